@@ -1,0 +1,3 @@
+export type * from './runner/job.js';
+export * from './runner/run-job.js';
+export * from './runner/steps.js';

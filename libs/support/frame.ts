@@ -1,0 +1,51 @@
+export interface Rational {
+  numerator: number;
+  denominator: number;
+}
+
+export type ChromaFormat = '420' | '422' | '444';
+export type FieldOrder = 'progressive' | 'tff' | 'bff';
+
+/** The shape of baseband video. */
+export interface FrameFormat {
+  width: number;
+  height: number;
+  chroma: ChromaFormat;
+  bitDepth: 8 | 10;
+  frameRate: Rational;
+  fieldOrder: FieldOrder;
+  sampleAspect: Rational;
+}
+
+/**
+ * Baseband frames in display order. A frame is its Y, Cb and Cr planes end to end with no padding, as in Y4M; 10-bit
+ * samples are little-endian words. A frame's bytes are valid only until the next frame is asked for.
+ */
+export interface FrameSource {
+  /** What messages call the source. */
+  name: string;
+  format: FrameFormat;
+  /** Absent for a pipe. */
+  frameCount?: number;
+  frames: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+}
+
+/** The size of each chroma plane, in samples. */
+export function chromaSize(format: Pick<FrameFormat, 'width' | 'height' | 'chroma'>): { width: number; height: number } {
+  return {
+    width: format.chroma === '444' ? format.width : (format.width + 1) >> 1,
+    height: format.chroma === '420' ? (format.height + 1) >> 1 : format.height,
+  };
+}
+
+export function frameBytes(format: Pick<FrameFormat, 'width' | 'height' | 'chroma' | 'bitDepth'>): number {
+  const chroma = chromaSize(format);
+  return (format.width * format.height + 2 * chroma.width * chroma.height) * (format.bitDepth === 8 ? 1 : 2);
+}
+
+/** The fraction in its lowest terms. */
+export function rational(numerator: number, denominator: number): Rational {
+  let [a, b] = [numerator, denominator];
+  while (b) [a, b] = [b, a % b];
+  return { numerator: numerator / (a || 1), denominator: denominator / (a || 1) };
+}

@@ -1,0 +1,5 @@
+export * from './bit-rate.js';
+export * from './dist-path.js';
+export * from './errors.js';
+export * from './frame.js';
+export * from './output-file.js';
