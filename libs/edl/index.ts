@@ -1,0 +1,7 @@
+// Imports only #timecode at run time, so that a browser can use it.
+export * from './cmx-writer.js';
+export * from './edl.js';
+export * from './read-edl.js';
+export * from './sources.js';
+export * from './timeline.js';
+export * from './wipes.js';
