@@ -13,6 +13,7 @@ export function startReading(source: usize, length: i32, scratch: usize): void {
   for (let at = 0; at < READER_PADDING_BYTES; at += 16) v128.store(scratch + at, i8x16.splat(0));
   copyReversed(scratch + READER_PADDING_BYTES, source, length);
   origin = scratch + READER_PADDING_BYTES + length - 8;
+  bitPosition = 0;
 }
 
 /** For hot loops that keep the position in a local: pass this to `windowAt`. */

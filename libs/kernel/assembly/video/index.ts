@@ -1,0 +1,20 @@
+// The MPEG-1 and MPEG-2 video kernel. libs/video/workspace/kernel-exports.ts declares these for the host.
+import { defineCoefficientCodes } from './syntax/coefficient-codes';
+import { defineMacroblockCodes } from './syntax/macroblock-codes';
+
+export { dctOfResidual } from '../common/dct';
+export { sad16, sad8, squaredError8x8 } from '../common/distortion';
+export { inverseDct } from '../common/idct';
+export * from './damage/index';
+export {
+  clearMacroblocks, copyStatuses, describeCoding, describeFrames, describeGeometry, describeLosses, describeTools,
+  pictureBytes, slicesOf,
+} from './picture/picture';
+export { copyPlane, padPlane } from './picture/planes';
+export { reconstructRows } from './picture/reconstruct';
+export { describeMatrices } from './picture/scan';
+export { findSlices, parseSlices } from './syntax/parse-slices';
+export { writeSlices } from './syntax/write-slices';
+
+defineCoefficientCodes();
+defineMacroblockCodes();

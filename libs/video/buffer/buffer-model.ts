@@ -1,0 +1,73 @@
+// The video buffering verifier (H.262 Annex C). Every job that writes or checks MPEG video uses this one model.
+import type { Rational } from '#support';
+import { type PictureType, VARIABLE_RATE_DELAY } from '../headers/picture-header.js';
+
+const TICKS_PER_SECOND = 90_000;
+
+/** Plain JSON. */
+export interface Channel {
+  /** Bits a second: the rate itself, or for a variable rate its ceiling. */
+  bitRate: number;
+  vbvBufferBits: number;
+  /** At a constant rate bits never stop arriving, so the buffer can overflow. At a variable rate they wait. */
+  constantRate: boolean;
+  frameRate: Rational;
+}
+
+export function bitsPerField({ bitRate, frameRate }: Channel): number {
+  return (bitRate * frameRate.denominator) / frameRate.numerator / 2;
+}
+
+/** The highest level allowed. At a low constant rate, vbv_delay's 16 bits run out before the buffer does. */
+export function fullLevelBits({ bitRate, vbvBufferBits, constantRate }: Channel): number {
+  return constantRate ? Math.min(vbvBufferBits, Math.floor(((VARIABLE_RATE_DELAY - 1) * bitRate) / TICKS_PER_SECOND)) : vbvBufferBits;
+}
+
+/** The level that a picture's vbv_delay states. `headerBytes` counts up to and including its picture start code. */
+export function levelOfDelay(channel: Channel, vbvDelay: number, headerBytes: number): number {
+  return (vbvDelay * channel.bitRate) / TICKS_PER_SECOND + headerBytes * 8;
+}
+
+/**
+ * Gives the field periods from each coded frame's removal to the next's (C.9 to C.12). While an I or P frame is decoded,
+ * the one before it is on show, so that is the one whose duration counts. A field pair leaves as one field period and
+ * then the rest.
+ */
+export class RemovalClock {
+  /** `heldFields`: how long the last I or P frame before the start is shown for. */
+  constructor(private readonly lowDelay = false, public heldFields = 2) {}
+
+  fieldsAfter(type: PictureType, fieldsShown: number): number {
+    if (type === 'B' || this.lowDelay) return fieldsShown;
+    const fields = this.heldFields;
+    this.heldFields = fieldsShown;
+    return fields;
+  }
+}
+
+export class BufferModel {
+  /** `levelBits` is always the level just before the next picture leaves. */
+  constructor(readonly channel: Channel, public levelBits: number) {}
+
+  /** The true vbv_delay of the next picture. `headerBytes` counts up to and including its picture start code. */
+  vbvDelay(headerBytes: number): number {
+    if (!this.channel.constantRate) return VARIABLE_RATE_DELAY;
+    const ticks = Math.floor(((this.levelBits - headerBytes * 8) * TICKS_PER_SECOND) / this.channel.bitRate);
+    return Math.min(Math.max(ticks, 0), VARIABLE_RATE_DELAY - 1);
+  }
+
+  /** The zero bytes that must follow a picture of `bits` so that the level after it is at most `ceilingBits`. */
+  stuffingBytes(bits: number, fields: number, ceilingBits = fullLevelBits(this.channel)): number {
+    if (!this.channel.constantRate) return 0;
+    return Math.max(0, Math.ceil((this.levelBits - bits + fields * bitsPerField(this.channel) - ceilingBits) / 8));
+  }
+
+  /** Takes a picture out, and lets `fields` field periods pass. Says what went wrong, if anything did. */
+  remove(bits: number, fields: number): 'underflow' | 'overflow' | undefined {
+    const underflow = bits > this.levelBits;
+    this.levelBits += fields * bitsPerField(this.channel) - bits;
+    if (!this.channel.constantRate) this.levelBits = Math.min(this.levelBits, this.channel.vbvBufferBits);
+    if (underflow) return 'underflow';
+    return this.levelBits > this.channel.vbvBufferBits ? 'overflow' : undefined;
+  }
+}

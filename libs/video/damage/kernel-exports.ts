@@ -1,0 +1,3 @@
+export interface DamageExports {
+  conceal(picture: number): void;
+}

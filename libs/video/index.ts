@@ -1,0 +1,15 @@
+export * from './buffer/buffer-model.js';
+export * from './decoder/decoder.js';
+export * from './decoder/display-order.js';
+export * from './headers/bits.js';
+export * from './headers/header-reader.js';
+export * from './headers/matrices.js';
+export * from './headers/picture-header.js';
+export * from './headers/restamp.js';
+export * from './headers/sequence.js';
+export * from './headers/start-codes.js';
+export * from './workspace/frame.js';
+export * from './workspace/picture.js';
+export * from './workspace/region.js';
+export * from './workspace/workspace.js';
+export type { VideoExports } from './workspace/kernel-exports.js';
