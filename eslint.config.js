@@ -22,6 +22,7 @@ const MAY_IMPORT = {
   'libs/queue': ['support'],
   'apps/library': [...CORE, 'chain'],
   'apps/cli': [...CORE, 'chain'],
+  'apps/console': ['support', 'timecode', 'edl', 'audio', 'video'],
   'apps/api': ALL,
   'apps/worker': ALL,
 };
@@ -36,7 +37,7 @@ function importRules([folder, allowed]) {
     patterns.push({ regex: '^(@nestjs/|typeorm|pg$)', message: 'Only the service knows Nest and the database.' });
   }
   if (folder !== 'libs/queue') patterns.push({ regex: '^(bullmq|@nestjs/bullmq|ioredis)', message: 'Only libs/queue knows BullMQ.' });
-  return { files: [`${folder}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  return { files: [`${folder}/**/*.{ts,tsx}`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
 export default tseslint.config(
@@ -57,6 +58,8 @@ export default tseslint.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   ...Object.entries(MAY_IMPORT).map(importRules),
+  // These stand in for libraries in the browser, by naming the files of theirs that need nothing of Node.
+  { files: ['apps/console/browser/*.ts'], rules: { 'no-restricted-imports': 'off' } },
   {
     // AssemblyScript allows decorators on functions, has 64-bit literals, and its == is strict.
     files: ['libs/kernel/assembly/**/*.ts'],
