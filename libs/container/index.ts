@@ -1,1 +1,10 @@
+export * from './baseband/open.js';
+export type { BasebandSource } from './baseband/source.js';
+export { isV210Path, type RawFormat, V210Codec, v210FrameBytes, V210Reader } from './baseband/v210.js';
+export * from './baseband/writer.js';
+export * from './baseband/y4m-reader.js';
+export * from './errors.js';
+export * from './open.js';
+export { sniff } from './sniff.js';
 export * from './types.js';
+export { rangeSequenceHeader, readCodedFrames, streamCodedFrames } from './video/range.js';

@@ -1,0 +1,68 @@
+import { WHOLE_FILE } from '../chunk.js';
+import { ForeignMediaError } from '../errors.js';
+import { isAudioStream, isVideoStream, PRIVATE_STREAM_1 } from '../pes.js';
+import { sideTrack } from '../side/track.js';
+import { STREAM_TYPE } from '../ts/tables.js';
+import type { Media, SideKind, SideTrack } from '../types.js';
+import { scanPictures } from '../video/scan.js';
+import { Timeline } from '../video/timeline.js';
+import { indexVideo, type TrackContext } from '../video/track.js';
+import { type PesPart, pesRuns, programStreamChunks } from './read.js';
+
+export const FIRST_AC3_SUBSTREAM = 0x80;
+const AC3_SUBSTREAMS = 8;
+
+interface FoundStream {
+  streamId: number;
+  substreamId?: number;
+  /** Undefined for one that cannot be carried. */
+  kind?: SideKind;
+  firstOffset: number;
+}
+
+function firstVideoStream(path: string): number | undefined {
+  for (const { parts } of pesRuns(path, 0)) {
+    const part = parts.find(({ header }) => isVideoStream(header.streamId));
+    if (part) return part.header.streamId;
+  }
+  return undefined;
+}
+
+/** In a program stream, private stream 1 is split into substreams, as on DVD. A PES file holds one stream. */
+function classify({ header: { streamId }, data, packetOffset: firstOffset }: PesPart, hasSubstreams: boolean): FoundStream | undefined {
+  if (isAudioStream(streamId)) return { streamId, kind: 'layer2', firstOffset };
+  if (isVideoStream(streamId)) return { streamId, firstOffset };
+  if (streamId !== PRIVATE_STREAM_1 || data.length === 0) return undefined;
+  if (!hasSubstreams) return { streamId, kind: 'ac3', firstOffset };
+  const isAc3 = data[0] >= FIRST_AC3_SUBSTREAM && data[0] < FIRST_AC3_SUBSTREAM + AC3_SUBSTREAMS;
+  return { streamId, substreamId: data[0], kind: isAc3 ? 'ac3' : undefined, firstOffset };
+}
+
+function sideTracksOf(streams: readonly FoundStream[], timeline: Timeline, { path, name, warnings }: TrackContext): SideTrack[] {
+  const leftOut = streams.filter(({ kind }) => !kind).map(({ streamId, substreamId }) => `0x${(substreamId ?? streamId).toString(16)}`);
+  if (leftOut.length) warnings.push(`${name}: streams that are not the first video, Layer II or AC-3 are left out: ${leftOut.join(', ')}`);
+  return streams.flatMap(({ streamId, substreamId, kind, firstOffset }) => {
+    if (!kind) return [];
+    const streamType = kind === 'ac3' ? STREAM_TYPE.ac3 : STREAM_TYPE.mpeg1Audio;
+    const source = { path, carriage: { kind: 'ps', streamId, substreamId } as const, timeline, firstOffset };
+    return sideTrack({ kind, streamType, descriptors: new Uint8Array(0) }, source);
+  });
+}
+
+export function openProgramStream(context: TrackContext, kind: 'ps' | 'pes'): Pick<Media, 'video' | 'sideTracks'> {
+  const videoStream = firstVideoStream(context.path);
+  const found = new Map<number, FoundStream>();
+  const note = (part: PesPart): void => {
+    const stream = part.header.streamId === videoStream ? undefined : classify(part, kind === 'ps');
+    const key = stream ? stream.streamId * 256 + (stream.substreamId ?? 0) : 0;
+    if (stream && !found.has(key)) found.set(key, stream);
+  };
+  const carriage = { kind: 'ps', streamId: videoStream ?? -1 } as const;
+  const scan = scanPictures(programStreamChunks(context.path, carriage, WHOLE_FILE, note));
+  if (videoStream !== undefined && scan.sequenceHeaders.length === 0) {
+    throw new ForeignMediaError(`${context.name}: no MPEG-1 or MPEG-2 sequence header was found in the video`);
+  }
+  const indexed = videoStream === undefined ? undefined : indexVideo(scan, { carriage }, context);
+  const streams = [...found].sort(([a], [b]) => a - b).map(([, stream]) => stream);
+  return { video: indexed?.video, sideTracks: sideTracksOf(streams, indexed?.timeline ?? new Timeline(), context) };
+}

@@ -1,0 +1,93 @@
+import type { ReadSpan } from '../chunk.js';
+import { readChunks } from '../payload.js';
+import { type AudioFormat, type Carriage, type SideDescription, type SideTrack, type SideUnit, TICKS_PER_SECOND } from '../types.js';
+import type { Timeline } from '../video/timeline.js';
+import { ac3Header, type AudioFrame, AudioFramer, type HeaderParser, layer2Header } from './audio-frames.js';
+import { audioBatches, type Batch, packetBatches, sectionBatches } from './units.js';
+
+/** How far ahead of its pictures a unit may travel, and how far behind. The T-STD allows a second; subtitles often take more. */
+const SOUND_EARLY_TICKS = 1.25 * TICKS_PER_SECOND;
+const DATA_EARLY_TICKS = 10 * TICKS_PER_SECOND;
+const SOUND_LATE_TICKS = 20 * TICKS_PER_SECOND;
+const DATA_LATE_TICKS = 2 * TICKS_PER_SECOND;
+/** How much of a sound track is looked at for its first frame, and how much of the file. */
+const FORMAT_SEARCH_BYTES = 64 * 1024;
+const FILE_SEARCH_BYTES = 32 * 2 ** 20;
+const FRAMES_TO_CONFIRM = 3;
+
+const HEADER_PARSERS: Partial<Record<SideDescription['kind'], HeaderParser>> = { layer2: layer2Header, ac3: ac3Header };
+
+export interface SideSource {
+  path: string;
+  carriage: Carriage;
+  timeline: Timeline;
+  /** Where in the file the track is first known to be. */
+  firstOffset?: number;
+  /** For sound without stamps: when it starts. */
+  startTicks?: number;
+}
+
+interface TimeSpan {
+  fromTicks: number;
+  toTicks: number;
+}
+
+const spanFrom = (offset: number): ReadSpan => ({ offset, packetOffset: offset, endOffset: Infinity });
+
+/** The format of a track's first frames; undefined if it is not in the coding that `parse` reads. */
+function soundFormat({ path, carriage, firstOffset = 0 }: SideSource, parse: HeaderParser): AudioFormat | undefined {
+  const framer = new AudioFramer(parse);
+  let frames: AudioFrame[] = [];
+  let seenBytes = 0;
+  for (const chunk of readChunks(path, carriage, spanFrom(firstOffset))) {
+    frames = frames.concat(framer.push(chunk));
+    seenBytes += chunk.data.length;
+    if (frames.length >= FRAMES_TO_CONFIRM || seenBytes > FORMAT_SEARCH_BYTES || chunk.endOffset > firstOffset + FILE_SEARCH_BYTES) break;
+  }
+  frames.push(...framer.finish());
+  // Another coding's bytes can look like a frame or two by chance.
+  if (frames.length === 0 || 4 * frames.reduce((sum, frame) => sum + frame.data.length, 0) < seenBytes) return undefined;
+  const { sampleRate, channels, bitRate } = frames[0].header;
+  return { sampleRate, channels, bitRate };
+}
+
+function batchesFrom({ kind }: SideDescription, { path, carriage, timeline, startTicks }: SideSource, offset: number): Iterable<Batch> {
+  const span = spanFrom(offset);
+  if (carriage.kind === 'ts' && (kind === 'scte35' || kind === 'sections')) return sectionBatches(path, carriage, span, timeline);
+  const chunks = readChunks(path, carriage, span);
+  const parse = HEADER_PARSERS[kind];
+  return parse ? audioBatches(chunks, parse, timeline.hasVideo ? timeline : undefined, startTicks) : packetBatches(chunks, timeline);
+}
+
+function* readUnits(description: SideDescription, source: SideSource, span: TimeSpan, earlyTicks: number): Generator<SideUnit> {
+  const { fromTicks, toTicks } = span;
+  const isSound = description.audio !== undefined;
+  const offset = source.timeline.seekOffset(fromTicks - earlyTicks);
+  const lastOffset = source.timeline.offsetAtTime(toTicks + (isSound ? SOUND_LATE_TICKS : DATA_LATE_TICKS));
+  let isFirst = true;
+  for (const { units, endOffset } of batchesFrom(description, source, offset)) {
+    for (const unit of units) {
+      if (isFirst && isSound && offset > 0 && unit.timeTicks > fromTicks && earlyTicks < SOUND_LATE_TICKS) {
+        // This multiplexer sends sound further ahead than it should.
+        return yield* readUnits(description, source, span, 4 * earlyTicks);
+      }
+      isFirst = false;
+      if (unit.timeTicks >= toTicks && isSound) return;
+      const overlaps = unit.timeTicks >= fromTicks || unit.timeTicks + unit.durationTicks > fromTicks;
+      if (overlaps && unit.timeTicks < toTicks) yield unit;
+    }
+    if (endOffset > lastOffset) return;
+  }
+}
+
+/** A track that reads itself lazily. One labelled Layer II or AC-3 that turns out not to be becomes plain `audio`. */
+export function sideTrack(listed: SideDescription, source: SideSource): SideTrack {
+  const parse = HEADER_PARSERS[listed.kind];
+  const audio = parse && soundFormat(source, parse);
+  const description: SideDescription = parse && !audio ? { ...listed, kind: 'audio' } : { ...listed, audio };
+  return {
+    ...description,
+    units: (fromTicks = -Infinity, toTicks = Infinity) =>
+      readUnits(description, source, { fromTicks, toTicks }, audio ? SOUND_EARLY_TICKS : DATA_EARLY_TICKS),
+  };
+}

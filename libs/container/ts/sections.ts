@@ -1,0 +1,89 @@
+// Sections and descriptors: H.222.0 2.4.4 and 2.6.
+import { payloadOf, startsUnit } from './read.js';
+
+const CRC_POLYNOMIAL = 0x04c11db7;
+const SECTION_PREFIX_BYTES = 3;
+const STUFFING = 0xff;
+export const CRC_BYTES = 4;
+
+let crcTable: Int32Array | undefined;
+
+function makeCrcTable(): Int32Array {
+  return Int32Array.from({ length: 256 }, (_, byte) => {
+    let crc = byte << 24;
+    for (let bit = 0; bit < 8; bit++) crc = crc < 0 ? (crc << 1) ^ CRC_POLYNOMIAL : crc << 1;
+    return crc;
+  });
+}
+
+/** H.222.0 Annex A. It is 0 over a section that ends with its right CRC. */
+export function sectionCrc(bytes: Uint8Array): number {
+  crcTable ??= makeCrcTable();
+  let crc = -1;
+  for (let n = 0; n < bytes.length; n++) crc = (crc << 8) ^ crcTable[(crc >>> 24) ^ bytes[n]];
+  return crc >>> 0;
+}
+
+/** Sets the last four bytes of a section. */
+export function sealSection(section: Uint8Array): Uint8Array {
+  const at = section.length - CRC_BYTES;
+  new DataView(section.buffer, section.byteOffset).setUint32(at, sectionCrc(section.subarray(0, at)));
+  return section;
+}
+
+/** The 12-bit length that starts in the low half of the byte at `at`. */
+export function lengthAt(bytes: Uint8Array, at: number): number {
+  return ((bytes[at] & 0x0f) << 8) | bytes[at + 1];
+}
+
+/** Puts one PID's sections together from its packets. A section that lost a packet is left out. */
+export class SectionAssembler {
+  private partial: Uint8Array | undefined;
+  private continuity = -1;
+
+  /** The sections that this packet completes. */
+  push(packet: Uint8Array): Uint8Array[] {
+    const payload = payloadOf(packet);
+    if (payload.length === 0) return [];
+    const continuity = packet[3] & 15;
+    const isUnusable = (packet[1] & 0x80) !== 0 || (packet[3] & 0xc0) !== 0;
+    if (continuity === this.continuity && !startsUnit(packet)) return [];
+    if (continuity !== ((this.continuity + 1) & 15) || isUnusable) this.partial = undefined;
+    this.continuity = continuity;
+    if (isUnusable) return [];
+    if (!startsUnit(packet)) return this.extend(payload);
+    const finished = this.extend(payload.subarray(1, 1 + payload[0]));
+    this.partial = new Uint8Array(0);
+    return [...finished, ...this.extend(payload.subarray(1 + payload[0]))];
+  }
+
+  private extend(bytes: Uint8Array): Uint8Array[] {
+    if (!this.partial) return [];
+    let rest: Uint8Array = Buffer.concat([this.partial, bytes]);
+    const sections: Uint8Array[] = [];
+    while (rest.length >= SECTION_PREFIX_BYTES && rest[0] !== STUFFING && rest.length >= SECTION_PREFIX_BYTES + lengthAt(rest, 1)) {
+      const size = SECTION_PREFIX_BYTES + lengthAt(rest, 1);
+      sections.push(rest.subarray(0, size));
+      rest = rest.subarray(size);
+    }
+    this.partial = rest.length > 0 && rest[0] !== STUFFING ? rest : undefined;
+    return sections;
+  }
+}
+
+/** The body of the first descriptor with a tag. */
+export function findDescriptor(descriptors: Uint8Array, tag: number): Uint8Array | undefined {
+  for (let at = 0; at + 2 <= descriptors.length; at += 2 + descriptors[at + 1]) {
+    if (descriptors[at] === tag) return descriptors.subarray(at + 2, at + 2 + descriptors[at + 1]);
+  }
+  return undefined;
+}
+
+/** The descriptors, less those with any of some tags. */
+export function withoutDescriptors(descriptors: Uint8Array, tags: readonly number[]): Uint8Array {
+  const kept: Uint8Array[] = [];
+  for (let at = 0; at + 2 <= descriptors.length; at += 2 + descriptors[at + 1]) {
+    if (!tags.includes(descriptors[at])) kept.push(descriptors.subarray(at, at + 2 + descriptors[at + 1]));
+  }
+  return Buffer.concat(kept);
+}

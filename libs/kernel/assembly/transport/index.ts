@@ -1,0 +1,5 @@
+// Everything that containers do for each byte or packet. The host's view of the records is libs/container/kernel.ts.
+export { findStartCodes } from './start-codes';
+export { gatherPayload, listPackets, nextPacketOf, nextTablePacket } from './demultiplex';
+export { packetsToSend, sendSlice } from './multiplex';
+export { packV210, unpackV210 } from './v210';
