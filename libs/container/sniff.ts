@@ -65,8 +65,8 @@ function kindByFirstStartCode(head: Buffer): FileKind | undefined {
   if (code === PACK_START) return 'ps';
   if (isVideoStream(code) || isAudioStream(code) || code === PRIVATE_STREAM_1) return 'pes';
   // H.264 7.3.1: an SEI, a sequence parameter set or an access unit delimiter. In MPEG video these would be slices.
-  const isH264 = code < 0x80 && [6, 7, 9].includes(code & 0x1f) && [0x27, 0x47, 0x67].some((sps) => head.includes(Uint8Array.of(0, 0, 1, sps)));
-  return isH264 && !head.includes(Uint8Array.of(0, 0, 1, 0xb5)) && !head.includes(Uint8Array.of(0, 0, 1, 0xb3)) ? 'h264' : undefined;
+  const isH264 = code < 0x80 && [6, 7, 9].includes(code & 0x1f) && [0x27, 0x47, 0x67].some((sps) => head.includes(Buffer.of(0, 0, 1, sps)));
+  return isH264 && !head.includes(Buffer.of(0, 0, 1, 0xb5)) && !head.includes(Buffer.of(0, 0, 1, 0xb3)) ? 'h264' : undefined;
 }
 
 /** H.261 4.2.1: a picture start code and, after the picture header, the first GOB's start code. */
@@ -105,7 +105,7 @@ function kindByContent(bytes: Buffer): FileKind | undefined {
     if (next + 3 <= bytes.length && bytes.readUIntBE(next, 3) === 1) return 'ps';
   }
   for (const at of startCodes(bytes, 0xb3)) {
-    if (sequenceHeaderBytes(bytes, at) && (at === 0 || bytes.subarray(at, at + 4096).includes(Uint8Array.of(0, 0, 1, 0)))) return 'es';
+    if (sequenceHeaderBytes(bytes, at) && (at === 0 || bytes.subarray(at, at + 4096).includes(Buffer.of(0, 0, 1, 0)))) return 'es';
   }
   return undefined;
 }

@@ -11,6 +11,8 @@ import { type AudioFrame, AudioFramer, type HeaderParser } from './audio-frames.
 const MAX_PACKET_BYTES = 2 ** 20;
 /** A sound stamp that leaps further than this from both the sound before it and the pictures beside it is damage. */
 const MAX_LEAP_TICKS = 5 * TICKS_PER_SECOND;
+/** A stamp further than this from the pictures that it travels with is not on the programme's clock. */
+const MAX_DATA_LEAD_TICKS = 60 * TICKS_PER_SECOND;
 
 /** The units that one chunk of the file completed. */
 export interface Batch {
@@ -98,8 +100,12 @@ class PacketAssembler {
     if (!open || open.sizeBytes === 0 || open.sizeBytes < (open.header.payloadBytes ?? 0)) return;
     const { pts, streamId, payloadBytes } = open.header;
     const data = Buffer.concat(open.parts, payloadBytes);
-    const timeTicks = pts === undefined ? this.timeline.timeAtOffset(open.offset) : this.timeline.timeOfStamp(pts, open.offset);
-    if (timeTicks !== undefined) this.units.push({ timeTicks, durationTicks: 0, data, streamId, unstamped: pts === undefined });
+    const local = this.timeline.timeAtOffset(open.offset);
+    const stamped = pts === undefined ? local : this.timeline.timeOfStamp(pts, open.offset);
+    if (stamped === undefined) return;
+    // Teletext inserters often run on a clock of their own, and receivers show their pages as they come.
+    const timeTicks = this.timeline.hasVideo && Math.abs(stamped - local) > MAX_DATA_LEAD_TICKS ? local : stamped;
+    this.units.push({ timeTicks, durationTicks: 0, data, streamId, unstamped: pts === undefined });
   }
 }
 

@@ -15,7 +15,11 @@ const MPEG_VIDEO_CODECS = ['mpeg1video', 'mpeg2video'];
 function carriageOf(path: string, { packets }: WrappedStream): Carriage {
   const extents: number[] = [];
   for (let n = 0; n < packets.length; n += 2) {
-    const { offset, sizeBytes } = essenceAt(path, packets[n], packets[n + 1]);
+    // An MXF file made from an IMX MOV can keep that file's keys inside its own.
+    const outer = essenceAt(path, packets[n], packets[n + 1]);
+    const inner = outer.trackNumber === undefined ? outer : essenceAt(path, outer.offset, outer.sizeBytes);
+    const { offset } = inner;
+    const sizeBytes = Math.min(inner.sizeBytes, outer.offset + outer.sizeBytes - offset);
     // In MOV, a KLV length can overstate what the packet holds.
     extents.push(offset, Math.min(sizeBytes, packets[n + 1], (packets[n + 2] > offset ? packets[n + 2] : Infinity) - offset));
   }
