@@ -33,7 +33,7 @@ export function chooseFormat(sampleRate: number, channels: number, choices: Form
   if (choices.mode && (choices.mode === 'mono') !== (channels === 1)) {
     throw new UsageError(`the mode ${choices.mode} does not suit sound with ${channels === 1 ? 'one channel' : 'two channels'}`);
   }
-  const joint = like?.mode === 'joint' || bitRate / sampleRate < JOINT_BELOW_BITS_PER_SAMPLE;
+  const joint = bitRate === like?.bitRate ? like.mode === 'joint' : bitRate / sampleRate < JOINT_BELOW_BITS_PER_SAMPLE;
   const mode = choices.mode ?? (channels === 1 ? 'mono' : like?.mode === 'dual' ? 'dual' : joint ? 'joint' : 'stereo');
   const { privateBit = false, copyright = false, original = true, emphasis = 0, crc = false } = like ?? {};
   return { sampleRate, bitRate, mode, freeFormat, crc: choices.crc ?? crc, privateBit, copyright, original, emphasis };

@@ -4,5 +4,7 @@ export * from './format.js';
 export * from './header.js';
 export * from './kernel.js';
 export * from './pcm.js';
+export * from './resample.js';
+export * from './samples.js';
 export * from './splitter.js';
 export * from './stream.js';
