@@ -7,3 +7,4 @@ export { h261Format, type H261Size, H261_SIZES } from './h261/format.js';
 export { checkQuarter, mosaicH261, restuffH261 } from './h261/remultiplex.js';
 export { H261Stream } from './h261/stream.js';
 export { type ByteSink, checkH261BitRate, type H261Summary } from './h261/stream-writer.js';
+export * from './h264/index.js';

@@ -1,0 +1,146 @@
+import {
+  type ConcealmentExports, type DecodedSlice, decodeSoftly, flipBit, Kernel, kernelModule, oddsOfRivals, type SliceOutcome, wrongRuns,
+} from '#kernel';
+import { frameBytes } from '#support';
+import type { SequenceParameters } from './parameter-sets.js';
+import type { Slice } from './slice-header.js';
+
+/** What libs/kernel/assembly/h264 exports. */
+interface H264Exports extends ConcealmentExports {
+  initialise(): void;
+  macroblockBytes(): number;
+  startPicture(frame: number, macroblocks: number, columns: number, rows: number): void;
+  decodeSlice(header: number, payload: number, scratch: number, endBits: number): number;
+  discard(first: number, end: number): void;
+  filterPicture(): void;
+  describeDamage(cells: number, reference: number): void;
+}
+
+/** What was wrong with a picture. */
+export interface PictureDamage {
+  /** 1 for each macroblock that was concealed; absent where none was. */
+  concealed?: Uint8Array;
+  /** The first macroblock of each slice that soft input put right. */
+  corrected: number[];
+}
+
+const HEADER_WORDS = 12 + 32;
+/** The bit reader's padding. */
+const SCRATCH_PADDING_BYTES = 256;
+const MID_GREY = 128;
+
+/** Decodes pictures of one size, in a kernel of its own. Frames are addresses in that kernel. */
+export class PictureDecoder {
+  /** Stands in for a reference where there is no other. */
+  readonly grey: number;
+  private readonly kernel = new Kernel<H264Exports>(kernelModule('h264'));
+  private readonly count: number;
+  private readonly frames: number[] = [];
+  private readonly macroblocks: number;
+  private readonly cells: number;
+  private readonly endBits: number;
+  private readonly header: number;
+  private payload = 0;
+  private payloadCapacity = 0;
+
+  constructor(readonly columns: number, readonly rows: number) {
+    const { kernel } = this;
+    this.count = columns * rows;
+    kernel.exports.initialise();
+    this.macroblocks = kernel.allocate(this.count * kernel.exports.macroblockBytes());
+    this.cells = kernel.allocate(this.count * kernel.exports.cellBytes());
+    this.endBits = kernel.allocate(4 * this.count);
+    this.header = kernel.allocate(4 * HEADER_WORDS);
+    this.grey = kernel.allocate(this.frameBytes);
+    kernel.bytes(this.grey, this.frameBytes).fill(MID_GREY);
+  }
+
+  private get frameBytes(): number {
+    return this.count * 384;
+  }
+
+  /** A frame that is none of those in use. */
+  spareFrame(inUse: readonly number[]): number {
+    return this.frames.find((frame) => !inUse.includes(frame)) ?? this.frames[this.frames.push(this.kernel.allocate(this.frameBytes)) - 1];
+  }
+
+  /** A frame's samples after cropping, laid out as in Y4M. They last until the next picture is decoded. */
+  samples(frame: number, { format, cropLeft, cropTop }: SequenceParameters): Uint8Array {
+    const whole = this.kernel.bytes(frame, this.frameBytes);
+    if (frameBytes(format) === whole.length) return whole;
+    const cropped = Buffer.allocUnsafe(frameBytes(format));
+    let to = 0;
+    for (const [offset, shift] of [[0, 0], [256 * this.count, 1], [320 * this.count, 1]]) {
+      const [stride, width, lines] = [16 * this.columns, format.width, format.height].map((size) => size >> shift);
+      const start = offset + (cropTop >> shift) * stride + (cropLeft >> shift);
+      const runs = width === stride ? 1 : lines;
+      const runBytes = (width * lines) / runs;
+      for (let run = 0; run < runs; run++, to += runBytes) cropped.set(whole.subarray(start + run * stride, start + run * stride + runBytes), to);
+    }
+    return cropped;
+  }
+
+  /** Decodes slices, which start at different places, into `frame`. What they leave out is concealed from `previous`, if not 0. */
+  decode(frame: number, slices: readonly Slice[], listOf: (slice: Slice) => number[], previous: number): PictureDamage {
+    const { exports } = this.kernel;
+    const ordered = slices.toSorted((a, b) => a.firstMacroblock - b.firstMacroblock);
+    const corrected: number[] = [];
+    exports.startPicture(frame, this.macroblocks, this.columns, this.rows);
+    const decoded = ordered.map((slice, n) => {
+      const result = this.decodeSlice(slice, n + 1, ordered[n + 1]?.firstMacroblock ?? this.count, listOf(slice));
+      if (result.flips) corrected.push(slice.firstMacroblock);
+      return result;
+    });
+    const concealed = this.findDamage(decoded, previous);
+    exports.filterPicture();
+    if (concealed) {
+      exports.describeDamage(this.cells, previous);
+      exports.concealCanvas();
+    }
+    return { concealed, corrected };
+  }
+
+  private decodeSlice(slice: Slice, number: number, limit: number, references: number[]): DecodedSlice {
+    const { kernel } = this;
+    const { unit: { payload, rivals }, parameters, firstMacroblock: first, startBit } = slice;
+    if (payload.length > this.payloadCapacity) {
+      this.payloadCapacity = 2 * payload.length;
+      this.payload = kernel.allocate(2 * this.payloadCapacity + SCRATCH_PADDING_BYTES);
+    }
+    const bytes = kernel.bytes(this.payload, payload.length);
+    bytes.set(payload);
+
+    const decode = (): SliceOutcome => {
+      const last = bytes[bytes.length - 1];
+      const endBit = 8 * bytes.length - 1 - Math.min(7, 31 - Math.clz32(last & -last || 0x80));
+      kernel.int32s(this.header, HEADER_WORDS).set([
+        number, first, limit, startBit, endBit, slice.qp, parameters.chromaQpOffset, Number(parameters.constrainedIntra),
+        slice.filterMode, slice.alphaOffset, slice.betaOffset, references.length, ...references,
+      ]);
+      const result = kernel.exports.decodeSlice(this.header, this.payload, this.payload + this.payloadCapacity, this.endBits);
+      const end = result < 0 ? ~result : result;
+      kernel.exports.discard(end, limit);
+      const endBits = kernel.int32s(this.endBits + 4 * first, limit - first);
+      // A slice that ends early may only have lost the next one. A demodulator loses nothing, so there it is a fault.
+      const isLegal = result === limit || (result >= 0 && !rivals.length);
+      return { first, end, isLegal, endBits: rivals.length ? endBits.slice() : [], stopBit: endBits[Math.min(end - Number(result >= 0), limit - 1) - first] };
+    };
+    return decodeSoftly({ decode, flip: (bit) => flipBit(bytes, bit) }, rivals.filter(({ bit }) => bit >= startBit));
+  }
+
+  /** Discards the macroblocks that are decoded but wrong, and gives a map of all that are missing, if any are. */
+  private findDamage(slices: readonly DecodedSlice[], previous: number): Uint8Array | undefined {
+    const { exports } = this.kernel;
+    const doubted = slices.filter(({ outcome, rivals }) => !outcome.isLegal || rivals.length);
+    if (doubted.length) exports.describeDamage(this.cells, previous);
+    const wrong = doubted.flatMap(({ outcome, rivals }) => wrongRuns(outcome, oddsOfRivals(outcome, rivals), exports));
+    if (!wrong.length && slices.reduce((sum, { outcome }) => sum + outcome.end - outcome.first, 0) === this.count) return undefined;
+    const missing = new Uint8Array(this.count).fill(1);
+    for (const { outcome } of slices) missing.fill(0, outcome.first, outcome.end);
+    for (const [first, end] of wrong) {
+      exports.discard(first, end);
+      missing.fill(1, first, end);
+    }
+    return missing;
+  }
+}
