@@ -2,3 +2,4 @@ export type * from './runner/job.js';
 export * from './runner/run-job.js';
 export * from './runner/steps.js';
 export { readEdlFile } from './conform/edl-file.js';
+export type * from './decode/spec.js';
