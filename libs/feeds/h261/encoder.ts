@@ -18,7 +18,7 @@ export interface H261EncodeOptions {
 export const MAX_H261_PICTURE_RATE = 30;
 const MAX_QUANT = 31;
 /** The squared error that a bit is worth, over the square of the quantiser. */
-const LAMBDA_FACTOR = +(process.env.LF ?? 0.85);
+const LAMBDA_FACTOR = 0.8;
 /** A CIF picture with every coefficient escaped is smaller. */
 const MAX_CODED_BYTES = 1 << 19;
 
