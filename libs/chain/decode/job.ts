@@ -1,3 +1,4 @@
+import { sniff } from '#container';
 import type { JobKind } from '../runner/job.js';
 import { decodeMpegVideo } from './mpeg-video.js';
 import type { DecodeReport, DecodeSpec } from './spec.js';
@@ -7,6 +8,7 @@ export const job: JobKind<DecodeSpec, undefined, never, never, DecodeReport> = {
   plan: (spec) => Promise.resolve({ spec, shared: undefined, segments: [] }),
 
   async join({ spec }, _outputs, context) {
+    if (sniff(spec.input) === 'h261') return (await import('../feeds/decode-h261.js')).decodeH261(spec, context);
     return decodeMpegVideo(spec, context);
   },
 };

@@ -4,6 +4,7 @@ import {
 } from '#feeds';
 import { type FrameSource, OutputFile, type OutputOptions, rational, UsageError } from '#support';
 import { convertFrames } from './convert-frames.js';
+import { pacedProgress } from './paced-progress.js';
 
 export interface H261Options extends OutputOptions {
   /** Bits a second; 64000 by default. */
@@ -24,7 +25,7 @@ export function isH261Path(path: string): boolean {
 export async function writeH261File(
   output: string,
   options: OutputOptions,
-  write: (sink: ByteSink) => H261Summary | Promise<H261Summary>,
+  write: (sink: ByteSink) => Promise<H261Summary>,
 ): Promise<H261Summary> {
   const file = new OutputFile(output, options);
   try {
@@ -53,6 +54,7 @@ function fitToH261(source: GappedSource, wanted: H261Size | undefined): FrameSou
 /** Codes any frames as an H.261 file at a constant bit rate. */
 export async function writeH261(source: GappedSource, output: string, options: H261Options = {}): Promise<H261Summary> {
   const fitted = fitToH261(source, options.size);
-  const progress = (frames: number): void => options.progress?.(frames / (fitted.frameCount ?? Infinity));
+  const report = pacedProgress(options.progress);
+  const progress = (frames: number): Promise<void> => report(frames / (fitted.frameCount ?? Infinity));
   return writeH261File(output, options, (sink) => encodeH261(fitted, sink, { bitRate: options.bitrate ?? DEFAULT_BIT_RATE, progress }));
 }

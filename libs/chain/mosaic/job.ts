@@ -1,5 +1,6 @@
 import { checkH261BitRate, checkQuarter, H261Stream, mosaicH261 } from '#feeds';
 import { UsageError } from '#support';
+import { pacedProgress } from '../feeds/paced-progress.js';
 import type { H261Report, MosaicSpec } from '../feeds/specs.js';
 import { checkH261Output, writeH261File } from '../feeds/write-h261.js';
 import type { JobKind } from '../runner/job.js';
@@ -20,7 +21,7 @@ export const job: JobKind<MosaicSpec, null, never, never, H261Report> = {
   },
 
   async join({ spec }, _outputs, { progress }) {
-    const options = { bitRate: spec.bitrate, progress };
+    const options = { bitRate: spec.bitrate, progress: pacedProgress(progress) };
     const summary = await writeH261File(spec.output, spec, (sink) => mosaicH261(openQuarters(spec), sink, options));
     return { type: spec.type, output: spec.output, ...summary };
   },

@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
-import { BasebandWriter } from '#container';
 import { checkH261BitRate, MAX_H261_PICTURE_RATE, RetimedFrames } from '#feeds';
 import { type FrameSource, type Rational, UsageError } from '#support';
 import { openFrames } from '../feeds/open-frames.js';
 import type { RetimeReport, RetimeSpec } from '../feeds/specs.js';
+import { writeBaseband } from '../feeds/write-baseband.js';
 import { isH261Path, writeH261 } from '../feeds/write-h261.js';
 import type { JobKind } from '../runner/job.js';
 import { parseRetimeRate } from './rate.js';
@@ -27,23 +27,15 @@ function checkOptions({ output, bitrate, size }: RetimeSpec, rate: number): void
   if (kind === 'y4m' && bitrate !== undefined) throw new UsageError('--bitrate is for a coded output, and Y4M is not coded');
   if (kind !== 'h261' && size !== undefined) throw new UsageError('--size is for an H.261 output');
   if (kind !== 'h261') return;
-  if (rate < 1 || rate > MAX_H261_PICTURE_RATE) throw new UsageError(`H.261 takes a --rate from 1 to ${MAX_H261_PICTURE_RATE}, not ${rate}`);
+  if (rate < 1 || rate > MAX_H261_PICTURE_RATE) {
+    throw new UsageError(`H.261 takes a --rate from 1 to ${MAX_H261_PICTURE_RATE}, not ${rate}`);
+  }
   if (bitrate !== undefined) checkH261BitRate(bitrate);
 }
 
 async function toY4m(source: FrameSource, spec: RetimeSpec, progress: Progress): Promise<Written> {
-  const writer = new BasebandWriter(spec.output, source.format, spec);
-  try {
-    let written = 0;
-    for await (const frame of source.frames) {
-      writer.write(frame);
-      progress(++written / (source.frameCount ?? Infinity));
-    }
-    writer.commit();
-    return { warnings: [] };
-  } finally {
-    writer.discard();
-  }
+  await writeBaseband(source, spec, progress);
+  return { warnings: [] };
 }
 
 async function toH261(source: FrameSource, spec: RetimeSpec, progress: Progress): Promise<Written> {

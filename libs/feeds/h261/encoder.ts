@@ -12,7 +12,7 @@ export interface H261EncodeOptions {
   /** Bits a second. */
   bitRate: number;
   /** Called with the number of frames coded, once a picture. */
-  progress?(frames: number): void;
+  progress?(frames: number): Promise<void>;
 }
 
 export const MAX_H261_PICTURE_RATE = 30;
@@ -78,7 +78,9 @@ export async function encodeH261(source: FrameSource, sink: ByteSink, { bitRate,
   const rate = format.frameRate.numerator / format.frameRate.denominator;
   checkH261BitRate(bitRate);
   if (!size) throw new InputError(`${name}: H.261 codes only 8-bit 4:2:0 pictures of 176x144 or 352x288`);
-  if (rate < 1 || rate > MAX_H261_PICTURE_RATE) throw new InputError(`${name}: H.261 codes from 1 to 30 pictures a second, not ${+rate.toFixed(3)}`);
+  if (rate < 1 || rate > MAX_H261_PICTURE_RATE) {
+    throw new InputError(`${name}: H.261 codes from 1 to ${MAX_H261_PICTURE_RATE} pictures a second, not ${+rate.toFixed(3)}`);
+  }
   const period = ticksPerPicture(format.frameRate);
   const { maxPictureBits } = H261_SIZES[size];
   const control = new RateControl({ bitRate, picturesPerSecond: TICKS_PER_SECOND / period, maxPictureBits, pictureCount: frameCount });
@@ -87,12 +89,13 @@ export async function encodeH261(source: FrameSource, sink: ByteSink, { bitRate,
   let picture = 0;
   for await (const frame of source.frames) {
     coder.load(frame);
-    control.codePicture({ backlogBits: writer.backlogBits, leastBits: writer.leastBits(period) }, (coarseness) => coder.attempt(coarseness));
+    const buffer = { backlogBits: writer.backlogBits, leastBits: writer.leastBits(period) };
+    control.codePicture(buffer, (coarseness) => coder.attempt(coarseness));
     writer.beginPicture(Math.round(picture * period), PLAIN_PICTURE_TYPE | (picture ? 0 : FREEZE_RELEASE));
     coder.keep(writer);
     writer.endPicture(period);
     picture++;
-    progress?.(picture);
+    await progress?.(picture);
   }
   if (!picture) throw new InputError(`${name}: has no frames`);
   return writer.finish();

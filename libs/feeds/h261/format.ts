@@ -26,7 +26,8 @@ export const PLAIN_PICTURE_TYPE = 3;
 
 export function h261Format(size: H261Size, frameRate: Rational): FrameFormat {
   const { width, height } = H261_SIZES[size];
-  return { width, height, chroma: '420', bitDepth: 8, frameRate, fieldOrder: 'progressive', sampleAspect: { numerator: 12, denominator: 11 } };
+  const sampleAspect = { numerator: 12, denominator: 11 };
+  return { width, height, chroma: '420', bitDepth: 8, frameRate, fieldOrder: 'progressive', sampleAspect };
 }
 
 /** libs/kernel/assembly/h261. */

@@ -55,7 +55,9 @@ export class RateControl {
     let coarseness = Math.min(Math.max(predicted, this.coarseness / 1.5, FINEST), this.coarseness * 1.5, COARSEST);
     let [tooFine, tooCoarse] = [0, Infinity];
     let bits = attempt(coarseness);
-    for (let attempts = 1; bits > most ? coarseness < COARSEST : bits < least && coarseness > FINEST && attempts < MAX_ATTEMPTS; attempts++) {
+    for (let attempts = 1; ; attempts++) {
+      const canImprove = bits > most ? coarseness < COARSEST : bits < least && coarseness > FINEST && attempts < MAX_ATTEMPTS;
+      if (!canImprove) break;
       if (bits > most) tooFine = coarseness;
       else tooCoarse = coarseness;
       const aim = bits > most ? Math.max(target, 0.9 * most) : Math.min(target, 1.1 * least);

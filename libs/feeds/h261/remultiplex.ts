@@ -10,7 +10,7 @@ export interface RemultiplexOptions {
   /** Stuffs the output up to this many bits a second. Without it the output has no stuffing. */
   bitRate?: number;
   /** Called with the share done, once a picture. */
-  progress?(share: number): void;
+  progress?(share: number): Promise<void>;
 }
 
 /** A group with no macroblocks, which leaves its part of the picture as it was: a GQUANT of 1, and GEI. */
@@ -24,15 +24,15 @@ function durationsOf(ticks: readonly number[]): number[] {
 }
 
 /** Copies a stream, with its stuffing stripped or fitted to a rate. */
-export function restuffH261(stream: H261Stream, sink: ByteSink, options: RemultiplexOptions = {}): H261Summary {
+export async function restuffH261(stream: H261Stream, sink: ByteSink, options: RemultiplexOptions = {}): Promise<H261Summary> {
   const reader = new PictureReader(stream);
   const writer = new StreamWriter(sink, stream.size, options.bitRate);
-  durationsOf(stream.ticks).forEach((duration, index) => {
-    options.progress?.(index / stream.ticks.length);
+  for (const [index, duration] of durationsOf(stream.ticks).entries()) {
+    await options.progress?.(index / stream.ticks.length);
     writer.beginPicture(stream.temporalReferences[index], stream.types[index]);
     for (const group of reader.groups(index)) writer.putGroup(group.number, group);
     writer.endPicture(duration);
-  });
+  }
   return writer.finish();
 }
 
@@ -44,13 +44,13 @@ export function checkQuarter(stream: H261Stream): void {
  * Joins four QCIF streams (top left, top right, bottom left, bottom right) into one of CIF by renumbering their groups.
  * They start together. There is a picture whenever any of them has one, in which the others hold their last.
  */
-export function mosaicH261(quarters: readonly H261Stream[], sink: ByteSink, options: RemultiplexOptions = {}): H261Summary {
+export async function mosaicH261(quarters: readonly H261Stream[], sink: ByteSink, options: RemultiplexOptions = {}): Promise<H261Summary> {
   quarters.forEach(checkQuarter);
   const inputs = quarters.map((stream) => ({ stream, reader: new PictureReader(stream), next: 0 }));
   const ticks = [...new Set(quarters.flatMap((stream) => stream.ticks))].sort((a, b) => a - b);
   const writer = new StreamWriter(sink, 'cif', options.bitRate);
-  durationsOf(ticks).forEach((duration, index) => {
-    options.progress?.(index / ticks.length);
+  for (const [index, duration] of durationsOf(ticks).entries()) {
+    await options.progress?.(index / ticks.length);
     const groups = inputs.map((input) => (input.stream.ticks[input.next] === ticks[index] ? input.reader.groups(input.next++) : []));
     writer.beginPicture(ticks[index], PLAIN_PICTURE_TYPE | (index ? 0 : FREEZE_RELEASE));
     // CIF's groups lie in two columns of six: 1 and 2 side by side at the top.
@@ -59,6 +59,6 @@ export function mosaicH261(quarters: readonly H261Stream[], sink: ByteSink, opti
       writer.putGroup(place + 1, groups[2 * Math.floor(row / 3) + column][row % 3] ?? EMPTY_GROUP);
     }
     writer.endPicture(duration);
-  });
+  }
   return writer.finish();
 }

@@ -106,7 +106,8 @@ export class StreamWriter {
     const { size, stuffingBits, totalBits } = this;
     const seconds = this.ticks / TICKS_PER_SECOND;
     const bitRate = Math.round(totalBits / seconds);
-    return { size, codedPictures: this.pictures, seconds, sizeBytes: totalBits / 8, bitRate, stuffingBits, warnings: this.warnings(bitRate) };
+    const warnings = this.warnings(bitRate);
+    return { size, codedPictures: this.pictures, seconds, sizeBytes: totalBits / 8, bitRate, stuffingBits, warnings };
   }
 
   private warnings(achieved: number): string[] {

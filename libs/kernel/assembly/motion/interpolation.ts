@@ -9,6 +9,7 @@ const GUESS_TRUST: f32 = 0.05;
 const TOLERATED_MISMATCH: f32 = 14 * <f32>MISMATCH_WEIGHT;
 /** Trust halves where the way there and the way back differ by this many quarter samples. */
 const TOLERATED_DISAGREEMENT: f32 = 5;
+const AGREEMENT: f32 = 4;
 const MAX_DISAGREEMENT: f32 = 100;
 const HIDDEN_DISAGREEMENT: f32 = 32;
 const HIDDEN_MISMATCH_RATIO = 3;
@@ -34,10 +35,13 @@ function carryCells(field: usize, opposite: usize, travel: f32, isLater: bool): 
       const vector = cell.vector;
       const other = arrivalCell(opposite, columns, rows, column, row, vector);
       const disagreement = <f32>distance(vector, reversed(other.vector));
+      // Where both pictures tell of the same motion, painting it once, with twice the trust, does as well.
+      const isAgreed = disagreement <= AGREEMENT;
+      if (isAgreed && isLater) continue;
       // Where the other picture's cell has a better match elsewhere, this one is hidden there.
       const isHidden = disagreement > HIDDEN_DISAGREEMENT && other.mismatch * HIDDEN_MISMATCH_RATIO < cell.mismatch;
       const otherShare = isHidden ? travel * HIDDEN_SHARE : travel;
-      const nearness: f32 = 3 - travel;
+      const nearness: f32 = isAgreed ? 5 : 3 - travel;
       const trust = (trustIn(cell) * nearness) / (1 + min(disagreement, MAX_DISAGREEMENT) / TOLERATED_DISAGREEMENT);
       const x = column * CELL + 2 * <i32>nearest(<f32>xOf(vector) * travel / 8);
       const y = row * CELL + 2 * <i32>nearest(<f32>yOf(vector) * travel / 8);

@@ -13,6 +13,7 @@ const MAX_DESCENT_STEPS = 8;
 const COARSE_STIFFNESS = 8;
 const FINEST_STIFFNESS = 4;
 const MAX_PRICED_QUARTERS = 200;
+const SETTLED_COST = 2 * MISMATCH_WEIGHT;
 const POOR_MISMATCH = 6 * MISMATCH_WEIGHT;
 /** Vectors already tried for the present cell, by hash. Each entry holds the vector and the number of the visit. */
 const TRIED_ENTRIES = 64;
@@ -122,6 +123,11 @@ export function searchLevel(field: usize): void {
   for (let y = 0; y < rows; y++) {
     for (let x = 0; x < columns; x++) {
       beginCell(x, y);
+      // A good match where the neighbours agree needs no more than the last, finest step.
+      if (!level && bestCost < SETTLED_COST) {
+        endCell();
+        continue;
+      }
       consider(0);
       consider(cellAt(x + 2, y).vector);
       consider(cellAt(x, y + 2).vector);

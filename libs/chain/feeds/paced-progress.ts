@@ -1,0 +1,15 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+const TURN_MILLISECONDS = 50;
+
+/** Reports progress, and now and then lets the event loop turn: signals and cancellations arrive only between turns. */
+export function pacedProgress(progress: (share: number) => void = () => undefined): (share: number) => Promise<void> {
+  let lastTurn = performance.now();
+  return async (share) => {
+    if (performance.now() - lastTurn > TURN_MILLISECONDS) {
+      await nextTurn();
+      lastTurn = performance.now();
+    }
+    progress(share);
+  };
+}
