@@ -4,4 +4,5 @@ export * from './edl.js';
 export * from './read-edl.js';
 export * from './sources.js';
 export * from './timeline.js';
+export { decodeText } from './text.js';
 export * from './wipes.js';

@@ -57,13 +57,13 @@ interface Placed {
   event: EdlEvent;
   start: number;
   end: number;
+  clip?: Clip;
 }
 
 type Notices = Pick<Timeline, 'warnings' | 'faults'>;
 
 const timecode = (label: string): Timecode => parseTimecode(label) as Timecode;
 const about = (event: EdlEvent, message: string): Notice => ({ line: event.line, message: `event ${event.number} ${message}` });
-const clipOf = ({ event, start }: Placed): Clip | undefined => (event.reel === BLACK_REEL ? undefined : { event, anchor: start });
 const isForeground = ({ event }: Placed): boolean => event.transition === 'key' || event.transition === 'keyOut';
 
 function checkSourceLength({ event, start, end }: Placed, { framesPerSecond }: Timebase, notices: Notices): void {
@@ -104,7 +104,7 @@ function mixInto(item: Placed, previous: Placed | undefined, channel: Channel, n
   const isWipe = event.transition === 'wipe' && channel === 'V';
   const wipe = isWipe ? wipeShape(event.wipeCode ?? 0) : undefined;
   if (isWipe && !wipe) notices.warnings.push(about(event, `uses wipe ${event.wipeCode}, which is not known; it is rendered as a dissolve`));
-  return { from: previous?.end === start ? clipOf(previous) : undefined, frames, wipe };
+  return { from: previous?.end === start ? previous.clip : undefined, frames, wipe };
 }
 
 /** Splits the last span, a key's background, where the foreground comes and goes. */
@@ -115,7 +115,7 @@ function addKey(spans: Span[], item: Placed, notices: Notices): void {
     notices.faults.push(about(event, 'is a key, but no background (K B) lies under all of it'));
     return;
   }
-  const clip = clipOf(item);
+  const { clip } = item;
   if (!clip) return;
   // Final Cut gives the foreground no length when it lasts as long as the background.
   const end = item.end > item.start ? item.end : background.end;
@@ -145,7 +145,7 @@ function resolveChannel(placed: Placed[], channel: Channel, label: (frame: numbe
         notices.faults.push(about(event, `starts at ${label(start)}, but event ${longest.event.number} runs until ${label(longest.end)}`));
         continue;
       }
-      spans.push({ start, end, clip: clipOf(item), mix: mixInto(item, previous, channel, notices) });
+      spans.push({ start, end, clip: item.clip, mix: mixInto(item, previous, channel, notices) });
       longest = item;
     }
     previous = item;
@@ -172,7 +172,10 @@ export function resolveTimeline(edl: Edl): Timeline {
   if (!lasting.length && !notices.faults.length) notices.faults.push({ line: 0, message: 'no event has any length' });
   const recordStart = lasting.reduce((least, { start }) => Math.min(least, start), lasting[0]?.start ?? 0);
   const frames = lasting.reduce((most, { end }) => Math.max(most, end - recordStart), 0);
-  const placed = absolute.map(({ event, start, end }) => ({ event, start: start - recordStart, end: end - recordStart }));
+  const placed = absolute.map(({ event, start, end }): Placed => {
+    const anchor = start - recordStart;
+    return { event, start: anchor, end: end - recordStart, clip: event.reel === BLACK_REEL ? undefined : { event, anchor } };
+  });
   const resolve = (channel: Channel): Span[] => resolveChannel(placed, channel, (frame) => framesToLabel(recordStart + frame, timebase), notices);
   const tracks = edl.events.reduce((most, { channels }) => Math.max(most, ...channels.map((channel) => Number(channel.slice(1)))), 0);
   const video = withGapsFilled(resolve('V'), frames);
