@@ -71,3 +71,8 @@ export class BufferModel {
     return this.levelBits > this.channel.vbvBufferBits ? 'overflow' : undefined;
   }
 }
+
+/** The channel that a sequence header states. */
+export function channelOf({ bitRate, vbvBufferBits, frameRate }: Omit<Channel, 'constantRate'>, constantRate: boolean): Channel {
+  return { bitRate, vbvBufferBits, constantRate, frameRate };
+}

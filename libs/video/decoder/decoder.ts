@@ -65,7 +65,9 @@ export class VideoDecoder {
       this.older = this.newer;
       this.newer = frame.retain();
     }
-    for (const picture of frame.pictures) picture.setFrames(frame, this.older, frame.type === 'B' ? this.newer : undefined);
+    const backward = frame.type === 'B' ? this.newer : undefined;
+    frame.links = { forward: this.older?.identity, backward: backward?.identity };
+    for (const picture of frame.pictures) picture.setFrames(frame, this.older, backward);
   }
 
   private readHeaders(frame: VideoFrame, data: Uint8Array, from: number): PictureHeaders | undefined {

@@ -16,6 +16,10 @@ export class VideoFrame {
   concealed = 0;
   /** What was wrong with its syntax. */
   faults: string[] = [];
+  /** Stands for this use of the frame, and outlives it. */
+  identity = Symbol();
+  /** The identities of the frames that its pictures predict from, where those are known. */
+  links: { forward?: symbol; backward?: symbol } | undefined;
   private holders = 0;
 
   constructor(readonly workspace: Workspace, private readonly recycle: (frame: VideoFrame) => void) {
@@ -33,6 +37,8 @@ export class VideoFrame {
   renew(): this {
     this.codedBytes = this.concealed = 0;
     this.faults = [];
+    this.identity = Symbol();
+    this.links = undefined;
     return this.retain();
   }
 

@@ -1,10 +1,11 @@
 import type { DamageExports } from '../damage/kernel-exports.js';
+import type { RecodeExports } from '../recode/kernel-exports.js';
 
 /** WebAssembly takes a boolean as a number. */
 type Flag = boolean | number;
 
 /** What libs/kernel/assembly/video exports. Pictures, frames and buffers are addresses. */
-export interface VideoExports extends DamageExports {
+export interface VideoExports extends DamageExports, RecodeExports {
   pictureBytes(columns: number, frameRows: number): number;
   describeGeometry(picture: number, columns: number, frameRows: number, chroma422: Flag, mpeg1: Flag): void;
   describeCoding(picture: number, type: number, structure: number, second: Flag, fCodes: number, fullPel: number, dcPrecision: number): void;
@@ -24,5 +25,6 @@ export interface VideoExports extends DamageExports {
   reconstructRows(picture: number, firstRow: number, endRow: number): number;
   writeSlices(picture: number, first: number, end: number, withStuffing: Flag, scratchEnd: number, output: number): number;
   copyPlane(to: number, toStride: number, from: number, fromStride: number, width: number, height: number): void;
+  lumaDifference(a: number, b: number, columns: number, rows: number): number;
   padPlane(plane: number, stride: number, width: number, height: number, paddedHeight: number): void;
 }

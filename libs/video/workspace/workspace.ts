@@ -37,8 +37,11 @@ export class Workspace {
   readonly scratch: Region;
   /** Holds what a call gives back, until the next such call. */
   readonly output: Region;
+  /** For the recoder's trial predictions. */
+  readonly trials: Region;
   private readonly spareFrames: VideoFrame[] = [];
   private readonly sparePictures: Picture[] = [];
+  private readonly spareBlocks = new Map<number, number[]>();
   private greyFrame: VideoFrame | undefined;
 
   constructor(readonly raster: Raster, readonly kernel = new Kernel<VideoExports>(kernelModule('video'))) {
@@ -55,6 +58,7 @@ export class Workspace {
     this.frameBytes = cb.offset + 2 * cb.stride * cb.lines;
     this.scratch = new Region(kernel);
     this.output = new Region(kernel);
+    this.trials = new Region(kernel);
   }
 
   /** Stands in for a reference that is missing. */
@@ -75,6 +79,17 @@ export class Workspace {
   /** A frame of undefined samples and no pictures. Release it when done. */
   frame(): VideoFrame {
     return (this.spareFrames.pop() ?? new VideoFrame(this, (frame) => this.spareFrames.push(frame))).renew();
+  }
+
+  /** The address of zeroed bytes that `giveBack` returns to a pool. */
+  borrow(sizeBytes: number): number {
+    const address = this.spareBlocks.get(sizeBytes)?.pop() ?? this.kernel.allocate(sizeBytes);
+    this.kernel.bytes(address, sizeBytes).fill(0);
+    return address;
+  }
+
+  giveBack(address: number, sizeBytes: number): void {
+    this.spareBlocks.set(sizeBytes, [...(this.spareBlocks.get(sizeBytes) ?? []), address]);
   }
 
   /** A picture to describe. A frame releases the pictures in its list; release any other yourself. */

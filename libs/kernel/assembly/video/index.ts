@@ -10,9 +10,10 @@ export {
   clearMacroblocks, copyStatuses, describeCoding, describeFrames, describeGeometry, describeLosses, describeTools,
   pictureBytes, slicesOf,
 } from './picture/picture';
-export { copyPlane, padPlane } from './picture/planes';
+export { copyPlane, lumaDifference, padPlane } from './picture/planes';
 export { reconstructRows } from './picture/reconstruct';
 export { describeMatrices } from './picture/scan';
+export * from './recode/index';
 export { findSlices, parseSlices } from './syntax/parse-slices';
 export { writeSlices } from './syntax/write-slices';
 

@@ -1,0 +1,153 @@
+// Settles how the current macroblock is coded. Each routine leaves the result in `macroblock`, whose `levels` and
+// quantiser are set, and gives the frame that holds its prediction.
+import { FRESH, INTRA, LEVEL_BYTES, Macroblock, MAX_LEVEL_BYTES_PER_MACROBLOCK } from '../picture/macroblock';
+import { I_PICTURE, picture } from '../picture/picture';
+import { ALL_PLANES, CHROMA_ONLY, predictMacroblock } from '../picture/predict';
+import { predictsAsSkipped } from '../syntax/predictors';
+import { quantiserInForce } from '../syntax/write-slices';
+import { bitsIfEmpty, countHeaderBits } from './bit-costs';
+import { ENERGIES_BYTES, mayUseFieldDct, measureChroma, measureLuma, measureVariance } from './energy';
+import { estimateCost, makeIntra, makeSkipped, polishVectors } from './estimate';
+import { firstScale } from './first-generation';
+import { FIRST_FOUND, searchMotion } from './motion-search';
+import { nearestCode } from './quantiser-choice';
+import { codeResidual } from './residual';
+import { current, scratchFrame, spareRecord, tune } from './state';
+
+const ENERGIES = memory.data(2 * ENERGIES_BYTES, 16);
+const RIVAL_ENERGIES = ENERGIES + ENERGIES_BYTES;
+
+/** Gives `macroblock` another's prediction. */
+@inline
+function adopt(macroblock: Macroblock, other: Macroblock): void {
+  v128.store(changetype<usize>(macroblock), v128.load(changetype<usize>(other)));
+  macroblock.type = other.type;
+  macroblock.motion = other.motion;
+  macroblock.fieldSelect = other.fieldSelect;
+  macroblock.dualPrime = other.dualPrime;
+}
+
+/** Codes a prediction whose luma is made and measured. */
+@inline
+function finish(macroblock: Macroblock, draft: Macroblock, prediction: usize, energies: usize): usize {
+  if (!(macroblock.type & INTRA)) {
+    predictMacroblock(prediction, macroblock, current.column, current.row, CHROMA_ONLY);
+    measureChroma(prediction, macroblock.fieldDct, energies);
+  }
+  codeResidual(macroblock, draft, prediction, energies);
+  return prediction;
+}
+
+/** Keeps the draft's decisions. */
+export function followDraft(macroblock: Macroblock, draft: Macroblock, prediction: usize): usize {
+  if (macroblock.type & INTRA) countHeaderBits(macroblock);
+  else estimateCost(macroblock, prediction, ENERGIES);
+  return finish(macroblock, draft, prediction, ENERGIES);
+}
+
+/** Keeps the draft's decisions, unless at this rate the prediction that costs nothing to send is the better. */
+export function reconsiderDraft(macroblock: Macroblock, draft: Macroblock, prediction: usize): usize {
+  const skipped = spareRecord(0);
+  if (predictsAsSkipped(macroblock, current.previousType) || !makeSkipped(skipped)) return followDraft(macroblock, draft, prediction);
+  skipped.fieldDct = macroblock.fieldDct;
+  const skippedCost = estimateCost(skipped, scratchFrame(1), RIVAL_ENERGIES);
+  countHeaderBits(macroblock);
+  if (skippedCost > current.lambda * <f32>bitsIfEmpty && skippedCost > estimateCost(macroblock, prediction, ENERGIES)) {
+    return finish(macroblock, draft, prediction, ENERGIES);
+  }
+  adopt(macroblock, skipped);
+  countHeaderBits(macroblock);
+  return finish(macroblock, draft, scratchFrame(1), RIVAL_ENERGIES);
+}
+
+let leastCost: f32 = 0;
+
+/** Codes a trial in full, and keeps it if it is the best so far. Its prediction must be in scratch frame 0. */
+function tryCoding(best: Macroblock, trial: Macroblock, draft: Macroblock): void {
+  if (trial.type & INTRA) {
+    measureVariance(trial.fieldDct, picture.blockCount, ENERGIES);
+  } else {
+    measureLuma(scratchFrame(0), trial.fieldDct, ENERGIES);
+    measureChroma(scratchFrame(0), trial.fieldDct, ENERGIES);
+  }
+  trial.levels = best.levels + MAX_LEVEL_BYTES_PER_MACROBLOCK;
+  let cost = codeResidual(trial, draft, scratchFrame(0), ENERGIES);
+  for (let block = 0; block < picture.blockCount; block++) cost += load<f32>(ENERGIES + block * 4);
+  if (cost >= leastCost) return;
+  leastCost = cost;
+  adopt(best, trial);
+  best.pattern = trial.pattern;
+  best.fieldDct = trial.fieldDct;
+  best.quantiserScaleCode = trial.quantiserScaleCode;
+  best.levelCount = trial.levelCount;
+  memory.copy(best.levels, trial.levels, <i32>trial.levelCount * LEVEL_BYTES);
+}
+
+@inline
+function prepare(trial: Macroblock): void {
+  countHeaderBits(trial);
+  if (!(trial.type & INTRA)) predictMacroblock(scratchFrame(0), trial, current.column, current.row, ALL_PLANES);
+}
+
+function tryPrediction(best: Macroblock, trial: Macroblock, draft: Macroblock, code: i32): void {
+  prepare(trial);
+  trial.quantiserScaleCode = <u8>code;
+  tryCoding(best, trial, draft);
+  if (!mayUseFieldDct()) return;
+  trial.fieldDct ^= 1;
+  tryCoding(best, trial, draft);
+}
+
+function tryOtherQuantisers(best: Macroblock, draft: Macroblock): void {
+  const trial = spareRecord(0), tried = <i32>best.quantiserScaleCode;
+  const ideal = nearestCode(current.scale), old = draft.status == FRESH ? ideal : nearestCode(<f32>firstScale(draft));
+  trial.copyFrom(best);
+  prepare(trial);
+  for (let n = 0; n < 3; n++) {
+    const code = n == 0 ? quantiserInForce() : n == 1 ? ideal : old;
+    if (code == tried || (n && code == quantiserInForce()) || (n == 2 && code == ideal)) continue;
+    trial.quantiserScaleCode = <u8>code;
+    tryCoding(best, trial, draft);
+  }
+}
+
+const STALE_BITS = 400;
+const ESTIMATES = memory.data(16 * 4, 16);
+const FIRST_CANDIDATE = FIRST_FOUND - 3;
+
+/** Lists the draft, intra, the skipped prediction and what a new search finds, as spare records. Gives the end of the list. */
+function listCandidates(macroblock: Macroblock, draft: Macroblock): i32 {
+  spareRecord(FIRST_CANDIDATE).copyFrom(macroblock);
+  if (picture.type == I_PICTURE) return FIRST_CANDIDATE + 1;
+  makeIntra(spareRecord(FIRST_CANDIDATE + 1));
+  if (!makeSkipped(spareRecord(FIRST_CANDIDATE + 2))) spareRecord(FIRST_CANDIDATE + 2).type = 0;
+  return FIRST_FOUND + searchMotion(draft);
+}
+
+/** Whether the draft's prediction has become much worse than its old bits suggest, as where it now points into a logo. */
+export function hasGoneStale(draft: Macroblock): bool {
+  if (draft.status == FRESH || draft.type & INTRA) return false;
+  return estimateCost(draft, scratchFrame(0), ENERGIES) > current.lambda * <f32>(STALE_BITS + 3 * <i32>draft.bits);
+}
+
+/** Searches again in the references as they were coded, and codes every likely candidate to see which is best. */
+export function decideThoroughly(macroblock: Macroblock, draft: Macroblock, prediction: usize): usize {
+  const end = listCandidates(macroblock, draft), code = <i32>macroblock.quantiserScaleCode;
+  let leastEstimate = f32.MAX_VALUE;
+  for (let n = FIRST_CANDIDATE; n < end; n++) {
+    const estimate = spareRecord(n).type ? estimateCost(spareRecord(n), scratchFrame(0), ENERGIES) : f32.MAX_VALUE;
+    store<f32>(ESTIMATES + n * 4, estimate);
+    leastEstimate = min(leastEstimate, estimate);
+  }
+  leastCost = f32.MAX_VALUE;
+  for (let n = FIRST_CANDIDATE; n < end; n++) {
+    const candidate = spareRecord(n), estimate = load<f32>(ESTIMATES + n * 4);
+    if (!candidate.type || (n != FIRST_CANDIDATE && estimate > leastEstimate * tune(22))) continue;
+    tryPrediction(macroblock, candidate, draft, code);
+    if (estimate > leastEstimate * tune(23)) continue;
+    if (polishVectors(candidate, estimate, spareRecord(0), scratchFrame(0), ENERGIES) < estimate) tryPrediction(macroblock, candidate, draft, code);
+  }
+  tryOtherQuantisers(macroblock, draft);
+  if (!(macroblock.type & INTRA)) predictMacroblock(prediction, macroblock, current.column, current.row, ALL_PLANES);
+  return prediction;
+}

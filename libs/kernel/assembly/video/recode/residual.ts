@@ -1,0 +1,112 @@
+// Transforms and quantises the current macroblock's blocks.
+import { clamp } from '../../common/bytes';
+import { dctOfResidual, dctOfSamples } from '../../common/dct';
+import { blockOffset, blockStride, fullPattern } from '../picture/geometry';
+import { BACKWARD, FORWARD, INTRA, LEVEL_BYTES, LEVEL_LAST, LEVEL_SHIFT, Macroblock, PATTERN } from '../picture/macroblock';
+import { picture } from '../picture/picture';
+import { quantiserScale } from '../picture/scan';
+import { quantiserInForce } from '../syntax/write-slices';
+import { bitsIfCoded, bitsIfEmpty, patternBits } from './bit-costs';
+import { estimateOriginal, levelsApply } from './first-generation';
+import { quantiseByTrellis, quantisePlainly, trellisGain } from './quantise';
+import { current, EFFORT_BEST, EFFORT_FAST, settings, tune } from './state';
+import { setThresholds, significantPositions } from './thresholds';
+
+const COEFFICIENTS = memory.data(128, 16);
+/** The five bits of the code, and a longer macroblock_type. */
+const QUANTISER_CHANGE_BITS = 8;
+/** The DC level and the end of block. */
+const INTRA_BLOCK_BITS = 7;
+
+let intraRounding: f32 = 0;
+/** In squared steps: a block with less energy than this is not worth a transform. */
+let leastEnergy: f32 = 0;
+
+/** Call once a picture. The dead zones, in steps, are those of the plain quantiser, which fast effort uses. */
+export function prepareQuantisers(intraDeadZone: f32, nonIntraDeadZone: f32): void {
+  intraRounding = <f32>1 - intraDeadZone;
+  if (settings.effort == EFFORT_FAST) {
+    setThresholds(intraDeadZone, nonIntraDeadZone);
+    leastEnergy = nonIntraDeadZone * nonIntraDeadZone;
+  } else {
+    setThresholds(tune(12), settings.effort == EFFORT_BEST ? <f32>0.85 : tune(13));
+    leastEnergy = settings.effort == EFFORT_BEST ? <f32>1.5 : tune(14);
+  }
+}
+
+@inline
+function endBlock(end: usize): void {
+  store<u8>(end - LEVEL_BYTES, load<u8>(end - LEVEL_BYTES) | LEVEL_LAST);
+}
+
+@inline
+function quantiserChangeBits(code: i32): i32 {
+  return code == quantiserInForce() ? 0 : QUANTISER_CHANGE_BITS;
+}
+
+function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
+  const code = <i32>macroblock.quantiserScaleCode, scale = quantiserScale(code), fieldDct = <i32>macroblock.fieldDct;
+  const precision = picture.intraDcPrecision, estimates = levelsApply(old, macroblock);
+  let levels = macroblock.levels;
+  let cost = current.lambda * <f32>(bitsIfCoded + quantiserChangeBits(code) + INTRA_BLOCK_BITS * picture.blockCount);
+  for (let block = 0; block < picture.blockCount; block++) {
+    dctOfSamples(settings.wanted + blockOffset(current.luma, current.cb, fieldDct, block), blockStride(fieldDct, block), COEFFICIENTS);
+    const dc = (<i32>load<i16>(COEFFICIENTS) + (32 >> precision)) >> (6 - precision);
+    store<i32>(levels, clamp(dc, 0, (256 << precision) - 1) << LEVEL_SHIFT);
+    levels += LEVEL_BYTES;
+    if (estimates) estimateOriginal(old, block, COEFFICIENTS);
+    const matrix = picture.matrix(true, block), positions = significantPositions(COEFFICIENTS, matrix, code) & ~1;
+    if (settings.effort == EFFORT_FAST) {
+      levels = quantisePlainly(COEFFICIENTS, positions, matrix, scale, intraRounding, levels);
+    } else if (positions) {
+      levels = quantiseByTrellis(COEFFICIENTS, positions, matrix, scale, true, 0, levels);
+      cost += trellisGain;
+    }
+    endBlock(levels);
+  }
+  macroblock.type = <u8>INTRA;
+  macroblock.pattern = <u8>fullPattern();
+  macroblock.levelCount = <u16>((levels - macroblock.levels) / LEVEL_BYTES);
+  return cost;
+}
+
+function codePredicted(macroblock: Macroblock, old: Macroblock, prediction: usize, energies: usize): f32 {
+  const code = <i32>macroblock.quantiserScaleCode, scale = quantiserScale(code), fieldDct = <i32>macroblock.fieldDct;
+  const plain = settings.effort == EFFORT_FAST, estimates = levelsApply(old, macroblock);
+  const step = (plain ? <f32>scale : max<f32>(<f32>scale, current.scale)) * <f32>load<u16>(picture.matrix(false, 0)) / 16;
+  const least = leastEnergy * step * step;
+  let levels = macroblock.levels, pattern = 0, gain: f32 = 0;
+  for (let block = 0; block < picture.blockCount; block++) {
+    if (load<f32>(energies + block * 4) < least) continue;
+    const offset = blockOffset(current.luma, current.cb, fieldDct, block);
+    dctOfResidual(settings.wanted + offset, prediction + offset, blockStride(fieldDct, block), COEFFICIENTS);
+    if (estimates) estimateOriginal(old, block, COEFFICIENTS);
+    const matrix = picture.matrix(false, block), positions = significantPositions(COEFFICIENTS, matrix, code);
+    if (!positions) continue;
+    const end = plain
+      ? quantisePlainly(COEFFICIENTS, positions, matrix, scale, 0, levels)
+      : quantiseByTrellis(COEFFICIENTS, positions, matrix, scale, false, tune(15), levels);
+    if (end == levels) continue;
+    endBlock(end);
+    levels = end;
+    pattern |= 0x80 >> block;
+    gain += trellisGain - current.lambda * (tune(15) - 2);
+  }
+  const emptyCost = current.lambda * <f32>bitsIfEmpty;
+  const codedCost = gain + current.lambda * <f32>(bitsIfCoded + patternBits(pattern) + quantiserChangeBits(code));
+  if (!plain && codedCost >= emptyCost) pattern = 0;
+  macroblock.type = <u8>((<i32>macroblock.type & (FORWARD | BACKWARD)) | (pattern ? PATTERN : 0));
+  macroblock.pattern = <u8>pattern;
+  macroblock.levelCount = <u16>(pattern ? <i32>(levels - macroblock.levels) / LEVEL_BYTES : 0);
+  return pattern ? codedCost : emptyCost;
+}
+
+/**
+ * Gives a macroblock its pattern and levels, at `macroblock.levels`. `old` is its draft. A predicted macroblock needs its
+ * whole prediction and the energies of all its blocks; every one needs `countHeaderBits`.
+ * Gives the error plus weighted bits, less those energies.
+ */
+@inline
+export function codeResidual(macroblock: Macroblock, old: Macroblock, prediction: usize, energies: usize): f32 {
+  return macroblock.type & INTRA ? codeIntra(macroblock, old) : codePredicted(macroblock, old, prediction, energies);
+}

@@ -1,0 +1,118 @@
+// The rate decisions within one group: which frames may keep their clones, and the scale for each frame in turn.
+import { type Channel, fullLevelBits, RemovalClock } from '../buffer/buffer-model.js';
+import type { PlannedFrame } from './planned-frame.js';
+import { type BitsModel, COARSEST_SCALE, type Demand, finestScale, type Limits, mostBitsOfFirst } from './rate-control.js';
+import type { GroupBudget } from './types.js';
+
+/** Where the buffer is steered when nobody says: high, so that the next I frame has room. */
+export const USUAL_LEVEL_SHARE = 0.9;
+const FRAME_HEADER_BITS = 200;
+const SLICE_HEADER_BITS = 42;
+/** Untouched macroblocks give up bits once changed ones would be this many times coarser than if all shared alike. */
+const YIELD_RATIO = 2;
+/** Bits left over at a group's end are spent only down to this share of its first scale; finer would show as a pulse. */
+const SPENDING_FLOOR = 0.6;
+/** A frame is coded again if it would leave the rest of the group this many times coarser. */
+const REST_RATIO = 1.6;
+
+export class GroupRate {
+  private readonly fields: number[];
+  private readonly hard: boolean;
+  private spentBits = 0;
+  private firstScale = 0;
+  /** The scale if no frame kept its clones; what the preserving frames are judged against. */
+  private sharedScale = Infinity;
+
+  constructor(
+    private readonly channel: Channel, private readonly model: BitsModel, private readonly frames: readonly PlannedFrame[],
+    private readonly budget: GroupBudget, clock: RemovalClock,
+  ) {
+    const ahead = new RemovalClock(frames[0].place.sequence.lowDelay, clock.heldFields);
+    this.fields = frames.map((frame) => ahead.fieldsAfter(frame.type, frame.fields));
+    this.hard = !budget.framesAfter;
+  }
+
+  /** Decides, before any is coded, which frames keep their clones. */
+  choosePreserved(mode: 'macroblocks' | 'groups', levelBits: number): void {
+    if (!this.frames.some((frame) => frame.preservable)) return;
+    this.sharedScale = this.aimedScale(0, levelBits);
+    for (const frame of this.frames) frame.preserve = frame.preservable;
+    if (mode === 'macroblocks' || this.aimedScale(0, levelBits) <= this.sharedScale) return;
+    for (const frame of this.frames) frame.preserve = frame.preservable = false;
+  }
+
+  /** The scale for frame `n`, after making as few frames yield as the buffer needs. */
+  scaleFor(n: number, levelBits: number): number {
+    const tolerable = Math.min(YIELD_RATIO * this.sharedScale, COARSEST_SCALE);
+    let needed = this.neededScale(n, levelBits);
+    while (needed > tolerable && this.yieldOne(n)) needed = this.neededScale(n, levelBits);
+    let scale = this.hard ? needed : Math.max(needed, Math.min(this.aimedScale(n, levelBits), tolerable));
+    if (n === 0) this.firstScale = Math.min(scale, this.sharedScale);
+    else scale = Math.max(scale, SPENDING_FLOOR * Math.min(this.firstScale, 40));
+    return Math.min(scale, COARSEST_SCALE);
+  }
+
+  /** The most that frame `n` should take, if `scale` was planned. */
+  mostBits(n: number, levelBits: number, scale: number): number {
+    return mostBitsOfFirst(this.channel, this.demands(n), this.limits(levelBits), Math.max(REST_RATIO * scale, REST_RATIO * this.firstScale));
+  }
+
+  /** Whether changed macroblocks at this scale have suffered enough, and untouched ones must give up bits. */
+  shouldYield(scale: number): boolean {
+    return scale >= YIELD_RATIO * this.sharedScale;
+  }
+
+  spend(bits: number): void {
+    this.spentBits += bits;
+  }
+
+  /** Nothing predicts from a B frame, so those go first; then the others, from the last. */
+  private yieldOne(from: number): boolean {
+    const holding = this.frames.slice(from).filter((frame) => frame.preserve);
+    const frame = holding.findLast(({ type }) => type === 'B') ?? holding.at(-1);
+    if (frame) frame.preserve = false;
+    return frame !== undefined;
+  }
+
+  private limits(levelBits: number): Limits {
+    if (!this.hard) return { levelBits, endLevelBits: 0, budgetBits: Infinity };
+    return { levelBits, endLevelBits: this.budget.endLevelBits ?? 0, budgetBits: (this.budget.budgetBits ?? Infinity) - this.spentBits };
+  }
+
+  /** The finest scale that breaks no limit. */
+  private neededScale(from: number, levelBits: number): number {
+    return finestScale(this.channel, this.demands(from), this.limits(levelBits));
+  }
+
+  /** The scale that meets the aims, taking the frames after the group to be like the group, for up to its length again. */
+  private aimedScale(from: number, levelBits: number): number {
+    if (this.hard) return this.neededScale(from, levelBits);
+    const { length } = this.frames;
+    const { framesAfter = 0, budgetBits = Infinity, endLevelBits } = this.budget;
+    const after = Math.min(framesAfter, length) / length;
+    const likeness = this.demands(0).map((demand) => ({
+      fixedBits: demand.fixedBits * after, variableBits: (scale: number) => demand.variableBits(scale) * after, fields: demand.fields * after,
+    }));
+    const usual = budgetBits < Infinity ? 0 : USUAL_LEVEL_SHARE * fullLevelBits(this.channel);
+    const share = Number.isFinite(framesAfter) ? (length * (1 + after)) / (length + framesAfter) : 1 + after;
+    const limits = { levelBits, endLevelBits: endLevelBits ?? usual, budgetBits: budgetBits * share - this.spentBits };
+    return finestScale(this.channel, [...this.demands(from), ...likeness], limits);
+  }
+
+  private demands(from: number): Demand[] {
+    return this.frames.slice(from).map((frame, n) => {
+      const fields = this.fields[from + n];
+      const { keep } = frame.input;
+      const chance = frame.cloneChance;
+      if (frame.anchor && !frame.anchor.decoded) frame.anchor.clonedShare = keep ? 1 : (chance * frame.sums.clonable) / frame.macroblocks;
+      if (keep) return { fixedBits: frame.keptBits, variableBits: () => 0, fields };
+      const work = frame.workload(chance);
+      const fixedBits = headerBits(frame) + chance * frame.sums.clonableBits;
+      return { fixedBits, variableBits: this.model.predictor(work), fields };
+    });
+  }
+}
+
+export function headerBits(frame: PlannedFrame): number {
+  return FRAME_HEADER_BITS + SLICE_HEADER_BITS * frame.input.samples.workspace.rows;
+}

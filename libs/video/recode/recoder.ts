@@ -1,0 +1,152 @@
+import { formatBitRate, InputError } from '#support';
+import { bitsPerField, BufferModel, fullLevelBits, RemovalClock } from '../buffer/buffer-model.js';
+import { stampFrame } from '../buffer/stamp-frame.js';
+import { joinBytes } from '../headers/bits.js';
+import type { Matrices } from '../headers/matrices.js';
+import { fieldsShown } from '../headers/picture-header.js';
+import type { VideoFrame } from '../workspace/frame.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { type GopPlace, writeFrame, writeKeptFrame, type WrittenFrame } from './frame-writer.js';
+import { draftGroup, orderGroup, type StreamPlace } from './group-plan.js';
+import { GroupRate, headerBits, USUAL_LEVEL_SHARE } from './group-rate.js';
+import { TypeChooser, type TypedFrame } from './picture-types.js';
+import type { Anchor, PlannedFrame } from './planned-frame.js';
+import { BitsModel, COARSEST_SCALE } from './rate-control.js';
+import type { FrameToCode, GroupBudget, RecodedFrame, RecoderOptions } from './types.js';
+
+/** The first frame of its kind is coded again if the scale that it then suggests is this many times off. */
+const SURPRISE_RATIO = 1.25;
+/** A first guess at the scale is this over the bits that a macroblock gets. */
+const SCALE_TIMES_BITS = 900;
+
+function releaseAnchor(anchor: Anchor | undefined): void {
+  anchor?.wanted.release();
+  anchor?.decoded?.release();
+}
+
+/**
+ * The one coder behind every job. For each macroblock it clones the old levels where they still give the wanted samples,
+ * refits the old decisions where those still serve, and otherwise decides afresh; and it keeps the decoder's buffer legal.
+ */
+export class Recoder {
+  readonly buffer: BufferModel;
+  readonly types: TypeChooser;
+  private readonly clock: RemovalClock;
+  private readonly model = new BitsModel();
+  private readonly stream: StreamPlace;
+  private matricesInForce: Matrices | undefined;
+  private recentScale: number;
+
+  constructor(readonly workspace: Workspace, readonly options: RecoderOptions) {
+    const { channel, sequence } = options;
+    this.buffer = new BufferModel(channel, (channel.constantRate ? USUAL_LEVEL_SHARE : 1) * fullLevelBits(channel));
+    this.clock = new RemovalClock(sequence.lowDelay);
+    this.types = new TypeChooser(options);
+    this.stream = { anchor: undefined, display: 0, gopStart: 0, sequence };
+    this.recentScale = Math.min(Math.max((SCALE_TIMES_BITS * workspace.columns * workspace.rows) / (2 * bitsPerField(channel)), 3), 40);
+  }
+
+  /**
+   * Goes on after frames that were copied or coded elsewhere: `anchor` is the last I or P frame, as a decoder has it.
+   * With none, the next frame to be coded is an I frame.
+   */
+  setReference(anchor?: VideoFrame): void {
+    const decoded = anchor?.retain();
+    releaseAnchor(this.stream.anchor);
+    this.stream.anchor = decoded && {
+      wanted: decoded.retain(), decoded, identity: decoded.identity, display: this.stream.display - 1, clonedShare: 1, importances: 0,
+    };
+    const header = anchor?.pictures[0]?.header;
+    this.clock.heldFields = header ? fieldsShown(header, this.options.sequence.progressiveSequence) : 2;
+    this.matricesInForce = undefined;
+    this.types.resumeAfter(anchor);
+  }
+
+  /** Releases its frames, so that the workspace can serve another recoder. */
+  close(): void {
+    this.setReference();
+  }
+
+  /** Codes frames, given in display order, and gives them in coded order. They stay the caller's. */
+  codeGroup(frames: readonly FrameToCode[], budget: GroupBudget = {}): RecodedFrame[] {
+    const typed: TypedFrame[] = [];
+    for (const frame of frames) typed.push(this.types.choose(frame, typed.at(-1)));
+    return this.codeTyped(typed, budget);
+  }
+
+  /** As `codeGroup`, for frames that have been through `types`. */
+  codeTyped(inputs: readonly TypedFrame[], budget: GroupBudget): RecodedFrame[] {
+    if (!inputs.length) return [];
+    if (budget.startLevelBits !== undefined) this.buffer.levelBits = budget.startLevelBits;
+    if (budget.temporalReference !== undefined) this.stream.gopStart = this.stream.display - budget.temporalReference;
+    const before = this.stream.anchor;
+    const { frames, gopPlaces } = orderGroup(this.workspace, this.options, this.stream, inputs);
+    try {
+      draftGroup(frames, this.options, this.recentScale, Boolean(budget.framesAfter));
+      const kept = frames.map((frame, n) => this.writeIfKept(frame, gopPlaces[n]));
+      const rate = new GroupRate(this.options.channel, this.model, frames, budget, this.clock);
+      rate.choosePreserved(this.options.preserve ?? 'macroblocks', this.buffer.levelBits);
+      return frames.map((frame, n) => {
+        const written = kept[n] ?? this.writeWithin(frame, gopPlaces[n], rate, n);
+        rate.spend(8 * written.data.length);
+        return this.pass(frame, written, n === frames.length - 1 && budget.stuffToEnd ? budget.endLevelBits : undefined);
+      });
+    } finally {
+      for (const frame of frames) frame.release();
+      for (const anchor of [before, ...frames.map((frame) => frame.anchor)]) if (anchor !== this.stream.anchor) releaseAnchor(anchor);
+    }
+  }
+
+  private writeIfKept(frame: PlannedFrame, gop: GopPlace): WrittenFrame | undefined {
+    const { keep, guide } = frame.input;
+    if (!keep || !guide || !frame.anchor) return undefined;
+    const written = writeKeptFrame(frame, guide, gop);
+    frame.keptBits = 8 * written.data.length;
+    frame.anchor.decoded = guide.retain();
+    frame.anchor.clonedShare = 1;
+    return written;
+  }
+
+  /** Codes a frame, again and coarser for as long as it is too large. */
+  private writeWithin(frame: PlannedFrame, gop: GopPlace, rate: GroupRate, n: number): WrittenFrame {
+    const { levelBits } = this.buffer;
+    let scale = rate.scaleFor(n, levelBits);
+    const target = frame.anchor ? (frame.anchor.decoded = this.workspace.frame()) : frame.input.samples;
+    const attempt = (): WrittenFrame => {
+      const written = writeFrame(this.workspace, frame, gop, scale, target, this.matricesInForce);
+      const clonedShare = written.counts.cloned / frame.macroblocks;
+      if (frame.anchor) frame.anchor.clonedShare = clonedShare;
+      if (clonedShare < 0.1) this.model.learn(frame.workload(0), scale, 8 * written.data.length - headerBits(frame));
+      return written;
+    };
+    const unfamiliar = !frame.preserve && !this.model.knows(frame.workload(0));
+    let written = attempt();
+    if (unfamiliar) {
+      const revised = rate.scaleFor(n, levelBits);
+      if (Math.max(revised / scale, scale / revised) > SURPRISE_RATIO) [scale, written] = [(scale = revised), attempt()];
+    }
+    for (let excess; (excess = (8 * written.data.length) / Math.max(rate.mostBits(n, levelBits, scale), 1)) > 1; written = attempt()) {
+      if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale))) scale = Math.min(scale * Math.min(1.08 * excess, 3) * (frame.preserve ? 1.3 : 1), COARSEST_SCALE);
+      else if (frame.preserve) [frame.preserve, scale] = [false, Math.min(scale, this.recentScale)];
+      else break;
+    }
+    if (!frame.preserve && scale < 112) this.recentScale = Math.sqrt(this.recentScale * scale);
+    if (globalThis.process?.env.TRACE) console.log(frame.type, frame.place.display, scale.toFixed(1), written.data.length * 8, Math.round(levelBits), frame.preserve);
+    return written;
+  }
+
+  /** Takes a written frame through the decoder's buffer. */
+  private pass(frame: PlannedFrame, written: WrittenFrame, ceilingBits?: number): RecodedFrame {
+    const bufferBits = this.buffer.levelBits;
+    const layout = { type: frame.type, fields: frame.fields, secondFieldOffset: written.secondFieldOffset };
+    const { stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, written.data, layout, ceilingBits);
+    if (underflow) {
+      const { channel, sequence } = this.options;
+      throw new InputError(`${formatBitRate(channel.bitRate)} is too low for these ${sequence.width}x${sequence.height} pictures`);
+    }
+    this.matricesInForce = written.matrices;
+    const data = stuffingBytes ? joinBytes([written.data, new Uint8Array(stuffingBytes)]) : written.data;
+    const yielded = frame.preservable && !frame.preserve;
+    return { ...layout, data, stuffingBytes, display: frame.place.display, bufferBits, counts: written.counts, yielded };
+  }
+}
