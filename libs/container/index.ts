@@ -8,3 +8,4 @@ export * from './open.js';
 export { sniff } from './sniff.js';
 export * from './types.js';
 export { rangeSequenceHeader, readCodedFrames, streamCodedFrames } from './video/range.js';
+export * from './wav/index.js';

@@ -7,7 +7,7 @@ import { Derivation } from './derivation.js';
 import { InBandReader } from './in-band.js';
 import { crossFaded, dipped, findHardCut } from './joint.js';
 import { Likeness } from './likeness.js';
-import { MAX_OFFSET_SAMPLES, offsetTag, readOffsetTag, retagged, slipOnto } from './offset-tag.js';
+import { MAX_OFFSET_SAMPLES, OffsetTagger, slipOnto } from './offset-tag.js';
 import { type LocatedRecord, openingFrame, type RecordSource } from './record.js';
 import type { AudioSideFileReader } from './side-file.js';
 
@@ -44,21 +44,20 @@ export class MoleEncoder {
   private readonly records: RecordSource;
   private readonly derivation: Derivation;
   private readonly coder = new Layer2Encoder(audioModule());
+  private readonly tagger = new OffsetTagger();
   private readonly likeness = new Likeness();
   private readonly first: LocatedRecord | undefined;
   /** Where the next frame starts in the PCM, and how much later than that the output has it. */
   private position: number;
   private delaySamples: number;
-  /** The offset that the output has now, and the one that its last tag gave. */
+  /** How much later than it should be the output is now, over all its generations. */
   private offsetSamples = 0;
-  private taggedSamples = 0;
   /** The latest record seen while out of lock, and how far the search has got. */
   private candidate: LocatedRecord | undefined;
   private searchedTo = 0;
   private cutPosition: number | undefined;
 
   constructor(private readonly source: PcmSource, private readonly options: MoleEncoderOptions = {}) {
-    options.side?.checkAgainst(source);
     this.pcm = new PcmBuffer(source.chunks, source.channels);
     this.records = options.side ?? new InBandReader(this.pcm, source.name);
     this.derivation = new Derivation(source.channels);
@@ -67,6 +66,10 @@ export class MoleEncoder {
     this.start = this.position = this.first ? this.startFor(this.first) : -CODEC_DELAY_SAMPLES;
     this.delaySamples = options.timestamped ? 0 : -this.start;
     if (this.first) this.offsetSamples = this.delaySamples + this.first.record.offsetSamples;
+  }
+
+  get isEmpty(): boolean {
+    return !this.pcm.reaches(0);
   }
 
   *frames(): Generator<Uint8Array> {
@@ -85,6 +88,7 @@ export class MoleEncoder {
       this.pcm.close();
     }
     const { side } = this.options;
+    side?.checkAgainst({ ...this.source, sampleCount: this.source.sampleCount ?? this.position });
     if (side && this.likeness.isOtherSound) throw new InputError(`${side.path}: was made from other sound than ${this.source.name}`);
   }
 
@@ -174,18 +178,14 @@ export class MoleEncoder {
     return this.cutPosition === undefined ? samples.slice() : dipped(samples, this.source.channels, this.cutPosition - position);
   }
 
-  /** The frame to write for a clone, or nothing if a new offset must be told and the frame has no tag to hold it. */
   private cloned(frame: Uint8Array): Uint8Array | undefined {
-    const tag = readOffsetTag(frame);
-    if (tag === undefined && this.offsetSamples !== this.taggedSamples) return undefined;
-    this.counts.cloned++;
-    this.taggedSamples = this.offsetSamples;
-    return tag === undefined || tag === this.offsetSamples ? frame : retagged(frame, this.offsetSamples);
+    const clone = this.tagger.clone(frame, this.offsetSamples);
+    if (clone) this.counts.cloned++;
+    return clone;
   }
 
   private coded(window: Float32Array, guide?: Uint8Array): Uint8Array {
-    const ancillary = this.offsetSamples === this.taggedSamples ? undefined : offsetTag(this.offsetSamples);
-    this.taggedSamples = this.offsetSamples;
+    const ancillary = this.tagger.ancillary(this.offsetSamples);
     const guidedBefore = this.coder.guidedFrames;
     const frame = this.coder.encode(window, this.format, { ancillary, guide });
     this.counts[this.coder.guidedFrames > guidedBefore ? 'guided' : 'fresh']++;

@@ -15,13 +15,13 @@ export const MAX_OFFSET_SAMPLES = FRAME_SAMPLES / 2;
  * falls in it (`phaseSamples` after one of its own) and how late it already is. Of the delays a frame apart that would
  * do, this is the one that leaves it nearest its true time, so offsets never add up.
  */
-export function slipOnto(phaseSamples: number, offsetSamples: number): number {
-  if (phaseSamples % FRAME_SAMPLES === 0 && Math.abs(offsetSamples) <= MAX_OFFSET_SAMPLES) return 0;
-  return phaseSamples - Math.round((phaseSamples + offsetSamples) / FRAME_SAMPLES) * FRAME_SAMPLES;
+export function slipOnto(phaseSamples: number, offsetSamples: number, frameSamples = FRAME_SAMPLES): number {
+  if (phaseSamples % frameSamples === 0 && Math.abs(offsetSamples) <= frameSamples / 2) return 0;
+  return phaseSamples - Math.round((phaseSamples + offsetSamples) / frameSamples) * frameSamples;
 }
 
 /** Says that the sound is `offsetSamples` later than it should be. */
-export function offsetTag(offsetSamples: number): Uint8Array {
+function offsetTag(offsetSamples: number): Uint8Array {
   const value = Uint8Array.of(offsetSamples >> 8, offsetSamples);
   const check = crc32(value);
   return Uint8Array.of(...value, check >> 8, check, ...MARK);
@@ -34,9 +34,26 @@ export function readOffsetTag(frame: Uint8Array): number | undefined {
   return offsetTag(offsetSamples).every((byte, n) => byte === frame[at + n]) ? offsetSamples : undefined;
 }
 
-/** A frame that has a tag, with another offset in it. */
-export function retagged(frame: Uint8Array, offsetSamples: number): Uint8Array {
-  const copy = Uint8Array.from(frame);
-  copy.set(offsetTag(offsetSamples), copy.length - TAG_BYTES);
-  return copy;
+/** Keeps a stream's tags true as its frames are written. */
+export class OffsetTagger {
+  /** `told` is what a reader takes the offset to be so far. With `null`, the first frame gets a tag whatever its offset. */
+  constructor(private told: number | null = 0) {}
+
+  /** The bytes to write for a clone, or nothing if a new offset must be told and the frame has no tag to hold it. */
+  clone(frame: Uint8Array, offsetSamples: number): Uint8Array | undefined {
+    const tag = readOffsetTag(frame);
+    if (tag === undefined) return offsetSamples === this.told ? frame : undefined;
+    this.told = offsetSamples;
+    if (tag === offsetSamples) return frame;
+    const copy = Uint8Array.from(frame);
+    copy.set(offsetTag(offsetSamples), copy.length - TAG_BYTES);
+    return copy;
+  }
+
+  /** The ancillary data for a frame that is being coded. */
+  ancillary(offsetSamples: number): Uint8Array | undefined {
+    if (offsetSamples === this.told) return undefined;
+    this.told = offsetSamples;
+    return offsetTag(offsetSamples);
+  }
 }

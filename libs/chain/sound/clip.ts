@@ -1,0 +1,130 @@
+import { interpolate } from '#audio';
+import { TICKS_PER_SECOND } from '#container';
+import { slipOnto } from '#mole';
+import type { SoundEvent, SoundSource } from './events.js';
+import { FrameReader, openReader, type SoundReader, type SoundTrack, withChannels } from './readers.js';
+import { ticksToSamples } from './time.js';
+
+/** A cut is a cross-fade this long, centred on it: too short to hear as one, long enough not to click. */
+const CUT_SECONDS = 0.003;
+/** Covers a frame of slip, the frame that the filters need before it, and a frame's window. */
+const PREROLL_TICKS = 0.25 * TICKS_PER_SECOND;
+
+/** The output track, as far as placing sound in it goes. Positions count its samples from the first picture. */
+export interface MixFormat {
+  sampleRate: number;
+  channels: number;
+  /** Where the programme ends. */
+  sampleCount: number;
+  frameSamples: number;
+  /** Whether a source's frames can stand in the output as they are. */
+  canClone(track: SoundTrack): boolean;
+}
+
+/** An event, laid on the output's samples. */
+export class Clip {
+  /** Its gain rises between the first two positions, and falls between the last two. */
+  readonly corners: [number, number, number, number];
+  readonly track: SoundTrack;
+  /** Whether its frames can be cloned, once `slipOnto` has put them on the output's boundaries. */
+  readonly clonable: boolean;
+  /** How much later than it should be its sound is. */
+  offsetSamples = 0;
+  reader!: SoundReader;
+  /** The reader's position at the output's sample 0, and how far it moves for each output sample. */
+  private sourceStart = 0;
+  private readonly step: number;
+
+  /** `lateSamples` is how late an earlier edit left the source's sound. */
+  constructor(
+    readonly event: SoundEvent,
+    private readonly source: SoundSource,
+    private readonly format: MixFormat,
+    private readonly lateSamples: number,
+  ) {
+    const samples = (ticks = 0): number => Math.round(ticksToSamples(ticks, format.sampleRate));
+    const [start, end] = [samples(event.recordTicks), samples(event.recordTicks + event.durationTicks)];
+    const half = Math.round((CUT_SECONDS * format.sampleRate) / 2);
+    // The first and last frames run over the programme's ends anyway, and are better cloned than faded there.
+    const cutIn = start <= 0 ? [-Infinity, -Infinity] : [start - half, start + half];
+    const cutOut = end >= format.sampleCount ? [Infinity, Infinity] : [end - half, end + half];
+    const rise = event.fadeInTicks ? [start, samples(event.recordTicks + event.fadeInTicks)] : cutIn;
+    const fall = event.fadeOutTicks ? [samples(event.recordTicks + event.durationTicks - event.fadeOutTicks), end] : cutOut;
+    this.corners = [rise[0], rise[1], fall[0], fall[1]];
+    this.track = source.track as SoundTrack;
+    this.step = ((event.speed ?? 1) * this.track.audio.sampleRate) / format.sampleRate;
+    this.clonable = this.step === 1 && format.canClone(this.track);
+  }
+
+  /** Starts reading, through the reader of one of `others` if that is playing the same sound. */
+  open(others: readonly Clip[]): void {
+    const { event, track, format } = this;
+    const lead = event.sourceTicks - event.recordTicks;
+    const twin = others.find((clip) => clip.track === track && clip.step === this.step && this.step === 1
+      && Math.abs(clip.event.sourceTicks - clip.event.recordTicks - lead) < 1);
+    const fromTicks = event.sourceTicks - PREROLL_TICKS * Math.max(Math.abs(event.speed ?? 1), 1);
+    this.reader = twin?.reader ?? openReader(track, this.source.name, fromTicks, format.channels);
+    const atRecordIn = ticksToSamples(event.sourceTicks - this.reader.originTicks, track.audio.sampleRate) + this.lateSamples;
+    const sourceStart = atRecordIn - ticksToSamples(event.recordTicks, format.sampleRate) * this.step;
+    this.sourceStart = this.step === 1 ? Math.round(sourceStart) : sourceStart;
+  }
+
+  /** The last output position, up to 0, at which one of the source's frames starts. */
+  get frameStart(): number {
+    const { frameSamples } = this.format;
+    return Math.floor(this.sourceStart / frameSamples) * frameSamples - this.sourceStart;
+  }
+
+  /** Moves the sound, by half a frame at most, so that a source frame starts at the output position `boundary`. */
+  slipOnto(boundary: number): void {
+    const { lateSamples, format } = this;
+    const slip = slipOnto(boundary + this.sourceStart - lateSamples, lateSamples, format.frameSamples);
+    this.offsetSamples = lateSamples + slip;
+    this.sourceStart -= this.offsetSamples;
+    (this.reader as FrameReader).lateSamples = this.offsetSamples;
+  }
+
+  /** Whether two clips play the same samples at the same time. */
+  isInStepWith(other: Clip): boolean {
+    return this.reader === other.reader && this.sourceStart === other.sourceStart;
+  }
+
+  /** The source frame that starts at an output boundary. */
+  frameAt(boundary: number): Uint8Array | undefined {
+    const { reader } = this;
+    return this.clonable && reader instanceof FrameReader ? reader.frame((boundary + this.sourceStart) / reader.frameSamples) : undefined;
+  }
+
+  feeds(channel: number): boolean {
+    return this.event.channel === undefined || this.event.channel === channel;
+  }
+
+  gainAt(position: number): number {
+    const [riseStart, riseEnd, fallStart, fallEnd] = this.corners;
+    if (position >= fallEnd || position < riseStart) return 0;
+    const rising = position >= riseEnd ? 1 : (position - riseStart) / (riseEnd - riseStart);
+    return Math.min(rising, position <= fallStart ? 1 : (fallEnd - position) / (fallEnd - fallStart));
+  }
+
+  /** Adds its part of the output from `position` on to `mix`. */
+  addTo(mix: Float32Array, position: number): void {
+    const { channels } = this.format;
+    const from = Math.max(position, this.corners[0]);
+    const count = Math.min(position + mix.length / channels, this.corners[3]) - from;
+    if (count <= 0) return;
+    const samples = withChannels(this.samples(from, count), this.reader.channels, channels);
+    const { channel } = this.event;
+    const [first, end] = channel === undefined ? [0, channels] : [channel, Math.min(channel + 1, channels)];
+    const offset = (from - position) * channels;
+    for (let n = 0; n < count; n++) {
+      const gain = this.gainAt(from + n);
+      for (let at = n * channels + first; at < n * channels + end; at++) mix[offset + at] += gain * samples[at];
+    }
+  }
+
+  private samples(position: number, count: number): Float32Array {
+    const { reader, step, sourceStart } = this;
+    if (step === 1) return reader.read(position + sourceStart, count);
+    return interpolate((from, length) => reader.read(from, length), reader.channels, sourceStart + position * step, step, count);
+  }
+}

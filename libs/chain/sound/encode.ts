@@ -1,0 +1,93 @@
+import { statSync } from 'node:fs';
+import { type FormatChoices, FRAME_SAMPLES, isLayer2SampleRate, type PcmSource, SAMPLE_RATES } from '#audio';
+import { openWav, sniff } from '#container';
+import { AudioSideFileReader, MoleEncoder, type MoleEncoderCounts } from '#mole';
+import { InputError, OutputFile, type OutputOptions } from '#support';
+import { openSound } from './open.js';
+import { samplesFromStart } from './readers.js';
+import { layer2Description, type OutputTrack, timed } from './tracks.js';
+
+const FRAMES_A_WRITE = 256;
+
+export interface EncodeSoundOptions extends FormatChoices, OutputOptions {
+  /** The path of a side file that `decodeSound` wrote. */
+  side?: string;
+  /** What messages call the input, in place of its path. */
+  name?: string;
+  /** Called now and then with the share done. It may throw to cancel. */
+  progress?: (share: number) => void;
+}
+
+export interface SoundEncodeReport extends MoleEncoderCounts {
+  sampleRate: number;
+  channels: number;
+  bitRate: number;
+}
+
+export interface EncodedSound {
+  report: SoundEncodeReport;
+  warnings: string[];
+}
+
+export interface EncodedTrack extends OutputTrack {
+  /** Complete once `units` has been read. */
+  result(): EncodedSound;
+}
+
+interface OpenEncoder {
+  encoder: MoleEncoder;
+  source: PcmSource;
+  result(): EncodedSound;
+}
+
+async function openPcm(path: string, name: string): Promise<PcmSource & { warnings: string[] }> {
+  const isPipe = path === '-' || statSync(path, { throwIfNoEntry: false })?.isFIFO();
+  const kind = isPipe ? 'wav' : sniff(path);
+  if (kind === 'wav') return openWav(path, name);
+  if (kind === 'mp2') throw new InputError(`${name}: is Layer II already; decode it to a WAV first`);
+  const track = await openSound(path, name);
+  if (!track) throw new InputError(`${name}: has no sound`);
+  return { name, ...track.audio, chunks: samplesFromStart(track, name, track.audio.channels), warnings: [] };
+}
+
+async function openEncoder(path: string, options: EncodeSoundOptions, timestamped: boolean): Promise<OpenEncoder> {
+  const source = await openPcm(path, options.name ?? (path === '-' ? 'standard input' : path));
+  const { name, sampleRate, channels } = source;
+  const side = options.side === undefined ? undefined : new AudioSideFileReader(options.side);
+  side?.checkAgainst(source);
+  if (channels > 2) throw new InputError(`${name}: has ${channels} channels, and Layer II takes 1 or 2`);
+  if (!isLayer2SampleRate(sampleRate)) {
+    throw new InputError(`${name}: is at ${sampleRate} Hz, and Layer II takes ${SAMPLE_RATES.toSorted((a, b) => a - b).join(', ')}`);
+  }
+  const encoder = new MoleEncoder(source, { ...options, side, timestamped });
+  if (encoder.isEmpty) throw new InputError(`${name}: holds no samples`);
+  const result = (): EncodedSound => {
+    return { report: { sampleRate, channels, bitRate: encoder.format.bitRate, ...encoder.counts }, warnings: source.warnings };
+  };
+  return { encoder, source, result };
+}
+
+/** Codes a WAV, or other sound that ffmpeg reads, as a bare Layer II file. What a MOLE still describes is cloned. */
+export async function encodeSound(input: string, output: string, options: EncodeSoundOptions = {}): Promise<EncodedSound> {
+  const { encoder, source, result } = await openEncoder(input, options, false);
+  const file = new OutputFile(output, options);
+  try {
+    const pending: Uint8Array[] = [];
+    for (const frame of encoder.frames()) {
+      if (pending.push(frame) < FRAMES_A_WRITE) continue;
+      file.write(Buffer.concat(pending.splice(0)));
+      options.progress?.(Math.min((encoder.counts.frames * FRAME_SAMPLES) / (source.sampleCount ?? Infinity), 1));
+    }
+    file.write(Buffer.concat(pending));
+    file.commit();
+  } finally {
+    file.discard();
+  }
+  return result();
+}
+
+/** The same as a lazy track, timed so that the input's first sample is at the first picture. */
+export async function encodeSoundTrack(input: string, options: EncodeSoundOptions = {}): Promise<EncodedTrack> {
+  const { encoder, source, result } = await openEncoder(input, options, true);
+  return { description: layer2Description(encoder.format), units: timed(encoder.frames(), encoder.start, source.sampleRate), result };
+}

@@ -1,0 +1,55 @@
+import {
+  channelsOf, chooseFormat, CODEC_DELAY_SAMPLES, encodeLayer2, FRAME_SAMPLES, isLayer2SampleRate, type Layer2Format, resampled,
+} from '#audio';
+import type { Media, SideDescription, SideUnit } from '#container';
+import { isSoundTrack, samplesFromStart, type SoundTrack } from './readers.js';
+import { samplesToTicks } from './time.js';
+
+const MPEG1_AUDIO = 0x03;
+const MPEG2_AUDIO = 0x04;
+const BROADCAST_SAMPLE_RATE = 48000;
+
+/** A side track as a ProgrammeWriter takes it. */
+export interface OutputTrack {
+  description: SideDescription;
+  units: Iterable<SideUnit>;
+}
+
+export function layer2Description(format: Layer2Format, language?: string): SideDescription {
+  const { sampleRate, bitRate } = format;
+  const audio = { sampleRate, bitRate, channels: channelsOf(format) };
+  return { kind: 'layer2', streamType: sampleRate < 32000 ? MPEG2_AUDIO : MPEG1_AUDIO, descriptors: new Uint8Array(0), language, audio };
+}
+
+/** Times frames that follow each other from the sample `start`. */
+export function* timed(frames: Iterable<Uint8Array>, start: number, sampleRate: number, frameSamples = FRAME_SAMPLES): Generator<SideUnit> {
+  const durationTicks = samplesToTicks(frameSamples, sampleRate);
+  for (const data of frames) {
+    yield { timeTicks: samplesToTicks(start, sampleRate), durationTicks, data };
+    start += frameSamples;
+  }
+}
+
+/** The Layer II format nearest to a track of another coding. */
+export function layer2FormatFor({ audio }: SoundTrack, bitRate?: number): Layer2Format {
+  const sampleRate = isLayer2SampleRate(audio.sampleRate) ? audio.sampleRate : BROADCAST_SAMPLE_RATE;
+  return chooseFormat(sampleRate, Math.min(audio.channels, 2), { bitRate });
+}
+
+export function channelsWarning(name: string, track: SoundTrack): string[] {
+  const { kind, audio } = track;
+  return kind === 'pcm' && audio.channels > 2 ? [`${name}: only the first two of its ${audio.channels} channels of sound are used`] : [];
+}
+
+/** Each PCM track of a file as a lazy Layer II track in sync with its pictures. Of more than two channels, the first two are kept. */
+export function pcmAsLayer2(media: Media, bitRate?: number): { tracks: OutputTrack[]; warnings: string[] } {
+  const sources = media.sideTracks.filter(isSoundTrack).filter((track) => track.kind === 'pcm');
+  const tracks = sources.map((track) => {
+    const format = layer2FormatFor(track, bitRate);
+    const channels = channelsOf(format);
+    const pcm = { name: media.name, sampleRate: track.audio.sampleRate, channels, chunks: samplesFromStart(track, media.name, channels) };
+    const frames = encodeLayer2(resampled(pcm, format.sampleRate).chunks, format);
+    return { description: layer2Description(format, track.language), units: timed(frames, -CODEC_DELAY_SAMPLES, format.sampleRate) };
+  });
+  return { tracks, warnings: sources.flatMap((track) => channelsWarning(media.name, track)) };
+}
