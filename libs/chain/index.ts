@@ -4,3 +4,4 @@ export * from './runner/steps.js';
 export { readEdlFile } from './conform/edl-file.js';
 export type * from './decode/spec.js';
 export type * from './feeds/specs.js';
+export type * from './sound/spec.js';

@@ -1,10 +1,13 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { FRAME_SAMPLES } from '#audio';
 import { type Media, TICKS_PER_SECOND, WavWriter } from '#container';
 import { MoleDecoder, type MoleDecoderCounts } from '#mole';
 import { InputError, OutputFile, type OutputOptions, UsageError } from '#support';
 import { isSoundTrack, Layer2Reader, samplesFromStart, type SoundTrack } from './readers.js';
+import type { SoundDecodeReport } from './spec.js';
 import { ticksToSamples } from './time.js';
 
+/** Signals and cancellations arrive only between turns of the event loop. */
 const PROGRESS_SAMPLES = 1 << 18;
 
 export interface DecodeSoundOptions extends OutputOptions {
@@ -18,14 +21,6 @@ export interface DecodeSoundOptions extends OutputOptions {
   track?: number;
   /** Called now and then with the share done. It may throw to cancel. */
   progress?: (share: number) => void;
-}
-
-export interface SoundDecodeReport extends Partial<MoleDecoderCounts> {
-  coding: SoundTrack['kind'];
-  sampleRate: number;
-  channels: number;
-  bitDepth: 16 | 24;
-  samples: number;
 }
 
 /** Files that are written but do not yet have their names, so that they can appear together with a job's other outputs. */
@@ -71,7 +66,7 @@ function layer2Warnings(name: string, { mutedFrames, inexactFrames, frames }: Mo
 }
 
 /** Writes a file's sound as a WAV whose first sample is at the first picture. Layer II gets a MOLE. */
-export function decodeSound(media: Media, output: string, options: DecodeSoundOptions = {}): DecodedSound {
+export async function decodeSound(media: Media, output: string, options: DecodeSoundOptions = {}): Promise<DecodedSound> {
   const track = chooseSoundTrack(media, options.track);
   if (options.side && track.kind !== 'layer2') throw new UsageError(`${media.name}: its sound is not Layer II, so it has no side file`);
   const { sampleRate, channels, bitRate } = track.audio;
@@ -93,6 +88,7 @@ export function decodeSound(media: Media, output: string, options: DecodeSoundOp
       wav.write(chunk);
       if (wav.sampleCount - report.samples < PROGRESS_SAMPLES) continue;
       report.samples = wav.sampleCount;
+      await nextTurn();
       progress?.(Math.min(report.samples / sampleRate / seconds, 1));
     }
     report.samples = wav.sampleCount;

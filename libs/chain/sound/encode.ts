@@ -1,10 +1,12 @@
 import { statSync } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type FormatChoices, FRAME_SAMPLES, isLayer2SampleRate, type PcmSource, SAMPLE_RATES } from '#audio';
 import { openWav, sniff } from '#container';
-import { AudioSideFileReader, MoleEncoder, type MoleEncoderCounts } from '#mole';
+import { AudioSideFileReader, MoleEncoder } from '#mole';
 import { InputError, OutputFile, type OutputOptions } from '#support';
 import { openSound } from './open.js';
 import { samplesFromStart } from './readers.js';
+import type { SoundEncodeReport } from './spec.js';
 import { layer2Description, type OutputTrack, timed } from './tracks.js';
 
 const FRAMES_A_WRITE = 256;
@@ -16,12 +18,6 @@ export interface EncodeSoundOptions extends FormatChoices, OutputOptions {
   name?: string;
   /** Called now and then with the share done. It may throw to cancel. */
   progress?: (share: number) => void;
-}
-
-export interface SoundEncodeReport extends MoleEncoderCounts {
-  sampleRate: number;
-  channels: number;
-  bitRate: number;
 }
 
 export interface EncodedSound {
@@ -76,6 +72,7 @@ export async function encodeSound(input: string, output: string, options: Encode
     for (const frame of encoder.frames()) {
       if (pending.push(frame) < FRAMES_A_WRITE) continue;
       file.write(Buffer.concat(pending.splice(0)));
+      await nextTurn();
       options.progress?.(Math.min((encoder.counts.frames * FRAME_SAMPLES) / (source.sampleCount ?? Infinity), 1));
     }
     file.write(Buffer.concat(pending));
