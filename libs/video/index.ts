@@ -22,3 +22,4 @@ export * from './workspace/region.js';
 export * from './workspace/workspace.js';
 export type { VideoExports } from './workspace/kernel-exports.js';
 export { usualGopLength } from './recode/picture-types.js';
+export { deblockFrame } from './damage/conceal.js';

@@ -1,7 +1,7 @@
 // Finds which macroblocks of a slice are wrong, whatever the format.
 import type { Rival } from './soft-bits.js';
 
-export const TUNE: number[] = [400, 24, 4, 0.002, 4, 0.05, -2, 1, 0];
+export const TUNE: number[] = [400, 24, 4, 0.002, 4, 0.05, -2, 1, 0, 0, 0];
 
 /** What a kernel that holds libs/kernel/assembly/common/concealment exports. */
 export interface ConcealmentExports {
@@ -92,6 +92,12 @@ const LOOK_BACK = 48;
 /** One macroblock's samples are never taken as surer than this. */
 const MOST_EVIDENCE = 6;
 
+type Scales = Pick<ConcealmentExports, 'weighMacroblock'>;
+
+function evidenceAt(address: number, kernel: Scales): number {
+  return Math.max(-MOST_EVIDENCE, Math.min(MOST_EVIDENCE, kernel.weighMacroblock(address)));
+}
+
 /** Where an illegal slice went wrong: everything from there to its fault is wrong too. */
 function startOfFault({ first, end }: SliceOutcome, odds: readonly number[], weigh: (address: number) => number): number {
   let [start, bestScore, evidence] = [end, Math.log(TUNE[3]) + TUNE[8], 0];
@@ -119,8 +125,8 @@ function endOfHarm(start: number, limit: number, odds: number, weigh: (address: 
  * The runs of a slice's decoded macroblocks that should be concealed. `odds` are those that each one's bits are wrong, where
  * anything is known of them.
  */
-export function wrongRuns(outcome: SliceOutcome, odds: readonly number[], kernel: Pick<ConcealmentExports, 'weighMacroblock'>): Run[] {
-  const weigh = (address: number): number => Math.max(-MOST_EVIDENCE, Math.min(MOST_EVIDENCE, kernel.weighMacroblock(address)));
+export function wrongRuns(outcome: SliceOutcome, odds: readonly number[], kernel: Scales): Run[] {
+  const weigh = (address: number): number => evidenceAt(address, kernel);
   const legalEnd = outcome.isLegal ? outcome.end : startOfFault(outcome, odds, weigh);
   const runs: Run[] = legalEnd < outcome.end ? [[legalEnd, outcome.end]] : [];
   for (let address = outcome.first; address < legalEnd; address++) {
@@ -131,4 +137,14 @@ export function wrongRuns(outcome: SliceOutcome, odds: readonly number[], kernel
     address = end - 1;
   }
   return runs;
+}
+
+/** Where a run of salvaged macroblocks, whose start may be noise, becomes better than concealment; `end` if it never does. */
+export function trustedTail(first: number, end: number, kernel: Scales): number {
+  let [start, least, evidence] = [end, 0, 0];
+  for (let address = end - 1; address >= first; address--) {
+    evidence += evidenceAt(address, kernel) + TUNE[10];
+    if (evidence < least) [start, least] = [address, evidence];
+  }
+  return start;
 }

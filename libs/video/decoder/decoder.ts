@@ -1,4 +1,5 @@
 import { concealPicture } from '../damage/conceal.js';
+import type { FrameOrigin } from '../damage/origin.js';
 import { HeaderReader, type PictureHeaders } from '../headers/header-reader.js';
 import { plainPictureHeader } from '../headers/picture-header.js';
 import type { SequenceHeader } from '../headers/sequence.js';
@@ -9,7 +10,8 @@ import { Workspace } from '../workspace/workspace.js';
 /** A frame picture or a pair of fields, with the headers before it and the stuffing after it. */
 export interface CodedInput {
   data: Uint8Array;
-  losses?: readonly { offsetBytes: number }[];
+  losses?: FrameOrigin['losses'];
+  rivals?: FrameOrigin['rivals'];
 }
 
 /** Decodes MPEG-1 and MPEG-2 video, one coded frame at a time. Damage never throws: it is concealed and listed. */
@@ -35,7 +37,7 @@ export class VideoDecoder {
    * it, and each picture's `parse` and `reconstruct` do some rows. To finish it after the next I or P frame is opened,
    * retain its references.
    */
-  open({ data, losses = [] }: CodedInput): VideoFrame {
+  open({ data, losses = [], rivals = [] }: CodedInput): VideoFrame {
     const frame = this.workspace.frame();
     frame.coded.hold(data);
     frame.codedBytes = data.length;
@@ -49,6 +51,7 @@ export class VideoDecoder {
       frame.pictures[1].locate(frame, endOffset, lossOffsets);
     }
     this.link(frame);
+    frame.origin = { losses, rivals, forward: this.older, backward: frame.type === 'B' ? this.newer : undefined };
     return frame;
   }
 
@@ -106,9 +109,8 @@ export function completeFrame(frame: VideoFrame): VideoFrame {
   for (const picture of frame.pictures) {
     const faultySlices = picture.parse();
     const missing = picture.reconstruct();
-    if (faultySlices || missing || picture.losses.length) concealPicture(picture);
+    if (faultySlices || missing || picture.losses.length || frame.origin.rivals.length) concealPicture(frame, picture);
     if (faultySlices) frame.faults.push(`${faultySlices} damaged ${faultySlices === 1 ? 'slice' : 'slices'}`);
-    frame.concealed += missing;
   }
   return frame;
 }

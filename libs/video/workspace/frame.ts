@@ -1,3 +1,4 @@
+import type { FrameOrigin } from '../damage/origin.js';
 import type { PictureType } from '../headers/picture-header.js';
 import type { Picture } from './picture.js';
 import { Region } from './region.js';
@@ -20,6 +21,8 @@ export class VideoFrame {
   identity = Symbol();
   /** The identities of the frames that its pictures predict from, where those are known. */
   links: { forward?: symbol; backward?: symbol } | undefined;
+  /** For a decoded frame: what is known of damage to its bytes, and the frames that it can be concealed from. */
+  origin: FrameOrigin = { losses: [], rivals: [] };
   private holders = 0;
 
   constructor(readonly workspace: Workspace, private readonly recycle: (frame: VideoFrame) => void) {
@@ -39,6 +42,7 @@ export class VideoFrame {
     this.faults = [];
     this.identity = Symbol();
     this.links = undefined;
+    this.origin = { losses: [], rivals: [] };
     return this.retain();
   }
 

@@ -29,6 +29,10 @@ export const NO_HINT = <i32>0x80008000;
   return vector >> 16;
 }
 
+export function scaled(vector: i32, factor: f32): i32 {
+  return pack(<i32>nearest(<f32>xOf(vector) * factor), <i32>nearest(<f32>yOf(vector) * factor));
+}
+
 export const PROGRESSIVE = 0;
 export const ONLY_TOP_FIELD = 1;
 export const ONLY_BOTTOM_FIELD = 2;

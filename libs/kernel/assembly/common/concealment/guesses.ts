@@ -1,5 +1,5 @@
 // Recovers a hole's motion. Each guess is a place in a reference, and how well the bands around the hole match there.
-import { NO_HINT, canvas, pack, xOf, yOf } from './canvas';
+import { NO_HINT, canvas, pack, scaled, xOf, yOf } from './canvas';
 import { ABOVE, BELOW, LEFT, SIDES, hole } from './hole';
 import { LINE_BYTES, meanSquaredError, sample } from './sampling';
 import { T } from './tune';
@@ -55,10 +55,6 @@ function errorOn(side: i32, vector: i32): f32 {
   const y = hole.y(false) + (side == ABOVE ? -band : side == BELOW ? lines : 0), count = side < LEFT ? band : lines;
   sample(BAND, canvas.plane(frame, parity, false), x, y, count, vector, false);
   return meanSquaredError(BAND, LINE_BYTES, hole.plane(false) + y * stride + x, stride, count);
-}
-
-function scaled(vector: i32, factor: f32): i32 {
-  return pack(<i32>nearest(<f32>xOf(vector) * factor), <i32>nearest(<f32>yOf(vector) * factor));
 }
 
 /** `vector` is the whole way from the backward reference to the forward one. */

@@ -1,12 +1,8 @@
-import { copyMacroblockSamples } from '../picture/geometry';
-import { MISSING } from '../picture/macroblock';
-import { Picture, picture, selectPicture } from '../picture/picture';
-
-/** Covers each macroblock that has no decisions with the same place in the forward reference. */
-export function conceal(subject: Picture): void {
-  selectPicture(subject);
-  for (let address = 0; address < picture.macroblockCount; address++) {
-    if (picture.macroblock(address).status != MISSING) continue;
-    copyMacroblockSamples(picture.target, picture.forward, address % picture.columns, address / picture.columns);
-  }
-}
+// libs/video/damage/kernel-exports.ts declares these for the host.
+export { cellBytes } from '../../common/concealment/canvas';
+export { concealCanvas, weighMacroblock } from '../../common/concealment/conceal';
+export { tune } from '../../common/concealment/tune';
+export { deblockPicture } from './deblock';
+export { borrowHints, describeDamage } from './describe';
+export { salvageTail } from './salvage';
+export { forgetMacroblocks, trySlice } from './try-slice';

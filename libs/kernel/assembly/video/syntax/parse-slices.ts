@@ -48,7 +48,7 @@ export function sliceRow(subject: Picture, slice: i32): i32 {
 }
 
 @inline
-function readIncrement(): i32 {
+export function readIncrement(): i32 {
   stuffingCodes = 0;
   let increment = 0;
   while (true) {

@@ -13,6 +13,12 @@ export function resetVectorPredictors(): void {
   v128.store(VECTORS, i32x4.splat(0));
 }
 
+/** Sets all four, from words in the order of their slots. */
+@inline
+export function setVectorPredictors(from: usize): void {
+  v128.store(VECTORS, v128.load(from));
+}
+
 @inline
 export function resetDcPredictors(): void {
   v128.store(DC_LEVELS, i32x4.splat(128 << picture.intraDcPrecision));
