@@ -3,18 +3,19 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const FORMATS = ['audio', 'container', 'edl', 'feeds', 'mole', 'timecode', 'video'];
-const CORE = ['support', 'kernel', ...FORMATS];
+const CORE = ['support', 'kernel', 'damage', ...FORMATS];
 const ALL = [...CORE, 'chain', 'catalog', 'queue'];
 
 /** The libraries that each folder may import. */
 const MAY_IMPORT = {
   'libs/support': [],
   'libs/kernel': ['support'],
+  'libs/damage': [],
   'libs/timecode': ['support'],
   'libs/edl': ['support', 'timecode'],
   'libs/audio': ['support', 'kernel'],
-  'libs/video': ['support', 'kernel', 'timecode'],
-  'libs/feeds': ['support', 'kernel'],
+  'libs/video': ['support', 'kernel', 'damage', 'timecode'],
+  'libs/feeds': ['support', 'kernel', 'damage'],
   'libs/container': ['support', 'kernel', 'timecode', 'video', 'audio'],
   'libs/mole': ['support', 'kernel', 'timecode', 'video', 'audio'],
   'libs/chain': CORE,

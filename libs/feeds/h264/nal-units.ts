@@ -1,5 +1,5 @@
 // The byte stream of H.264 Annex B.
-import { moveRivals, type Rival } from '#kernel';
+import { moveRivals, type Rival } from '#damage';
 
 export const NON_IDR_SLICE = 1;
 export const IDR_SLICE = 5;

@@ -1,6 +1,5 @@
-import {
-  type ConcealmentExports, type DecodedSlice, decodeSoftly, flipBit, Kernel, kernelModule, oddsOfRivals, type SliceOutcome, wrongRuns,
-} from '#kernel';
+import { type ConcealmentExports, type DecodedSlice, decodeSoftly, flipBit, oddsOfRivals, type SliceOutcome, wrongRuns } from '#damage';
+import { Kernel, kernelModule } from '#kernel';
 import { frameBytes } from '#support';
 import type { SequenceParameters } from './parameter-sets.js';
 import type { Slice } from './slice-header.js';

@@ -1,5 +1,5 @@
 // What happens to a picture that has a fault: find the wrong macroblocks, salvage what follows them, and conceal the rest.
-import { oddsOfRivals, type Run, trustedTail, TUNE, wrongRuns } from '#kernel';
+import { oddsOfRivals, type Run, trustedTail, TUNE, wrongRuns } from '#damage';
 import { START_CODE_BYTES } from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
 import { type Picture, Status } from '../workspace/picture.js';

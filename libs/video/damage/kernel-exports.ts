@@ -1,4 +1,4 @@
-import type { ConcealmentExports } from '#kernel';
+import type { ConcealmentExports } from '#damage';
 
 /** What libs/kernel/assembly/video/damage exports. */
 export interface DamageExports extends ConcealmentExports {

@@ -1,4 +1,4 @@
-import type { Rival } from '#kernel';
+import type { Rival } from '#damage';
 import type { VideoFrame } from '../workspace/frame.js';
 
 /** What concealment needs to know of a frame, beyond its bytes. */

@@ -1,5 +1,5 @@
 // Parses a damaged picture again, slice by slice, and says how each one ended.
-import { type DecodedSlice, decodeSoftly, flipBit, moveRivals, type SliceOutcome } from '#kernel';
+import { type DecodedSlice, decodeSoftly, flipBit, moveRivals, type SliceOutcome } from '#damage';
 import type { PictureHeader } from '../headers/picture-header.js';
 import { START_CODE_BYTES } from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
