@@ -5,3 +5,4 @@ export { readEdlFile } from './conform/edl-file.js';
 export type * from './decode/spec.js';
 export type * from './feeds/specs.js';
 export type * from './sound/spec.js';
+export type * from './logo/spec.js';

@@ -1,11 +1,12 @@
 import type { DamageExports } from '../damage/kernel-exports.js';
+import type { OverlayExports } from '../overlay/kernel-exports.js';
 import type { RecodeExports } from '../recode/kernel-exports.js';
 
 /** WebAssembly takes a boolean as a number. */
 type Flag = boolean | number;
 
 /** What libs/kernel/assembly/video exports. Pictures, frames and buffers are addresses. */
-export interface VideoExports extends DamageExports, RecodeExports {
+export interface VideoExports extends DamageExports, OverlayExports, RecodeExports {
   pictureBytes(columns: number, frameRows: number): number;
   describeGeometry(picture: number, columns: number, frameRows: number, chroma422: Flag, mpeg1: Flag): void;
   describeCoding(picture: number, type: number, structure: number, second: Flag, fCodes: number, fullPel: number, dcPrecision: number): void;

@@ -1,0 +1,1 @@
+export { keyPlane } from './key';
