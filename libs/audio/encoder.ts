@@ -4,13 +4,17 @@ import {
 import { AudioKernel } from './kernel.js';
 
 const NO_BOUND = 32;
-const JOINT_BOUNDS = [16, 12, 8, 4];
+const JOINT_BOUNDS = [NO_BOUND, 16, 12, 8, 4];
+/** ffmpeg takes a file's start for junk until two frames in a row have one mode, so these never fall back to plain stereo. */
+const STEADY_FRAMES = 2;
 
 export interface FrameOptions {
   /** Bytes to end the frame with. */
   ancillary?: Uint8Array;
   /** The header and decisions of a frame that coded this sound before. They are kept where they give less audible noise. */
   guide?: Uint8Array;
+  /** How many frames the stream has before this one. */
+  index?: number;
 }
 
 /** Codes Layer II a frame at a time. A frame depends only on its own window of PCM, so coding can start anywhere. */
@@ -27,7 +31,7 @@ export class Layer2Encoder {
   }
 
   /** `window` is the 1632 interleaved samples that the decoded frame will lie in, with the format's channels. */
-  encode(window: Float32Array, format: Layer2Format, { ancillary, guide }: FrameOptions = {}): Uint8Array {
+  encode(window: Float32Array, format: Layer2Format, { ancillary, guide, index = Infinity }: FrameOptions = {}): Uint8Array {
     this.measure(window, format);
     const guideHeader = guide && parseLayer2Header(guide);
     const meanBytes = meanFrameBytes(format);
@@ -35,8 +39,8 @@ export class Layer2Encoder {
     const frame = new Uint8Array(Math.floor(meanBytes) + Number(padding));
     const frameBits = (frame.length - (ancillary?.length ?? 0)) * 8;
 
-    let noise = this.tryBound(frame, frameBits, writeLayer2Header(format, padding, NO_BOUND), Infinity);
-    for (const bound of format.mode === 'joint' ? JOINT_BOUNDS : []) {
+    let noise = Infinity;
+    for (const bound of format.mode === 'joint' ? JOINT_BOUNDS.slice(index < STEADY_FRAMES ? 1 : 0) : [NO_BOUND]) {
       const before = noise;
       noise = this.tryBound(frame, frameBits, writeLayer2Header(format, padding, bound), noise);
       if (noise === before) break;

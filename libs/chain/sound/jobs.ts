@@ -1,5 +1,4 @@
 // Decode and encode jobs on sound alone, and what a job's specification means for its sound.
-import { extname } from 'node:path';
 import { openMedia } from '#container';
 import type { JobSpec, JoinContext, Report } from '../runner/job.js';
 import { decodeSound, type DecodeSoundOptions } from './decode.js';
@@ -8,10 +7,6 @@ import type { SoundDecodeReport, SoundDecodeSpec, SoundEncodeReport, SoundEncode
 
 type DecodeJob = JobSpec & SoundDecodeSpec & { input: string; program?: number; plain?: boolean; side?: string };
 type EncodeJob = JobSpec & SoundEncodeSpec & { input: string; bitrate?: number; side?: string };
-
-export function isSoundOutput(output: string): boolean {
-  return ['.wav', '.mp2'].includes(extname(output).toLowerCase());
-}
 
 export function soundDecodeOptions({ audioBits, audioTrack, audioSide, plain, force }: DecodeJob): DecodeSoundOptions {
   return { bitDepth: audioBits, track: audioTrack, side: audioSide, plain, force };

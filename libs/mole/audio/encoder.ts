@@ -187,7 +187,7 @@ export class MoleEncoder {
   private coded(window: Float32Array, guide?: Uint8Array): Uint8Array {
     const ancillary = this.tagger.ancillary(this.offsetSamples);
     const guidedBefore = this.coder.guidedFrames;
-    const frame = this.coder.encode(window, this.format, { ancillary, guide });
+    const frame = this.coder.encode(window, this.format, { ancillary, guide, index: this.counts.frames });
     this.counts[this.coder.guidedFrames > guidedBefore ? 'guided' : 'fresh']++;
     return frame;
   }

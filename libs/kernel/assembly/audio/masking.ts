@@ -18,8 +18,6 @@ const LOWER_SLOPE_DB_PER_BARK = 27.0;
 const UPPER_SLOPE_DB_PER_BARK = 12.0;
 /** How loud a full-scale sine is taken to be played. */
 const FULL_SCALE_DB_SPL = 92.0;
-/** The threshold in quiet is capped, so that high rates keep the top of the spectrum. */
-const QUIET_CEILING_DB_SPL = 60.0;
 /** A peak that is 7 dB above the bins two and three away is a tone. */
 const TONE_RATIO: f32 = 5;
 const GUARD_BYTES = 4 * 16;
@@ -66,11 +64,11 @@ function powerOf(decibels: f64): f32 {
   return <f32>Math.pow(10, decibels / 10);
 }
 
-/** Terhardt's threshold in quiet, as a share of full scale. */
+/** Terhardt's threshold in quiet, as a share of full scale. It rises at the top as in ITU-R BS.1387: for young ears. */
 function quietThreshold(hertz: f64): f32 {
   const k = hertz / 1000;
-  const level = 3.64 * Math.pow(k, -0.8) - 6.5 * Math.exp(-0.6 * (k - 3.3) * (k - 3.3)) + 0.001 * k * k * k * k;
-  return powerOf(min(level, QUIET_CEILING_DB_SPL) - FULL_SCALE_DB_SPL) / 2;
+  const level = 3.64 * Math.pow(k, -0.8) - 6.5 * Math.exp(-0.6 * (k - 3.3) * (k - 3.3)) + 0.001 * Math.pow(k, 3.6);
+  return powerOf(level - FULL_SCALE_DB_SPL) / 2;
 }
 
 function prepareTransform(): void {
