@@ -6,7 +6,7 @@ const id = z.uuid().meta({ example: '3f0c8a52-7d1e-4b6a-9c41-52e8d0a7b913' });
 const instant = z.iso.datetime();
 const count = z.int().min(0);
 const rational = z.object({ numerator: z.int(), denominator: z.int() });
-const timecode = z.string().max(16).meta({ example: '10:00:03:12' });
+const timecode = z.string().regex(/^[\d:;.,]{7,16}$/, 'must read like 10:00:03:12').meta({ example: '10:00:03:12' });
 const printable = (most: number): z.ZodString => z.string().min(1).max(most).regex(/^[^\p{Cc}\p{Cs}]*$/u, 'must hold no control character');
 const name = printable(255).meta({ example: 'interview.ts' });
 const reel = printable(128).meta({ description: 'What EDLs call the asset; case does not matter.', example: 'A' });
@@ -20,7 +20,7 @@ export interface Page<Item> {
   total: number;
 }
 
-const Fault = z.object({ line: z.int().nullable(), message: z.string() });
+const Fault = z.object({ line: count.describe('0 for the list as a whole.'), message: z.string() });
 export type Fault = z.infer<typeof Fault>;
 
 /** RFC 9457. */
@@ -54,9 +54,10 @@ const Video = z.object({
   fieldOrder: z.enum(['progressive', 'tff', 'bff']),
   frameRate: rational,
   sampleAspect: rational,
-  frames: count,
+  frames: count.describe('Frame periods: pulldown counts as it is displayed.'),
   bitRate: count.describe('The mean, in bits a second.'),
   startTimecode: timecode.describe('The label of frame 0; the labels count on from it.'),
+  timecodeJumps: z.array(z.object({ frame: count, timecode })).describe('Where the labels start counting anew; the first 1000.'),
   dropFrame: z.boolean(),
 });
 
@@ -99,7 +100,11 @@ export const Asset = z.object({
 });
 export type Asset = z.infer<typeof Asset>;
 
-export const UploadQuery = z.strictObject({ name: name.default('upload'), reel: reel.optional(), program: queryInteger(1, 65535).optional() });
+export const UploadQuery = z.strictObject({
+  name: name.default('upload'),
+  reel: z.preprocess((text) => text || undefined, reel.optional()),
+  program: queryInteger(1, 65535).optional().describe('The programme of a multiplex to use.'),
+});
 export const ImportRequest = z.strictObject({
   path: printable(4096).describe('A file under one of MOLECAST_IMPORT_ROOTS.').meta({ example: '/mnt/feeds/interview.ts' }),
   name: name.optional(),
@@ -109,7 +114,7 @@ export const ImportRequest = z.strictObject({
 export const AssetChange = z.strictObject({ name: name.optional(), reel: reel.nullable().optional() });
 export const AssetQuery = z.strictObject({
   ...paging,
-  search: printable(255).optional().describe('Text in the name or the reel.'),
+  search: z.preprocess((text) => text || undefined, printable(255).optional()).describe('Text in the name or the reel.'),
   kind: z.enum(['video', 'audio', 'image']).optional(),
   status: Asset.shape.status.optional(),
 });
@@ -160,7 +165,7 @@ export const EdlQuery = z.strictObject({
   rate: z.string().max(16).optional().describe('Default: the rate of the first reel that is bound, else 25.').meta({ example: '25' }),
 });
 const EdlEvent = z.looseObject({
-  number: z.int(),
+  number: z.string(),
   line: z.int(),
   reel: z.string(),
   sourceIn: timecode,
@@ -171,7 +176,7 @@ const EdlEvent = z.looseObject({
 export const EdlSummary = z.object({ id, name, createdAt: instant });
 export type EdlSummary = z.infer<typeof EdlSummary>;
 export const Edl = EdlSummary.extend({
-  title: z.string().nullable(),
+  title: z.string(),
   rate: z.string(),
   events: z.array(EdlEvent),
   warnings: z.array(Fault),

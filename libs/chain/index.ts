@@ -6,3 +6,4 @@ export type * from './decode/spec.js';
 export type * from './feeds/specs.js';
 export type * from './sound/spec.js';
 export type * from './logo/spec.js';
+export * from './ingest/index.js';

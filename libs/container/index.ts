@@ -9,3 +9,7 @@ export { sniff } from './sniff.js';
 export * from './types.js';
 export { rangeSequenceHeader, readCodedFrames, streamCodedFrames } from './video/range.js';
 export * from './wav/index.js';
+export {
+  FIRST_AUDIO_STREAM, FIRST_VIDEO_STREAM, MAX_PES_LENGTH, type PesFields, pesHeaderBytes, PRIVATE_STREAM_1, readPesHeader, writePesHeader,
+} from './pes.js';
+export { TimecodeMap } from './video/timecode-track.js';

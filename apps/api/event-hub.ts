@@ -1,0 +1,82 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Response } from 'express';
+import type { ChangeListener } from '#catalog';
+import type { Backend } from '../worker/backend.js';
+import type { Job, ServerEvents } from './contract.js';
+import { HttpError } from './http/problem.js';
+import { presentAsset, presentJob } from './present.js';
+
+/** Changes to one thing within this time make one event. */
+const GATHER_MS = 100;
+const KEEP_ALIVE_MS = 15_000;
+const MAX_STREAMS = 1000;
+/** A client this far behind is dropped; it reconnects and fetches what is current. */
+const MAX_BACKLOG_BYTES = 4 * 2 ** 20;
+
+/** Sends the catalogue's changes to clients, as server-sent events. */
+export class EventHub implements ChangeListener {
+  /** Each with the one job that it follows, if it does. */
+  private readonly streams = new Map<Response, string | undefined>();
+  private readonly pending = new Map<string, 'job' | 'asset'>();
+  private flushing = false;
+
+  constructor(private readonly backend: Backend) {}
+
+  /** A stream for one job starts with its state, and ends when it does. */
+  open(response: Response, jobId?: string): void {
+    if (this.streams.size >= MAX_STREAMS) throw new HttpError(503, `${MAX_STREAMS} event streams are open already`);
+    if (response.destroyed) return;
+    response.set({ 'Content-Type': 'text/event-stream', 'Cache-Control': 'no-store', 'X-Accel-Buffering': 'no' }).write('retry: 1000\n\n');
+    const keepAlive = setInterval(() => this.streams.has(response) && response.write(':\n\n'), KEEP_ALIVE_MS);
+    this.streams.set(response, jobId);
+    response.once('close', () => {
+      clearInterval(keepAlive);
+      this.streams.delete(response);
+    });
+    if (jobId) this.changed('job', jobId);
+  }
+
+  changed(kind: 'job' | 'asset', id: string): void {
+    if (!this.streams.size) return;
+    this.pending.set(id, kind);
+    if (!this.flushing) void this.flush();
+  }
+
+  interrupted(): void {
+    for (const response of this.streams.keys()) this.end(response);
+  }
+
+  private end(response: Response): void {
+    this.streams.delete(response);
+    response.end();
+  }
+
+  private async flush(): Promise<void> {
+    this.flushing = true;
+    try {
+      for (; this.pending.size; await sleep(GATHER_MS)) {
+        const changes = [...this.pending];
+        this.pending.clear();
+        for (const [id, kind] of changes) await this.announce(kind, id);
+      }
+    } catch (error) {
+      this.backend.warn(error);
+      this.interrupted();
+    } finally {
+      this.flushing = false;
+    }
+  }
+
+  private async announce(kind: 'job' | 'asset', id: string): Promise<void> {
+    const followers = (): Response[] => [...this.streams].filter(([, jobId]) => !jobId || jobId === id).map(([response]) => response);
+    if (!followers().length) return;
+    const { jobs, assets } = this.backend.catalog;
+    const current = await (kind === 'job' ? jobs.find(id).then((row) => row && presentJob(row)) : assets.find(id).then((row) => row && presentAsset(row)));
+    const [name, data]: [keyof ServerEvents, ServerEvents[keyof ServerEvents]] = current ? [kind, current] : ['removed', { kind, id }];
+    for (const response of followers()) {
+      response.write(`event: ${name}\ndata: ${JSON.stringify(data)}\n\n`);
+      if (response.writableLength > MAX_BACKLOG_BYTES) response.destroy();
+      else if (this.streams.get(response) && (current as Job | null)?.finishedAt !== null) this.end(response);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+import { applyDecorators, Delete, Get, HttpCode, Patch, Post } from '@nestjs/common';
+import { ApiBody, ApiOperation, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import { z } from 'zod';
+import * as contract from '../contract.js';
+
+const METHODS = { GET: Get, POST: Post, PATCH: Patch, DELETE: Delete };
+/** The schemas that OpenAPI names, rather than repeats. */
+const NAMED = { Problem: contract.Problem, Asset: contract.Asset, Job: contract.Job, JobRequest: contract.JobRequest, Edl: contract.Edl };
+const BINARY = { type: 'string', format: 'binary' };
+
+type JsonSchema = Record<string, unknown>;
+
+interface Description {
+  query?: z.ZodObject;
+  /** A schema for JSON, or a media type. */
+  body?: z.ZodType | string;
+  gives?: z.ZodType | string;
+  /** It gives a page of these. */
+  lists?: z.ZodType;
+  status?: number;
+}
+
+const convert = (schema: z.ZodType): JsonSchema => z.toJSONSchema(schema, { target: 'openapi-3.0', io: 'input', unrepresentable: 'any' });
+
+export function namedSchemas(): Record<string, JsonSchema> {
+  return Object.fromEntries(Object.entries(NAMED).map(([name, schema]) => [name, convert(schema)]));
+}
+
+function jsonSchema(schema: z.ZodType): JsonSchema {
+  const named = Object.entries(NAMED).find(([, known]) => known === schema);
+  return named ? { $ref: `#/components/schemas/${named[0]}` } : convert(schema);
+}
+
+function contentOf(what: z.ZodType | string): Record<string, { schema: JsonSchema }> {
+  return typeof what === 'string' ? { [what]: { schema: BINARY } } : { 'application/json': { schema: jsonSchema(what) } };
+}
+
+function pageOf(item: z.ZodType): Record<string, { schema: JsonSchema }> {
+  const properties = { items: { type: 'array', items: jsonSchema(item) }, total: { type: 'integer' } };
+  return { 'application/json': { schema: { type: 'object', properties, required: ['items', 'total'] } } };
+}
+
+/** Declares a route, such as `GET :id/content`, to Nest and to OpenAPI. */
+export function Route(route: `${keyof typeof METHODS}${string}`, summary: string, description: Description = {}): MethodDecorator {
+  const [method, path = ''] = route.split(' ') as [keyof typeof METHODS, string?];
+  const { query, body, gives, lists, status = gives || lists ? 200 : 204 } = description;
+  const parameters = Object.entries<z.ZodType>(query?.shape ?? {}).map(([name, schema]) =>
+    ApiQuery({ name, required: false, description: schema.description, schema: convert(schema) }));
+  return applyDecorators(
+    METHODS[method](path),
+    HttpCode(status),
+    ApiOperation({ summary, ...(typeof body === 'string' && { requestBody: { required: true, content: contentOf(body) } }) }),
+    ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ApiParam({ name, type: String })),
+    ...parameters,
+    ...(body instanceof z.ZodType ? [ApiBody({ schema: jsonSchema(body) })] : []),
+    ApiResponse({ status, description: 'Done.', content: lists ? pageOf(lists) : gives ? contentOf(gives) : undefined }),
+    ApiResponse({ status: 'default', description: 'Refused.', content: { 'application/problem+json': { schema: jsonSchema(NAMED.Problem) } } }),
+  );
+}

@@ -1,0 +1,53 @@
+import type { RequestHandler } from 'express';
+import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { Backend } from '../worker/backend.js';
+import { withinTime } from '../worker/time-limit.js';
+
+const BUCKETS_SECONDS = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5, 60];
+const COLLECT_MS = 2000;
+
+/** Prometheus metrics, and the log of requests. */
+export class Metrics {
+  readonly registry = new Registry();
+  private readonly requests = new Histogram({
+    name: 'molecast_http_request_seconds',
+    help: 'Time to answer a request.',
+    labelNames: ['method', 'route', 'status'],
+    buckets: BUCKETS_SECONDS,
+    registers: [this.registry],
+  });
+
+  constructor(private readonly backend: Backend) {
+    const { catalog, queue } = backend;
+    const byStatus = async (table: 'jobs' | 'assets'): Promise<Record<string, number>> =>
+      Object.fromEntries((await catalog.countByStatus(table)).map(({ status, count }) => [status, count]));
+    collectDefaultMetrics({ register: this.registry });
+    this.gauge('molecast_jobs', 'Jobs in the catalogue.', 'status', () => byStatus('jobs'));
+    this.gauge('molecast_assets', 'Assets in the catalogue.', 'status', () => byStatus('assets'));
+    this.gauge('molecast_tasks', 'Tasks in the queue.', 'state', () => queue.counts());
+    this.gauge('molecast_media_bytes', 'Room in the media folder.', 'kind', async () => ({ free: await catalog.media.freeBytes() }));
+  }
+
+  readonly observe: RequestHandler = (request, response, next) => {
+    const startMs = performance.now();
+    response.once('close', () => {
+      const [{ method }, { statusCode: status }, milliseconds] = [request, response, performance.now() - startMs];
+      this.requests.observe({ method, route: (request.route as { path: string } | undefined)?.path ?? 'other', status }, milliseconds / 1000);
+      const level = method === 'GET' && status < 400 ? 'debug' : 'info';
+      this.backend.log[level]({ method, url: request.originalUrl, status, milliseconds: Math.round(milliseconds) }, 'request');
+    });
+    next();
+  };
+
+  /** A part that is away leaves its gauge empty, so that the others can still be read. */
+  private gauge(name: string, help: string, label: string, read: () => Promise<Record<string, number>>): void {
+    const gauge: Gauge = new Gauge({
+      name, help, labelNames: [label], registers: [this.registry],
+      collect: async () => {
+        const values = await withinTime(COLLECT_MS, name, read()).catch(this.backend.warn);
+        gauge.reset();
+        for (const [value, count] of Object.entries(values ?? {})) gauge.set({ [label]: value }, count);
+      },
+    });
+  }
+}

@@ -1,0 +1,109 @@
+import { Controller, Inject, Param, Res } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { Response } from 'express';
+import type { z } from 'zod';
+import { type AssetRow, ConflictError, NotFoundError } from '#catalog';
+import { DerivedFiles, type VideoFacts } from '#chain';
+import { InputError } from '#support';
+import { Backend } from '../../worker/backend.js';
+import { Damage, FrameQuery, IndexEntry, Offsets, OffsetsQuery, PictureQuery } from '../contract.js';
+import { CheckedQuery, Id } from '../http/input.js';
+import { HttpError } from '../http/problem.js';
+import { Route } from '../http/route.js';
+import { sendFile, whileConnected } from '../http/send-file.js';
+import { ServerThreads } from '../server-threads.js';
+
+type Span = z.output<typeof OffsetsQuery>;
+
+/** What ingest made of an asset. */
+@ApiTags('browsing')
+@Controller('v1/assets')
+export class BrowsingRoutes {
+  constructor(@Inject(Backend) private readonly backend: Backend, @Inject(ServerThreads) private readonly threads: ServerThreads) {}
+
+  @Route('GET :id/index', "A frame's index entry, by timecode or number", { query: FrameQuery, gives: IndexEntry })
+  async index(@Id() id: string, @CheckedQuery(FrameQuery) query: z.output<typeof FrameQuery>): Promise<IndexEntry> {
+    const { files, video, frame } = await this.locate(id, query, 'video');
+    const { type, offset, sizeBytes, trackOffset } = await files.frameEntry(frame);
+    return { frame, timecode: (await files.timecode(video)).labelAt(frame), type, offset, sizeBytes, trackOffset };
+  }
+
+  @Route('GET :id/frame', 'A frame of the original as PNG, by timecode or number', { query: PictureQuery, gives: 'image/png' })
+  async frame(@Id() id: string, @CheckedQuery(PictureQuery) query: z.output<typeof PictureQuery>, @Res() response: Response): Promise<void> {
+    const { asset, files, video, frame } = await this.locate(id, query);
+    const spec = { ...this.source(asset), folder: files.folder, video, frame, width: query.width };
+    const png = await this.threads.quick.run('renderFrame', spec, { signal: whileConnected(response) });
+    response.type('png').set('Cache-Control', 'private, max-age=3600').send(Buffer.from(png));
+  }
+
+  @Route('GET :id/thumbnail', 'A small picture of it', { gives: 'image/jpeg' })
+  async thumbnail(@Id() id: string, @Res() response: Response): Promise<void> {
+    const { asset, files } = await this.ready(id);
+    if (asset.kind === 'audio') throw new NotFoundError(`${asset.name} has no pictures`);
+    await sendFile(response, files.thumbnail, 'image/jpeg');
+  }
+
+  @Route('GET :id/proxy', 'The browse proxy: MPEG-2 I frames, each with its sequence header; takes Range', { gives: 'video/mpeg' })
+  async proxy(@Id() id: string, @Res() response: Response): Promise<void> {
+    await sendFile(response, (await this.ready(id, 'proxy')).files.track('proxy'), 'video/mpeg');
+  }
+
+  @Route('GET :id/proxy/index', "Where the proxy's frames lie", { query: OffsetsQuery, gives: Offsets })
+  proxyIndex(@Id() id: string, @CheckedQuery(OffsetsQuery) span: Span): Promise<Offsets> {
+    return this.offsets(id, 'proxy', span);
+  }
+
+  @Route('GET :id/proxy/sound', "The proxy's sound, as Layer II; takes Range", { gives: 'audio/mpeg' })
+  async sound(@Id() id: string, @Res() response: Response): Promise<void> {
+    await sendFile(response, (await this.ready(id, 'proxy-sound')).files.track('proxy-sound'), 'audio/mpeg');
+  }
+
+  @Route('GET :id/proxy/sound/index', "Where the frames of the proxy's sound lie", { query: OffsetsQuery, gives: Offsets })
+  soundIndex(@Id() id: string, @CheckedQuery(OffsetsQuery) span: Span): Promise<Offsets> {
+    return this.offsets(id, 'proxy-sound', span);
+  }
+
+  @Route('GET :id/tracks/:track', 'One track as a PES file, an access unit to a packet; takes Range', { gives: 'application/octet-stream' })
+  async track(@Id() id: string, @Param('track') track: string, @Res() response: Response): Promise<void> {
+    await sendFile(response, (await this.ready(id, track)).files.track(track), 'application/octet-stream');
+  }
+
+  @Route('GET :id/tracks/:track/index', "Where a track's packets lie, in coded order", { query: OffsetsQuery, gives: Offsets })
+  trackIndex(@Id() id: string, @Param('track') track: string, @CheckedQuery(OffsetsQuery) span: Span): Promise<Offsets> {
+    return this.offsets(id, track, span);
+  }
+
+  @Route('GET :id/damage', 'The damage that ingest found, by timecode', { gives: Damage })
+  async damage(@Id() id: string): Promise<Damage> {
+    const { asset, files } = await this.ready(id);
+    const total = asset.facts?.damagedFrames ?? 0;
+    return { items: total ? await files.damage() : [], total };
+  }
+
+  private source({ id, name, program }: AssetRow): { input: string; name: string; program?: number } {
+    return { input: this.backend.catalog.media.original(id), name, program: program ?? undefined };
+  }
+
+  private async ready(id: string, track?: string): Promise<{ asset: AssetRow; files: DerivedFiles }> {
+    const { assets, media } = this.backend.catalog;
+    const asset = await assets.get(id);
+    if (asset.status !== 'ready') throw new ConflictError(asset.error ?? `${asset.name} is still being ingested`);
+    if (track && !asset.tracks.some(({ name }) => name === track)) throw new NotFoundError(`${asset.name} has no stored ${track} track`);
+    return { asset, files: new DerivedFiles(media.derivedFolder(id), asset.name) };
+  }
+
+  private async locate(id: string, { frame, timecode }: z.output<typeof FrameQuery>, track?: string):
+  Promise<{ asset: AssetRow; files: DerivedFiles; video: VideoFacts; frame: number }> {
+    if ((frame === undefined) === (timecode === undefined)) throw new HttpError(400, 'give either timecode or frame');
+    const { asset, files } = await this.ready(id, track);
+    const video = asset.facts?.video;
+    if (!video) throw new NotFoundError(`${asset.name} has no video`);
+    const found = frame ?? (await files.timecode(video)).find(timecode ?? '');
+    if (found >= video.frames) throw new InputError(`${asset.name} has frames 0 to ${video.frames - 1}`);
+    return { asset, files, video, frame: found };
+  }
+
+  private async offsets(id: string, track: string, { from, count }: Span): Promise<Offsets> {
+    return (await this.ready(id, track)).files.offsets(track, from, count);
+  }
+}

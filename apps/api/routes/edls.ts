@@ -1,0 +1,78 @@
+import { Controller, Inject, Req, Res } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { Request, Response } from 'express';
+import type { z } from 'zod';
+import type { EdlRow } from '#catalog';
+import { readEdl, resolveTimeline } from '#edl';
+import type { Rational } from '#support';
+import { formatFrameRate, parseFrameRate } from '#timecode';
+import { Backend } from '../../worker/backend.js';
+import { DownloadQuery, Edl, EdlQuery, EdlSummary, type Page, PageQuery } from '../contract.js';
+import { bindReels, faultyEdl, readStoredEdl } from '../edl-binding.js';
+import { CheckedQuery, Id, wholeBody } from '../http/input.js';
+import { HttpError } from '../http/problem.js';
+import { Route } from '../http/route.js';
+import { sendFile } from '../http/send-file.js';
+import { presentEdlSummary, presentPage } from '../present.js';
+
+/** Some 40,000 events. Lists are parsed on the event loop, so the command line's limit would be too high. */
+const MAX_EDL_BYTES = 4 * 2 ** 20;
+
+@ApiTags('EDLs')
+@Controller('v1/edls')
+export class EdlRoutes {
+  constructor(@Inject(Backend) private readonly backend: Backend) {}
+
+  @Route('POST', 'Check and store a CMX 3600 or OpenTimelineIO list', { query: EdlQuery, body: 'text/plain', gives: Edl, status: 201 })
+  async create(@CheckedQuery(EdlQuery) query: z.output<typeof EdlQuery>, @Req() request: Request): Promise<Edl> {
+    const given = query.rate === undefined ? undefined : parseFrameRate(query.rate);
+    if (query.rate !== undefined && !given) throw new HttpError(400, 'rate: must read like 25, 29.97 or 30000/1001');
+    const content = await wholeBody(request, MAX_EDL_BYTES);
+    const edl = readEdl(content, given ?? (await this.rateOfReels(content)));
+    const faults = edl.faults.length ? edl.faults : resolveTimeline(edl).faults;
+    if (faults.length) throw faultyEdl(query.name, faults);
+    return this.present(await this.backend.catalog.edls.create(query.name, formatFrameRate(edl.rate), content));
+  }
+
+  @Route('GET', 'List the EDLs', { query: PageQuery, lists: EdlSummary })
+  async list(@CheckedQuery(PageQuery) paging: z.output<typeof PageQuery>): Promise<Page<EdlSummary>> {
+    return presentPage(await this.backend.catalog.edls.list(paging), presentEdlSummary);
+  }
+
+  @Route('GET :id', 'An EDL, with its reels as they would be bound now', { gives: Edl })
+  async get(@Id() id: string): Promise<Edl> {
+    return this.present(await this.backend.catalog.edls.get(id));
+  }
+
+  @Route('GET :id/content', 'The list as it was sent', { query: DownloadQuery, gives: 'text/plain' })
+  async content(@Id() id: string, @CheckedQuery(DownloadQuery) query: { download?: boolean }, @Res() response: Response): Promise<void> {
+    const { edls, media } = this.backend.catalog;
+    const { name } = await edls.get(id);
+    await sendFile(response, media.edl(id), 'text/plain', query.download ? name : undefined);
+  }
+
+  @Route('DELETE :id', 'Delete it; 409 while a job needs it')
+  remove(@Id() id: string): Promise<void> {
+    return this.backend.catalog.edls.remove(id);
+  }
+
+  /** A CMX list does not state its rate. */
+  private async rateOfReels(content: Uint8Array): Promise<Rational | undefined> {
+    const { catalog } = this.backend;
+    const edl = readEdl(content);
+    if (edl.format !== 'cmx3600') return undefined;
+    for (const id of (await bindReels(catalog, edl)).bound.values()) {
+      const video = (await catalog.assets.find(id))?.facts?.video;
+      if (video?.codec.startsWith('mpeg')) return video.frameRate;
+    }
+    return undefined;
+  }
+
+  private async present(row: EdlRow): Promise<Edl> {
+    const edl = await readStoredEdl(this.backend.catalog, row);
+    const { bound, missing } = await bindReels(this.backend.catalog, edl);
+    const { warnings } = resolveTimeline(edl);
+    const events = edl.events.map((event) => ({ ...event }));
+    return { ...presentEdlSummary(row), title: edl.title, rate: row.rate, events, warnings, reels: Object.fromEntries(bound), missing };
+  }
+}

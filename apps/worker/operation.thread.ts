@@ -1,0 +1,27 @@
+import { parentPort } from 'node:worker_threads';
+import { discardUnfinishedOutputs, serialiseError } from '#support';
+import { OPERATIONS } from './operations.js';
+import { Signals } from './signals.js';
+import type { Call, Reply, ThreadContext } from './thread-pool.js';
+
+const send = (reply: Reply, transfer: ArrayBuffer[] = []): void => parentPort?.postMessage(reply, transfer);
+
+async function answer({ operation, argument, shared }: Call): Promise<void> {
+  const signals = new Signals(shared);
+  const context: ThreadContext = {
+    progress: (share) => signals.report(share),
+    emit(bytes) {
+      signals.awaitRoom();
+      const chunk = new Uint8Array(bytes);
+      send({ chunk }, [chunk.buffer]);
+    },
+  };
+  try {
+    send({ result: await (OPERATIONS[operation] as (argument: unknown, context: ThreadContext) => unknown)(argument, context) });
+  } catch (error) {
+    discardUnfinishedOutputs();
+    send({ error: serialiseError(error), stack: (error as Error).stack, notices: (error as { notices?: unknown }).notices });
+  }
+}
+
+parentPort?.on('message', (call: Call) => void answer(call));

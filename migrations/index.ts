@@ -1,0 +1,3 @@
+import { Catalogue } from './1797811200000-catalogue.js';
+
+export const MIGRATIONS = [Catalogue];
