@@ -2,6 +2,7 @@
 import { chromaSize, frameBytes, type FrameFormat, InputError, rational, UsageError } from '#support';
 import { inputSize, readAt } from '../input-file.js';
 import { newKernel } from '../kernel.js';
+import { copyParts } from '../mux/packetiser.js';
 import { type BasebandSource, eachFrame, MAX_BASEBAND_SIDE } from './source.js';
 import { endsInsideFrame } from './y4m-header.js';
 
@@ -45,14 +46,6 @@ export class V210Codec {
     const [luma, blue, red] = this.planes.map((plane) => plane.byteOffset);
     this.kernel.exports.unpackV210(this.packed.byteOffset, v210LineBytes(width), width, height, luma, blue, red);
     copyParts(this.planes, target);
-  }
-}
-
-function copyParts(parts: readonly Uint8Array[], target: Uint8Array): void {
-  let at = 0;
-  for (const part of parts) {
-    target.set(part, at);
-    at += part.length;
   }
 }
 

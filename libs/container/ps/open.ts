@@ -7,9 +7,8 @@ import type { Media, SideKind, SideTrack } from '../types.js';
 import { scanPictures } from '../video/scan.js';
 import { Timeline } from '../video/timeline.js';
 import { indexVideo, type TrackContext } from '../video/track.js';
-import { type PesPart, pesRuns, programStreamChunks } from './read.js';
+import { FIRST_AC3_SUBSTREAM, type PesPart, pesRuns, programStreamChunks } from './read.js';
 
-export const FIRST_AC3_SUBSTREAM = 0x80;
 const AC3_SUBSTREAMS = 8;
 
 interface FoundStream {

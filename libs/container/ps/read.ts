@@ -9,8 +9,9 @@ export const PACK_START = 0xba;
 export const SYSTEM_HEADER = 0xbb;
 /** The substream number, a count of frames and a pointer to the first, as DVD puts them before AC-3. */
 export const SUBSTREAM_HEADER_BYTES = 4;
+export const FIRST_AC3_SUBSTREAM = 0x80;
 const MPEG1_PACK_BYTES = 12;
-const MPEG2_PACK_BYTES = 14;
+export const MPEG2_PACK_BYTES = 14;
 /** The longest packet, and then some, so that whatever starts before the last this many bytes of a chunk ends in it. */
 const MARGIN_BYTES = 66 * 1024;
 const START_CODE_PREFIX = Uint8Array.of(0, 0, 1);

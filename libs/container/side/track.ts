@@ -2,6 +2,7 @@ import type { ReadSpan } from '../chunk.js';
 import { readChunks } from '../payload.js';
 import { type AudioFormat, type Carriage, type SideDescription, type SideTrack, type SideUnit, TICKS_PER_SECOND } from '../types.js';
 import type { Timeline } from '../video/timeline.js';
+import { aes3Format, unpackAes3 } from './aes3.js';
 import { ac3Header, type AudioFrame, AudioFramer, type HeaderParser, layer2Header } from './audio-frames.js';
 import { audioBatches, type Batch, packetBatches, sectionBatches } from './units.js';
 
@@ -51,12 +52,25 @@ function soundFormat({ path, carriage, firstOffset = 0 }: SideSource, parse: Hea
   return { sampleRate, channels, bitRate };
 }
 
-function batchesFrom({ kind }: SideDescription, { path, carriage, timeline, startTicks }: SideSource, offset: number): Iterable<Batch> {
+function batchesFrom({ kind, audio }: SideDescription, source: SideSource, offset: number): Iterable<Batch> {
+  const { path, carriage, timeline, startTicks } = source;
   const span = spanFrom(offset);
   if (carriage.kind === 'ts' && (kind === 'scte35' || kind === 'sections')) return sectionBatches(path, carriage, span, timeline);
   const chunks = readChunks(path, carriage, span);
   const parse = HEADER_PARSERS[kind];
-  return parse ? audioBatches(chunks, parse, timeline.hasVideo ? timeline : undefined, startTicks) : packetBatches(chunks, timeline);
+  if (parse) return audioBatches(chunks, parse, timeline.hasVideo ? timeline : undefined, startTicks);
+  return kind === 'pcm' && audio ? unpacked(packetBatches(chunks, timeline), audio.channels) : packetBatches(chunks, timeline);
+}
+
+function* unpacked(batches: Iterable<Batch>, channels: number): Generator<Batch> {
+  for (const { units, endOffset } of batches) yield { units: units.flatMap((unit) => unpackAes3(unit, channels) ?? []), endOffset };
+}
+
+function pcmFormat({ path, carriage, timeline, firstOffset = 0 }: SideSource): AudioFormat | undefined {
+  for (const { units, endOffset } of packetBatches(readChunks(path, carriage, spanFrom(firstOffset)), timeline)) {
+    if (units.length > 0 || endOffset > firstOffset + FILE_SEARCH_BYTES) return units[0] && aes3Format(units[0].data);
+  }
+  return undefined;
 }
 
 function* readUnits(description: SideDescription, source: SideSource, span: TimeSpan, earlyTicks: number): Generator<SideUnit> {
@@ -80,11 +94,11 @@ function* readUnits(description: SideDescription, source: SideSource, span: Time
   }
 }
 
-/** A track that reads itself lazily. One labelled Layer II or AC-3 that turns out not to be becomes plain `audio`. */
+/** A track that reads itself lazily. One labelled Layer II, AC-3 or PCM that turns out not to be becomes plain `audio`. */
 export function sideTrack(listed: SideDescription, source: SideSource): SideTrack {
   const parse = HEADER_PARSERS[listed.kind];
-  const audio = parse && soundFormat(source, parse);
-  const description: SideDescription = parse && !audio ? { ...listed, kind: 'audio' } : { ...listed, audio };
+  const audio = listed.kind === 'pcm' ? pcmFormat(source) : parse && soundFormat(source, parse);
+  const description: SideDescription = (parse || listed.kind === 'pcm') && !audio ? { ...listed, kind: 'audio' } : { ...listed, audio };
   return {
     ...description,
     units: (fromTicks = -Infinity, toTicks = Infinity) =>

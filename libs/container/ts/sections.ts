@@ -71,19 +71,19 @@ export class SectionAssembler {
   }
 }
 
+/** Each descriptor, with its tag and length. */
+export function splitDescriptors(descriptors: Uint8Array): Uint8Array[] {
+  const list: Uint8Array[] = [];
+  for (let at = 0; at + 2 + descriptors[at + 1] <= descriptors.length; ) list.push(descriptors.subarray(at, (at += 2 + descriptors[at + 1])));
+  return list;
+}
+
 /** The body of the first descriptor with a tag. */
 export function findDescriptor(descriptors: Uint8Array, tag: number): Uint8Array | undefined {
-  for (let at = 0; at + 2 <= descriptors.length; at += 2 + descriptors[at + 1]) {
-    if (descriptors[at] === tag) return descriptors.subarray(at + 2, at + 2 + descriptors[at + 1]);
-  }
-  return undefined;
+  return splitDescriptors(descriptors).find((bytes) => bytes[0] === tag)?.subarray(2);
 }
 
 /** The descriptors, less those with any of some tags. */
 export function withoutDescriptors(descriptors: Uint8Array, tags: readonly number[]): Uint8Array {
-  const kept: Uint8Array[] = [];
-  for (let at = 0; at + 2 <= descriptors.length; at += 2 + descriptors[at + 1]) {
-    if (!tags.includes(descriptors[at])) kept.push(descriptors.subarray(at, at + 2 + descriptors[at + 1]));
-  }
-  return Buffer.concat(kept);
+  return Buffer.concat(splitDescriptors(descriptors).filter((bytes) => !tags.includes(bytes[0])));
 }

@@ -1,6 +1,7 @@
 // The PAT and the PMT: H.222.0 2.4.4.3 and 2.4.4.8.
+import { AES3_FORMAT } from '../side/aes3.js';
 import type { ProgrammeListing } from '../types.js';
-import { CRC_BYTES, findDescriptor, lengthAt, sealSection, sectionCrc } from './sections.js';
+import { CRC_BYTES, findDescriptor, lengthAt, sealSection, sectionCrc, splitDescriptors } from './sections.js';
 
 export const PAT_PID = 0;
 export const STREAM_TYPE = { mpeg1Video: 1, mpeg2Video: 2, mpeg1Audio: 3, mpeg2Audio: 4, privatePes: 6, ac3: 0x81, scte35: 0x86 } as const;
@@ -85,10 +86,9 @@ export function buildPmt({ number, pcrPid, descriptors, streams }: ProgramMap): 
 
 const text = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
 
-/** The format_identifier of a registration descriptor. */
-export function registration(descriptors: Uint8Array): string | undefined {
-  const body = findDescriptor(descriptors, DESCRIPTOR.registration);
-  return body && text(body.subarray(0, 4));
+/** Whether there is a registration descriptor with this format_identifier. */
+export function hasRegistration(descriptors: Uint8Array, format: string): boolean {
+  return splitDescriptors(descriptors).some((bytes) => bytes[0] === DESCRIPTOR.registration && text(bytes.subarray(2, 6)) === format);
 }
 
 export function languageOf(descriptors: Uint8Array): string | undefined {
@@ -99,10 +99,11 @@ export function languageOf(descriptors: Uint8Array): string | undefined {
 
 function privateKind(descriptors: Uint8Array): StreamKind {
   const has = (tag: number): boolean => findDescriptor(descriptors, tag) !== undefined;
-  if (has(DESCRIPTOR.ac3) || registration(descriptors) === 'AC-3') return 'ac3';
+  if (has(DESCRIPTOR.ac3) || hasRegistration(descriptors, 'AC-3')) return 'ac3';
   if (has(DESCRIPTOR.subtitling)) return 'subtitles';
   if (has(DESCRIPTOR.teletext) || has(VBI_TELETEXT_DESCRIPTOR) || has(DESCRIPTOR.vbiData)) return 'teletext';
-  return OTHER_AUDIO_DESCRIPTORS.some(has) || registration(descriptors) === 'BSSD' ? 'audio' : 'private';
+  if (hasRegistration(descriptors, AES3_FORMAT)) return 'pcm';
+  return OTHER_AUDIO_DESCRIPTORS.some(has) ? 'audio' : 'private';
 }
 
 /** What a PMT entry carries. `programmeDescriptors` tells Blu-ray's use of the private stream types from cable's. */
@@ -111,7 +112,7 @@ export function streamKind({ streamType, descriptors }: ListedStream, programmeD
   if (streamType === STREAM_TYPE.mpeg1Audio || streamType === STREAM_TYPE.mpeg2Audio) return 'layer2';
   if (streamType === STREAM_TYPE.ac3) return 'ac3';
   if (streamType === STREAM_TYPE.privatePes) return privateKind(descriptors);
-  if (streamType >= CABLE_VIDEO && streamType <= STREAM_TYPE.scte35 && registration(programmeDescriptors) === 'HDMV') return 'audio';
+  if (streamType >= CABLE_VIDEO && streamType <= STREAM_TYPE.scte35 && hasRegistration(programmeDescriptors, 'HDMV')) return 'audio';
   if (streamType === CABLE_VIDEO) return 'video';
   if (streamType === STREAM_TYPE.scte35) return 'scte35';
   if (OTHER_VIDEO_TYPES.includes(streamType)) return 'other video';

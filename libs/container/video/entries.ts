@@ -57,15 +57,21 @@ export function setTimes(frames: readonly FrameEntry[], firstPts: number, ticksP
   }
 }
 
-/** Sets `decodeFrom`. An I frame that relies on matrices which an earlier picture loaded is no place to start. */
+/**
+ * Sets `decodeFrom`. An I frame that relies on matrices which an earlier picture loaded is no place to start. One that is
+ * damaged is concealed from the frames before it, so decoding starts at the I frame before that.
+ */
 export function setEntryPoints(entries: readonly FrameEntry[], frames: readonly Picture[]): void {
-  let [forBackward, forForward, loaded] = [0, 0, 0];
+  let [forBackward, forForward, lastEntry, loaded] = [0, 0, 0, 0];
   for (const entry of entries) {
     const { matricesLoaded } = frames[entry.coded];
     if (entry.hasSequenceHeader) loaded = 0;
     if (entry.type !== 'B') {
       forForward = forBackward;
-      if (entry.type === 'I' && !entry.standInHeader && (loaded & ~matricesLoaded) === 0) forBackward = entry.coded;
+      if (entry.type === 'I' && !entry.standInHeader && (loaded & ~matricesLoaded) === 0) {
+        forBackward = entry.losses ? lastEntry : entry.coded;
+        lastEntry = entry.coded;
+      }
       if (entry.closedGop) forForward = forBackward;
     }
     entry.decodeFrom = entry.type === 'B' ? forForward : forBackward;

@@ -1,0 +1,141 @@
+// When each side track's bytes should be sent, so that its T-STD buffer neither overflows nor runs dry.
+import { FIRST_AUDIO_STREAM, PRIVATE_STREAM_1, wrapClock } from '../pes.js';
+import { sealSection } from '../ts/sections.js';
+import { STREAM_TYPE } from '../ts/tables.js';
+import { type SideDescription, type SideUnit, TICKS_PER_SECOND } from '../types.js';
+import { type Lane, type MuxUnit, newLane, type OutputTrack } from './packetiser.js';
+
+const MILLISECOND = TICKS_PER_SECOND / 1000;
+/** The transport buffers' leak rates: H.222.0 2.4.2.3, EN 300 743 and EN 300 472. */
+const PEAK_RATES: Partial<Record<SideDescription['kind'], number>> = { layer2: 2e6, ac3: 2e6, subtitles: 192e3, teletext: 6.75e6, scte35: 1e6 };
+/** Sound frames share a PES packet, within these bounds, to save its header and the last transport packet's padding. */
+const MAX_GROUP_TICKS = 125 * MILLISECOND;
+const MAX_GROUP_BYTES = 3000;
+const MAX_SOUND_LEAD_TICKS = 150 * MILLISECOND;
+/** Whole packets are sent, so on average a lane is half of one ahead of its target. */
+const MEAN_EXCESS_BYTES = 92;
+/** EN 300 472 4.2 fixes the header's size, and has a packet arrive in the 40 ms before its PTS. */
+const TELETEXT_HEADER_BYTES = 45;
+const TELETEXT_LEAD_TICKS = 21 * MILLISECOND;
+const SUBTITLE_LEAD_TICKS = 300 * MILLISECOND;
+const OTHER_LEAD_TICKS = 25 * MILLISECOND;
+const OTHER_MAX_WINDOW_TICKS = 40 * MILLISECOND;
+/** The share of a leak rate that is left after packet headers and rounding to whole packets. */
+const USABLE_SHARE = 0.75;
+const SPLICE_INFO_TABLE = 0xfc;
+const SPLICE_HEADER_BYTES = 18;
+
+/** The T-STD's main buffer for a sound track: H.222.0 2.4.2.3, and A/52 Annex A for ATSC's and DVB's AC-3. */
+export function soundBufferBytes({ kind, streamType }: Pick<SideDescription, 'kind' | 'streamType'>, frameBytes: number): number {
+  if (kind !== 'ac3') return 3584;
+  return streamType === STREAM_TYPE.ac3 && frameBytes <= 1792 ? 2592 : 5696;
+}
+
+/** Units that go out as one, at an even pace from one time to another. */
+interface Parcel {
+  units: SideUnit[];
+  fromTicks: number;
+  toTicks: number;
+}
+
+/** SCTE 35 9.6: every time in a splice_info_section is offset by its pts_adjustment. */
+function withClockMoved(section: Uint8Array, shiftTicks: number): Uint8Array {
+  if (section[0] !== SPLICE_INFO_TABLE || section.length < SPLICE_HEADER_BYTES) return section;
+  const moved = Buffer.from(section);
+  const adjustment = wrapClock((moved[4] & 1) * 2 ** 32 + moved.readUInt32BE(5) + shiftTicks);
+  moved[4] = (moved[4] & 0xfe) | Math.floor(adjustment / 2 ** 32);
+  moved.writeUInt32BE(adjustment % 2 ** 32, 5);
+  return sealSection(moved);
+}
+
+export class SideFeed {
+  readonly lane: Lane;
+  readonly description: SideDescription;
+  private readonly units: Iterator<SideUnit>;
+  private peeked: SideUnit | undefined;
+  private next: Parcel | undefined;
+  private current = { fromTicks: 0, toTicks: 0, startBytes: 0 };
+
+  /** `soundNumber` counts the MPEG sound tracks before this one. */
+  constructor({ description, units }: OutputTrack, private readonly groupsFrames: boolean, private readonly soundNumber: number) {
+    this.description = description;
+    this.lane = newLane(PEAK_RATES[description.kind]);
+    this.units = units[Symbol.iterator]();
+    this.pull();
+    this.next = this.nextParcel();
+  }
+
+  /** When it first needs to be sent; units without stamps wait for their pictures. */
+  get startTicks(): number {
+    return this.next && !this.next.units[0].unstamped ? this.next.fromTicks : Infinity;
+  }
+
+  get isDone(): boolean {
+    return !this.next && this.lane.sentBytes >= this.lane.queuedBytes;
+  }
+
+  /** Sets the lane's target for a slice that ends at `ticks`, in which the video being sent is decoded at `videoTicks`. */
+  advance(ticks: number, videoTicks: number, startClock: number, enqueue: (unit: MuxUnit) => void): void {
+    const { lane } = this;
+    while (this.next && this.next.fromTicks < (this.next.units[0].unstamped ? videoTicks + 1 : ticks)) {
+      const { units, fromTicks, toTicks } = this.next;
+      this.current = { fromTicks, toTicks: units[0].unstamped ? -Infinity : toTicks, startBytes: lane.queuedBytes };
+      enqueue(this.muxUnit(units, startClock));
+      this.next = this.nextParcel();
+    }
+    const { fromTicks, toTicks, startBytes } = this.current;
+    const share = ticks >= toTicks ? 1 : (ticks - fromTicks) / (toTicks - fromTicks);
+    lane.targetBytes = Math.max(lane.targetBytes, startBytes + Math.ceil(share * (lane.queuedBytes - startBytes)));
+  }
+
+  private pull(): SideUnit | undefined {
+    const unit = this.peeked;
+    const result = this.units.next();
+    this.peeked = result.done ? undefined : result.value;
+    return unit;
+  }
+
+  private nextParcel(): Parcel | undefined {
+    const first = this.peeked && this.pull();
+    if (!first) return undefined;
+    const { kind } = this.description;
+    if ((kind === 'layer2' || kind === 'ac3') && first.durationTicks > 0) return this.soundParcel(first);
+    const lead = first.unstamped ? 0 : kind === 'teletext' ? TELETEXT_LEAD_TICKS : kind === 'subtitles' ? SUBTITLE_LEAD_TICKS : OTHER_LEAD_TICKS;
+    const sendingTicks = (8 * first.data.length * TICKS_PER_SECOND) / (USABLE_SHARE * (PEAK_RATES[kind] ?? 2e6));
+    const window = first.unstamped || kind === 'teletext' ? 0 : Math.min(sendingTicks, kind === 'subtitles' ? Infinity : OTHER_MAX_WINDOW_TICKS);
+    return { units: [first], fromTicks: first.timeTicks - lead - window, toTicks: first.timeTicks - lead };
+  }
+
+  /** Sound arrives at its own rate, far enough ahead to leave as much room above a frame in the buffer as below it. */
+  private soundParcel(first: SideUnit): Parcel {
+    const units = [first];
+    let [endTicks, sizeBytes] = [first.timeTicks + first.durationTicks, first.data.length];
+    while (this.groupsFrames && this.peeked && Math.abs(this.peeked.timeTicks - endTicks) < 2) {
+      if (sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES || endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS) break;
+      endTicks += this.peeked.durationTicks;
+      sizeBytes += this.peeked.data.length;
+      units.push(this.peeked);
+      this.pull();
+    }
+    const frameBytes = first.data.length;
+    const spareBytes = Math.max(0, (soundBufferBytes(this.description, frameBytes) - frameBytes) / 2 - MEAN_EXCESS_BYTES);
+    const lead = first.durationTicks + Math.min(MAX_SOUND_LEAD_TICKS, (first.durationTicks * spareBytes) / frameBytes);
+    return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
+  }
+
+  private muxUnit(units: readonly SideUnit[], startClock: number): MuxUnit {
+    const { kind, streamType } = this.description;
+    const { timeTicks, unstamped, clockTicks, data, streamId } = units[0];
+    if (kind === 'sections') return { parts: [data] };
+    if (kind === 'scte35') return { parts: [withClockMoved(data, startClock + timeTicks - (clockTicks ?? timeTicks))] };
+    const isMpegSound = streamType === STREAM_TYPE.mpeg1Audio || streamType === STREAM_TYPE.mpeg2Audio;
+    const parts = units.map((unit) => unit.data);
+    const pes = {
+      streamId: streamId ?? (isMpegSound ? FIRST_AUDIO_STREAM + (this.soundNumber % 32) : PRIVATE_STREAM_1),
+      pts: unstamped ? undefined : startClock + timeTicks,
+      aligned: kind !== 'private' && kind !== 'audio',
+      leastHeaderBytes: kind === 'teletext' ? TELETEXT_HEADER_BYTES : 0,
+    };
+    return { pes, parts };
+  }
+}
