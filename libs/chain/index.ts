@@ -7,3 +7,4 @@ export type * from './feeds/specs.js';
 export type * from './sound/spec.js';
 export type * from './logo/spec.js';
 export * from './ingest/index.js';
+export * from './output/index.js';

@@ -16,3 +16,4 @@ export { TimecodeMap } from './video/timecode-track.js';
 export { Multiplexer, type MultiplexOptions, type OutputKind } from './mux/multiplexer.js';
 export type { OutputProgramme, OutputTrack } from './mux/packetiser.js';
 export * from './mux/tracks.js';
+export * from './mux/mux-rate.js';

@@ -1,2 +1,2 @@
-export { layer2Track, type OutputTrack, passThrough } from '#container';
+export { checkMuxRate, layer2Track, leastMuxRate, type OutputTrack, passThrough } from '#container';
 export * from './programme-writer.js';

@@ -1,4 +1,3 @@
-import { formatBitRate, UsageError } from '#support';
 import { FIRST_VIDEO_STREAM, type PesFields, pesHeaderBytes, writePesHeader } from '../pes.js';
 import { ProgramStreamPacketiser } from '../ps/write.js';
 import { AES3_FORMAT, fitsAes3, packAes3 } from '../side/aes3.js';
@@ -6,6 +5,7 @@ import { registered } from '../ts/programme-map.js';
 import { STREAM_TYPE } from '../ts/tables.js';
 import { TransportPacketiser } from '../ts/write.js';
 import { TICKS_PER_SECOND } from '../types.js';
+import { checkMuxRate } from './mux-rate.js';
 import type { ByteSink, OutputTrack } from './packetiser.js';
 import { type PacketiserFactory, type ScheduleOptions, Scheduler } from './scheduler.js';
 import { SideFeed } from './side-feed.js';
@@ -18,8 +18,6 @@ export interface MultiplexOptions extends ScheduleOptions {
   sideTracks?: readonly OutputTrack[];
 }
 
-const LEAST_MUX_RATE = 300_000;
-const MOST_MUX_RATE = 1e9;
 const MAX_AC3_SUBSTREAMS = 8;
 const MAX_SOUND_STREAMS = 32;
 /** So that the first DTS, which is earlier, is not negative. */
@@ -54,13 +52,12 @@ export class Multiplexer {
   readonly warnings: string[] = [];
   private readonly stamper = new VideoStamper((frame) => this.add(frame));
   private readonly tracks: OutputTrack[] = [];
+  private feeds: SideFeed[] = [];
   private scheduler: Scheduler | undefined;
 
   constructor(private readonly kind: OutputKind, private readonly sink: ByteSink, private readonly options: MultiplexOptions) {
     const { name, muxRate, sideTracks = [] } = options;
-    if (muxRate !== undefined && !(muxRate >= LEAST_MUX_RATE && muxRate <= MOST_MUX_RATE)) {
-      throw new UsageError(`${name}: the mux rate must be from ${formatBitRate(LEAST_MUX_RATE)} to ${formatBitRate(MOST_MUX_RATE)}`);
-    }
+    if (muxRate !== undefined) checkMuxRate(name, muxRate);
     const leftOut = new Set<string>();
     for (const track of sideTracks) {
       const kept = carried(track, kind, this.tracks);
@@ -82,6 +79,9 @@ export class Multiplexer {
   finish(): void {
     this.stamper.finish();
     this.scheduler?.finish();
+    for (const { hasStrayUnits, description } of this.feeds) {
+      if (hasStrayUnits) this.warnings.push(`${this.options.name}: ${description.kind} timed far outside the pictures is left out`);
+    }
   }
 
   private add(frame: StampedFrame): void {
@@ -97,9 +97,9 @@ export class Multiplexer {
   private newScheduler(first: StampedFrame): Scheduler {
     const isTransport = this.kind === 'ts';
     let soundNumber = 0;
-    const feeds = this.tracks.map((track) => new SideFeed(track, isTransport, track.description.kind === 'layer2' ? soundNumber++ : 0));
+    this.feeds = this.tracks.map((track) => new SideFeed(track, isTransport, track.description.kind === 'layer2' ? soundNumber++ : 0));
     const Writer = isTransport ? TransportPacketiser : ProgramStreamPacketiser;
     const newPacketiser: PacketiserFactory = (layout, lanes) => new Writer(layout, lanes, this.sink);
-    return new Scheduler(first, feeds, newPacketiser, this.options);
+    return new Scheduler(first, this.feeds, newPacketiser, this.options);
   }
 }

@@ -4,6 +4,7 @@ import { FIRST_VIDEO_STREAM } from '../pes.js';
 import { TICKS_PER_SECOND, type VideoFormat } from '../types.js';
 import { levelLimits, multiplexAllowanceBytes, UNSTATED_BIT_RATE } from '../video/levels.js';
 import { fieldTicks } from '../video/syntax.js';
+import { leastMuxRate } from './mux-rate.js';
 import { type Lane, type MultiplexLayout, type MuxUnit, newLane, type OutputProgramme, type Packetiser } from './packetiser.js';
 import type { SideFeed } from './side-feed.js';
 import type { StampedFrame } from './video-stamper.js';
@@ -102,7 +103,9 @@ export class Scheduler {
   }
 
   finish(): void {
-    while (this.video.sentBytes < this.video.queuedBytes || !this.feeds.every((feed) => feed.isDone)) this.planSlice();
+    while (this.video.sentBytes < this.video.queuedBytes || this.feeds.some((feed) => feed.goesOnAt(this.edge(this.slice)))) {
+      this.planSlice();
+    }
     // An empty slice gives the last one a closing PCR.
     this.send();
     this.packetiser.finish();
@@ -133,10 +136,16 @@ export class Scheduler {
     this.allowedBytes = Math.max(this.allowedBytes, dueBytes);
     for (let n = 0; n < this.feeds.length; n++) this.feeds[n].advance(to, videoTicks, this.startClock, this.enqueuers[n]);
     this.send();
-    if (video.sentBytes < dueBytes) {
-      const where = `${Math.max(0, to / TICKS_PER_SECOND).toFixed(2)} s in, the video would arrive late`;
-      throw new InputError(`${this.options.name}: a mux rate of ${formatBitRate(this.options.muxRate ?? 0)} is too low: ${where}`);
-    }
+    if (video.sentBytes < dueBytes) throw this.tooSlow(to);
+  }
+
+  private tooSlow(ticks: number): InputError {
+    const { name, muxRate = 0 } = this.options;
+    const { frameRate } = this.format;
+    const least = leastMuxRate({ videoRate: this.limits.videoRate, frameRate, sideTracks: this.feeds.map((feed) => feed.description) });
+    const where = `${Math.max(0, ticks / TICKS_PER_SECOND).toFixed(2)} s in, the video would arrive late`;
+    const remedy = least > muxRate ? `${formatBitRate(least)} would do` : 'it exceeds the rate that its own header states';
+    return new InputError(`${name}: a mux rate of ${formatBitRate(muxRate)} is too low: ${where}; ${remedy}`);
   }
 
   private send(): void {

@@ -22,6 +22,8 @@ const OTHER_LEAD_TICKS = 25 * MILLISECOND;
 const OTHER_MAX_WINDOW_TICKS = 40 * MILLISECOND;
 /** The share of a leak rate that is left after packet headers and rounding to whole packets. */
 const USABLE_SHARE = 0.75;
+/** A unit this far before the first picture, or after all that has been sent, is left out: waiting for it would pad the stream. */
+const MAX_GAP_TICKS = 10 * TICKS_PER_SECOND;
 const SPLICE_INFO_TABLE = 0xfc;
 const SPLICE_HEADER_BYTES = 18;
 
@@ -48,13 +50,17 @@ function withClockMoved(section: Uint8Array, shiftTicks: number): Uint8Array {
   return sealSection(moved);
 }
 
+const isSendable = ({ timeTicks, durationTicks }: SideUnit): boolean => timeTicks >= -MAX_GAP_TICKS && durationTicks <= MAX_GAP_TICKS;
+
 export class SideFeed {
   readonly lane: Lane;
   readonly description: SideDescription;
+  /** Whether units were left out for lying far outside the pictures. */
+  hasStrayUnits = false;
   private readonly units: Iterator<SideUnit>;
   private peeked: SideUnit | undefined;
   private next: Parcel | undefined;
-  private current = { fromTicks: 0, toTicks: 0, startBytes: 0 };
+  private current = { fromTicks: -Infinity, toTicks: -Infinity, startBytes: 0 };
 
   /** `soundNumber` counts the MPEG sound tracks before this one. */
   constructor({ description, units }: OutputTrack, private readonly groupsFrames: boolean, private readonly soundNumber: number) {
@@ -70,8 +76,10 @@ export class SideFeed {
     return this.next && !this.next.units[0].unstamped ? this.next.fromTicks : Infinity;
   }
 
-  get isDone(): boolean {
-    return !this.next && this.lane.sentBytes >= this.lane.queuedBytes;
+  /** Once the video has all been sent: whether this track has more to send at or soon after a time. */
+  goesOnAt(ticks: number): boolean {
+    if (this.next && this.next.fromTicks > ticks + MAX_GAP_TICKS) [this.next, this.hasStrayUnits] = [undefined, true];
+    return this.next !== undefined || this.lane.sentBytes < this.lane.queuedBytes;
   }
 
   /** Sets the lane's target for a slice that ends at `ticks`, in which the video being sent is decoded at `videoTicks`. */
@@ -90,7 +98,8 @@ export class SideFeed {
 
   private pull(): SideUnit | undefined {
     const unit = this.peeked;
-    const result = this.units.next();
+    let result = this.units.next();
+    for (; !result.done && !isSendable(result.value); result = this.units.next()) this.hasStrayUnits = true;
     this.peeked = result.done ? undefined : result.value;
     return unit;
   }
@@ -102,7 +111,8 @@ export class SideFeed {
     if ((kind === 'layer2' || kind === 'ac3') && first.durationTicks > 0) return this.soundParcel(first);
     const lead = first.unstamped ? 0 : kind === 'teletext' ? TELETEXT_LEAD_TICKS : kind === 'subtitles' ? SUBTITLE_LEAD_TICKS : OTHER_LEAD_TICKS;
     const sendingTicks = (8 * first.data.length * TICKS_PER_SECOND) / (USABLE_SHARE * (PEAK_RATES[kind] ?? 2e6));
-    const window = first.unstamped || kind === 'teletext' ? 0 : Math.min(sendingTicks, kind === 'subtitles' ? Infinity : OTHER_MAX_WINDOW_TICKS);
+    const longest = kind === 'subtitles' ? MAX_GAP_TICKS : OTHER_MAX_WINDOW_TICKS;
+    const window = first.unstamped || kind === 'teletext' ? 0 : Math.min(sendingTicks, longest);
     return { units: [first], fromTicks: first.timeTicks - lead - window, toTicks: first.timeTicks - lead };
   }
 
