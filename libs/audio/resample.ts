@@ -7,6 +7,9 @@ const TABLE_STEPS = 256;
 const KAISER_BETA = 9;
 /** Of the lower Nyquist frequency; the filter's transition then ends at it. */
 const CUTOFF = 0.92;
+/** Positions are rounded to this many parts of a sample. */
+const PHASES = 2 ** 16;
+const MAX_KEPT_FILTERS = 4096;
 const BLOCK_SAMPLES = 4096;
 
 let sincTable: Float32Array | undefined;
@@ -28,35 +31,61 @@ function makeSincTable(): Float32Array {
 /** Interleaved samples from any position. What is given is valid until the next call. */
 export type SampleReader = (position: number, count: number) => Float32Array;
 
-/** How far to either side of a position `interpolate` reads. */
-export function interpolationReach(step: number): number {
-  return Math.ceil((ZERO_CROSSINGS / CUTOFF) * Math.max(Math.abs(step), 1));
+/** Reads sound at a steady step, which need not be whole and may be negative. */
+export class Interpolator {
+  /** How far to either side of a position it reads. */
+  readonly reach: number;
+  private readonly bandwidth: number;
+  /** The filter for each phase met so far. Steps between real sample rates have only a few hundred. */
+  private readonly filters = new Map<number, Float32Array>();
+
+  constructor(private readonly step: number) {
+    this.bandwidth = CUTOFF / Math.max(Math.abs(step), 1);
+    this.reach = Math.ceil(ZERO_CROSSINGS / this.bandwidth);
+  }
+
+  /** The sound at `position`, `position + step` and so on. */
+  samples(read: SampleReader, channels: number, position: number, count: number): Float32Array {
+    const { step, reach } = this;
+    const first = Math.floor(Math.min(position, position + step * (count - 1))) - reach;
+    const input = read(first, Math.ceil(Math.abs(step) * count) + 2 * reach + 2);
+    const output = new Float32Array(count * channels);
+    for (let n = 0; n < count; n++) {
+      const centre = position + n * step - first;
+      const whole = centre | 0;
+      const filter = this.filter(((centre - whole) * PHASES + 0.5) | 0);
+      for (let channel = 0; channel < channels; channel++) {
+        output[n * channels + channel] = filtered(input, (whole - reach + 1) * channels + channel, channels, filter);
+      }
+    }
+    return output;
+  }
+
+  private filter(phase: number): Float32Array {
+    const { filters, reach, bandwidth } = this;
+    let filter = filters.get(phase);
+    if (filter) return filter;
+    const table = (sincTable ??= makeSincTable());
+    filter = new Float32Array(2 * reach);
+    for (let tap = 0; tap < filter.length; tap++) {
+      const place = Math.min(Math.abs(tap + 1 - reach - phase / PHASES) * bandwidth, ZERO_CROSSINGS) * TABLE_STEPS;
+      const index = place | 0;
+      filter[tap] = bandwidth * (table[index] + (table[index + 1] - table[index]) * (place - index));
+    }
+    if (filters.size < MAX_KEPT_FILTERS) filters.set(phase, filter);
+    return filter;
+  }
 }
 
-/** The sound at `position`, `position + step` and so on. Neither need be whole, and the step may be negative. */
-export function interpolate(read: SampleReader, channels: number, position: number, step: number, count: number): Float32Array {
-  const table = (sincTable ??= makeSincTable());
-  const bandwidth = CUTOFF / Math.max(Math.abs(step), 1);
-  const reach = interpolationReach(step);
-  const first = Math.floor(Math.min(position, position + step * (count - 1))) - reach;
-  const input = read(first, Math.ceil(Math.abs(step) * count) + 2 * reach + 2);
-  const output = new Float32Array(count * channels);
-  const weights = new Float32Array(2 * reach);
-  for (let n = 0; n < count; n++) {
-    const centre = position + n * step - first;
-    const start = Math.floor(centre) - reach + 1;
-    for (let tap = 0; tap < weights.length; tap++) {
-      const place = Math.min(Math.abs(start + tap - centre) * bandwidth, ZERO_CROSSINGS) * TABLE_STEPS;
-      const index = place | 0;
-      weights[tap] = table[index] + (table[index + 1] - table[index]) * (place - index);
-    }
-    for (let channel = 0; channel < channels; channel++) {
-      let sum = 0;
-      for (let tap = 0, at = start * channels + channel; tap < weights.length; tap++, at += channels) sum += weights[tap] * input[at];
-      output[n * channels + channel] = sum * bandwidth;
-    }
+/** Filters have an even length. Two sums run side by side, as each addition must wait for the one before. */
+function filtered(input: Float32Array, start: number, stride: number, filter: Float32Array): number {
+  let even = 0;
+  let odd = 0;
+  for (let tap = 0, at = start; tap < filter.length; tap += 2, at += 2 * stride) {
+    even += filter[tap] * input[at];
+    odd += filter[tap + 1] * input[at + stride];
   }
-  return output;
+  return even + odd;
 }
 
 /** The same sound at another sample rate, with no delay. */
@@ -65,12 +94,13 @@ export function resampled(source: PcmSource, sampleRate: number): PcmSource {
   const step = source.sampleRate / sampleRate;
   function* chunks(): Generator<Float32Array> {
     const pcm = new PcmBuffer(source.chunks, source.channels);
+    const interpolator = new Interpolator(step);
     try {
       for (let done = 0; pcm.reaches(Math.floor(done * step)); done += BLOCK_SAMPLES) {
         let count = BLOCK_SAMPLES;
         while (!pcm.reaches(Math.floor((done + count - 1) * step))) count--;
-        pcm.release(Math.floor(done * step) - interpolationReach(step));
-        yield interpolate((position, length) => pcm.read(position, length), source.channels, done * step, step, count);
+        pcm.release(Math.floor(done * step) - interpolator.reach);
+        yield interpolator.samples((position, length) => pcm.read(position, length), source.channels, done * step, count);
       }
     } finally {
       pcm.close();

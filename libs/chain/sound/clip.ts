@@ -1,4 +1,4 @@
-import { interpolate } from '#audio';
+import { Interpolator } from '#audio';
 import { TICKS_PER_SECOND } from '#container';
 import { slipOnto } from '#mole';
 import type { SoundEvent, SoundSource } from './events.js';
@@ -34,6 +34,7 @@ export class Clip {
   /** The reader's position at the output's sample 0, and how far it moves for each output sample. */
   private sourceStart = 0;
   private readonly step: number;
+  private interpolator: Interpolator | undefined;
 
   /** `lateSamples` is how late an earlier edit left the source's sound. */
   constructor(
@@ -125,6 +126,7 @@ export class Clip {
   private samples(position: number, count: number): Float32Array {
     const { reader, step, sourceStart } = this;
     if (step === 1) return reader.read(position + sourceStart, count);
-    return interpolate((from, length) => reader.read(from, length), reader.channels, sourceStart + position * step, step, count);
+    this.interpolator ??= new Interpolator(step);
+    return this.interpolator.samples((from, length) => reader.read(from, length), reader.channels, sourceStart + position * step, count);
   }
 }
