@@ -1,0 +1,41 @@
+import { type ReactNode, useState } from 'react';
+import { useLivePage } from '../api/live.js';
+import type { Asset } from '../api/types.js';
+
+const MOST_LISTED = 200;
+
+/** The ready assets of one kind: the newest, or those that a search finds once there are too many to list. */
+export interface AssetChoices {
+  items: Asset[];
+  loaded: boolean;
+  searchBox: ReactNode;
+}
+
+export function useAssetChoices(kind: 'video' | 'image'): AssetChoices {
+  const [search, setSearch] = useState('');
+  const { value } = useLivePage('asset', { kind, status: 'ready', limit: MOST_LISTED, search: search.trim() });
+  const searchBox = (search || (value?.total ?? 0) > MOST_LISTED) && (
+    <input type="search" aria-label="Find in the library" placeholder="Find in the library" value={search} maxLength={255}
+      onChange={(event) => setSearch(event.target.value)} />
+  );
+  return { items: value?.items ?? [], loaded: !!value, searchBox };
+}
+
+interface Props {
+  choices: Asset[];
+  chosen: Asset | undefined;
+  label: string;
+  /** What the empty choice is called. */
+  none: string;
+  onChoose(asset: Asset | undefined): void;
+}
+
+export function AssetPicker({ choices, chosen, label, none, onChoose }: Props): ReactNode {
+  const listed = chosen && !choices.some(({ id }) => id === chosen.id) ? [chosen, ...choices] : choices;
+  return (
+    <select aria-label={label} value={chosen?.id ?? ''} onChange={(event) => onChoose(listed.find(({ id }) => id === event.target.value))}>
+      <option value="">{none}</option>
+      {listed.map(({ id, name, reel }) => <option key={id} value={id}>{reel ? `${name} (${reel})` : name}</option>)}
+    </select>
+  );
+}

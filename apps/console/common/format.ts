@@ -1,0 +1,60 @@
+import type { Rational } from '#support';
+import { formatFrameRate } from '#timecode';
+import type { Asset, Video } from '../api/types.js';
+import { Clock } from './clock.js';
+
+const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+const CODEC_NAMES: Record<string, string> = { mpeg1: 'MPEG-1', mpeg2: 'MPEG-2', h261: 'H.261', h264: 'H.264', baseband: 'Baseband' };
+const NAMED_ASPECTS = [[4, 3], [16, 9], [1, 1]];
+/** A 720-sample line is 2.3% wider than its 4:3 or 16:9 picture. */
+const ASPECT_TOLERANCE = 0.03;
+
+export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+export const perSecond = (rate: Rational): number => rate.numerator / rate.denominator;
+export const percent = (share: number): string => `${share * 100}%`;
+export const formatCount = (count: number): string => count.toLocaleString('en');
+export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+export const capitalise = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** Never rounds a part to none or to all. */
+export function formatShare(part: number, whole: number): string {
+  if (part === 0 || part === whole) return part ? '100%' : '0%';
+  return `${clamp((100 * part) / whole, 0.1, 99.9).toFixed(1)}%`;
+}
+
+export function formatSize(bytes: number): string {
+  const power = clamp(Math.floor(Math.log10(bytes) / 3), 0, SIZE_UNITS.length - 1);
+  return `${(bytes / 1000 ** power).toFixed(power ? 1 : 0)} ${SIZE_UNITS[power]}`;
+}
+
+export function formatSeconds(seconds: number): string {
+  if (seconds < 59.5) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  const whole = Math.round(seconds);
+  const minutes = Math.floor(whole / 60);
+  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+export function formatDuration({ video, durationSeconds }: Asset): string {
+  if (video) return Clock.of(video).length(video.frames);
+  return durationSeconds ? formatSeconds(durationSeconds) : '';
+}
+
+export function formatInstant(instant: string): string {
+  return new Date(instant).toLocaleString(undefined, { day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit', hour12: false });
+}
+
+export function displayAspect({ width, height, sampleAspect }: Pick<Video, 'width' | 'height' | 'sampleAspect'>): number {
+  return (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
+}
+
+export function formatAspect(aspect: number): string {
+  const named = NAMED_ASPECTS.find(([across, down]) => Math.abs((aspect * down) / across - 1) < ASPECT_TOLERANCE);
+  return named ? named.join(':') : `${aspect.toFixed(2)}:1`;
+}
+
+export const formatCodec = ({ codec, chroma }: Video): string => `${CODEC_NAMES[codec] ?? capitalise(codec)} ${[...chroma].join(':')}`;
+
+export function formatRaster(video: Video): string {
+  const scan = video.fieldOrder === 'progressive' ? 'p' : 'i';
+  return `${video.width}×${video.height}${scan}${formatFrameRate(video.frameRate)} ${formatAspect(displayAspect(video))}`;
+}

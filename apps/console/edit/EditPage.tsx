@@ -1,0 +1,96 @@
+import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
+import { writeCmx } from '#edl';
+import { formatFrameRate } from '#timecode';
+import { listen } from '../api/events.js';
+import { useLoaded } from '../api/use-loaded.js';
+import { Entry, FileButton } from '../common/controls.js';
+import { attempt } from '../common/notices.js';
+import { link } from '../common/route.js';
+import { Await, Empty } from '../common/states.js';
+import { useStore } from '../common/store.js';
+import { UploadList } from '../library/UploadList.js';
+import { Player } from '../player/player.js';
+import { Screen } from '../player/Screen.js';
+import { Transport } from '../player/Transport.js';
+import { ClipTable } from './ClipTable.js';
+import { ConformBar } from './ConformBar.js';
+import { changeDraft, type Draft, draft, draftKept, openEdlFile } from './draft.js';
+import { type ConformOptions, type Edit, loadEdit } from './edit.js';
+import { EdlFileView } from './EdlFileView.js';
+import { ProgrammeMaterial } from './programme.js';
+import { TimelineView } from './TimelineView.js';
+import { usePlan } from './use-plan.js';
+
+const TYPING_MILLISECONDS = 150;
+
+function exportCmx({ name, edl }: Edit): void {
+  const href = URL.createObjectURL(new Blob([writeCmx(edl)], { type: 'text/plain' }));
+  Object.assign(document.createElement('a'), { href, download: name.replace(/(\.[^.]*)?$/, '.edl') }).click();
+  setTimeout(() => URL.revokeObjectURL(href));
+}
+
+/** The draft, read and bound. It is bound again whenever the library gains or loses an asset. */
+function useEdit(current: Draft): ReturnType<typeof useLoaded<Edit | undefined>> {
+  const loaded = useLoaded(current, () => loadEdit(current), { keep: true, delayMilliseconds: current.file && TYPING_MILLISECONDS });
+  const { reload } = loaded;
+  useEffect(() => listen((news) => (news.name === 'removed' || (news.name === 'asset' && news.data.status === 'ready')) && reload()), []);
+  return loaded;
+}
+
+function Editor({ current: { clips, file }, edit }: { current: Draft; edit: Edit }): ReactNode {
+  const [options, setOptions] = useState<ConformOptions>({});
+  const { plan, faults, absence } = usePlan(edit, options);
+  const last = useRef<Player>(undefined);
+  const player = useMemo(() => new Player(new ProgrammeMaterial(edit), last.current?.frame), [edit]);
+  useEffect(() => void (last.current = player), [player]);
+  return (
+    <>
+      <div className="editor">
+        <div className="list">{file ? <EdlFileView file={file} edit={edit} planFaults={faults} /> : <ClipTable clips={clips} />}</div>
+        <div className="monitor">
+          <Screen player={player} />
+          <Transport player={player} />
+        </div>
+      </div>
+      <TimelineView edit={edit} plan={plan} player={player} />
+      <ConformBar edit={edit} plan={plan} absence={absence} options={options} onOptions={setOptions} />
+    </>
+  );
+}
+
+export function EditPage(): ReactNode {
+  const current = useStore(draft);
+  const kept = useStore(draftKept);
+  const { title, clips, file } = current;
+  const loaded = useEdit(current);
+  const isBlank = !file && !clips.length;
+  const edit = isBlank ? undefined : loaded.value;
+  const clear = (): unknown => confirm('Remove every clip from the edit?') && changeDraft({ clips: [] });
+  return (
+    <>
+      <div className="bar">
+        <h1>Edit</h1>
+        {file ? <b className="clipped">{file.name}</b>
+          : <Entry aria-label="Title" maxLength={70} value={title} onCommit={(text) => text && changeDraft({ title: text })} />}
+        <span className="dim grows">{edit && `${formatFrameRate(edit.edl.rate)} frames a second`}</span>
+        {!kept && <span className="warning">▲ The browser is not saving this edit</span>}
+        <FileButton label="Open an EDL…" onFiles={([chosen]) => attempt(() => openEdlFile(chosen))} />
+        <button type="button" disabled={!edit || !loaded.current || edit.edl.faults.length > 0} onClick={() => edit && exportCmx(edit)}>
+          Export CMX 3600
+        </button>
+        {file ? <button type="button" onClick={() => changeDraft({ file: undefined })}>Close the EDL</button>
+          : <button type="button" disabled={isBlank} onClick={clear}>Clear</button>}
+      </div>
+      <UploadList />
+      {isBlank ? (
+        <Empty title="The edit is empty">
+          <p>
+            Open a clip in the <a href={link('library')}>library</a>, mark it with <kbd>I</kbd> and <kbd>O</kbd>,
+            and add it with <kbd>E</kbd>.
+          </p>
+          <p>Or drop a CMX 3600 or OpenTimelineIO list here.</p>
+        </Empty>
+      ) : <Await loaded={loaded} what="the edit">{(value) => value && <Editor current={current} edit={value} />}</Await>}
+    </>
+  );
+}

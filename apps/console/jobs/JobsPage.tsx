@@ -1,0 +1,82 @@
+import { type ReactNode, useState } from 'react';
+import { isActive } from '../api/jobs.js';
+import { useLivePage } from '../api/live.js';
+import type { Job } from '../api/types.js';
+import { Choice } from '../common/controls.js';
+import { capitalise, formatInstant, formatShare, plural } from '../common/format.js';
+import { link } from '../common/route.js';
+import { useRowKeys } from '../common/rows.js';
+import { Await, Empty, PAGE_SIZE, Pager } from '../common/states.js';
+import { TREATMENTS, totalOf } from '../report/treatments.js';
+import { describeProgress, JobActions, JobStatus, Segments, timeTaken } from './job-parts.js';
+
+const STATUSES = {
+  '': 'Any status', 'queued': 'Queued', 'running': 'Running', 'completed': 'Completed', 'failed': 'Failed', 'cancelled': 'Cancelled',
+};
+
+function Outcome({ job }: { job: Job }): ReactNode {
+  if (isActive(job)) return <div className="outcome"><Segments job={job} /><span className="dim">{describeProgress(job)}</span></div>;
+  if (job.error) return <span className="fault">{capitalise(job.error)}</span>;
+  const counts = job.report?.macroblocks;
+  if (!counts) return null;
+  const most = TREATMENTS.reduce((best, treatment) => (counts[treatment] > counts[best] ? treatment : best));
+  return (
+    <div className="outcome">
+      <div className="progress">{TREATMENTS.map((name) => <i key={name} className={name} style={{ flexGrow: counts[name] }} />)}</div>
+      <span className="dim">{formatShare(counts[most], totalOf(counts))} {most}</span>
+    </div>
+  );
+}
+
+function JobTable({ jobs }: { jobs: Job[] }): ReactNode {
+  return (
+    <div className="scrolls">
+      <table aria-label="Jobs">
+        <thead>
+          <tr>
+            <th>Output</th><th>Job</th><th>Status</th><th>Progress and result</th>
+            <th className="figure">Submitted</th><th className="figure">Took</th><td />
+          </tr>
+        </thead>
+        <tbody>
+          {jobs.map((job) => (
+            <tr key={job.id}>
+              <td className="name"><a className="row-link" href={link('jobs', job.id)} title={job.name}>{job.name}</a></td>
+              <td>{capitalise(job.type)}</td>
+              <td><JobStatus job={job} /></td>
+              <td className="wraps result"><Outcome job={job} /></td>
+              <td className="figure dim">{formatInstant(job.createdAt)}</td>
+              <td className="figure">{timeTaken(job)}</td>
+              <td className="tools"><JobActions job={job} /></td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+export function JobsPage(): ReactNode {
+  const [query, setQuery] = useState({ status: '' as keyof typeof STATUSES, offset: 0 });
+  const page = useLivePage('job', { ...query, limit: PAGE_SIZE });
+  useRowKeys();
+  const nothing = query.status || query.offset ? <Empty title="No such jobs" /> : (
+    <Empty title="No jobs yet">
+      <p>
+        Conform an <a href={link('edit')}>edit</a>, insert a <a href={link('logo')}>logo</a>,
+        or <a href={link('transcode')}>transcode</a> a clip.
+      </p>
+    </Empty>
+  );
+  return (
+    <>
+      <div className="bar">
+        <h1>Jobs</h1>
+        <Choice label="Status" value={query.status} options={STATUSES} onChange={(status) => setQuery({ status, offset: 0 })} />
+        <span className="dim">{page.value && plural(page.value.total, 'job')}</span>
+      </div>
+      <Await loaded={page} what="the jobs">{({ items }) => (items.length ? <JobTable jobs={items} /> : nothing)}</Await>
+      <Pager offset={query.offset} total={page.value?.total ?? 0} onChange={(offset) => setQuery({ ...query, offset })} />
+    </>
+  );
+}

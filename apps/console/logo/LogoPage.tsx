@@ -1,0 +1,109 @@
+import { type ReactNode, useState } from 'react';
+import { assetUrl } from '../api/client.js';
+import { startJob } from '../api/jobs.js';
+import type { Asset } from '../api/types.js';
+import { Action } from '../common/Action.js';
+import { AssetPicker, useAssetChoices } from '../common/AssetPicker.js';
+import { Field, FileButton, Panel, ToolButton, WholeNumber } from '../common/controls.js';
+import { clamp } from '../common/format.js';
+import { DEFAULT_OUTPUT, OutputFields } from '../common/OutputFields.js';
+import { SourcePage } from '../common/SourcePage.js';
+import { useStore } from '../common/store.js';
+import { takeFiles } from '../library/take-files.js';
+import { UploadList } from '../library/UploadList.js';
+import { MarkFields } from '../player/MarkFields.js';
+import { type Marks, useMarking } from '../player/marks.js';
+import type { PlayableAsset } from '../player/proxy.js';
+import { Screen } from '../player/Screen.js';
+import { Scrubber } from '../player/Scrubber.js';
+import { Transport } from '../player/Transport.js';
+import { useAssetPlayer } from '../player/use-player.js';
+import { LogoLayer, SafeAreas } from './LogoLayer.js';
+import { type Corner, inCorner, MACROBLOCK, type Point, settle } from './placement.js';
+import { PlacementPanel } from './PlacementPanel.js';
+
+/** Keeps the logo on the chroma's grid. */
+const FINE_STEP = 2;
+const MOST_FADE_FRAMES = 10_000;
+
+/** How far the logo has faded in at a frame, from 0 to 1. */
+function presence(frame: number, { in: start = 0, out }: Marks, frames: number, fade: number): number {
+  return clamp(Math.min(frame + 1 - start, (out ?? frames) - frame) / (fade + 1), 0, 1);
+}
+
+function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
+  const { id, video } = asset;
+  const player = useAssetPlayer(asset);
+  const { frame } = useStore(player.state);
+  const marking = useMarking(`logo ${id}`);
+  const images = useAssetChoices('image');
+  const [chosen, setChosen] = useState<Asset>();
+  const [place, setPlace] = useState<Point | Corner>('top-right');
+  const [snapped, setSnapped] = useState(false);
+  const [guides, setGuides] = useState(true);
+  const [opacity, setOpacity] = useState(1);
+  const [fade, setFade] = useState(0);
+  const [output, setOutput] = useState(DEFAULT_OUTPUT);
+
+  const image: Asset | undefined = chosen ?? images.items[0];
+  const logo = image?.image;
+  const step = snapped ? MACROBLOCK : FINE_STEP;
+  const at = logo && (typeof place === 'string' ? inCorner(place, logo, video, step) : settle(place, logo, video, step));
+  const { marks } = marking;
+  const { clock } = player.material;
+  const span = { from: marks.in ? clock.label(marks.in) : undefined, to: marks.out ? clock.label(marks.out - 1, 1) : undefined };
+  const start = (): unknown => at && startJob({ type: 'logo', assetId: id, imageId: image.id, at, opacity, fade, ...span, ...output });
+  return (
+    <div className="workspace">
+      <div className="monitor">
+        <Screen player={player} originalOf={id}>
+          {guides && <SafeAreas />}
+          {at && (
+            <LogoLayer address={assetUrl(image.id, 'content')} logo={logo} picture={video} at={at} step={step}
+              opacity={opacity * presence(frame, marks, video.frames, fade)} onMove={setPlace} />
+          )}
+        </Screen>
+        <Scrubber player={player} marks={marks} />
+        <Transport player={player} marking={marking}>
+          <ToolButton aria-pressed={guides} title="EBU R 95: action and graphics" onClick={() => setGuides(!guides)}>Safe areas</ToolButton>
+        </Transport>
+      </div>
+      <aside>
+        <Panel title="Image" aside={logo && <span className="dim">{logo.width}×{logo.height}</span>}>
+          {images.searchBox}
+          <div className="row">
+            <AssetPicker label="Image" none={image ? 'The newest' : 'None in the library'} choices={images.items} chosen={image}
+              onChoose={setChosen} />
+            <FileButton label="Add…" accept="image/*" onFiles={takeFiles} />
+          </div>
+          <UploadList />
+          {!image && <p className="dim">Drop a PNG here; its transparency is kept.</p>}
+          <Field label="Opacity">
+            <span className="row">
+              <input type="range" min={0.05} max={1} step={0.05} value={opacity}
+                onChange={(event) => setOpacity(event.target.valueAsNumber)} />
+              <span className="amount">{Math.round(opacity * 100)}%</span>
+            </span>
+          </Field>
+        </Panel>
+        {at && <PlacementPanel logo={logo} picture={video} at={at} snapped={snapped} onPlace={setPlace} onSnapped={setSnapped} />}
+        <Panel title="Time">
+          <MarkFields player={player} marking={marking} />
+          <Field label="Fade">
+            <span className="row">
+              <WholeNumber value={fade} most={MOST_FADE_FRAMES} onChange={setFade} /><span className="dim">frames</span>
+            </span>
+          </Field>
+        </Panel>
+        <Panel title="Output">
+          <OutputFields output={output} onChange={setOutput} />
+          <Action className="primary wide" disabled={!at} run={start}>Insert the logo</Action>
+        </Panel>
+      </aside>
+    </div>
+  );
+}
+
+export function LogoPage({ id }: { id?: string }): ReactNode {
+  return <SourcePage page="logo" title="Logo" id={id}>{(asset) => <LogoEditor asset={asset} />}</SourcePage>;
+}

@@ -1,0 +1,119 @@
+import { type ReactNode, useMemo, useState } from 'react';
+import { jobUrl } from '../api/client.js';
+import { useLiveItem } from '../api/live.js';
+import type { Asset, Job, PictureReport, Report } from '../api/types.js';
+import { useFetched } from '../api/use-loaded.js';
+import { Facts, Panel, Progress, ToolButton } from '../common/controls.js';
+import { useKeys } from '../common/keys.js';
+import { Await, Empty, Failed, Waiting } from '../common/states.js';
+import { useStore } from '../common/store.js';
+import type { Player } from '../player/player.js';
+import { isPlayable, type PlayableAsset } from '../player/proxy.js';
+import { Screen } from '../player/Screen.js';
+import { Transport } from '../player/Transport.js';
+import { useAssetPlayer, useStopKeys } from '../player/use-player.js';
+import { MacroblockLayer, TreatmentPatterns } from './MacroblockLayer.js';
+import { formatBits, Plots } from './Plots.js';
+import { JobPanels, TreatmentTable } from './ReportPanels.js';
+import { pictureAt, totalOf } from './treatments.js';
+
+interface Shown {
+  player: Player;
+  pictures: PictureReport[];
+}
+
+function useShownPicture({ player, pictures }: Shown): PictureReport {
+  const { frame, shown } = useStore(player.state);
+  return pictureAt(pictures, shown ?? frame, player.material.frames);
+}
+
+function Overlay({ columns, asset, ...shown }: Shown & { columns: number; asset: PlayableAsset }): ReactNode {
+  return <MacroblockLayer picture={useShownPicture(shown)} columns={columns} raster={asset.video} />;
+}
+
+function FramePanel(shown: Shown): ReactNode {
+  const picture = useShownPicture(shown);
+  return (
+    <Panel title="This frame">
+      <TreatmentTable counts={picture} />
+      <div className="figures">
+        <Facts facts={{ Picture: picture.type, Size: formatBits(picture.bits), Buffer: formatBits(picture.bufferBits) }} />
+      </div>
+    </Panel>
+  );
+}
+
+/** The frames where cloning stops or starts again. */
+function changesOf(pictures: PictureReport[], frames: number): number[] {
+  const isCloned = (picture: PictureReport | undefined): boolean => !picture || picture.cloned === totalOf(picture);
+  const frameOf = (n: number): number => Math.ceil((n * frames) / pictures.length);
+  return pictures.flatMap((picture, n) => (isCloned(picture) === isCloned(pictures[n - 1]) ? [] : frameOf(n)));
+}
+
+interface PictureReportProps {
+  job: Job;
+  asset: PlayableAsset;
+  pictures: PictureReport[];
+  columns: number;
+}
+
+function PictureReportView({ job, asset, pictures, columns }: PictureReportProps): ReactNode {
+  const changes = useMemo(() => changesOf(pictures, asset.proxy.frames), [pictures]);
+  const player = useAssetPlayer(asset, changes[0]);
+  const [overlaid, setOverlaid] = useState(true);
+  useStopKeys(player, changes);
+  useKeys({ v: () => setOverlaid(!overlaid) });
+  return (
+    <div className="workspace">
+      <div className="monitor">
+        <Screen player={player} originalOf={asset.id}>
+          {overlaid && <Overlay player={player} pictures={pictures} columns={columns} asset={asset} />}
+        </Screen>
+        <Transport player={player}>
+          <ToolButton aria-pressed={overlaid} title="Show each macroblock's treatment (V)" onClick={() => setOverlaid(!overlaid)}>
+            Macroblocks
+          </ToolButton>
+        </Transport>
+        <Plots pictures={pictures} player={player} />
+      </div>
+      <aside><FramePanel player={player} pictures={pictures} /><JobPanels job={job} /></aside>
+    </div>
+  );
+}
+
+function WithoutPictures({ job, children }: { job: Job; children: ReactNode }): ReactNode {
+  return <div className="workspace"><div className="monitor">{children}</div><aside><JobPanels job={job} /></aside></div>;
+}
+
+function Obstacle({ asset }: { asset: Asset }): ReactNode {
+  if (asset.status === 'failed') return <Failed title="The output has no browse copy" reason={asset.error ?? ''} />;
+  if (asset.status === 'ready') return <Empty title="The output is ready"><p>This job has no macroblocks to show.</p></Empty>;
+  return <Waiting title="Making the output's browse copy"><Progress share={asset.progress} label="Ingest" /></Waiting>;
+}
+
+function OutputReport({ job, assetId }: { job: Job; assetId: string }): ReactNode {
+  const output = useLiveItem('asset', assetId);
+  const report = useFetched<Report>(jobUrl(job.id, 'report'));
+  const { pictures, macroblocks } = report.value ?? {};
+  if (isPlayable(output.value) && pictures?.length && macroblocks) {
+    return <PictureReportView job={job} asset={output.value} pictures={pictures} columns={macroblocks.columns} />;
+  }
+  return (
+    <WithoutPictures job={job}>
+      <Await loaded={report} what="the report">
+        {() => <Await loaded={output} what="the output">{(asset) => <Obstacle asset={asset} />}</Await>}
+      </Await>
+    </WithoutPictures>
+  );
+}
+
+export function ReportView({ job }: { job: Job }): ReactNode {
+  return (
+    <>
+      <TreatmentPatterns />
+      {job.outputAssetId
+        ? <OutputReport job={job} assetId={job.outputAssetId} />
+        : <WithoutPictures job={job}><Empty title="The output has been deleted" /></WithoutPictures>}
+    </>
+  );
+}

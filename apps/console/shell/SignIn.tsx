@@ -1,0 +1,30 @@
+import { type ReactNode, useState } from 'react';
+import { describeError } from '#support';
+import { ApiError, UNAUTHORISED } from '../api/client.js';
+import { signIn } from '../api/session.js';
+import { capitalise } from '../common/format.js';
+
+export function SignIn(): ReactNode {
+  const [key, setKey] = useState('');
+  const [error, setError] = useState<string>();
+  const refused = (failure: unknown): void => {
+    setError(failure instanceof ApiError && failure.status === UNAUTHORISED ? 'that key is not known' : describeError(failure));
+  };
+  return (
+    <form
+      className="sign-in"
+      onSubmit={(event) => {
+        event.preventDefault();
+        signIn(key).catch(refused);
+      }}
+    >
+      <h1 className="brand"><img src="/icon.svg" alt="" />Molecast</h1>
+      <label htmlFor="key">API key</label>
+      <input id="key" type="password" autoComplete="current-password" autoFocus required maxLength={200} value={key}
+        onChange={(event) => setKey(event.target.value)} />
+      {error && <p className="fault" role="alert">{capitalise(error)}</p>}
+      <button className="primary">Sign in</button>
+      <p className="dim">This service needs a key. Make one on its machine with <code>molecast keys create NAME</code>.</p>
+    </form>
+  );
+}

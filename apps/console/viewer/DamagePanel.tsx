@@ -1,0 +1,50 @@
+import { type ReactNode, useMemo } from 'react';
+import { startJob } from '../api/jobs.js';
+import type { Damage } from '../api/types.js';
+import type { Loaded } from '../api/use-loaded.js';
+import { Action } from '../common/Action.js';
+import { Panel } from '../common/controls.js';
+import { formatCount, plural } from '../common/format.js';
+import { Await } from '../common/states.js';
+import { useStore } from '../common/store.js';
+import type { Player } from '../player/player.js';
+import type { PlayableAsset } from '../player/proxy.js';
+import { useStopKeys } from '../player/use-player.js';
+
+const LISTED_AT_ONCE = 50;
+
+/** A long list is shown a page at a time: the one that the player is in. */
+function DamageList({ damage: { items, total }, player }: { damage: Damage; player: Player }): ReactNode {
+  const { frame } = useStore(player.state);
+  useStopKeys(player, useMemo(() => items.map((item) => item.frame), [items]));
+  const reached = Math.max(0, items.findLastIndex((item) => item.frame <= frame));
+  const first = reached - (reached % LISTED_AT_ONCE);
+  const listed = items.slice(first, first + LISTED_AT_ONCE + 1);
+  return (
+    <>
+      <ul className="picks">
+        {listed.map((item, n) => (
+          <li key={first + n}>
+            <button type="button" aria-current={item.frame === frame} title={item.cause} onClick={() => player.park(item.frame)}>
+              <span className="mono">{item.timecode}</span>
+              <span className="dim clipped grows">{item.cause}</span>
+              <span title="Macroblocks">{formatCount(item.macroblocks)} MB</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+      {listed.length < total && (
+        <p className="dim">{formatCount(first + 1)} to {formatCount(first + listed.length)} of {formatCount(total)}; ↑ and ↓ go on.</p>
+      )}
+    </>
+  );
+}
+
+export function DamagePanel({ asset, damage, player }: { asset: PlayableAsset; damage: Loaded<Damage>; player: Player }): ReactNode {
+  return (
+    <Panel title="Damage" aside={<span className="warning">▲ {plural(asset.damagedFrames, 'frame')}</span>}>
+      <Await loaded={damage} what="the damage">{(value) => <DamageList damage={value} player={player} />}</Await>
+      <Action className="wide" run={() => startJob({ type: 'repair', assetId: asset.id })}>Repair</Action>
+    </Panel>
+  );
+}
