@@ -8,3 +8,5 @@ export type * from './sound/spec.js';
 export type * from './logo/spec.js';
 export * from './ingest/index.js';
 export * from './output/index.js';
+export { PRESET_NAMES } from './transcode/presets.js';
+export type * from './transcode/spec.js';

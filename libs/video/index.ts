@@ -23,3 +23,7 @@ export * from './workspace/workspace.js';
 export type { VideoExports } from './workspace/kernel-exports.js';
 export { usualGopLength } from './recode/picture-types.js';
 export { deblockFrame } from './damage/conceal.js';
+export { firstSliceScales } from './headers/slice-scales.js';
+export { pictureUserData } from './recode/frame-writer.js';
+export { USUAL_LEVEL_SHARE } from './recode/group-rate.js';
+export { timingOf } from './recode/planned-frame.js';

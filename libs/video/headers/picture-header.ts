@@ -10,6 +10,7 @@ export const PICTURE_TYPES: readonly PictureType[] = ['I', 'P', 'B'];
 export const PICTURE_STRUCTURES: readonly PictureStructure[] = ['top', 'bottom', 'frame'];
 
 export const VARIABLE_RATE_DELAY = 0xffff;
+export const TEMPORAL_REFERENCES = 1024;
 export const UNUSED_F_CODE = 15;
 
 export interface GroupHeader {

@@ -6,6 +6,7 @@ import { GROUP_START, headerUnits, PICTURE_START, SEQUENCE_EXTENSION, SEQUENCE_S
 export interface Stamps {
   bitRate?: number;
   vbvBufferBits?: number;
+  profileAndLevel?: number;
   timeCode?: number;
   closedGop?: boolean;
   brokenLink?: boolean;
@@ -25,6 +26,7 @@ export function restamp(data: Uint8Array, stamps: Stamps, from = 0): void {
       set(32, 18, rate);
       set(51, 10, size);
     } else if (extension === SEQUENCE_EXTENSION) {
+      set(4, 8, stamps.profileAndLevel);
       set(19, 12, rate && rate >> 18);
       set(32, 8, size && size >> 10);
     } else if (code === GROUP_START) {

@@ -58,3 +58,10 @@ export function headerUnits(data: Uint8Array, from = 0): { units: HeaderUnit[]; 
   }
   return { units, slicesOffset: offset };
 }
+
+/** A coded frame without its stuffing and sequence_end_code. One zero stays, as a slice's last vector can end in it. */
+export function withoutTail(data: Uint8Array): Uint8Array {
+  const last = data.findLastIndex((byte) => byte !== 0);
+  const ends = last >= 3 && SEQUENCE_END_CODE.every((byte, n) => data[last - 3 + n] === byte);
+  return ends ? withoutTail(data.subarray(0, last - 3)) : data.subarray(0, last + 2);
+}

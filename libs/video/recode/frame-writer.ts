@@ -43,7 +43,12 @@ function gopHeaders(frame: PlannedFrame, group: GroupHeader): Uint8Array[] {
   ];
 }
 
-function pictureUserData(frame: PlannedFrame, n: number): Uint8Array[] {
+/** The captions, AFD and other user data of a decoded frame's pictures. */
+export function pictureUserData(frame: VideoFrame): Uint8Array[] {
+  return userDataAfter(PICTURE_START, frame.pictures);
+}
+
+function userDataFor(frame: PlannedFrame, n: number): Uint8Array[] {
   if (frame.input.userData) return n === 0 ? frame.input.userData : [];
   const old = frame.input.guide?.pictures ?? [];
   return userDataAfter(PICTURE_START, frame.pictures.length === 2 ? [old[n]] : old);
@@ -69,7 +74,7 @@ export function writeFrame(
       headers, target, forward: forward?.decoded, backward: backward?.decoded, scale, importances: frame.anchor?.importances ?? 0,
       preserve: frame.preserve,
     });
-    parts.push(...pictureUserData(frame, n), slices.slice());
+    parts.push(...userDataFor(frame, n), slices.slice());
     statuses.push(picture.statuses());
     picture.release();
   });

@@ -1,4 +1,5 @@
 // Puts a group's frames in coded order, drafts them, and finds how much each macroblock matters.
+import { TEMPORAL_REFERENCES } from '../headers/picture-header.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { GopPlace } from './frame-writer.js';
 import { TUNING } from './picture-recoder.js';
@@ -18,7 +19,6 @@ export interface StreamPlace {
 
 /** The Test Model codes B frames 1.4 times coarser than the others; this importance gives that. */
 const TEST_MODEL_IMPORTANCE = 1.4 ** 2 - 1;
-const TEMPORAL_REFERENCES = 1024;
 
 /** Orders the frames, links their references and numbers them, and moves `stream` past them. */
 export function orderGroup(

@@ -47,7 +47,7 @@ export class PlannedFrame {
   constructor(private readonly workspace: Workspace, readonly input: TypedFrame, readonly place: FramePlace, options: RecoderOptions) {
     const { samples, guide, keep, type } = input;
     const { sequence } = place;
-    const timing = input.timing ?? guideTiming(guide) ?? options.timing ?? plainPictureHeader(sequence);
+    const timing = input.timing ?? timingOf(guide) ?? options.timing ?? plainPictureHeader(sequence);
     const guides: (Picture | undefined)[] = this.usableGuides() ?? [undefined];
     const { effort = 'normal', quantiser = 'map' } = options;
     this.type = type;
@@ -152,7 +152,8 @@ export class PlannedFrame {
   }
 }
 
-function guideTiming(guide?: VideoFrame): TypedFrame['timing'] {
+/** How a decoded frame's fields are shown. */
+export function timingOf(guide?: VideoFrame): TypedFrame['timing'] {
   const header = guide?.pictures[0]?.header;
   return header && (header.structure === 'frame' ? header : { ...header, topFieldFirst: header.structure === 'top' });
 }

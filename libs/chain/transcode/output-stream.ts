@@ -1,0 +1,35 @@
+// The transcode's output: passes frames through the decoder's buffer, stuffs them, and counts them for the report.
+import { BufferModel, type FrameLayout, type MacroblockCounts, RemovalClock, SEQUENCE_END_CODE, stampFrame } from '#video';
+import type { ProgrammeWriter } from '../output/index.js';
+import type { FrameReport } from '../runner/job.js';
+import type { Target } from './target.js';
+
+export class OutputStream {
+  /** In display order. */
+  readonly pictures: FrameReport[] = [];
+  codedBits = 0;
+  stuffingBits = 0;
+  frameCount = 0;
+  private readonly buffer: BufferModel;
+  private readonly clock: RemovalClock;
+
+  constructor(private readonly writer: ProgrammeWriter, target: Target, private readonly startLevelBits: number, private readonly total: number) {
+    this.buffer = new BufferModel(target.channel, startLevelBits);
+    this.clock = new RemovalClock(target.sequence.lowDelay);
+  }
+
+  /** Takes the next frame in coded order, without stuffing, and changes its vbv_delay. */
+  write(data: Uint8Array, layout: FrameLayout, display: number, counts: MacroblockCounts): void {
+    const bufferBits = Math.round(this.buffer.levelBits);
+    const isLast = ++this.frameCount === this.total;
+    // Ending at the level that it started with makes the stream's size its rate times its length.
+    const { stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, data, layout, isLast ? this.startLevelBits : undefined);
+    if (underflow) throw new Error(`frame ${display} would reach the decoder too late`);
+    this.writer.write(data);
+    if (stuffingBytes) this.writer.write(new Uint8Array(stuffingBytes));
+    if (isLast) this.writer.write(SEQUENCE_END_CODE);
+    this.codedBits += 8 * data.length;
+    this.stuffingBits += 8 * stuffingBytes;
+    this.pictures[display] = { type: layout.type, bits: 8 * (data.length + stuffingBytes), bufferBits, ...counts };
+  }
+}

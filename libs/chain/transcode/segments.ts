@@ -1,0 +1,67 @@
+// Splits a transcode into segments, and gives their frames their types. Reads no media.
+import type { CodedRange, FrameEntry, VideoTrack } from '#container';
+import type { PictureType } from '#video';
+
+/** A run of frames in display order. It is coded as closed GOPs, so it needs nothing of its neighbours. */
+export interface Segment {
+  range: CodedRange;
+  /** How many of the range's frames are shown before the segment's first, and how many are its own. */
+  skip: number;
+  count: number;
+  /** A letter for each frame; absent where the recoder chooses. */
+  types?: string;
+  /** For a variable rate. */
+  budgetBits?: number;
+}
+
+export type Span = readonly FrameEntry[];
+
+/** Each joint costs a P frame in place of a B frame, and pins the buffer's level; so segments are a few seconds long. */
+const SEGMENT_FRAMES = 96;
+/** A source with no I frame for this long is cut at a P frame. */
+const LONGEST_SEGMENT_FRAMES = 1500;
+
+export function isIntraOnly(video: VideoTrack): boolean {
+  return video.frames.every((frame) => frame.type === 'I');
+}
+
+/** Runs that start at the source's I frames. With `gopLength`, an intra-only source's are whole GOPs of that length. */
+export function splitIntoSpans(displayed: Span, gopLength = 1): Span[] {
+  const least = Math.ceil(SEGMENT_FRAMES / gopLength) * gopLength;
+  const spans: Span[] = [];
+  let start = 0;
+  displayed.forEach(({ type }, n) => {
+    const due = n - start >= (type === 'I' ? least : type === 'P' ? LONGEST_SEGMENT_FRAMES : Infinity);
+    if (!due || displayed.length - n < least / 2) return;
+    spans.push(displayed.slice(start, n));
+    start = n;
+  });
+  return [...spans, displayed.slice(start)];
+}
+
+/**
+ * The source's types, so that its decisions serve, with I frames moved to make GOPs of up to `gopLength`. They stay where
+ * they suit that length, and where the sequence header changes.
+ */
+export function regroup(span: Span, gopLength: number): PictureType[] {
+  const types = span.map(({ type }) => type);
+  const anchors = types.flatMap((type, n) => (type === 'B' && n < span.length - 1 ? [] : [n]));
+  let gopStart = 0;
+  let intra = anchors[0];
+  types[intra] = 'I';
+  anchors.slice(1).forEach((anchor, n) => {
+    const nextIntra = anchors.slice(n + 2).find((later) => span[later].type === 'I');
+    const suits = span[anchor].type === 'I' && (nextIntra ?? span.length) - intra > gopLength && 2 * (anchor - intra) > gopLength;
+    const starts = suits || anchor + 1 - gopStart > gopLength || span[anchor].sequence !== span[intra].sequence;
+    types[anchor] = starts ? 'I' : 'P';
+    if (starts) [intra, gopStart] = [anchor, anchors[n] + 1];
+  });
+  return types;
+}
+
+export function segmentOf(video: VideoTrack, span: Span, types?: readonly PictureType[]): Segment {
+  let [first, end] = [Infinity, 0];
+  for (const { decodeFrom, coded } of span) [first, end] = [Math.min(first, decodeFrom), Math.max(end, coded + 1)];
+  const skip = video.frames.slice(first, end).filter(({ display }) => display < span[0].display).length;
+  return { range: video.range(first, end), skip, count: span.length, types: types?.join('') };
+}
