@@ -1,27 +1,38 @@
 // Where in its first-generation interval an original coefficient lay. docs/transcode.md gives the derivation.
 import type { Picture } from '../workspace/picture.js';
 import type { Quantiser } from './types.js';
+import { TUNING } from './picture-recoder.js';
 
-/** For one frequency: the coded blocks, and those whose level there is not 0, is 1, and is 2. */
+/** How many of some coefficients have a level, and how many of those levels are of size 1, 2 and 3. */
 export interface LevelCounts {
-  blocks: number;
   nonZero: number;
   ones: number;
   twos: number;
+  threes: number;
 }
+
+type BlockKind = 'intra' | 'nonIntra';
 
 /** The least coefficient, in steps, that the Test Model's quantiser gives a level. */
 export const TM5_DEAD_ZONES = { intra: 5 / 8, nonIntra: 1 };
 /** Halfway to the first level's value: the nearest level wins. */
 export const NEAREST_DEAD_ZONES = { intra: 1 / 2, nonIntra: 3 / 4 };
+/** What a level of 1 decodes to, in steps. */
+const FIRST_VALUES = { intra: 1, nonIntra: 3 / 2 };
 
-/** What coders really use; an estimate from few levels is held within these. */
-const DEAD_ZONE_LIMITS = { intra: [0.5, 0.75], nonIntra: [0.85, 1.15] };
-const LEAST_LEVELS = 30;
+/** What coders really use; an estimate is held within these. */
+const DEAD_ZONE_LIMITS = { intra: [0.5, 2 / 3], nonIntra: [1, 7 / 6] };
+/** The Test Model's dead zone weighs as much as this many levels of 1. */
+const PRIOR_LEVELS = 50;
 
-/** The Laplacian's decay over one step: the logarithm of how many more levels reach 1 than reach 2. */
-export function decayPerStep({ nonZero, ones }: LevelCounts): number {
-  return Math.log((nonZero + 1.5) / (nonZero - ones + 0.3));
+/** The kernel's table of offsets: two floats for each place of each kind of block. */
+export const OFFSETS_BYTES = 2 * 64 * 2 * 4;
+/** What the kernel's `countLevels` gives for each kind of block. */
+const COUNTS = 264;
+
+/** The Laplacian's decay over one step: the logarithm of how many more levels reach a size than pass it. */
+export function decayPerStep(reaching: number, passing: number): number {
+  return Math.log((reaching + 1.5) / (passing + 0.4));
 }
 
 /** The centroid of a Laplacian over one step, from the step's inner edge. */
@@ -35,45 +46,42 @@ export function medianInStep(decay: number): number {
 }
 
 /**
- * The first coder's dead zone, in steps. A share exp(-decay * deadZone) of the coefficients get a level. Pictures mix
- * calm and busy blocks, which steepens the density towards zero, so the decay there is extrapolated from the next two.
+ * The first coder's dead zone, in steps, from `coefficients` that are widely spread. Their density is nearly flat about
+ * zero, so zeros stand to ones nearly as the dead zone does to a step, whatever the density's exact shape.
  */
-export function estimateDeadZone(frequencies: readonly LevelCounts[], kind: 'intra' | 'nonIntra'): number {
-  let sum = 0;
-  let weight = 0;
-  for (const counts of frequencies) {
-    const beyondOne = counts.nonZero - counts.ones;
-    if (beyondOne < LEAST_LEVELS) continue;
-    const first = decayPerStep(counts);
-    const second = decayPerStep({ ...counts, nonZero: beyondOne, ones: counts.twos });
-    sum += (beyondOne * Math.log(counts.blocks / counts.nonZero)) / (first * Math.max(1, first / second));
-    weight += beyondOne;
-  }
+export function estimateDeadZone({ nonZero, ones, twos, threes }: LevelCounts, coefficients: number, kind: BlockKind): number {
+  const decay = Math.max(Math.log((ones + twos + 1) / (twos + threes + 1)), 1e-3);
+  const measured = Math.log1p((-Math.expm1(-decay) * (coefficients - nonZero)) / (ones || 1)) / decay;
   const [least, most] = DEAD_ZONE_LIMITS[kind];
-  return weight ? Math.min(Math.max(sum / weight, least), most) : TM5_DEAD_ZONES[kind];
+  return (ones * Math.min(Math.max(measured, least), most) + PRIOR_LEVELS * TM5_DEAD_ZONES[kind]) / (ones + PRIOR_LEVELS);
 }
 
-/** For each frequency, how far outwards from its decoded value, in steps, a quantiser takes the original to be. */
-export function levelOffsets(frequencies: readonly LevelCounts[], kind: 'intra' | 'nonIntra', quantiser: 'map' | 'mse'): number[] {
-  const deadZone = estimateDeadZone(kind === 'intra' ? frequencies.slice(1) : frequencies, kind);
-  const decodedValue = kind === 'intra' ? 1 : 1.5;
+/**
+ * How far outwards from its decoded value, in steps, a quantiser takes the original to be: for a level of 1, and for larger
+ * ones. Pictures mix calm and busy blocks, so the decay is fitted for each apart.
+ */
+export function levelOffsets({ nonZero, ones, twos }: LevelCounts, deadZone: number, kind: BlockKind, quantiser: 'map' | 'mse'): number[] {
   const pointInStep = quantiser === 'map' ? medianInStep : centroidInStep;
-  return frequencies.map((counts) => deadZone + pointInStep(decayPerStep(counts)) - decodedValue);
+  const decays = [decayPerStep(nonZero, nonZero - ones), decayPerStep(nonZero - ones, nonZero - ones - twos)];
+  return decays.map((decay) => deadZone + pointInStep(decay) - FIRST_VALUES[kind] + TUNING[kind === 'intra' ? 28 : 29]);
 }
 
-/** Fits the model to a picture's own levels, and writes the kernel's table of 128 floats. Gives its address, or 0 for none. */
+/** Fits the model to a picture's own levels, and writes the kernel's table. Gives its address, or 0 for none. */
 export function fitOffsets(guide: Picture, quantiser: Quantiser, table: number): number {
   if (quantiser === 'tm5') return 0;
   const { kernel, exports, scratch } = guide.workspace;
-  const address = scratch.reserve(2048);
-  const counts = kernel.int32s(address, 512).fill(0);
+  const address = scratch.reserve(2 * COUNTS * 4);
+  const counts = kernel.int32s(address, 2 * COUNTS).fill(0);
+  const offsets = kernel.float32s(table, OFFSETS_BYTES / 4);
+  const histogram = (at: number): LevelCounts => ({ nonZero: counts[at], ones: counts[at + 1], twos: counts[at + 2], threes: counts[at + 3] });
   exports.countLevels(guide.address, address);
   (['intra', 'nonIntra'] as const).forEach((kind, half) => {
-    const frequencies: LevelCounts[] = [];
-    for (let at = half * 256; frequencies.length < 64; at += 4) {
-      frequencies.push({ blocks: counts[half * 256], nonZero: counts[at + 1], ones: counts[at + 2], twos: counts[at + 3] });
+    const first = half * COUNTS;
+    const deadZone = estimateDeadZone(histogram(first + 256), counts[first + 260], kind);
+    for (let place = 0; place < 64; place++) {
+      const at = 2 * (64 * half + place);
+      [offsets[at], offsets[at + 1]] = levelOffsets(histogram(first + 4 * place), deadZone, kind, quantiser);
     }
-    kernel.float32s(table + half * 256, 64).set(levelOffsets(frequencies, kind, quantiser));
   });
   return table;
 }

@@ -3,7 +3,7 @@ import { type PictureHeader, UNUSED_F_CODE } from '../headers/picture-header.js'
 import type { VideoFrame } from '../workspace/frame.js';
 import { MAX_CODED_MACROBLOCK_BYTES, type Picture } from '../workspace/picture.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { fitOffsets, NEAREST_DEAD_ZONES, TM5_DEAD_ZONES } from './laplacian.js';
+import { fitOffsets, NEAREST_DEAD_ZONES, OFFSETS_BYTES, TM5_DEAD_ZONES } from './laplacian.js';
 import { type Effort, EFFORTS, type Quantiser } from './types.js';
 
 /** Flags for the directions of prediction, as in the kernel. */
@@ -49,7 +49,6 @@ export interface DraftSums {
 
 export type RowRange = readonly [first: number, end: number];
 
-const OFFSETS_BYTES = 512;
 const SCRATCH_FRAMES = 3;
 /** The f_code by which a draft counts its vectors' bits. */
 const DRAFT_F_CODE = 2;
@@ -146,7 +145,7 @@ export class PictureRecoder {
     const most = (rows[1] - rows[0]) * columns * MAX_CODED_MACROBLOCK_BYTES + (guide ? guide.samples.codedBytes : 0);
     const to = output.reserve(most);
     const scratchEnd = scratch.reserve(most) + most;
-    const length = exports.recodeRows(picture.address, this.draft.address, ...rows, deadZones.intra, deadZones.nonIntra, scratchEnd, to);
+    const length = exports.recodeRows(picture.address, this.draft.address, ...rows, deadZones.intra + TUNING[24], deadZones.nonIntra + TUNING[25], scratchEnd, to);
     return kernel.bytes(to, length);
   }
 

@@ -4,7 +4,7 @@ import { type Matrices, matricesOf } from '../headers/matrices.js';
 import { type PictureHeader, type PictureType, plainPictureHeader, UNUSED_F_CODE } from '../headers/picture-header.js';
 import type { SequenceHeader } from '../headers/sequence.js';
 import type { Picture } from '../workspace/picture.js';
-import { type PictureRecoder, TUNING } from './picture-recoder.js';
+import type { PictureRecoder } from './picture-recoder.js';
 import type { FrameTiming } from './types.js';
 
 /** Below this scale an intra block's 8-bit DC is its coarsest coefficient by far. */
@@ -69,7 +69,6 @@ export function codingHeaders(recoder: PictureRecoder, scale: number, preserve: 
     return { ...headers, picture: { ...headers.picture, ...tools } };
   }
   const intraDcPrecision = Math.min(scale < FINE_DC_SCALE / 2 ? 2 : Number(scale < FINE_DC_SCALE), old?.intraDcPrecision ?? 2);
-  const alternateScan = TUNING[24] > 0 && !headers.picture.progressiveFrame;
-  const tools = { fCodes, intraDcPrecision, qScaleType: true, intraVlcFormat: TUNING[25] === 0, alternateScan };
+  const tools = { fCodes, intraDcPrecision, qScaleType: true, intraVlcFormat: true, alternateScan: false };
   return { ...headers, picture: { ...headers.picture, ...tools } };
 }
