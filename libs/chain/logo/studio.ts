@@ -1,0 +1,47 @@
+// The kernel memory that keying needs. Setting it up is slow beside a segment's work, so a thread keeps the last one.
+import { PictureRecoder, plainPictureHeader, type Raster, type SequenceHeader, type VideoFrame, Workspace } from '#video';
+import { Keyer, type Overlay } from './overlay/index.js';
+
+export interface Key {
+  keyer: Keyer;
+  /** The address of the keyer's coverage. */
+  coverage: number;
+}
+
+let spare: { signature: string; studio: Studio } | undefined;
+
+export class Studio {
+  readonly workspace: Workspace;
+  /** One for each overlay. */
+  readonly keys: Key[];
+  /** The source with the logo on it, where the logo is. */
+  readonly keyed: VideoFrame;
+  /** The address of a byte for each macroblock. */
+  readonly statuses: number;
+
+  constructor(raster: Raster, overlays: readonly Overlay[]) {
+    this.workspace = new Workspace(raster);
+    const { kernel, exports, columns, rows } = this.workspace;
+    exports.prepareRecoder();
+    this.keyed = this.workspace.frame();
+    const sequence = raster as SequenceHeader;
+    const headers = { sequence, hasSequenceHeader: false, picture: plainPictureHeader(sequence), matrices: sequence.matrices, units: [], slicesOffset: 0 };
+    new PictureRecoder(this.workspace, { headers, secondField: false, wanted: this.keyed, directions: 0, effort: 'normal', quantiser: 'map' }).release();
+    this.statuses = kernel.allocate(columns * rows);
+    this.keys = overlays.map((overlay) => {
+      const key = { keyer: new Keyer(this.workspace, overlay), coverage: kernel.allocate(columns * rows) };
+      kernel.bytes(key.coverage, columns * rows).set(key.keyer.coverage());
+      return key;
+    });
+  }
+}
+
+/** Lends a studio. One that `work` throws in is not used again, as frames may be left held in it. */
+export function withStudio<Result>(raster: Raster, overlays: readonly Overlay[], work: (studio: Studio) => Result): Result {
+  const signature = JSON.stringify([raster.width, raster.height, raster.chroma, raster.progressiveSequence, overlays]);
+  const studio = spare?.signature === signature ? spare.studio : new Studio(raster, overlays);
+  spare = undefined;
+  const result = work(studio);
+  spare = { signature, studio };
+  return result;
+}
