@@ -63,8 +63,11 @@ export function meanFrameBytes(format: Pick<Layer2Format, 'sampleRate' | 'bitRat
 /** Reads the Layer II header at `offset`, if there is one. `freeFrameBytes` is the frame's size, should it be in free format. */
 export function parseLayer2Header(bytes: Uint8Array, offset = 0, freeFrameBytes = 0): Layer2Header | undefined {
   if (offset + HEADER_BYTES > bytes.length || bytes[offset] !== 0xff || (bytes[offset + 1] & 0xf6) !== 0xf4) return undefined;
-  const [second, third, fourth] = [bytes[offset + 1], bytes[offset + 2], bytes[offset + 3]];
-  const [rateIndex, frequencyIndex] = [third >> 4, (third >> 2) & 3];
+  const second = bytes[offset + 1];
+  const third = bytes[offset + 2];
+  const fourth = bytes[offset + 3];
+  const rateIndex = third >> 4;
+  const frequencyIndex = (third >> 2) & 3;
   if (rateIndex === 15 || frequencyIndex === 3) return undefined;
   const sampleRate = SAMPLE_RATES[frequencyIndex + (second & 8 ? 0 : 3)];
   const padding = (third >> 1) & 1;
@@ -83,7 +86,7 @@ export function parseLayer2Header(bytes: Uint8Array, offset = 0, freeFrameBytes 
     copyright: Boolean(fourth & 8),
     original: Boolean(fourth & 4),
     emphasis: fourth & 3,
-    channels: channelsOf({ mode }),
+    channels: mode === 'mono' ? 1 : 2,
     padding: padding === 1,
     bound: mode === 'joint' ? 4 * (((fourth >> 4) & 3) + 1) : NO_BOUND,
     frameBytes: freeFormat ? freeFrameBytes : Math.floor(((FRAME_SAMPLES / 8) * bitRate) / sampleRate) + padding,

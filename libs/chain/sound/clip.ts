@@ -23,8 +23,11 @@ export interface MixFormat {
 
 /** An event, laid on the output's samples. */
 export class Clip {
-  /** Its gain rises between the first two positions, and falls between the last two. */
-  readonly corners: [number, number, number, number];
+  /** Its gain rises from `start` to `fullFrom`, and falls from `fullTo` to `end`. */
+  readonly start: number;
+  readonly fullFrom: number;
+  readonly fullTo: number;
+  readonly end: number;
   readonly track: SoundTrack;
   /** Whether its frames can be cloned, once `slipOnto` has put them on the output's boundaries. */
   readonly clonable: boolean;
@@ -49,9 +52,8 @@ export class Clip {
     // The first and last frames run over the programme's ends anyway, and are better cloned than faded there.
     const cutIn = start <= 0 ? [-Infinity, -Infinity] : [start - half, start + half];
     const cutOut = end >= format.sampleCount ? [Infinity, Infinity] : [end - half, end + half];
-    const rise = event.fadeInTicks ? [start, samples(event.recordTicks + event.fadeInTicks)] : cutIn;
-    const fall = event.fadeOutTicks ? [samples(event.recordTicks + event.durationTicks - event.fadeOutTicks), end] : cutOut;
-    this.corners = [rise[0], rise[1], fall[0], fall[1]];
+    [this.start, this.fullFrom] = event.fadeInTicks ? [start, samples(event.recordTicks + event.fadeInTicks)] : cutIn;
+    [this.fullTo, this.end] = event.fadeOutTicks ? [samples(event.recordTicks + event.durationTicks - event.fadeOutTicks), end] : cutOut;
     this.track = source.track as SoundTrack;
     this.step = ((event.speed ?? 1) * this.track.audio.sampleRate) / format.sampleRate;
     this.clonable = this.step === 1 && format.canClone(this.track);
@@ -101,25 +103,36 @@ export class Clip {
   }
 
   gainAt(position: number): number {
-    const [riseStart, riseEnd, fallStart, fallEnd] = this.corners;
-    if (position >= fallEnd || position < riseStart) return 0;
-    const rising = position >= riseEnd ? 1 : (position - riseStart) / (riseEnd - riseStart);
-    return Math.min(rising, position <= fallStart ? 1 : (fallEnd - position) / (fallEnd - fallStart));
+    const { start, fullFrom, fullTo, end } = this;
+    if (position >= end || position < start) return 0;
+    const rising = position >= fullFrom ? 1 : (position - start) / (fullFrom - start);
+    const falling = position <= fullTo ? 1 : (end - position) / (end - fullTo);
+    return rising < falling ? rising : falling;
   }
 
-  /** Adds its part of the output from `position` on to `mix`. */
-  addTo(mix: Float32Array, position: number): void {
+  /** Adds its part of the output from `position` on to `mix`, which is still silent from the position `silentFrom` on. */
+  addTo(mix: Float32Array, position: number, silentFrom: number): void {
     const { channels } = this.format;
-    const from = Math.max(position, this.corners[0]);
-    const count = Math.min(position + mix.length / channels, this.corners[3]) - from;
-    if (count <= 0) return;
-    const samples = withChannels(this.samples(from, count), this.reader.channels, channels);
+    const from = Math.max(position, this.start);
+    const to = Math.min(position + mix.length / channels, this.end);
+    if (to <= from) return;
+    const samples = withChannels(this.samples(from, to - from), this.reader.channels, channels);
+    const target = mix.subarray((from - position) * channels);
+    const copyFrom = this.event.channel === undefined ? Math.min(Math.max(from, this.fullFrom, silentFrom), to) : to;
+    const copyTo = Math.max(Math.min(to, this.fullTo), copyFrom);
+    this.addFaded(target, samples, from, 0, copyFrom - from);
+    target.set(samples.subarray((copyFrom - from) * channels, (copyTo - from) * channels), (copyFrom - from) * channels);
+    this.addFaded(target, samples, from, copyTo - from, to - from);
+  }
+
+  /** Both runs start at the output's `position`. Adds the samples from `first` up to `end`. */
+  private addFaded(target: Float32Array, samples: Float32Array, position: number, first: number, end: number): void {
+    const { channels } = this.format;
     const { channel } = this.event;
-    const [first, end] = channel === undefined ? [0, channels] : [channel, Math.min(channel + 1, channels)];
-    const offset = (from - position) * channels;
-    for (let n = 0; n < count; n++) {
-      const gain = this.gainAt(from + n);
-      for (let at = n * channels + first; at < n * channels + end; at++) mix[offset + at] += gain * samples[at];
+    const stride = channel === undefined ? 1 : channels;
+    for (let n = first; n < end; n++) {
+      const gain = this.gainAt(position + n);
+      for (let at = n * channels + (channel ?? 0); at < (n + 1) * channels; at += stride) target[at] += gain * samples[at];
     }
   }
 

@@ -1,5 +1,5 @@
 import { channelsOf, chooseFormat, FRAME_SAMPLES, frameHeader, type Layer2Format } from '#audio';
-import type { AudioFormat, SideDescription, SideUnit } from '#container';
+import type { AudioFormat, OutputTrack, SideDescription, SideUnit } from '#container';
 import { formatBitRate } from '#support';
 import { AC3_FRAME_SAMPLES } from './ac3.js';
 import { ac3Frames, type FrameCounts, layer2Frames, pcmUnits } from './conform-frames.js';
@@ -7,7 +7,7 @@ import type { SoundEvent, SoundSource } from './events.js';
 import { Mixer } from './mixer.js';
 import { isSoundTrack, type SoundTrack } from './readers.js';
 import { samplesToTicks, ticksToSamples } from './time.js';
-import { channelsWarning, layer2Description, layer2FormatFor, type OutputTrack, timed } from './tracks.js';
+import { channelsWarning, layer2Description, layer2FormatFor, timed } from './tracks.js';
 
 /** Faster than this, sound is a screech that nobody wants, and costly to filter. */
 const MAX_SPEED = 8;

@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type FormatChoices, FRAME_SAMPLES, isLayer2SampleRate, type PcmSource, SAMPLE_RATES } from '#audio';
-import { openWav, sniff } from '#container';
+import { openWav, type OutputTrack, sniff } from '#container';
 import { AudioSideFileReader, MoleEncoder } from '#mole';
 import { InputError, OutputFile, type OutputOptions } from '#support';
 import { openSound } from './open.js';
 import { samplesFromStart } from './readers.js';
 import type { SoundEncodeReport } from './spec.js';
-import { layer2Description, type OutputTrack, timed } from './tracks.js';
+import { layer2Description, timed } from './tracks.js';
 
 const FRAMES_A_WRITE = 256;
 

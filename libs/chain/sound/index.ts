@@ -5,4 +5,4 @@ export type { SoundEvent, SoundSource } from './events.js';
 export * from './jobs.js';
 export * from './open.js';
 export { isSoundTrack, type SoundTrack } from './readers.js';
-export { type OutputTrack, pcmAsLayer2 } from './tracks.js';
+export { pcmAsLayer2 } from './tracks.js';

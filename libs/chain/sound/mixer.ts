@@ -21,7 +21,7 @@ export class Mixer {
     this.clips = events
       .flatMap((event) => [...splitAtOffsets(event, (changes[event.source] ??= offsetChanges(sources[event.source].track)))])
       .map(([event, lateSamples]) => new Clip(event, sources[event.source], format, lateSamples))
-      .sort((a, b) => a.corners[0] - b.corners[0] || 0);
+      .sort((a, b) => a.start - b.start || 0);
     this.hasJoints = this.clips.length > 1;
     const first = this.clips.find((clip) => clip.clonable);
     first?.open([]);
@@ -30,7 +30,7 @@ export class Mixer {
 
   /** The clips that can be heard between two positions, in the order in which they start. */
   clipsIn(from: number, to: number): Clip[] {
-    for (; this.clips[this.opened]?.corners[0] < to; this.opened++) {
+    for (; this.clips[this.opened]?.start < to; this.opened++) {
       const clip = this.clips[this.opened];
       // Letting go of it here frees its reader once it has ended.
       delete this.clips[this.opened];
@@ -39,19 +39,20 @@ export class Mixer {
       this.worstOffsetSamples = Math.max(this.worstOffsetSamples, Math.abs(clip.offsetSamples));
       this.active.push(clip);
     }
-    if (this.active.length === 1 && this.active[0].corners[0] < to && this.active[0].corners[3] > from) return this.active;
-    this.active = this.active.filter((clip) => clip.corners[3] > from - KEPT_FRAMES * this.format.frameSamples);
-    return this.active.filter((clip) => clip.corners[0] < to && clip.corners[3] > from);
+    if (this.active.length === 1 && this.active[0].start < to && this.active[0].end > from) return this.active;
+    this.active = this.active.filter((clip) => clip.end > from - KEPT_FRAMES * this.format.frameSamples);
+    return this.active.filter((clip) => clip.start < to && clip.end > from);
   }
 
   /** Whether the output between two positions is just the first clip's source, at its own level in every channel. */
   isUntouched(clips: readonly Clip[], from: number, to: number): boolean {
-    const [first] = clips;
+    const first = clips[0];
     if (!first) return false;
-    if (clips.length === 1 && first.event.channel === undefined) return first.corners[1] <= from && to <= first.corners[2];
+    if (clips.length === 1 && first.event.channel === undefined) return first.fullFrom <= from && to <= first.fullTo;
     if (!clips.every((clip) => clip.isInStepWith(first))) return false;
     // Gains are straight between their corners.
-    const positions = [from, to - 1, ...clips.flatMap((clip) => clip.corners).filter((corner) => corner > from && corner < to)];
+    const corners = clips.flatMap(({ start, fullFrom, fullTo, end }) => [start, fullFrom, fullTo, end]);
+    const positions = [from, to - 1, ...corners.filter((corner) => corner > from && corner < to)];
     for (let channel = 0; channel < this.format.channels; channel++) {
       const gainAt = (position: number): number => clips.reduce((sum, clip) => sum + (clip.feeds(channel) ? clip.gainAt(position) : 0), 0);
       if (positions.some((position) => Math.abs(gainAt(position) - 1) > GAIN_TOLERANCE)) return false;
@@ -61,7 +62,11 @@ export class Mixer {
 
   mix(position: number, count: number): Float32Array {
     const samples = new Float32Array(count * this.format.channels);
-    for (const clip of this.clipsIn(position, position + count)) clip.addTo(samples, position);
+    let silentFrom = position;
+    for (const clip of this.clipsIn(position, position + count)) {
+      clip.addTo(samples, position, silentFrom);
+      silentFrom = Math.max(silentFrom, clip.end);
+    }
     return samples;
   }
 }

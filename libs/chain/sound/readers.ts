@@ -158,20 +158,21 @@ export abstract class FrameReader implements SoundReader {
   }
 }
 
-export class Layer2Reader extends FrameReader {
-  private decoder: Layer2Decoder | undefined;
-  private decodedIndex = NaN;
+/** An edit opens a reader for every event, and a decoder is costly to make, so a track's readers take turns with one. */
+const decoders = new WeakMap<SoundTrack, { decoder: Layer2Decoder; reader: Layer2Reader; index: number }>();
 
+export class Layer2Reader extends FrameReader {
   constructor(track: SoundTrack, fromTicks: number) {
     super(track, fromTicks, track.audio.channels, FRAME_SAMPLES);
   }
 
   protected decode(index: number): void {
-    this.decoder ??= new Layer2Decoder(audioModule(), this.channels);
+    const last = decoders.get(this.track);
+    const decoder = last?.decoder ?? new Layer2Decoder(audioModule(), this.channels);
     // The filters remember less than a frame.
-    if (this.decodedIndex !== index - 1) this.decoder.decode(this.frame(index - 1));
-    this.blocks.set(index, this.decoder.decode(this.frame(index)).slice());
-    this.decodedIndex = index;
+    if (last?.reader !== this || last.index !== index - 1) decoder.decode(this.frame(index - 1));
+    this.blocks.set(index, decoder.decode(this.frame(index)).slice());
+    decoders.set(this.track, { decoder, reader: this, index });
   }
 }
 

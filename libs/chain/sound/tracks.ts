@@ -1,19 +1,13 @@
 import {
   channelsOf, chooseFormat, CODEC_DELAY_SAMPLES, encodeLayer2, FRAME_SAMPLES, isLayer2SampleRate, type Layer2Format, resampled,
 } from '#audio';
-import type { Media, SideDescription, SideUnit } from '#container';
+import type { Media, OutputTrack, SideDescription, SideUnit } from '#container';
 import { isSoundTrack, samplesFromStart, type SoundTrack } from './readers.js';
 import { samplesToTicks } from './time.js';
 
 const MPEG1_AUDIO = 0x03;
 const MPEG2_AUDIO = 0x04;
 const BROADCAST_SAMPLE_RATE = 48000;
-
-/** A side track as a ProgrammeWriter takes it. */
-export interface OutputTrack {
-  description: SideDescription;
-  units: Iterable<SideUnit>;
-}
 
 export function layer2Description(format: Layer2Format, language?: string): SideDescription {
   const { sampleRate, bitRate } = format;
