@@ -6,6 +6,7 @@ export { dctOfResidual } from '../common/dct';
 export { sad16, sad8, squaredError8x8 } from '../common/distortion';
 export { inverseDct } from '../common/idct';
 export * from './damage/index';
+export * from './mole/index';
 export * from './overlay/index';
 export {
   clearMacroblocks, copyStatuses, describeCoding, describeFrames, describeGeometry, describeLosses, describeTools,

@@ -33,6 +33,8 @@ export class Picture {
   nonLinearScale: bool;
   intraVlcFormat: bool;
   alternateScan: bool;
+  /** Its slices are in the side file's pseudo-MPEG, which has no blocks. */
+  withoutLevels: bool;
   type: i32;
   structure: i32;
   /** Four nibbles from the top, as in the header: forward x, forward y, backward x, backward y. */
@@ -152,6 +154,10 @@ export function describeFrames(subject: Picture, target: usize, forward: usize, 
 export function describeLosses(subject: Picture, losses: usize, lossCount: i32): void {
   subject.losses = losses;
   subject.lossCount = lossCount;
+}
+
+export function omitLevels(subject: Picture, omit: bool): void {
+  subject.withoutLevels = omit;
 }
 
 export function slicesOf(subject: Picture): usize {

@@ -79,6 +79,7 @@ function readIntra(macroblock: Macroblock, levels: usize): usize {
     resetVectorPredictors();
   }
   macroblock.pattern = <u8>fullPattern();
+  if (picture.withoutLevels) return levels;
   for (let block = 0; block < picture.blockCount && levels != BAD_BLOCK; block++) levels = readIntraBlock(levels, block);
   return levels;
 }
@@ -99,6 +100,7 @@ function readPredicted(macroblock: Macroblock, type: i32, levels: usize): usize 
   if (code == NO_CODE) return BAD_BLOCK;
   let pattern = (code << 2) | (picture.chroma422 ? readBits(2) : 0);
   macroblock.pattern = <u8>pattern;
+  if (picture.withoutLevels) return levels;
   for (; pattern && levels != BAD_BLOCK; pattern ^= 0x80 >> firstBlock(pattern)) levels = readNonIntraBlock(levels);
   return levels;
 }

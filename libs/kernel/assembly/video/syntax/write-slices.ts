@@ -82,6 +82,7 @@ function writeIntra(macroblock: Macroblock): void {
   } else {
     resetVectorPredictors();
   }
+  if (picture.withoutLevels) return;
   for (let block = 0, levels = macroblock.levels; block < picture.blockCount; block++) levels = writeIntraBlock(levels, block);
 }
 
@@ -94,6 +95,7 @@ function writePredicted(macroblock: Macroblock, type: i32): void {
   let pattern = <i32>macroblock.pattern;
   writeCode(PATTERN_WORDS, pattern >> 2);
   if (picture.chroma422) writeBits(pattern & 3, 2);
+  if (picture.withoutLevels) return;
   for (let levels = macroblock.levels; pattern; pattern ^= 0x80 >> firstBlock(pattern)) levels = writeNonIntraBlock(levels);
 }
 

@@ -1,0 +1,144 @@
+// What the MOLE says once for each frame. docs/mole.md gives the layout.
+import { crc32 } from 'node:zlib';
+import { InputError } from '#support';
+import {
+  HeaderReader, joinBytes, type PictureHeaders, readMatrixExtension, readSequenceHeader, sameMatrices, VideoSyntaxError,
+  writeMatrixExtension, writeSequenceHeader,
+} from '#video';
+import { FieldCursor, FieldList, MalformedMole } from './fields.js';
+
+export const VIDEO_MOLE_VERSION = 1;
+/** Above the largest buffer of any profile. */
+export const MOST_CODED_FRAME_BYTES = 8 << 20;
+const MOST_BIT_RATE = 2 ** 32 - 1;
+const PREFIX_BYTES = 3;
+const NOTHING = new Uint8Array(0);
+
+/** The channel that a source keeps to, and that changed pictures must keep to as well. */
+export interface SourceRate {
+  bitRate: number;
+  vbvBufferBits: number;
+  constantRate: boolean;
+  averageBitRate: number;
+}
+
+/** Where the slices as they were sent differ from those that their macroblocks write: between a common start and end. */
+export interface Patch {
+  startBytes: number;
+  endBytes: number;
+  middle: Uint8Array;
+}
+
+export interface PictureNotes {
+  /** All the bytes before its first slice. */
+  head: Uint8Array;
+  /** What they say, with offsets in `head`. */
+  headers: PictureHeaders;
+  patch?: Patch;
+}
+
+export interface FrameNotes {
+  /** `identityOf` its coded bytes; then that of the I or P frame shown before it and, for a B frame, the one after. Else 0. */
+  identity: number;
+  forward: number;
+  backward: number;
+  usesForward: boolean;
+  usesBackward: boolean;
+  /** Whether its decisions and corrections give all of its bytes. */
+  clonable: boolean;
+  /** It is shown last. */
+  last: boolean;
+  /** How many B frames are shown between the I or P frame before and it. */
+  place: number;
+  codedBytes: number;
+  /** The buffer's level before it leaves and, for an I or P frame, before the next such frame does. */
+  levelBits: number;
+  nextLevelBits: number;
+  rate: SourceRate;
+  pictures: PictureNotes[];
+  /** What follows its last slice's stuffing: a sequence_end_code, if anything. */
+  trailer: Uint8Array;
+}
+
+/** A check of a frame's bytes, which also tells apart equal frames at different places in a stream. */
+export function identityOf(coded: Uint8Array, forward: number, backward: number): number {
+  return crc32(coded, (forward + 2 * backward) >>> 0);
+}
+
+export function writeNotes(notes: FrameNotes, fields: FieldList): FieldList {
+  const { rate, pictures } = notes;
+  const flags = [notes.usesForward, notes.usesBackward, notes.clonable, notes.last, rate.constantRate, pictures.length === 2];
+  fields.numbers(
+    flags.reduce((all, flag, n) => all | (Number(flag) << n), 0), notes.identity, notes.forward, notes.backward, notes.place,
+    notes.codedBytes, notes.levelBits, notes.nextLevelBits, rate.bitRate, rate.vbvBufferBits, rate.averageBitRate,
+  );
+  fields.strings(pictures[0].headers.hasSequenceHeader ? NOTHING : writeSequenceHeader(pictures[0].headers.sequence));
+  for (const { head, headers: { matrices, sequence }, patch } of pictures) {
+    fields.strings(head, sameMatrices(matrices, sequence.matrices) ? NOTHING : writeMatrixExtension(matrices)).numbers(Number(Boolean(patch)));
+    if (patch) fields.numbers(patch.startBytes, patch.endBytes).strings(patch.middle);
+  }
+  return fields.strings(notes.trailer);
+}
+
+function readPicture(fields: FieldCursor, reader: HeaderReader): PictureNotes {
+  const [head, loaded] = [fields.string(), fields.string()];
+  const headers = reader.read(head);
+  if (headers.slicesOffset !== head.length) throw new MalformedMole('its headers hold slices');
+  headers.matrices = loaded.length ? readMatrixExtension(loaded, headers.sequence.matrices) : headers.sequence.matrices;
+  return { head, headers, patch: fields.number(1) ? { startBytes: fields.number(), endBytes: fields.number(), middle: fields.string() } : undefined };
+}
+
+function checkStructure([first, second]: readonly PictureHeaders[]): void {
+  const sound = second
+    ? first.picture.structure !== 'frame' && second.picture.structure === (first.picture.structure === 'top' ? 'bottom' : 'top')
+      && (first.picture.type === 'B') === (second.picture.type === 'B') && !second.hasSequenceHeader
+    : first.picture.structure === 'frame';
+  if (!sound) throw new MalformedMole('its pictures do not make a frame');
+}
+
+/** Throws MalformedMole for anything that a writer would not send. */
+export function readNotes(fields: FieldCursor): FrameNotes {
+  const flags = fields.number();
+  const [usesForward, usesBackward, clonable, last, constantRate, twoFields] = [0, 1, 2, 3, 4, 5].map((n) => Boolean((flags >> n) & 1));
+  const [identity, forward, backward, place] = [fields.number(), fields.number(), fields.number(), fields.number()];
+  const [codedBytes, levelBits, nextLevelBits] = [fields.number(MOST_CODED_FRAME_BYTES), fields.number(), fields.number()];
+  const rate = { bitRate: fields.number(MOST_BIT_RATE), vbvBufferBits: fields.number(), averageBitRate: fields.number(), constantRate };
+  if (!rate.bitRate || !rate.vbvBufferBits || !rate.averageBitRate) throw new MalformedMole('it states no rate');
+  try {
+    const inForce = fields.string();
+    const reader = new HeaderReader(inForce.length ? readSequenceHeader(inForce) : undefined);
+    const pictures = Array.from({ length: twoFields ? 2 : 1 }, () => readPicture(fields, reader));
+    checkStructure(pictures.map((picture) => picture.headers));
+    const trailer = fields.string();
+    return {
+      identity, forward, backward, usesForward, usesBackward, clonable, last, place, codedBytes, levelBits, nextLevelBits, rate, pictures, trailer,
+    };
+  } catch (error) {
+    throw error instanceof VideoSyntaxError ? new MalformedMole(error.message) : error;
+  }
+}
+
+/** The in-band form: the version, the whole length in two bytes, and the deflated notes. */
+export function packPictureData(notes: FrameNotes): Uint8Array {
+  const deflated = writeNotes(notes, new FieldList()).deflated();
+  const length = PREFIX_BYTES + deflated.length;
+  return joinBytes([Uint8Array.of(VIDEO_MOLE_VERSION, length & 0xff, length >> 8), deflated]);
+}
+
+/** Undefined if the data is malformed. `name` is what the error for a later version calls the baseband. */
+export function unpackPictureData(data: Uint8Array, name: string): FrameNotes | undefined {
+  if (data[0] > VIDEO_MOLE_VERSION) {
+    throw new InputError(`${name}: its MOLE is of version ${data[0]}, and this release reads up to version ${VIDEO_MOLE_VERSION}`);
+  }
+  try {
+    return readNotes(new FieldCursor(data.subarray(PREFIX_BYTES), MOST_CODED_FRAME_BYTES));
+  } catch (error) {
+    if (error instanceof MalformedMole) return undefined;
+    throw error;
+  }
+}
+
+/** Whether a frame's chroma is sited field by field (H.262 6.1.1.8). */
+export function isSitedByField({ picture, sequence }: PictureHeaders): boolean {
+  return !sequence.progressiveSequence && !picture.progressiveFrame;
+}

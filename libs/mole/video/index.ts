@@ -1,0 +1,10 @@
+export * from './decoder.js';
+export * from './encoder.js';
+export type { FrameNotes, SourceRate } from './frame-notes.js';
+export { canCarryMole, FrameReader, MoleFinder } from './frame-reader.js';
+export { GopClock } from './gop-clock.js';
+export { ACTIVE_WIDTHS, STUDIO_WIDTH } from './narrow-filters.js';
+export * from './round-trip.js';
+export * from './settings.js';
+export { VideoSideFileReader, VideoSideFileWriter } from './side-file.js';
+export type { SpliceOptions } from './splicer.js';

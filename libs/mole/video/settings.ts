@@ -1,0 +1,73 @@
+// The stream that some baseband is coded as.
+import { formatBitRate, type FrameFormat, UsageError } from '#support';
+import {
+  aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf, macroblockRows, sequenceAtRate, sequenceFor,
+  type SequenceHeader, usualBitRate,
+} from '#video';
+import type { FrameNotes, SourceRate } from './frame-notes.js';
+import type { SpliceOptions } from './splicer.js';
+
+/** A variable rate's ceiling, unless one is given, is this many times its average. */
+const USUAL_PEAK_RATIO = 2;
+
+/** What a user may ask for. Whatever is absent is as the MOLE has it or, with no MOLE, as is usual. */
+export interface EncodeChoices {
+  /** Bits a second: constant, or with `vbr` on average. */
+  bitrate?: number;
+  vbr?: boolean;
+  /** A variable rate's ceiling. */
+  maxBitrate?: number;
+  chroma?: '420' | '422';
+  effort?: Effort;
+  /** Where there is no MOLE: the frames from one I frame to the next, and the B frames in a row. */
+  gop?: number;
+  bFrames?: number;
+}
+
+/** A variable rate that any stream of these pictures keeps to, for one whose header does not state a true one. */
+export function roomyRate(sequence: SequenceHeader, averageBitRate: number): SourceRate {
+  const { bitRate, vbvBufferBits } = sequenceAtRate(sequence, bitRateRange(sequence).most, 'the input');
+  return { bitRate, vbvBufferBits, constantRate: false, averageBitRate };
+}
+
+function baseSequence(format: FrameFormat, source: SequenceHeader | undefined, chroma: EncodeChoices['chroma'], name: string): SequenceHeader {
+  const own = sequenceFor({ ...format, width: source?.width ?? format.width, chroma: chroma ?? source?.chroma ?? format.chroma }, undefined, name);
+  if (!source) return own;
+  const sameRate = source.frameRate.numerator * own.frameRate.denominator === own.frameRate.numerator * source.frameRate.denominator;
+  if (sameRate && own.chroma === source.chroma) return source;
+  const { progressiveSequence } = macroblockRows(own) === macroblockRows(source) ? own : source;
+  return { ...own, progressiveSequence, aspectRatioInformation: aspectRatioInformationOf(frameFormatOf(source, format.fieldOrder)) };
+}
+
+function chosenRate(base: SequenceHeader, usual: number, choices: EncodeChoices, name: string): { sequence: SequenceHeader; rate: SourceRate } {
+  const { bitrate = usual, vbr, maxBitrate } = choices;
+  const aspectRatioInformation = base.mpeg1 ? aspectRatioInformationOf(frameFormatOf(base, 'progressive')) : base.aspectRatioInformation;
+  const mpeg2 = { ...base, mpeg1: false, aspectRatioInformation };
+  const average = sequenceAtRate(mpeg2, bitrate, name);
+  const sequence = vbr ? sequenceAtRate(mpeg2, maxBitrate ?? Math.min(USUAL_PEAK_RATIO * bitrate, bitRateRange(base).most), name) : average;
+  if (sequence.bitRate < average.bitRate) {
+    throw new UsageError(`--max-bitrate ${formatBitRate(sequence.bitRate)} is below the average of ${formatBitRate(average.bitRate)}`);
+  }
+  return { sequence, rate: { bitRate: sequence.bitRate, vbvBufferBits: sequence.vbvBufferBits, constantRate: !vbr, averageBitRate: average.bitRate } };
+}
+
+/** `notes` are those of the first frame that has any. `name` is what messages call the baseband. */
+export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, choices: EncodeChoices, name: string): SpliceOptions {
+  if (choices.maxBitrate !== undefined && !choices.vbr) throw new UsageError('--max-bitrate is the ceiling of a variable rate, so it needs --vbr');
+  const source = notes?.pictures[0].headers.sequence;
+  const base = baseSequence(format, source, choices.chroma, name);
+  const own = notes && base === source ? notes.rate : undefined;
+  const unchanged = own?.constantRate
+    ? !choices.vbr && (choices.bitrate ?? own.bitRate) === own.bitRate
+    : choices.bitrate === undefined && choices.maxBitrate === undefined;
+  const { least, most } = bitRateRange(base);
+  const usual = notes ? Math.min(Math.max(notes.rate.averageBitRate, least), most) : usualBitRate(base);
+  const followsSource = own !== undefined && unchanged;
+  const { sequence, rate } = followsSource ? { sequence: base, rate: own } : chosenRate(base, usual, choices, name);
+  const progressiveFrame = format.fieldOrder === 'progressive';
+  return {
+    sequence, channel: channelOf({ ...rate, frameRate: sequence.frameRate }, rate.constantRate), averageBitRate: rate.averageBitRate, followsSource,
+    effort: choices.effort, gopLength: choices.gop, bFrames: choices.bFrames, preserve: followsSource ? 'macroblocks' : 'groups',
+    timing: { topFieldFirst: format.fieldOrder !== 'bff', repeatFirstField: false, progressiveFrame },
+  };
+}

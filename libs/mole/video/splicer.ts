@@ -1,0 +1,233 @@
+import {
+  BufferModel, fullLevelBits, joinBytes, type MacroblockCounts, type Matrices, type PictureHeaders, type PictureType,
+  QUANT_MATRIX_EXTENSION, type RecodedFrame, type RecoderOptions, restamp, SEQUENCE_END_CODE, type SequenceHeader, type Workspace,
+  writeMatrixExtension, PICTURE_START, START_CODE_BYTES,
+} from '#video';
+import { Excursion } from './excursion.js';
+import type { FrameNotes } from './frame-notes.js';
+import { GopClock } from './gop-clock.js';
+import type { RecoveredFrame } from './recoverer.js';
+
+const TEMPORAL_REFERENCES = 1024;
+/** The longest quant_matrix_extension, which the first picture after an excursion may need. */
+const MATRICES_BITS = 8 * 261;
+const NOTHING: Uint8Array = new Uint8Array(0);
+
+export interface SpliceOptions extends RecoderOptions {
+  /** What a variable rate aims at. */
+  averageBitRate: number;
+  /** Whether the rate is the MOLE's own. */
+  followsSource: boolean;
+}
+
+/** How one frame was written. */
+export interface SplicedFrame extends MacroblockCounts {
+  type: PictureType;
+  bits: number;
+  bufferBits: number;
+}
+
+export interface SpliceCounts {
+  /** Written as their original bytes, but for a temporal_reference. */
+  identicalFrames: number;
+  /** How often the output came back to a source's own bytes. */
+  relocks: number;
+  /** Frames whose untouched macroblocks gave up bits to keep the buffer legal. */
+  yieldedFrames: number;
+}
+
+type ExactFrame = RecoveredFrame & { notes: FrameNotes; coded: Uint8Array };
+
+const headersOf = (notes: FrameNotes): PictureHeaders => notes.pictures[0].headers;
+
+/** A frame's bytes, with these matrices loaded by its first picture. */
+function withMatrices(coded: Uint8Array, headers: PictureHeaders, matrices: Matrices): Uint8Array {
+  const own = headers.units.filter((unit) => unit.extension === QUANT_MATRIX_EXTENSION);
+  const kept = headers.units.filter((unit) => !own.includes(unit)).map((unit) => unit.bytes);
+  return joinBytes([...kept, writeMatrixExtension(matrices), coded.subarray(headers.slicesOffset)]);
+}
+
+/**
+ * Writes recovered frames: as their original bytes for as long as they follow each other untouched, and through the recoder
+ * from any change up to an I frame at which the buffer can be brought back to its source's level.
+ */
+export class Splicer {
+  /** In display order. */
+  readonly frames: SplicedFrame[] = [];
+  readonly counts: SpliceCounts = { identicalFrames: 0, relocks: 0, yieldedFrames: 0 };
+  private readonly clock: GopClock;
+  private excursion: Excursion | undefined;
+  private excursionStart = 0;
+  private frameCount = 0;
+  /** The last I or P frame before any excursion, which a decoder has exactly; and the buffer's level after its B frames. */
+  private anchor: ExactFrame | undefined;
+  private levelBits = 0;
+  /** Whether that level is the source's, so that its next frames can follow. */
+  private locked = false;
+  private resuming = false;
+  /** What is added to temporal_reference until the next GOP header. */
+  private referenceShift = 0;
+  /** A sequence_end_code is written only once it is known that nothing predicts across it. */
+  private trailer = NOTHING;
+
+  constructor(private readonly workspace: Workspace, private readonly options: SpliceOptions, private readonly write: (bytes: Uint8Array) => void) {
+    this.clock = new GopClock(options.sequence.frameRate);
+  }
+
+  /** Takes what `Recoverer` gives: any B frames, and the frame after them. They stay the caller's. */
+  push(step: readonly RecoveredFrame[]): void {
+    const last = step.at(-1);
+    if (!last) return;
+    if (last.notes && !last.repeated) this.clock.follow(headersOf(last.notes), step.length - 1);
+    if (this.followsOn(step)) this.copy(step);
+    else this.recode(step);
+    this.frameCount += step.length;
+  }
+
+  finish(): void {
+    if (this.excursion) this.emit(this.excursion.finish());
+    const whole = this.counts.identicalFrames === this.frameCount && this.anchor?.notes.last;
+    this.write(whole ? this.trailer : SEQUENCE_END_CODE);
+  }
+
+  private isOurKind({ mpeg1, progressiveSequence, lowDelay, frameRate }: SequenceHeader): boolean {
+    const own = this.options.sequence;
+    return mpeg1 === own.mpeg1 && progressiveSequence === own.progressiveSequence && lowDelay === own.lowDelay
+      && frameRate.numerator * own.frameRate.denominator === own.frameRate.numerator * frameRate.denominator;
+  }
+
+  /** Whether a frame's original bytes came back, and belong in a stream like this one. */
+  private isCopyable(frame: RecoveredFrame): frame is ExactFrame {
+    if (!frame.notes || !frame.coded || frame.repeated) return false;
+    const [{ rate }, { channel }] = [frame.notes, this.options];
+    return rate.bitRate === channel.bitRate && rate.vbvBufferBits === channel.vbvBufferBits && rate.constantRate === channel.constantRate
+      && this.isOurKind(headersOf(frame.notes).sequence);
+  }
+
+  private isEntryPoint(frame: RecoveredFrame): frame is ExactFrame {
+    return this.isCopyable(frame) && frame.frame.type === 'I' && !frame.notes.usesForward;
+  }
+
+  private followsOn(step: readonly RecoveredFrame[]): step is ExactFrame[] {
+    const last = step[step.length - 1];
+    if (this.excursion || !this.isCopyable(last) || last.frame.type === 'B') return false;
+    const whole = step.every((frame, n) => {
+      return this.isCopyable(frame) && frame.notes.place === n && (frame === last || frame.notes.backward === last.notes.identity);
+    });
+    if (this.frameCount === 0) return whole && this.isEntryPoint(last) && headersOf(last.notes).hasSequenceHeader;
+    return whole && this.locked && last.notes.forward === this.anchor?.notes.identity;
+  }
+
+  private copy(step: readonly ExactFrame[]): void {
+    const anchor = step[step.length - 1];
+    if (headersOf(anchor.notes).group) this.referenceShift = 0;
+    for (const n of [step.length - 1, ...step.slice(0, -1).keys()]) {
+      const { frame, notes, coded } = step[n];
+      let data = coded.subarray(0, coded.length - notes.trailer.length);
+      if (this.referenceShift) {
+        const temporalReference = (headersOf(notes).picture.temporalReference + this.referenceShift) % TEMPORAL_REFERENCES;
+        for (const { startOffset } of frame.pictures) restamp(data, { temporalReference }, startOffset);
+      }
+      if (this.resuming) data = this.rejoin(data, notes);
+      else this.counts.identicalFrames++;
+      if (this.trailer.length) this.write(this.trailer);
+      this.write(data);
+      this.trailer = notes.trailer;
+      const cloned = this.workspace.columns * this.workspace.rows;
+      const bits = 8 * (data.length + notes.trailer.length);
+      this.frames[this.frameCount + n] = { type: headersOf(notes).picture.type, bits, bufferBits: notes.levelBits, cloned, refitted: 0, fresh: 0 };
+      this.clock.next();
+    }
+    this.settle(anchor, anchor.notes.nextLevelBits, true);
+  }
+
+  /** The first frame after an excursion: loads its matrices, and turns the bits that were kept for that into stuffing. */
+  private rejoin(coded: Uint8Array, notes: FrameNotes): Uint8Array {
+    const headers = headersOf(notes);
+    const { channel } = this.options;
+    const data = headers.hasSequenceHeader || headers.sequence.mpeg1 ? coded : withMatrices(coded, headers, headers.matrices);
+    this.resuming = false;
+    if (!channel.constantRate) return data;
+    const start = headers.units.find((unit) => unit.code === PICTURE_START)?.offset ?? 0;
+    restamp(data, { vbvDelay: new BufferModel(channel, this.levelBits).vbvDelay(start + START_CODE_BYTES) });
+    const spareBytes = Math.round((this.levelBits - notes.levelBits) / 8) - (data.length - coded.length);
+    return spareBytes > 0 ? joinBytes([data, new Uint8Array(spareBytes)]) : data;
+  }
+
+  private settle(anchor: ExactFrame, levelBits: number, locked: boolean): void {
+    anchor.frame.retain();
+    this.anchor?.frame.release();
+    [this.anchor, this.levelBits, this.locked] = [anchor, levelBits, locked];
+  }
+
+  private recode(step: readonly RecoveredFrame[]): void {
+    const last = step[step.length - 1];
+    const excursion = (this.excursion ??= this.leave(last));
+    const entry = this.isEntryPoint(last) ? last : undefined;
+    const endLevelBits = entry ? Math.min(entry.notes.nextLevelBits + MATRICES_BITS, fullLevelBits(this.options.channel)) : 0;
+    const rejoins = entry && excursion.canReach(endLevelBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
+    if (rejoins) {
+      entry.frame.coded.hold(entry.coded);
+      entry.frame.codedBytes = entry.coded.length;
+    }
+    for (const { frame, notes, repeated } of step) {
+      const source = notes && headersOf(notes).sequence;
+      this.emit(excursion.push({
+        samples: frame, guide: notes && frame, timeCode: this.clock.next(), keep: rejoins && frame === entry.frame,
+        type: repeated && frame.type !== 'B' ? 'P' : undefined, sequence: source && this.sequenceLike(source),
+      }, notes && 8 * notes.codedBytes));
+    }
+    if (!rejoins) return;
+    const coded = excursion.finish(endLevelBits);
+    this.emit(coded);
+    const leadingFrames = coded.length - 1 - coded.findLastIndex(({ type }) => type === 'I');
+    this.referenceShift = (leadingFrames - headersOf(entry.notes).picture.temporalReference + TEMPORAL_REFERENCES) % TEMPORAL_REFERENCES;
+    this.excursion = undefined;
+    // Stuffing comes in whole bytes.
+    this.resuming = excursion.levelBits > endLevelBits - 8;
+    this.settle(entry, excursion.levelBits, this.resuming);
+    this.counts.relocks += Number(this.locked);
+  }
+
+  /** The output's sequence, with a source's aspect and matrices. */
+  private sequenceLike(source: SequenceHeader): SequenceHeader | undefined {
+    const { aspectRatioInformation, matrices, display } = source;
+    return this.isOurKind(source) ? { ...this.options.sequence, aspectRatioInformation, matrices, display } : undefined;
+  }
+
+  /** Starts an excursion, whose first I or P frame is `first`. */
+  private leave(first: RecoveredFrame): Excursion {
+    const { anchor, workspace, options: { channel, averageBitRate, followsSource } } = this;
+    const averageFrameBits = (averageBitRate * channel.frameRate.denominator) / channel.frameRate.numerator;
+    const full = fullLevelBits(channel);
+    this.excursionStart = this.frameCount;
+    this.resuming = false;
+    if (!anchor) {
+      // A source's first frames fit only a buffer that is at least as full as its own was.
+      const startLevelBits = followsSource && first.notes ? full : undefined;
+      return new Excursion(workspace, this.options, averageFrameBits, followsSource, { startLevelBits });
+    }
+    const levelBits = this.levelBits + 8 * this.trailer.length;
+    this.trailer = NOTHING;
+    // A stream need not be stuffed after its last picture.
+    const stuffingBytes = channel.constantRate && levelBits > channel.vbvBufferBits ? Math.ceil((levelBits - full) / 8) : 0;
+    if (stuffingBytes) this.write(new Uint8Array(stuffingBytes));
+    const { picture, sequence } = headersOf(anchor.notes);
+    return new Excursion(workspace, { ...this.options, sequence: this.sequenceLike(sequence) ?? this.options.sequence }, averageFrameBits, followsSource, {
+      reference: anchor.frame, startLevelBits: Math.min(levelBits - 8 * stuffingBytes, channel.vbvBufferBits),
+      temporalReference: (picture.temporalReference + this.referenceShift + 1) % TEMPORAL_REFERENCES,
+    });
+  }
+
+  private emit(coded: readonly RecodedFrame[]): void {
+    for (const { data, display, type, bufferBits, counts, yielded } of coded) {
+      this.write(data);
+      this.frames[this.excursionStart + display] = { type, bits: 8 * data.length, bufferBits: Math.round(bufferBits), ...counts };
+      this.counts.yieldedFrames += Number(yielded);
+    }
+  }
+}
+
+function unstuffedBytes(coded: Uint8Array): number {
+  return coded.findLastIndex((byte) => byte !== 0) + 1;
+}
