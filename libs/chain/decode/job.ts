@@ -1,14 +1,38 @@
+import { resolve } from 'node:path';
 import { sniff } from '#container';
+import { checkOutputPath, UsageError } from '#support';
 import type { JobKind } from '../runner/job.js';
 import { decodeMpegVideo } from './mpeg-video.js';
 import type { DecodeReport, DecodeSpec } from './spec.js';
 
+const isSoundOnly = ({ output }: DecodeSpec): boolean => /\.wav$/i.test(output);
+
+function checkOutputs(spec: DecodeSpec): void {
+  const { output, side, audio, audioSide } = spec;
+  if (output !== '-' && !/\.(y4m|v210|wav)$/i.test(output) && /\.\w+$/.test(output)) {
+    throw new UsageError(`${output}: baseband is written to .y4m, .v210, .wav, or - for Y4M on standard output`);
+  }
+  if (isSoundOnly(spec) && (audio || spec.width)) throw new UsageError(`${output}: holds sound alone, so --audio and --width do not apply`);
+  const paths = [output, side, audio, audioSide].filter((path) => path !== undefined);
+  const twice = paths.find((path, n) => paths.findIndex((other) => resolve(other) === resolve(path)) < n);
+  if (twice) throw new UsageError(`${twice}: is named for two outputs`);
+  for (const path of paths) checkOutputPath(path, spec);
+}
+
 /** Decoding runs in sequence: baseband is too large to pass between segments. */
 export const job: JobKind<DecodeSpec, undefined, never, never, DecodeReport> = {
-  plan: (spec) => Promise.resolve({ spec, shared: undefined, segments: [] }),
+  plan(spec) {
+    checkOutputs(spec);
+    return Promise.resolve({ spec, shared: undefined, segments: [] });
+  },
 
   async join({ spec }, _outputs, context) {
-    if (sniff(spec.input) === 'h261') return (await import('../feeds/decode-h261.js')).decodeH261(spec, context);
+    if (isSoundOnly(spec)) return (await import('../sound/jobs.js')).decodeSoundJob(spec, context);
+    const kind = sniff(spec.input);
+    if ((kind === 'h261' || kind === 'h264') && (spec.side || spec.audio || spec.width)) {
+      throw new UsageError(`${spec.input}: is ${kind === 'h261' ? 'H.261' : 'H.264'}, and --side, --audio and --width need MPEG-1 or MPEG-2`);
+    }
+    if (kind === 'h261') return (await import('../feeds/decode-h261.js')).decodeH261(spec, context);
     return decodeMpegVideo(spec, context);
   },
 };

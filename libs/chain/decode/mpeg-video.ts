@@ -1,29 +1,69 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { BasebandWriter, openVideo, rangeSequenceHeader, streamCodedFrames } from '#container';
-import { decodeInDisplayOrder, frameFormatOf, readSequenceHeader, VideoDecoder } from '#video';
+import { BasebandWriter, openVideo, rangeSequenceHeader, streamCodedFrames, type VideoMedia, type VideoTrack } from '#container';
+import { ACTIVE_WIDTHS, roomyRate, type SourceRate, STUDIO_WIDTH, VideoMoleDecoder, VideoSideFileWriter } from '#mole';
+import { InputError, OutputFile, UsageError } from '#support';
+import { readSequenceHeader, type SequenceHeader } from '#video';
+import { pacedProgress } from '../feeds/paced-progress.js';
 import type { JoinContext } from '../runner/job.js';
+import type { DecodedSound } from '../sound/index.js';
 import type { DecodeReport, DecodeSpec } from './spec.js';
 
-/** Signals and cancellations arrive only between turns of the event loop. */
-const FRAMES_PER_TURN = 16;
+/** A frame may overdraw the buffer by this share of it before the header's rate is taken to be untrue. */
+const BUFFER_TOLERANCE = 0.05;
+
+function sourceRate({ format, frames, constantRate, averageBitRate }: VideoTrack, sequence: SequenceHeader): SourceRate {
+  const { bitRate, vbvBufferBits } = format;
+  const average = Math.max(Math.round(averageBitRate), 1);
+  const fits = frames.every((frame) => frame.losses || 8 * frame.sizeBytes <= frame.bufferBits + BUFFER_TOLERANCE * vbvBufferBits);
+  return fits && bitRate > 0 && bitRate < 2 ** 32 ? { bitRate, vbvBufferBits, constantRate, averageBitRate: average } : roomyRate(sequence, average);
+}
+
+function isWidened({ width, plain }: DecodeSpec, { name, video }: VideoMedia): boolean {
+  if (width === undefined || width === video.format.width) return false;
+  if (width !== STUDIO_WIDTH) throw new UsageError(`--width takes ${STUDIO_WIDTH}, the studio's raster, not ${width}`);
+  if (plain) throw new UsageError('--width needs 10 bits to be reversible, so it cannot go with --plain');
+  if (ACTIVE_WIDTHS.has(video.format.width)) return true;
+  const widths = [...ACTIVE_WIDTHS.keys()].sort((a, b) => b - a).join(', ');
+  throw new InputError(`${name}: its pictures are ${video.format.width} wide, and --width ${width} takes those of ${widths}`);
+}
+
+async function decodeAudio(media: VideoMedia, spec: DecodeSpec, context: JoinContext): Promise<DecodedSound | undefined> {
+  if (spec.audio === undefined) return undefined;
+  const { decodeSound, soundDecodeOptions } = await import('../sound/index.js');
+  return decodeSound(media, spec.audio, { ...soundDecodeOptions(spec), progress: () => context.progress(0) });
+}
 
 export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): Promise<DecodeReport> {
-  const { video, warnings } = await openVideo(spec.input, { program: spec.program });
+  const media = await openVideo(spec.input, { program: spec.program });
+  const { video, name } = media;
   const range = video.range(0, video.frames.length);
   const sequence = readSequenceHeader(rangeSequenceHeader(range));
-  const writer = new BasebandWriter(spec.output, frameFormatOf(sequence, video.fieldOrder), spec);
-  let concealedMacroblocks = 0;
+  const options = { rate: sourceRate(video, sequence), fieldOrder: video.fieldOrder, plain: spec.plain, widened: isWidened(spec, media) };
+  const progress = pacedProgress((share) => context.progress(share));
+  const outputs: { commit(): void; discard(): void }[] = [];
   try {
-    for (const frame of decodeInDisplayOrder(new VideoDecoder(sequence), streamCodedFrames(range))) {
-      writer.write(frame.samples());
-      concealedMacroblocks += frame.concealed;
-      if (writer.frameCount % FRAMES_PER_TURN === 0) await nextTurn();
-      context.progress(writer.frameCount / video.frames.length);
+    const sound = await decodeAudio(media, spec, context);
+    if (sound) outputs.push(sound);
+    const sideFile = spec.side === undefined ? undefined : new OutputFile(spec.side, spec);
+    if (sideFile) outputs.push(sideFile);
+    const decoder = new VideoMoleDecoder(sequence, { ...options, side: sideFile && new VideoSideFileWriter(sideFile) });
+    const writer = new BasebandWriter(spec.output, decoder.format, spec);
+    outputs.push(writer);
+    for (const samples of decoder.decode(streamCodedFrames(range))) {
+      writer.write(samples);
+      await progress(writer.frameCount / video.frames.length);
     }
-    writer.commit();
+    for (const output of outputs) output.commit();
+
+    const { concealedMacroblocks, ...mole } = decoder.counts;
+    const warnings = [...media.warnings, ...(sound?.warnings ?? [])];
+    if (concealedMacroblocks) warnings.push(`${name}: ${concealedMacroblocks} damaged macroblocks were concealed`);
+    if (mole.inexactFrames) warnings.push(`${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`);
+    const { width, height } = writer.format;
+    return {
+      type: 'decode', output: spec.output, warnings, video: { width, height, frames: writer.frameCount, concealedMacroblocks },
+      ...((!spec.plain || sideFile) && { mole }), ...(sound && { sound: sound.report }),
+    };
   } finally {
-    writer.discard();
+    for (const output of outputs) output.discard();
   }
-  const { width, height } = writer.format;
-  return { type: 'decode', output: spec.output, warnings, video: { width, height, frames: writer.frameCount, concealedMacroblocks } };
 }

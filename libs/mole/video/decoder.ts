@@ -59,7 +59,7 @@ export class VideoMoleDecoder {
       this.concealedMacroblocks += frame.concealed;
       this.options.side?.write(notes && side && { notes, pictures: side, thumbnail: thumbnailOf(frame) });
       const carried = !this.studio || this.bury(this.studio, described);
-      if (!carried || !notes?.clonable) this.inexactFrames++;
+      if ((this.studio || this.options.side) && !(carried && notes?.clonable)) this.inexactFrames++;
       yield this.studio?.publish() ?? frame.samples();
     }
     this.options.side?.finish();

@@ -66,6 +66,7 @@ export class Describer extends VideoDecoder {
 
   override decode(coded: CodedInput): VideoFrame {
     const frame = super.decode(coded);
+    if (!this.options.inBand && !this.options.side) return frame;
     const isB = frame.type === 'B';
     const [forward, backward] = isB ? this.anchors : [this.anchors[1], 0];
     const identity = identityOf(coded.data, forward, backward);

@@ -8,8 +8,9 @@ import { Workspace } from '#video';
 import { FrameReader } from './frame-reader.js';
 import type { LevelCounts } from './kernel-exports.js';
 import { type RecoveredFrame, Recoverer } from './recoverer.js';
+import type { EncodeSettings } from './settings.js';
 import type { VideoSideFileReader } from './side-file.js';
-import { type SpliceCounts, type SplicedFrame, type SpliceOptions, Splicer } from './splicer.js';
+import { type SpliceCounts, type SplicedFrame, Splicer } from './splicer.js';
 
 export interface VideoMoleEncoderCounts extends SpliceCounts, LevelCounts {
   /** Frames that came with their old decisions, or some of them. */
@@ -24,7 +25,7 @@ export class VideoMoleEncoder {
 
   /** `format` is as `FrameReader` asks. `write` gets the stream's bytes, and `name` is what messages call the baseband. */
   constructor(
-    format: FrameFormat, settings: SpliceOptions, write: (bytes: Uint8Array) => void, private readonly name: string, side?: VideoSideFileReader,
+    format: FrameFormat, settings: EncodeSettings, write: (bytes: Uint8Array) => void, private readonly name: string, side?: VideoSideFileReader,
   ) {
     const workspace = new Workspace(settings.sequence);
     this.reader = new FrameReader(workspace, format, name, side);

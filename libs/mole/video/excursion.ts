@@ -63,12 +63,12 @@ export class Excursion {
     return beforeIntra >= intraBits && beforeIntra - intraBits + perFrame + bFrames * (perFrame - least / 2) >= endLevelBits;
   }
 
-  /** Codes what is left, so that the buffer ends at a level if one is given. */
-  finish(endLevelBits?: number): RecodedFrame[] {
+  /** Codes what is left, so that the buffer ends at a level or above; with `exactly`, at a constant rate, not above. */
+  finish(endLevelBits?: number, exactly = false): RecodedFrame[] {
     const { constantRate } = this.options.channel;
     const budgetBits = LAST_GROWTH * this.pending.reduce((sum, bits) => sum + bits, 0);
     const coded = this.run.finish({
-      ...(endLevelBits !== undefined && { endLevelBits, stuffToEnd: constantRate }), ...(this.followsSource && !constantRate && { budgetBits }),
+      ...(endLevelBits !== undefined && { endLevelBits, stuffToEnd: exactly && constantRate }), ...(this.followsSource && !constantRate && { budgetBits }),
     });
     this.recoder.close();
     return coded;

@@ -72,12 +72,14 @@ export class FrameReader {
       throw new InputError(`${side.path}: describes ${side.frameCount} frames, but ${this.name} has more`);
     }
     this.frameCount++;
-    if (eightBit) studio?.setEightBit(eightBit);
-    const frame = this.workspace.frame();
-    if (side) return this.takeWithSide(frame, side);
-    if (studio && !eightBit) return this.takeWithMole(frame, studio);
-    studio?.assume(false);
-    return { frame: this.fill(frame) };
+    if (side) return this.takeWithSide(this.workspace.frame(), side);
+    return studio && !eightBit ? this.takeWithMole(this.workspace.frame(), studio) : { frame: this.takeSamples() };
+  }
+
+  /** As `take`, but looks for no decisions. */
+  takeSamples(): VideoFrame {
+    this.assume(false);
+    return this.fill(this.workspace.frame());
   }
 
   /** Throws if the side file turns out to be another clip's. */
@@ -103,12 +105,17 @@ export class FrameReader {
   private takeWithSide(frame: VideoFrame, side: VideoSideFileReader): CarriedFrame {
     const record = side.next();
     const usable = record && this.fits(record.notes);
-    this.studio?.assume(true);
+    this.assume(true);
     this.fill(frame, record?.notes);
     if (!usable) return { frame };
     if (resembles(frame, record.thumbnail)) return { frame, mole: { notes: record.notes, description: record.pictures, untouched: false } };
     if (++this.strangers === SIDE_TRIAL_FRAMES && this.frameCount === SIDE_TRIAL_FRAMES) throw this.anotherClip(side);
     return { frame };
+  }
+
+  private assume(untouched: boolean): void {
+    if (this.eightBit) this.studio?.setEightBit(this.eightBit);
+    this.studio?.assume(untouched);
   }
 
   private anotherClip(side: VideoSideFileReader): InputError {

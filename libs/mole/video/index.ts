@@ -7,4 +7,3 @@ export { ACTIVE_WIDTHS, STUDIO_WIDTH } from './narrow-filters.js';
 export * from './round-trip.js';
 export * from './settings.js';
 export { VideoSideFileReader, VideoSideFileWriter } from './side-file.js';
-export type { SpliceOptions } from './splicer.js';

@@ -1,14 +1,37 @@
 // The stream that some baseband is coded as.
 import { formatBitRate, type FrameFormat, UsageError } from '#support';
 import {
-  aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf, macroblockRows, sequenceAtRate, sequenceFor,
-  type SequenceHeader, usualBitRate,
+  aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf, fullLevelBits, macroblockRows, type RecoderOptions,
+  sequenceAtRate, sequenceFor, type SequenceHeader, usualBitRate,
 } from '#video';
 import type { FrameNotes, SourceRate } from './frame-notes.js';
-import type { SpliceOptions } from './splicer.js';
 
 /** A variable rate's ceiling, unless one is given, is this many times its average. */
 const USUAL_PEAK_RATIO = 2;
+/** High, so that an I frame has room. */
+const OPENING_LEVEL_SHARE = 0.9;
+/** A clip shorter than this may spend the buffer's first filling, or its one I frame would starve. */
+const SHORT_CLIP_SECONDS = 2;
+
+/** Plain JSON. */
+export interface EncodeSettings extends RecoderOptions {
+  /** What a variable rate aims at. */
+  averageBitRate: number;
+  /** Whether the rate is the MOLE's own. */
+  followsSource: boolean;
+}
+
+/** The buffer's level before the first frame of a stream with a rate of its own. */
+export function openingLevelBits({ channel }: EncodeSettings): number {
+  return Math.floor((channel.constantRate ? OPENING_LEVEL_SHARE : 1) * fullLevelBits(channel));
+}
+
+/** The least level after its last frame, which holds a constant-rate stream's size to its rate. */
+export function closingLevelBits(settings: EncodeSettings, frameCount: number): number {
+  const { frameRate, constantRate } = settings.channel;
+  const seconds = (frameCount * frameRate.denominator) / frameRate.numerator;
+  return constantRate ? openingLevelBits(settings) * Math.min(seconds / SHORT_CLIP_SECONDS, 1) : 0;
+}
 
 /** What a user may ask for. Whatever is absent is as the MOLE has it or, with no MOLE, as is usual. */
 export interface EncodeChoices {
@@ -52,7 +75,7 @@ function chosenRate(base: SequenceHeader, usual: number, choices: EncodeChoices,
 }
 
 /** `notes` are those of the first frame that has any. `name` is what messages call the baseband. */
-export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, choices: EncodeChoices, name: string): SpliceOptions {
+export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, choices: EncodeChoices, name: string): EncodeSettings {
   if (choices.maxBitrate !== undefined && !choices.vbr) throw new UsageError('--max-bitrate is the ceiling of a variable rate, so it needs --vbr');
   const source = notes?.pictures[0].headers.sequence;
   const base = baseSequence(format, source, choices.chroma, name);

@@ -1,24 +1,18 @@
 import {
   BufferModel, fullLevelBits, joinBytes, type MacroblockCounts, type Matrices, type PictureHeaders, type PictureType,
-  QUANT_MATRIX_EXTENSION, type RecodedFrame, type RecoderOptions, restamp, SEQUENCE_END_CODE, type SequenceHeader, type Workspace,
+  QUANT_MATRIX_EXTENSION, type RecodedFrame, restamp, SEQUENCE_END_CODE, type SequenceHeader, type Workspace,
   writeMatrixExtension, PICTURE_START, START_CODE_BYTES,
 } from '#video';
 import { Excursion } from './excursion.js';
 import type { FrameNotes } from './frame-notes.js';
 import { GopClock } from './gop-clock.js';
 import type { RecoveredFrame } from './recoverer.js';
+import { closingLevelBits, type EncodeSettings, openingLevelBits } from './settings.js';
 
 const TEMPORAL_REFERENCES = 1024;
 /** The longest quant_matrix_extension, which the first picture after an excursion may need. */
 const MATRICES_BITS = 8 * 261;
 const NOTHING: Uint8Array = new Uint8Array(0);
-
-export interface SpliceOptions extends RecoderOptions {
-  /** What a variable rate aims at. */
-  averageBitRate: number;
-  /** Whether the rate is the MOLE's own. */
-  followsSource: boolean;
-}
 
 /** How one frame was written. */
 export interface SplicedFrame extends MacroblockCounts {
@@ -70,7 +64,7 @@ export class Splicer {
   /** A sequence_end_code is written only once it is known that nothing predicts across it. */
   private trailer = NOTHING;
 
-  constructor(private readonly workspace: Workspace, private readonly options: SpliceOptions, private readonly write: (bytes: Uint8Array) => void) {
+  constructor(private readonly workspace: Workspace, private readonly options: EncodeSettings, private readonly write: (bytes: Uint8Array) => void) {
     this.clock = new GopClock(options.sequence.frameRate);
   }
 
@@ -85,7 +79,7 @@ export class Splicer {
   }
 
   finish(): void {
-    if (this.excursion) this.emit(this.excursion.finish());
+    if (this.excursion) this.emit(this.excursion.finish(this.options.followsSource ? undefined : closingLevelBits(this.options, this.frameCount)));
     const whole = this.counts.identicalFrames === this.frameCount && this.anchor?.notes.last;
     this.write(whole ? this.trailer : SEQUENCE_END_CODE);
   }
@@ -178,7 +172,7 @@ export class Splicer {
       }, notes && 8 * notes.codedBytes));
     }
     if (!rejoins) return;
-    const coded = excursion.finish(endLevelBits);
+    const coded = excursion.finish(endLevelBits, true);
     this.emit(coded);
     const leadingFrames = coded.length - 1 - coded.findLastIndex(({ type }) => type === 'I');
     this.referenceShift = (leadingFrames - headersOf(entry.notes).picture.temporalReference + TEMPORAL_REFERENCES) % TEMPORAL_REFERENCES;
@@ -204,7 +198,7 @@ export class Splicer {
     this.resuming = false;
     if (!anchor) {
       // A source's first frames fit only a buffer that is at least as full as its own was.
-      const startLevelBits = followsSource && first.notes ? full : undefined;
+      const startLevelBits = followsSource && first.notes ? full : openingLevelBits(this.options);
       return new Excursion(workspace, this.options, averageFrameBits, followsSource, { startLevelBits });
     }
     const levelBits = this.levelBits + 8 * this.trailer.length;
