@@ -1,3 +1,4 @@
+export * from './baseband/describe.js';
 export * from './baseband/open.js';
 export type { BasebandSource } from './baseband/source.js';
 export { isV210Path, type RawFormat, V210Codec, v210FrameBytes, V210Reader } from './baseband/v210.js';

@@ -7,7 +7,7 @@ import type { BasebandSource } from './source.js';
 import { checkFrameLine, endsInsideFrame, MAX_LINE_BYTES, parseY4mHeader } from './y4m-header.js';
 
 /** Formats that hold all their own media. Playlists, concat scripts and image sequences are not among them. */
-const DEMUXERS = [
+export const DEMUXERS = [
   'mov', 'mxf', 'matroska', 'avi', 'dv', 'mpegts', 'mpeg', 'mpegvideo', 'h264', 'hevc', 'h261', 'h263', 'm4v', 'flv', 'asf', 'ogg', 'nut',
   'ivf', 'gif', 'gxf', 'lxf', 'dnxhd', 'mjpeg', 'vc1', 'yuv4mpegpipe',
 ];

@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 import { inputArguments, startTool } from '../ffmpeg.js';
 
 /** Formats that can hold sound, and hold all their own media. */
-const DEMUXERS = [
+export const DEMUXERS = [
   'flac', 'ogg', 'mp3', 'aac', 'ac3', 'eac3', 'aiff', 'caf', 'w64', 'wav', 'au', 'wv',
   'mov', 'mxf', 'matroska', 'avi', 'dv', 'mpegts', 'mpeg', 'flv', 'asf', 'nut', 'gxf', 'lxf',
 ];

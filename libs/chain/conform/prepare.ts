@@ -1,0 +1,73 @@
+// From a list and its reels to a checked plan.
+import { type Edl, formatNotices, readEdl, resolveTimeline } from '#edl';
+import { type Rational, UsageError } from '#support';
+import { standardFrameRate } from '#timecode';
+import type { Overlay } from '../logo/overlay/index.js';
+import { EdlError } from './edl-error.js';
+import { readEdlBytes } from './edl-file.js';
+import { leftOutWarnings } from './join/data-tracks.js';
+import type { Edit } from './plan/model.js';
+import { placeClips } from './plan/placements.js';
+import { outlineOf, planConform } from './plan/plan.js';
+import { chooseProgramme, modelReel } from './plan/programme.js';
+import { ReelShelf } from './reels.js';
+import type { ConformOptions, ConformOutline } from './spec.js';
+
+export interface Prepared {
+  edit: Edit;
+  outline: ConformOutline;
+  overlay?: Overlay;
+}
+
+/** The standard rate that most events' pictures have. MPEG reels outvote the others, which are recoded anyway. */
+function rateOfSources(edl: Edl, shelf: ReelShelf): Rational | undefined {
+  const votes = new Map<Rational, number>();
+  for (const event of edl.events) {
+    const reel = shelf.reelOf(event);
+    const own = reel?.kind === 'still' ? undefined : reel?.format?.frameRate;
+    const rate = own && standardFrameRate(own.numerator / own.denominator);
+    if (rate) votes.set(rate, (votes.get(rate) ?? 0) + (reel?.kind === 'mpeg' ? edl.events.length : 1));
+  }
+  return [...votes].sort((a, b) => b[1] - a[1])[0]?.[0];
+}
+
+async function readWithReels(options: ConformOptions, shelf: ReelShelf): Promise<Edl> {
+  const bytes = readEdlBytes(options.edl);
+  const read = async (rate: Rational | undefined): Promise<Edl> => {
+    const edl = readEdl(bytes, rate);
+    for (const event of edl.events) await shelf.open(event);
+    return edl;
+  };
+  const edl = await read(options.rate);
+  const rate = options.rate || edl.format === 'otio' ? undefined : rateOfSources(edl, shelf);
+  return rate && rate !== edl.rate ? read(rate) : edl;
+}
+
+/** Reads the list, indexes its reels and plans the programme. Throws an `EdlError` with every fault that the list has. */
+export async function prepareEdit(options: ConformOptions): Promise<Prepared> {
+  const listName = options.names?.[options.edl] ?? options.edl;
+  const { image, at, corner, opacity, height, pixels, matrix } = options;
+  if (image === undefined && (at ?? corner ?? opacity ?? height ?? pixels ?? matrix) !== undefined) {
+    throw new UsageError('the options that place a logo need an --image');
+  }
+  const shelf = new ReelShelf(options);
+  const timeline = resolveTimeline(await readWithReels(options, shelf));
+  const { placements, ...placing } = placeClips(timeline, (event) => shelf.reelOf(event));
+  const faults = [...timeline.faults, ...shelf.faults, ...placing.faults];
+  if (faults.length) throw new EdlError(listName, faults.toSorted((a, b) => a.line - b.line));
+
+  const model = options.like === undefined ? modelReel(timeline, placements) : shelf.named(options.like);
+  const programme = chooseProgramme(model, timeline, options.bitrate, listName);
+  const overlay = image === undefined
+    ? undefined
+    : await (await import('../logo/overlay/index.js')).loadOverlay({ ...options, image }, programme.sequence, options.names?.[image]);
+  const edit = planConform(timeline, placements, programme, { recodeAll: overlay !== undefined });
+  const warnings = [
+    ...formatNotices(listName, [...timeline.warnings, ...placing.warnings]),
+    ...shelf.reels.flatMap((reel) => [...(reel.media?.warnings ?? []), ...leftOutWarnings(reel)]),
+  ];
+  if (!timeline.sound.length && shelf.reels.some((reel) => reel.media?.sideTracks.some((track) => track.audio))) {
+    warnings.push(`${listName}: no event is on a sound channel, so the programme has no sound`);
+  }
+  return { edit, overlay, outline: { ...outlineOf(edit), warnings } };
+}
