@@ -36,7 +36,8 @@ function chooseTypes(slots: readonly Slot[], start: number, end: number): void {
     slot.type = slot.source?.type ?? slot.type;
     slot.closed = Boolean(slot.type === 'I' && slot.source?.hasGopHeader && slot.source.closedGop);
     if (slot.type === 'B' && at === end - 1) slot.type = 'P';
-    if (slot.type === 'B') continue;
+    // Players time a stream from its first I frame, so the programme shows that first.
+    if (slot.type === 'B' && (at > 0 || slot.copied)) continue;
     if (isFirstAnchor) Object.assign(slot, { type: 'I', closed: true });
     isFirstAnchor = false;
   }
