@@ -14,3 +14,4 @@ export * from './ingest/index.js';
 export * from './output/index.js';
 export { PRESET_NAMES } from './transcode/presets.js';
 export type * from './transcode/spec.js';
+export * from './inspect/index.js';

@@ -18,3 +18,5 @@ export { Multiplexer, type MultiplexOptions, type OutputKind } from './mux/multi
 export type { OutputProgramme, OutputTrack } from './mux/packetiser.js';
 export * from './mux/tracks.js';
 export * from './mux/mux-rate.js';
+export * from './index-file/frame-index.js';
+export * from './index-file/index-file.js';
