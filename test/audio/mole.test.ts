@@ -38,14 +38,13 @@ describe('untouched samples', () => {
     expect(largestDifference(moleDecoded(first, { bitDepth }), decoded(first))).toBeLessThanOrEqual(3 * step);
   });
 
-  test('too quiet for 16 bits are counted by the decoder, and still coded well', () => {
-    const frames = coded(music(20000, { level: 0.001 }).map((value) => value / 4), { bitRate: 384000 });
+  test.each([1, 0.3, 0.1, 0.01])('at 16 bits and a gain of %f, clone every frame that the decoder did not count as inexact', (gain) => {
+    const frames = coded(MASTER.slice(0, 40000).map((value) => gain * value), { bitRate: 256000 });
     const decoder = new MoleDecoder({ sampleRate: 48000, channels: 2, bitDepth: 16 });
-    const pcm = gathered(decoder.decode(frames));
-    const back = moleEncoded(pcm);
-    expect(decoder.counts.inexactFrames).toBeGreaterThan(0);
+    const back = moleEncoded(gathered(decoder.decode(frames)));
+    expect(decoder.counts.correctedCodes).toBeGreaterThan(0);
     expect(back.cloned).toBe(frames.length - decoder.counts.inexactFrames);
-    expect(largestDifference(decoded(back.frames), decoded(frames))).toBeLessThan(2 ** -12);
+    expect(largestDifference(decoded(back.frames), decoded(frames))).toBeLessThan(2 ** -11);
   });
 
   test('give the same bytes through a path that keeps only 20 bits', () => {

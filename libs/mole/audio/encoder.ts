@@ -7,7 +7,7 @@ import { Derivation } from './derivation.js';
 import { InBandReader } from './in-band.js';
 import { crossFaded, dipped, findHardCut } from './joint.js';
 import { Likeness } from './likeness.js';
-import { MAX_OFFSET_SAMPLES, OffsetTagger, slipOnto } from './offset-tag.js';
+import { MAX_OFFSET_SAMPLES, OffsetTagger, readOffsetTag, slipOnto } from './offset-tag.js';
 import { type LocatedRecord, openingFrame, type RecordSource } from './record.js';
 import type { AudioSideFileReader } from './side-file.js';
 
@@ -113,7 +113,7 @@ export class MoleEncoder {
   private openingFrame(): Uint8Array | undefined {
     const frame = this.first?.position === this.position + FRAME_SAMPLES ? openingFrame(this.first) : undefined;
     const header = frame && frameHeader(frame);
-    return header && this.mayClone(header) ? this.cloned(frame) : undefined;
+    return header && this.mayClone(header) ? this.cloned(frame, this.delaySamples + (readOffsetTag(frame) ?? 0)) : undefined;
   }
 
   private lockedFrame(located: LocatedRecord): Uint8Array {
@@ -178,8 +178,8 @@ export class MoleEncoder {
     return this.cutPosition === undefined ? samples.slice() : dipped(samples, this.source.channels, this.cutPosition - position);
   }
 
-  private cloned(frame: Uint8Array): Uint8Array | undefined {
-    const clone = this.tagger.clone(frame, this.offsetSamples);
+  private cloned(frame: Uint8Array, offsetSamples = this.offsetSamples): Uint8Array | undefined {
+    const clone = this.tagger.clone(frame, offsetSamples);
     if (clone) this.counts.cloned++;
     return clone;
   }

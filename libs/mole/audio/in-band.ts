@@ -11,7 +11,8 @@ export const AUDIO_MOLE_VERSION = 1;
 /** Which bit of the PCM, counted from the top, carries the MOLE. */
 export type MoleForm = 20 | 16;
 
-const FORMS: MoleForm[] = [20, 16];
+/** In this order, as 16-bit samples have the same parity when taken as 20-bit ones. */
+const FORMS: MoleForm[] = [16, 20];
 /** Its first bit is 1, so that a frame never starts with a silent sample. */
 const SYNC = 0x1d5ce6b3;
 const SYNC_SAMPLES = 32;
@@ -129,8 +130,11 @@ export class InBandReader implements RecordSource {
     const { kernel, view, checked, values } = this.block;
     kernel.pcm.set(this.pcm.read(position, FRAME_SAMPLES));
     for (const form of FORMS) {
-      kernel.exports.extractBlock(values, ignoredBitsOf(form) - 1);
-      if (view.getUint32(0, true) !== SYNC || view.getUint32(checked.length) !== crc32(checked)) continue;
+      const carrierBit = ignoredBitsOf(form) - 1;
+      kernel.exports.extractBlock(SYNC_SAMPLES, carrierBit);
+      if (view.getUint32(0, true) !== SYNC) continue;
+      kernel.exports.extractBlock(values, carrierBit);
+      if (view.getUint32(checked.length) !== crc32(checked)) continue;
       const read = readRecord(this.recordInBlock(position));
       return (this.found = read && { record: read.record, header: read.header, position, ignoredBits: ignoredBitsOf(form) });
     }
