@@ -5,10 +5,10 @@ import { firstChoice, LogoRate, savableBits, type TypeCounts } from './rate.js';
 import { debtCeilings } from './room.js';
 import type { Allowance, LogoSegment, Room } from './types.js';
 
-/** The rate control aims to finish this many pictures' spending in credit, as its last guesses may be wrong. */
-const MARGIN_PICTURES = 1.5;
-/** The weight of the latest picture in the usual spending. */
-const LEARNING_RATE = 0.1;
+/** The rate control aims to finish in credit by this share of what a GOP spends, as its last guesses may be wrong. */
+const MARGIN_SHARE = 0.2;
+/** Spending is summed over about this many pictures. */
+const GOP_PICTURES = 12;
 
 /** What an attempt does beyond the usual, because the one before it broke the buffer. */
 export interface Austerity {
@@ -68,7 +68,7 @@ export class Ledger {
   private debtBits = 0;
   /** What the boundary frame in hand has taken so far. */
   private owedBits = 0;
-  private usualSpendBits = 0;
+  private recentSpendBits = 0;
   private savableBits = 0;
   private shortfallBits = 0;
 
@@ -85,12 +85,13 @@ export class Ledger {
   terms(sourceScale: number): Terms {
     const { room, type, unreferenced, boundary } = this.entries[this.next];
     if (boundary) {
-      const [softBits, hardBits] = [boundary.softBits - this.owedBits, boundary.hardBits - this.owedBits];
+      const hardBits = boundary.hardBits - this.owedBits;
+      const softBits = type === 'I' ? boundary.softBits : hardBits;
       return { ...firstChoice(type, sourceScale), softBits, hardBits, yieldBits: 0, mayYield: true };
     }
     const { reserveBits, yieldBits, mayYield } = this.austerity;
     const freeBits = this.ceilings[this.next] + room.stuffingBits + this.handedOnBits - this.debtBits;
-    const choice = this.rate.choose(type, sourceScale, this.left, freeBits - reserveBits - MARGIN_PICTURES * this.usualSpendBits);
+    const choice = this.rate.choose(type, sourceScale, this.left, freeBits - reserveBits - MARGIN_SHARE * this.recentSpendBits);
     return {
       ...choice, ...(mayYield && { scale: choice.coarsestScale }), mayYield, yieldBits: unreferenced ? yieldBits / this.unreferencedCount : 0,
       softBits: this.safeDebts[this.next] - this.debtBits, hardBits: this.limitBits() - this.debtBits,
@@ -100,6 +101,7 @@ export class Ledger {
   record({ coarsestScale }: Terms, { extraBits, spentBits, scale, yielded }: Outcome): void {
     const { type, room, shown, boundary, role } = this.entries[this.next];
     if (shown && !yielded) this.rate.learn(type, scale, spentBits, spentBits - extraBits - room.stuffingBits);
+    this.recentSpendBits += spentBits - this.recentSpendBits / GOP_PICTURES;
     this.owedBits = boundary ? this.owedBits + extraBits : 0;
     if (role === 'taken over') {
       this.debtBits = this.takenOverBits = Math.max(this.owedBits, 0);
@@ -110,7 +112,6 @@ export class Ledger {
     }
     if (shown && !boundary) {
       this.left[type]--;
-      this.usualSpendBits += LEARNING_RATE * (spentBits - this.usualSpendBits);
       this.savableBits += savableBits(spentBits, { scale, coarsestScale });
     }
     if (this.entries[++this.next]?.boundary !== boundary) this.owedBits = 0;

@@ -31,8 +31,10 @@ export class Keyer {
   private readonly layers = new Map<boolean, Layer[]>();
 
   constructor(private readonly workspace: Workspace, private readonly overlay: Overlay) {
-    const [x, y] = [overlay.x & ~15, overlay.y & ~15];
-    this.area = { x, y, width: (overlay.x + overlay.width - x + 15) & ~15, height: (overlay.y + overlay.height - y + 15) & ~15 };
+    // A field picture's macroblock spans 32 of the frame's lines.
+    const lines = workspace.raster.progressiveSequence ? 16 : 32;
+    const [x, y] = [overlay.x & -16, overlay.y & -lines];
+    this.area = { x, y, width: (overlay.x + overlay.width - x + 15) & -16, height: (overlay.y + overlay.height - y + lines - 1) & -lines };
     this.rgba = overlayPixels(overlay);
   }
 
