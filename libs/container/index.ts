@@ -20,3 +20,8 @@ export * from './mux/tracks.js';
 export * from './mux/mux-rate.js';
 export * from './index-file/frame-index.js';
 export * from './index-file/index-file.js';
+export { type Fault, type FaultCheck, FaultLog } from './conformance/fault-log.js';
+export { FrameComparer } from './conformance/frame-comparer.js';
+export { checkSyntax } from './conformance/syntax.js';
+export { checkTransport, type TransportSummary } from './conformance/transport.js';
+export { type BufferSummary, checkVbv } from './conformance/vbv.js';

@@ -12,6 +12,7 @@ export interface TransportExports {
   ): void;
   packetsToSend(lane: number, wantedBytes: number, carriesPcr: boolean): number;
   sendSlice(lanes: number, laneCount: number, total: number, pcr: number, output: number): void;
+  addBlockErrors(a: number, b: number, width: number, height: number, blockWidth: number, blockHeight: number, errors: number): void;
   packV210(planes: number, width: number, height: number, packed: number, lineBytes: number): void;
   unpackV210(packed: number, lineBytes: number, width: number, height: number, luma: number, blue: number, red: number): void;
 }

@@ -2,7 +2,7 @@
 import { formatBitRate, InputError } from '#support';
 import { FIRST_VIDEO_STREAM } from '../pes.js';
 import { TICKS_PER_SECOND, type VideoFormat } from '../types.js';
-import { levelLimits, multiplexAllowanceBytes, UNSTATED_BIT_RATE } from '../video/levels.js';
+import { levelLimits, multiplexAllowanceBytes, statesRate } from '../video/levels.js';
 import { fieldTicks } from '../video/syntax.js';
 import { leastMuxRate } from './mux-rate.js';
 import { type Lane, type MultiplexLayout, type MuxUnit, newLane, type OutputProgramme, type Packetiser } from './packetiser.js';
@@ -37,7 +37,7 @@ export type PacketiserFactory = (layout: MultiplexLayout, lanes: readonly Lane[]
 /** The most that video is sent at, and the most of it that may wait in the decoder. */
 function videoLimits(format: VideoFormat): Pick<MultiplexLayout, 'videoRate' | 'videoBufferBytes'> {
   const level = levelLimits(format);
-  const isStated = format.bitRate > 0 && format.bitRate !== UNSTATED_BIT_RATE && format.vbvBufferBits > 0;
+  const isStated = statesRate(format);
   return {
     videoRate: isStated ? RATE_MARGIN * format.bitRate : level.bitRate,
     videoBufferBytes: Math.floor((isStated ? format.vbvBufferBits : level.vbvBufferBits) / 8 + multiplexAllowanceBytes(level) / 3),
