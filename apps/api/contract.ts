@@ -201,7 +201,7 @@ const streamFormat = z.enum(['ts', 'mpg', 'm2v']).default('ts');
 const placement = {
   at: position.optional().describe('The top left of the image, in samples.'),
   corner: z.enum(['top-left', 'top-right', 'bottom-left', 'bottom-right']).optional(),
-  opacity: z.number().min(0).max(1).optional(),
+  opacity: z.number().gt(0).max(1).optional(),
 };
 
 export const ConformRequest = z.strictObject({
@@ -223,6 +223,11 @@ export const JobRequest = z.discriminatedUnion('type', [
     bitrate: bitrate.optional(),
     preset: printable(40).optional().describe('One of GET /v1/presets.'),
     vbr: z.boolean().optional(),
+    maxBitrate: bitrate.optional().describe('With `vbr`, the cap.'),
+    muxRate: bitrate.optional().describe('Makes a transport stream\'s rate constant.'),
+    audioBitrate: bitrate.optional().describe('For PCM sound, which becomes Layer II.'),
+    gopLength: z.int().min(1).max(600).optional(),
+    chroma: z.enum(['420', '422']).optional(),
     quantiser: z.enum(['map', 'mse', 'tm5']).optional(),
     effort: z.enum(['fast', 'normal', 'best']).optional(),
     format: streamFormat,
@@ -233,6 +238,9 @@ export const JobRequest = z.discriminatedUnion('type', [
     assetId: id,
     imageId: id,
     ...placement,
+    height: z.int().min(1).max(4096).optional().describe('Scales the image to this many lines.'),
+    pixels: z.enum(['square', 'samples']).optional(),
+    matrix: z.enum(['bt601', 'bt709']).optional(),
     from: timecode.optional(),
     to: timecode.optional(),
     fade: z.int().min(0).max(10_000).optional().describe('In frames.'),
@@ -244,6 +252,8 @@ export const JobRequest = z.discriminatedUnion('type', [
     ...common,
     assetId: id,
     plain: z.boolean().optional(),
+    audioBits: z.literal([16, 24]).optional(),
+    audioTrack: z.int().min(1).max(64).optional(),
     format: z.enum(['y4m', 'wav']).default('y4m'),
   }),
   z.strictObject({
@@ -252,6 +262,7 @@ export const JobRequest = z.discriminatedUnion('type', [
     assetId: id,
     audioId: id.optional(),
     bitrate: bitrate.optional(),
+    audioBitrate: bitrate.optional(),
     format: z.enum(['ts', 'mpg', 'm2v', 'mp2', 'h261']).default('ts'),
   }),
   z.strictObject({ type: z.literal('repair'), ...common, assetId: id, format: streamFormat }),
@@ -259,7 +270,17 @@ export const JobRequest = z.discriminatedUnion('type', [
     type: z.literal('mosaic'),
     ...common,
     assetIds: z.array(id).length(4).describe('Top left, top right, bottom left, bottom right.'),
+    bitrate: bitrate.optional().describe('Stuffs the output up to this rate.'),
     format: z.literal('h261').default('h261'),
+  }),
+  z.strictObject({
+    type: z.literal('retime'),
+    ...common,
+    assetId: id,
+    rate: z.union([z.number().positive(), printable(16)]).describe('Frames a second: 50, 29.97 or "30000/1001".'),
+    bitrate: bitrate.optional(),
+    size: z.enum(['qcif', 'cif']).optional().describe('For an H.261 output.'),
+    format: z.enum(['ts', 'mpg', 'm2v', 'y4m', 'h261']).default('ts'),
   }),
 ]);
 /** What a client sends. */
@@ -297,7 +318,7 @@ export type Report = z.infer<typeof Report>;
 
 export const Job = z.object({
   id,
-  type: z.enum(['conform', 'decode', 'encode', 'logo', 'mosaic', 'repair', 'transcode']),
+  type: z.enum(['conform', 'decode', 'encode', 'logo', 'mosaic', 'repair', 'retime', 'transcode']),
   name: name.describe('Of the output asset.'),
   status: z.enum(['queued', 'running', 'completed', 'failed', 'cancelled']),
   progress: z.number().describe('From 0 to 1.'),

@@ -71,7 +71,9 @@ export class EventHub implements ChangeListener {
     const followers = (): Response[] => [...this.streams].filter(([, jobId]) => !jobId || jobId === id).map(([response]) => response);
     if (!followers().length) return;
     const { jobs, assets } = this.backend.catalog;
-    const current = await (kind === 'job' ? jobs.find(id).then((row) => row && presentJob(row)) : assets.find(id).then((row) => row && presentAsset(row)));
+    const current = kind === 'job'
+      ? await jobs.find(id).then((row) => row && presentJob(row))
+      : await assets.find(id).then((row) => row && presentAsset(row));
     const [name, data]: [keyof ServerEvents, ServerEvents[keyof ServerEvents]] = current ? [kind, current] : ['removed', { kind, id }];
     for (const response of followers()) {
       response.write(`event: ${name}\ndata: ${JSON.stringify(data)}\n\n`);

@@ -10,6 +10,7 @@ import { bindReels, faultyEdl, readStoredEdl } from './edl-binding.js';
 const MAX_STEM_LENGTH = 200;
 /** The fields of a request that are the service's own; the rest are options of the chain, under the same names. */
 const SERVICE_FIELDS = ['name', 'reel', 'priority', 'webhook', 'format', 'assetId', 'assetIds', 'audioId', 'imageId', 'edlId', 'reels'];
+const RATE_FIELDS = ['bitrate', 'maxBitrate', 'muxRate', 'audioBitrate'];
 
 /** The files that a job reads. */
 class Inputs {
@@ -23,10 +24,11 @@ class Inputs {
     const asset = this.assets.get(id) ?? (await this.catalog.assets.find(id));
     if (!asset) throw new InputError(`${field}: no asset has the id ${id}`);
     if (asset.status === 'failed') throw new InputError(`${field}: its ingest failed: ${asset.error}`);
-    if (asset.kind && !kinds.includes(asset.kind)) throw new InputError(`${field}: ${asset.name} is ${asset.kind}, not ${kinds.join(' or ')}`);
+    const { name, kind } = asset;
+    if (kind && !kinds.includes(kind)) throw new InputError(`${field}: ${name} is ${kind}, not ${kinds.join(' or ')}`);
     const path = this.catalog.media.original(asset.id);
     this.assets.set(asset.id, asset);
-    this.names[path] = asset.name;
+    this.names[path] = name;
     return path;
   }
 
@@ -58,7 +60,7 @@ class Inputs {
 
 async function filesOf(request: CheckedJobRequest, inputs: Inputs): Promise<object> {
   const files: Record<string, unknown> = request.type === 'conform' ? { ...(await inputs.conform(request.edlId, request.reels)) } : {};
-  const kinds: AssetKind[] = request.type === 'logo' ? ['video'] : ['video', 'audio'];
+  const kinds: AssetKind[] = request.type === 'decode' || request.type === 'encode' ? ['video', 'audio'] : ['video'];
   if ('assetId' in request) files.input = await inputs.path('assetId', request.assetId, ...kinds);
   if ('imageId' in request && request.imageId) files.image = await inputs.path('imageId', request.imageId, 'image');
   if ('audioId' in request && request.audioId) files.audio = await inputs.path('audioId', request.audioId, 'audio');
@@ -68,8 +70,7 @@ async function filesOf(request: CheckedJobRequest, inputs: Inputs): Promise<obje
 
 function optionsOf(request: CheckedJobRequest): object {
   const options = Object.fromEntries(Object.entries(request).filter(([field]) => !SERVICE_FIELDS.includes(field)));
-  if ('bitrate' in request && typeof request.bitrate === 'string') options.bitrate = parseBitRate(request.bitrate);
-  if ('at' in request && request.at) options.at = [request.at.x, request.at.y];
+  for (const field of RATE_FIELDS) if (typeof options[field] === 'string') options[field] = parseBitRate(options[field]);
   if (request.type === 'transcode' && !request.bitrate && !request.preset) throw new InputError('a transcode needs a bitrate or a preset');
   return options;
 }

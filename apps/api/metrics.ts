@@ -32,7 +32,8 @@ export class Metrics {
     const startMs = performance.now();
     response.once('close', () => {
       const [{ method }, { statusCode: status }, milliseconds] = [request, response, performance.now() - startMs];
-      this.requests.observe({ method, route: (request.route as { path: string } | undefined)?.path ?? 'other', status }, milliseconds / 1000);
+      const route = (request.route as { path: string } | undefined)?.path ?? 'other';
+      this.requests.observe({ method, route, status }, milliseconds / 1000);
       const level = method === 'GET' && status < 400 ? 'debug' : 'info';
       this.backend.log[level]({ method, url: request.originalUrl, status, milliseconds: Math.round(milliseconds) }, 'request');
     });

@@ -11,12 +11,14 @@ export function presentPage<Row, Item>([rows, total]: [Row[], number], present: 
   return { items: rows.map(present), total };
 }
 
-export function presentAsset({ id, name, reel, status, error, progress, kind, sizeBytes, facts, tracks, jobId, createdAt }: AssetRow): Asset {
+export function presentAsset(row: AssetRow): Asset {
+  const { id, name, reel, status, error, progress, kind, sizeBytes, facts, tracks, jobId, createdAt } = row;
   const { durationSeconds = null, video = null, image = null, proxy = null, damagedFrames = 0, warnings = [] } = facts ?? {};
   return {
     id, name, reel, status: status as Asset['status'], error, progress, kind, sizeBytes, durationSeconds, video, image,
     tracks: tracks
-      .flatMap(({ name, kind, codec, language, units, sizeBytes }) => (kind === 'proxy' ? [] : [{ name, kind, codec, language, units, sizeBytes }]))
+      .flatMap(({ name, kind, codec, language, units, sizeBytes }) =>
+        (kind === 'proxy' ? [] : [{ name, kind, codec, language, units, sizeBytes }]))
       .sort((a, b) => b.kind.localeCompare(a.kind) || a.name.localeCompare(b.name, 'en', { numeric: true })),
     proxy, damagedFrames, warnings, jobId, createdAt: createdAt.toISOString(),
   };

@@ -31,7 +31,9 @@ export class Webhooks implements TaskHandler<WebhookTask> {
     const signature = createHmac('sha256', config.webhookSecret ?? '').update(`${id}.${timestamp}.${body}`).digest('base64');
     const response = await fetch(job.webhook, {
       method: 'POST',
-      headers: { 'content-type': 'application/json', 'webhook-id': id, 'webhook-timestamp': timestamp, 'webhook-signature': `v1,${signature}` },
+      headers: {
+        'content-type': 'application/json', 'webhook-id': id, 'webhook-timestamp': timestamp, 'webhook-signature': `v1,${signature}`,
+      },
       body,
       // A redirection could lead to a host that is not allowed.
       redirect: 'manual',

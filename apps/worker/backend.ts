@@ -65,6 +65,11 @@ export class Backend {
     this.log.warn(message);
   };
 
+  /** Some room is kept in reserve, as the embedded database shares the disk and stops if it fills. */
+  async hasRoom(neededBytes = 0): Promise<boolean> {
+    return (await this.catalog.media.freeBytes()) - neededBytes >= this.config.reserveBytes;
+  }
+
   private async connect(role: 'server' | 'worker'): Promise<void> {
     const { config, closers, warn: onError } = this;
     const databaseUrl = config.databaseUrl ?? (await this.embeddedDatabase(role));

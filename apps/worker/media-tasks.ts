@@ -113,7 +113,7 @@ export class MediaTasks implements TaskHandler<MediaTask> {
     }
   }
 
-  /** Runs an operation on a thread, and stops it when `heartbeat`, which is told the progress, gives false. */
+  /** Runs an operation on a thread, and stops it when `heartbeat`, told the progress, gives false, or when the disk fills. */
   private async supervise<Name extends keyof Operations>(
     operation: Name, argument: ArgumentOf<Name>, heartbeat: (share: number) => Promise<boolean>,
   ): Promise<ResultOf<Name>> {
@@ -121,9 +121,11 @@ export class MediaTasks implements TaskHandler<MediaTask> {
     const stop = new AbortController();
     const interrupt = (): void => stop.abort(new Interrupted('a task was put back, as the worker is stopping'));
     let beating: Promise<unknown> | undefined;
-    const timer = setInterval(() => {
-      beating ??= heartbeat(signals.progress).then((wanted) => wanted || stop.abort(), this.backend.warn).finally(() => (beating = undefined));
-    }, HEARTBEAT_MS);
+    const beat = async (): Promise<void> => {
+      if (!(await this.backend.hasRoom())) stop.abort(new Error('the disk is full'));
+      else if (!(await heartbeat(signals.progress))) stop.abort();
+    };
+    const timer = setInterval(() => (beating ??= beat().catch(this.backend.warn).finally(() => (beating = undefined))), HEARTBEAT_MS);
     if (this.interrupt.aborted) interrupt();
     this.interrupt.addEventListener('abort', interrupt);
     try {

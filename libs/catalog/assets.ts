@@ -61,7 +61,8 @@ export class Assets {
     const filter: FindOptionsWhere<AssetRow> = { status: status ?? In(VISIBLE), ...(kind && { kind }) };
     const pattern = ILike(`%${search?.replace(/[\\%_]/g, '\\$&')}%`);
     const where = search ? [{ ...filter, name: pattern }, { ...filter, reel: pattern }] : filter;
-    return this.rows.findAndCount({ where, relations: { tracks: true }, order: { createdAt: 'DESC', id: 'ASC' }, skip: offset, take: limit });
+    const order = { createdAt: 'DESC', id: 'ASC' } as const;
+    return this.rows.findAndCount({ where, relations: { tracks: true }, order, skip: offset, take: limit });
   }
 
   /** What an EDL may call each usable asset: reels before names, and the newest first. */

@@ -32,7 +32,8 @@ export class LastingConnection {
   }
 
   private async connect(): Promise<void> {
-    const client = new pg.Client({ connectionString: await this.setup.url(), connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true });
+    const connectionString = await this.setup.url();
+    const client = new pg.Client({ connectionString, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true });
     client.on('error', this.setup.onError);
     try {
       await client.connect();

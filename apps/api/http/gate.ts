@@ -33,7 +33,8 @@ function checkOrigin({ headers, method }: Request, config: Config): void {
   const origin = headers.origin === undefined ? undefined : parsedHost(headers.origin);
   const ours = origin && (origin.host === headers.host?.toLowerCase() || config.allowedHosts.includes(origin.host));
   // A browser sends no Origin for another site's <img>; following a link here is harmless.
-  const embedded = /^(cross|same)-site$/.test(String(headers['sec-fetch-site'])) && !(headers['sec-fetch-mode'] === 'navigate' && method === 'GET');
+  const followsLink = headers['sec-fetch-mode'] === 'navigate' && method === 'GET';
+  const embedded = /^(cross|same)-site$/.test(String(headers['sec-fetch-site'])) && !followsLink;
   if (embedded || (headers.origin !== undefined && !ours)) throw new HttpError(403, 'pages of other origins may not call this server');
 }
 

@@ -49,7 +49,8 @@ function fromRequest(take: (request: Request) => unknown): ParameterDecorator {
 
 export const CheckedQuery = (schema: z.ZodType): ParameterDecorator => fromRequest((request) => checked(schema, { ...request.query }));
 
-export const CheckedBody = (schema: z.ZodType): ParameterDecorator => fromRequest(async (request) => checked(schema, await jsonBody(request)));
+export const CheckedBody = (schema: z.ZodType): ParameterDecorator =>
+  fromRequest(async (request) => checked(schema, await jsonBody(request)));
 
 const Uuid = z.uuid();
 

@@ -46,6 +46,7 @@ export function Route(route: `${keyof typeof METHODS}${string}`, summary: string
   const { query, body, gives, lists, status = gives || lists ? 200 : 204 } = description;
   const parameters = Object.entries<z.ZodType>(query?.shape ?? {}).map(([name, schema]) =>
     ApiQuery({ name, required: false, description: schema.description, schema: convert(schema) }));
+  const refusal = { 'application/problem+json': { schema: jsonSchema(NAMED.Problem) } };
   return applyDecorators(
     METHODS[method](path),
     HttpCode(status),
@@ -54,6 +55,6 @@ export function Route(route: `${keyof typeof METHODS}${string}`, summary: string
     ...parameters,
     ...(body instanceof z.ZodType ? [ApiBody({ schema: jsonSchema(body) })] : []),
     ApiResponse({ status, description: 'Done.', content: lists ? pageOf(lists) : gives ? contentOf(gives) : undefined }),
-    ApiResponse({ status: 'default', description: 'Refused.', content: { 'application/problem+json': { schema: jsonSchema(NAMED.Problem) } } }),
+    ApiResponse({ status: 'default', description: 'Refused.', content: refusal }),
   );
 }

@@ -1,11 +1,13 @@
 import type { Response } from 'express';
 import { errorCode } from '#support';
 
+/** What users upload must never run as a page of this origin. */
+const INERT = "default-src 'none'; sandbox";
+
 /** Sends a stored file, honouring Range and conditional requests. With a `name`, a browser saves it. */
 export function sendFile(response: Response, path: string, mediaType: string, name?: string): Promise<void> {
   if (name) response.attachment(name);
-  // What users upload must never run as a page of this origin.
-  response.set({ 'Content-Type': mediaType, 'Cache-Control': 'private, max-age=3600', 'Content-Security-Policy': "default-src 'none'; sandbox" });
+  response.set({ 'Content-Type': mediaType, 'Cache-Control': 'private, max-age=3600', 'Content-Security-Policy': INERT });
   return new Promise((resolve, reject) => {
     response.sendFile(path, { dotfiles: 'allow', cacheControl: false }, (error) =>
       (error && !['ECONNABORTED', 'EPIPE'].includes(errorCode(error) ?? '') ? reject(error) : resolve()));

@@ -92,10 +92,8 @@ export class AssetRoutes {
     return presentAsset(asset);
   }
 
-  /** The embedded database shares the disk, and stops if it fills. */
   private async checkRoom(neededBytes: number): Promise<void> {
-    const { catalog, config } = this.backend;
-    if ((await catalog.media.freeBytes()) - neededBytes < config.reserveBytes) throw new HttpError(507, 'the disk has no room for it');
+    if (!(await this.backend.hasRoom(neededBytes))) throw new HttpError(507, 'the disk has no room for it');
   }
 
   private async *whileThereIsRoom(content: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {

@@ -13,6 +13,7 @@ import { Route } from '../http/route.js';
 import { sendFile, whileConnected } from '../http/send-file.js';
 import { ServerThreads } from '../server-threads.js';
 
+type Picture = z.output<typeof PictureQuery>;
 type Span = z.output<typeof OffsetsQuery>;
 
 /** What ingest made of an asset. */
@@ -29,7 +30,7 @@ export class BrowsingRoutes {
   }
 
   @Route('GET :id/frame', 'A frame of the original as PNG, by timecode or number', { query: PictureQuery, gives: 'image/png' })
-  async frame(@Id() id: string, @CheckedQuery(PictureQuery) query: z.output<typeof PictureQuery>, @Res() response: Response): Promise<void> {
+  async frame(@Id() id: string, @CheckedQuery(PictureQuery) query: Picture, @Res() response: Response): Promise<void> {
     const { asset, files, video, frame } = await this.locate(id, query);
     const spec = { ...this.source(asset), folder: files.folder, video, frame, width: query.width };
     const png = await this.threads.quick.run('renderFrame', spec, { signal: whileConnected(response) });

@@ -5,10 +5,11 @@ import { packGopTimeCode, parseTimecode, type Timecode } from '#timecode';
 import { isSoundTrack } from '../sound/readers.js';
 import { DerivedFiles } from './derived-files.js';
 import type { AssetFacts, DamageItem, Ingested, IngestSpec, ProxyFacts, TrackFacts, VideoFacts } from './facts.js';
+import { readImage } from './image.js';
 import { ProxyWriter, storeProxySound } from './proxy.js';
 import { writeWholeFile } from './record-file.js';
 import { openSource, type Pictures, type Source } from './source.js';
-import { frameThumbnail, readImage } from './still.js';
+import { frameThumbnail } from './still.js';
 import { storeSound, storeVideo } from './tracks.js';
 
 const MEDIA_TYPES: Partial<Record<FileKind, string>> = {
@@ -75,13 +76,14 @@ Promise<{ facts: Partial<AssetFacts>; tracks: TrackFacts[] }> {
   if (!pictures && !sound.length) throw new InputError(`${spec.name}: has no pictures and no sound`);
   if (!pictures) return { facts: { durationSeconds: soundTicks / TICKS_PER_SECOND }, tracks };
 
-  if (pictures.track) tracks.push(storeVideo(files, pictures.track, (share) => progress(share * TRACKS_DONE)));
-  const { track, ...facts } = await storePictures(spec, files, pictures, (share) => progress(TRACKS_DONE + share * (PICTURES_DONE - TRACKS_DONE)));
+  const stage = (from: number, to: number): Progress => (share) => progress(from + share * (to - from));
+  if (pictures.track) tracks.push(storeVideo(files, pictures.track, stage(0, TRACKS_DONE)));
+  const { track, ...facts } = await storePictures(spec, files, pictures, stage(TRACKS_DONE, PICTURES_DONE));
   tracks.push(track);
   const durationSeconds = (facts.video.frames * facts.video.frameRate.denominator) / facts.video.frameRate.numerator;
   const heard = sound.find(isSoundTrack);
   try {
-    const made = heard && storeProxySound(files, heard, spec.name, (seconds) => progress(PICTURES_DONE + ((1 - PICTURES_DONE) * seconds) / durationSeconds));
+    const made = heard && storeProxySound(files, heard, spec.name, (seconds) => stage(PICTURES_DONE, 1)(seconds / durationSeconds));
     if (made?.sound.frames) {
       facts.proxy.sound = made.sound;
       tracks.push(made.track);
@@ -97,8 +99,9 @@ Promise<{ facts: Partial<AssetFacts>; tracks: TrackFacts[] }> {
 export async function ingest(spec: IngestSpec, { progress }: { progress: Progress }): Promise<Ingested> {
   const files = new DerivedFiles(spec.folder, spec.name);
   const kind = sniff(spec.input);
-  if (kind === 'still') {
-    const { thumbnail, mediaType, ...image } = await readImage(spec.input, spec.name);
+  const found = await readImage(spec.input, spec.name, kind);
+  if (found) {
+    const { thumbnail, mediaType, ...image } = found;
     writeWholeFile(files.thumbnail, thumbnail);
     return { kind: 'image', facts: { ...NO_FACTS, mediaType, image, warnings: [] }, tracks: [] };
   }

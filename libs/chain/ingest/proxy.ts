@@ -82,7 +82,8 @@ export function storeProxySound(
   const nearest = layer2FormatFor(source);
   const [{ sampleRate }, channels] = [nearest, channelsOf(nearest)];
   const format = chooseFormat(sampleRate, channels, { bitRate: SOUND_BITS_PER_CHANNEL * channels, mode: channels > 1 ? 'stereo' : 'mono' });
-  const pcm = resampled({ name, sampleRate: source.audio.sampleRate, channels, chunks: samplesFromStart(source, name, channels) }, sampleRate);
+  const chunks = samplesFromStart(source, name, channels);
+  const pcm = resampled({ name, sampleRate: source.audio.sampleRate, channels, chunks }, sampleRate);
   const writer = new TrackWriter(files, 'proxy-sound');
   for (const frame of encodeLayer2(advanced(pcm.chunks, channels), format)) progress((8 * writer.add(frame)) / format.bitRate);
   return { track: writer.commit('proxy', 'layer2', source.language), sound: { sampleRate, channels, frames: writer.units } };
