@@ -39,6 +39,8 @@ function variableOf(setting: string): string {
   return name.endsWith('_URL') ? name : `MOLECAST_${name}`;
 }
 
+export const VARIABLES = Object.keys(Settings.shape).map(variableOf);
+
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 }

@@ -22,7 +22,7 @@ function classify(error: unknown): [status: number, detail: string] {
   if (error instanceof ConflictError) return [409, message];
   if (error instanceof InputError) return [422, message];
   if (errorCode(error) === 'ENOENT') return [404, 'there is no such file'];
-  if (['ENOSPC', 'EDQUOT', '53100'].includes(errorCode(error) ?? '')) return [507, 'the disk is full'];
+  if (['ENOSPC', 'EDQUOT', 'EFBIG', '53100'].includes(errorCode(error) ?? '')) return [507, 'the disk is full'];
   if (isOutage(error)) return [503, 'the database is away; try again shortly'];
   // Express, its file sender and Nest give their own refusals a status.
   if (typeof status === 'number' && status >= 400 && status < 500) return [status, message];

@@ -1,5 +1,5 @@
 import { applyDecorators, Delete, Get, HttpCode, Patch, Post } from '@nestjs/common';
-import { ApiBody, ApiOperation, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import { ApiOperation, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { z } from 'zod';
 import * as contract from '../contract.js';
 
@@ -14,6 +14,8 @@ interface Description {
   query?: z.ZodObject;
   /** A schema for JSON, or a media type. */
   body?: z.ZodType | string;
+  /** Of the body, by name. */
+  examples?: Record<string, unknown>;
   gives?: z.ZodType | string;
   /** It gives a page of these. */
   lists?: z.ZodType;
@@ -31,8 +33,10 @@ function jsonSchema(schema: z.ZodType): JsonSchema {
   return named ? { $ref: `#/components/schemas/${named[0]}` } : convert(schema);
 }
 
-function contentOf(what: z.ZodType | string): Record<string, { schema: JsonSchema }> {
-  return typeof what === 'string' ? { [what]: { schema: BINARY } } : { 'application/json': { schema: jsonSchema(what) } };
+function contentOf(what: z.ZodType | string, values?: Record<string, unknown>): Record<string, { schema: JsonSchema }> {
+  const examples = values && { examples: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }])) };
+  const [mediaType, schema] = typeof what === 'string' ? [what, BINARY] : ['application/json', jsonSchema(what)];
+  return { [mediaType]: { schema, ...examples } };
 }
 
 function pageOf(item: z.ZodType): Record<string, { schema: JsonSchema }> {
@@ -50,10 +54,9 @@ export function Route(route: `${keyof typeof METHODS}${string}`, summary: string
   return applyDecorators(
     METHODS[method](path),
     HttpCode(status),
-    ApiOperation({ summary, ...(typeof body === 'string' && { requestBody: { required: true, content: contentOf(body) } }) }),
+    ApiOperation({ summary, ...(body && { requestBody: { required: true, content: contentOf(body, description.examples) } }) }),
     ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ApiParam({ name, type: String })),
     ...parameters,
-    ...(body instanceof z.ZodType ? [ApiBody({ schema: jsonSchema(body) })] : []),
     ApiResponse({ status, description: 'Done.', content: lists ? pageOf(lists) : gives ? contentOf(gives) : undefined }),
     ApiResponse({ status: 'default', description: 'Refused.', content: refusal }),
   );

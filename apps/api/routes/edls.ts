@@ -9,6 +9,7 @@ import { formatFrameRate, parseFrameRate } from '#timecode';
 import { Backend } from '../../worker/backend.js';
 import { DownloadQuery, Edl, EdlQuery, EdlSummary, type Page, PageQuery } from '../contract.js';
 import { bindReels, faultyEdl, readStoredEdl } from '../edl-binding.js';
+import { EDL_EXAMPLE } from '../examples.js';
 import { CheckedQuery, Id, wholeBody } from '../http/input.js';
 import { HttpError } from '../http/problem.js';
 import { Route } from '../http/route.js';
@@ -23,7 +24,9 @@ const MAX_EDL_BYTES = 4 * 2 ** 20;
 export class EdlRoutes {
   constructor(@Inject(Backend) private readonly backend: Backend) {}
 
-  @Route('POST', 'Check and store a CMX 3600 or OpenTimelineIO list', { query: EdlQuery, body: 'text/plain', gives: Edl, status: 201 })
+  @Route('POST', 'Check and store a CMX 3600 or OpenTimelineIO list', {
+    query: EdlQuery, body: 'text/plain', examples: { cmx3600: EDL_EXAMPLE }, gives: Edl, status: 201,
+  })
   async create(@CheckedQuery(EdlQuery) query: z.output<typeof EdlQuery>, @Req() request: Request): Promise<Edl> {
     const given = query.rate === undefined ? undefined : parseFrameRate(query.rate);
     if (query.rate !== undefined && !given) throw new HttpError(400, 'rate: must read like 25, 29.97 or 30000/1001');

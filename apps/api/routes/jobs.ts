@@ -7,6 +7,7 @@ import { Backend } from '../../worker/backend.js';
 import { toLocal } from '../../worker/paths.js';
 import { type CheckedJobRequest, ConformPlan, ConformRequest, Job, JobQuery, JobRequest, type Page, Preset, Report } from '../contract.js';
 import { EventHub } from '../event-hub.js';
+import { JOB_EXAMPLES } from '../examples.js';
 import { checked, CheckedBody, CheckedQuery, Id } from '../http/input.js';
 import { Route } from '../http/route.js';
 import { sendFile } from '../http/send-file.js';
@@ -26,7 +27,7 @@ export class JobRoutes {
     @Inject(ServerThreads) private readonly threads: ServerThreads,
   ) {}
 
-  @Route('POST jobs', 'Submit a job; once it is accepted, it cannot be lost', { body: JobRequest, gives: Job, status: 201 })
+  @Route('POST jobs', 'Submit a job; once accepted, it is never lost', { body: JobRequest, examples: JOB_EXAMPLES, gives: Job, status: 201 })
   @ApiHeader({ name: 'idempotency-key', required: false, description: 'The same key and request give the same job.' })
   async submit(@CheckedBody(JobRequest) request: CheckedJobRequest, @Headers('idempotency-key') header?: string): Promise<Job> {
     const { catalog, config, dispatcher } = this.backend;
