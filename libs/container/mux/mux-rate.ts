@@ -16,7 +16,7 @@ const LEAST_SOUND_PES_BITS = 8 * 1500;
 const AES3_PAIR_RATE = 2 * 28 * 48_000;
 const AES3_PES_RATE = 50;
 /** For a track whose rate cannot be measured. */
-const USUAL_RATES: Partial<Record<SideDescription['kind'], number>> = { audio: 640e3, teletext: 450e3, subtitles: 100e3 };
+const USUAL_RATES: Partial<Record<SideDescription['kind'], number>> = { audio: 640e3, teletext: 450e3, subtitles: 192e3 };
 const USUAL_DATA_RATE = 15e3;
 const MEASURED_SECONDS = 10;
 const RATE_STEP = 10_000;

@@ -27,6 +27,7 @@ export interface MultiplexLayout {
   sideTracks: readonly SideDescription[];
   programme: OutputProgramme;
   muxRate?: number;
+  navigationPacks?: boolean;
   /** What messages call the output. */
   name: string;
 }
@@ -35,8 +36,9 @@ export interface MultiplexLayout {
 export interface MuxUnit {
   pes?: PesFields;
   parts: readonly Uint8Array[];
-  /** Whether decoding can start here. */
+  /** For video, whether decoding can start here. For sound, whether it follows a gap and so needs a stamp of its own. */
   isEntry?: boolean;
+  isFieldPair?: boolean;
 }
 
 /** One stream's progress, in the packetiser's own count of bytes. */

@@ -30,16 +30,19 @@ export interface ScheduleOptions {
   startTicks?: number;
   /** Bits a second. It makes a transport stream's rate constant. */
   muxRate?: number;
+  /** Starts each GOP of a program stream with an empty navigation pack, for a DVD authoring tool to fill in. */
+  navigationPacks?: boolean;
 }
 
 export type PacketiserFactory = (layout: MultiplexLayout, lanes: readonly Lane[]) => Packetiser;
 
 /** The most that video is sent at, and the most of it that may wait in the decoder. */
-function videoLimits(format: VideoFormat): Pick<MultiplexLayout, 'videoRate' | 'videoBufferBytes'> {
+function videoLimits(format: VideoFormat): Pick<MultiplexLayout, 'videoRate' | 'videoBufferBytes'> & { burstRate: number } {
   const level = levelLimits(format);
   const isStated = statesRate(format);
   return {
     videoRate: isStated ? RATE_MARGIN * format.bitRate : level.bitRate,
+    burstRate: level.isHigh ? 0 : level.bitRate / RATE_MARGIN,
     videoBufferBytes: Math.floor((isStated ? format.vbvBufferBits : level.vbvBufferBits) / 8 + multiplexAllowanceBytes(level) / 3),
   };
 }
@@ -72,7 +75,7 @@ export class Scheduler {
     private readonly options: ScheduleOptions,
   ) {
     const { format } = first;
-    const { name, muxRate, programme = {} } = options;
+    const { name, muxRate, navigationPacks, programme = {} } = options;
     this.format = format;
     this.limits = videoLimits(format);
     const gridTicks = fieldTicks(format) * (format.progressiveSequence ? 2 : 1);
@@ -83,7 +86,7 @@ export class Scheduler {
     const startTicks = Math.min(first.dts - fillTicks, ...feeds.map((feed) => feed.startTicks));
     this.slice = Math.floor((startTicks - first.dts) / this.sliceTicks) - 1;
     this.startClock = options.startTicks ?? Math.max(DEFAULT_START_CLOCK, Math.ceil(LEAST_CLOCK - this.edge(this.slice)));
-    const layout = { ...this.limits, format, sideTracks: feeds.map((feed) => feed.description), programme, muxRate, name };
+    const layout = { ...this.limits, format, sideTracks: feeds.map((feed) => feed.description), programme, muxRate, navigationPacks, name };
     this.packetiser = newPacketiser(layout, [this.video, ...feeds.map((feed) => feed.lane)]);
     this.enqueuers = feeds.map((_, n) => (unit) => this.packetiser.enqueue(n + 1, unit));
     // The first slice is for the tables alone, so that a reader has them before anything that they describe.
@@ -93,7 +96,7 @@ export class Scheduler {
   add({ data, pts, dts, secondFieldOffset, isEntry, format }: StampedFrame): void {
     if (format !== this.format) this.limits = videoLimits((this.format = format));
     const pes = { streamId: FIRST_VIDEO_STREAM, pts: this.startClock + pts, dts: this.startClock + dts, aligned: true };
-    this.packetiser.enqueue(0, { pes, parts: [data], isEntry });
+    this.packetiser.enqueue(0, { pes, parts: [data], isEntry, isFieldPair: secondFieldOffset > 0 });
     const endBytes = this.video.queuedBytes;
     if (secondFieldOffset) this.pictures.push({ dts, endBytes: endBytes - data.length + secondFieldOffset });
     this.pictures.push({ dts: secondFieldOffset ? dts + fieldTicks(format) : dts, endBytes });
@@ -111,6 +114,12 @@ export class Scheduler {
     this.packetiser.finish();
   }
 
+  /** A constant-rate multiplex has room to use or waste, so there video catches up as fast as the T-STD takes it. */
+  private get sendingRate(): number {
+    const { videoRate, burstRate } = this.limits;
+    return this.options.muxRate ? Math.max(videoRate, burstRate) : videoRate;
+  }
+
   private edge(slice: number): number {
     return this.firstDts + slice * this.sliceTicks;
   }
@@ -120,7 +129,7 @@ export class Scheduler {
     const from = this.edge(this.slice);
     const to = from + this.sliceTicks;
     while (pictures.length > 0 && pictures[0].dts <= from + ROUNDING_TICKS) this.decodedBytes = pictures.shift()?.endBytes ?? 0;
-    const sliceBytes = (this.limits.videoRate * this.sliceTicks) / TICKS_PER_SECOND / 8 + PES_HEADER_ALLOWANCE_BYTES;
+    const sliceBytes = (this.sendingRate * this.sliceTicks) / TICKS_PER_SECOND / 8 + PES_HEADER_ALLOWANCE_BYTES;
     // Rounding up to whole packets is paid back in the next slice, but rate that went unused is not saved up.
     this.allowedBytes = Math.min(this.allowedBytes, video.sentBytes) + sliceBytes;
     const mostBytes = Math.min(this.allowedBytes, this.decodedBytes + this.limits.videoBufferBytes);

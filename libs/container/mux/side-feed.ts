@@ -1,5 +1,6 @@
 // When each side track's bytes should be sent, so that its T-STD buffer neither overflows nor runs dry.
 import { FIRST_AUDIO_STREAM, PRIVATE_STREAM_1, wrapClock } from '../pes.js';
+import { PACK_BYTES } from '../ps/write.js';
 import { sealSection } from '../ts/sections.js';
 import { STREAM_TYPE } from '../ts/tables.js';
 import { type SideDescription, type SideUnit, TICKS_PER_SECOND } from '../types.js';
@@ -12,6 +13,9 @@ const PEAK_RATES: Partial<Record<SideDescription['kind'], number>> = { layer2: 2
 const MAX_GROUP_TICKS = 125 * MILLISECOND;
 const MAX_GROUP_BYTES = 3000;
 const MAX_SOUND_LEAD_TICKS = 150 * MILLISECOND;
+/** In a program stream, sound is early enough to fill a pack and still be this far ahead, but never waits a second. */
+const PACK_LEAD_TICKS = 31 * MILLISECOND;
+const MAX_PACK_LEAD_TICKS = 900 * MILLISECOND;
 /** Whole packets are sent, so on average a lane is half of one ahead of its target. */
 const MEAN_EXCESS_BYTES = 92;
 /** EN 300 472 4.2 fixes the header's size, and has a packet arrive in the 40 ms before its PTS. */
@@ -24,6 +28,7 @@ const OTHER_MAX_WINDOW_TICKS = 40 * MILLISECOND;
 const USABLE_SHARE = 0.75;
 /** A unit this far before the first picture, or after all that has been sent, is left out: waiting for it would pad the stream. */
 const MAX_GAP_TICKS = 10 * TICKS_PER_SECOND;
+const ROUNDING_TICKS = 2;
 const SPLICE_INFO_TABLE = 0xfc;
 const SPLICE_HEADER_BYTES = 18;
 
@@ -50,7 +55,9 @@ function withClockMoved(section: Uint8Array, shiftTicks: number): Uint8Array {
   return sealSection(moved);
 }
 
-const isSendable = ({ timeTicks, durationTicks }: SideUnit): boolean => timeTicks >= -MAX_GAP_TICKS && durationTicks <= MAX_GAP_TICKS;
+function isSendable({ timeTicks, durationTicks, data }: SideUnit): boolean {
+  return timeTicks >= -MAX_GAP_TICKS && durationTicks <= MAX_GAP_TICKS && data.length > 0;
+}
 
 export class SideFeed {
   readonly lane: Lane;
@@ -60,10 +67,11 @@ export class SideFeed {
   private readonly units: Iterator<SideUnit>;
   private peeked: SideUnit | undefined;
   private next: Parcel | undefined;
+  private endTicks = -Infinity;
   private current = { fromTicks: -Infinity, toTicks: -Infinity, startBytes: 0 };
 
   /** `soundNumber` counts the MPEG sound tracks before this one. */
-  constructor({ description, units }: OutputTrack, private readonly groupsFrames: boolean, private readonly soundNumber: number) {
+  constructor({ description, units }: OutputTrack, private readonly isTransport: boolean, private readonly soundNumber: number) {
     this.description = description;
     this.lane = newLane(PEAK_RATES[description.kind]);
     this.units = units[Symbol.iterator]();
@@ -120,7 +128,7 @@ export class SideFeed {
   private soundParcel(first: SideUnit): Parcel {
     const units = [first];
     let [endTicks, sizeBytes] = [first.timeTicks + first.durationTicks, first.data.length];
-    while (this.groupsFrames && this.peeked && Math.abs(this.peeked.timeTicks - endTicks) < 2) {
+    while (this.isTransport && this.peeked && Math.abs(this.peeked.timeTicks - endTicks) < ROUNDING_TICKS) {
       if (sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES || endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS) break;
       endTicks += this.peeked.durationTicks;
       sizeBytes += this.peeked.data.length;
@@ -128,6 +136,10 @@ export class SideFeed {
       this.pull();
     }
     const frameBytes = first.data.length;
+    if (!this.isTransport) {
+      const lead = Math.min(MAX_PACK_LEAD_TICKS, PACK_LEAD_TICKS + first.durationTicks * (1 + PACK_BYTES / frameBytes));
+      return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
+    }
     const spareBytes = Math.max(0, (soundBufferBytes(this.description, frameBytes) - frameBytes) / 2 - MEAN_EXCESS_BYTES);
     const lead = first.durationTicks + Math.min(MAX_SOUND_LEAD_TICKS, (first.durationTicks * spareBytes) / frameBytes);
     return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
@@ -146,6 +158,8 @@ export class SideFeed {
       aligned: kind !== 'private' && kind !== 'audio',
       leastHeaderBytes: kind === 'teletext' ? TELETEXT_HEADER_BYTES : 0,
     };
-    return { pes, parts };
+    const followsGap = !this.isTransport && Math.abs(timeTicks - this.endTicks) >= ROUNDING_TICKS;
+    this.endTicks = timeTicks + units[0].durationTicks;
+    return { pes, parts, isEntry: followsGap };
   }
 }

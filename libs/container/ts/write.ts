@@ -13,6 +13,7 @@ const PAYLOAD_BYTES = 184;
 const TABLE_INTERVAL_TICKS = 0.075 * TICKS_PER_SECOND;
 const SYSTEM_PEAK_RATE = 1e6;
 const FLUSH_BYTES = 192 * 1024;
+const MAX_BACKLOG_BYTES = 2 ** 20;
 const FIRST_QUEUE_BYTES = 16 * 1024;
 
 // The words of the kernel's Lane record, and the word before each unit in its queue.
@@ -43,7 +44,7 @@ export class TransportPacketiser implements Packetiser {
   private tablesDue = -Infinity;
   private packetCount = 0;
 
-  constructor(layout: MultiplexLayout, lanes: readonly Lane[], private readonly sink: ByteSink) {
+  constructor(private readonly layout: MultiplexLayout, lanes: readonly Lane[], private readonly sink: ByteSink) {
     this.muxRate = layout.muxRate;
     this.tables = programmeTables(layout);
     this.lanes = [...lanes, newLane(SYSTEM_PEAK_RATE), newLane(SYSTEM_PEAK_RATE)];
@@ -76,13 +77,15 @@ export class TransportPacketiser implements Packetiser {
     if (fromClock >= this.tablesDue) this.queueTables(fromClock);
     const room = muxRate ? Math.floor(((toClock - this.firstClock) * muxRate) / TICKS_PER_SECOND / PACKET_BITS) - this.packetCount : Infinity;
     // The first packet is the video's whether or not it has anything to send.
-    let others = 0;
-    for (let n = lanes.length - 1; n > 0; n--) {
+    let packets = 0;
+    const allotSide = (n: number, takenPackets: number): number => {
       const most = Math.max(1, Math.floor((lanes[n].peakRate * (toClock - fromClock)) / TICKS_PER_SECOND / PACKET_BITS));
-      others += this.allot(n, Math.min(most, room - 1 - others));
-    }
-    const videoPackets = this.allot(0, room - others);
-    const total = muxRate ? room : others + Math.max(1, videoPackets);
+      return this.allot(n, Math.min(most, room - takenPackets));
+    };
+    for (let n = lanes.length - 1; n > 0; n--) if (!this.canWait(n)) packets += allotSide(n, packets + 1);
+    packets += Math.max(1, this.allot(0, room - packets));
+    for (let n = lanes.length - 1; n > 0; n--) if (this.canWait(n)) packets += allotSide(n, packets);
+    const total = muxRate ? room : packets;
     const clock = muxRate ? this.firstClock + (this.packetCount * PACKET_BITS * TICKS_PER_SECOND) / muxRate : fromClock;
     const period = CLOCK_PERIOD * PCR_PER_TICK;
     const pcr = ((Math.round(clock * PCR_PER_TICK) % period) + period) % period;
@@ -95,6 +98,12 @@ export class TransportPacketiser implements Packetiser {
     const { address, filled } = this.output;
     this.output.filled = 0;
     if (filled) this.sink(this.bytes.subarray(address, address + filled));
+  }
+
+  /** Carousels and the like have no deadline, so they get what the video leaves, until too much of them is held. */
+  private canWait(lane: number): boolean {
+    const { queuedBytes, sentBytes } = this.lanes[lane];
+    return this.layout.sideTracks[lane - 1]?.kind === 'sections' && queuedBytes - sentBytes < MAX_BACKLOG_BYTES;
   }
 
   /** Gives a lane the packets that its target takes, up to a limit. */
