@@ -1,13 +1,13 @@
 // Puts a segment's pictures end to end, with the stuffing and the vbv_delays that their new sizes call for.
+import { TICKS_PER_SECOND } from '#container';
 import { restamp, VARIABLE_RATE_DELAY } from '#video';
+import type { ByteRun } from './byte-run.js';
 import type { Room } from './types.js';
-
-const TICKS_PER_SECOND = 90_000;
 
 export interface KeyedPicture {
   /** Its headers and slices, and what follows its stuffing: a sequence_end_code, if anything. */
-  content: Uint8Array;
-  trailer: Uint8Array;
+  contentBytes: number;
+  trailerBytes: number;
   /** Without stuffing, less the source's size. */
   extraBits: number;
   room: Room;
@@ -40,22 +40,39 @@ function chooseStuffing(pictures: readonly KeyedPicture[], startDebtBits: number
   });
 }
 
-export function assemble(pictures: readonly KeyedPicture[], constantRate: boolean, startDebtBits: number, endDebtBits: number): Assembly {
-  const stuffing = constantRate ? chooseStuffing(pictures, startDebtBits, endDebtBits) : [];
-  const sizesBytes = pictures.map(({ content, trailer }, n) => content.length + (stuffing[n] ?? 0) + trailer.length);
-  const data = new Uint8Array(sizesBytes.reduce((sum, size) => sum + size, 0));
-  const debtsBits: number[] = [];
+/** Opens gaps of zeros between the pictures, in place. */
+function insertStuffing(bytes: ByteRun, pictures: readonly KeyedPicture[], stuffing: readonly number[]): Uint8Array {
+  let end = bytes.length;
+  let shift = stuffing.reduce((sum, size) => sum + size, 0);
+  const data = bytes.resize(end + shift);
+  for (let n = pictures.length - 1; shift > 0; n--) {
+    const gap = end - pictures[n].trailerBytes;
+    const start = gap - pictures[n].contentBytes;
+    data.copyWithin(gap + shift, gap, end);
+    shift -= stuffing[n];
+    if (shift) data.copyWithin(start + shift, start, gap);
+    data.fill(0, gap + shift, gap + shift + stuffing[n]);
+    end = start;
+  }
+  return data;
+}
+
+/** `bytes` holds the pictures end to end, with no stuffing. */
+export function assemble(
+  bytes: ByteRun, pictures: readonly KeyedPicture[], constantRate: boolean, startDebtBits: number, endDebtBits: number,
+): Assembly {
+  const stuffing = constantRate ? chooseStuffing(pictures, startDebtBits, endDebtBits) : pictures.map(() => 0);
+  const assembly: Assembly = { data: insertStuffing(bytes, pictures, stuffing), sizesBytes: [], debtsBits: [] };
   let [at, debtBits] = [0, startDebtBits];
-  pictures.forEach(({ content, trailer, extraBits, room, vbvDelay, bitRate }, n) => {
-    data.set(content, at);
+  pictures.forEach(({ contentBytes, trailerBytes, extraBits, room, vbvDelay, bitRate }, n) => {
     if (constantRate && debtBits && vbvDelay !== VARIABLE_RATE_DELAY) {
       const ticks = vbvDelay - Math.round((debtBits * TICKS_PER_SECOND) / bitRate);
-      restamp(data, { vbvDelay: Math.min(Math.max(ticks, 0), VARIABLE_RATE_DELAY - 1) }, at);
+      restamp(assembly.data, { vbvDelay: Math.min(Math.max(ticks, 0), VARIABLE_RATE_DELAY - 1) }, at);
     }
-    at += sizesBytes[n];
-    data.set(trailer, at - trailer.length);
-    debtsBits.push(debtBits);
-    debtBits = Math.max(debtBits + extraBits + 8 * (stuffing[n] ?? 0) - room.spareBits, -room.creditBits);
+    assembly.sizesBytes.push(contentBytes + stuffing[n] + trailerBytes);
+    assembly.debtsBits.push(debtBits);
+    at += assembly.sizesBytes[n];
+    debtBits = Math.max(debtBits + extraBits + 8 * stuffing[n] - room.spareBits, -room.creditBits);
   });
-  return { data, sizesBytes, debtsBits };
+  return assembly;
 }

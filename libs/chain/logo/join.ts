@@ -1,12 +1,12 @@
 // Writes the keyed segments between the frames that the logo does not reach, and reports.
 import { streamCodedFrames, type VideoMedia } from '#container';
+import { macroblockRows } from '#video';
 import { passThrough, ProgrammeWriter } from '../output/index.js';
 import type { FrameReport, Plan, SegmentOutput } from '../runner/job.js';
 import { ignoresItsBuffer } from './room.js';
 import { findShowing, gainsOf } from './showing.js';
 import type { LogoReport, LogoSpec } from './spec.js';
 import type { LogoShared, LogoSummary } from './types.js';
-import { macroblockRows } from '#video';
 
 type Outputs = AsyncIterable<SegmentOutput<LogoSummary>>;
 
@@ -59,7 +59,7 @@ export async function joinLogo(plan: Plan<LogoSpec, LogoShared>, media: VideoMed
     const frame = keyed[coded - shared.first];
     if (!frame) return { type, bits: 8 * sizeBytes, bufferBits, cloned: columns * rows, refitted: 0, fresh: 0 };
     const { cloned, refitted, fresh, map } = frame;
-    return { type, bits: 8 * frame.sizeBytes, bufferBits: bufferBits - frame.debtBits, cloned, refitted, fresh, ...(map && { map }) };
+    return { type, bits: 8 * frame.sizeBytes, bufferBits: bufferBits - frame.debtBits, cloned, refitted, fresh, map };
   });
   const [cloned, refitted, fresh] = (['cloned', 'refitted', 'fresh'] as const).map((name) => sumOf(pictures, (picture) => picture[name]));
   const yielded = { macroblocks: sumOf(keyed, (frame) => frame.yielded), frames: sumOf(keyed, (frame) => Number(frame.yielded > 0)) };

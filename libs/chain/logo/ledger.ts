@@ -48,8 +48,8 @@ function entriesOf({ frames, leadIn }: LogoSegment): Entry[] {
     if (n > 0 && n < leadIn) return [];
     const endsGop = (frames[n + 1]?.type ?? 'I') === 'I' && frames[n + 2]?.type !== 'B';
     const role = n < leadIn ? 'taken over' : boundary && n > 0 ? 'handed on' : 'own';
-    const entry = { shown: Boolean(logo), unreferenced: !boundary && (type === 'B' || endsGop), boundary, role } as const;
-    return rooms.map((room, field) => ({ ...entry, room, type: field && type === 'I' ? 'P' : type }));
+    const [shown, unreferenced] = [Boolean(logo), !boundary && (type === 'B' || endsGop)];
+    return rooms.map((room, field): Entry => ({ type: field && type === 'I' ? 'P' : type, room, shown, unreferenced, boundary, role }));
   });
 }
 
@@ -92,8 +92,9 @@ export class Ledger {
     const { reserveBits, yieldBits, mayYield } = this.austerity;
     const freeBits = this.ceilings[this.next] + room.stuffingBits + this.handedOnBits - this.debtBits;
     const choice = this.rate.choose(type, sourceScale, this.left, freeBits - reserveBits - MARGIN_SHARE * this.recentSpendBits);
+    const { coarsestScale } = choice;
     return {
-      ...choice, ...(mayYield && { scale: choice.coarsestScale }), mayYield, yieldBits: unreferenced ? yieldBits / this.unreferencedCount : 0,
+      scale: mayYield ? coarsestScale : choice.scale, coarsestScale, mayYield, yieldBits: unreferenced ? yieldBits / this.unreferencedCount : 0,
       softBits: this.safeDebts[this.next] - this.debtBits, hardBits: this.limitBits() - this.debtBits,
     };
   }

@@ -38,6 +38,7 @@ export class PictureKeyer {
   /** The scale that it was last coded at. */
   scale = 0;
   private readonly workspace: Workspace;
+  private readonly statuses: number;
   private yieldRatio = YIELD_RATIO;
 
   /** Marks the picture. The kernel holds one picture's marks, so finish with this before starting another. */
@@ -46,13 +47,14 @@ export class PictureKeyer {
     private readonly surroundings: Surroundings,
   ) {
     this.workspace = studio.workspace;
+    this.statuses = studio.statuses + (picture.secondField ? picture.macroblockCount : 0);
     const { exports } = this.workspace;
-    const key = logo && studio.keys[logo.overlay];
-    const { y = 0, height = 0 } = key?.keyer.area ?? {};
+    const keyer = logo && studio.keyers[logo.overlay];
+    const { y = 0, height = 0 } = keyer?.area ?? {};
     const { mayUseDualPrime } = surroundings;
-    if (!exports.markReach(picture.address, sheet.address, key?.coverage ?? 0, y / 16, (y + height) / 16, mayUseDualPrime, sheet.readerScratch)) return;
+    if (!exports.markReach(picture.address, sheet.address, keyer?.coverage ?? 0, y / 16, (y + height) / 16, mayUseDualPrime, sheet.readerScratch)) return;
     this.lost = sheet.meetNeeds();
-    key?.keyer.blend(studio.keyed, sheet.source, picture.header.progressiveFrame, logo?.gains);
+    keyer?.blend(studio.keyed, sheet.source, picture.header.progressiveFrame, logo?.gains);
     exports.narrowReach(picture.address, sheet.address, studio.keyed.address);
   }
 
@@ -64,8 +66,9 @@ export class PictureKeyer {
 
   get totals(): Totals {
     const values = this.workspace.kernel.int32s(this.workspace.exports.keyingTotals(), TOTALS_COUNT);
-    const [recoded, oldScales, spentBits, yielded, copiedSlices, rewrittenSlices] = values;
-    return { recoded, oldScales, spentBits, yielded, copiedSlices, rewrittenSlices };
+    return {
+      recoded: values[0], oldScales: values[1], spentBits: values[2], yielded: values[3], copiedSlices: values[4], rewrittenSlices: values[5],
+    };
   }
 
   /**
@@ -81,17 +84,15 @@ export class PictureKeyer {
     for (;;) {
       const slices = this.write();
       const extraBits = 8 * slices.length - hadBits;
-      const mayCoarsen = this.totals.recoded > 0 && this.scale < terms.coarsestScale;
-      if (mayCoarsen && extraBits > Math.min(terms.softBits, terms.hardBits)) this.scale = Math.min(this.scale * SCALE_STEP, terms.coarsestScale);
+      if (extraBits <= Math.min(terms.softBits, terms.hardBits)) return slices;
+      if (this.totals.recoded && this.scale < terms.coarsestScale) this.scale = Math.min(this.scale * SCALE_STEP, terms.coarsestScale);
       else if (extraBits <= terms.hardBits || !terms.mayYield || !this.squeeze(extraBits - terms.hardBits)) return slices;
     }
   }
 
-  /** Records what changed, for the pictures that predict from this one. Gives each macroblock's `Status`. */
-  finish(): Uint8Array {
-    const { kernel, exports } = this.workspace;
-    exports.finishKeying(this.picture.address, this.sheet.address, this.studio.statuses);
-    return kernel.bytes(this.studio.statuses, this.picture.macroblockCount).slice();
+  /** Records what changed, for the pictures that predict from this one. Leaves its part of `studio.statuses`. */
+  finish(): void {
+    this.workspace.exports.finishKeying(this.picture.address, this.sheet.address, this.statuses);
   }
 
   /** False once nothing more can be saved. */
@@ -135,7 +136,7 @@ export class PictureKeyer {
     const { exports, kernel, output, scratch } = this.workspace;
     const most = picture.macroblockCount * MAX_CODED_MACROBLOCK_BYTES + picture.endOffset - picture.startOffset;
     const [to, scratchEnd] = [output.reserve(most), scratch.reserve(most) + most];
-    exports.configureRewrite(studio.keyed.address, this.surroundings.directions, this.scale, this.yieldRatio, studio.statuses);
+    exports.configureRewrite(studio.keyed.address, this.surroundings.directions, this.scale, this.yieldRatio, this.statuses);
     return kernel.bytes(to, exports.rewriteSlices(picture.address, this.sheet.address, scratchEnd, to));
   }
 }

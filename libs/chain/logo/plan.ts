@@ -73,7 +73,7 @@ export async function planLogo(spec: LogoSpec, media: VideoMedia, showing: Showi
   const rooms = measureRooms(video);
   const plans = frames.map((frame): FramePlan => {
     const gains = gainsOf(showing, frame);
-    return { type: frame.type, rooms: rooms[frame.coded], ...(gains && { logo: { overlay: overlayPlaces.get(frame.sequence) ?? 0, gains } }) };
+    return { type: frame.type, rooms: rooms[frame.coded], logo: gains && { overlay: overlayPlaces.get(frame.sequence) ?? 0, gains } };
   });
   const boundaries = chooseBoundaries(frames, shown);
   const logoShare = (overlays[0].width * overlays[0].height) / (format.width * format.height);

@@ -1,11 +1,10 @@
 // The room that the source leaves in the decoder's buffer.
-import type { VideoTrack } from '#container';
-import { BufferModel, channelOf, fullLevelBits, RemovalClock } from '#video';
+import { TICKS_PER_SECOND, type VideoTrack } from '#container';
+import { bitsPerField, BufferModel, channelOf, fullLevelBits, RemovalClock } from '#video';
 import type { Room } from './types.js';
 
 /** A level is known only to a tick of vbv_delay, so the buffer is not used to its last bit. */
 const MARGIN_TICKS = 3;
-const TICKS_PER_SECOND = 90_000;
 const UNLIMITED: Room = { slackBits: 2 ** 30, creditBits: 0, spareBits: 2 ** 30, stuffingBits: 0 };
 
 /** Encoders that are given no rate write a buffer size that means nothing. */
@@ -13,29 +12,31 @@ export function ignoresItsBuffer({ constantRate, frames, sequences }: VideoTrack
   return !constantRate && frames.some((frame) => !frame.secondFieldOffset && 8 * frame.sizeBytes > sequences[frame.sequence].format.vbvBufferBits);
 }
 
+/** Passes one of the source's pictures through the buffer. */
+function roomOf(buffer: BufferModel, sizeBytes: number, stuffingBytes: number, fields: number): Room {
+  const { channel, levelBits } = buffer;
+  const marginBits = channel.constantRate ? Math.ceil((MARGIN_TICKS * channel.bitRate) / TICKS_PER_SECOND) : 0;
+  const bits = Math.min(8 * sizeBytes, levelBits);
+  buffer.remove(bits, fields);
+  return {
+    slackBits: Math.max(0, Math.floor(levelBits - bits - marginBits)),
+    creditBits: Math.max(0, Math.floor(fullLevelBits(channel) - buffer.levelBits - marginBits)),
+    spareBits: Math.max(0, Math.floor(levelBits - bits + fields * bitsPerField(channel) - buffer.levelBits)),
+    stuffingBits: 8 * stuffingBytes,
+  };
+}
+
 /** For each frame in coded order, the room at each of its pictures. */
 export function measureRooms(video: VideoTrack): Room[][] {
   const { frames, sequences, constantRate } = video;
   if (ignoresItsBuffer(video)) return frames.map((frame) => (frame.secondFieldOffset ? [UNLIMITED, UNLIMITED] : [UNLIMITED]));
   const clock = new RemovalClock(video.format.lowDelay);
-  return frames.map((frame) => {
-    const channel = channelOf(sequences[frame.sequence].format, constantRate);
-    const marginBits = constantRate ? Math.ceil((MARGIN_TICKS * channel.bitRate) / TICKS_PER_SECOND) : 0;
-    let levelBits = frame.bufferBits;
-    const pass = (sizeBytes: number, stuffingBytes: number, fields: number): Room => {
-      const slackBits = Math.max(0, Math.floor(levelBits - 8 * sizeBytes - marginBits));
-      const unbounded = new BufferModel({ ...channel, constantRate: true }, levelBits);
-      unbounded.remove(Math.min(8 * sizeBytes, levelBits), fields);
-      const belowFull = fullLevelBits(channel) - unbounded.levelBits;
-      levelBits = Math.min(unbounded.levelBits, channel.vbvBufferBits);
-      return {
-        slackBits, creditBits: Math.max(0, Math.floor(belowFull - marginBits)),
-        spareBits: constantRate ? 0 : Math.max(0, Math.floor(-belowFull)), stuffingBits: 8 * stuffingBytes,
-      };
-    };
-    const fields = clock.fieldsAfter(frame.type, frame.fields);
-    if (!frame.secondFieldOffset) return [pass(frame.sizeBytes, frame.stuffingBytes, fields)];
-    return [pass(frame.secondFieldOffset, 0, 1), pass(frame.sizeBytes - frame.secondFieldOffset, frame.stuffingBytes, fields - 1)];
+  const channels = sequences.map(({ format }) => channelOf(format, constantRate));
+  return frames.map(({ sequence, bufferBits, type, fields, sizeBytes, stuffingBytes, secondFieldOffset }) => {
+    const buffer = new BufferModel(channels[sequence], bufferBits);
+    const after = clock.fieldsAfter(type, fields);
+    if (!secondFieldOffset) return [roomOf(buffer, sizeBytes, stuffingBytes, after)];
+    return [roomOf(buffer, secondFieldOffset, 0, 1), roomOf(buffer, sizeBytes - secondFieldOffset, stuffingBytes, after - 1)];
   });
 }
 

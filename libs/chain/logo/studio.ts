@@ -1,22 +1,19 @@
 // The kernel memory that keying needs. Setting it up is slow beside a segment's work, so a thread keeps the last one.
 import { PictureRecoder, plainPictureHeader, type Raster, type SequenceHeader, type VideoFrame, Workspace } from '#video';
+import { ByteRun } from './byte-run.js';
 import { Keyer, type Overlay } from './overlay/index.js';
-
-export interface Key {
-  keyer: Keyer;
-  /** The address of the keyer's coverage. */
-  coverage: number;
-}
 
 let spare: { signature: string; studio: Studio } | undefined;
 
 export class Studio {
   readonly workspace: Workspace;
   /** One for each overlay. */
-  readonly keys: Key[];
+  readonly keyers: Keyer[];
+  /** A segment's output. */
+  readonly bytes = new ByteRun();
   /** The source with the logo on it, where the logo is. */
   readonly keyed: VideoFrame;
-  /** The address of a byte for each macroblock. */
+  /** The address of each macroblock's `Status`, a second field's after the first's. */
   readonly statuses: number;
 
   constructor(raster: Raster, overlays: readonly Overlay[]) {
@@ -28,11 +25,7 @@ export class Studio {
     const headers = { sequence, hasSequenceHeader: false, picture: plainPictureHeader(sequence), matrices: sequence.matrices, units: [], slicesOffset: 0 };
     new PictureRecoder(this.workspace, { headers, secondField: false, wanted: this.keyed, directions: 0, effort: 'normal', quantiser: 'map' }).release();
     this.statuses = kernel.allocate(columns * rows);
-    this.keys = overlays.map((overlay) => {
-      const key = { keyer: new Keyer(this.workspace, overlay), coverage: kernel.allocate(columns * rows) };
-      kernel.bytes(key.coverage, columns * rows).set(key.keyer.coverage());
-      return key;
-    });
+    this.keyers = overlays.map((overlay) => new Keyer(this.workspace, overlay));
   }
 }
 

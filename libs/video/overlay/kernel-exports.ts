@@ -3,6 +3,9 @@ export interface OverlayExports {
   keyPlane(
     to: number, from: number, stride: number, fill: number, key: number, width: number, height: number, topGain: number, bottomGain: number,
   ): void;
+  describeImage(rgba: number, x: number, y: number, width: number, height: number, red: number, green: number, blue: number, black: number): void;
+  makeLayer(fill: number, key: number, width: number, height: number, across: number, down: number): void;
+  markCoverage(coverage: number, columns: number): void;
   sheetBytes(frameRows: number): number;
   describeSheet(sheet: number, output: number, forward: number, backward: number): void;
   needWholeSheet(sheet: number, columns: number, frameRows: number): void;

@@ -6,105 +6,72 @@ import { type Area, type Overlay, overlayPixels } from './overlay.js';
 /** How much of the overlay shows in the top field's lines and in the bottom's, from 0 to 1. */
 export type FieldGains = readonly [top: number, bottom: number];
 
-/** The luma samples that make up one of a plane's: each one's place, and its weight. */
-type Taps = (place: number) => [number, number][];
-
-/** The addresses of one plane's fill and key. */
+/** One plane's part of the area: where it starts in a frame, and the addresses of its fill and its key. */
 interface Layer {
+  offset: number;
+  stride: number;
+  width: number;
+  height: number;
   fill: number;
   key: number;
 }
 
+/** As in libs/kernel/assembly/video/overlay/layer.ts. */
+const Siting = { same: 0, between: 1, cosited: 2, byField: 3 } as const;
 const GAIN_ONE = 256;
-
-const same: Taps = (place) => [[place, 1]];
-const between: Taps = (place) => [[2 * place, 0.5], [2 * place + 1, 0.5]];
-const cosited: Taps = (place) => [[2 * place - 1, 0.25], [2 * place, 0.5], [2 * place + 1, 0.25]];
-/** H.262 figure 6-2: a field's chroma line lies a quarter of the way between two of that field's luma lines. */
-const byField: Taps = (place) => (place & 1 ? [[2 * place - 1, 0.25], [2 * place + 1, 0.75]] : [[2 * place, 0.75], [2 * place + 2, 0.25]]);
 
 export class Keyer {
   /** The whole macroblocks around the overlay. No sample outside them changes. */
   readonly area: Area;
-  private readonly rgba: Uint8Array;
+  /** The address of a byte for each of the frame's macroblocks: 1 where the overlay shows in it. */
+  readonly coverage: number;
+  private readonly pixels: number;
   /** The three planes' layers, by whether the frame is progressive. */
   private readonly layers = new Map<boolean, Layer[]>();
 
   constructor(private readonly workspace: Workspace, private readonly overlay: Overlay) {
+    const { kernel, exports, columns, rows, raster } = workspace;
     // A field picture's macroblock spans 32 of the frame's lines.
-    const lines = workspace.raster.progressiveSequence ? 16 : 32;
+    const lines = raster.progressiveSequence ? 16 : 32;
     const [x, y] = [overlay.x & -16, overlay.y & -lines];
     this.area = { x, y, width: (overlay.x + overlay.width - x + 15) & -16, height: (overlay.y + overlay.height - y + lines - 1) & -lines };
-    this.rgba = overlayPixels(overlay);
+    const rgba = overlayPixels(overlay);
+    this.pixels = kernel.allocate(rgba.length);
+    this.coverage = kernel.allocate(columns * rows);
+    kernel.bytes(this.pixels, rgba.length).set(rgba);
+    this.describe([0, 0, 0, 0]);
+    exports.markCoverage(this.coverage + (y / 16) * columns + x / 16, columns);
   }
 
   /** Writes `from` with the overlay on it to `to`, within `area` alone. They may be the same frame. */
   blend(to: VideoFrame, from: VideoFrame, progressiveFrame: boolean, gains: FieldGains = [1, 1]): void {
-    const { exports, planes } = this.workspace;
-    const [top, bottom] = gains.map((gain) => Math.round(gain * this.overlay.opacity * GAIN_ONE));
-    this.layersFor(progressiveFrame).forEach(({ fill, key }, n) => {
-      const { offset, stride } = planes[n];
-      const { x, y, width, height } = this.areaIn(n);
-      const at = offset + y * stride + x;
-      exports.keyPlane(to.address + at, from.address + at, stride, fill, key, width, height, top, bottom);
-    });
+    const full = this.overlay.opacity * GAIN_ONE;
+    for (const { offset, stride, width, height, fill, key } of this.layers.get(progressiveFrame) ?? this.makeLayers(progressiveFrame)) {
+      this.workspace.exports.keyPlane(
+        to.address + offset, from.address + offset, stride, fill, key, width, height, Math.round(gains[0] * full), Math.round(gains[1] * full),
+      );
+    }
   }
 
-  /** A byte for each of the frame's macroblocks: 1 where the overlay shows in it. */
-  coverage(): Uint8Array {
-    const { columns, rows } = this.workspace;
+  private describe([red, green, blue, black]: number[]): void {
     const { x, y, width, height } = this.overlay;
-    const covered = new Uint8Array(columns * rows);
-    for (let line = 0; line < height; line++) {
-      for (let n = 0; n < width; n++) if (this.rgba[4 * (line * width + n) + 3]) covered[((y + line) >> 4) * columns + ((x + n) >> 4)] = 1;
-    }
-    return covered;
+    this.workspace.exports.describeImage(this.pixels, x - this.area.x, y - this.area.y, width, height, red, green, blue, black);
   }
 
-  private areaIn(plane: number): Area {
-    const { x, y, width, height } = this.area;
-    const [across, down] = [Number(plane > 0), Number(plane > 0 && this.workspace.raster.chroma === '420')];
-    return { x: x >> across, y: y >> down, width: width >> across, height: height >> down };
-  }
-
-  private layersFor(progressiveFrame: boolean): Layer[] {
-    let layers = this.layers.get(progressiveFrame);
-    if (!layers) {
-      const across = this.overlay.centredChroma ? between : cosited;
-      const down = this.workspace.raster.chroma === '422' ? same : progressiveFrame ? between : byField;
-      layers = componentWeights(this.overlay.matrix).map((weights, n) => this.makeLayer(n, weights, n ? across : same, n ? down : same));
-      this.layers.set(progressiveFrame, layers);
-    }
+  private makeLayers(progressiveFrame: boolean): Layer[] {
+    const { kernel, exports, planes, raster } = this.workspace;
+    const chromaAcross = this.overlay.centredChroma ? Siting.between : Siting.cosited;
+    const chromaDown = raster.chroma === '422' ? Siting.same : progressiveFrame ? Siting.between : Siting.byField;
+    const layers = componentWeights(this.overlay.matrix).map((weights, n): Layer => {
+      const [across, down] = n ? [chromaAcross, chromaDown] : [Siting.same, Siting.same];
+      const [x, width] = [this.area.x, this.area.width].map((length) => (across ? length / 2 : length));
+      const [y, height] = [this.area.y, this.area.height].map((length) => (down ? length / 2 : length));
+      const [fill, key] = [kernel.allocate(width * height), kernel.allocate(width * height)];
+      this.describe(weights);
+      exports.makeLayer(fill, key, width, height, across, down);
+      return { offset: planes[n].offset + y * planes[n].stride + x, stride: planes[n].stride, width, height, fill, key };
+    });
+    this.layers.set(progressiveFrame, layers);
     return layers;
-  }
-
-  /** Colours are weighted by their alpha, so that those of transparent pixels leave no fringe. */
-  private makeLayer(plane: number, weights: number[], across: Taps, down: Taps): Layer {
-    const { kernel } = this.workspace;
-    const { rgba, overlay } = this;
-    const { x, y, width, height } = this.areaIn(plane);
-    const layer = { fill: kernel.allocate(width * height), key: kernel.allocate(width * height) };
-    const [fill, key] = [layer.fill, layer.key].map((address) => kernel.bytes(address, width * height));
-    const within = (taps: [number, number][], start: number, length: number): { at: number; weight: number }[] =>
-      taps.map(([place, weight]) => ({ at: place - start, weight })).filter(({ at }) => at >= 0 && at < length);
-    const columns = Array.from({ length: width }, (_, n) => within(across(x + n), overlay.x, overlay.width));
-    for (let line = 0; line < height; line++) {
-      const lines = within(down(y + line), overlay.y, overlay.height);
-      for (let n = 0; n < width; n++) {
-        let alpha = 0;
-        let colour = 0;
-        for (const row of lines) {
-          for (const column of columns[n]) {
-            const at = 4 * (row.at * overlay.width + column.at);
-            const share = row.weight * column.weight * rgba[at + 3];
-            alpha += share;
-            colour += share * (weights[0] * rgba[at] + weights[1] * rgba[at + 1] + weights[2] * rgba[at + 2] + weights[3]);
-          }
-        }
-        key[line * width + n] = Math.round(alpha);
-        fill[line * width + n] = alpha && Math.round(colour / alpha);
-      }
-    }
-    return layer;
   }
 }

@@ -1,6 +1,8 @@
 export { keyPlane } from './key';
+export { describeImage, makeLayer, markCoverage } from './layer';
 export { keyingTotals } from './marks';
 export { meetNeeds, traceNeeds } from './partial-decode';
 export { finishKeying, markReach, markYielding, narrowReach } from './reach';
-export { configureRewrite, rewriteSlices } from './rewrite';
+export { configureRewrite } from './recode-macroblock';
+export { rewriteSlices } from './rewrite';
 export { describeSheet, isPending, needWholeSheet, sheetBytes } from './sheet';

@@ -1,6 +1,6 @@
 // What is to become of each macroblock of the picture being keyed, and the totals that the host reads.
 import { Picture, picture, selectPicture } from '../picture/picture';
-import { ROW_BYTES, Sheet } from './sheet';
+import { Sheet } from './sheet';
 
 export const UNTOUCHED = 0;
 /** It keeps its bits, though its prediction has moved a little. */
@@ -12,7 +12,9 @@ export const KEYED = 3;
 export const YIELDS = 4;
 
 const MOST_ROWS = 68;
-const MARKS = memory.data(MOST_ROWS * ROW_BYTES, 16);
+const MOST_COLUMNS = 120;
+const MARKS = memory.data(MOST_ROWS * MOST_COLUMNS, 16);
+const ROW_MARKS = memory.data(MOST_ROWS, 16);
 
 /** The host reads these as 32-bit integers, in this order. */
 @unmanaged
@@ -34,29 +36,30 @@ export function keyingTotals(): usize {
 }
 
 @inline
-export function markOf(column: i32, row: i32): i32 {
-  return load<u8>(MARKS + row * ROW_BYTES + column);
+export function markAt(address: i32): i32 {
+  return load<u8>(MARKS + address);
 }
 
 /** The highest mark that a row has had since `clearRowSummary`. */
 @inline
 export function rowMark(row: i32): i32 {
-  return markOf(ROW_BYTES - 1, row);
+  return load<u8>(ROW_MARKS + row);
 }
 
 @inline
 export function setMark(column: i32, row: i32, mark: i32): void {
-  store<u8>(MARKS + row * ROW_BYTES + column, mark);
-  store<u8>(MARKS + row * ROW_BYTES + ROW_BYTES - 1, max(mark, rowMark(row)));
+  store<u8>(MARKS + row * picture.columns + column, mark);
+  store<u8>(ROW_MARKS + row, max(mark, rowMark(row)));
 }
 
 @inline
 export function clearRowSummary(row: i32): void {
-  store<u8>(MARKS + row * ROW_BYTES + ROW_BYTES - 1, UNTOUCHED);
+  store<u8>(ROW_MARKS + row, UNTOUCHED);
 }
 
 export function clearMarks(): void {
-  memory.fill(MARKS, 0, picture.rows * ROW_BYTES);
+  memory.fill(MARKS, 0, picture.macroblockCount);
+  memory.fill(ROW_MARKS, 0, picture.rows);
   memory.fill(changetype<usize>(totals), 0, offsetof<Totals>());
 }
 

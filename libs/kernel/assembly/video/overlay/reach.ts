@@ -7,7 +7,7 @@ import { quantiserScale } from '../picture/scan';
 import { ENERGIES_BYTES, measureChroma, measureLuma } from '../recode/energy';
 import { moveTo, settings } from '../recode/state';
 import { predictsFromChange } from './footprint';
-import { clearMarks, clearRowSummary, DRIFTS, KEYED, markOf, REFIT, rowMark, selectOutput, setMark, totals, UNTOUCHED, YIELDS } from './marks';
+import { clearMarks, clearRowSummary, DRIFTS, KEYED, markAt, REFIT, rowMark, selectOutput, setMark, totals, UNTOUCHED, YIELDS } from './marks';
 import { needPlace, parseRow } from './partial-decode';
 import { BOTH, CHANGED, fieldShift, ownFields, Sheet } from './sheet';
 
@@ -101,7 +101,7 @@ export function narrowReach(subject: Picture, sheet: Sheet, keyed: usize): void 
     if (!rowMark(row)) continue;
     clearRowSummary(row);
     for (let column = 0; column < picture.columns; column++) {
-      let mark = markOf(column, row);
+      let mark = markAt(row * picture.columns + column);
       if (!mark) continue;
       settings.wanted = mark == KEYED ? keyed : subject.target;
       const error = errorOfOldBits(column, row);
@@ -128,7 +128,7 @@ export function markYielding(subject: Picture, sheet: Sheet, row: i32, leastBits
   let heldBits = 0;
   for (let column = 0; column < picture.columns && heldBits < wantedBits; column++) {
     const macroblock = picture.macroblock(row * picture.columns + column);
-    if (markOf(column, row) >= REFIT || macroblock.status == MISSING || !macroblock.pattern || <i32>macroblock.bits < leastBits) continue;
+    if (markAt(row * picture.columns + column) >= REFIT || macroblock.status == MISSING || !macroblock.pattern || <i32>macroblock.bits < leastBits) continue;
     setMark(column, row, YIELDS);
     needPlace(changetype<usize>(sheet), column, row, ownFields());
     heldBits += macroblock.bits;
@@ -147,7 +147,7 @@ export function finishKeying(subject: Picture, sheet: Sheet, statuses: usize): v
     const first = statuses + row * picture.columns;
     if (!rowMark(row)) memory.fill(first, <u8>CLONED, picture.columns);
     for (let column = 0; rowMark(row) && column < picture.columns; column++) {
-      const mark = markOf(column, row);
+      const mark = markAt(row * picture.columns + column);
       if (mark < REFIT) store<u8>(first + column, mark ? REFITTED : CLONED);
       if (!mark) continue;
       sheet.raise(column, row << fieldShift(), ownFields() * CHANGED);

@@ -1,26 +1,52 @@
 // Codes one marked macroblock. A logo stands still, so there is no search: the choice is between the old prediction,
 // no motion, and none at all. That also keeps it to cells that are decoded.
 import { BACKWARD, FORWARD, FRESH, INTRA, Macroblock, MAX_LEVEL_BYTES_PER_MACROBLOCK, MISSING, REFITTED } from '../picture/macroblock';
-import { B_PICTURE, picture } from '../picture/picture';
+import { B_PICTURE, Picture, picture } from '../picture/picture';
 import { ALL_PLANES, predictMacroblock } from '../picture/predict';
 import { addResidual } from '../picture/reconstruct';
 import { quantiserScale } from '../picture/scan';
 import { countHeaderBits } from '../recode/bit-costs';
 import { ENERGIES_BYTES, mayUseFieldDct, measureChroma, measureLuma, residualPrefersFieldDct } from '../recode/energy';
 import { estimateCost, freeForm, makeIntra } from '../recode/estimate';
+import { describeFirstGeneration } from '../recode/first-generation';
 import { nearestCode } from '../recode/quantiser-choice';
-import { codeResidual } from '../recode/residual';
-import { current, OWN_FRAME_ONLY, setScale, settings, spareRecord } from '../recode/state';
+import { codeResidual, prepareQuantisers } from '../recode/residual';
+import { current, EFFORT_NORMAL, moveTo, OWN_FRAME_ONLY, setScale, settings, spareRecord } from '../recode/state';
 import { plainMotion, sameParitySelect } from '../syntax/predictors';
-import { quantiserInForce } from '../syntax/write-slices';
-import { KEYED, YIELDS } from './marks';
+import { quantiserInForce, typeBefore, writeMacroblock } from '../syntax/write-slices';
+import { KEYED, markAt, totals, YIELDS } from './marks';
 
 const ENERGIES = memory.data(ENERGIES_BYTES, 16);
 const LEVELS = memory.data(MAX_LEVEL_BYTES_PER_MACROBLOCK + 16, 16);
 /** A change of quantiser costs bits twice, there and back, so one within this ratio is not made. */
 const QUANTISER_TOLERANCE: f32 = 1.15;
 
+let source: usize = 0;
+let keyed: usize = 0;
+let statuses: usize = 0;
+let overlayScale: f32 = 0;
+let yieldRatio: f32 = 0;
 let leastCost: f32 = 0;
+
+/**
+ * `directions` are those in which a new prediction may be made, and `ratio` is how much coarser a macroblock that gives
+ * up bits becomes. `statusesAt` gets a byte for each macroblock coded.
+ */
+export function configureRewrite(keyedFrame: usize, directions: i32, scale: f32, ratio: f32, statusesAt: usize): void {
+  keyed = keyedFrame;
+  overlayScale = scale;
+  yieldRatio = ratio;
+  statuses = statusesAt;
+  settings.directions = directions;
+  settings.effort = EFFORT_NORMAL;
+}
+
+/** Call once a picture. */
+export function prepareRecoding(subject: Picture): void {
+  prepareQuantisers(0.5, 1);
+  describeFirstGeneration(subject, 0);
+  source = subject.target;
+}
 
 function keepIfCheaper(best: Macroblock, trial: Macroblock, status: i32): void {
   const cost = estimateCost(trial, picture.target, ENERGIES);
@@ -61,19 +87,16 @@ function choosePrediction(best: Macroblock, old: Macroblock, mark: i32): void {
   keepIfCheaper(best, trial, FRESH);
 }
 
-/**
- * `scale` is the overlay's, and `yieldRatio` how much coarser a macroblock that gives up bits becomes. One beside a coarse
- * overlay meets it half way.
- */
-function chooseScale(old: Macroblock, mark: i32, scale: f32, yieldRatio: f32): f32 {
-  if (mark == KEYED) return scale;
+/** A macroblock beside a coarse overlay meets it half way. */
+function chooseScale(old: Macroblock, mark: i32): f32 {
+  if (mark == KEYED) return overlayScale;
   const oldScale = <f32>quantiserScale(old.quantiserScaleCode);
-  return mark == YIELDS ? oldScale * yieldRatio : max(oldScale, sqrt(oldScale * scale));
+  return mark == YIELDS ? oldScale * yieldRatio : max(oldScale, sqrt(oldScale * overlayScale));
 }
 
 /** Fills in `macroblock` for the current place, and leaves its samples in the target unless nothing can predict from them. */
-export function recodeMarked(macroblock: Macroblock, old: Macroblock, mark: i32, scale: f32, yieldRatio: f32): void {
-  setScale(chooseScale(old, mark, scale, yieldRatio));
+function recodeMarked(macroblock: Macroblock, old: Macroblock, mark: i32): void {
+  setScale(chooseScale(old, mark));
   if (mark == YIELDS) {
     macroblock.copyFrom(old);
     macroblock.status = <u8>REFITTED;
@@ -94,4 +117,17 @@ export function recodeMarked(macroblock: Macroblock, old: Macroblock, mark: i32,
   codeResidual(macroblock, old, picture.target, ENERGIES);
   freeForm(macroblock);
   if (macroblock.pattern && picture.type != B_PICTURE) addResidual(picture.target, macroblock, current.column, current.row);
+}
+
+/** Codes a marked macroblock as the next of the slice being written. */
+export function writeMarked(address: i32, maySkip: bool): void {
+  const macroblock = spareRecord(0), mark = markAt(address);
+  moveTo(address % picture.columns, address / picture.columns);
+  current.maySkip = maySkip;
+  current.previousType = typeBefore();
+  settings.wanted = mark == KEYED ? keyed : source;
+  recodeMarked(macroblock, picture.macroblock(address), mark);
+  writeMacroblock(macroblock, maySkip);
+  store<u8>(statuses + address, macroblock.status);
+  if (mark != YIELDS) totals.spentBits += macroblock.bits;
 }
