@@ -110,6 +110,10 @@ export function Field({ label, children }: { label: string; children: ReactNode 
   return <label className="field"><span>{label}</span>{children}</label>;
 }
 
+export function Amount({ label, unit, ...number }: WholeNumberProps & { label: string; unit: string }): ReactNode {
+  return <Field label={label}><span className="row"><WholeNumber {...number} /><span className="dim">{unit}</span></span></Field>;
+}
+
 export function Panel({ title, aside, children }: { title: string; aside?: ReactNode; children: ReactNode }): ReactNode {
   return (
     <section className="panel" aria-label={title}>

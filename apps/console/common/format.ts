@@ -14,7 +14,8 @@ export const perSecond = (rate: Rational): number => rate.numerator / rate.denom
 export const percent = (share: number): string => `${share * 100}%`;
 export const formatCount = (count: number): string => count.toLocaleString('en');
 export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-export const capitalise = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+/** Leaves alone a first word that may be a name, as in `cut.edl:14:`. */
+export const capitalise = (text: string): string => text.replace(/^[a-z](?=[a-z'…]*( |$))/, (letter) => letter.toUpperCase());
 
 /** Never rounds a part to none or to all. */
 export function formatShare(part: number, whole: number): string {

@@ -1,5 +1,5 @@
 // An edit made ready to show: its list read, its reels bound to assets, and its plan asked of the service.
-import { BLACK_REEL, type Edl, type EdlEvent, readEdl, resolveTimeline, SourceFinder, sourceNames, type Timeline } from '#edl';
+import { BLACK_REEL, type Edl, type EdlEvent, type Notice, readEdl, resolveTimeline, SourceFinder, sourceNames, type Timeline } from '#edl';
 import { formatFrameRate } from '#timecode';
 import { ApiError, assetUrl, get, send, url } from '../api/client.js';
 import type { Asset, ConformPlan, EdlSummary, JobRequest, Page } from '../api/types.js';
@@ -58,6 +58,11 @@ async function bind(edl: Edl, chosen: Record<string, string>): Promise<Edit['ree
   return reels;
 }
 
+/** An event's fault is found once for each of its channels. */
+function distinct(notices: Notice[]): Notice[] {
+  return [...new Map(notices.map((notice) => [`${notice.line} ${notice.message}`, notice])).values()];
+}
+
 export async function loadEdit({ title, clips, file }: Draft): Promise<Edit | undefined> {
   if (!file && !clips.length) return undefined;
   const { name, text, reels: chosen }: EdlFile = file ?? { name: `${title}.edl`, ...writeClipList(title, clips) };
@@ -66,7 +71,8 @@ export async function loadEdit({ title, clips, file }: Draft): Promise<Edit | un
   // A CMX list does not state its rate.
   const rate = file ? [...reels.values()].find((asset) => asset?.video)?.video?.frameRate : clips[0].video.frameRate;
   const edl = rate && guessed.format === 'cmx3600' ? readEdl(text, rate) : guessed;
-  return { name, text, edl, timeline: resolveTimeline(edl), reels };
+  const timeline = resolveTimeline(edl);
+  return { name, text, edl, timeline: { ...timeline, faults: distinct(timeline.faults), warnings: distinct(timeline.warnings) }, reels };
 }
 
 /** Stores the list in the service, and gives the request that conforms it. */

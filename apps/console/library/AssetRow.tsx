@@ -54,7 +54,7 @@ export function AssetRow({ asset }: { asset: Asset }): ReactNode {
           {damagedFrames > 0 && <> · <span className="warning">▲ {plural(damagedFrames, 'damaged frame')}</span></>}
         </small>
       </td>
-      <td>{reel && <span className="tag clipped">{reel}</span>}</td>
+      <td>{reel ? <span className="tag clipped">{reel}</span> : <span className="dim">–</span>}</td>
       <Description asset={asset} />
       <td className="figure">{formatSize(asset.sizeBytes)}</td>
       <td className="tools">

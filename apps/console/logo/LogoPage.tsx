@@ -4,7 +4,7 @@ import { startJob } from '../api/jobs.js';
 import type { Asset } from '../api/types.js';
 import { Action } from '../common/Action.js';
 import { AssetPicker, useAssetChoices } from '../common/AssetPicker.js';
-import { Field, FileButton, Panel, ToolButton, WholeNumber } from '../common/controls.js';
+import { Amount, Check, Field, FileButton, Panel, ToolButton } from '../common/controls.js';
 import { clamp } from '../common/format.js';
 import { DEFAULT_OUTPUT, OutputFields } from '../common/OutputFields.js';
 import { SourcePage } from '../common/SourcePage.js';
@@ -19,7 +19,7 @@ import { Scrubber } from '../player/Scrubber.js';
 import { Transport } from '../player/Transport.js';
 import { useAssetPlayer } from '../player/use-player.js';
 import { LogoLayer, SafeAreas } from './LogoLayer.js';
-import { type Corner, inCorner, MACROBLOCK, type Point, settle } from './placement.js';
+import { type Corner, inCorner, MACROBLOCK, type Point, settle, sizeOnPicture, tallest } from './placement.js';
 import { PlacementPanel } from './PlacementPanel.js';
 
 /** Keeps the logo on the chroma's grid. */
@@ -39,6 +39,8 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
   const images = useAssetChoices('image');
   const [chosen, setChosen] = useState<Asset>();
   const [place, setPlace] = useState<Point | Corner>('top-right');
+  const [height, setHeight] = useState<number>();
+  const [square, setSquare] = useState(true);
   const [snapped, setSnapped] = useState(false);
   const [guides, setGuides] = useState(true);
   const [opacity, setOpacity] = useState(1);
@@ -46,13 +48,17 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
   const [output, setOutput] = useState(DEFAULT_OUTPUT);
 
   const image: Asset | undefined = chosen ?? images.items[0];
-  const logo = image?.image;
+  const own = image?.image;
+  const sampleAspect = (square && video.sampleAspect.numerator / video.sampleAspect.denominator) || 1;
+  const mostLines = own ? tallest(own, video, sampleAspect) : video.height;
+  const logo = own && sizeOnPicture(own, Math.min(height ?? own.height, mostLines), sampleAspect);
   const step = snapped ? MACROBLOCK : FINE_STEP;
   const at = logo && (typeof place === 'string' ? inCorner(place, logo, video, step) : settle(place, logo, video, step));
   const { marks } = marking;
   const { clock } = player.material;
   const span = { from: marks.in ? clock.label(marks.in) : undefined, to: marks.out ? clock.label(marks.out - 1, 1) : undefined };
-  const start = (): unknown => at && startJob({ type: 'logo', assetId: id, imageId: image.id, at, opacity, fade, ...span, ...output });
+  const look = { height: logo?.height, pixels: square ? 'square' : 'samples', opacity, fade } as const;
+  const start = (): unknown => at && startJob({ type: 'logo', assetId: id, imageId: image.id, at, ...look, ...span, ...output });
   return (
     <div className="workspace">
       <div className="monitor">
@@ -69,15 +75,16 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
         </Transport>
       </div>
       <aside>
-        <Panel title="Image" aside={logo && <span className="dim">{logo.width}×{logo.height}</span>}>
+        <Panel title="Image" aside={own && <span className="dim">{own.width}×{own.height}</span>}>
           {images.searchBox}
           <div className="row">
             <AssetPicker label="Image" none={image ? 'The newest' : 'None in the library'} choices={images.items} chosen={image}
               onChoose={setChosen} />
-            <FileButton label="Add…" accept="image/*" onFiles={takeFiles} />
+            <FileButton label="Add…" accept=".png,.svg" onFiles={takeFiles} />
           </div>
           <UploadList />
-          {!image && <p className="dim">Drop a PNG here; its transparency is kept.</p>}
+          {!image && <p className="dim">Drop a PNG or SVG here; its transparency is kept.</p>}
+          {logo && <Amount label="Height" unit="lines" value={logo.height} least={1} most={mostLines} onChange={setHeight} />}
           <Field label="Opacity">
             <span className="row">
               <input type="range" min={0.05} max={1} step={0.05} value={opacity}
@@ -85,15 +92,12 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
               <span className="amount">{Math.round(opacity * 100)}%</span>
             </span>
           </Field>
+          <Check label="Keep its shape on screen" checked={square} onChange={setSquare} />
         </Panel>
         {at && <PlacementPanel logo={logo} picture={video} at={at} snapped={snapped} onPlace={setPlace} onSnapped={setSnapped} />}
         <Panel title="Time">
           <MarkFields player={player} marking={marking} />
-          <Field label="Fade">
-            <span className="row">
-              <WholeNumber value={fade} most={MOST_FADE_FRAMES} onChange={setFade} /><span className="dim">frames</span>
-            </span>
-          </Field>
+          <Amount label="Fade" unit="frames" value={fade} most={MOST_FADE_FRAMES} onChange={setFade} />
         </Panel>
         <Panel title="Output">
           <OutputFields output={output} onChange={setOutput} />

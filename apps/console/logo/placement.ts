@@ -18,6 +18,16 @@ export const SAFE_MARGINS = { action: 0.035, graphics: 0.05 };
 
 export type Corner = keyof typeof CORNERS;
 
+/** The image at a height in lines, on samples of some shape. */
+export function sizeOnPicture(image: Size, height: number, sampleAspect: number): Size {
+  return { width: Math.max(1, Math.round((image.width * height) / image.height / sampleAspect)), height };
+}
+
+/** The most lines at which the image fits the picture. */
+export function tallest(image: Size, picture: Size, sampleAspect: number): number {
+  return Math.max(1, Math.min(picture.height, Math.floor((picture.width * sampleAspect * image.height) / image.width)));
+}
+
 /** The nearest multiple of `step` that keeps the logo on the picture. */
 export function settle({ x, y }: Point, logo: Size, picture: Size, step: number): Point {
   const along = (at: number, room: number): number => clamp(Math.round(at / step), 0, Math.floor(room / step)) * step;

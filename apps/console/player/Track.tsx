@@ -3,7 +3,9 @@ import { percent } from '../common/format.js';
 import { useStore } from '../common/store.js';
 import type { Player } from './player.js';
 
-const MOST_LABELS = 8;
+const MOST_LABELS = 9;
+/** The share of a ruler in which a label can start and still fit. */
+const LABELLED_SHARE = 0.92;
 const LABEL_STEPS_SECONDS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400];
 
 /** Where a run of frames lies on a track. */
@@ -53,7 +55,7 @@ export function Ruler({ player }: { player: Player }): ReactNode {
   const { frames, clock } = player.material;
   const steps = [1, 5, ...LABEL_STEPS_SECONDS.map((seconds) => seconds * clock.timebase.framesPerSecond)];
   const step = steps.find((candidate) => frames / candidate <= MOST_LABELS) ?? frames;
-  const ticks = Array.from({ length: Math.max(1, Math.floor(frames / step + 0.3)) }, (_, n) => n * step);
+  const ticks = Array.from({ length: Math.ceil((LABELLED_SHARE * frames) / step) }, (_, n) => n * step);
   return (
     <div className="ruler">
       {ticks.map((tick) => <span key={tick} style={{ left: percent(tick / frames) }}>{clock.label(tick)}</span>)}

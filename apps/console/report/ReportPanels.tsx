@@ -6,11 +6,11 @@ import { Facts, Panel, Warnings } from '../common/controls.js';
 import { capitalise, formatCount, formatInstant, formatShare } from '../common/format.js';
 import { link } from '../common/route.js';
 import { timeTaken } from '../jobs/job-parts.js';
+import { ownFigures } from './figures.js';
 import { type Counts, totalOf, TREATMENTS } from './treatments.js';
 
 const MEANINGS = { cloned: 'The same bits', refitted: 'The same modes and vectors, with a new residual', fresh: 'Coded anew' };
 const MOST_SOURCES = 8;
-const SHOWN_ELSEWHERE = ['type', 'output', 'warnings', 'macroblocks'];
 
 export function TreatmentTable({ counts }: { counts: Counts }): ReactNode {
   return (
@@ -33,26 +33,18 @@ function Source({ id }: { id: string }): ReactNode {
   return value ? <a className="clipped" href={link('assets', id)}>{value.name}</a> : <span className="dim">{error ? 'Deleted' : '…'}</span>;
 }
 
-/** Each kind of job adds figures of its own; the plain ones are listed, as `copiedFrames` becomes "Copied frames". */
-function ownFigures(report: object): Record<string, string> {
-  const plain = Object.entries(report).filter(([name, value]) => !SHOWN_ELSEWHERE.includes(name) && typeof value !== 'object');
-  return Object.fromEntries(plain.map(([name, value]) => [
-    capitalise(name.replace(/[A-Z]/g, ' $&').toLowerCase()),
-    typeof value === 'number' ? formatCount(value) : String(value),
-  ]));
-}
-
 /** What is known of a completed job without its pictures. */
 export function JobPanels({ job }: { job: Job }): ReactNode {
   const { report, inputAssetIds } = job;
   const more = inputAssetIds.length - MOST_SOURCES;
   const sources = <>{inputAssetIds.slice(0, MOST_SOURCES).map((id) => <Source key={id} id={id} />)}{more > 0 && `and ${more} more`}</>;
-  const facts = { From: sources, Submitted: formatInstant(job.createdAt), Took: timeTaken(job), ...ownFigures(report ?? {}) };
+  const facts = { From: sources, Submitted: formatInstant(job.createdAt), Took: timeTaken(job) };
   return (
     <>
       {report?.macroblocks && <Panel title="Whole programme"><TreatmentTable counts={report.macroblocks} /></Panel>}
       <Warnings warnings={report?.warnings ?? []} />
       <Panel title="Job" aside={<a href={jobUrl(job.id, 'report')} download="report.json">JSON</a>}><Facts facts={facts} /></Panel>
+      {report && <Panel title="Figures"><div className="ledger"><Facts facts={ownFigures(report)} /></div></Panel>}
     </>
   );
 }

@@ -29,7 +29,7 @@ function Estimate({ asset, bitrate }: { asset: PlayableAsset; bitrate: number })
   const { bitRate } = asset.video;
   if (bitrate >= bitRate) return <p className="warning">▲ That is no less than the source's {formatBitRate(bitRate)}.</p>;
   const size = formatSize((bitrate * (asset.durationSeconds ?? 0)) / 8);
-  return <p className="dim">{formatShare(bitrate, bitRate)} of the source's rate: about {size} of video.</p>;
+  return <p className="dim">{formatShare(bitrate, bitRate)} of the source: about {size} of video.</p>;
 }
 
 function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {

@@ -1,4 +1,4 @@
-import { type ReactNode, useMemo } from 'react';
+import { type ReactNode, useEffect, useMemo, useRef } from 'react';
 import { startJob } from '../api/jobs.js';
 import type { Damage } from '../api/types.js';
 import type { Loaded } from '../api/use-loaded.js';
@@ -18,17 +18,20 @@ function DamageList({ damage: { items, total }, player }: { damage: Damage; play
   const { frame } = useStore(player.state);
   useStopKeys(player, useMemo(() => items.map((item) => item.frame), [items]));
   const reached = Math.max(0, items.findLastIndex((item) => item.frame <= frame));
+  const list = useRef<HTMLUListElement>(null);
+  useEffect(() => void list.current?.querySelector('[aria-current=true]')?.scrollIntoView({ block: 'nearest' }), [reached]);
   const first = reached - (reached % LISTED_AT_ONCE);
   const listed = items.slice(first, first + LISTED_AT_ONCE + 1);
   return (
     <>
-      <ul className="picks">
+      <small className="row"><span className="grows">Timecode and cause</span>Macroblocks</small>
+      <ul ref={list} className="picks">
         {listed.map((item, n) => (
           <li key={first + n}>
             <button type="button" aria-current={item.frame === frame} title={item.cause} onClick={() => player.park(item.frame)}>
               <span className="mono">{item.timecode}</span>
               <span className="dim clipped grows">{item.cause}</span>
-              <span title="Macroblocks">{formatCount(item.macroblocks)} MB</span>
+              <span>{formatCount(item.macroblocks)}</span>
             </button>
           </li>
         ))}
