@@ -17,12 +17,15 @@ function gapOrder(count: i32, outright: bool): i32 {
 /** With `outright`, `amounts` are the levels themselves, and the samples are not used. */
 export function writeCorrections(amounts: usize, positions: u64, outright: bool, escaped: u64): void {
   const count = <i32>popcnt(positions), order = gapOrder(count, outright);
-  writeBits((<i32>outright << 1) | <i32>(escaped != 0), 2);
+  let large = false;
+  for (let left = positions; left; left &= left - 1) large = large || abs(<i32>load<i16>(levelAt(amounts, <i32>ctz(left)))) > 1;
+  if (outright || large || escaped) writeBits(8 | (<i32>outright << 2) | (<i32>large << 1) | <i32>(escaped != 0), 4);
+  else writeBits(0, 1);
   writeUnsigned(count, 1);
   for (let next = 0; positions; positions &= positions - 1) {
     const position = <i32>ctz(positions), amount = <i32>load<i16>(levelAt(amounts, position));
     writeUnsigned(position - next, order);
-    writeUnsigned(abs(amount) - 1, 0);
+    if (large) writeUnsigned(abs(amount) - 1, 0);
     writeBits(amount >>> 31, 1);
     next = position + 1;
   }
@@ -31,13 +34,13 @@ export function writeCorrections(amounts: usize, positions: u64, outright: bool,
 
 /** Corrects a block's levels, and gives the number of corrections; -1 if they are illegal or run past `endBits`. */
 export function readCorrections(levels: usize, endBits: i32): i32 {
-  const outright = readBits(1) != 0;
-  let hasEscape = readBits(1);
+  const flags = readBits(1) ? readBits(3) : 0, outright = (flags & 4) != 0, large = (flags & 2) != 0;
+  let hasEscape = flags & 1;
   const count = readUnsigned(1), order = gapOrder(max(count, 1), outright);
   if (outright) clearBlock(levels);
   for (let n = 0, position = 0; n < count; n++, position++) {
     position += readUnsigned(order);
-    const size = readUnsigned(0) + 1, amount = readBits(1) ? -size : size;
+    const size = large ? readUnsigned(0) + 1 : 1, amount = readBits(1) ? -size : size;
     if (position > 63 || bitPosition > endBits) return -1;
     store<i16>(levelAt(levels, position), <i32>load<i16>(levelAt(levels, position)) + amount);
   }

@@ -7,8 +7,10 @@ import { INTRA, Macroblock } from '../picture/macroblock';
 import { Picture, picture, selectPicture } from '../picture/picture';
 import { quantiserScale, scanTable } from '../picture/scan';
 
-// For each matrix and quantiser_scale_code: 64 offsets and then 64 reciprocals, made when first needed.
-const QUANTISER_BYTES = 256;
+// For each matrix and quantiser_scale_code: 64 offsets, 64 reciprocals and 64 dead zones, made when first needed.
+const QUANTISER_BYTES = 384;
+/** A flat block's samples are its DC coefficient over 8, rounded; so they leave the coefficient open by this much either way. */
+const FLAT_DOUBT = 4;
 const QUANTISERS = memory.data(4 * 32 * QUANTISER_BYTES, 16);
 const QUANTISERS_MADE = memory.data(4 * 32, 16);
 
@@ -32,6 +34,8 @@ function makeQuantiser(quantiser: usize, matrix: usize, scale: i32, intra: bool)
     // A non-intra level stands for half a step more than itself.
     store<i16>(quantiser + at, truncated + (picture.mpeg1 ? 4 : 0) - (intra ? 0 : twoSteps >> 2));
     store<i16>(quantiser + at, min((0x10000 + (twoSteps >> 1)) / max(twoSteps, 1), 0x7fff), 128);
+    // A little over half of what a level of one stands for, as zero is the more likely.
+    store<i16>(quantiser + at, min(4 * (((intra ? 2 : 3) * twoSteps) >> 5) + 1, 0x7fff), 256);
   }
 }
 
@@ -47,10 +51,23 @@ function quantiserFor(block: i32, code: i32, intra: bool): usize {
 }
 
 @inline
-function quantiseRow(row: usize, quantiser: usize, zero: v128): void {
-  const coefficients = v128.load(row), signs = i16x8.shr_s(coefficients, 15);
-  const sizes = i16x8.max_s(i16x8.add(i16x8.abs(coefficients), v128.load(quantiser)), zero);
-  v128.store(row, i16x8.sub(v128.xor(i16x8.q15mulr_sat_s(sizes, v128.load(quantiser, 128)), signs), signs));
+function quantiseRow(row: usize, quantiser: usize): void {
+  const coefficients = v128.load(row), signs = i16x8.shr_s(coefficients, 15), sizes = i16x8.abs(coefficients);
+  const levels = i16x8.q15mulr_sat_s(i16x8.add(sizes, v128.load(quantiser)), v128.load(quantiser, 128));
+  v128.store(row, i16x8.sub(v128.xor(v128.and(levels, i16x8.gt_s(sizes, v128.load(quantiser, 256))), signs), signs));
+}
+
+function isFlat(coefficients: usize): bool {
+  let others = i16x8.replace_lane(v128.load(coefficients), 0, 0);
+  for (let at = 16; at < 128; at += 16) others = v128.or(others, v128.load(coefficients + at));
+  return !v128.any_true(others);
+}
+
+/** Of the non-intra levels that give the same flat residual, the smallest, which encoders send far more often. `dc` is in eighths. */
+function flatLevel(dc: i32, twoSteps: i32): i32 {
+  const least = (abs(dc) >> 3) - FLAT_DOUBT + 1;
+  const size = max((32 * least + twoSteps - 1) / (2 * twoSteps), 1);
+  return dc < 0 ? -size : size;
 }
 
 /** Gives the 64 levels that come nearest to a block of the picture's target, by place. `luma` and `cb` locate the macroblock. */
@@ -59,12 +76,15 @@ export function deriveBlock(levels: usize, macroblock: Macroblock, block: i32, l
   const offset = blockOffset(luma, cb, fieldDct, block), stride = blockStride(fieldDct, block);
   if (intra) dctOfSamples(picture.target + offset, stride, levels);
   else dctOfResidual(picture.target + offset, prediction + offset, stride, levels);
-  const dc = <i32>load<i16>(levels), zero = i16x8.splat(0);
-  const quantiser = quantiserFor(block, macroblock.quantiserScaleCode, intra);
+  const dc = <i32>load<i16>(levels), code = <i32>macroblock.quantiserScaleCode;
+  const twoSteps = quantiserScale(code) * <i32>load<u16>(picture.matrix(false, block));
+  const flat = !intra && twoSteps < 32 * FLAT_DOUBT && isFlat(levels);
+  const quantiser = quantiserFor(block, code, intra);
   for (let at = 0; at < 128; at += 32) {
-    quantiseRow(levels + at, quantiser + at, zero);
-    quantiseRow(levels + at + 16, quantiser + at + 16, zero);
+    quantiseRow(levels + at, quantiser + at);
+    quantiseRow(levels + at + 16, quantiser + at + 16);
   }
+  if (flat) store<i16>(levels, flatLevel(dc, twoSteps));
   const precision = picture.intraDcPrecision;
   if (intra) store<i16>(levels, clamp((dc + (32 >> precision)) >> (6 - precision), 0, (256 << precision) - 1));
 }

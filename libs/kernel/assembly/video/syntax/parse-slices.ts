@@ -120,7 +120,8 @@ function readSlice(row: i32, lengthBits: i32, offset: i32, stuffingBytes: i32): 
   }
   const spareBytes = (lengthBits - bitPosition) >> 3;
   picture.macroblock(sliceHead).sliceStuffingBytes = spareBytes;
-  return spareBytes <= stuffingBytes;
+  // A wrapper's own bytes can follow the last slice's stuffing, as the next KLV key does in D-10.
+  return spareBytes <= stuffingBytes || address == picture.macroblockCount - 1;
 }
 
 /** The first loss of transport packets inside a slice, or the slice's end. */
