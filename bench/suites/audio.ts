@@ -5,7 +5,7 @@ import { cached, CORPUS, FFMPEG, measure, MOLECAST, quoted, race, type Row, scra
 import { noiseToMask } from '../noise-to-mask.js';
 
 const CLIPS = { music: 'audio_music_44k_lossless.flac', strings: 'audio_brahms_strings.ogg' };
-const SPEED_SECONDS = 600;
+const SPEED_SECONDS = 300;
 const KILOBITS = [128, 192, 256];
 /** twolame's default, and its other psychoacoustic model with joint stereo. */
 const TWOLAME_SETTINGS = ['', '-P 4 -m j'];
@@ -19,11 +19,11 @@ function* speedRows(): Generator<Row> {
   const [wav, second, peerWav, peerSecond] = ['ours.wav', 'ours.mp2', 'peer.wav', 'peer.mp2'].map((name) => scratch(`audio-${name}`));
   const roundTrip = `${MOLECAST} decode ${first} -o ${wav} --force && ${MOLECAST} encode ${wav} -o ${second} --force`;
   const peerRoundTrip = `${FFMPEG} -i ${first} -c:a pcm_s24le ${peerWav} && ${FFMPEG} -i ${peerWav} -b:a 192k ${peerSecond}`;
-  yield race('10 min of Layer II to 24-bit WAV and back (peer: ffmpeg)', roundTrip, peerRoundTrip);
+  yield race('5 min of Layer II to 24-bit WAV and back (peer: ffmpeg)', roundTrip, peerRoundTrip);
   const ours = `${(SPEED_SECONDS / measure(roundTrip).seconds).toFixed(0)}x real time`;
   yield { name: 'the same round trip', ours, note: readFileSync(second).equals(readFileSync(first)) ? 'the same bytes' : 'OTHER BYTES' };
   const fresh = `${MOLECAST} encode ${master} -o ${second} --bitrate 192k --force`;
-  yield race('10 min coded afresh at 192 kbit/s (peer: twolame)', fresh, `twolame --quiet -b 192 ${master} ${peerSecond}`);
+  yield race('5 min coded afresh at 192 kbit/s (peer: twolame)', fresh, `twolame --quiet -b 192 ${master} ${peerSecond}`);
 }
 
 function samplesOf(input: string): Float32Array {
@@ -36,7 +36,8 @@ function* qualityRows(name: string, file: string): Generator<Row> {
   const coded = scratch('audio-coded.mp2');
   const judged = (command: string): string => {
     shell(command);
-    const { totalDecibels, disturbedShare } = noiseToMask(reference, samplesOf(`-c:a mp2float -i ${coded}`).subarray(2 * CODEC_DELAY_SAMPLES), 2);
+    const decoded = samplesOf(`-c:a mp2float -i ${coded}`).subarray(2 * CODEC_DELAY_SAMPLES);
+    const { totalDecibels, disturbedShare } = noiseToMask(reference, decoded, 2);
     return `${totalDecibels.toFixed(1)} dB, ${(100 * disturbedShare).toFixed(0)}%`;
   };
   for (const kilobits of KILOBITS) {

@@ -26,7 +26,10 @@ export function readSamples(bytes: Uint8Array, encoding: SampleEncoding, target?
 }
 
 function readS24(view: DataView, samples: Float32Array): void {
-  for (let n = 0, at = 0; n < samples.length; n++, at += 3) samples[n] = ((view.getInt16(at + 1, true) << 8) | view.getUint8(at)) / 2 ** 23;
+  const last = samples.length - 1;
+  for (let n = 0; n < last; n++) samples[n] = (view.getInt32(3 * n, true) << 8) * 2 ** -31;
+  // Four bytes would run past the end.
+  if (last >= 0) samples[last] = ((view.getInt16(3 * last + 1, true) << 8) | view.getUint8(3 * last)) / 2 ** 23;
 }
 
 /** Rounds and clips samples to 16 or 24 bits, into the start of `target` if there is one. */
@@ -34,15 +37,23 @@ export function writeSamples(samples: Float32Array, bitDepth: 16 | 24, target?: 
   const size = (samples.length * bitDepth) / 8;
   const bytes = target?.subarray(0, size) ?? new Uint8Array(size);
   const view = new DataView(bytes.buffer, bytes.byteOffset, size);
-  const fullScale = 2 ** (bitDepth - 1);
-  for (let n = 0; n < samples.length; n++) {
-    const scaled = Math.floor(samples[n] * fullScale + 0.5);
-    const value = (scaled >= fullScale ? fullScale - 1 : scaled < -fullScale ? -fullScale : scaled) | 0;
-    if (bitDepth === 16) view.setInt16(2 * n, value, true);
-    else {
-      view.setUint8(3 * n, value);
-      view.setInt16(3 * n + 1, value >> 8, true);
-    }
-  }
+  if (bitDepth === 24) writeS24(view, samples);
+  else for (let n = 0; n < samples.length; n++) view.setInt16(2 * n, toInteger(samples[n], 2 ** 15), true);
   return bytes;
+}
+
+/** The bias makes the number positive, so that truncating it rounds. */
+function toInteger(sample: number, fullScale: number): number {
+  const biased = sample * fullScale + (fullScale + 0.5);
+  return (biased >= 2 * fullScale ? 2 * fullScale - 1 : biased > 0 ? biased | 0 : 0) - fullScale;
+}
+
+/** Each sample is written as four bytes, of which the next sample overwrites one. */
+function writeS24(view: DataView, samples: Float32Array): void {
+  const last = samples.length - 1;
+  for (let n = 0; n < last; n++) view.setInt32(3 * n, toInteger(samples[n], 2 ** 23), true);
+  if (last < 0) return;
+  const value = toInteger(samples[last], 2 ** 23);
+  view.setUint8(3 * last, value);
+  view.setInt16(3 * last + 1, value >> 8, true);
 }

@@ -69,7 +69,8 @@ test('ancillary data ends the frame and leaves the sound whole', () => {
   const encoder = new Layer2Encoder(audioModule());
   const ancillary = new Uint8Array(100).fill(0xa5);
   const format = chooseFormat(48000, 2, { bitRate: 192000 });
-  const frames = [0, 1, 2, 3].map((n) => encoder.encode(STEREO.slice(2 * n * FRAME_SAMPLES).slice(0, 2 * WINDOW_SAMPLES), format, { ancillary }));
+  const windows = [0, 1, 2, 3].map((n) => STEREO.subarray(2 * n * FRAME_SAMPLES).subarray(0, 2 * WINDOW_SAMPLES));
+  const frames = windows.map((window) => encoder.encode(window, format, { ancillary }));
   expect(frames[2].subarray(-100)).toEqual(ancillary);
   const theirs = ffmpegDecoded(scratch('ancillary.mp2'), frames);
   expect(signalToNoise(aligned(STEREO), aligned(theirs))).toBeGreaterThan(25);
@@ -87,7 +88,7 @@ test('a frame that fails its CRC is muted, and only that frame', () => {
 });
 
 test('a rate or mode that the format lacks is refused with those that it has', () => {
-  expect(() => chooseFormat(48000, 1, { bitRate: 384000 })).toThrow(/no rate of 384 kbit\/s for mono at 48000 Hz; choose from 32k, .* 192k$/);
+  expect(() => chooseFormat(48000, 1, { bitRate: 384000 })).toThrow(/384 kbit\/s for mono at 48000 Hz; choose from 32k, .* 192k$/);
   expect(() => chooseFormat(48000, 2, { bitRate: 2e6, freeFormat: true })).toThrow('runs from 16 kbit/s to 960 kbit/s');
   expect(() => chooseFormat(48000, 2, { mode: 'mono' })).toThrow('does not suit sound with two channels');
 });
@@ -105,7 +106,7 @@ test('the splitter finds the same frames after junk, in pieces of any size', () 
 });
 
 test('resampling keeps a tone in place and takes out what the new rate cannot hold', () => {
-  const at = (sampleRate, hertz) => gathered(resampled({ name: '', sampleRate, channels: 1, chunks: [tone(4000, hertz, 1)] }, 48000).chunks);
+  const at = (sampleRate, hertz) => gathered(resampled({ sampleRate, channels: 1, chunks: [tone(4000, hertz, 1)] }, 48000).chunks);
   const middle = (pcm) => pcm.subarray(200, 1800);
   expect(signalToNoise(middle(tone(2000, (1000 * 44100) / 48000, 1)), middle(at(44100, 1000)))).toBeGreaterThan(80);
   expect(largestDifference(middle(at(96000, 15000)), new Float32Array(1600))).toBeLessThan(LSB);

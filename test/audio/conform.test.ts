@@ -18,7 +18,8 @@ const [A, B] = [MASTER_A, MASTER_B].map((pcm, n) => ffmpegLayer2(scratch(`${n}.m
 const [PCM_A, PCM_B] = [decoded(A), decoded(B)];
 
 function sourceOf(units, description) {
-  const within = (from = -Infinity, to = Infinity) => units.filter(({ timeTicks, durationTicks }) => timeTicks + durationTicks > from && timeTicks < to);
+  const within = (from = -Infinity, to = Infinity) =>
+    units.filter(({ timeTicks, durationTicks }) => timeTicks + durationTicks > from && timeTicks < to);
   return { name: 'reel', track: { ...description, units: within } };
 }
 
@@ -116,7 +117,8 @@ describe('Layer II', () => {
 
   test('a dissolve is the linear mix, and a gap is silence', () => {
     const fade = 9 * TICKS;
-    const result = conformed([event(0, 0, 0, 18, { fadeOutTicks: fade }), event(1, 30, 9, 18, { fadeInTicks: fade }), event(0, 0, 33, 3)], sources);
+    const events = [event(0, 0, 0, 18, { fadeOutTicks: fade }), event(1, 30, 9, 18, { fadeInTicks: fade }), event(0, 0, 33, 3)];
+    const result = conformed(events, sources);
     const [outgoing, incoming] = [pictures(PCM_A, 9, 18), pictures(PCM_B, 30, 39)];
     const mix = outgoing.map((value, at) => value + ((incoming[at] - value) * at) / outgoing.length);
     const pcm = result.pcm();
@@ -181,7 +183,8 @@ describeWithProgram('ffmpeg', 'AC-3', () => {
     const [track] = (await openMedia(scratch(name))).sideTracks;
     const units = [...track.units()];
     const skipped = -2 * Math.round((units[0].timeTicks * 48000) / 90000);
-    return { name, track, frames: units.map(({ data }) => data), pcm: floatsOf(ffmpeg('-i', scratch(name), '-f', 'f32le', '-')).subarray(skipped) };
+    const theirs = floatsOf(ffmpeg('-i', scratch(name), '-f', 'f32le', '-'));
+    return { name, track, frames: units.map(({ data }) => data), pcm: theirs.subarray(skipped) };
   }
 
   test('is cloned through cuts, within half of its frame, and coded only for a fade', async () => {
@@ -194,9 +197,11 @@ describeWithProgram('ffmpeg', 'AC-3', () => {
     expect(recoded).toBeLessThanOrEqual(14);
     expect(clonesIn(frames, sources[0].frames, sources[1].frames)).toBe(frames.length - recoded);
     const pcm = fromStart(ffmpegDecoded(scratch('out.ac3'), frames, ['-xerror', '-err_detect', 'crccheck+explode', '-f', 'ac3']));
-    const lates = pieces.map(([source, from], n) => lateness(pcm, (events[n].recordTicks / TICKS + 3) * SAMPLES, sources[source].pcm, (from + 3) * SAMPLES));
+    const lates = pieces.map(([source, from], n) =>
+      lateness(pcm, (events[n].recordTicks / TICKS + 3) * SAMPLES, sources[source].pcm, (from + 3) * SAMPLES));
     expect(Math.max(...lates.map(Math.abs))).toBeLessThanOrEqual(768);
-    const faded = pictures(sources[1].pcm.subarray(2 * (SAMPLES - lates[3])), 10, 20).map((value, at) => value * Math.min(1, 1.1 - at / (20 * SAMPLES)));
+    const faded = pictures(sources[1].pcm.subarray(2 * (SAMPLES - lates[3])), 10, 20)
+      .map((value, at) => value * Math.min(1, 1.1 - at / (20 * SAMPLES)));
     expect(signalToNoise(faded, pictures(pcm, 36, 46))).toBeGreaterThan(20);
   });
 });

@@ -34,7 +34,8 @@ test.each(SHAPES)('synthesis of %s samples in %i channels is the sum of the basi
       for (let n = 0; n < TAPS; n++) expected[(start + n) * channels + (unit >> 5)] += value * BASES[unit & 31][n];
     }
     exports.synthesise(channels);
-    expect(largestDifference(pcm.subarray(0, FRAME_SAMPLES * channels), expected.subarray(frame * FRAME_SAMPLES * channels))).toBeLessThan(2e-5);
+    const values = FRAME_SAMPLES * channels;
+    expect(largestDifference(pcm.subarray(0, values), expected.subarray(frame * values))).toBeLessThan(2e-5);
   }
 });
 
@@ -71,7 +72,8 @@ test.each([5, 9])('rounding off %i bits, and parity above them, agree with integ
   const { exports, pcm, block } = open();
   const count = 2 * FRAME_SAMPLES;
   const random = noise(bits);
-  const integers = Array.from({ length: count }, (_, n) => [2 ** 24, -(2 ** 24), 2 ** 23 - 1, -(2 ** 23), -1, 0][n] ?? round(2 ** 23 * random()));
+  const extremes = [2 ** 24, -(2 ** 24), 2 ** 23 - 1, -(2 ** 23), -1, 0];
+  const integers = Array.from({ length: count }, (_, n) => extremes[n] ?? round(2 ** 23 * random()));
   const read = () => Array.from(pcm.subarray(0, count), (value) => (value * 2 ** 23) | 0);
   pcm.set(integers.map((value) => value / 2 ** 23));
   exports.clearLowBits(count, bits, true);
@@ -152,7 +154,8 @@ test('the noise that allocation reports is the weighted error of its codes, and 
     expect(bits - used).toBeLessThan(80);
     const original = samples.slice();
     exports.dequantise();
-    expect(original.reduce((sum, value, at) => sum + weights[floor(at / SLOTS)] * (value - samples[at]) ** 2, 0) / reported).toBeCloseTo(1, 3);
+    const error = original.reduce((sum, value, at) => sum + weights[floor(at / SLOTS)] * (value - samples[at]) ** 2, 0);
+    expect(error / reported).toBeCloseTo(1, 3);
     expect(reported).toBeLessThan(before);
     before = reported;
   }

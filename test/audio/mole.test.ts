@@ -29,7 +29,8 @@ const trims = (end, start) => `[0]atrim=end_sample=${end}[a];[1]atrim=start_samp
 const cut = (first, end, second, start) => edited(`${trims(end, start)}concat=n=2:v=0:a=1`, first, second);
 
 describe('untouched samples', () => {
-  test.each([[24, 2 ** -19, '192k'], [16, 2 ** -15, '128k']])('give the same bytes for five generations at %i bits', (bitDepth, step, rate) => {
+  test.each([[24, '192k'], [16, '128k']])('give the same bytes for five generations at %i bits', (bitDepth, rate) => {
+    const step = bitDepth === 16 ? 2 ** -15 : 2 ** -19;
     // The first and last frames have steps that are finer than 16 bits hold.
     const first = ffmpegLayer2(scratch('first.mp2'), MASTER, rate).slice(...(bitDepth === 16 ? [1, -2] : []));
     let frames = first;
@@ -162,7 +163,7 @@ describe("another tool's edit", () => {
   });
 
   test('a WAV relabelled with another rate is refused', () => {
-    expect(() => moleEncoded(moleDecoded(SHORT), { sampleRate: 44100 })).toThrow('is marked as 44100 Hz, but its MOLE says that the samples');
+    expect(() => moleEncoded(moleDecoded(SHORT), { sampleRate: 44100 })).toThrow(/is marked as 44100 Hz, but its MOLE .* 48000 Hz/);
   });
 });
 
@@ -191,6 +192,12 @@ describe('the side file', () => {
     const [withIt, without] = [guided, blind].map(({ frames, start }) => signalToNoise(changed, decoded(frames).subarray(-2 * start)));
     expect([guided.cloned, blind.cloned, guided.start]).toEqual([0, 0, 0]);
     expect(withIt - without).toBeGreaterThan(gain);
+  });
+
+  test('still serves after equalisation', () => {
+    const { pcm, bytes } = withSide(A);
+    const filtered = edited('equalizer=f=1000:g=8,lowpass=3000,lowpass=3000', A).subarray(0, pcm.length);
+    expect(signalToNoise(filtered, decoded(moleEncoded(filtered, { side: sideOf(bytes) }).frames))).toBeGreaterThan(30);
   });
 
   test('of another clip, rate, channel count or version is refused', () => {

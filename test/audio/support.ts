@@ -106,7 +106,8 @@ export function ffmpegDecoded(path, frames, decoder = STRICT_DECODER) {
   return floatsOf(ffmpeg(...decoder, '-i', path, '-f', 'f32le', '-'));
 }
 
-export const coded = (pcm, choices, sampleRate = 48000, channels = 2) => [...encodeLayer2([pcm], chooseFormat(sampleRate, channels, choices))];
+export const coded = (pcm, choices, sampleRate = 48000, channels = 2) =>
+  [...encodeLayer2([pcm], chooseFormat(sampleRate, channels, choices))];
 export const decoded = (frames, channels = 2) => gathered(decodeLayer2(frames, channels));
 
 export function moleDecoded(frames, options = {}) {

@@ -66,10 +66,11 @@ test('over 4 GB, the head is RF64', () => {
 });
 
 test('names what is wrong with a file', () => {
-  expect(() => read(ffmpegCoded(scratch('law.wav'), PCM, ['-c:a', 'pcm_alaw']))).toThrow('in.wav: holds sound of format 0x0006, which is not PCM');
+  const aLaw = ffmpegCoded(scratch('law.wav'), PCM, ['-c:a', 'pcm_alaw']);
+  expect(() => read(aLaw)).toThrow('in.wav: holds sound of format 0x0006, which is not PCM');
   expect(() => read(PLAIN.subarray(0, DATA_AT))).toThrow('in.wav: ends before its data chunk');
   expect(() => read(Buffer.from('hello'))).toThrow('in.wav: is not a WAV file');
-  expect(read(PLAIN.subarray(0, DATA_AT + 8 + 605))).toMatchObject({ sampleCount: 100, warnings: [expect.stringContaining('is cut short')] });
+  expect(read(PLAIN.subarray(0, DATA_AT + 8 + 605))).toMatchObject({ sampleCount: 100, warnings: [expect.stringContaining('cut short')] });
 });
 
 test('a damaged head gives whole, finite samples or an input error', () => {

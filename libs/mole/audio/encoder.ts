@@ -143,8 +143,8 @@ export class MoleEncoder {
       this.searchedTo = found ? found.position + 1 : searchEnd;
     }
     const { candidate } = this;
-    const outgoing = this.window(this.position);
-    if (!candidate) return this.coded(outgoing);
+    if (!candidate) return this.coded(this.window(this.position));
+    const outgoing = this.window(this.position).slice();
     const slip = slipOnto(this.position - candidate.position, this.delaySamples + candidate.record.offsetSamples);
     if (this.position - slip < candidate.position) return this.coded(outgoing);
     if (slip !== 0) this.counts.relocks++;
@@ -173,9 +173,10 @@ export class MoleEncoder {
     if (cut !== undefined) this.cutPosition = this.position + cut;
   }
 
+  /** Valid until the PCM is next read. */
   private window(position: number): Float32Array {
     const samples = this.pcm.read(position, WINDOW_SAMPLES);
-    return this.cutPosition === undefined ? samples.slice() : dipped(samples, this.source.channels, this.cutPosition - position);
+    return this.cutPosition === undefined ? samples : dipped(samples, this.source.channels, this.cutPosition - position);
   }
 
   private cloned(frame: Uint8Array, offsetSamples = this.offsetSamples): Uint8Array | undefined {

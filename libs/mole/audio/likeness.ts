@@ -1,14 +1,16 @@
-/** In scale factor steps. Rounding and the first coder's noise give well under this, and other sound well over it. */
-const UNLIKE_MEAN_CHANGE = 0.95;
+/** In scale factor steps. Rounding, filters and limiters give up to about 1, and other sound 2 or more. */
+const UNLIKE_MEAN_CHANGE = 1.4;
+/** Frames this far apart are compared: far enough for a note to have changed. */
+const LAG_FRAMES = 8;
 const MIN_BANDS = 4;
 const MIN_FRAMES = 10;
 
 /**
  * Judges whether PCM is the sound that some records describe. Gain and equalisation move a sub-band's level away from its
- * scale factors steadily; other sound moves it differently from one frame to the next.
+ * scale factors steadily; other sound moves it differently from moment to moment.
  */
 export class Likeness {
-  private previous: (number | undefined)[] = [];
+  private readonly recent: (number | undefined)[][] = [];
   private like = 0;
   private unlike = 0;
 
@@ -19,15 +21,14 @@ export class Likeness {
 
   addExactFrame(): void {
     this.like++;
-    this.previous = [];
   }
 
   addFrame(levelChanges: (number | undefined)[]): void {
+    const earlier = this.recent.push(levelChanges) > LAG_FRAMES ? this.recent.shift() : undefined;
     const moves = levelChanges.flatMap((change, unit) => {
-      const before = this.previous[unit];
+      const before = earlier?.[unit];
       return change === undefined || before === undefined ? [] : [change - before];
     });
-    this.previous = levelChanges;
     if (moves.length < MIN_BANDS) return;
     // A fade or a compressor moves all sub-bands together.
     const common = moves.sort((a, b) => a - b)[moves.length >> 1];
