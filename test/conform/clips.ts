@@ -9,6 +9,8 @@ import { bufferFault } from './stream.js';
 
 export const [WIDTH, HEIGHT] = [128, 96];
 const MARK_BITS = 16;
+// Jest makes each look-up of a global slow.
+const { cos, floor, sin } = Math;
 
 /** A drifting texture under a bar code of the clip's number (times 1000) and the frame's. */
 export function writeMaster(path, clip, frames, { width = WIDTH, height = HEIGHT, rate = '25:1', interlace = 'p' } = {}) {
@@ -17,9 +19,10 @@ export function writeMaster(path, clip, frames, { width = WIDTH, height = HEIGHT
     const frame = Buffer.alloc((width * height * 3) / 2, 96 + 16 * clip);
     for (let y = 0; y < height; y++) {
       for (let x = 0; x < width; x++) {
-        const [u, v] = [(x * WIDTH) / width + n * (1 + clip / 2), (y * HEIGHT) / height + n / 2];
-        const bar = ((1000 * clip + n) >> Math.floor((x * MARK_BITS) / width)) & 1;
-        frame[y * width + x] = y < height / 6 ? 40 + 160 * bar : 120 + 50 * Math.sin(u / (5 + clip)) * Math.cos(v / 7) + 25 * Math.sin((u * v) / 300);
+        const u = (x * WIDTH) / width + n * (1 + clip / 2);
+        const v = (y * HEIGHT) / height + n / 2;
+        const bar = ((1000 * clip + n) >> floor((x * MARK_BITS) / width)) & 1;
+        frame[y * width + x] = y < height / 6 ? 40 + 160 * bar : 120 + 50 * sin(u / (5 + clip)) * cos(v / 7) + 25 * sin((u * v) / 300);
       }
     }
     parts.push(Buffer.from('FRAME\n'), frame);
@@ -37,9 +40,9 @@ export const constantRate = (rate, buffer = 163840) => ['-b:v', rate, '-minrate'
 export const noise = (seed, seconds) => ['-f', 'lavfi', '-i', `anoisesrc=d=${seconds}:c=pink:a=0.5:r=48000:seed=${seed}`];
 export const LAYER2 = ['-ac', 2, '-c:a', 'mp2', '-b:a', '192k'];
 
+/** `options` may start with further inputs. */
 export function code(master, path, ...options) {
-  const inputs = options.splice(0, options.lastIndexOf('-i') + 2 * Number(options.includes('-i')) + Number(!options.includes('-i')));
-  ffmpeg('-i', master, ...inputs, '-c:v', 'mpeg2video', '-threads', 1, '-sc_threshold', 1e9, ...options, path);
+  ffmpeg('-i', master, ...options, '-c:v', 'mpeg2video', '-threads', 1, '-sc_threshold', 1e9, path);
   return path;
 }
 

@@ -96,10 +96,10 @@ test('1,000 cuts keep every frame, and the lips in sync', async () => {
 
 test('--bitrate recodes in the same generation, at a constant rate', async () => {
   const events = [['OPEN', 5, 100], ['CLOSED', 3, 90], ['OPEN', 0, 80]];
-  const report = await conform(scratch('low.m2v'), events, reels, { bitrate: 200_000 });
+  const report = await conform(scratch('low.m2v'), events, reels, { bitrate: 100_000 });
   const frames = lumas(scratch('low.m2v'));
   expect(frames.map((frame) => markOf(frame))).toEqual(marksOf(events, CLIPS));
   expect(worstPsnr(frames, sourceFrames(events))).toBeGreaterThan(30);
-  expect(picturesOf(scratch('low.m2v'))[0].sequence.rate).toBe(200_000);
+  expect(picturesOf(scratch('low.m2v'))[0].sequence.rate).toBe(100_000);
   expect(report.macroblocks.refitted).toBeGreaterThan(5 * report.macroblocks.fresh);
 });
