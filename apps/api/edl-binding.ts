@@ -8,7 +8,7 @@ const FAULTS_IN_DETAIL = 5;
 
 /** A refusal that lists its faults by line. */
 export function faultyEdl(name: string, notices: Notice[]): InputError {
-  return Object.assign(new InputError(formatNotices(name, notices).slice(0, FAULTS_IN_DETAIL).join('\n')), { notices });
+  return Object.assign(new InputError(formatNotices(name, notices).slice(0, FAULTS_IN_DETAIL).join('\n')), { faults: notices });
 }
 
 export async function readStoredEdl(catalog: Catalog, row: EdlRow): Promise<Edl> {

@@ -1,6 +1,6 @@
 // Turns a request, which names assets, into the chain's specification, which names files.
 import type { AssetRow, Catalog, NewJob } from '#catalog';
-import type { AssetKind } from '#chain';
+import { type AssetKind, PRESET_NAMES } from '#chain';
 import { sourceNames } from '#edl';
 import { InputError, parseBitRate } from '#support';
 import { toPortable } from '../worker/paths.js';
@@ -72,6 +72,9 @@ function optionsOf(request: CheckedJobRequest): object {
   const options = Object.fromEntries(Object.entries(request).filter(([field]) => !SERVICE_FIELDS.includes(field)));
   for (const field of RATE_FIELDS) if (typeof options[field] === 'string') options[field] = parseBitRate(options[field]);
   if (request.type === 'transcode' && !request.bitrate && !request.preset) throw new InputError('a transcode needs a bitrate or a preset');
+  if ('preset' in request && !PRESET_NAMES.some((name) => name === request.preset)) {
+    throw new InputError(`preset: choose from ${PRESET_NAMES.join(', ')}`);
+  }
   return options;
 }
 

@@ -112,16 +112,19 @@ export async function joinParts(
 ): Promise<Omit<Report, 'pictures'>> {
   const stored = loadPlan(place);
   const parts = partCount(stored);
+  // A join may count its progress in frames as well, and the two counts need not agree.
+  let furthest = 0;
+  const advance = (share: number): void => progress((furthest = Math.max(furthest, share)));
   async function* outputs(): AsyncGenerator<SegmentOutput> {
     for (let part = 0; part < parts; part++) {
       const path = partPath(place.folder, part);
       // A part can be lost only with a restored backup, and is then made again.
       yield* existsSync(path) ? readPart(path, place.mediaRoot) : computePart(stored, part);
-      progress((part + 1) / parts);
+      advance((part + 1) / parts);
     }
   }
   const results = outputs();
-  const joined = joinJob(structuredClone(stored.plan), results, { threads: place.threads, progress });
+  const joined = joinJob(structuredClone(stored.plan), results, { threads: place.threads, progress: advance });
   const { pictures, ...unnamed } = await joined.finally(() => results.return(undefined));
   const summary = withNames(unnamed, place.names, place.mediaRoot);
   const draft = join(place.folder, 'report.json');

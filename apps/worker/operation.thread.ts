@@ -20,7 +20,7 @@ async function answer({ operation, argument, shared }: Call): Promise<void> {
     send({ result: await (OPERATIONS[operation] as (argument: unknown, context: ThreadContext) => unknown)(argument, context) });
   } catch (error) {
     discardUnfinishedOutputs();
-    send({ error: serialiseError(error), stack: (error as Error).stack, notices: (error as { notices?: unknown }).notices });
+    send({ error: serialiseError(error), stack: (error as Error).stack, faults: (error as { faults?: unknown }).faults });
   }
 }
 

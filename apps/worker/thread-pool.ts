@@ -18,7 +18,7 @@ export interface Call {
   shared: SharedArrayBuffer;
 }
 
-export type Reply = { result: unknown } | { chunk: Uint8Array } | { error: SerialisedError; stack?: string; notices?: unknown };
+export type Reply = { result: unknown } | { chunk: Uint8Array } | { error: SerialisedError; stack?: string; faults?: unknown };
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -107,7 +107,7 @@ export class ThreadPool {
       const vanish = (code: number): void => crash(new Error(`a thread stopped with code ${code}`));
       const hear = (reply: Reply): void => {
         if ('result' in reply) return settle(() => resolve(reply.result));
-        if ('error' in reply) return crash(Object.assign(reviveError(reply.error), { stack: reply.stack, notices: reply.notices }));
+        if ('error' in reply) return crash(Object.assign(reviveError(reply.error), { stack: reply.stack, faults: reply.faults }));
         delivering = delivering.then(() => onChunk?.(reply.chunk)).catch(() => signals.cancel()).then(() => signals.makeRoom());
       };
       signal?.addEventListener('abort', cancel);

@@ -15,3 +15,4 @@ export * from './output/index.js';
 export { PRESET_NAMES } from './transcode/presets.js';
 export type * from './transcode/spec.js';
 export * from './inspect/index.js';
+export * from './playout/index.js';

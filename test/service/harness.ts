@@ -14,7 +14,8 @@ const dataFolders = new Set<string>();
 
 /** Asks until the answer is truthy. */
 export async function until(what, ask, limitMs = 90_000) {
-  for (const deadline = Date.now() + limitMs; Date.now() < deadline; await sleep(40)) {
+  let pauseMs = 10;
+  for (const deadline = Date.now() + limitMs; Date.now() < deadline; await sleep(pauseMs = Math.min(pauseMs + 4, 200))) {
     const answer = await ask();
     if (answer) return answer;
   }

@@ -12,8 +12,8 @@ const hash = (bytes) => createHash('sha256').update(bytes).digest('hex');
 let expected;
 
 beforeAll(() => {
-  makeClip(scratch('long.ts'), { seconds: 40, size: '176x144', rate: '600k' });
-  molecastReport('transcode', scratch('long.ts'), '--bitrate', '300k', '--effort', 'fast', '--threads', 1, '-o', scratch('expected.ts'));
+  makeClip(scratch('long.ts'), { seconds: 32, size: '64x48', rate: '300k' });
+  molecastReport('transcode', scratch('long.ts'), '--bitrate', '60k', '--effort', 'fast', '--threads', 1, '-o', scratch('expected.ts'));
   expected = hash(readFileSync(scratch('expected.ts')));
 });
 
@@ -29,20 +29,22 @@ function farmTests(backEnd) {
   const startWorker = () => (backEnd === 'redis'
     ? work([], { ...settings, DATABASE_URL: database(data).url, MOLECAST_MEDIA: scratch('mount'), MOLECAST_LOG_LEVEL: 'debug' })
     : work(['--data', data], { MOLECAST_LOG_LEVEL: 'debug' }));
-  const submit = async () => (await server.api.post('/v1/jobs', { type: 'transcode', assetId: asset.id, bitrate: '300k', effort: 'fast' })).id;
+  const submit = async () => (await server.api.post('/v1/jobs', { type: 'transcode', assetId: asset.id, bitrate: '60k', effort: 'fast' })).id;
 
   /** Submits a job, and freezes the workers in the middle of it until `strike` is done. */
   async function strikeMidJob(strike) {
     const id = await submit();
-    await server.api.when(`/v1/jobs/${id}`, ({ segments }) => /d.*r|r.*d/.test(segments));
+    await server.api.when(`/v1/jobs/${id}`, ({ segments }) => segments.includes('d'));
     for (const { child } of workers) child.kill('SIGSTOP');
+    const isMidway = /r.*w/.test((await server.api.get(`/v1/jobs/${id}`)).segments);
     try {
-      expect((await server.api.get(`/v1/jobs/${id}`)).status).toBe('running');
-      await strike();
+      if (isMidway) await strike(id);
     } finally {
       for (const { child } of workers) child.kill('SIGCONT');
     }
-    return id;
+    if (isMidway) return id;
+    await expectSameBytes(id);
+    return strikeMidJob(strike);
   }
 
   async function expectSameBytes(id) {
@@ -76,7 +78,7 @@ function farmTests(backEnd) {
 
   test('kill -9 of the server, in the middle of a job and an upload', async () => {
     const upload = server.api.startUpload(Buffer.alloc(100_000));
-    await until('the upload to start', () => filesUnder(join(media, 'assets')).includes(`${readdirSync(join(media, 'assets')).find((id) => id !== asset.id)}/original.partial`));
+    await until('the upload to start', () => filesUnder(join(media, 'assets')).some((name) => name.endsWith('original.partial')));
     const { pid } = database(data);
     const id = await strikeMidJob(() => server.stop('SIGKILL'));
     upload.destroy();
@@ -110,8 +112,7 @@ function farmTests(backEnd) {
   }
 
   test('a cancelled job stops, and can be run again', async () => {
-    const id = await strikeMidJob(async () => {
-      const [{ id }] = (await server.api.get('/v1/jobs?status=running')).items;
+    const id = await strikeMidJob(async (id) => {
       expect(await server.api.refusal('DELETE', `/v1/assets/${asset.id}`)).toMatch(`409 job ${id} needs`);
       expect((await server.api.post(`/v1/jobs/${id}/cancel`)).status).toBe('cancelled');
     });

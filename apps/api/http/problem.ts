@@ -40,7 +40,7 @@ export function sendProblem(backend: Backend, error: unknown, request: Request, 
     request.resume();
     setTimeout(() => request.complete || request.socket.destroy(), LINGER_MS).unref();
   }
-  const { headers = {}, notices: faults } = error as { headers?: Record<string, string>; notices?: Fault[] };
+  const { headers = {}, faults } = error as { headers?: Record<string, string>; faults?: Fault[] };
   const problem: Problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail, faults };
   for (const header of ['Content-Disposition', 'ETag', 'Last-Modified']) response.removeHeader(header);
   response.status(status).set({ ...headers, 'Cache-Control': 'no-store' }).type('application/problem+json').send(JSON.stringify(problem));

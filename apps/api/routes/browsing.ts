@@ -1,20 +1,31 @@
+import { once } from 'node:events';
 import { Controller, Inject, Param, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { Response } from 'express';
 import type { z } from 'zod';
 import { type AssetRow, ConflictError, NotFoundError } from '#catalog';
 import { DerivedFiles, type VideoFacts } from '#chain';
+import type { TimecodeMap } from '#container';
 import { InputError } from '#support';
+import { framesToLabel, parseTimecode, timebaseOf, timecodeFault, timecodeToFrames } from '#timecode';
 import { Backend } from '../../worker/backend.js';
-import { Damage, FrameQuery, IndexEntry, Offsets, OffsetsQuery, PictureQuery } from '../contract.js';
+import { Damage, FrameQuery, IndexEntry, Offsets, OffsetsQuery, PictureQuery, PlayoutQuery } from '../contract.js';
 import { CheckedQuery, Id } from '../http/input.js';
 import { HttpError } from '../http/problem.js';
 import { Route } from '../http/route.js';
 import { sendFile, whileConnected } from '../http/send-file.js';
+import { Pacer } from '../pacer.js';
 import { ServerThreads } from '../server-threads.js';
 
 type Picture = z.output<typeof PictureQuery>;
 type Span = z.output<typeof OffsetsQuery>;
+
+/** An out point names the frame after the last, which the asset need not have. */
+function outPoint(labels: TimecodeMap, label: string, { frameRate, dropFrame }: VideoFacts): number {
+  const [timecode, timebase] = [parseTimecode(label), timebaseOf(frameRate, dropFrame)];
+  if (!timecode || timecodeFault(timecode, timebase)) throw new InputError(`to: ${label} is not a timecode at the asset's rate`);
+  return labels.find(framesToLabel(timecodeToFrames(timecode, timebase) - 1, timebase)) + 1;
+}
 
 /** What ingest made of an asset. */
 @ApiTags('browsing')
@@ -24,9 +35,9 @@ export class BrowsingRoutes {
 
   @Route('GET :id/index', "A frame's index entry, by timecode or number", { query: FrameQuery, gives: IndexEntry })
   async index(@Id() id: string, @CheckedQuery(FrameQuery) query: z.output<typeof FrameQuery>): Promise<IndexEntry> {
-    const { files, video, frame } = await this.locate(id, query, 'video');
-    const { type, offset, sizeBytes, trackOffset } = await files.frameEntry(frame);
-    return { frame, timecode: (await files.timecode(video)).labelAt(frame), type, offset, sizeBytes, trackOffset };
+    const { files, frame } = await this.locate(id, query, 'video');
+    const entry = files.frames.find(frame);
+    return { ...entry, trackOffset: (await files.offsets('video', entry.coded, 0)).offsets[0] };
   }
 
   @Route('GET :id/frame', 'A frame of the original as PNG, by timecode or number', { query: PictureQuery, gives: 'image/png' })
@@ -81,6 +92,26 @@ export class BrowsingRoutes {
     return { items: total ? await files.damage() : [], total };
   }
 
+  @Route('GET :id/playout', 'From one timecode to another, frame-exact and restamped', { query: PlayoutQuery, gives: 'video/mp2t' })
+  async playout(@Id() id: string, @CheckedQuery(PlayoutQuery) query: z.output<typeof PlayoutQuery>, @Res() response: Response): Promise<void> {
+    const { asset, files, video, frame: from } = await this.locate(id, query.from ? { timecode: query.from } : { frame: 0 }, 'video');
+    const labels = files.timecode(video);
+    const to = query.to ? outPoint(labels, query.to, video) : video.frames;
+    if (to <= from) throw new InputError('`to` must come after `from`');
+    if (this.threads.playout.full) throw new HttpError(503, 'too many playouts are running', { 'Retry-After': '5' });
+    const spec = { ...this.source(asset), video, from, to, start: query.start ?? labels.labelAt(from) };
+    const signal = whileConnected(response);
+    const pacer = new Pacer();
+    async function onChunk(bytes: Uint8Array): Promise<void> {
+      if (!response.headersSent) response.set({ 'Content-Type': 'video/mp2t', 'Cache-Control': 'no-store' });
+      for await (const piece of query.paced ? pacer.release(bytes, signal) : [bytes]) {
+        if (!response.write(piece)) await once(response, 'drain', { signal });
+      }
+    }
+    await this.threads.playout.run('playOut', spec, { signal, onChunk });
+    response.end();
+  }
+
   private source({ id, name, program }: AssetRow): { input: string; name: string; program?: number } {
     return { input: this.backend.catalog.media.original(id), name, program: program ?? undefined };
   }
@@ -99,7 +130,7 @@ export class BrowsingRoutes {
     const { asset, files } = await this.ready(id, track);
     const video = asset.facts?.video;
     if (!video) throw new NotFoundError(`${asset.name} has no video`);
-    const found = frame ?? (await files.timecode(video)).find(timecode ?? '');
+    const found = frame ?? files.timecode(video).find(timecode ?? '');
     if (found >= video.frames) throw new InputError(`${asset.name} has frames 0 to ${video.frames - 1}`);
     return { asset, files, video, frame: found };
   }

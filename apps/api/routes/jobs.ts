@@ -3,6 +3,7 @@ import { ApiHeader, ApiTags } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { z } from 'zod';
 import { ConflictError } from '#catalog';
+import type { ConformSpec, PresetName } from '#chain';
 import { Backend } from '../../worker/backend.js';
 import { toLocal } from '../../worker/paths.js';
 import { type CheckedJobRequest, ConformPlan, ConformRequest, Job, JobQuery, JobRequest, type Page, Preset, Report } from '../contract.js';
@@ -16,6 +17,12 @@ import { presentJob, presentPage } from '../present.js';
 import { ServerThreads } from '../server-threads.js';
 import { checkWebhook } from '../webhooks.js';
 
+const PRESET_DESCRIPTIONS: Record<PresetName, string> = {
+  'dvb-sd': 'DVB, standard definition',
+  'dvb-hd': 'DVB, high definition',
+  'atsc': 'ATSC, in an 8-VSB channel',
+  'dvd': 'DVD-Video, at a variable rate',
+};
 const IdempotencyKey = z.string().regex(/^[ -~]{1,255}$/, 'Idempotency-Key takes 1 to 255 ASCII characters').optional();
 
 @ApiTags('jobs')
@@ -38,6 +45,19 @@ export class JobRoutes {
     const job = await catalog.jobs.create(await prepareJob(catalog, request), key);
     await dispatcher.start(job);
     return presentJob(job);
+  }
+
+  @Route('POST plans', 'What a conform would copy and recode; writes nothing', { body: ConformRequest, gives: ConformPlan })
+  async plan(@CheckedBody(ConformRequest) request: CheckedJobRequest): Promise<ConformPlan> {
+    const { catalog } = this.backend;
+    const { spec } = await prepareJob(catalog, request);
+    return this.threads.quick.run('previewConform', toLocal(spec, catalog.media.root) as ConformSpec);
+  }
+
+  @Route('GET presets', "A transcode's presets", { lists: Preset })
+  presets(): Page<Preset> {
+    const items = Object.entries(PRESET_DESCRIPTIONS).map(([name, description]) => ({ name, description }));
+    return { items, total: items.length };
   }
 
   @Route('GET jobs', 'List the jobs', { query: JobQuery, lists: Job })

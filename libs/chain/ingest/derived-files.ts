@@ -1,30 +1,29 @@
 import { open, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readPesHeader, TimecodeMap, type TimecodeTrack, type VideoTrack } from '#container';
+import {
+  type FrameIndex, indexOfMedia, openIndexFile, readPesHeader, TimecodeMap, type TimecodeTrack, type VideoMedia, writeIndexFile,
+} from '#container';
+import { labelToFrames, timebaseOf } from '#timecode';
 import type { DamageItem, VideoFacts } from './facts.js';
-import { readRecords, RecordWriter, writeWholeFile } from './record-file.js';
+import { readRecords, writeWholeFile } from './record-file.js';
 
-const TYPES = ['I', 'P', 'B'] as const;
-const FRAME_FIELDS = 7;
 const EXTENSIONS: Record<string, string | undefined> = { 'proxy': 'm2v', 'proxy-sound': 'mp2' };
 
-/** The frame on show at the start of a frame period. */
-export interface StoredFrame {
-  type: (typeof TYPES)[number];
-  offset: number;
-  sizeBytes: number;
-  trackOffset: number;
-  /** Its place in the video track, and that of the I frame from which it can be decoded. */
-  coded: number;
-  decodeFrom: number;
-  /** The sequence header in force at that I frame. */
-  sequence: number;
+/** A sequence header (base64), and the place in coded order from which it is in force. */
+type SequenceChange = [coded: number, header: string];
+
+export const isMpeg = ({ codec }: VideoFacts): boolean => codec.startsWith('mpeg');
+
+/** Labels that count on from the first. */
+export function plainTimecode(video: Pick<VideoFacts, 'startTimecode' | 'frameRate' | 'dropFrame' | 'frames'>): TimecodeTrack {
+  const label = labelToFrames(video.startTimecode, timebaseOf(video.frameRate, video.dropFrame));
+  return { source: 'given', dropFrame: video.dropFrame, runs: [{ label, start: 0, length: video.frames }] };
 }
 
-/** What ingest makes of an asset: where each file is, and how it is written and read. No read grows with the asset's length. */
+/** What ingest makes of an asset: where each file is, and how it is written and read. */
 export class DerivedFiles {
   readonly thumbnail: string;
-  private labels: Promise<TimecodeTrack> | undefined;
+  private index: FrameIndex | undefined;
 
   /** `name` is what messages call the asset. */
   constructor(readonly folder: string, private readonly name: string) {
@@ -45,30 +44,32 @@ export class DerivedFiles {
     return { total: total - 1, from, offsets: values };
   }
 
-  /** `trackOffsets` are those of the video track's packets. */
-  writeFrames(video: VideoTrack, trackOffsets: readonly number[]): void {
-    const index = new RecordWriter(join(this.folder, 'frames.index'), FRAME_FIELDS);
-    for (let period = 0; period < video.length; period++) {
-      const { type, offset, sizeBytes, coded, decodeFrom } = video.frameAt(period);
-      index.add(TYPES.indexOf(type), offset, sizeBytes, trackOffsets[coded], coded, decodeFrom, video.frames[decodeFrom].sequence);
-    }
-    index.commit();
-    this.writeJson('sequences', video.sequences.map(({ header }) => Buffer.from(header).toString('base64')));
+  writeFrames(media: VideoMedia): void {
+    const { frames, sequences } = media.video;
+    writeIndexFile(join(this.folder, 'frames.index'), indexOfMedia(media), { durable: true });
+    const changes = frames.filter(({ sequence }, n) => sequence !== frames[n - 1]?.sequence);
+    const encoded = (sequence: number): string => Buffer.from(sequences[sequence].header).toString('base64');
+    this.writeJson('sequences', changes.map(({ coded, sequence }): SequenceChange => [coded, encoded(sequence)]));
   }
 
-  async frameEntry(period: number): Promise<StoredFrame> {
-    const { values } = await readRecords(join(this.folder, 'frames.index'), period, 1);
-    const [type, offset, sizeBytes, trackOffset, coded, decodeFrom, sequence] = values;
-    return { type: TYPES[type], offset, sizeBytes, trackOffset, coded, decodeFrom, sequence };
+  /** For MPEG video. */
+  get frames(): FrameIndex {
+    return (this.index ??= openIndexFile(join(this.folder, 'frames.index'), this.name));
   }
 
-  async sequenceHeader({ sequence }: StoredFrame): Promise<Uint8Array> {
-    return Buffer.from((await this.readJson<string[]>('sequences'))[sequence], 'base64');
+  timecode(video: VideoFacts): TimecodeMap {
+    return new TimecodeMap(this.name, isMpeg(video) ? this.frames.summary.timecode : plainTimecode(video), video.frameRate);
   }
 
-  /** The coded frames that lead to a frame, and then itself. */
-  async *codedUpTo({ coded, decodeFrom }: StoredFrame): AsyncGenerator<Uint8Array> {
-    const { offsets } = await this.offsets('video', decodeFrom, coded - decodeFrom + 1);
+  /** The one in force at a place in coded order. */
+  async sequenceHeader(coded: number): Promise<Uint8Array> {
+    const changes = await this.readJson<SequenceChange[]>('sequences');
+    return Buffer.from((changes.findLast(([from]) => from <= coded) ?? changes[0])[1], 'base64');
+  }
+
+  /** Frames of the video track, by their places in coded order. */
+  async *codedFrames(first: number, last: number): AsyncGenerator<Uint8Array> {
+    const { offsets } = await this.offsets('video', first, last - first + 1);
     const file = await open(this.track('video'));
     try {
       for (let n = 0; n + 1 < offsets.length; n++) {
@@ -79,14 +80,6 @@ export class DerivedFiles {
     } finally {
       await file.close();
     }
-  }
-
-  writeTimecode(track: TimecodeTrack): void {
-    this.writeJson('timecode', track);
-  }
-
-  async timecode(video: Pick<VideoFacts, 'frameRate'>): Promise<TimecodeMap> {
-    return new TimecodeMap(this.name, await (this.labels ??= this.readJson('timecode')), video.frameRate);
   }
 
   writeDamage(items: DamageItem[]): void {

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { type FileKind, sniff, TICKS_PER_SECOND, TimecodeMap, type TimecodeTrack } from '#container';
 import { InputError } from '#support';
-import { packGopTimeCode, parseTimecode, type Timecode } from '#timecode';
+import { packGopTimeCode, parseTimecode, timebaseOf, type Timecode, timecodeFault } from '#timecode';
 import { isSoundTrack } from '../sound/readers.js';
-import { DerivedFiles } from './derived-files.js';
+import { DerivedFiles, plainTimecode } from './derived-files.js';
 import type { AssetFacts, DamageItem, Ingested, IngestSpec, ProxyFacts, TrackFacts, VideoFacts } from './facts.js';
 import { readImage } from './image.js';
 import { ProxyWriter, storeProxySound } from './proxy.js';
@@ -26,11 +26,20 @@ const [TRACKS_DONE, PICTURES_DONE] = [0.05, 0.9];
 
 type Progress = (share: number) => void;
 
+function timecodeOf({ media, format: { frameRate }, startTimecode = '' }: Pictures): TimecodeTrack {
+  if (media) return media.video.timecode;
+  const given = parseTimecode(startTimecode);
+  const timebase = timebaseOf(frameRate, given?.dropFrame);
+  const start = given && !timecodeFault(given, timebase) ? startTimecode : '00:00:00:00';
+  return plainTimecode({ startTimecode: start, frameRate, dropFrame: timebase.dropFrame, frames: Infinity });
+}
+
 /** Decodes every picture, for the proxy, the thumbnail and the list of damage. */
 async function storePictures(spec: IngestSpec, files: DerivedFiles, pictures: Pictures, progress: Progress):
 Promise<{ video: VideoFacts; proxy: ProxyFacts; track: TrackFacts; damagedFrames: number }> {
-  const { codec, format, count, track: mpeg } = pictures;
-  const timecode: TimecodeTrack = mpeg?.timecode ?? { source: 'zero', dropFrame: false, runs: [{ label: 0, start: 0, length: 0 }] };
+  const { codec, format, count } = pictures;
+  const mpeg = pictures.media?.video;
+  const timecode = timecodeOf(pictures);
   const labels = new TimecodeMap(spec.name, timecode, format.frameRate);
   const writer = new ProxyWriter(files, format);
   const damage: DamageItem[] = [];
@@ -45,8 +54,6 @@ Promise<{ video: VideoFacts; proxy: ProxyFacts; track: TrackFacts; damagedFrames
   }
   const { frames } = writer;
   if (!frames) throw new InputError(`${spec.name}: has no pictures`);
-  if (!mpeg) timecode.runs[0].length = frames;
-  files.writeTimecode(timecode);
   files.writeDamage(damage);
   writeWholeFile(files.thumbnail, await frameThumbnail(poster, writer.format, format.height));
   const track = writer.commit();
@@ -77,7 +84,7 @@ Promise<{ facts: Partial<AssetFacts>; tracks: TrackFacts[] }> {
   if (!pictures) return { facts: { durationSeconds: soundTicks / TICKS_PER_SECOND }, tracks };
 
   const stage = (from: number, to: number): Progress => (share) => progress(from + share * (to - from));
-  if (pictures.track) tracks.push(storeVideo(files, pictures.track, stage(0, TRACKS_DONE)));
+  if (pictures.media) tracks.push(storeVideo(files, pictures.media, stage(0, TRACKS_DONE)));
   const { track, ...facts } = await storePictures(spec, files, pictures, stage(TRACKS_DONE, PICTURES_DONE));
   tracks.push(track);
   const durationSeconds = (facts.video.frames * facts.video.frameRate.denominator) / facts.video.frameRate.numerator;

@@ -2,7 +2,7 @@ import { openBaseband } from '#container';
 import { frameBytes, InputError } from '#support';
 import { completeFrame, frameFormatOf, readSequenceHeader, VideoDecoder } from '#video';
 import { openFrames } from '../feeds/open-frames.js';
-import { DerivedFiles } from './derived-files.js';
+import { DerivedFiles, isMpeg } from './derived-files.js';
 import type { IngestSpec, VideoFacts } from './facts.js';
 import { framePng } from './still.js';
 
@@ -16,11 +16,12 @@ export interface FrameSpec extends IngestSpec {
 /** From the stored track, so that only a part of one GOP is read. */
 async function renderMpegFrame({ folder, name, video, frame, width }: FrameSpec): Promise<Uint8Array> {
   const files = new DerivedFiles(folder, name);
-  const entry = await files.frameEntry(frame);
-  const sequence = readSequenceHeader(await files.sequenceHeader(entry));
+  const { coded, decodeFrom } = files.frames.find(frame);
+  const first = files.frames.find(decodeFrom).coded;
+  const sequence = readSequenceHeader(await files.sequenceHeader(first));
   const decoder = new VideoDecoder(sequence);
-  let [left, samples]: [number, Uint8Array] = [entry.coded - entry.decodeFrom, new Uint8Array(0)];
-  for await (const data of files.codedUpTo(entry)) {
+  let [left, samples]: [number, Uint8Array] = [coded - first, new Uint8Array(0)];
+  for await (const data of files.codedFrames(first, coded)) {
     const opened = decoder.open({ data });
     const isWanted = left-- === 0;
     if (isWanted || opened.type !== 'B') completeFrame(opened);
@@ -44,7 +45,7 @@ async function renderBasebandFrame({ input, name, frame, width }: FrameSpec): Pr
 
 /** One frame of an ingested file, as PNG. Formats with no index are decoded from their start; `progress` throws to stop that. */
 export async function renderFrame(spec: FrameSpec, { progress }: { progress(share: number): void }): Promise<Uint8Array> {
-  if (spec.video.codec.startsWith('mpeg')) return renderMpegFrame(spec);
+  if (isMpeg(spec.video)) return renderMpegFrame(spec);
   if (spec.video.codec === 'baseband') return renderBasebandFrame(spec);
   const source = await openFrames(spec.input, spec);
   try {

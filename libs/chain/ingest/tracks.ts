@@ -1,7 +1,7 @@
 // The paper's format converter (5.2): each track apart, an access unit to a PES packet, with an index.
 import {
   FIRST_AUDIO_STREAM, FIRST_VIDEO_STREAM, MAX_PES_LENGTH, type PesFields, pesHeaderBytes, PRIVATE_STREAM_1, type SideTrack, type SideUnit,
-  streamCodedFrames, TICKS_PER_SECOND, type VideoTrack, writePesHeader,
+  streamCodedFrames, TICKS_PER_SECOND, type VideoMedia, writePesHeader,
 } from '#container';
 import type { DerivedFiles } from './derived-files.js';
 import type { TrackFacts } from './facts.js';
@@ -47,16 +47,16 @@ export class TrackWriter {
   }
 }
 
-export function storeVideo(files: DerivedFiles, video: VideoTrack, progress: (share: number) => void): TrackFacts {
+export function storeVideo(files: DerivedFiles, media: VideoMedia, progress: (share: number) => void): TrackFacts {
+  const { video } = media;
   const writer = new TrackWriter(files, 'video');
   const shift = START_TICKS - video.displayed[0].pts;
-  const offsets: number[] = [];
   for (const { data } of streamCodedFrames(video.range(0, video.frames.length))) {
-    const { pts, dts } = video.frames[offsets.length];
-    offsets.push(writer.add(data, { streamId: FIRST_VIDEO_STREAM, pts: Math.round(pts + shift), dts: Math.round(dts + shift) }));
-    progress(offsets.length / video.frames.length);
+    const { pts, dts } = video.frames[writer.units];
+    writer.add(data, { streamId: FIRST_VIDEO_STREAM, pts: Math.round(pts + shift), dts: Math.round(dts + shift) });
+    progress(writer.units / video.frames.length);
   }
-  files.writeFrames(video, offsets);
+  files.writeFrames(media);
   return writer.commit('video', `mpeg${video.format.mpeg}`);
 }
 

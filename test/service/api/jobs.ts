@@ -70,7 +70,7 @@ export function jobTests(site) {
     const refusal = (body) => site.api.refusal('POST', '/v1/jobs', body);
     expect(await refusal(transcode({ assetId: randomUUID() }))).toMatch('422 assetId: no asset has the id');
     expect(await refusal(transcode({ bitrate: undefined }))).toBe('422 a transcode needs a bitrate or a preset');
-    expect(await refusal(transcode({ preset: 'vhs' }))).toMatch(/^400 preset: /);
+    expect(await refusal(transcode({ preset: 'vhs' }))).toMatch(/^422 preset: choose from dvb-sd/);
     expect(await refusal(transcode({ output: '/tmp/x.ts' }))).toMatch(/^400 .*output/);
     expect(await refusal({ type: 'logo', assetId: site.asset.id, imageId: site.asset.id })).toBe('422 imageId: a.ts is video, not image');
   });
