@@ -61,7 +61,7 @@ class SequenceDecoder {
 
   private *repeat({ frame, sequence }: WaitingFrame, times: number): Generator<H264Frame> {
     for (let n = 0; n < times; n++) {
-      yield { samples: this.pictures.samples(frame, sequence), format: sequence.format, corrected: [], isLost: true };
+      yield { samples: this.pictures.samples(frame, sequence), format: sequence.format, slices: [], isLost: true };
     }
   }
 

@@ -1,4 +1,4 @@
-import { type ConcealmentExports, type DecodedSlice, decodeSoftly, flipBit, oddsOfRivals, type SliceOutcome, wrongRuns } from '#damage';
+import { type ConcealmentExports, type DecodedSlice, decodeSoftly, flipBit, type SliceOutcome, wrongRuns } from '#damage';
 import { Kernel, kernelModule } from '#kernel';
 import { frameBytes } from '#support';
 import type { SequenceParameters } from './parameter-sets.js';
@@ -19,8 +19,8 @@ interface H264Exports extends ConcealmentExports {
 export interface PictureDamage {
   /** 1 for each macroblock that was concealed; absent where none was. */
   concealed?: Uint8Array;
-  /** The first macroblock of each slice that soft input put right. */
-  corrected: number[];
+  /** How each slice went. */
+  slices: DecodedSlice[];
 }
 
 const HEADER_WORDS = 12 + 32;
@@ -83,23 +83,25 @@ export class PictureDecoder {
   decode(frame: number, slices: readonly Slice[], listOf: (slice: Slice) => number[], previous: number): PictureDamage {
     const { exports } = this.kernel;
     const ordered = slices.toSorted((a, b) => a.firstMacroblock - b.firstMacroblock);
-    const corrected: number[] = [];
     exports.startPicture(frame, this.macroblocks, this.columns, this.rows);
-    const decoded = ordered.map((slice, n) => {
-      const result = this.decodeSlice(slice, n + 1, ordered[n + 1]?.firstMacroblock ?? this.count, listOf(slice));
-      if (result.flips) corrected.push(slice.firstMacroblock);
-      return result;
-    });
+    const decodeAll = (isSoft: boolean): DecodedSlice[] =>
+      ordered.map((slice, n) => this.decodeSlice(slice, n + 1, ordered[n + 1]?.firstMacroblock ?? this.count, listOf(slice), isSoft));
+    let decoded = decodeAll(false);
+    // Rival paths are judged by how they meet their neighbours, so those are decoded first.
+    if (slices.some(({ unit }) => unit.rivals.length)) {
+      exports.describeDamage(this.cells, previous);
+      decoded = decodeAll(true);
+    }
     const concealed = this.findDamage(decoded, previous);
     exports.filterPicture();
     if (concealed) {
       exports.describeDamage(this.cells, previous);
       exports.concealCanvas();
     }
-    return { concealed, corrected };
+    return { concealed, slices: decoded };
   }
 
-  private decodeSlice(slice: Slice, number: number, limit: number, references: number[]): DecodedSlice {
+  private decodeSlice(slice: Slice, number: number, limit: number, references: number[], isSoft: boolean): DecodedSlice {
     const { kernel } = this;
     const { unit: { payload, rivals }, parameters, firstMacroblock: first, startBit } = slice;
     if (payload.length > this.payloadCapacity) {
@@ -122,9 +124,11 @@ export class PictureDecoder {
       const endBits = kernel.int32s(this.endBits + 4 * first, limit - first);
       // A slice that ends early may only have lost the next one. A demodulator loses nothing, so there it is a fault.
       const isLegal = result === limit || (result >= 0 && !rivals.length);
-      return { first, end, isLegal, endBits: rivals.length ? endBits.slice() : [], stopBit: endBits[Math.min(end - Number(result >= 0), limit - 1) - first] };
+      const stopBit = endBits[Math.min(end - Number(result >= 0), limit - 1) - first];
+      return { first, end, isLegal, endBits: rivals.length ? endBits.slice() : [], stopBit };
     };
-    return decodeSoftly({ decode, flip: (bit) => flipBit(bytes, bit) }, rivals.filter(({ bit }) => bit >= startBit));
+    const mismatch = ({ end }: SliceOutcome): number => kernel.exports.blockiness(first, end);
+    return decodeSoftly({ decode, flip: (bit) => flipBit(bytes, bit), mismatch }, rivals.filter(({ bit }) => isSoft && bit >= startBit));
   }
 
   /** Discards the macroblocks that are decoded but wrong, and gives a map of all that are missing, if any are. */
@@ -132,7 +136,7 @@ export class PictureDecoder {
     const { exports } = this.kernel;
     const doubted = slices.filter(({ outcome, rivals }) => !outcome.isLegal || rivals.length);
     if (doubted.length) exports.describeDamage(this.cells, previous);
-    const wrong = doubted.flatMap(({ outcome, rivals }) => wrongRuns(outcome, oddsOfRivals(outcome, rivals), exports));
+    const wrong = doubted.flatMap((slice) => wrongRuns(slice, exports));
     if (!wrong.length && slices.reduce((sum, { outcome }) => sum + outcome.end - outcome.first, 0) === this.count) return undefined;
     const missing = new Uint8Array(this.count).fill(1);
     for (const { outcome } of slices) missing.fill(0, outcome.first, outcome.end);

@@ -1,5 +1,5 @@
 // What happens to a picture that has a fault: find the wrong macroblocks, salvage what follows them, and conceal the rest.
-import { oddsOfRivals, type Run, trustedTail, TUNE, wrongRuns } from '#damage';
+import { type Run, trustedTail, TUNE, wrongRuns } from '#damage';
 import { START_CODE_BYTES } from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
 import { type Picture, Status } from '../workspace/picture.js';
@@ -70,16 +70,17 @@ function salvage(frame: VideoFrame, picture: Picture, slice: ParsedSlice, next: 
 export function concealPicture(frame: VideoFrame, picture: Picture): void {
   const { exports } = picture.workspace;
   if (picture.losses.includes(0) && picture.header.type !== 'I') recoverVectorRanges(picture);
+  describe(frame, picture);
   const slices = reparse(frame, picture);
   picture.reconstruct();
   describe(frame, picture);
-  forget(picture, slices.flatMap(({ outcome, rivals }) => wrongRuns(outcome, oddsOfRivals(outcome, rivals), exports)));
+  forget(picture, slices.flatMap((slice) => wrongRuns(slice, exports)));
   describe(frame, picture);
   const salvaged = slices.flatMap((slice, n) => salvage(frame, picture, slice, slices[n + 1]));
   exports.concealCanvas();
   forget(picture, salvaged);
   frame.concealed += picture.statuses().filter((status) => status === Status.missing).length;
-  frame.origin.corrected = [...(frame.origin.corrected ?? []), ...slices.filter(({ flips }) => flips).map(({ outcome }) => outcome.first)];
+  frame.origin.slices = [...(frame.origin.slices ?? []), ...slices];
 }
 
 /** A copy of a decoded frame with its block edges smoothed. The caller releases it. */

@@ -1,4 +1,4 @@
-import type { Rival } from '#damage';
+import type { DecodedSlice, Rival } from '#damage';
 import type { VideoFrame } from '../workspace/frame.js';
 
 /** What concealment needs to know of a frame, beyond its bytes. */
@@ -10,6 +10,6 @@ export interface FrameOrigin {
   /** The anchors before and after it, while it is being decoded. An I frame has a forward one too. */
   forward?: VideoFrame;
   backward?: VideoFrame;
-  /** Set by decoding: the first macroblock of each slice that soft input put right. */
-  corrected?: number[];
+  /** Set by decoding: how each slice went, in the pictures that had a fault or a doubtful bit. */
+  slices?: DecodedSlice[];
 }

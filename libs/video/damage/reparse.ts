@@ -31,7 +31,11 @@ function parseSlice(frame: VideoFrame, picture: Picture, span: SliceSpan, endsRo
     return { first, end, isLegal, endBits, stopBit };
   };
   const flip = (bit: number): void => flipBit(frame.codedData(), 8 * start + bit);
-  return decodeSoftly({ decode, flip }, moveRivals(frame.origin.rivals, start, span.intactEnd, 0));
+  const mismatch = ({ first, end }: SliceOutcome): number => {
+    picture.reconstruct(Math.floor(first / columns), Math.ceil(end / columns));
+    return exports.blockiness(first, end);
+  };
+  return decodeSoftly({ decode, flip, mismatch }, moveRivals(frame.origin.rivals, start, span.intactEnd, 0));
 }
 
 /** Where one slice ran on over the next one's start, it was wrong, and what is left of it beyond that slice goes. */
@@ -42,6 +46,7 @@ function trimOverrun(picture: Picture, earlier: SliceOutcome, later: SliceOutcom
   earlier.isLegal = false;
 }
 
+/** With soft input, the canvas must describe the picture as its hard decisions decode. */
 export function reparse(frame: VideoFrame, picture: Picture): ParsedSlice[] {
   const spans = believedSlices(frame, picture);
   const slices: ParsedSlice[] = [];

@@ -4,6 +4,7 @@ import { initialiseIntra } from './intra';
 import { initialiseNeighbours } from './neighbours';
 import { initialiseScales } from './transform';
 
+export { blockiness } from '../common/concealment/blockiness';
 export { cellBytes } from '../common/concealment/canvas';
 export { concealCanvas, weighMacroblock } from '../common/concealment/conceal';
 export { tune } from '../common/concealment/tune';

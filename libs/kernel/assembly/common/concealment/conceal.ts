@@ -78,5 +78,5 @@ export function weighMacroblock(address: i32): f32 {
     }
     expected += expectedError();
   }
-  return T(10) * Mathf.log((departure + NOISE) / (expected + NOISE)) + T(11) * Mathf.log(decodedStep / estimatedStep) - T(12);
+  return T(10) * Mathf.log((departure + NOISE) / (expected + NOISE)) + T(11) * Mathf.log(decodedStep / estimatedStep) + T(17) * Mathf.log((departure + NOISE) / 100) - T(12);
 }

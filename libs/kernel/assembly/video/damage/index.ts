@@ -1,4 +1,5 @@
 // libs/video/damage/kernel-exports.ts declares these for the host.
+export { blockiness } from '../../common/concealment/blockiness';
 export { cellBytes } from '../../common/concealment/canvas';
 export { concealCanvas, weighMacroblock } from '../../common/concealment/conceal';
 export { tune } from '../../common/concealment/tune';

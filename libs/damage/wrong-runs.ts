@@ -1,0 +1,73 @@
+// Finds which macroblocks of a slice are wrong, whatever the format.
+import { type DecodedSlice, oddsOfRivals, type SliceOutcome, TUNE } from './soft-slice.js';
+
+/** What a kernel that holds libs/kernel/assembly/common/concealment exports. */
+export interface ConcealmentExports {
+  cellBytes(): number;
+  /** The log of the odds that a decoded macroblock is wrong, from its samples and its neighbours'. */
+  weighMacroblock(address: number): number;
+  blockiness(first: number, end: number): number;
+  concealCanvas(): void;
+}
+
+export type Run = [first: number, end: number];
+
+/** How far before an illegal code its cause is looked for, in macroblocks. */
+const LOOK_BACK = 48;
+/** One macroblock's samples are never taken as surer than this. */
+const MOST_EVIDENCE = 6;
+
+type Scales = Pick<ConcealmentExports, 'weighMacroblock'>;
+
+function evidenceAt(address: number, kernel: Scales): number {
+  return Math.max(-TUNE[13], Math.min(TUNE[13], kernel.weighMacroblock(address)));
+}
+
+/** Where an illegal slice went wrong: everything from there to its fault is wrong too. */
+function startOfFault({ first, end }: SliceOutcome, odds: readonly number[], weigh: (address: number) => number): number {
+  let [start, bestScore, evidence] = [end, Math.log(TUNE[3]) + TUNE[8], 0];
+  for (let address = end - 1; address >= Math.max(first, end - LOOK_BACK) && evidence > -4 * MOST_EVIDENCE; address--) {
+    evidence += weigh(address);
+    const score = evidence + Math.log(TUNE[3] + odds[address - first]) - (end - address) / TUNE[4];
+    if (score > bestScore) [start, bestScore] = [address, score];
+  }
+  return start;
+}
+
+/** Where the harm ends that an error in one macroblock would have done, through the predictors; its own place if there is none. */
+function endOfHarm(start: number, limit: number, odds: number, weigh: (address: number) => number): number {
+  let [end, score, bestScore] = [start, Math.min(0, Math.log(odds)), TUNE[6]];
+  for (let address = start; address < limit; address++) {
+    const evidence = weigh(address);
+    score += evidence;
+    if (score > bestScore) [end, bestScore] = [address + 1, score];
+    if (evidence < 0 && (end === start || address > end)) break;
+  }
+  return end;
+}
+
+/** The runs of a slice's decoded macroblocks that should be concealed. */
+export function wrongRuns({ outcome, rivals }: DecodedSlice, kernel: Scales): Run[] {
+  const odds = oddsOfRivals(outcome, rivals);
+  const weigh = (address: number): number => evidenceAt(address, kernel);
+  const legalEnd = outcome.isLegal ? outcome.end : startOfFault(outcome, odds, weigh);
+  const runs: Run[] = legalEnd < outcome.end ? [[legalEnd, outcome.end]] : [];
+  for (let address = outcome.first; address < legalEnd; address++) {
+    const doubt = odds[address - outcome.first];
+    const end = doubt > TUNE[5] ? endOfHarm(address, legalEnd, doubt, weigh) : address;
+    if (end === address) continue;
+    runs.push([address, end]);
+    address = end - 1;
+  }
+  return runs;
+}
+
+/** Where a run of salvaged macroblocks, whose start may be noise, becomes better than concealment; `end` if it never does. */
+export function trustedTail(first: number, end: number, kernel: Scales): number {
+  let [start, least, evidence] = [end, 0, 0];
+  for (let address = end - 1; address >= first; address--) {
+    evidence += evidenceAt(address, kernel) + TUNE[10];
+    if (evidence < least) [start, least] = [address, evidence];
+  }
+  return start;
+}
