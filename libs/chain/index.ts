@@ -16,3 +16,4 @@ export { PRESET_NAMES } from './transcode/presets.js';
 export type * from './transcode/spec.js';
 export * from './inspect/index.js';
 export * from './playout/index.js';
+export type * from './repair/spec.js';

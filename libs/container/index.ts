@@ -25,3 +25,4 @@ export { FrameComparer } from './conformance/frame-comparer.js';
 export { checkSyntax } from './conformance/syntax.js';
 export { checkTransport, type TransportSummary } from './conformance/transport.js';
 export { type BufferSummary, checkVbv } from './conformance/vbv.js';
+export { bytesAt, inputSize } from './input-file.js';

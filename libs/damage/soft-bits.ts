@@ -1,4 +1,4 @@
-// Soft input: one signed byte a bit, above zero for a one, as a BPSK demodulator gives it.
+// Soft input: one signed byte a bit, as a BPSK demodulator gives it. Unless it is inverted, a one is above zero.
 
 /**
  * A path through the bits that leaves the hard decisions at one place. A path's metric is its cumulative squared distance
@@ -33,12 +33,12 @@ function quantile(counts: Uint32Array, total: number, share: number): number {
 }
 
 /** Takes the hard decisions on whole bytes' worth of soft bits. The signal's level and its noise are measured from them. */
-export function decideBits(soft: Int8Array): SoftBytes {
+export function decideBits(soft: Int8Array, isInverted = false): SoftBytes {
   const bytes = new Uint8Array(soft.length >> 3);
   const length = 8 * bytes.length;
   const counts = new Uint32Array(129);
   for (let bit = 0; bit < length; bit++) {
-    bytes[bit >> 3] |= (-soft[bit] >>> 31) << (~bit & 7);
+    bytes[bit >> 3] |= Number(soft[bit] > 0 !== isInverted) << (~bit & 7);
     counts[Math.abs(soft[bit])]++;
   }
   // Quantiles are not upset by a demodulator that saturates.
@@ -71,4 +71,27 @@ export function moveRivals(rivals: readonly Rival[], fromByte: number, endByte: 
     moved.push({ bit: rivals[n].bit + 8 * (toByte - fromByte), metric: rivals[n].metric });
   }
   return moved;
+}
+
+/** Where a stream's bytes start among soft bits, and whether a one is below zero. */
+export interface Phase {
+  firstBit: number;
+  isInverted: boolean;
+}
+
+/** Covers MPEG's picture and slice codes, and H.264's slices and parameter sets; inverted null packets give only higher ones. */
+const LAST_COMMON_CODE = 0x68;
+
+/** A demodulator knows neither where bytes start nor which way up BPSK is. The right reading has the most start codes. */
+export function findPhase(soft: Int8Array): Phase | undefined {
+  const counts = new Array<number>(16).fill(0);
+  for (let bit = 0, latest = 0; bit < soft.length; bit++) {
+    latest = (latest << 1) | Number(soft[bit] > 0);
+    for (let inverted = 0; inverted < 2 && bit >= 31; inverted++) {
+      const word = latest ^ -inverted;
+      if (word >= 0x100 && word <= 0x100 + LAST_COMMON_CODE) counts[8 * inverted + ((bit + 1) & 7)]++;
+    }
+  }
+  const best = counts.indexOf(Math.max(...counts));
+  return counts[best] ? { firstBit: best & 7, isInverted: best >= 8 } : undefined;
 }

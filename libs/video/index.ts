@@ -27,3 +27,4 @@ export { firstSliceScales } from './headers/slice-scales.js';
 export { pictureUserData } from './recode/frame-writer.js';
 export { USUAL_LEVEL_SHARE } from './recode/group-rate.js';
 export { timingOf } from './recode/planned-frame.js';
+export * from './damage/mend.js';

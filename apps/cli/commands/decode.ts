@@ -20,6 +20,8 @@ export function define(command: Command): void {
     .argument('<input>', 'the stream to decode')
     .requiredOption('-o, --output <file>', '.y4m, .v210, .wav, or - for Y4M on standard output')
     .option('--plain', "8-bit samples in the stream's own chroma format, with no MOLE")
+    .option('--soft', 'the input has one signed byte for each bit, as a demodulator gives it')
+    .option('--deblock', 'smooth the block edges of MPEG pictures')
     .option('--side <file>', 'also write the decisions to a side file, for paths that lose the low bits')
     .option('--width <n>', "720 brings a narrower picture to the studio's raster, reversibly", integerOption('--width', 1, MAX_WIDTH))
     .option('--audio <file>', "also write the programme's sound to this WAV");

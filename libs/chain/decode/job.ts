@@ -29,10 +29,12 @@ export const job: JobKind<DecodeSpec, undefined, never, never, DecodeReport> = {
   async join({ spec }, _outputs, context) {
     if (isSoundOnly(spec)) return (await import('../sound/jobs.js')).decodeSoundJob(spec, context);
     const kind = sniff(spec.input);
-    if ((kind === 'h261' || kind === 'h264') && (spec.side || spec.audio || spec.width)) {
-      throw new UsageError(`${spec.input}: is ${kind === 'h261' ? 'H.261' : 'H.264'}, and --side, --audio and --width need MPEG-1 or MPEG-2`);
+    const isFeed = spec.soft || spec.deblock || kind === 'h264';
+    if ((isFeed || kind === 'h261') && (spec.side || spec.audio || spec.width)) {
+      throw new UsageError(`${spec.input}: --side, --audio and --width need MPEG-1 or MPEG-2 input, without --soft or --deblock`);
     }
-    if (kind === 'h261') return (await import('../feeds/decode-h261.js')).decodeH261(spec, context);
+    if (kind === 'h261' && !spec.soft) return (await import('../feeds/decode-h261.js')).decodeH261(spec, context);
+    if (isFeed) return (await import('../repair/decode-feed.js')).decodeFeed(spec, context);
     return decodeMpegVideo(spec, context);
   },
 };

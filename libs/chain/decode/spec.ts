@@ -13,6 +13,10 @@ export interface DecodeSpec extends JobSpec, SoundDecodeSpec {
   audio?: string;
   /** 720 brings a narrower picture to the studio's raster. */
   width?: number;
+  /** The input has one signed byte for each bit, as a demodulator gives it. */
+  soft?: boolean;
+  /** Smooths the block edges of MPEG pictures. */
+  deblock?: boolean;
 }
 
 /** How much of a stream the samples and decisions gave. */

@@ -4,6 +4,8 @@ import {
 } from '#container';
 import { type GappedSource, openH261 } from '#feeds';
 import { decodeInDisplayOrder, frameFormatOf, readSequenceHeader, VideoDecoder } from '#video';
+import { openH264Frames } from '../repair/open-h264.js';
+import type { FrameDamage } from '../repair/spec.js';
 import { convertFrames } from './convert-frames.js';
 
 /** Any input's pictures, as 8-bit frames at a steady rate. Read `frames` once. */
@@ -12,6 +14,8 @@ export interface OpenedFrames extends GappedSource {
   warnings: string[];
   /** For MPEG video: the file that it is in, with its sound. */
   media?: Media;
+  /** For H.264: what was wrong with the frame that was given last. */
+  damage?(): FrameDamage | undefined;
   /** Call it when done, whether or not the frames were read. */
   close(): void;
 }
@@ -55,6 +59,7 @@ export async function openFrames(path: string, options: OpenOptions = {}): Promi
   const isPipe = path === '-' || statSync(path, { throwIfNoEntry: false })?.isFIFO();
   const kind = isPipe ? 'y4m' : sniff(path);
   if (kind === 'h261') return { ...openH261(path, options.name), warnings: [], ...NOTHING_TO_CLOSE };
+  if (kind === 'h264') return openH264Frames(path, options.name);
   if (MPEG_KINDS.includes(kind)) {
     try {
       return await openMpegFrames(path, options);

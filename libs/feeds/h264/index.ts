@@ -13,6 +13,8 @@ export { UnsupportedH264 } from './parameter-sets.js';
 
 export interface H264Source extends FrameSource {
   frames: Iterable<Uint8Array>;
+  /** The frame that was given last. */
+  latest?: H264Frame;
   /** What was damaged or odd in the frames given so far. */
   warnings(): string[];
 }
@@ -74,9 +76,11 @@ export function openH264(name: string, read: () => Iterable<StreamChunk>): H264S
       if (frame.concealed) tally.add('frames with concealed macroblocks', number);
       if (frame.slices.some(({ taken }) => taken.length)) tally.add('frames with bits corrected from soft input', number);
       if (!fits) tally.add(`frames of another size, centred in ${format.width}x${format.height}`, number);
+      source.latest = frame;
       yield fits ? frame.samples : centred(frame, format);
       number++;
     }
   }
-  return { name, format, frames: { [Symbol.iterator]: frames }, warnings: () => tally.lines(name) };
+  const source: H264Source = { name, format, frames: { [Symbol.iterator]: frames }, warnings: () => tally.lines(name) };
+  return source;
 }

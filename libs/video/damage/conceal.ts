@@ -69,7 +69,9 @@ function salvage(frame: VideoFrame, picture: Picture, slice: ParsedSlice, next: 
  */
 export function concealPicture(frame: VideoFrame, picture: Picture): void {
   const { exports } = picture.workspace;
-  if (picture.losses.includes(0) && picture.header.type !== 'I') recoverVectorRanges(picture);
+  const { units, slicesOffset } = picture.headers;
+  const isStandIn = !units.length || picture.losses.some((offset) => offset >= picture.startOffset && offset <= slicesOffset);
+  if (isStandIn && picture.header.type !== 'I') recoverVectorRanges(picture);
   describe(frame, picture);
   const slices = reparse(frame, picture);
   picture.reconstruct();

@@ -2,6 +2,7 @@
 import { BOTH_FIELDS, GOOD, LOST, NO_HINT, PROGRESSIVE, canvas, pack, scaled } from '../../common/concealment/canvas';
 import { INTRA, MISSING, Macroblock, MOTION_FRAME, directionFlag, vectorX, vectorY } from '../picture/macroblock';
 import { FRAME_PICTURE, Picture } from '../picture/picture';
+import { scaleOfCode } from '../picture/scan';
 
 /** A macroblock's motion in one direction, in quarter samples of the frame. An intra one may carry a concealment vector (6.3.10). */
 function hintOf(subject: Picture, macroblock: Macroblock, direction: i32): i32 {
@@ -46,4 +47,16 @@ export function borrowHints(lender: Picture, scale: f32): void {
       if (cell.state == LOST && hint != NO_HINT) cell.forwardHint = scaled(hint, scale);
     }
   }
+}
+
+/** The mean quantiser_scale of a picture's good macroblocks; 0 if it has none. */
+export function meanScale(subject: Picture): f32 {
+  let sum = 0, count = 0;
+  for (let address = 0; address < subject.macroblockCount; address++) {
+    const macroblock = subject.macroblock(address);
+    if (macroblock.status == MISSING) continue;
+    sum += scaleOfCode(macroblock.quantiserScaleCode, subject.nonLinearScale);
+    count++;
+  }
+  return <f32>sum / <f32>max(count, 1);
 }

@@ -4,6 +4,6 @@ export { cellBytes } from '../../common/concealment/canvas';
 export { concealCanvas, weighMacroblock } from '../../common/concealment/conceal';
 export { tune } from '../../common/concealment/tune';
 export { deblockPicture } from './deblock';
-export { borrowHints, describeDamage } from './describe';
+export { borrowHints, describeDamage, meanScale } from './describe';
 export { salvageTail } from './salvage';
 export { forgetMacroblocks, trySlice } from './try-slice';

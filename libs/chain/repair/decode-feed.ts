@@ -1,0 +1,55 @@
+// Plain decoding of what a MOLE cannot describe: H.264, soft input and deblocked pictures.
+import { openVideo, rangeSequenceHeader, sniff } from '#container';
+import { deblockFrame, decodeInDisplayOrder, frameFormatOf, readSequenceHeader, VideoDecoder } from '#video';
+import type { DecodeReport, DecodeSpec } from '../decode/spec.js';
+import type { OpenedFrames } from '../feeds/open-frames.js';
+import { writeBaseband } from '../feeds/write-baseband.js';
+import type { JoinContext } from '../runner/job.js';
+import { codedInputs, withInput } from './coded-input.js';
+import { mpegDamage } from './frame-damage.js';
+import { openBaseline, openH264Frames } from './open-h264.js';
+import type { SoftFile } from './soft-file.js';
+import type { FrameDamage } from './spec.js';
+
+async function openMpeg(path: string, spec: DecodeSpec, soft?: SoftFile): Promise<OpenedFrames> {
+  const { video, name, warnings } = await openVideo(path, { name: spec.input, program: spec.program });
+  const sequence = readSequenceHeader(rangeSequenceHeader(video.range(0, 1)));
+  let damage: FrameDamage | undefined;
+
+  function* frames(): Generator<Uint8Array> {
+    let display = 0;
+    for (const frame of decodeInDisplayOrder(new VideoDecoder(sequence), codedInputs(video, soft))) {
+      const shown = spec.deblock ? deblockFrame(frame) : frame.retain();
+      damage = mpegDamage(frame, video.displayed[display++]);
+      yield shown.samples();
+      shown.release();
+    }
+  }
+
+  const format = frameFormatOf(sequence, video.fieldOrder);
+  return { name, format, frameCount: video.frames.length, frames: frames(), warnings, damage: () => damage, close: () => undefined };
+}
+
+async function openFeed(path: string, spec: DecodeSpec, soft?: SoftFile): Promise<OpenedFrames> {
+  if (sniff(path) !== 'h264') return openMpeg(path, spec, soft);
+  return soft ? openBaseline(path, spec.input, soft) : openH264Frames(path);
+}
+
+async function write(source: OpenedFrames, spec: DecodeSpec, { progress }: JoinContext): Promise<DecodeReport> {
+  let [concealedMacroblocks, damagedFrames] = [0, 0];
+  const frames = await writeBaseband(source, spec, (share) => {
+    const damage = source.damage?.();
+    concealedMacroblocks += damage?.macroblocks ?? 0;
+    if (damage) damagedFrames++;
+    progress(share);
+  }).finally(() => source.close());
+  const warnings = [...source.warnings];
+  if (damagedFrames) warnings.push(`${spec.input}: ${damagedFrames} of ${frames} frames are damaged or in doubt`);
+  if (!spec.plain) warnings.push(`${spec.input}: the output is plain 8-bit, as H.264, --soft and --deblock give no MOLE`);
+  const { width, height } = source.format;
+  return { type: 'decode', output: spec.output, warnings, video: { width, height, frames, concealedMacroblocks } };
+}
+
+export function decodeFeed(spec: DecodeSpec, context: JoinContext): Promise<DecodeReport> {
+  return withInput(spec, async (path, soft) => write(await openFeed(path, spec, soft), spec, context));
+}
