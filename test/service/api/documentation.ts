@@ -22,10 +22,11 @@ export function describeDocumentation(site) {
 
       const frames = (name) => ffmpeg('-xerror', '-i', file(name), '-vsync', 0, '-s', '2x2', '-pix_fmt', 'gray', '-f', 'rawvideo', '-').length / 4;
       expect(['small.ts', 'branded.ts', 'cut.ts', 'a.y4m', 'playout.ts', 'frame.png'].map(frames)).toEqual([50, 50, 50, 50, 25, 1]);
-      expect(readFileSync(file('small.ts')).length).toBeLessThan(0.6 * readFileSync(site.clip).length);
+      const video = (path) => ffmpeg('-i', path, '-c:v', 'copy', '-f', 'mpeg2video', '-');
+      expect(video(file('small.ts')).length).toBeLessThan(0.6 * video(site.clip).length);
       const [red] = ffmpeg('-i', file('branded.ts'), '-vf', 'crop=2:2:56:32', '-frames:v', 1, '-pix_fmt', 'rgb24', '-f', 'rawvideo', '-');
       expect(red).toBeGreaterThan(240);
-      expect(readFileSync(file('again.m2v')).equals(ffmpeg('-i', site.clip, '-c:v', 'copy', '-f', 'mpeg2video', '-'))).toBe(true);
+      expect(readFileSync(file('again.m2v')).equals(video(site.clip))).toBe(true);
     });
   });
 
