@@ -1,7 +1,15 @@
 // The soft-input VLC decoder, for any format that can decode a slice again with a bit changed.
 import type { Rival } from './soft-bits.js';
 
-export const TUNE: number[] = [400, 24, 4, 0.002, 4, 0.05, -2, 1, 0, 0, 0, 4, 0.25, 6, 1, 3];
+/** About how far a wrong bit lies before the illegal code that it leads to. */
+const USUAL_LAG_BITS = 400;
+/** These two bound the work on a slice: how many rivals are followed at a time, and how many are taken to make it legal. */
+const MOST_FOLLOWED = 24;
+const MOST_MENDS = 4;
+/** A legal path is set only against the rivals with a smaller metric than this. */
+const CLOSE_METRIC = 4;
+/** A macroblock is flagged when the odds against its decoding are above this. */
+const UNLIKELY_ODDS = 0.25;
 
 /** What came of decoding a slice. */
 export interface SliceOutcome {
@@ -36,7 +44,7 @@ type Path = SliceOutcome & { cost: number };
 
 function follow(trial: SliceTrial): Path {
   const outcome = trial.decode();
-  return { ...outcome, cost: outcome.isLegal ? TUNE[14] * trial.mismatch(outcome) : Infinity };
+  return { ...outcome, cost: outcome.isLegal ? trial.mismatch(outcome) : Infinity };
 }
 
 function followRival(trial: SliceTrial, { bit }: Rival): Path {
@@ -48,8 +56,8 @@ function followRival(trial: SliceTrial, { bit }: Rival): Path {
 
 /** The rivals most likely to explain a fault: an error is seldom far before the illegal code that it leads to. */
 function suspectsOf(rivals: readonly Rival[], { stopBit }: SliceOutcome): Rival[] {
-  const cost = ({ bit, metric }: Rival): number => metric + Math.log1p((stopBit - bit) / TUNE[0]);
-  return rivals.filter(({ bit }) => bit < stopBit).sort((a, b) => cost(a) - cost(b)).slice(0, TUNE[1]);
+  const cost = ({ bit, metric }: Rival): number => metric + Math.log1p((stopBit - bit) / USUAL_LAG_BITS);
+  return rivals.filter(({ bit }) => bit < stopBit).sort((a, b) => cost(a) - cost(b)).slice(0, MOST_FOLLOWED);
 }
 
 /** The likeliest rival that makes a slice legal, or else the one that carries it furthest. */
@@ -60,7 +68,7 @@ function bestRival(trial: SliceTrial, rivals: readonly Rival[], outcome: SliceOu
   for (const rival of suspectsOf(rivals, outcome)) {
     const { cost, end, stopBit } = followRival(trial, rival);
     if (cost + rival.metric < (legal?.cost ?? Infinity) && end >= (legal?.end ?? 0)) legal = { rival, cost: cost + rival.metric, end };
-    const gain = (stopBit - outcome.stopBit) / TUNE[0] - rival.metric * TUNE[7];
+    const gain = (stopBit - outcome.stopBit) / USUAL_LAG_BITS - rival.metric;
     if (gain > mostGain) [furthest, mostGain] = [rival, gain];
   }
   return legal?.rival ?? furthest;
@@ -69,7 +77,7 @@ function bestRival(trial: SliceTrial, rivals: readonly Rival[], outcome: SliceOu
 /** Sets a legal path against its closest rivals. One that is illegal dies; one whose samples make it the likelier is taken. */
 function weighRivals(trial: SliceTrial, path: Path, rivals: readonly Rival[], taken: Rival[]): Rival[] {
   const weighed = new Map<Rival, number>();
-  for (const rival of rivals.filter(({ metric }) => metric < TUNE[11]).sort((a, b) => a.metric - b.metric).slice(0, TUNE[1])) {
+  for (const rival of rivals.filter(({ metric }) => metric < CLOSE_METRIC).sort((a, b) => a.metric - b.metric).slice(0, MOST_FOLLOWED)) {
     const other = followRival(trial, rival);
     const metric = other.end === path.end ? rival.metric + other.cost - path.cost : Infinity;
     weighed.set(rival, Math.abs(metric));
@@ -86,7 +94,7 @@ export function decodeSoftly(trial: SliceTrial, rivals: readonly Rival[]): Decod
   const taken: Rival[] = [];
   if (!rivals.length) return { outcome: trial.decode(), rivals, taken };
   let path = follow(trial);
-  while (!path.isLegal && taken.length < TUNE[2]) {
+  while (!path.isLegal && taken.length < MOST_MENDS) {
     const best = bestRival(trial, rivals, path);
     if (!best) break;
     trial.flip(best.bit);
@@ -125,5 +133,5 @@ export function correctedMacroblocks(slices: readonly DecodedSlice[]): number[] 
 /** The addresses of the macroblocks whose decoding is legal but unlikely. */
 export function unlikelyMacroblocks(slices: readonly DecodedSlice[]): number[] {
   return slices.flatMap(({ outcome, rivals }) =>
-    (rivals.length ? oddsOfRivals(outcome, rivals).flatMap((odds, n) => (odds > TUNE[12] ? [outcome.first + n] : [])) : []));
+    (rivals.length ? oddsOfRivals(outcome, rivals).flatMap((odds, n) => (odds > UNLIKELY_ODDS ? [outcome.first + n] : [])) : []));
 }

@@ -1,5 +1,5 @@
 // Finds which macroblocks of a slice are wrong, whatever the format.
-import { type DecodedSlice, oddsOfRivals, type SliceOutcome, TUNE } from './soft-slice.js';
+import { type DecodedSlice, oddsOfRivals, type SliceOutcome } from './soft-slice.js';
 
 /** What a kernel that holds libs/kernel/assembly/common/concealment exports. */
 export interface ConcealmentExports {
@@ -16,19 +16,27 @@ export type Run = [first: number, end: number];
 const LOOK_BACK = 48;
 /** One macroblock's samples are never taken as surer than this. */
 const MOST_EVIDENCE = 6;
+/** The odds that a macroblock holds a wrong bit, where soft input says nothing of it. */
+const BLIND_ODDS = 0.002;
+/** About how many macroblocks are decoded between a wrong bit and the illegal code that it leads to. */
+const USUAL_LAG = 4;
+/** A legal macroblock's samples are looked at only if the odds against its bits are above this. */
+const SUSPECT_ODDS = 0.05;
+/** The log of the odds from which a run is concealed. It is below even, as a wrong run harms more than a needless estimate. */
+const LEAST_SCORE = -2;
 
 type Scales = Pick<ConcealmentExports, 'weighMacroblock'>;
 
 function evidenceAt(address: number, kernel: Scales): number {
-  return Math.max(-TUNE[13], Math.min(TUNE[13], kernel.weighMacroblock(address)));
+  return Math.max(-MOST_EVIDENCE, Math.min(MOST_EVIDENCE, kernel.weighMacroblock(address)));
 }
 
 /** Where an illegal slice went wrong: everything from there to its fault is wrong too. */
 function startOfFault({ first, end }: SliceOutcome, odds: readonly number[], weigh: (address: number) => number): number {
-  let [start, bestScore, evidence] = [end, Math.log(TUNE[3]) + TUNE[8], 0];
+  let [start, bestScore, evidence] = [end, Math.log(BLIND_ODDS), 0];
   for (let address = end - 1; address >= Math.max(first, end - LOOK_BACK) && evidence > -4 * MOST_EVIDENCE; address--) {
     evidence += weigh(address);
-    const score = evidence + Math.log(TUNE[3] + odds[address - first]) - (end - address) / TUNE[4];
+    const score = evidence + Math.log(BLIND_ODDS + odds[address - first]) - (end - address) / USUAL_LAG;
     if (score > bestScore) [start, bestScore] = [address, score];
   }
   return start;
@@ -36,7 +44,7 @@ function startOfFault({ first, end }: SliceOutcome, odds: readonly number[], wei
 
 /** Where the harm ends that an error in one macroblock would have done, through the predictors; its own place if there is none. */
 function endOfHarm(start: number, limit: number, odds: number, weigh: (address: number) => number): number {
-  let [end, score, bestScore] = [start, Math.min(0, Math.log(odds)), TUNE[6]];
+  let [end, score, bestScore] = [start, Math.min(0, Math.log(odds)), LEAST_SCORE];
   for (let address = start; address < limit; address++) {
     const evidence = weigh(address);
     score += evidence;
@@ -54,7 +62,7 @@ export function wrongRuns({ outcome, rivals }: DecodedSlice, kernel: Scales): Ru
   const runs: Run[] = legalEnd < outcome.end ? [[legalEnd, outcome.end]] : [];
   for (let address = outcome.first; address < legalEnd; address++) {
     const doubt = odds[address - outcome.first];
-    const end = doubt > TUNE[5] ? endOfHarm(address, legalEnd, doubt, weigh) : address;
+    const end = doubt > SUSPECT_ODDS ? endOfHarm(address, legalEnd, doubt, weigh) : address;
     if (end === address) continue;
     runs.push([address, end]);
     address = end - 1;
@@ -66,7 +74,7 @@ export function wrongRuns({ outcome, rivals }: DecodedSlice, kernel: Scales): Ru
 export function trustedTail(first: number, end: number, kernel: Scales): number {
   let [start, least, evidence] = [end, 0, 0];
   for (let address = end - 1; address >= first; address--) {
-    evidence += evidenceAt(address, kernel) + TUNE[10];
+    evidence += evidenceAt(address, kernel);
     if (evidence < least) [start, least] = [address, evidence];
   }
   return start;

@@ -1,5 +1,5 @@
 // What happens to a picture that has a fault: find the wrong macroblocks, salvage what follows them, and conceal the rest.
-import { type Run, trustedTail, TUNE, wrongRuns } from '#damage';
+import { type Run, trustedTail, wrongRuns } from '#damage';
 import { START_CODE_BYTES } from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
 import { type Picture, Status } from '../workspace/picture.js';
@@ -45,7 +45,7 @@ function forget(picture: Picture, runs: readonly Run[]): void {
 function salvage(frame: VideoFrame, picture: Picture, slice: ParsedSlice, next: ParsedSlice | undefined): Run[] {
   const { exports, columns } = picture.workspace;
   const { outcome, tailOffset } = slice;
-  if (!slice.isFollowedInOrder || (outcome.isLegal && tailOffset === undefined) || TUNE[9]) return [];
+  if (!slice.isFollowedInOrder || (outcome.isLegal && tailOffset === undefined)) return [];
   const end = next ? next.outcome.first : picture.macroblockCount;
   const rowStart = picture.headers.sequence.mpeg1 ? 0 : Math.floor((end - 1) / columns) * columns;
   const statuses = picture.statuses();

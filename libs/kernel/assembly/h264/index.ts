@@ -7,7 +7,6 @@ import { initialiseScales } from './transform';
 export { blockiness } from '../common/concealment/blockiness';
 export { cellBytes } from '../common/concealment/canvas';
 export { concealCanvas, weighMacroblock } from '../common/concealment/conceal';
-export { tune } from '../common/concealment/tune';
 export { describeDamage } from './damage';
 export { filterPicture } from './loop-filter';
 export { discard, macroblockBytes, startPicture } from './picture';

@@ -1,8 +1,9 @@
 // How badly decoded blocks meet each other. Of two readings of the same bits, the true one nearly always meets better.
 import { GOOD, canvas } from './canvas';
-import { T } from './tune';
 
 const BLOCK = 8;
+/** Added to a mean squared step, so that steps too small to see count for little. */
+const NOISE: f32 = 4;
 
 /** The log of the mean squared step from the sample before, over `count` samples of an edge. */
 function logStep(at: usize, across: i32, along: i32, count: i32): f32 {
@@ -11,7 +12,7 @@ function logStep(at: usize, across: i32, along: i32, count: i32): f32 {
     const step = <i32>load<u8>(at) - <i32>load<u8>(at - across);
     sum += step * step;
   }
-  return Mathf.log(T(16) + <f32>sum / <f32>count) * <f32>count / <f32>BLOCK;
+  return Mathf.log(NOISE + <f32>sum / <f32>count) * <f32>count / <f32>BLOCK;
 }
 
 function planeBlockiness(at: usize, isChroma: bool, column: i32, row: i32): f32 {

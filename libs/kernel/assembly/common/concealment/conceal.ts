@@ -5,7 +5,6 @@ import { findGuesses } from './guesses';
 import { ABOVE, BELOW, hole, selectHole } from './hole';
 import { LINE_BYTES, meanSquaredError, sample, storeLine } from './sampling';
 import { smoothSeams } from './seams';
-import { T } from './tune';
 
 const DECODED = memory.data(18 * LINE_BYTES, 16);
 
@@ -48,6 +47,9 @@ export function concealCanvas(): void {
 
 // A suspect's evidence compares mean squared errors. These are added to them, so that differences too small to see count for little.
 const NOISE: f32 = 4;
+const STEP_WEIGHT: f32 = 2;
+/** A right macroblock also departs somewhat from its estimate. */
+const USUAL_EVIDENCE: f32 = 2;
 
 /** The mean squared step from the lines `inside` to the good lines above and below the hole. */
 function mismatch(inside: usize, lines: i32): f32 {
@@ -78,5 +80,5 @@ export function weighMacroblock(address: i32): f32 {
     }
     expected += expectedError();
   }
-  return T(10) * Mathf.log((departure + NOISE) / (expected + NOISE)) + T(11) * Mathf.log(decodedStep / estimatedStep) + T(17) * Mathf.log((departure + NOISE) / 100) - T(12);
+  return Mathf.log((departure + NOISE) / (expected + NOISE)) + STEP_WEIGHT * Mathf.log(decodedStep / estimatedStep) - USUAL_EVIDENCE;
 }

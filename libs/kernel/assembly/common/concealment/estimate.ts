@@ -4,7 +4,6 @@ import { canvas } from './canvas';
 import { guessAt, guessCount } from './guesses';
 import { ABOVE, BELOW, LEFT, RIGHT, SIDES, hole } from './hole';
 import { LINE_BYTES, loadLine, meanSquaredError, sample } from './sampling';
-import { T } from './tune';
 
 /** The hole's lines with one more above and below. */
 const MOST_LINES = 18;
@@ -19,6 +18,13 @@ const NEARNESS = memory.data(SIDES * NEARNESS_BYTES, 16);
 const RESIDUE = memory.data(FLOAT_LINE_BYTES + 32, 16) + 16;
 const SPATIAL_ERRORS = memory.data(4 * SIDES, 16);
 const MID_GREY: f32 = 128;
+/** No match is believed to be better than this mean squared error. */
+const LEAST_ERROR: f32 = 2;
+/** Interpolation's error, as shares of the change beside the hole and of the change across it. */
+const SHARE_BESIDE: f32 = 0.6;
+const SHARE_ACROSS: f32 = 0.3;
+/** What is left of a border's residue two frame lines further in. */
+const FADING: f32 = 0.75;
 
 /** The result: the hole's lines. */
 export const ESTIMATE = memory.data(16 * LINE_BYTES, 16);
@@ -54,11 +60,9 @@ function findNearness(lines: i32, isChroma: bool): void {
 /** Adds SAMPLES to the blend. `errors` holds their mean squared error on each side. */
 function addToBlend(errors: usize, lines: i32): void {
   for (let at = 0; at < (lines + 2) * FLOAT_LINE_BYTES; at += 16) {
-    let error = f32x4.splat(T(2));
+    let error = f32x4.splat(LEAST_ERROR);
     for (let side = 0; side < SIDES; side++) error = f32x4.add(error, f32x4.mul(nearness(side, at), v128.load32_splat(errors + 4 * side)));
-    let power = error;
-    for (let n = 1; n < <i32>T(1); n++) power = f32x4.mul(power, error);
-    const weight = f32x4.div(f32x4.splat(1), power);
+    const weight = f32x4.div(f32x4.splat(1), f32x4.mul(f32x4.mul(error, error), error));
     v128.store(WEIGHTS + at, f32x4.add(v128.load(WEIGHTS + at), weight));
     v128.store(SUMS + at, f32x4.add(v128.load(SUMS + at), f32x4.mul(weight, fourFloats(SAMPLES + (at >> 2)))));
   }
@@ -109,7 +113,7 @@ function findSpatialErrors(): void {
       const beside = side == LEFT ? at - 16 : at + 16;
       error = meanSquaredError(beside, stride, beside + apart, stride, lines >> 1);
     }
-    store<f32>(SPATIAL_ERRORS + 4 * side, across < 0 ? T(5) * 2 * error : T(5) * error + T(4) * across);
+    store<f32>(SPATIAL_ERRORS + 4 * side, across < 0 ? SHARE_BESIDE * 2 * error : SHARE_BESIDE * error + SHARE_ACROSS * across);
   }
 }
 
@@ -119,7 +123,7 @@ function spreadResidue(outside: i32, inward: i32, lines: i32, isChroma: bool): v
   for (let at = 0; at < FLOAT_LINE_BYTES; at += 16) {
     v128.store(RESIDUE + at, f32x4.sub(fourFloats(SAMPLES + (at >> 2)), v128.load(SUMS + outside * FLOAT_LINE_BYTES + at)));
   }
-  const fading = canvas.fieldShift ? T(3) : sqrt(T(3)), period = isChroma ? 8 : 16;
+  const fading = canvas.fieldShift ? FADING : sqrt(FADING), period = isChroma ? 8 : 16;
   for (let n = 1; n <= lines; n++) {
     const sums = SUMS + (outside + n * inward) * FLOAT_LINE_BYTES;
     let before: f32 = 0;

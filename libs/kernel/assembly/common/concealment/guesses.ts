@@ -2,7 +2,6 @@
 import { NO_HINT, canvas, pack, scaled, xOf, yOf } from './canvas';
 import { ABOVE, BELOW, LEFT, SIDES, hole } from './hole';
 import { LINE_BYTES, meanSquaredError, sample } from './sampling';
-import { T } from './tune';
 
 @unmanaged export class Guess {
   /** The mean squared error on each side; 0 on a side that is not there. */
@@ -29,6 +28,14 @@ const GUESSES = memory.data(MOST_GUESSES * offsetof<Guess>(), 16);
 const BAND = memory.data(16 * LINE_BYTES, 16);
 const OTHER_BAND = memory.data(16 * LINE_BYTES, 16);
 const MOST_STEPS = 8;
+/** The depth of the bands above and below the hole, in lines of a field. */
+const BAND_LINES = 4;
+/** No match is believed to be better than this mean squared error. */
+const LEAST_COST: f32 = 2;
+/** The share by which a cost grows for each quarter sample away from the likely motion. */
+const STRAYING_PRICE: f32 = 0.02;
+/** A neighbour to the left or right is usually concealed itself, and counts for less. */
+const SIDEWAYS_WEIGHT: f32 = 0.3;
 /** The coarse search, in whole samples of the frame. */
 const REACH = 24;
 const GRID = 4;
@@ -50,7 +57,7 @@ let bestCost: f32 = 0;
 }
 
 function errorOn(side: i32, vector: i32): f32 {
-  const lines = canvas.blockLines(false), band = <i32>T(0) << (1 - canvas.fieldShift), stride = canvas.stride(false);
+  const lines = canvas.blockLines(false), band = BAND_LINES << (1 - canvas.fieldShift), stride = canvas.stride(false);
   const x = hole.x(false) + (side < LEFT ? 0 : side == LEFT ? -16 : 16);
   const y = hole.y(false) + (side == ABOVE ? -band : side == BELOW ? lines : 0), count = side < LEFT ? band : lines;
   sample(BAND, canvas.plane(frame, parity, false), x, y, count, vector, false);
@@ -68,11 +75,11 @@ function errorBetweenReferences(vector: i32): f32 {
 function consider(vector: i32): void {
   // Flat or regular bands match in many places, so straying from the likely motion has a price.
   const straying = <f32>(abs(xOf(vector) - xOf(likely)) + (abs(yOf(vector) - yOf(likely)) << canvas.fieldShift));
-  const price: f32 = 1 + T(7) * straying;
-  let cost = T(6) * price;
+  const price: f32 = 1 + STRAYING_PRICE * straying;
+  let cost = LEAST_COST * price;
   if (sides == BETWEEN_REFERENCES) cost += price * errorBetweenReferences(vector);
   for (let side = 0; side < SIDES && cost < bestCost; side++) {
-    if (sides & (1 << side)) cost += price * errorOn(side, vector) * (side < LEFT ? <f32>1 : T(8));
+    if (sides & (1 << side)) cost += price * errorOn(side, vector) * (side < LEFT ? <f32>1 : SIDEWAYS_WEIGHT);
   }
   if (cost >= bestCost) return;
   bestCost = cost;

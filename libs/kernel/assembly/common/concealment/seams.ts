@@ -3,7 +3,6 @@ import {
   ALL_QUARTERS, SIDE_AFTER, SIDE_BEFORE, setSides, setThresholds, smoothChromaAbove, smoothChromaLeft, smoothLumaAbove, smoothLumaLeft,
 } from '../smoothing';
 import { CONCEALED, canvas } from './canvas';
-import { T } from './tune';
 
 /** The index of the smoothing thresholds at a concealed edge. */
 const SEAM_INDEX = 30;
@@ -35,7 +34,7 @@ export function smoothTopEdge(column: i32, row: i32, strengths: u32): void {
 }
 
 export function smoothSeams(): void {
-  if (!setThresholds(SEAM_INDEX + <i32>T(9), SEAM_INDEX + <i32>T(9))) return;
+  if (!setThresholds(SEAM_INDEX, SEAM_INDEX)) return;
   for (let row = 0; row < canvas.rows; row++) {
     for (let column = 0; column < canvas.columns; column++) {
       if (selectSeam(column, row, column - 1, row)) smoothLeftEdge(column, row, SEAM_STRENGTHS);

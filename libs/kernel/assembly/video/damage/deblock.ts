@@ -6,11 +6,10 @@ import { INTRA, MISSING } from '../picture/macroblock';
 import { Picture, picture, selectPicture } from '../picture/picture';
 import { quantiserScale } from '../picture/scan';
 import { describeCanvas } from './describe';
-import { T } from '../../common/concealment/tune';
 
 /** H.264's step doubles every 6 of its index, and is 1 at 4; MPEG's step is about quantiser_scale. */
 function indexOfScale(scale: i32): i32 {
-  return <i32>(T(13) + 6 * Mathf.log2(<f32>scale));
+  return 4 + <i32>(Mathf.log2(<f32>scale) * 6);
 }
 
 function smoothInnerEdges(column: i32, row: i32, fieldDct: bool, strengths: u32): void {

@@ -2,7 +2,6 @@
 export { blockiness } from '../../common/concealment/blockiness';
 export { cellBytes } from '../../common/concealment/canvas';
 export { concealCanvas, weighMacroblock } from '../../common/concealment/conceal';
-export { tune } from '../../common/concealment/tune';
 export { deblockPicture } from './deblock';
 export { borrowHints, describeDamage, meanScale } from './describe';
 export { salvageTail } from './salvage';

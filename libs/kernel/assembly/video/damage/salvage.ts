@@ -12,7 +12,6 @@ import { hasTwoVectors, verticalShift } from '../syntax/predictors';
 import {
   FIRST_DC, FIRST_VECTOR, GUESS_BYTES, MOST_TAIL_MACROBLOCKS, QUANTISER, START_BIT, guessed, readTail, tailMacroblock,
 } from './tail';
-import { T } from '../../common/concealment/tune';
 
 /** A macroblock boundary is looked for this far after the gap: more than all but freak macroblocks take. */
 const MOST_SEARCH_BITS = 4096;
@@ -21,6 +20,8 @@ const MOST_FALSE_MACROBLOCKS = 4;
 /** How many macroblocks' neighbours suggest vectors. */
 const SUGGESTING_MACROBLOCKS = 8;
 const NOISE: f32 = 4;
+/** A later start gives up macroblocks, so it must lower the mismatch by this much. */
+const LEAST_GAIN: f32 = 1;
 
 const BEST = memory.data(GUESS_BYTES, 4);
 const CHOSEN = memory.data(GUESS_BYTES, 4);
@@ -205,9 +206,9 @@ export function salvageTail(subject: Picture, offset: i32, fromBit: i32, endOffs
   // Noise may have set a quantiser or reset a predictor, so the search is made from each of the first few boundaries.
   judged = max(1, count - MOST_FALSE_MACROBLOCKS);
   let least: f32 = Infinity;
-  for (let dropped = 0; dropped <= <i32>T(14) && count >= judged; dropped++) {
+  for (let dropped = 0; dropped < MOST_FALSE_MACROBLOCKS && count >= judged; dropped++) {
     searchPredictors(count);
-    if (bestMismatch < least - T(15)) {
+    if (bestMismatch < least - LEAST_GAIN) {
       least = bestMismatch;
       memory.copy(CHOSEN, BEST, GUESS_BYTES);
     }
