@@ -3,6 +3,7 @@ export * from './baseband/open.js';
 export type { BasebandSource } from './baseband/source.js';
 export { isV210Path, type RawFormat, V210Codec, v210FrameBytes, V210Reader } from './baseband/v210.js';
 export * from './baseband/writer.js';
+export { FRAME_MARKER } from './baseband/y4m-header.js';
 export * from './baseband/y4m-reader.js';
 export * from './errors.js';
 export * from './open.js';

@@ -1,10 +1,11 @@
 import { BasebandWriter, openVideo, rangeSequenceHeader, streamCodedFrames, type VideoMedia, type VideoTrack } from '#container';
 import { ACTIVE_WIDTHS, roomyRate, type SourceRate, STUDIO_WIDTH, VideoMoleDecoder, VideoSideFileWriter } from '#mole';
-import { InputError, OutputFile, UsageError } from '#support';
+import { frameBytes, InputError, OutputFile, UsageError } from '#support';
 import { readSequenceHeader, type SequenceHeader } from '#video';
 import { pacedProgress } from '../feeds/paced-progress.js';
 import type { JoinContext } from '../runner/job.js';
 import type { DecodedSound } from '../sound/index.js';
+import { FramePipe } from './frame-pipe.js';
 import type { DecodeReport, DecodeSpec } from './spec.js';
 
 /** A frame may overdraw the buffer by this share of it before the header's rate is taken to be untrue. */
@@ -48,10 +49,14 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
     const decoder = new VideoMoleDecoder(sequence, { ...options, side: sideFile && new VideoSideFileWriter(sideFile) });
     const writer = new BasebandWriter(spec.output, decoder.format, spec);
     outputs.push(writer);
+    const pipe = spec.output === '-' && context.threads > 1 ? new FramePipe(frameBytes(decoder.format)) : undefined;
+    let frames = 0;
     for (const samples of decoder.decode(streamCodedFrames(range))) {
-      writer.write(samples);
-      await progress(writer.frameCount / video.frames.length);
+      if (pipe) await pipe.write(samples);
+      else writer.write(samples);
+      await progress(++frames / video.frames.length);
     }
+    await pipe?.drain();
     for (const output of outputs) output.commit();
 
     const { concealedMacroblocks, ...mole } = decoder.counts;
@@ -60,7 +65,7 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
     if (mole.inexactFrames) warnings.push(`${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`);
     const { width, height } = writer.format;
     return {
-      type: 'decode', output: spec.output, warnings, video: { width, height, frames: writer.frameCount, concealedMacroblocks },
+      type: 'decode', output: spec.output, warnings, video: { width, height, frames, concealedMacroblocks },
       ...((!spec.plain || sideFile) && { mole }), ...(sound && { sound: sound.report }),
     };
   } finally {

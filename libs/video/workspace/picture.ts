@@ -70,7 +70,7 @@ export class Picture {
       this.address, picture.topFieldFirst, picture.framePredFrameDct, picture.concealmentMotionVectors, picture.qScaleType,
       picture.intraVlcFormat, picture.alternateScan,
     );
-    if (matrices !== this.loadedMatrices) exports.describeMatrices(this.address, scratch.hold(matrices.flat()));
+    if (matrices !== this.loadedMatrices) exports.describeMatrices(this.address, scratch.hold(matrices[0].concat(matrices[1], matrices[2], matrices[3])));
     this.loadedMatrices = matrices;
   }
 

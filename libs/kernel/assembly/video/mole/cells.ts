@@ -27,35 +27,46 @@ const ONES = memory.data<u16>([1, 1, 1, 1, 1, 1, 1, 1], 16);
 const MULTIPLIERS = memory.data<u16>([0x9e35, 0x79b5, 0x7f4d, 0x7c15, 0x85ed, 0xca6d, 0xc2b5, 0xae3d], 16);
 
 const CRC_POLYNOMIAL = 0xedb88320;
-const CRC_TABLES = memory.data(4 * 1024, 16);
+const CRC_TABLES = memory.data(8 * 1024, 16);
 let hasCrcTables = false;
 
 function defineCrcTables(): void {
   hasCrcTables = true;
   for (let byte = 0; byte < 256; byte++) {
     let crc = <u32>byte;
-    for (let table = 0; table < 4; table++) {
+    for (let table = 0; table < 8; table++) {
       for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? <u32>CRC_POLYNOMIAL : 0);
       store<u32>(CRC_TABLES + table * 1024 + byte * 4, crc);
     }
   }
 }
 
-/** Carries a CRC-32 over whole words. */
+/** What four bytes add to a CRC, when as many bytes follow them as there are tables before `tables`. */
 @inline
-function crcOf(crc: u32, from: usize, length: i32): u32 {
-  for (const end = from + length; from < end; from += 4) {
-    crc ^= load<u32>(from);
-    crc = load<u32>(CRC_TABLES + ((crc & 0xff) << 2), 3072) ^ load<u32>(CRC_TABLES + ((crc >>> 6) & 0x3fc), 2048)
-      ^ load<u32>(CRC_TABLES + ((crc >>> 14) & 0x3fc), 1024) ^ load<u32>(CRC_TABLES + ((crc >>> 24) << 2));
-  }
-  return crc;
+function crcOfWord(word: u32, tables: usize): u32 {
+  return (load<u32>(tables + ((word & 0xff) << 2), 3072) ^ load<u32>(tables + ((word >>> 6) & 0x3fc), 2048))
+    ^ (load<u32>(tables + ((word >>> 14) & 0x3fc), 1024) ^ load<u32>(tables + ((word >>> 24) << 2)));
 }
 
-/** The check of a message, with its cell's seed in the check's own place, and of the digest that was scanned last. */
+/** Carries a CRC-32 over sixteen bytes. */
+@inline
+function crcOf16(crc: u32, from: usize): u32 {
+  crc = crcOfWord(crc ^ load<u32>(from), CRC_TABLES + 4096) ^ crcOfWord(load<u32>(from, 4), CRC_TABLES);
+  return crcOfWord(crc ^ load<u32>(from, 8), CRC_TABLES + 4096) ^ crcOfWord(load<u32>(from, 12), CRC_TABLES);
+}
+
+@inline
+function usesLuma(message: usize): bool {
+  return v128.any_true(v128.or(v128.load(message, LUMA_AT), v128.load(message, LUMA_AT + 16)));
+}
+
+/** The check of the digest that was scanned last and of a message, with its cell's seed in the check's own place. */
 function checkOf(message: usize, cell: i32): u32 {
+  const end = message + (usesLuma(message) ? MESSAGE_BYTES : LUMA_AT);
   store<u32>(message, load<u32>(studio.seeds + 4 * cell), CHECK_AT);
-  return ~crcOf(crcOf(0xffffffff, message, MESSAGE_BYTES), SCANNED + MESSAGE_BYTES, DIGEST_BYTES);
+  let crc = crcOf16(0xffffffff, SCANNED + MESSAGE_BYTES);
+  for (; message < end; message += 16) crc = crcOf16(crc, message);
+  return ~crc;
 }
 
 @inline
@@ -136,7 +147,7 @@ function flip(samples: usize, bits: v128, masks: v128, ones: v128): void {
 
 function writeCell(cell: i32, luma: usize, cb: usize): void {
   const message = messageOf(cell), ones = v128.load(ONES);
-  if (v128.any_true(v128.or(v128.load(message, LUMA_AT), v128.load(message, LUMA_AT + 16)))) {
+  if (usesLuma(message)) {
     for (let line = 0, at = luma; line < 16; line++, at += 2 * studio.width) {
       const bits = v128.load16_splat(message + 2 * line, LUMA_AT);
       flip(at, bits, v128.load(LEFT_BITS), ones);
