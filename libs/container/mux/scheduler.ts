@@ -143,7 +143,7 @@ export class Scheduler {
     // Video that breaks its own VBV still has to arrive in time.
     video.targetBytes = Math.max(dueBytes, Math.floor(Math.min(mostBytes, timelyBytes)));
     this.allowedBytes = Math.max(this.allowedBytes, dueBytes);
-    for (let n = 0; n < this.feeds.length; n++) this.feeds[n].advance(to, videoTicks, this.startClock, this.enqueuers[n]);
+    for (let n = 0; n < this.feeds.length; n++) this.feeds[n].advance(to, this.sliceTicks, videoTicks, this.startClock, this.enqueuers[n]);
     this.send();
     if (video.sentBytes < dueBytes) throw this.tooSlow(to);
   }

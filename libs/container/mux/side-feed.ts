@@ -68,7 +68,7 @@ export class SideFeed {
   private peeked: SideUnit | undefined;
   private next: Parcel | undefined;
   private endTicks = -Infinity;
-  private current = { fromTicks: -Infinity, toTicks: -Infinity, startBytes: 0 };
+  private current = { fromTicks: -Infinity, toTicks: -Infinity, lastTicks: -Infinity, startBytes: 0 };
 
   /** `soundNumber` counts the MPEG sound tracks before this one. */
   constructor({ description, units }: OutputTrack, private readonly isTransport: boolean, private readonly soundNumber: number) {
@@ -91,16 +91,19 @@ export class SideFeed {
   }
 
   /** Sets the lane's target for a slice that ends at `ticks`, in which the video being sent is decoded at `videoTicks`. */
-  advance(ticks: number, videoTicks: number, startClock: number, enqueue: (unit: MuxUnit) => void): void {
+  advance(ticks: number, sliceTicks: number, videoTicks: number, startClock: number, enqueue: (unit: MuxUnit) => void): void {
     const { lane } = this;
     while (this.next && this.next.fromTicks < (this.next.units[0].unstamped ? videoTicks + 1 : ticks)) {
       const { units, fromTicks, toTicks } = this.next;
-      this.current = { fromTicks, toTicks: units[0].unstamped ? -Infinity : toTicks, startBytes: lane.queuedBytes };
-      enqueue(this.muxUnit(units, startClock));
       this.next = this.nextParcel();
+      // A slice's packets are spread over all of it, so the last bytes before a gap must go in a slice that ends in time.
+      const isFollowed = this.next !== undefined && this.next.fromTicks < toTicks + ROUNDING_TICKS;
+      const lastTicks = isFollowed ? toTicks : Math.min(toTicks, units[units.length - 1].timeTicks - sliceTicks);
+      this.current = { fromTicks, toTicks, lastTicks: units[0].unstamped ? -Infinity : lastTicks, startBytes: lane.queuedBytes };
+      enqueue(this.muxUnit(units, startClock));
     }
-    const { fromTicks, toTicks, startBytes } = this.current;
-    const share = ticks >= toTicks ? 1 : (ticks - fromTicks) / (toTicks - fromTicks);
+    const { fromTicks, toTicks, lastTicks, startBytes } = this.current;
+    const share = ticks >= lastTicks ? 1 : (ticks - fromTicks) / (toTicks - fromTicks);
     lane.targetBytes = Math.max(lane.targetBytes, startBytes + Math.ceil(share * (lane.queuedBytes - startBytes)));
   }
 
