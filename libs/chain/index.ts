@@ -12,7 +12,7 @@ export type * from './sound/spec.js';
 export type * from './logo/spec.js';
 export * from './ingest/index.js';
 export * from './output/index.js';
-export { PRESET_NAMES } from './transcode/presets.js';
+export { PRESET_NAMES, TRANSCODE_PRESETS } from './transcode/presets.js';
 export type * from './transcode/spec.js';
 export * from './inspect/index.js';
 export * from './playout/index.js';

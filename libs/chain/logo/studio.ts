@@ -1,5 +1,5 @@
 // The kernel memory that keying needs. Setting it up is slow beside a segment's work, so a thread keeps the last one.
-import { PictureRecoder, plainPictureHeader, type Raster, type SequenceHeader, type VideoFrame, Workspace } from '#video';
+import { type Raster, type VideoFrame, Workspace } from '#video';
 import { ByteRun } from './byte-run.js';
 import { Keyer, type Overlay } from './overlay/index.js';
 
@@ -21,9 +21,6 @@ export class Studio {
     const { kernel, exports, columns, rows } = this.workspace;
     exports.prepareRecoder();
     this.keyed = this.workspace.frame();
-    const sequence = raster as SequenceHeader;
-    const headers = { sequence, hasSequenceHeader: false, picture: plainPictureHeader(sequence), matrices: sequence.matrices, units: [], slicesOffset: 0 };
-    new PictureRecoder(this.workspace, { headers, secondField: false, wanted: this.keyed, directions: 0, effort: 'normal', quantiser: 'map' }).release();
     this.statuses = kernel.allocate(columns * rows);
     this.keyers = overlays.map((overlay) => new Keyer(this.workspace, overlay));
   }

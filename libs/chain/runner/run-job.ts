@@ -15,9 +15,11 @@ export interface RunOptions {
 /** Plans a job, runs its segments on this machine's threads, and joins them. */
 export async function runJob<Spec extends JobSpec>(spec: Spec, options: RunOptions = {}): Promise<Report> {
   const threads = options.threads ?? availableParallelism();
+  let furthest = 0;
   const progress = (share: number): void => {
     options.signal?.throwIfAborted();
-    options.onProgress?.(share);
+    furthest = Math.max(furthest, share);
+    options.onProgress?.(furthest);
   };
   progress(0);
   const plan = await planJob(spec);

@@ -1,4 +1,4 @@
-import { openVideo, type VideoMedia } from '#container';
+import { openVideo, TICKS_PER_SECOND, type VideoMedia } from '#container';
 import { fullLevelBits, readSequenceHeader, usualGopLength, USUAL_LEVEL_SHARE } from '#video';
 import { programmeKind } from '../output/index.js';
 import type { JobKind } from '../runner/job.js';
@@ -11,6 +11,9 @@ import type { TranscodeReport, TranscodeSpec } from './spec.js';
 import { chooseTarget, type Target } from './target.js';
 import { budgetsFor } from './variable-rate.js';
 
+/** Nothing follows the last frame, so the buffer need not be filled again; but the mean rate may rise by only this share. */
+const DRAIN_SHARE = 0.005;
+
 /** Where one process plans and joins, the source is indexed once. */
 const opened = new WeakMap<TranscodeSpec, VideoMedia>();
 
@@ -19,9 +22,10 @@ function planSegments({ video }: VideoMedia, target: Target): Segment[] {
   const { gopLength } = target;
   const spans = splitIntoSpans(video.displayed, isIntraOnly(video) ? (gopLength ?? usualGopLength(target.sequence)) : 1);
   const budgets = target.channel.constantRate ? [] : budgetsFor(video, spans, target);
+  const drainBits = Math.floor((DRAIN_SHARE * target.averageBitRate * video.durationTicks) / TICKS_PER_SECOND);
   return spans.map((span, n) => {
     const types = !reuses ? undefined : gopLength ? regroup(span, gopLength) : span.map(({ type }) => type);
-    return { ...segmentOf(video, span, types), budgetBits: budgets[n] };
+    return { ...segmentOf(video, span, types), budgetBits: budgets[n], ...(n === spans.length - 1 && { drainBits }) };
   });
 }
 

@@ -30,5 +30,6 @@ export async function programmeFor(
     warnings.push(`${spec.output}: its sound is Layer II, and ATSC receivers expect AC-3`);
   }
   const muxRate = muxRateFor(spec, target, sideTracks);
-  return { options: { force: spec.force, durable: spec.durable, programme: source.programme, sideTracks, muxRate }, warnings };
+  const { force, durable, preset } = spec;
+  return { options: { force, durable, programme: source.programme, sideTracks, muxRate, navigationPacks: preset === 'dvd' }, warnings };
 }

@@ -59,12 +59,13 @@ function sequenceAt(frame: VideoFrame, { sequence, croppedLines }: Target, resha
 
 export async function transcodeSegment(shared: Shared, segment: Segment): Promise<SegmentOutput<SegmentSummary>> {
   const { target, effort, quantiser, jointLevelBits } = shared;
-  const { range, skip, count, types, budgetBits } = segment;
+  const { range, skip, count, types, budgetBits, drainBits = 0 } = segment;
   const source = readSequenceHeader(rangeSequenceHeader(range));
   const bench = await benchFor(source, shared);
   const { sequence, channel, gopLength } = target;
   const recoder = new Recoder(bench.output, { sequence, channel, effort, quantiser, gopLength, preserve: 'groups' });
-  const run = new RecodeRun(recoder, { frameCount: count, startLevelBits: jointLevelBits, endLevelBits: jointLevelBits, budgetBits });
+  const endLevelBits = Math.max(jointLevelBits - drainBits, jointLevelBits / 2);
+  const run = new RecodeRun(recoder, { frameCount: count, startLevelBits: jointLevelBits, endLevelBits, budgetBits });
   const coded: RecodedFrame[] = [];
   let [place, concealedMacroblocks] = [-skip, 0];
   for (const frame of decodeInDisplayOrder(new VideoDecoder(source, bench.source), streamCodedFrames(range))) {

@@ -12,6 +12,8 @@ export interface Segment {
   types?: string;
   /** For a variable rate. */
   budgetBits?: number;
+  /** For the last segment: how far below the joints' level it may leave the buffer. */
+  drainBits?: number;
 }
 
 export type Span = readonly FrameEntry[];

@@ -34,8 +34,9 @@ const LEVELS = [
 const LEAST_BITS_PER_MACROBLOCK = 10;
 const USUAL_BITS_PER_MACROBLOCK = { 420: 140, 422: 245 };
 
-/** Halfway between the default and flat: most of a flat matrix's gain in error, without its ringing. */
-const GENTLE_INTRA_MATRIX: Matrix = DEFAULT_INTRA_MATRIX.map((weight, n) => (n ? Math.round(16 + (weight - 16) * Number(globalThis.process?.env.FLAT ?? 0.3)) : weight));
+/** This share of the default matrix's slope keeps most of a flat matrix's gain in error, without its ringing. */
+const GENTLE_SLOPE = 0.3;
+const GENTLE_INTRA_MATRIX = DEFAULT_INTRA_MATRIX.map((weight, n) => (n ? Math.round(16 + (weight - 16) * GENTLE_SLOPE) : weight));
 
 type Shape = Pick<SequenceHeader, 'width' | 'height' | 'chroma' | 'frameRate'>;
 

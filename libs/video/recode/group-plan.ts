@@ -2,7 +2,6 @@
 import { TEMPORAL_REFERENCES } from '../headers/picture-header.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { GopPlace } from './frame-writer.js';
-import { TUNING } from './picture-recoder.js';
 import type { TypedFrame } from './picture-types.js';
 import { type Anchor, PlannedFrame } from './planned-frame.js';
 import type { RecoderOptions } from './types.js';
@@ -19,6 +18,10 @@ export interface StreamPlace {
 
 /** The Test Model codes B frames 1.4 times coarser than the others; this importance gives that. */
 const TEST_MODEL_IMPORTANCE = 1.4 ** 2 - 1;
+/** Before importances are known, an I or P frame is drafted at this share of the group's scale. */
+const ANCHOR_SCALE_SHARE = 0.6;
+/** What a group's last I or P frame inherits from later groups. It gets this even if none follows, or it would stand out. */
+const CARRIED_IMPORTANCE = 0.7;
 
 /** Orders the frames, links their references and numbers them, and moves `stream` past them. */
 export function orderGroup(
@@ -51,17 +54,17 @@ export function orderGroup(
   return { frames, gopPlaces };
 }
 
-/** `scale` is about what will code the group; `goesOn` says that later frames will predict from its last I or P frame. */
-export function draftGroup(frames: readonly PlannedFrame[], options: RecoderOptions, scale: number, goesOn: boolean): void {
+/** `scale` is about what will code the group. */
+export function draftGroup(frames: readonly PlannedFrame[], options: RecoderOptions, scale: number): void {
   let hint: PlannedFrame | undefined;
   for (const frame of frames) {
-    frame.makeDraft(frame.type === 'B' ? scale : scale * TUNING[26], hint);
+    frame.makeDraft(frame.type === 'B' ? scale : scale * ANCHOR_SCALE_SHARE, hint);
     if (frame.type === 'P') hint = frame;
   }
   if (options.effort === 'fast') {
     for (const frame of frames) frame.setImportance(TEST_MODEL_IMPORTANCE);
   } else {
-    if (goesOn) frames.findLast((frame) => frame.anchor)?.setImportance(TUNING[27]);
+    frames.findLast((frame) => frame.anchor)?.setImportance(CARRIED_IMPORTANCE);
     for (const frame of frames.toReversed()) frame.propagate(scale);
   }
   for (const frame of frames) frame.measure();

@@ -1,5 +1,5 @@
 // The rate decisions within one group: which frames may keep their clones, and the scale for each frame in turn.
-import { type Channel, fullLevelBits, RemovalClock } from '../buffer/buffer-model.js';
+import { bitsPerField, type Channel, fullLevelBits, RemovalClock } from '../buffer/buffer-model.js';
 import type { PlannedFrame } from './planned-frame.js';
 import { type BitsModel, COARSEST_SCALE, type Demand, finestScale, type Limits, mostBitsOfFirst } from './rate-control.js';
 import type { GroupBudget } from './types.js';
@@ -14,6 +14,10 @@ const YIELD_RATIO = 2;
 const SPENDING_FLOOR = 0.6;
 /** A frame is coded again if it would leave the rest of the group this many times coarser. */
 const REST_RATIO = 1.6;
+/** Before a hard limit, this many fields' worth of bits is held back, so that the model's errors do not all fall on the last frame. */
+const RESERVE_FIELDS = 0.6;
+/** But for that, no frame is made more than this many times coarser. */
+const RESERVE_RATIO = 1.15;
 
 export class GroupRate {
   private readonly fields: number[];
@@ -46,7 +50,9 @@ export class GroupRate {
     const tolerable = Math.min(YIELD_RATIO * this.sharedScale, COARSEST_SCALE);
     let needed = this.neededScale(n, levelBits);
     while (needed > tolerable && this.yieldOne(n)) needed = this.neededScale(n, levelBits);
-    let scale = this.hard ? needed : Math.max(needed, Math.min(this.aimedScale(n, levelBits), tolerable));
+    let scale = this.hard
+      ? Math.min(this.neededScale(n, levelBits, this.reserveBits(n)), RESERVE_RATIO * needed)
+      : Math.max(needed, Math.min(this.aimedScale(n, levelBits), tolerable));
     if (n === 0) this.firstScale = Math.min(scale, this.sharedScale);
     else scale = Math.max(scale, SPENDING_FLOOR * Math.min(this.firstScale, 40));
     return Math.min(scale, COARSEST_SCALE);
@@ -79,9 +85,25 @@ export class GroupRate {
     return { levelBits, endLevelBits: this.budget.endLevelBits ?? 0, budgetBits: (this.budget.budgetBits ?? Infinity) - this.spentBits };
   }
 
+  /** The reserve is given out over the last three frames. */
+  private reserveBits(from: number): number {
+    return RESERVE_FIELDS * bitsPerField(this.channel) * Math.min(1, (this.frames.length - 1 - from) / 3);
+  }
+
   /** The finest scale that breaks no limit. */
-  private neededScale(from: number, levelBits: number): number {
-    return finestScale(this.channel, this.demands(from), this.limits(levelBits));
+  private neededScale(from: number, levelBits: number, reserveBits = 0): number {
+    const { endLevelBits, budgetBits } = this.limits(levelBits);
+    const reserved = Math.min(endLevelBits + reserveBits, Math.max(endLevelBits, fullLevelBits(this.channel) - 1));
+    return finestScale(this.channel, this.demands(from), { levelBits, endLevelBits: reserved, budgetBits: budgetBits - reserveBits });
+  }
+
+  /** What a later group is taken to be like: this one, with the B frames that it lacks if it opens a closed GOP. */
+  private typicalDemands(): Demand[] {
+    const demands = this.demands(0);
+    const [first, second] = this.frames;
+    if (first.type !== 'I' || second?.type !== 'P') return demands;
+    const nextAnchor = this.frames.findIndex((frame, n) => n > 1 && frame.type !== 'B');
+    return [demands[0], ...demands.slice(2, Math.max(nextAnchor, 2)), ...demands.slice(1)];
   }
 
   /** The scale that meets the aims, taking the frames after the group to be like the group, for up to its length again. */
@@ -89,12 +111,14 @@ export class GroupRate {
     if (this.hard) return this.neededScale(from, levelBits);
     const { length } = this.frames;
     const { framesAfter = 0, budgetBits = Infinity, endLevelBits } = this.budget;
-    const after = Math.min(framesAfter, length) / length;
-    const likeness = this.demands(0).map((demand) => ({
+    const typical = this.typicalDemands();
+    const ahead = Math.min(framesAfter, typical.length);
+    const after = ahead / typical.length;
+    const likeness = typical.map((demand) => ({
       fixedBits: demand.fixedBits * after, variableBits: (scale: number) => demand.variableBits(scale) * after, fields: demand.fields * after,
     }));
     const usual = budgetBits < Infinity ? 0 : USUAL_LEVEL_SHARE * fullLevelBits(this.channel);
-    const share = Number.isFinite(framesAfter) ? (length * (1 + after)) / (length + framesAfter) : 1 + after;
+    const share = Number.isFinite(framesAfter) ? (length + ahead) / (length + framesAfter) : 1 + ahead / length;
     const limits = { levelBits, endLevelBits: endLevelBits ?? usual, budgetBits: budgetBits * share - this.spentBits };
     return finestScale(this.channel, [...this.demands(from), ...likeness], limits);
   }

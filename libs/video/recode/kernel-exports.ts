@@ -1,6 +1,5 @@
 /** What libs/kernel/assembly/video/recode exports. */
 export interface RecodeExports {
-  setTune(n: number, value: number): void;
   prepareRecoder(): void;
   configureRecoder(wanted: number, scratch: number, effort: number, directions: number): void;
   hintSearch(picture: number, toForward: number, toBackward: number): void;
@@ -13,7 +12,7 @@ export interface RecodeExports {
   sumDraft(draft: number, activities: number, importances: number, sums: number): void;
   countLevels(picture: number, counts: number): void;
   describeFirstGeneration(guide: number, offsets: number): void;
-  configureQuantiser(scale: number, importances: number, preserve: boolean): void;
+  configureQuantiser(scale: number, importances: number, preserve: boolean, rule: number): void;
   recodeRows(
     picture: number, draft: number, firstRow: number, endRow: number, intraDeadZone: number, nonIntraDeadZone: number, scratchEnd: number,
     output: number,

@@ -1,7 +1,5 @@
 // Where in its first-generation interval an original coefficient lay. docs/transcode.md gives the derivation.
 import type { Picture } from '../workspace/picture.js';
-import type { Quantiser } from './types.js';
-import { TUNING } from './picture-recoder.js';
 
 /** How many of some coefficients have a level, and how many of those levels are of size 1, 2 and 3. */
 export interface LevelCounts {
@@ -13,10 +11,15 @@ export interface LevelCounts {
 
 type BlockKind = 'intra' | 'nonIntra';
 
-/** The least coefficient, in steps, that the Test Model's quantiser gives a level. */
-export const TM5_DEAD_ZONES = { intra: 5 / 8, nonIntra: 1 };
-/** Halfway to the first level's value: the nearest level wins. */
-export const NEAREST_DEAD_ZONES = { intra: 1 / 2, nonIntra: 3 / 4 };
+/**
+ * The least coefficient, in steps, that can get a level. For `tm5` it is the Test Model's; for `mse`, halfway to the first
+ * level's value. Past that of `map`, the level's probability decides.
+ */
+export const DEAD_ZONES = {
+  tm5: { intra: 5 / 8, nonIntra: 1 },
+  mse: { intra: 1 / 2, nonIntra: 3 / 4 },
+  map: { intra: 0.55, nonIntra: 0.85 },
+};
 /** What a level of 1 decodes to, in steps. */
 const FIRST_VALUES = { intra: 1, nonIntra: 3 / 2 };
 
@@ -53,7 +56,7 @@ export function estimateDeadZone({ nonZero, ones, twos, threes }: LevelCounts, c
   const decay = Math.max(Math.log((ones + twos + 1) / (twos + threes + 1)), 1e-3);
   const measured = Math.log1p((-Math.expm1(-decay) * (coefficients - nonZero)) / (ones || 1)) / decay;
   const [least, most] = DEAD_ZONE_LIMITS[kind];
-  return (ones * Math.min(Math.max(measured, least), most) + PRIOR_LEVELS * TM5_DEAD_ZONES[kind]) / (ones + PRIOR_LEVELS);
+  return (ones * Math.min(Math.max(measured, least), most) + PRIOR_LEVELS * DEAD_ZONES.tm5[kind]) / (ones + PRIOR_LEVELS);
 }
 
 /**
@@ -63,12 +66,11 @@ export function estimateDeadZone({ nonZero, ones, twos, threes }: LevelCounts, c
 export function levelOffsets({ nonZero, ones, twos }: LevelCounts, deadZone: number, kind: BlockKind, quantiser: 'map' | 'mse'): number[] {
   const pointInStep = quantiser === 'map' ? medianInStep : centroidInStep;
   const decays = [decayPerStep(nonZero, nonZero - ones), decayPerStep(nonZero - ones, nonZero - ones - twos)];
-  return decays.map((decay) => deadZone + pointInStep(decay) - FIRST_VALUES[kind] + TUNING[kind === 'intra' ? 28 : 29]);
+  return decays.map((decay) => deadZone + pointInStep(decay) - FIRST_VALUES[kind]);
 }
 
-/** Fits the model to a picture's own levels, and writes the kernel's table. Gives its address, or 0 for none. */
-export function fitOffsets(guide: Picture, quantiser: Quantiser, table: number): number {
-  if (quantiser === 'tm5') return 0;
+/** Fits the model to a picture's own levels, and writes the kernel's table. Gives its address. */
+export function fitOffsets(guide: Picture, quantiser: 'map' | 'mse', table: number): number {
   const { kernel, exports, scratch } = guide.workspace;
   const address = scratch.reserve(2 * COUNTS * 4);
   const counts = kernel.int32s(address, 2 * COUNTS).fill(0);

@@ -3,7 +3,7 @@ import { type PictureHeader, UNUSED_F_CODE } from '../headers/picture-header.js'
 import type { VideoFrame } from '../workspace/frame.js';
 import { MAX_CODED_MACROBLOCK_BYTES, type Picture } from '../workspace/picture.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { fitOffsets, NEAREST_DEAD_ZONES, OFFSETS_BYTES, TM5_DEAD_ZONES } from './laplacian.js';
+import { DEAD_ZONES, fitOffsets, OFFSETS_BYTES } from './laplacian.js';
 import { type Effort, EFFORTS, type Quantiser } from './types.js';
 
 /** Flags for the directions of prediction, as in the kernel. */
@@ -49,6 +49,8 @@ export interface DraftSums {
 
 export type RowRange = readonly [first: number, end: number];
 
+/** How coefficients become levels, in the kernel's order. */
+const RULES = ['trellis', 'prior', 'deadZone'];
 const SCRATCH_FRAMES = 3;
 /** The f_code by which a draft counts its vectors' bits. */
 const DRAFT_F_CODE = 2;
@@ -59,9 +61,6 @@ function packFCodes(fCodes: readonly number[]): number {
   return fCodes.reduce((all, fCode) => (all << 4) | fCode);
 }
 
-export const TUNING = [0.16, 120, 1, 0.45, 40, 20, 30, 5, 6, 0.85, 150, 0.5, 0.6, 1.0, 6, 4, 1.4, 1.3, 1.2, 1.3, 2.3, 1.25, 1.3, 1.05, 0, 0, 0.6, 0.7, 0, 0, 0, 0];
-for (const pair of (globalThis.process?.env.TUNE ?? '').split(',')) if (pair) TUNING[Number(pair.split('=')[0])] = Number(pair.split('=')[1]);
-
 /** The two passes over one picture: a draft of its decisions, and then its coding, as often as need be. */
 export class PictureRecoder {
   /** The draft's records. */
@@ -71,7 +70,6 @@ export class PictureRecoder {
 
   constructor(private readonly workspace: Workspace, readonly task: PictureTask) {
     workspace.exports.prepareRecoder();
-    TUNING.forEach((value, n) => workspace.exports.setTune(n, value));
     const fCodes: PictureHeader['fCodes'] = [DRAFT_F_CODE, DRAFT_F_CODE, DRAFT_F_CODE, DRAFT_F_CODE];
     const headers = { ...task.headers, picture: { ...task.headers.picture, fCodes } };
     this.draft = workspace.picture().describe(headers, task.secondField);
@@ -133,19 +131,21 @@ export class PictureRecoder {
   code(picture: Picture, coding: Coding, rows: RowRange = [0, picture.rows]): Uint8Array {
     const { exports, kernel, output, scratch, columns } = this.workspace;
     const { guide, quantiser } = this.task;
-    const effort = this.task.effort === 'fast' && coding.scale > COARSEST_PLAIN_SCALE ? 'normal' : this.task.effort;
-    // A trellis minimises squared error, and for that the centroid is the right estimate of the original.
-    const estimator = effort === 'fast' || quantiser === 'tm5' ? quantiser : 'mse';
-    this.offsets ??= guide ? fitOffsets(guide.picture, coding.preserve ? 'tm5' : estimator, this.activities + this.notesBytes - OFFSETS_BYTES) : 0;
+    const starved = coding.scale > COARSEST_PLAIN_SCALE;
+    const effort = this.task.effort === 'fast' && starved ? 'normal' : this.task.effort;
+    const rule = starved || (quantiser === 'map' && effort !== 'fast') ? 'trellis' : quantiser === 'map' ? 'prior' : 'deadZone';
+    // A trellis gains nothing from the estimate of the original; docs/transcode.md has the figures.
+    const estimates = guide && quantiser !== 'tm5' && rule !== 'trellis' && !coding.preserve;
+    if (estimates) this.offsets ??= fitOffsets(guide.picture, quantiser, this.activities + this.notesBytes - OFFSETS_BYTES);
     picture.setFrames(coding.target, coding.forward, coding.backward);
     this.configure(effort);
-    exports.describeFirstGeneration(guide?.picture.address ?? picture.address, this.offsets);
-    exports.configureQuantiser(coding.scale, coding.importances, coding.preserve);
-    const deadZones = quantiser === 'mse' ? NEAREST_DEAD_ZONES : TM5_DEAD_ZONES;
+    exports.describeFirstGeneration(guide?.picture.address ?? picture.address, (estimates && this.offsets) || 0);
+    exports.configureQuantiser(coding.scale, coding.importances, coding.preserve, RULES.indexOf(rule));
+    const deadZones = DEAD_ZONES[quantiser];
     const most = (rows[1] - rows[0]) * columns * MAX_CODED_MACROBLOCK_BYTES + (guide ? guide.samples.codedBytes : 0);
     const to = output.reserve(most);
     const scratchEnd = scratch.reserve(most) + most;
-    const length = exports.recodeRows(picture.address, this.draft.address, ...rows, deadZones.intra + TUNING[24], deadZones.nonIntra + TUNING[25], scratchEnd, to);
+    const length = exports.recodeRows(picture.address, this.draft.address, ...rows, deadZones.intra, deadZones.nonIntra, scratchEnd, to);
     return kernel.bytes(to, length);
   }
 

@@ -19,9 +19,23 @@ export interface Workload {
 const HEADER_BITS_PER_MACROBLOCK = { I: 32, P: 8, B: 6 };
 /** How steeply the coefficients' bits fall as the scale rises. */
 const STEEPNESS = { I: 0.8, P: 1.15, B: 1.4 };
+/** The bits that a frame of each type takes, over what its load suggests, before anything has been learnt. */
+const FIRST_FACTORS = { I: 1, P: 0.95, B: 0.8 };
+const FIRST_SEARCHED_FACTOR = 1.2;
 const LEARNING_RATE = 0.5;
 /** Up to this scale the headers' bits hardly change; past it, vectors too are given up. */
 const HEADERS_GIVE_WAY_SCALE = 40;
+
+/** A power that remembers its last result: a search asks the same of every frame of a type in turn. */
+function rememberedPower(exponent: number): (base: number) => number {
+  const last = { base: 1, result: 1 };
+  return (base) => {
+    if (base !== last.base) [last.base, last.result] = [base, base ** exponent];
+    return last.result;
+  };
+}
+
+const falls = { I: rememberedPower(STEEPNESS.I), P: rememberedPower(STEEPNESS.P), B: rememberedPower(STEEPNESS.B) };
 
 /** Predicts a frame's bits, and learns from each one that is coded. */
 export class BitsModel {
@@ -34,7 +48,8 @@ export class BitsModel {
   /** Gives the bits at any scale. */
   predictor(work: Workload): (scale: number) => number {
     const learnt = this.learnt.get(work.type + Number(work.searched));
-    return (scale) => (learnt?.factor ?? 1) * this.unlearnt(work, scale, learnt?.scale ?? scale);
+    const factor = learnt?.factor ?? (work.searched ? FIRST_SEARCHED_FACTOR : FIRST_FACTORS[work.type]);
+    return (scale) => factor * this.unlearnt(work, scale, learnt?.scale ?? scale);
   }
 
   learn(work: Workload, scale: number, bits: number): void {
@@ -45,7 +60,7 @@ export class BitsModel {
 
   private unlearnt({ type, macroblocks, load }: Workload, scale: number, anchor: number): number {
     const thrift = type === 'I' ? 1 : Math.min(1, Math.sqrt(HEADERS_GIVE_WAY_SCALE / scale));
-    return 1 + macroblocks * HEADER_BITS_PER_MACROBLOCK[type] * thrift + (load / anchor) * (anchor / scale) ** STEEPNESS[type];
+    return 1 + macroblocks * HEADER_BITS_PER_MACROBLOCK[type] * thrift + (load / anchor) * falls[type](anchor / scale);
   }
 }
 
@@ -68,7 +83,7 @@ export interface Limits {
 
 /** The model errs, so a frame is planned to fit the buffer even if it takes this many times what is predicted. */
 const UNDERFLOW_MARGIN = 1.15;
-const BISECTIONS = 14;
+const BISECTIONS = 11;
 
 /** The bits to spare under the tightest limit; negative where one is broken. */
 export function spareBits(channel: Channel, demands: readonly Demand[], limits: Limits, scale: number): number {

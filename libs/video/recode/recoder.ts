@@ -82,7 +82,7 @@ export class Recoder {
     const before = this.stream.anchor;
     const { frames, gopPlaces } = orderGroup(this.workspace, this.options, this.stream, inputs);
     try {
-      draftGroup(frames, this.options, this.recentScale, Boolean(budget.framesAfter));
+      draftGroup(frames, this.options, this.recentScale);
       const kept = frames.map((frame, n) => this.writeIfKept(frame, gopPlaces[n]));
       const rate = new GroupRate(this.options.channel, this.model, frames, budget, this.clock);
       rate.choosePreserved(this.options.preserve ?? 'macroblocks', this.buffer.levelBits);
@@ -131,7 +131,6 @@ export class Recoder {
       else break;
     }
     if (!frame.preserve && scale < 112) this.recentScale = Math.sqrt(this.recentScale * scale);
-    if (globalThis.process?.env.TRACE) console.log(frame.type, frame.place.display, scale.toFixed(1), written.data.length * 8, Math.round(levelBits), frame.preserve);
     return written;
   }
 

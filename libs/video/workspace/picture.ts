@@ -12,6 +12,14 @@ export const Status = { missing: 0, cloned: 1, refitted: 2, fresh: 3 } as const;
 const READER_PADDING_BYTES = 256;
 export const MAX_CODED_MACROBLOCK_BYTES = 1856;
 
+const packedMatrices = new WeakMap<Matrices, Uint8Array>();
+
+function packed(matrices: Matrices): Uint8Array {
+  const bytes = packedMatrices.get(matrices) ?? Uint8Array.from(([] as number[]).concat(...matrices));
+  packedMatrices.set(matrices, bytes);
+  return bytes;
+}
+
 /** A frame picture or a field, with the decisions and levels of its macroblocks in the kernel's memory. */
 export class Picture {
   readonly address: number;
@@ -70,7 +78,7 @@ export class Picture {
       this.address, picture.topFieldFirst, picture.framePredFrameDct, picture.concealmentMotionVectors, picture.qScaleType,
       picture.intraVlcFormat, picture.alternateScan,
     );
-    if (matrices !== this.loadedMatrices) exports.describeMatrices(this.address, scratch.hold(matrices[0].concat(matrices[1], matrices[2], matrices[3])));
+    if (matrices !== this.loadedMatrices) exports.describeMatrices(this.address, scratch.hold(packed(matrices)));
     this.loadedMatrices = matrices;
   }
 

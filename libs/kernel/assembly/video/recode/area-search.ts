@@ -3,8 +3,11 @@ import { absoluteDifference, addBytes, sad16 } from '../../common/distortion';
 import { sumOfLanes16 } from '../../common/lanes';
 import { packVector, vectorX, vectorY } from '../picture/macroblock';
 import { vectorBits } from './bit-costs';
-import { current, tune } from './state';
+import { current } from './state';
 import { leastX, leastY, mostX, mostY, withinBounds } from './vector-range';
+
+/** What a vector's bit is worth in absolute error, at a scale of 1. */
+const ERROR_PER_BIT: f32 = 0.45;
 
 const WHOLE_SAMPLES = ~0x10001;
 const MAX_STEPS = 24;
@@ -28,7 +31,7 @@ export function beginSearch(samples: usize, origin: usize, lineStride: i32, line
   lines = lineCount;
   predicted = prediction;
   direction = towards;
-  costPerBit = <i32>min<f32>(current.scale * tune(3) + 0.5, 1000);
+  costPerBit = <i32>min<f32>(current.scale * ERROR_PER_BIT + 0.5, 1000);
   bestVector = 0;
   bestCost = i32.MAX_VALUE;
 }

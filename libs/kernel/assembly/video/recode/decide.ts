@@ -1,18 +1,26 @@
 // Settles how the current macroblock is coded. Each routine leaves the result in `macroblock`, whose `levels` and
 // quantiser are set, and gives the frame that holds its prediction.
-import { FRESH, INTRA, LEVEL_BYTES, Macroblock, MAX_LEVEL_BYTES_PER_MACROBLOCK } from '../picture/macroblock';
-import { I_PICTURE, picture } from '../picture/picture';
+import { CLONED, FRESH, INTRA, LEVEL_BYTES, Macroblock, MAX_LEVEL_BYTES_PER_MACROBLOCK } from '../picture/macroblock';
+import { B_PICTURE, I_PICTURE, picture } from '../picture/picture';
 import { ALL_PLANES, CHROMA_ONLY, predictMacroblock } from '../picture/predict';
 import { predictsAsSkipped } from '../syntax/predictors';
 import { quantiserInForce } from '../syntax/write-slices';
 import { bitsIfEmpty, countHeaderBits } from './bit-costs';
-import { ENERGIES_BYTES, mayUseFieldDct, measureChroma, measureLuma, measureVariance } from './energy';
+import { ENERGIES_BYTES, mayUseFieldDct, measureChroma, measureLuma, measureVariance, sumOfFloats } from './energy';
 import { estimateCost, makeIntra, makeSkipped, polishVectors } from './estimate';
 import { firstScale } from './first-generation';
 import { FIRST_FOUND, searchMotion } from './motion-search';
 import { nearestCode } from './quantiser-choice';
 import { codeResidual } from './residual';
-import { current, scratchFrame, spareRecord, tune } from './state';
+import { current, scratchFrame, spareRecord } from './state';
+
+/** Up to this many bits' worth of luma error, a prediction is about as good as it was in the first generation. */
+const CALM_BITS: f32 = 1000;
+/** A macroblock that needed more levels than this is hardly ever better skipped. */
+const MOST_LEVELS_TO_SKIP = 3;
+/** Candidates are coded in full, and their vectors polished, within these ratios of the best estimate. */
+const TRIAL_RATIO: f32 = 1.3;
+const POLISH_RATIO: f32 = 1.05;
 
 const ENERGIES = memory.data(2 * ENERGIES_BYTES, 16);
 const RIVAL_ENERGIES = ENERGIES + ENERGIES_BYTES;
@@ -27,12 +35,21 @@ function adopt(macroblock: Macroblock, other: Macroblock): void {
   macroblock.dualPrime = other.dualPrime;
 }
 
+/** Chroma that got no levels at the first generation's finer step gets none now, unless the luma shows that the prediction has changed. */
+@inline
+function chromaStaysUncoded(macroblock: Macroblock, draft: Macroblock, energies: usize): bool {
+  if (draft.status != CLONED || draft.pattern & 0x0f || macroblock.type != draft.type) return false;
+  return sumOfFloats(v128.load(energies)) < CALM_BITS * current.lambda;
+}
+
 /** Codes a prediction whose luma is made and measured. */
 @inline
 function finish(macroblock: Macroblock, draft: Macroblock, prediction: usize, energies: usize): usize {
   if (!(macroblock.type & INTRA)) {
-    predictMacroblock(prediction, macroblock, current.column, current.row, CHROMA_ONLY);
-    measureChroma(prediction, macroblock.fieldDct, energies);
+    const calm = chromaStaysUncoded(macroblock, draft, energies);
+    if (!calm || picture.type != B_PICTURE) predictMacroblock(prediction, macroblock, current.column, current.row, CHROMA_ONLY);
+    if (calm) v128.store(energies, f32x4.splat(0), 16);
+    else measureChroma(prediction, macroblock.fieldDct, energies);
   }
   codeResidual(macroblock, draft, prediction, energies);
   return prediction;
@@ -48,7 +65,10 @@ export function followDraft(macroblock: Macroblock, draft: Macroblock, predictio
 /** Keeps the draft's decisions, unless at this rate the prediction that costs nothing to send is the better. */
 export function reconsiderDraft(macroblock: Macroblock, draft: Macroblock, prediction: usize): usize {
   const skipped = spareRecord(0);
-  if (predictsAsSkipped(macroblock, current.previousType) || !makeSkipped(skipped)) return followDraft(macroblock, draft, prediction);
+  const busy = draft.status != FRESH && <i32>draft.levelCount > MOST_LEVELS_TO_SKIP;
+  if (busy || predictsAsSkipped(macroblock, current.previousType) || !makeSkipped(skipped)) {
+    return followDraft(macroblock, draft, prediction);
+  }
   skipped.fieldDct = macroblock.fieldDct;
   const skippedCost = estimateCost(skipped, scratchFrame(1), RIVAL_ENERGIES);
   countHeaderBits(macroblock);
@@ -142,10 +162,11 @@ export function decideThoroughly(macroblock: Macroblock, draft: Macroblock, pred
   leastCost = f32.MAX_VALUE;
   for (let n = FIRST_CANDIDATE; n < end; n++) {
     const candidate = spareRecord(n), estimate = load<f32>(ESTIMATES + n * 4);
-    if (!candidate.type || (n != FIRST_CANDIDATE && estimate > leastEstimate * tune(22))) continue;
+    if (!candidate.type || (n != FIRST_CANDIDATE && estimate > leastEstimate * TRIAL_RATIO)) continue;
     tryPrediction(macroblock, candidate, draft, code);
-    if (estimate > leastEstimate * tune(23)) continue;
-    if (polishVectors(candidate, estimate, spareRecord(0), scratchFrame(0), ENERGIES) < estimate) tryPrediction(macroblock, candidate, draft, code);
+    if (estimate > leastEstimate * POLISH_RATIO) continue;
+    const polished = polishVectors(candidate, estimate, spareRecord(0), scratchFrame(0), ENERGIES);
+    if (polished < estimate) tryPrediction(macroblock, candidate, draft, code);
   }
   tryOtherQuantisers(macroblock, draft);
   if (!(macroblock.type & INTRA)) predictMacroblock(prediction, macroblock, current.column, current.row, ALL_PLANES);

@@ -14,8 +14,14 @@ import {
 import { ENERGIES_BYTES, mayUseFieldDct, measureLuma, measureVariance, residualPrefersFieldDct, sumOfFloats } from './energy';
 import { estimateCost, makeIntra, makeSkipped } from './estimate';
 import { FIRST_FOUND, searchMotion } from './motion-search';
-import { current, moveTo, OWN_FRAME_ONLY, scratchFrame, setScale, settings, spareRecord, tune } from './state';
+import { current, moveTo, OWN_FRAME_ONLY, scratchFrame, setScale, settings, spareRecord } from './state';
 import { limitVectors } from './vector-range';
+
+/** A skipped prediction that costs less than this many bits is not worth a search. */
+const GOOD_ENOUGH_BITS: f32 = 30;
+/** A macroblock's activity, for each unit of its blocks' root energies, and for each old level at a scale of 1. */
+const ACTIVITY_PER_ROOT_ENERGY: f32 = 5;
+const ACTIVITY_PER_LEVEL: f32 = 6;
 
 const ENERGIES = memory.data(ENERGIES_BYTES, 16);
 
@@ -35,7 +41,7 @@ function decideAfresh(draft: Macroblock, guess: Macroblock): f32 {
   if (picture.type != I_PICTURE) {
     leastCost = estimateCost(best, 0, ENERGIES);
     if (makeSkipped(trial)) keepIfCheaper(best, trial);
-    const count = leastCost < tune(6) * current.lambda && !(best.type & INTRA) ? 0 : searchMotion(guess);
+    const count = leastCost < GOOD_ENOUGH_BITS * current.lambda && !(best.type & INTRA) ? 0 : searchMotion(guess);
     for (let n = 0; n < count; n++) keepIfCheaper(best, spareRecord(FIRST_FOUND + n));
   }
   if (best.type & INTRA) {
@@ -47,7 +53,7 @@ function decideAfresh(draft: Macroblock, guess: Macroblock): f32 {
   }
   draft.copyFrom(best);
   draft.status = <u8>FRESH;
-  return tune(7) * sumOfFloats(f32x4.sqrt(v128.load(ENERGIES)));
+  return ACTIVITY_PER_ROOT_ENERGY * sumOfFloats(f32x4.sqrt(v128.load(ENERGIES)));
 }
 
 function predictsFromOtherParity(macroblock: Macroblock): bool {
@@ -101,7 +107,7 @@ export function draftRows(
         draft.status = <u8>(old.status == CLONED ? CLONED : REFITTED);
         if (!(old.type & (PATTERN | INTRA))) draft.fieldDct = <u8>(mayUseFieldDct() && old.motion != MOTION_FRAME);
         const levels = <i32>old.levelCount - (old.type & INTRA ? guide.blockCount : 0);
-        activity = tune(8) * <f32>(max(levels, 0) * scaleOfCode(old.quantiserScaleCode, guide.nonLinearScale));
+        activity = ACTIVITY_PER_LEVEL * <f32>(max(levels, 0) * scaleOfCode(old.quantiserScaleCode, guide.nonLinearScale));
       } else {
         moveTo(column, row);
         current.maySkip = column > 0 && column < picture.columns - 1;

@@ -3,7 +3,10 @@ import { absoluteDifference, addBytes, loadTwoRows, sad16 } from '../../common/d
 import { sumOfLanes16, sumOfLanes32 } from '../../common/lanes';
 import { blockOffset, blockStride, cbToCr, lineStride } from '../picture/geometry';
 import { FRAME_PICTURE, picture } from '../picture/picture';
-import { current, settings, tune } from './state';
+import { current, settings } from './state';
+
+/** A block with more energy than this many bits are worth is likely to be coded. */
+const KNEE_BITS: f32 = 120;
 
 /** Room for eight blocks' energies, as 32-bit floats. */
 export const ENERGIES_BYTES = 32;
@@ -73,7 +76,7 @@ export function sumOfFloats(lanes: v128): f32 {
  */
 @inline
 export function likelyCost(energies: usize): f32 {
-  const energy = v128.load(energies), knee = f32x4.splat(tune(1) * current.lambda);
+  const energy = v128.load(energies), knee = f32x4.splat(KNEE_BITS * current.lambda);
   const root = f32x4.sqrt(f32x4.mul(energy, knee));
   return sumOfFloats(v128.bitselect(energy, f32x4.sub(f32x4.add(root, root), knee), f32x4.lt(energy, knee)));
 }
@@ -106,5 +109,5 @@ export function residualPrefersFieldDct(prediction: usize): bool {
     above = middle;
     middle = below;
   }
-  return <f32>sumOfLanes16(inField) < <f32>sumOfLanes16(inFrame) * tune(2);
+  return sumOfLanes16(inField) < sumOfLanes16(inFrame);
 }

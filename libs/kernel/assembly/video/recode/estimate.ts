@@ -5,15 +5,18 @@ import { LUMA_ONLY, predictMacroblock } from '../picture/predict';
 import { hasTwoVectors, plainMotion, predictAsSkipped, predictedVector, verticalShift } from '../syntax/predictors';
 import { bitsIfEmpty, countHeaderBits } from './bit-costs';
 import { likelyCost, mayUseFieldDct, measureLuma, measureVariance, samplesPreferFieldDct } from './energy';
-import { current, OWN_FRAME_ONLY, settings, tune } from './state';
+import { current, OWN_FRAME_ONLY, settings } from './state';
 import { makeVectorsLegal } from './vector-range';
+
+/** What an intra macroblock costs beyond its header and its variance: mostly its DC levels. */
+const INTRA_EXTRA_BITS: f32 = 20;
 
 /** Leaves the luma's prediction in the frame `prediction`, and its blocks' energies in `energies`. */
 export function estimateCost(macroblock: Macroblock, prediction: usize, energies: usize): f32 {
   countHeaderBits(macroblock);
   if (macroblock.type & INTRA) {
     measureVariance(macroblock.fieldDct, 4, energies);
-    return likelyCost(energies) + current.lambda * (<f32>bitsIfEmpty + tune(5));
+    return likelyCost(energies) + current.lambda * (<f32>bitsIfEmpty + INTRA_EXTRA_BITS);
   }
   predictMacroblock(prediction, macroblock, current.column, current.row, LUMA_ONLY);
   measureLuma(prediction, macroblock.fieldDct, energies);

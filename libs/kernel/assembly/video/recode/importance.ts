@@ -5,7 +5,10 @@ import { clamp } from '../../common/bytes';
 import { BACKWARD, CLONED, directionFlag, FORWARD, INTRA, vectorX, vectorY } from '../picture/macroblock';
 import { FRAME_PICTURE, Picture, picture, selectPicture } from '../picture/picture';
 import { verticalShift } from '../syntax/predictors';
-import { tune } from './state';
+
+/** The share of its importance that a macroblock with no residual passes on, and the residual's bits that halve that. */
+const INHERITED_SHARE: f32 = 0.85;
+const HALVING_BITS: f32 = 150;
 
 /** 1 for a field picture, whose macroblocks each span two of the frame's rows. */
 @inline
@@ -55,8 +58,8 @@ export function propagateImportance(draft: Picture, activities: usize, own: usiz
       const weight: f32 = own ? 1 + importanceAt(own, column, row) : 1;
       // The more bits its residual gets, the more of the error is corrected and the less is inherited.
       const residualBits = (load<f32>(activities + address * 4) * sqrt<f32>(weight)) / scale;
-      let amount = (weight * tune(9)) / (<f32>1 + residualBits / tune(10));
-      if ((macroblock.type & (FORWARD | BACKWARD)) == (FORWARD | BACKWARD)) amount *= tune(11);
+      let amount = (weight * INHERITED_SHARE) / (<f32>1 + residualBits / HALVING_BITS);
+      if ((macroblock.type & (FORWARD | BACKWARD)) == (FORWARD | BACKWARD)) amount /= 2;
       for (let direction = 0; direction < 2; direction++) {
         const reference = direction ? backward : forward, vector = macroblock.vector(direction);
         if (!reference || !(macroblock.type & directionFlag(direction))) continue;

@@ -8,7 +8,7 @@ export { countLevels, describeFirstGeneration } from './first-generation';
 export { propagateImportance, sumDraft } from './importance';
 export { hintSearch } from './motion-search';
 export { configureQuantiser, recodeRows } from './recode';
-export { configureRecoder, setTune } from './state';
+export { configureRecoder } from './state';
 
 let prepared = false;
 

@@ -7,8 +7,11 @@ import { BOTTOM_FIELD, FRAME_PICTURE, Picture, picture } from '../picture/pictur
 import { fieldReference } from '../picture/predict';
 import { predictedVector, verticalShift } from '../syntax/predictors';
 import { beginSearch, bestCost, bestVector, descend, refineToHalfSample, resumeSearch, scatter, trySeed } from './area-search';
-import { current, EFFORT_BEST, EFFORT_FAST, OWN_FRAME_ONLY, settings, spareRecord, tune } from './state';
+import { current, EFFORT_BEST, EFFORT_FAST, OWN_FRAME_ONLY, settings, spareRecord } from './state';
 import { boundVectors } from './vector-range';
+
+/** Fields are not searched where the frame's absolute error is under this many times the scale. */
+const FIELD_SEARCH_SCALES: f32 = 40;
 
 /** The search fills spare records from this one up. */
 export const FIRST_FOUND = 8;
@@ -153,7 +156,7 @@ export function searchMotion(guess: Macroblock): i32 {
   if (bidirectional) combine(count++, 0, 1);
 
   const fieldsAllowed = picture.structure == FRAME_PICTURE && !picture.framePredFrameDct && settings.effort != EFFORT_FAST;
-  if (!fieldsAllowed || <f32>leastCost < tune(4) * current.scale) return count;
+  if (!fieldsAllowed || <f32>leastCost < FIELD_SEARCH_SCALES * current.scale) return count;
   for (let n = 0; n < plainCount; n++) {
     const plain = spareRecord(FIRST_FOUND + n), direction = <i32>(plain.type == BACKWARD);
     const byField = blankFound(count++, plain.type);

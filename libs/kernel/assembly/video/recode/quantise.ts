@@ -1,5 +1,5 @@
-// From a block's coefficients to its levels: by a plain dead zone, or by a trellis that weighs error against bits.
-// Both take the scan positions that `significantPositions` picked, and give the address after the levels that they write.
+// From a block's coefficients to its levels: by a plain dead zone, by each level's probability, or by a trellis.
+// All take the scan positions that `significantPositions` picked, and give the address after the levels that they write.
 import { LEVEL_BYTES, LEVEL_SHIFT } from '../picture/macroblock';
 import { picture } from '../picture/picture';
 import { scanTable } from '../picture/scan';
@@ -34,13 +34,73 @@ function levelEntry(size: i32, coefficient: i32, position: i32): i32 {
   return (((size ^ sign) - sign) << LEVEL_SHIFT) | position;
 }
 
-/** `rounding` is the share of a step that is added before rounding down. */
-export function quantisePlainly(coefficients: usize, positions: u64, matrix: usize, scale: i32, rounding: f32, levels: usize): usize {
-  for (; positions; positions &= positions - 1, levels += LEVEL_BYTES) {
+/** The change in squared error from coding a coefficient as `size`, against leaving it out. */
+@inline
+function errorChange(magnitude: i32, size: i32, doubleStep: i32, intra: bool): f32 {
+  const rebuilt = (((2 * size + (intra ? 0 : 1)) * doubleStep) >> 5) << 3;
+  return <f32>(rebuilt * (rebuilt - 2 * magnitude));
+}
+
+/** What the last block's levels save, in error plus weighted bits, against having none. `quantiseByPrior` leaves it out. */
+export let levelsGain: f32 = 0;
+
+@inline
+function codeBitsOf(intra: bool): usize {
+  return CODE_BITS + <i32>(intra && picture.intraVlcFormat) * CODE_BITS_BYTES;
+}
+
+/**
+ * `rounding` is the share of a step that is added before rounding down, and `openingBits` what a block with any level
+ * costs beyond its levels' codes.
+ */
+export function quantisePlainly(
+  coefficients: usize, positions: u64, matrix: usize, scale: i32, intra: bool, rounding: f32, openingBits: f32, levels: usize,
+): usize {
+  let error: f32 = 0, bits = openingBits;
+  for (let next = <i32>intra; positions; positions &= positions - 1, levels += LEVEL_BYTES) {
     const position = <i32>ctz(positions), place = <i32>load<u8>(scanTable() + position) << 1;
-    const coefficient = <i32>load<i16>(coefficients + place);
-    const size = <i32>(<f32>(abs(coefficient) << 1) / <f32>(scale * <i32>load<u16>(matrix + place)) + rounding);
-    store<i32>(levels, levelEntry(min(max(size, 1), largestLevel()), coefficient, position));
+    const coefficient = <i32>load<i16>(coefficients + place), doubleStep = scale * <i32>load<u16>(matrix + place);
+    const size = min(max(<i32>(<f32>(abs(coefficient) << 1) / <f32>doubleStep + rounding), 1), largestLevel());
+    store<i32>(levels, levelEntry(size, coefficient, position));
+    error += errorChange(abs(coefficient), size, doubleStep, intra);
+    bits += load<f32>(codeBitsOf(intra) + (min(size, TABLE_LEVELS) << 8) + (position - next) * 4);
+    next = position + 1;
+  }
+  levelsGain = error / SQUARED_UNIT + current.lambda * bits;
+  return levels;
+}
+
+/** What a block's only level costs beyond its own code: the end of the block, and a longer pattern. */
+const LONE_LEVEL_BITS: f32 = 5;
+/** How likely the next candidate is to be kept, and so to have its run shortened by this one. */
+const NEXT_KEPT_SHARE: f32 = 0.7;
+/** Larger levels are rarer, which moves their decision levels outwards by this much of a step. */
+const RARITY_SHIFT: f32 = 0.1;
+
+/**
+ * Gives each coefficient in turn its most probable level. The prior of a level after a run is 2 to the minus the bits of
+ * its code, and the likelihood is Gaussian in its error; so a level of 1 must save more error than its bits are worth.
+ */
+export function quantiseByPrior(coefficients: usize, positions: u64, matrix: usize, scale: i32, intra: bool, levels: usize): usize {
+  const lambda = current.lambda * SQUARED_UNIT, first = levels;
+  const bitsOfOne = codeBitsOf(intra) + 256;
+  const rounding = (intra ? <f32>0.5 : <f32>0) - RARITY_SHIFT;
+  for (let next = <i32>intra; positions; ) {
+    const position = <i32>ctz(positions), place = <i32>load<u8>(scanTable() + position) << 1;
+    const coefficient = <i32>load<i16>(coefficients + place), doubleStep = scale * <i32>load<u16>(matrix + place);
+    const size = min(max(<i32>(<f32>(abs(coefficient) << 1) / <f32>doubleStep + rounding), 1), largestLevel());
+    let bits = load<f32>(bitsOfOne + (position - next) * 4);
+    positions &= positions - 1;
+    if (positions) {
+      const after = <i32>ctz(positions);
+      bits += NEXT_KEPT_SHARE * (load<f32>(bitsOfOne + (after - position - 1) * 4) - load<f32>(bitsOfOne + (after - next) * 4));
+    } else if (!intra && levels == first) {
+      bits += LONE_LEVEL_BITS;
+    }
+    if (size == 1 && errorChange(abs(coefficient), 1, doubleStep, intra) + lambda * bits > 0) continue;
+    store<i32>(levels, levelEntry(size, coefficient, position));
+    levels += LEVEL_BYTES;
+    next = position + 1;
   }
   return levels;
 }
@@ -60,19 +120,9 @@ const PATHS = memory.data(66 * offsetof<Path>(), 16);
 /** The paths that may still be extended, cheapest first. */
 const SURVIVORS = memory.data(66 * 4, 16);
 
-/** What the trellis's levels save, in error plus weighted bits, against having none: 0 or less. */
-export let trellisGain: f32 = 0;
-
 @inline
 function survivor(n: i32): Path {
   return load<Path>(SURVIVORS + n * 4);
-}
-
-/** The change in squared error from coding a coefficient as `size`, against leaving it out. */
-@inline
-function errorChange(magnitude: i32, size: i32, doubleStep: i32, intra: bool): f32 {
-  const rebuilt = (((2 * size + (intra ? 0 : 1)) * doubleStep) >> 5) << 3;
-  return <f32>(rebuilt * (rebuilt - 2 * magnitude));
 }
 
 @inline
@@ -84,15 +134,15 @@ function emitPath(last: Path, levels: usize): usize {
 }
 
 /**
- * Codes cost no less as runs grow, so a path that is dearer than a later one can never win, and is dropped.
- * `openingBits` is what a block with any level costs beyond its levels' codes.
+ * The same prior and likelihood, maximised over the whole block. Codes cost no less as runs grow, so a path that is dearer
+ * than a later one can never win, and is dropped.
  */
 @inline
 export function quantiseByTrellis(
   coefficients: usize, positions: u64, matrix: usize, scale: i32, intra: bool, openingBits: f32, levels: usize,
 ): usize {
   const lambda = current.lambda * SQUARED_UNIT, scan = scanTable(), largest = largestLevel();
-  const codeBits = CODE_BITS + <i32>(intra && picture.intraVlcFormat) * CODE_BITS_BYTES;
+  const codeBits = codeBitsOf(intra);
   let path = changetype<Path>(PATHS);
   path.cost = 0;
   path.next = intra ? 4 : 0;
@@ -129,6 +179,6 @@ export function quantiseByTrellis(
     store<Path>(SURVIVORS + survivors++ * 4, path);
   }
   const gain = survivor(0).cost + lambda * openingBits;
-  trellisGain = gain < 0 ? gain / SQUARED_UNIT : 0;
+  levelsGain = gain < 0 ? gain / SQUARED_UNIT : 0;
   return gain < 0 ? emitPath(survivor(0), levels) : levels;
 }

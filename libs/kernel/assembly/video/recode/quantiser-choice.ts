@@ -3,7 +3,17 @@ import { FRESH, INTRA, Macroblock } from '../picture/macroblock';
 import { B_PICTURE, picture } from '../picture/picture';
 import { quantiserScale, scaleOfCode } from '../picture/scan';
 import { firstScale } from './first-generation';
-import { current, EFFORT_FAST, settings, tune } from './state';
+import { current, EFFORT_FAST, settings } from './state';
+
+/** The first generation's step is kept while the ideal one is at most this many times coarser, or finer. */
+const INTRA_REACH: f32 = 1.4;
+const P_REACH: f32 = 1.3;
+const B_REACH: f32 = 1.2;
+const FINER_REACH: f32 = 1.3;
+/** Beyond that and up to this ratio, an intra step is doubled: its decision levels then fall between the old values. */
+const DOUBLING_REACH: f32 = 2.3;
+/** A change of quantiser costs bits, so the one in force is kept within this ratio. */
+const IN_FORCE_REACH: f32 = 1.25;
 
 /** For the linear and then the non-linear scale, the code nearest in ratio to each quarter of a scale. */
 const QUARTERS = 512;
@@ -43,10 +53,10 @@ export function chooseQuantiser(draft: Macroblock, inForce: i32): i32 {
 
   // A step a little coarser than the first adds much error and saves few bits: the same step, with the trellis
   // dropping levels, does better.
-  const reach = draft.type & INTRA ? tune(16) : picture.type == B_PICTURE ? tune(18) : tune(17);
-  if (scale < old * reach && scale * tune(19) > old) scale = old;
-  else if (draft.type & INTRA && scale > old && scale < old * tune(20)) scale = 2 * old;
+  const reach = draft.type & INTRA ? INTRA_REACH : picture.type == B_PICTURE ? B_REACH : P_REACH;
+  if (scale < old * reach && scale * FINER_REACH > old) scale = old;
+  else if (draft.type & INTRA && scale > old && scale < old * DOUBLING_REACH) scale = 2 * old;
   if (!inForce) return nearestCode(scale);
-  const kept = <f32>quantiserScale(inForce), tolerance = scale == old && draft.type & INTRA ? <f32>1 : tune(21);
+  const kept = <f32>quantiserScale(inForce), tolerance = scale == old && draft.type & INTRA ? <f32>1 : IN_FORCE_REACH;
   return kept < scale * tolerance && scale < kept * tolerance ? inForce : nearestCode(scale);
 }

@@ -21,7 +21,8 @@ let preserving = false;
  * `scale` is the quantiser_scale for a macroblock of no importance; it may pass the coarsest code, and then only makes
  * bits dearer. With `preserve`, the picture must have its guide's coding tools, and whatever can be cloned is.
  */
-export function configureQuantiser(scale: f32, importanceMap: usize, preserve: bool): void {
+export function configureQuantiser(scale: f32, importanceMap: usize, preserve: bool, rule: i32): void {
+  settings.rule = rule;
   baseScale = scale;
   importances = importanceMap;
   preserving = preserve;

@@ -8,9 +8,20 @@ import { quantiserScale } from '../picture/scan';
 import { quantiserInForce } from '../syntax/write-slices';
 import { bitsIfCoded, bitsIfEmpty, patternBits } from './bit-costs';
 import { estimateOriginal, levelsApply } from './first-generation';
-import { quantiseByTrellis, quantisePlainly, trellisGain } from './quantise';
-import { current, EFFORT_BEST, EFFORT_FAST, settings, tune } from './state';
+import { levelsGain, quantiseByPrior, quantiseByTrellis, quantisePlainly } from './quantise';
+import { current, EFFORT_BEST, EFFORT_FAST, RULE_PRIOR, RULE_TRELLIS, settings } from './state';
 import { setThresholds, significantPositions } from './thresholds';
+
+/** In steps: smaller coefficients are not offered to the trellis. */
+const TRELLIS_INTRA_THRESHOLD: f32 = 0.6;
+const TRELLIS_THRESHOLD: f32 = 1;
+const THOROUGH_TRELLIS_THRESHOLD: f32 = 0.85;
+/** In squared steps: nor are blocks of less energy. */
+const TRELLIS_ENERGY: f32 = 6;
+const THOROUGH_TRELLIS_ENERGY: f32 = 1.5;
+/** A coded block's end, and about what it adds to the pattern's code. */
+const END_OF_BLOCK_BITS: f32 = 2;
+const PATTERN_BITS_PER_BLOCK: f32 = 2;
 
 const COEFFICIENTS = memory.data(128, 16);
 /** The five bits of the code, and a longer macroblock_type. */
@@ -22,15 +33,15 @@ let intraRounding: f32 = 0;
 /** In squared steps: a block with less energy than this is not worth a transform. */
 let leastEnergy: f32 = 0;
 
-/** Call once a picture. The dead zones, in steps, are those of the plain quantiser, which fast effort uses. */
+/** Call once a picture. The dead zones, in steps, are for the rules other than the trellis. */
 export function prepareQuantisers(intraDeadZone: f32, nonIntraDeadZone: f32): void {
   intraRounding = <f32>1 - intraDeadZone;
-  if (settings.effort == EFFORT_FAST) {
+  if (settings.rule != RULE_TRELLIS) {
     setThresholds(intraDeadZone, nonIntraDeadZone);
     leastEnergy = nonIntraDeadZone * nonIntraDeadZone;
   } else {
-    setThresholds(tune(12), settings.effort == EFFORT_BEST ? <f32>0.85 : tune(13));
-    leastEnergy = settings.effort == EFFORT_BEST ? <f32>1.5 : tune(14);
+    setThresholds(TRELLIS_INTRA_THRESHOLD, settings.effort == EFFORT_BEST ? THOROUGH_TRELLIS_THRESHOLD : TRELLIS_THRESHOLD);
+    leastEnergy = settings.effort == EFFORT_BEST ? THOROUGH_TRELLIS_ENERGY : TRELLIS_ENERGY;
   }
 }
 
@@ -42,6 +53,14 @@ function endBlock(end: usize): void {
 @inline
 function quantiserChangeBits(code: i32): i32 {
   return code == quantiserInForce() ? 0 : QUANTISER_CHANGE_BITS;
+}
+
+@inline
+function quantise(positions: u64, matrix: usize, scale: i32, intra: bool, levels: usize): usize {
+  const openingBits: f32 = intra ? 0 : END_OF_BLOCK_BITS + PATTERN_BITS_PER_BLOCK;
+  if (settings.rule == RULE_TRELLIS) return quantiseByTrellis(COEFFICIENTS, positions, matrix, scale, intra, openingBits, levels);
+  if (settings.rule == RULE_PRIOR) return quantiseByPrior(COEFFICIENTS, positions, matrix, scale, intra, levels);
+  return quantisePlainly(COEFFICIENTS, positions, matrix, scale, intra, intra ? intraRounding : 0, openingBits, levels);
 }
 
 function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
@@ -56,11 +75,9 @@ function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
     levels += LEVEL_BYTES;
     if (estimates) estimateOriginal(old, block, COEFFICIENTS);
     const matrix = picture.matrix(true, block), positions = significantPositions(COEFFICIENTS, matrix, code) & ~1;
-    if (settings.effort == EFFORT_FAST) {
-      levels = quantisePlainly(COEFFICIENTS, positions, matrix, scale, intraRounding, levels);
-    } else if (positions) {
-      levels = quantiseByTrellis(COEFFICIENTS, positions, matrix, scale, true, 0, levels);
-      cost += trellisGain;
+    if (positions) {
+      levels = quantise(positions, matrix, scale, true, levels);
+      cost += levelsGain;
     }
     endBlock(levels);
   }
@@ -83,14 +100,12 @@ function codePredicted(macroblock: Macroblock, old: Macroblock, prediction: usiz
     if (estimates) estimateOriginal(old, block, COEFFICIENTS);
     const matrix = picture.matrix(false, block), positions = significantPositions(COEFFICIENTS, matrix, code);
     if (!positions) continue;
-    const end = plain
-      ? quantisePlainly(COEFFICIENTS, positions, matrix, scale, 0, levels)
-      : quantiseByTrellis(COEFFICIENTS, positions, matrix, scale, false, tune(15), levels);
+    const end = quantise(positions, matrix, scale, false, levels);
     if (end == levels) continue;
     endBlock(end);
     levels = end;
     pattern |= 0x80 >> block;
-    gain += trellisGain - current.lambda * (tune(15) - 2);
+    gain += levelsGain - current.lambda * PATTERN_BITS_PER_BLOCK;
   }
   const emptyCost = current.lambda * <f32>bitsIfEmpty;
   const codedCost = gain + current.lambda * <f32>(bitsIfCoded + patternBits(pattern) + quantiserChangeBits(code));

@@ -7,6 +7,13 @@ export const EFFORT_FAST = 0;
 export const EFFORT_NORMAL = 1;
 export const EFFORT_BEST = 2;
 
+// How coefficients become levels.
+export const RULE_TRELLIS = 0;
+export const RULE_PRIOR = 1;
+export const RULE_DEAD_ZONE = 2;
+
+const LAMBDA_PER_SQUARED_SCALE: f32 = 0.16;
+
 /** Beside FORWARD and BACKWARD in Settings.directions: the P field of an I frame may predict from its partner alone. */
 export const OWN_FRAME_ONLY = 1;
 
@@ -18,6 +25,7 @@ export class Settings {
   scratch: usize;
   effort: i32;
   directions: i32;
+  rule: i32;
 }
 
 @unmanaged
@@ -39,15 +47,6 @@ export class Current {
 export const settings = changetype<Settings>(memory.data(offsetof<Settings>(), 16));
 export const current = changetype<Current>(memory.data(offsetof<Current>(), 16));
 
-export const TUNE = memory.data(128, 16);
-@inline
-export function tune(n: i32): f32 {
-  return load<f32>(TUNE + n * 4);
-}
-export function setTune(n: i32, value: f32): void {
-  store<f32>(TUNE + n * 4, value);
-}
-
 export function configureRecoder(wanted: usize, scratch: usize, effort: i32, directions: i32): void {
   settings.wanted = wanted;
   settings.scratch = scratch;
@@ -67,7 +66,7 @@ export function moveTo(column: i32, row: i32): void {
 @inline
 export function setScale(scale: f32): void {
   current.scale = scale;
-  current.lambda = tune(0) * scale * scale;
+  current.lambda = LAMBDA_PER_SQUARED_SCALE * scale * scale;
 }
 
 /** A frame for trial predictions, shifted so that every row of luma lands on the same few cache lines. */
