@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { UsageError } from '#support';
 import type { JobSpec, Report, SegmentOutput } from './job.js';
 import { SegmentPool } from './segment-pool.js';
 import { joinJob, planJob } from './steps.js';
@@ -15,6 +16,7 @@ export interface RunOptions {
 /** Plans a job, runs its segments on this machine's threads, and joins them. */
 export async function runJob<Spec extends JobSpec>(spec: Spec, options: RunOptions = {}): Promise<Report> {
   const threads = options.threads ?? availableParallelism();
+  if (!Number.isInteger(threads) || threads < 1) throw new UsageError(`the number of threads is a whole number from 1, not ${threads}`);
   let furthest = 0;
   const progress = (share: number): void => {
     options.signal?.throwIfAborted();

@@ -55,8 +55,8 @@ function writeSegment(video: VideoTrack, { data, summary }: SegmentOutput<Segmen
 
 /** `outputs` is absent where the source is copied. */
 export async function writeTranscode(
-  spec: TranscodeSpec, media: VideoMedia, { target, jointLevelBits }: Shared, outputs: AsyncIterable<SegmentOutput<SegmentSummary>> | undefined,
-  context: JoinContext,
+  spec: TranscodeSpec, media: VideoMedia, { target, jointLevelBits }: Shared,
+  outputs: AsyncIterable<SegmentOutput<SegmentSummary>> | undefined, context: JoinContext,
 ): Promise<TranscodeReport> {
   const { video } = media;
   const programme = await programmeFor(media, spec, target);

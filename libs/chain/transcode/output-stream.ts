@@ -13,7 +13,9 @@ export class OutputStream {
   private readonly buffer: BufferModel;
   private readonly clock: RemovalClock;
 
-  constructor(private readonly writer: ProgrammeWriter, target: Target, private readonly startLevelBits: number, private readonly total: number) {
+  constructor(
+    private readonly writer: ProgrammeWriter, target: Target, private readonly startLevelBits: number, private readonly total: number,
+  ) {
     this.buffer = new BufferModel(target.channel, startLevelBits);
     this.clock = new RemovalClock(target.sequence.lowDelay);
   }

@@ -8,7 +8,9 @@ import type { Target } from './target.js';
 export class Reshaper {
   private readonly converter: Converter;
 
-  constructor(private readonly source: SequenceHeader, private readonly target: Target, fieldOrder: FieldOrder, private readonly output: Workspace) {
+  constructor(
+    private readonly source: SequenceHeader, private readonly target: Target, fieldOrder: FieldOrder, private readonly output: Workspace,
+  ) {
     const cropped = frameFormatOf({ ...source, height: source.height - target.croppedLines }, fieldOrder);
     this.converter = new Converter(newMixKernel(), cropped, frameFormatOf(target.sequence, fieldOrder));
   }

@@ -36,22 +36,24 @@ interface Bench {
 let spareBench: Bench | undefined;
 
 async function benchFor(source: SequenceHeader, { target, fieldOrder }: Shared): Promise<Bench> {
-  const key = JSON.stringify([source.width, source.height, source.chroma, source.progressiveSequence, source.aspectRatioInformation, target]);
+  const { width, height, chroma, progressiveSequence, aspectRatioInformation } = source;
+  const key = JSON.stringify([width, height, chroma, progressiveSequence, aspectRatioInformation, target, fieldOrder]);
   const spare = spareBench;
   spareBench = undefined;
-  if (spare?.key === key + fieldOrder) return spare;
+  if (spare?.key === key) return spare;
   const workspace = new Workspace(source);
-  if (workspace.fits(target.sequence)) return { key: key + fieldOrder, source: workspace, output: workspace };
+  if (workspace.fits(target.sequence)) return { key, source: workspace, output: workspace };
   const output = new Workspace(target.sequence, workspace.kernel);
   const { Reshaper } = await import('./reshaper.js');
-  return { key: key + fieldOrder, source: workspace, output, reshaper: new Reshaper(source, target, fieldOrder, output) };
+  return { key, source: workspace, output, reshaper: new Reshaper(source, target, fieldOrder, output) };
 }
 
 /** The output's sequence header at a frame: the aspect follows the source's, unless the picture was scaled to it. */
 function sequenceAt(frame: VideoFrame, { sequence, croppedLines }: Target, reshaped: boolean): SequenceHeader {
   const source = frame.pictures[0].headers.sequence;
   const scaled = source.width !== sequence.width || source.height - croppedLines !== sequence.height;
-  const follows = !scaled && source.mpeg1 === sequence.mpeg1 && (source.aspectRatioInformation > 1) === (sequence.aspectRatioInformation > 1);
+  const sameKind = source.mpeg1 === sequence.mpeg1 && (source.aspectRatioInformation > 1) === (sequence.aspectRatioInformation > 1);
+  const follows = !scaled && sameKind;
   return {
     ...sequence, ...(follows && { aspectRatioInformation: source.aspectRatioInformation }), ...(!reshaped && { display: source.display }),
   };

@@ -107,7 +107,8 @@ export function chooseTarget(source: SequenceHeader, intraOnly: boolean, spec: T
   const { average, cap, vbr } = ratesFor(shaped, spec);
   const averageBitRate = sequenceAtRate(shaped, average, spec.input).bitRate;
   const sequence = sequenceAtRate(shaped, cap, spec.input);
-  const aligned = sequence.width === source.width && sequence.height === source.height && macroblockRows(sequence) === macroblockRows(source);
+  const aligned = sequence.width === source.width && sequence.height === source.height
+    && macroblockRows(sequence) === macroblockRows(source);
   const gopLength = spec.gopLength ?? (spec.preset && Math.round(PRESETS[spec.preset].gopSeconds * perSecond(source.frameRate) - 0.01));
   return { sequence, channel: channelOf(sequence, !vbr), averageBitRate, croppedLines, aligned, gopLength };
 }

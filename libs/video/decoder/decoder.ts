@@ -93,7 +93,8 @@ export class VideoDecoder {
     const second = this.readHeaders(frame, data, from);
     if (second?.picture.structure === structure && (second.picture.type === 'B') === (first.picture.type === 'B')) return second;
     frame.faults.push('a field picture has no partner');
-    return { ...first, hasSequenceHeader: false, group: undefined, picture: { ...first.picture, structure }, units: [], slicesOffset: data.length };
+    const picture = { ...first.picture, structure } as const;
+    return { ...first, hasSequenceHeader: false, group: undefined, picture, units: [], slicesOffset: data.length };
   }
 
   /** The headers of a frame with no slices, which is then concealed whole. As a B frame it disturbs no reference. */

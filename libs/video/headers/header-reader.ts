@@ -41,7 +41,9 @@ export class HeaderReader {
     const coding = extensions.find((unit) => unit.extension === PICTURE_CODING_EXTENSION);
     if (!coding && !sequence.mpeg1) throw new VideoSyntaxError('there is no picture coding extension');
     const picture = readPictureHeader(units[pictureAt].bytes, coding?.bytes);
-    if (sequence.progressiveSequence && picture.structure !== 'frame') throw new VideoSyntaxError('a progressive sequence has a field picture');
+    if (sequence.progressiveSequence && picture.structure !== 'frame') {
+      throw new VideoSyntaxError('a progressive sequence has a field picture');
+    }
     let matrices = sent?.matrices ?? this.matrices ?? sequence.matrices;
     for (const unit of extensions) if (unit.extension === QUANT_MATRIX_EXTENSION) matrices = readMatrixExtension(unit.bytes, matrices);
 

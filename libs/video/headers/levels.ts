@@ -1,6 +1,6 @@
 // Profiles and levels (H.262 clause 8), and the sequence header that suits some baseband.
 import { formatBitRate, type FrameFormat, InputError, UsageError } from '#support';
-import { type Matrix, matricesOf, DEFAULT_INTRA_MATRIX } from './matrices.js';
+import { matricesOf, DEFAULT_INTRA_MATRIX } from './matrices.js';
 import { aspectRatioInformationOf, BIT_RATE_UNIT, frameRateCodes, MAX_HEIGHT, MAX_WIDTH, type SequenceHeader } from './sequence.js';
 
 interface Level {

@@ -1,6 +1,8 @@
 // The group and picture headers, and the picture coding extension (H.262 6.2.2.6 and 6.2.3).
 import { FieldReader, FieldWriter } from './bits.js';
-import { EXTENSION_START, GROUP_START, PICTURE_CODING_EXTENSION, PICTURE_START, START_CODE_BYTES, VideoSyntaxError } from './start-codes.js';
+import {
+  EXTENSION_START, GROUP_START, PICTURE_CODING_EXTENSION, PICTURE_START, START_CODE_BYTES, VideoSyntaxError,
+} from './start-codes.js';
 
 export type PictureType = 'I' | 'P' | 'B';
 export type PictureStructure = 'top' | 'bottom' | 'frame';
@@ -84,7 +86,8 @@ export function readPictureHeader(unit: Uint8Array, extension?: Uint8Array): Pic
 
 export function writePictureHeader(header: PictureHeader, mpeg1: boolean): Uint8Array {
   const typeCode = PICTURE_TYPES.indexOf(header.type) + 1;
-  const writer = new FieldWriter().startCode(PICTURE_START).write(header.temporalReference, 10).write(typeCode, 3).write(header.vbvDelay, 16);
+  const writer = new FieldWriter().startCode(PICTURE_START);
+  writer.write(header.temporalReference, 10).write(typeCode, 3).write(header.vbvDelay, 16);
   for (let direction = 0; direction < typeCode - 1; direction++) {
     writer.write(mpeg1 ? header.fullPel >> direction : 0, 1).write(mpeg1 ? header.fCodes[2 * direction] : 7, 3);
   }

@@ -16,6 +16,8 @@ export interface StreamPlace {
   sequence: RecoderOptions['sequence'];
 }
 
+/** 00:00:00:00, with its marker bit. */
+const ZERO_TIME_CODE = 1 << 12;
 /** The Test Model codes B frames 1.4 times coarser than the others; this importance gives that. */
 const TEST_MODEL_IMPORTANCE = 1.4 ** 2 - 1;
 /** Before importances are known, an I or P frame is drafted at this share of the group's scale. */
@@ -42,7 +44,8 @@ export function orderGroup(
     const add = (frame: TypedFrame, index: number, backward?: Anchor): PlannedFrame => {
       const display = stream.display + index;
       frames.push(new PlannedFrame(workspace, frame, { display, forward, backward, sequence }, options));
-      const group = frame.type === 'I' ? { timeCode: inputs[first].timeCode ?? 1 << 12, closedGop: first === n || !forward, brokenLink: false } : undefined;
+      const timeCode = inputs[first].timeCode ?? ZERO_TIME_CODE;
+      const group = frame.type === 'I' ? { timeCode, closedGop: first === n || !forward, brokenLink: false } : undefined;
       gopPlaces.push({ temporalReference: (display - stream.gopStart) % TEMPORAL_REFERENCES, group });
       return frames[frames.length - 1];
     };

@@ -60,7 +60,7 @@ export class GroupRate {
 
   /** The most that frame `n` should take, if `scale` was planned. */
   mostBits(n: number, levelBits: number, scale: number): number {
-    return mostBitsOfFirst(this.channel, this.demands(n), this.limits(levelBits), Math.max(REST_RATIO * scale, REST_RATIO * this.firstScale));
+    return mostBitsOfFirst(this.channel, this.demands(n), this.limits(levelBits), REST_RATIO * Math.max(scale, this.firstScale));
   }
 
   /** Whether changed macroblocks at this scale have suffered enough, and untouched ones must give up bits. */
@@ -115,7 +115,8 @@ export class GroupRate {
     const ahead = Math.min(framesAfter, typical.length);
     const after = ahead / typical.length;
     const likeness = typical.map((demand) => ({
-      fixedBits: demand.fixedBits * after, variableBits: (scale: number) => demand.variableBits(scale) * after, fields: demand.fields * after,
+      fixedBits: demand.fixedBits * after, variableBits: (scale: number) => demand.variableBits(scale) * after,
+      fields: demand.fields * after,
     }));
     const usual = budgetBits < Infinity ? 0 : USUAL_LEVEL_SHARE * fullLevelBits(this.channel);
     const share = Number.isFinite(framesAfter) ? (length + ahead) / (length + framesAfter) : 1 + ahead / length;

@@ -75,7 +75,8 @@ export function fitOffsets(guide: Picture, quantiser: 'map' | 'mse', table: numb
   const address = scratch.reserve(2 * COUNTS * 4);
   const counts = kernel.int32s(address, 2 * COUNTS).fill(0);
   const offsets = kernel.float32s(table, OFFSETS_BYTES / 4);
-  const histogram = (at: number): LevelCounts => ({ nonZero: counts[at], ones: counts[at + 1], twos: counts[at + 2], threes: counts[at + 3] });
+  const histogram = (at: number): LevelCounts =>
+    ({ nonZero: counts[at], ones: counts[at + 1], twos: counts[at + 2], threes: counts[at + 3] });
   exports.countLevels(guide.address, address);
   (['intra', 'nonIntra'] as const).forEach((kind, half) => {
     const first = half * COUNTS;

@@ -37,7 +37,8 @@ export function draftHeaders(sequence: SequenceHeader, type: PictureType, timing
 function matricesFor(sequence: SequenceHeader, guide?: Picture): Matrices {
   if (!guide || sequence.mpeg1 || guide.headers.sequence.chroma !== sequence.chroma) return sequence.matrices;
   const { matrices } = guide.headers;
-  return sequence.chroma === '420' && (matrices[0] !== matrices[2] || matrices[1] !== matrices[3]) ? matricesOf(matrices[0], matrices[1]) : matrices;
+  const chromaDiffers = matrices[0] !== matrices[2] || matrices[1] !== matrices[3];
+  return sequence.chroma === '420' && chromaDiffers ? matricesOf(matrices[0], matrices[1]) : matrices;
 }
 
 /** Whether a guide's levels mean the same in a picture with these headers. */
@@ -55,7 +56,8 @@ export function codingHeaders(recoder: PictureRecoder, scale: number, preserve: 
   let fCodes = recoder.neededFCodes(preserve ? 0 : Math.floor(recoder.draft.macroblockCount / MACROBLOCKS_PER_OUTLIER));
   if (preserve && old) {
     const kept = old.fCodes.map((fCode, part) => fCode + ((old.fullPel >> (part >> 1)) & 1));
-    fCodes = fCodes.map((fCode, part) => (kept[part] >= UNUSED_F_CODE ? fCode : Math.max(fCode % UNUSED_F_CODE, kept[part]))) as typeof fCodes;
+    fCodes = fCodes.map((fCode, part) =>
+      (kept[part] >= UNUSED_F_CODE ? fCode : Math.max(fCode % UNUSED_F_CODE, kept[part]))) as typeof fCodes;
   }
   if (mpeg1) {
     const [forward, backward] = [Math.min(Math.max(fCodes[0], fCodes[1]), 7), Math.min(Math.max(fCodes[2], fCodes[3]), 7)];

@@ -79,10 +79,9 @@ export class PlannedFrame {
   makeDraft(scale: number, hint?: PlannedFrame): void {
     const { display, forward, backward, sequence } = this.place;
     const span = hint?.place.forward ? hint.place.display - hint.place.forward.display : 0;
+    const spansTo = (anchor?: Anchor): number => (anchor ? (display - anchor.display) / span : 0);
     for (const picture of this.pictures) {
-      if (hint?.pictures[0] && span) {
-        picture.hint(hint.pictures[0].draft, (display - (forward?.display ?? display)) / span, (display - (backward?.display ?? display)) / span);
-      }
+      if (hint?.pictures[0] && span) picture.hint(hint.pictures[0].draft, spansTo(forward), spansTo(backward));
       picture.makeDraft({ forward: forward?.wanted, backward: backward?.wanted }, scale, searchLimits(sequence));
     }
   }
@@ -105,7 +104,8 @@ export class PlannedFrame {
       const sums = picture.sums(this.anchor?.importances ?? 0);
       for (const key of Object.keys(sums) as (keyof DraftSums)[]) this.sums[key] += sums[key];
     }
-    this.preservable = this.sums.clonable > 0 && this.pictures.every(({ task }) => task.guide && levelsCarryOver(task.headers, task.guide.picture));
+    this.preservable = this.sums.clonable > 0
+      && this.pictures.every(({ task }) => task.guide && levelsCarryOver(task.headers, task.guide.picture));
   }
 
   /** What is left to recode, if this share of the clonable macroblocks are cloned. */

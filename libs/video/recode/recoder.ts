@@ -19,6 +19,11 @@ const SURPRISE_RATIO = 1.25;
 /** A first guess at the scale is this over the bits that a macroblock gets. */
 const SCALE_TIMES_BITS = 900;
 
+/** For a frame that was `excess` times too large. Where clones keep their bits, the rest must give up more. */
+function coarserScale(scale: number, excess: number, preserve: boolean): number {
+  return Math.min(scale * Math.min(1.08 * excess, 3) * (preserve ? 1.3 : 1), COARSEST_SCALE);
+}
+
 function releaseAnchor(anchor: Anchor | undefined): void {
   anchor?.wanted.release();
   anchor?.decoded?.release();
@@ -126,7 +131,7 @@ export class Recoder {
       if (Math.max(revised / scale, scale / revised) > SURPRISE_RATIO) [scale, written] = [(scale = revised), attempt()];
     }
     for (let excess; (excess = (8 * written.data.length) / Math.max(rate.mostBits(n, levelBits, scale), 1)) > 1; written = attempt()) {
-      if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale))) scale = Math.min(scale * Math.min(1.08 * excess, 3) * (frame.preserve ? 1.3 : 1), COARSEST_SCALE);
+      if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale))) scale = coarserScale(scale, excess, frame.preserve);
       else if (frame.preserve) [frame.preserve, scale] = [false, Math.min(scale, this.recentScale)];
       else break;
     }

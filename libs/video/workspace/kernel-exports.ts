@@ -9,7 +9,9 @@ type Flag = boolean | number;
 export interface VideoExports extends DamageExports, OverlayExports, RecodeExports {
   pictureBytes(columns: number, frameRows: number): number;
   describeGeometry(picture: number, columns: number, frameRows: number, chroma422: Flag, mpeg1: Flag): void;
-  describeCoding(picture: number, type: number, structure: number, second: Flag, fCodes: number, fullPel: number, dcPrecision: number): void;
+  describeCoding(
+    picture: number, type: number, structure: number, second: Flag, fCodes: number, fullPel: number, dcPrecision: number,
+  ): void;
   describeTools(
     picture: number, topFieldFirst: Flag, framePredFrameDct: Flag, concealmentVectors: Flag, nonLinearScale: Flag, intraVlcFormat: Flag,
     alternateScan: Flag,

@@ -69,6 +69,11 @@ function stillServes(old: Macroblock, servingDirections: i32): bool {
   return !picture.framePredFrameDct || (old.motion == MOTION_FRAME && !old.fieldDct);
 }
 
+@inline
+function isUnchanged(guideSamples: usize, column: i32, row: i32): bool {
+  return guideSamples == settings.wanted || sameMacroblockSamples(guideSamples, settings.wanted, column, row);
+}
+
 /** Follows the vector predictors as the writer will, so that the search counts the right bits. */
 @inline
 function passMacroblock(draft: Macroblock): void {
@@ -101,8 +106,8 @@ export function draftRows(
     for (let column = 0; column < picture.columns; column++) {
       const address = row * picture.columns + column;
       const draft = picture.macroblock(address), old = guided ? guide.macroblock(address) : none;
-      let activity: f32 = 0;
-      if (stillServes(old, servingDirections) && (guideSamples == settings.wanted || sameMacroblockSamples(guideSamples, settings.wanted, column, row))) {
+      let activity: f32;
+      if (stillServes(old, servingDirections) && isUnchanged(guideSamples, column, row)) {
         draft.copyFrom(old);
         draft.status = <u8>(old.status == CLONED ? CLONED : REFITTED);
         if (!(old.type & (PATTERN | INTRA))) draft.fieldDct = <u8>(mayUseFieldDct() && old.motion != MOTION_FRAME);

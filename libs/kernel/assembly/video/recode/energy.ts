@@ -28,7 +28,7 @@ function measurePair(prediction: usize, offset: i32, stride: i32, chroma: bool, 
   let left = i32x4.splat(0), right = i32x4.splat(0);
   for (let line = 0; line < 8; line++, offset += stride) {
     const a = wanted + offset, b = prediction + offset;
-    const gaps = chroma ? absoluteDifference(loadTwoRows(a, a + gap), loadTwoRows(b, b + gap)) : absoluteDifference(v128.load(a), v128.load(b));
+    const gaps = absoluteDifference(chroma ? loadTwoRows(a, a + gap) : v128.load(a), chroma ? loadTwoRows(b, b + gap) : v128.load(b));
     left = i32x4.add(left, squaresOfLow(gaps));
     right = i32x4.add(right, squaresOfHigh(gaps));
   }

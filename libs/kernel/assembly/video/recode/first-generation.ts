@@ -85,6 +85,7 @@ export function countLevels(subject: Picture, counts: usize): void {
     const macroblock = subject.macroblock(address);
     if (macroblock.status != CLONED) continue;
     const table = counts + (macroblock.type & INTRA ? 0 : BUSY_COUNTS + 32);
-    for (let blocks = popcnt(<i32>macroblock.pattern >> 4), levels = macroblock.levels; blocks; blocks--) levels = countBlock(levels, scan, table);
+    let levels = macroblock.levels;
+    for (let blocks = popcnt(<i32>macroblock.pattern >> 4); blocks; blocks--) levels = countBlock(levels, scan, table);
   }
 }

@@ -42,6 +42,11 @@ function clones(draft: Macroblock): bool {
   return sameMacroblockSamples(workingFrame(), settings.wanted, current.column, current.row);
 }
 
+@inline
+function needsSearch(draft: Macroblock): bool {
+  return settings.effort == EFFORT_BEST || (preserving && hasGoneStale(draft));
+}
+
 function recodeMacroblock(macroblock: Macroblock, draft: Macroblock): void {
   makeVectorsLegal(macroblock);
   if (macroblock.type & INTRA) macroblock.vector0Forward = 0;
@@ -51,7 +56,7 @@ function recodeMacroblock(macroblock: Macroblock, draft: Macroblock): void {
   current.previousType = typeBefore();
   let prediction = workingFrame();
   if (settings.effort == EFFORT_FAST) prediction = followDraft(macroblock, draft, prediction);
-  else if (settings.effort == EFFORT_BEST || (preserving && hasGoneStale(draft))) prediction = decideThoroughly(macroblock, draft, prediction);
+  else if (needsSearch(draft)) prediction = decideThoroughly(macroblock, draft, prediction);
   else prediction = reconsiderDraft(macroblock, draft, prediction);
   freeForm(macroblock);
   if (picture.type == B_PICTURE) return;
@@ -68,7 +73,8 @@ function opensSlice(draft: Picture, address: i32, column: i32): bool {
 
 function openSlice(draft: Macroblock): void {
   const kept = preserving && draft.status == CLONED && draft.sliceQuantiserScaleCode != 0;
-  beginSlice(current.address, kept ? <i32>draft.sliceQuantiserScaleCode : chooseQuantiser(draft, 0), kept && !picture.mpeg1 ? draft.sliceExtension : 0);
+  const code = kept ? <i32>draft.sliceQuantiserScaleCode : chooseQuantiser(draft, 0);
+  beginSlice(current.address, code, kept && !picture.mpeg1 ? draft.sliceExtension : 0);
 }
 
 /**

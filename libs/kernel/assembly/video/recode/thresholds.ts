@@ -48,6 +48,8 @@ function inScanOrder(masks: usize, sixteen: i32, quarter: i32): u64 {
 export function significantPositions(coefficients: usize, matrix: usize, code: i32): u64 {
   const thresholds = THRESHOLDS + code * 512 + (matrix - picture.matrices);
   const masks = SCAN_MASKS + (<i32>picture.alternateScan << 14);
-  return inScanOrder(masks, sixteenAbove(coefficients, thresholds, 0), 0) | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 32), 1)
-    | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 64), 2) | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 96), 3);
+  return inScanOrder(masks, sixteenAbove(coefficients, thresholds, 0), 0)
+    | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 32), 1)
+    | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 64), 2)
+    | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 96), 3);
 }
