@@ -121,7 +121,7 @@ export function checkVbv(video: VideoTrack, log: FaultLog): BufferSummary | unde
       const [beforeBits, afterBits] = [Math.round(Math.min(levels[n], leftBits)), Math.round(levels[n] - bits)];
       leftBits -= bits;
       summary.lowestBits = Math.min(summary.lowestBits, afterBits);
-      summary.highestBits = Math.max(summary.highestBits, beforeBits);
+      summary.highestBits = Math.max(summary.highestBits, n === 0 ? Math.round(levels[0]) : beforeBits);
       // C.7: with low_delay, a big picture may be late.
       if (afterBits < -slackBits && !format.lowDelay) log.add('vbv', 'the buffer underflows', placeOf(frame), `by ${-afterBits} bits`);
       if (beforeBits > vbvBufferBits + slackBits) log.add('vbv', 'the buffer overflows', placeOf(frame), `by ${beforeBits - vbvBufferBits} bits`);

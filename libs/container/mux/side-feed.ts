@@ -87,6 +87,12 @@ export class SideFeed {
   /** Once the video has all been sent: whether this track has more to send at or soon after a time. */
   goesOnAt(ticks: number): boolean {
     if (this.next && this.next.fromTicks > ticks + MAX_GAP_TICKS) [this.next, this.hasStrayUnits] = [undefined, true];
+    // Subtitles may come seconds early, so the stream need not run on, empty, until the last of them are due.
+    if (this.next && this.description.kind === 'subtitles' && this.lane.sentBytes === this.lane.queuedBytes) {
+      const waitTicks = Math.max(0, this.next.fromTicks - ticks);
+      this.next.fromTicks -= waitTicks;
+      this.next.toTicks -= waitTicks;
+    }
     return this.next !== undefined || this.lane.sentBytes < this.lane.queuedBytes;
   }
 
