@@ -21,7 +21,8 @@ function withSoftFindings(macroblocks: number, causes: string[], slices: readonl
 /** For a decoded frame and its entry in the index; undefined if nothing was wrong. */
 export function mpegDamage(frame: VideoFrame, { losses = [], standInHeader }: FrameEntry): FrameDamage | undefined {
   const { concealed, faults, origin, workspace } = frame;
-  if (standInHeader) return { macroblocks: concealed, cause: concealed < workspace.columns * workspace.rows ? 'lost header' : 'lost picture' };
+  const isWholly = concealed >= workspace.columns * workspace.rows;
+  if (standInHeader) return { macroblocks: concealed, cause: isWholly ? 'lost picture' : 'lost header' };
   // The slices that a loss cut short need no mention of their own.
   return withSoftFindings(concealed, losses.length ? [...new Set(losses.map(({ kind }) => `${kind} packets`))] : faults, origin.slices);
 }

@@ -45,7 +45,8 @@ export class Repairer {
     const layout = { type: header.type, fields: fieldsShown(header, headers.sequence.progressiveSequence) };
     const damage = mpegDamage(frame, entry);
     const bufferBits = this.buffer.levelBits;
-    const arrivingBits = (layout.type === 'B' || this.video.format.lowDelay ? layout.fields : this.clock.heldFields) * bitsPerField(this.plan.channel);
+    const fieldsToNext = layout.type === 'B' || this.video.format.lowDelay ? layout.fields : this.clock.heldFields;
+    const arrivingBits = fieldsToNext * bitsPerField(this.plan.channel);
     const mostBits = Math.min(bufferBits, bufferBits + arrivingBits - this.plan.leastLevelsBits[entry.coded + 1]);
     const isWhole = !frame.concealed && !frame.faults.length && !entry.losses;
     const { data: coded, secondFieldOffset, counts } = isWhole ? this.copy(frame, entry, mostBits) : mendFrame(frame, mostBits);

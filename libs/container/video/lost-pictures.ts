@@ -42,7 +42,7 @@ function addStandInHeader(frame: Picture, type: PictureType, temporalReference: 
   const model = near.find((other) => other.type === type);
   const flags = (model ?? near[0]).codingFlags;
   frame.type = type;
-  frame.temporalReference = (temporalReference + TEMPORAL_REFERENCES) % TEMPORAL_REFERENCES;
+  frame.temporalReference = temporalReference & (TEMPORAL_REFERENCES - 1);
   frame.motionBits = model?.motionBits ?? DEFAULT_MOTION_BITS[type];
   frame.fCodes = model?.fCodes ?? DEFAULT_F_CODES[type];
   frame.codingFlags = (flags & ~REPEAT_FIRST_FIELD) | (FRAME_PICTURE << STRUCTURE_SHIFT);

@@ -74,7 +74,7 @@ export class PictureDecoder {
       const start = offset + (cropTop >> shift) * stride + (cropLeft >> shift);
       const runs = width === stride ? 1 : lines;
       const runBytes = (width * lines) / runs;
-      for (let run = 0; run < runs; run++, to += runBytes) cropped.set(whole.subarray(start + run * stride, start + run * stride + runBytes), to);
+      for (let run = 0, at = start; run < runs; run++, at += stride, to += runBytes) cropped.set(whole.subarray(at, at + runBytes), to);
     }
     return cropped;
   }

@@ -108,8 +108,8 @@ export function readSlice(unit: NalUnit, sets: ParameterSets): Slice {
   const idrId = isIdr ? reader.unsigned('idr_pic_id', 0xffff) : undefined;
   const order = readOrder(reader, sequence, parameters.hasBottomFieldOrder);
   const isRedundant = parameters.hasRedundantCount && reader.unsigned('redundant_pic_cnt', 127) > 0;
-  let referenceCount = 0;
-  if (type === P_SLICE) referenceCount = reader.flag() ? reader.unsigned('num_ref_idx_l0_active_minus1', 31) + 1 : parameters.referenceCount;
+  let referenceCount = type === P_SLICE ? parameters.referenceCount : 0;
+  if (type === P_SLICE && reader.flag()) referenceCount = reader.unsigned('num_ref_idx_l0_active_minus1', 31) + 1;
   const listChanges = referenceCount && reader.flag() ? readListChanges(reader, referenceCount) : [];
   const markings = unit.isReference ? readMarkings(reader, isIdr) : undefined;
   const qp = parameters.initialQp + reader.signed('slice_qp_delta', 51);

@@ -7,6 +7,8 @@ export interface DamageExports extends ConcealmentExports {
   describeDamage(picture: number, cells: number, isProgressive: boolean, forward: number, backward: number, share: number): void;
   meanScale(picture: number): number;
   borrowHints(lender: number, scale: number): void;
-  salvageTail(picture: number, offset: number, fromBit: number, endOffset: number, leastFirst: number, end: number, scratch: number): number;
+  salvageTail(
+    picture: number, offset: number, fromBit: number, endOffset: number, leastFirst: number, end: number, scratch: number,
+  ): number;
   deblockPicture(picture: number, frame: number, isProgressive: boolean): void;
 }

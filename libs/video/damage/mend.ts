@@ -31,7 +31,7 @@ const HEADER_CODES = [SEQUENCE_START, EXTENSION_START, USER_DATA_START, GROUP_ST
 function headersOf(frame: VideoFrame, { headers }: Picture, header: PictureHeader): Uint8Array[] {
   const { units, sequence, group } = headers;
   const isIntact = ({ code, offset, bytes }: HeaderUnit): boolean => HEADER_CODES.includes(code)
-    && !frame.origin.losses.some(({ offsetBytes, lengthBytes = 0 }) => offsetBytes < offset + bytes.length && offsetBytes + lengthBytes > offset);
+    && !frame.origin.losses.some(({ offsetBytes: start, lengthBytes = 0 }) => start < offset + bytes.length && start + lengthBytes > offset);
   const pictureAt = units.findIndex(({ code }) => code === PICTURE_START);
   const [before, after] = [units.slice(0, pictureAt), units.slice(pictureAt + 1)];
   const rewritten = [...(headers.hasSequenceHeader ? [writeSequenceHeader(sequence)] : []), ...(group ? [writeGroupHeader(group)] : [])];
@@ -60,14 +60,14 @@ function scaleOf(frame: VideoFrame): number {
 function draftOf(frame: VideoFrame, picture: Picture, scale: number): PictureRecoder {
   const directions = directionsOf(frame, picture);
   const recoder = new PictureRecoder(frame.workspace, {
-    headers: { ...picture.headers, picture: { ...picture.header, fullPel: 0 } }, secondField: picture.secondField, wanted: frame, directions,
-    guide: { picture, samples: frame, directions }, effort: 'normal', quantiser: 'map',
+    headers: { ...picture.headers, picture: { ...picture.header, fullPel: 0 } }, secondField: picture.secondField, wanted: frame,
+    directions, guide: { picture, samples: frame, directions }, effort: 'normal', quantiser: 'map',
   });
   recoder.makeDraft(frame.origin, scale, searchLimits(picture.headers.sequence));
   return recoder;
 }
 
-function codeDrafts(frame: VideoFrame, drafts: readonly PictureRecoder[], target: VideoFrame, scale: number, preserve: boolean): MendedFrame {
+function codeDrafts(frame: VideoFrame, drafts: PictureRecoder[], target: VideoFrame, scale: number, preserve: boolean): MendedFrame {
   const { forward, backward } = frame.origin;
   const statuses: Uint8Array[] = [];
   const pictures = drafts.map((draft, n) => {
