@@ -21,6 +21,8 @@ export const FILES = {
   encode: 'second-generation.ts', repair: 'repaired.ts', feed: 'feed.h261', mosaic: 'mosaic.h261', retime: 'retimed.y4m',
 };
 const TRANSCODE_SHARE = 0.6;
+/** The most that it asks for in SD and in HD: that share of a studio format would be more than Main Profile allows. */
+const USUAL_BIT_RATES = { standard: 6e6, high: 18e6 };
 const PACKET_BYTES = 188;
 const LABEL_COLUMNS = 11;
 
@@ -32,6 +34,8 @@ export function say(label: string, ...lines: string[]): void {
 }
 
 export class Tour {
+  private readonly warned = new Set<string>();
+
   constructor(private readonly api: Client, private readonly folder: string) {}
 
   /** Takes one clip or two. */
@@ -58,8 +62,8 @@ export class Tour {
     const { outputId, report } = await this.api.run<Result>({ ...request, name });
     const path = join(this.folder, name);
     await this.api.download(outputId, path);
-    const warnings = report.warnings.map((warning) => `note: ${warning}`);
-    say(request.type, path, ...describe(report), ...describeMacroblocks(report), ...warnings);
+    const notes = report.warnings.filter((warning) => !this.warned.has(warning) && this.warned.add(warning));
+    say(request.type, path, ...describe(report), ...describeMacroblocks(report), ...notes.map((note) => `note: ${note}`));
     return outputId;
   }
 
@@ -73,7 +77,8 @@ export class Tour {
   }
 
   private async transcode({ id: assetId, name, video }: Reel): Promise<void> {
-    const bitrate = Number((TRANSCODE_SHARE * video.bitRate).toPrecision(2));
+    const usual = video.width > 720 ? USUAL_BIT_RATES.high : USUAL_BIT_RATES.standard;
+    const bitrate = Math.min(usual, Number((TRANSCODE_SHARE * video.bitRate).toPrecision(2)));
     await this.job<TranscodeReport>(FILES.transcode, { type: 'transcode', assetId, bitrate }, (report) =>
       [`${name}, from ${formatBitRate(report.sourceBitrate)} to ${formatBitRate(bitrate)}`]);
   }

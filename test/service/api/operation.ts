@@ -71,6 +71,10 @@ export function operationTests(site) {
     expect(await server.stop()).toBe(0);
   });
 
+  test('the embedded PostgreSQL is the major version that release 0.1 stored its data in, as no other can open that', () => {
+    expect(readFileSync(scratch('data/postgres/PG_VERSION'), 'utf8')).toBe('18\n');
+  });
+
   describe('on a catalogue that release 0.1 stored, with keys', () => {
     let [settings, server, admin] = [];
     beforeAll(async () => {
