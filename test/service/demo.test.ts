@@ -64,7 +64,7 @@ describeWithCorpus('the demo on a DVB capture', () => {
     expect(ffmpeg('-xerror', '-i', output, '-map', '0:a', '-ac', 1, '-f', 's8', '-').length / 48_000).toBeGreaterThan(4.6);
     // Subtitles that are coded again must first have been decoded.
     const subtitles = (path) => ffmpeg('-i', path, '-map', '0:s', '-c:s', 'dvbsub', '-f', 'framecrc', '-').toString().match(/0x\w+$/gm);
-    expect(subtitles(output).length).toBeGreaterThanOrEqual(12);
-    expect(subtitles(output)).toEqual(subtitles(source));
+    // The capture ends inside its last subtitle packet, which is dropped.
+    expect(subtitles(output)).toEqual(subtitles(source).slice(0, 22));
   });
 });

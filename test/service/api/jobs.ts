@@ -87,7 +87,9 @@ export function jobTests(site) {
     const conform = { type: 'conform', edlId: clean.id };
     expect((await site.api.send('POST', '/v1/jobs', conform)).json.faults).toEqual([{ line: 3, message: 'no asset has the reel Z' }]);
     const plan = await site.api.post('/v1/plans', { ...conform, reels: { Z: site.asset.id } });
-    expect([plan.frames, plan.runs.some(({ action }) => action === 'copy')]).toEqual([53, true]);
+    writeFileSync(scratch('plan.edl'), EDL);
+    const { runs } = molecastReport('conform', scratch('plan.edl'), '--reel', `A=${site.clip}`, '--reel', `Z=${site.clip}`, '--dry-run');
+    expect(plan).toMatchObject({ frames: 53, runs: runs.map(({ action, from, frames }) => ({ action, from, frames })) });
     const { status, json } = await site.api.send('POST', '/v1/edls', EDL.replace('01:00:02:03', '01:00:02:33'));
     expect([status, json.faults[0].line]).toEqual([422, 3]);
   });
