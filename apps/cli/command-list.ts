@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 
 export const COMMAND_NAMES = [
-  'probe', 'decode', 'encode', 'transcode', 'logo', 'conform', 'edl', 'index', 'verify', 'repair', 'mosaic', 'retime',
+  'probe', 'decode', 'encode', 'transcode', 'logo', 'conform', 'edl', 'index', 'verify', 'repair', 'mosaic', 'stuff', 'retime',
   'serve', 'worker', 'keys', 'demo',
 ] as const;
 

@@ -1,6 +1,6 @@
 import type { OutputOptions } from '#support';
 
-export type JobType = 'conform' | 'decode' | 'encode' | 'logo' | 'mosaic' | 'repair' | 'retime' | 'transcode';
+export type JobType = 'conform' | 'decode' | 'encode' | 'logo' | 'mosaic' | 'repair' | 'retime' | 'stuff' | 'transcode';
 
 /** What every job's specification holds. A specification is plain JSON. */
 export interface JobSpec extends OutputOptions {
