@@ -221,6 +221,7 @@ export const ConformRequest = z.strictObject({
   edlId: id,
   reels: z.record(reel, id).optional().describe('Binds reels to assets, over the EDL\'s own binding.'),
   bitrate: bitrate.optional(),
+  trueMotion: z.boolean().optional().describe('Interpolates slow motion and changes of frame rate.'),
   imageId: id.optional(),
   ...placement,
   format: streamFormat,

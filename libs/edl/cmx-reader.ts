@@ -18,6 +18,9 @@ const NOT_RENDERED: [RegExp, string][] = [
   [/^((CLIP|VIDEO|AUDIO) FILTER|OPACITY|VIDEO LEVEL|REPOSITION|RESIZE|FLIP|FLOP|GPI|PEG)\b|\bEFFECT AT\b|^(?!BLEND)\w+,? EFFECT\b/i, 'the effect'],
 ];
 
+/** The frame rate of an event's source, where it is known. */
+export type SourceRate = (event: EdlEvent) => Rational | undefined;
+
 function timecode(label: string): Timecode {
   return parseTimecode(label) as Timecode;
 }
@@ -50,6 +53,8 @@ class CmxReader {
   private lastNamed: EdlEvent | undefined;
   private pendingSplit: RegExpExecArray | undefined;
   private line = 0;
+
+  constructor(private readonly sourceRate?: SourceRate) {}
 
   read(text: string, givenRate: Rational | undefined): Edl {
     for (const raw of text.split(/\r*\n|[\r\u0085\u2028\u2029]/)) {
@@ -159,11 +164,15 @@ class CmxReader {
   /** What had to wait for the rate, or for the end of the list. */
   private finish(event: EdlEvent, rate: Rational, dropFrame: boolean): void {
     const fault = (message: string): number => this.faults.push({ line: event.line, message: `event ${event.number} ${message}` });
+    const longReel = this.longReels.get(event.reel.toUpperCase());
+    if (longReel && longReel !== event.reel) event.longReel = longReel;
+    const [own, list] = [timebaseOf(this.sourceRate?.(event) ?? rate), timebaseOf(rate)];
+    const sourceTimebase = own.framesPerSecond > list.framesPerSecond ? own : list;
     for (const field of [...TIME_FIELDS, 'speedEntry'] as const) {
       const label = event[field];
       if (label === undefined) continue;
       const isRecord = field.startsWith('record');
-      const cause = timecodeFault(timecode(label), timebaseOf(rate, isRecord && dropFrame));
+      const cause = timecodeFault(timecode(label), isRecord ? timebaseOf(rate, dropFrame) : sourceTimebase);
       if (cause) fault(`has the impossible timecode ${label}: ${cause}`);
       event[field] = formatTimecode(isRecord ? { ...timecode(label), dropFrame } : timecode(label));
     }
@@ -176,8 +185,6 @@ class CmxReader {
     if (split && event.channels.length > 1 && event.channels[0] === 'V') {
       event.split = { delayed: /^A/i.test(split[1]) ? 'audio' : 'video', frames: timecodeToFrames(timecode(split[2]), timebaseOf(rate)) };
     }
-    const longReel = this.longReels.get(event.reel.toUpperCase());
-    if (longReel && longReel !== event.reel) event.longReel = longReel;
   }
 
   private warn(message: string): void {
@@ -190,6 +197,6 @@ class CmxReader {
 }
 
 /** Reads CMX 3600 and its dialects. */
-export function readCmx(text: string, rate: Rational | undefined): Edl {
-  return new CmxReader().read(text, rate);
+export function readCmx(text: string, rate: Rational | undefined, sourceRate?: SourceRate): Edl {
+  return new CmxReader(sourceRate).read(text, rate);
 }

@@ -49,3 +49,8 @@ export function rational(numerator: number, denominator: number): Rational {
   while (b) [a, b] = [b, a % b];
   return { numerator: numerator / (a || 1), denominator: denominator / (a || 1) };
 }
+
+/** For reading a source's frames one by one, outside a loop. */
+export function frameIterator({ frames }: Pick<FrameSource, 'frames'>): AsyncIterator<Uint8Array> | Iterator<Uint8Array> {
+  return Symbol.asyncIterator in frames ? frames[Symbol.asyncIterator]() : frames[Symbol.iterator]();
+}

@@ -56,13 +56,12 @@ export function lumas(path, { width = WIDTH, height = HEIGHT, ragged = false, ma
 
 /** One channel of a sound track, with sample 0 at the first picture. */
 export function sound(path, { track = 0, channel = 0 } = {}) {
-  const start = (map, filter) => {
-    const { stderr } = spawnSync(FFMPEG, ['-nostdin', '-copyts', '-i', path, '-map', map, ...filter, '-frames', '1', '-f', 'null', '-']);
-    return Number(/pts_time:(\S+)/.exec(stderr.toString())[1]);
-  };
-  const lead = Math.round(48000 * (start('0:v:0', ['-vf', 'showinfo']) - start(`0:a:${track}`, ['-af', 'ashowinfo'])));
-  const bytes = ffmpeg('-i', path, '-map', `0:a:${track}`, '-af', `pan=mono|c0=c${channel}`, '-ar', 48000, '-f', 'f32le', '-');
-  const samples = new Float32Array(new Uint8Array(bytes).buffer);
+  const picture = ['-map', '0:v:0', '-vf', 'showinfo', '-frames:v', '1', '-f', 'null', '-'];
+  const heard = ['-map', `0:a:${track}`, '-af', `ashowinfo,pan=mono|c0=c${channel}`, '-ar', '48000', '-f', 'f32le', '-'];
+  const { stdout, stderr } = spawnSync(FFMPEG, ['-nostdin', '-copyts', '-i', path, ...picture, ...heard], { maxBuffer: 2 ** 30 });
+  const start = (filter) => Number(new RegExp(`Parsed_${filter}.*pts_time:(\\S+)`).exec(stderr.toString())[1]);
+  const lead = Math.round(48000 * (start('showinfo') - start('ashowinfo')));
+  const samples = new Float32Array(new Uint8Array(stdout).buffer);
   const aligned = new Float32Array(samples.length - lead);
   aligned.set(samples.subarray(Math.max(lead, 0)), Math.max(-lead, 0));
   return aligned;

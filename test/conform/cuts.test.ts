@@ -95,11 +95,12 @@ test('1,000 cuts keep every frame, and the lips in sync', async () => {
 });
 
 test('--bitrate recodes in the same generation, at a constant rate', async () => {
-  const events = [['OPEN', 5, 100], ['CLOSED', 3, 90], ['OPEN', 0, 80]];
-  const report = await conform(scratch('low.m2v'), events, reels, { bitrate: 100_000 });
+  const grainy = code(writeMaster(scratch('master.y4m'), 0, FRAMES), scratch('grainy.m2v'), '-vf', 'noise=c0s=10:c0f=t', ...STRUCTURES.OPEN);
+  const [events, source] = [[['G', 5, 100], ['G', 3, 90], ['G', 0, 80]], lumas(grainy)];
+  const report = await conform(scratch('low.m2v'), events, { G: grainy }, { bitrate: 200_000 });
   const frames = lumas(scratch('low.m2v'));
-  expect(frames.map((frame) => markOf(frame))).toEqual(marksOf(events, CLIPS));
-  expect(worstPsnr(frames, sourceFrames(events))).toBeGreaterThan(30);
-  expect(picturesOf(scratch('low.m2v'))[0].sequence.rate).toBe(100_000);
+  expect(frames.map((frame) => markOf(frame))).toEqual(marksOf(events, { G: 0 }));
+  expect(worstPsnr(frames, events.flatMap(([, first, end]) => source.slice(first, end)))).toBeGreaterThan(30);
+  expect(picturesOf(scratch('low.m2v'))[0].sequence.rate).toBe(200_000);
   expect(report.macroblocks.refitted).toBeGreaterThan(5 * report.macroblocks.fresh);
 });

@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
 import sharp from 'sharp';
+import { FRAME_RATES } from '#timecode';
 import { describeWithProgram, ffmpeg, psnr, scratchFolder } from '../support/environment.js';
 import { code, conform, constantRate, HEIGHT, label, listOf, lumas, markOf, marksOf, WIDTH, worstPsnr, writeMaster } from './clips.js';
 import { displayed, picturesOf } from './stream.js';
@@ -8,7 +9,7 @@ import { displayed, picturesOf } from './stream.js';
 const scratch = scratchFolder();
 const reels = { A: scratch('a.m2v'), B: scratch('b.m2v') };
 const out = scratch('out.m2v');
-const CODING = ['-g', 12, '-bf', 2, ...constantRate('600k')];
+const CODING = ['-g', 12, '-bf', 2, '-aspect', '4:3', ...constantRate('600k')];
 const BLACK = Buffer.alloc(WIDTH * HEIGHT, 16);
 const mixed = (from, to, share) => from.map((sample, n) => 0.5 + sample + share * (to[n] - sample));
 const marks = (path = out) => lumas(path).map((frame) => markOf(frame));
@@ -41,17 +42,38 @@ test.each([
   expect(psnr(part(middle, ...outgoing), part(a[2], ...outgoing))).toBeGreaterThan(33);
 });
 
-test('M2 runs fast, backwards and frozen', async () => {
+test('M2 runs fast, slow, backwards and frozen', async () => {
   const at = (first, speed) => ['A', first, first + 5, { note: `M2 A ${speed} ${label(first)}` }];
-  await conform(out, [at(3, '050.0'), at(30, '-025.0'), at(17, '000.0')], reels);
-  expect(marks()).toEqual([3, 5, 7, 9, 11, 30, 29, 28, 27, 26, 17, 17, 17, 17, 17]);
+  await conform(out, [at(3, '050.0'), at(40, '012.5'), at(30, '-025.0'), at(17, '000.0')], reels);
+  expect(marks()).toEqual([3, 5, 7, 9, 11, 40, 40, 41, 41, 42, 30, 29, 28, 27, 26, 17, 17, 17, 17, 17]);
 });
 
-test('slow motion shows the moments between frames', async () => {
+test('with true motion, slow motion shows the moments between frames', async () => {
   writeFileSync(scratch('half.y4m'), ffmpeg('-i', scratch('1.y4m'), '-vf', 'framestep=2,setpts=N/25/TB', '-r', 25, '-f', 'yuv4mpegpipe', '-'));
-  await conform(out, [['H', 2, 10, { note: `M2 H 012.5 ${label(2)}` }]], { H: scratch('half.y4m') }, { bitrate: 600_000 });
+  await conform(out, [['H', 2, 10, { note: `M2 H 012.5 ${label(2)}` }]], { H: scratch('half.y4m') }, { bitrate: 600_000, trueMotion: true });
   const [made, truth] = [lumas(out)[3], lumas(scratch('1.y4m'))].map((frames) => [frames].flat().map((frame) => part(frame, 40, 32, 48)));
   expect(psnr(made[0], truth[7])).toBeGreaterThan(psnr(truth[6], truth[7]) + 6);
+});
+
+test('a 10 Hz H.261 feed is labelled at the list\'s rate, and repeated or interpolated', async () => {
+  const size = { width: 176, height: 144 };
+  const truth = lumas(writeMaster(scratch('feed.y4m'), 0, 60, { ...size, rate: '30000:1001' }), size);
+  ffmpeg('-i', scratch('feed.y4m'), '-vf', 'framestep=3', '-q:v', 2, scratch('feed.h261'));
+  const made = async (options) => {
+    await conform(out, listOf([['F', 18, 30]], '29.97'), { F: scratch('feed.h261') }, { rate: FRAME_RATES['29.97'], ...options });
+    return lumas(out, size);
+  };
+  const [repeated, interpolated] = [await made({}), await made({ trueMotion: true })];
+  expect(repeated.map((frame) => markOf(frame, 176, 144))).toEqual([18, 21, 24, 27].flatMap((mark) => [mark, mark, mark]));
+  const belowMarks = (frames) => Buffer.concat(frames.map((frame) => frame.subarray(48 * 176)));
+  const [better, worse] = [interpolated, repeated].map((frames) => psnr(belowMarks(frames), belowMarks(truth.slice(18, 30))));
+  expect(better).toBeGreaterThan(worse + 6);
+});
+
+test('a source that is faster than the list keeps its own labels', async () => {
+  const fast = writeMaster(scratch('fast.y4m'), 2, 50, { rate: '50:1' });
+  await conform(out, '001 F V C 00:00:00:37 00:00:00:45 10:00:00:00 10:00:00:04', { F: fast }, { rate: FRAME_RATES['25'] });
+  expect(marks()).toEqual([2037, 2039, 2041, 2043]);
 });
 
 test('a title is keyed by its alpha, and a logo goes on in the same generation', async () => {
@@ -97,12 +119,12 @@ test('each reel keeps its aspect', async () => {
   const wide = code(scratch('1.y4m'), scratch('wide.m2v'), ...CODING, '-aspect', '16:9');
   await conform(out, [['A', 2, 20], ['W', 5, 20], ['A', 1, 9]], { ...reels, W: wide });
   const aspects = displayed(picturesOf(out)).map((picture) => picture.sequence.aspect);
-  expect(aspects).toEqual([...Array(18).fill(1), ...Array(15).fill(3), ...Array(8).fill(1)]);
+  expect(aspects).toEqual([...Array(18).fill(2), ...Array(15).fill(3), ...Array(8).fill(2)]);
 });
 
 describeWithProgram('ffprobe', 'formats that ffmpeg reads', () => {
-  test('are found by their own timecode, and their ends are checked', async () => {
-    ffmpeg('-i', scratch('1.y4m'), '-c:v', 'prores', '-timecode', '00:00:04:00', scratch('camera.mov'));
+  test.each([['prores'], ['mpeg4', '-bf', 2, '-q:v', 2]])('%s is found by its own timecode, and its end is checked', async (...codec) => {
+    ffmpeg('-i', scratch('1.y4m'), '-c:v', ...codec, '-timecode', '00:00:04:00', scratch('camera.mov'));
     const bound = { ...reels, C: scratch('camera.mov') };
     await conform(out, [['C', 150, 160], ['A', 0, 3], ['C', 105, 108]], bound);
     expect(marks()).toEqual(marksOf([['C', 50, 60], ['A', 0, 3], ['C', 5, 8]], { A: 0, C: 1 }));

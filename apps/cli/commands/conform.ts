@@ -47,11 +47,11 @@ async function printPlan(options: ConformOptions, asJson = false): Promise<void>
 }
 
 async function run(edl: string, options: Options): Promise<void> {
-  const { output, reel: reels, start: starts, media, program, rate, like, bitrate, image, at, corner, opacity, height, pixels, matrix } = options;
-  const conform: ConformOptions = { edl, reels, starts, media, program, rate, like, bitrate, image, at, corner, opacity, height, pixels, matrix };
-  if (options.dryRun) return printPlan(conform, options.json);
+  const { output, reel: reels, start: starts, dryRun, json, threads, force, ...choices } = options;
+  const conform: ConformOptions = { edl, reels, starts, ...choices };
+  if (dryRun) return printPlan(conform, json);
   if (output === undefined) throw new UsageError('give the file to write with -o, or --dry-run to see the plan');
-  return runAndReport<ConformSpec, ConformReport>({ type: 'conform', output, ...conform }, options, describe);
+  return runAndReport<ConformSpec, ConformReport>({ type: 'conform', output, ...conform }, { json, threads, force }, describe);
 }
 
 export function define(command: Command): void {
@@ -65,6 +65,7 @@ export function define(command: Command): void {
     .option('--rate <rate>', "the list's frames a second (default: the sources')", frameRateOption)
     .option('--like <name>', 'the reel whose format to take (default: the MPEG reel on screen longest)')
     .option('--bitrate <rate>', 'a constant video rate, such as 3M', parseBitRate)
+    .option('--true-motion', 'interpolate slow motion and changes of frame rate, rather than repeat or drop frames')
     .option('--image <file>', 'a logo for every frame: PNG or SVG')
     .option('--dry-run', 'print the plan and write nothing');
   withCommonOptions(withPlacementOptions(command)).action(run);

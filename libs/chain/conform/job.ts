@@ -25,11 +25,11 @@ export const job: JobKind<ConformSpec, ConformShared, ConformSegment, SegmentSum
   runSegment: renderSegment,
 
   async join(plan, outputs, context) {
-    const { output, force } = plan.spec;
+    const { output, force, durable } = plan.spec;
     const { edit, outline } = preparations.get(plan) ?? (await prepareEdit(plan.spec));
     // Signals and cancellations arrive only between turns of the event loop.
     const pause = (share: number): Promise<void> => nextTurn().then(() => context.progress(share));
-    const written = await writeProgramme(edit, outputs, { output, force, pause });
+    const written = await writeProgramme(edit, outputs, { output, force, durable, pause });
     return { type: 'conform', output, ...outline, ...written, warnings: [...new Set([...outline.warnings, ...written.warnings])] };
   },
 };

@@ -1,14 +1,14 @@
 // Reels that are not MPEG. Each is measured as it is opened, so that a range outside it is found before any work.
 import { describeForeign, type FileKind, openWav, Y4mReader } from '#container';
-import type { FrameFormat } from '#support';
+import { type FrameFormat, frameIterator } from '#support';
 import { type OpenedFrames, openFrames } from '../feeds/open-frames.js';
 import type { Reel } from './plan/model.js';
 import { stillFormat } from './render/still.js';
 
 type Identity = Pick<Reel, 'path' | 'name' | 'start'>;
 
-async function countFrames({ frames }: OpenedFrames): Promise<number> {
-  const iterator = Symbol.asyncIterator in frames ? frames[Symbol.asyncIterator]() : frames[Symbol.iterator]();
+async function countFrames(source: OpenedFrames): Promise<number> {
+  const iterator = frameIterator(source);
   let count = 0;
   while (!(await iterator.next()).done) count++;
   return count;

@@ -33,14 +33,10 @@ function rateOfSources(edl: Edl, shelf: ReelShelf): Rational | undefined {
 
 async function readWithReels(options: ConformOptions, shelf: ReelShelf): Promise<Edl> {
   const bytes = readEdlBytes(options.edl);
-  const read = async (rate: Rational | undefined): Promise<Edl> => {
-    const edl = readEdl(bytes, rate);
-    for (const event of edl.events) await shelf.open(event);
-    return edl;
-  };
-  const edl = await read(options.rate);
-  const rate = options.rate || edl.format === 'otio' ? undefined : rateOfSources(edl, shelf);
-  return rate && rate !== edl.rate ? read(rate) : edl;
+  const edl = readEdl(bytes, options.rate);
+  for (const event of edl.events) await shelf.open(event);
+  if (edl.format === 'otio') return edl;
+  return readEdl(bytes, options.rate ?? rateOfSources(edl, shelf), (event) => shelf.reelOf(event)?.format?.frameRate);
 }
 
 /** Reads the list, indexes its reels and plans the programme. Throws an `EdlError` with every fault that the list has. */
@@ -51,9 +47,11 @@ export async function prepareEdit(options: ConformOptions): Promise<Prepared> {
     throw new UsageError('the options that place a logo need an --image');
   }
   const shelf = new ReelShelf(options);
-  const timeline = resolveTimeline(await readWithReels(options, shelf));
+  const edl = await readWithReels(options, shelf);
+  const timeline = resolveTimeline(edl);
   const { placements, ...placing } = placeClips(timeline, (event) => shelf.reelOf(event));
-  const faults = [...timeline.faults, ...shelf.faults, ...placing.faults];
+  const unreadLines = new Set(edl.faults.map(({ line }) => line));
+  const faults = [...timeline.faults, ...shelf.faults, ...placing.faults.filter(({ line }) => !unreadLines.has(line))];
   if (faults.length) throw new EdlError(listName, faults.toSorted((a, b) => a.line - b.line));
 
   const model = options.like === undefined ? modelReel(timeline, placements) : shelf.named(options.like);
@@ -61,7 +59,7 @@ export async function prepareEdit(options: ConformOptions): Promise<Prepared> {
   const overlay = image === undefined
     ? undefined
     : await (await import('../logo/overlay/index.js')).loadOverlay({ ...options, image }, programme.sequence, options.names?.[image]);
-  const edit = planConform(timeline, placements, programme, { recodeAll: overlay !== undefined });
+  const edit = planConform(timeline, placements, programme, { recodeAll: overlay !== undefined, trueMotion: options.trueMotion });
   const warnings = [
     ...formatNotices(listName, [...timeline.warnings, ...placing.warnings]),
     ...shelf.reels.flatMap((reel) => [...(reel.media?.warnings ?? []), ...leftOutWarnings(reel)]),

@@ -31,7 +31,9 @@ export function mediaReel(media: Media, start?: string): Reel {
 }
 
 async function openReel(path: string, name: string, start: string | undefined, program: number | undefined): Promise<Reel> {
-  if (!statSync(path).isFile()) throw new InputError(`${name}: a reel must be a file, as it is read more than once`);
+  const stats = statSync(path);
+  if (!stats.isFile()) throw new InputError(`${name}: a reel must be a file, as it is read more than once`);
+  if (!stats.size) throw new InputError(`${name}: is empty`);
   const kind = sniff(path);
   try {
     if (isContainerKind(kind)) return mediaReel(await openMedia(path, { name, program, startTimecode: start }), start);

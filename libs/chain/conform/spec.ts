@@ -20,6 +20,8 @@ export interface ConformOptions extends Partial<LogoPlacement> {
   like?: string;
   /** Bits a second, constant. */
   bitrate?: number;
+  /** Slow motion and changes of frame rate show the moments between frames, where they would repeat or drop frames. */
+  trueMotion?: boolean;
   /** What messages call the files, by path. */
   names?: Record<string, string>;
 }

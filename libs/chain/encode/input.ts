@@ -4,7 +4,7 @@ import {
   type BasebandSource, ForeignMediaError, isV210Path, openBaseband, openVideo, type RawFormat, sniff, v210FrameBytes, V210Reader,
 } from '#container';
 import { MoleFinder } from '#mole';
-import { frameBytes, type FrameFormat, UsageError } from '#support';
+import { frameBytes, type FrameFormat, type FrameSource, UsageError } from '#support';
 import { parseFrameRate } from '#timecode';
 import { frameFormatOf, type SequenceHeader } from '#video';
 import type { EncodeSpec } from './spec.js';
@@ -64,8 +64,13 @@ async function isDecodedHere({ input, program }: EncodeSpec): Promise<boolean> {
 export async function openInput(spec: EncodeSpec, raw: RawFormat | undefined): Promise<EncodeInput> {
   if (!(await isDecodedHere(spec))) return openBaseband(spec.input, { raw });
   const source = await (await import('../feeds/open-frames.js')).openFrames(spec.input, { program: spec.program });
-  const { name, format, frameCount, warnings } = source;
+  const { name, warnings } = source;
   if (source.media) warnings.push(`${name}: is MPEG video already, and is coded afresh; transcode reuses its decisions and keeps its sound`);
+  return { ...framesAsInput(source), warnings, close: () => source.close() };
+}
+
+export function framesAsInput(source: FrameSource): EncodeInput {
+  const { name, format, frameCount } = source;
   const frames = (async function* () {
     yield* source.frames;
   })();
@@ -74,7 +79,7 @@ export async function openInput(spec: EncodeSpec, raw: RawFormat | undefined): P
     if (!next.done) target.set(next.value);
     return !next.done;
   };
-  return { name, format, frameCount, warnings, readInto, close: () => source.close() };
+  return { name, format, frameCount, readInto, close: () => undefined };
 }
 
 /** An input with other frames, each of which `readInto` gives. */

@@ -1,6 +1,6 @@
 import type { RawFormat } from '#container';
 import {
-  ACTIVE_WIDTHS, type EncodeSettings, type FrameNotes, settingsFor, STUDIO_WIDTH, VideoMoleEncoder, VideoSideFileReader,
+  ACTIVE_WIDTHS, type EncodeChoices, type EncodeSettings, type FrameNotes, settingsFor, STUDIO_WIDTH, VideoMoleEncoder, VideoSideFileReader,
 } from '#mole';
 import { InputError } from '#support';
 import { macroblockRows, SEQUENCE_END_CODE } from '#video';
@@ -30,11 +30,31 @@ function checkSideFits({ path, firstNotes, frameCount }: VideoSideFileReader, { 
 
 /** Settles the output's format and rate. The input that it gives starts again at the first frame. */
 export async function examine(
-  opened: EncodeInput, spec: EncodeSpec, side?: VideoSideFileReader,
+  opened: EncodeInput, choices: EncodeChoices, side?: VideoSideFileReader,
 ): Promise<{ input: EncodeInput; settings: EncodeSettings; notes?: FrameNotes }> {
   if (side) checkSideFits(side, opened);
   const { input, notes } = side ? { input: opened, notes: side.firstNotes } : await findFirstMole(opened);
-  return { input, notes, settings: settingsFor(input.format, notes, spec, input.name) };
+  return { input, notes, settings: settingsFor(input.format, notes, choices, input.name) };
+}
+
+/** Codes all of an input on this thread. */
+export async function codeInput(
+  opened: EncodeInput, choices: EncodeChoices, writer: ProgrammeWriter, context: JoinContext, side?: VideoSideFileReader,
+): Promise<CodedVideo> {
+  const { settings, ...examined } = await examine(opened, choices, side);
+  const input = await fitted(examined.input, settings.sequence);
+  const encoder = new VideoMoleEncoder(input.format, settings, (bytes) => writer.write(bytes), input.name, side);
+  const progress = pacedProgress((share) => context.progress(share));
+  let frames = 0;
+  while (await input.readInto(encoder.input())) {
+    encoder.push();
+    await progress(++frames / (input.frameCount ?? side?.frameCount ?? Infinity));
+  }
+  if (!frames) throw new InputError(`${input.name}: holds no frames`);
+  encoder.finish();
+  const { counts } = encoder;
+  const warnings = [...(input.warnings ?? []), ...encoder.warnings];
+  return { settings, pictures: [...encoder.frames], warnings, mole: counts.guidedFrames ? counts : undefined };
 }
 
 async function codeInSequence(spec: EncodeSpec, raw: RawFormat | undefined, writer: ProgrammeWriter, context: JoinContext): Promise<CodedVideo> {
@@ -42,20 +62,7 @@ async function codeInSequence(spec: EncodeSpec, raw: RawFormat | undefined, writ
   let opened: EncodeInput | undefined;
   try {
     opened = await openInput(spec, raw);
-    const { settings, ...examined } = await examine(opened, spec, side);
-    const input = await fitted(examined.input, settings.sequence);
-    const encoder = new VideoMoleEncoder(input.format, settings, (bytes) => writer.write(bytes), input.name, side);
-    const progress = pacedProgress((share) => context.progress(share));
-    let frames = 0;
-    while (await input.readInto(encoder.input())) {
-      encoder.push();
-      await progress(++frames / (input.frameCount ?? side?.frameCount ?? Infinity));
-    }
-    if (!frames) throw new InputError(`${input.name}: holds no frames`);
-    encoder.finish();
-    const { counts } = encoder;
-    const warnings = [...(input.warnings ?? []), ...encoder.warnings];
-    return { settings, pictures: [...encoder.frames], warnings, mole: counts.guidedFrames ? counts : undefined };
+    return await codeInput(opened, spec, writer, context, side);
   } finally {
     opened?.close();
     side?.close();
@@ -78,7 +85,7 @@ async function openAudio(spec: EncodeSpec): Promise<EncodedTrack | undefined> {
   return encodeSoundTrack(spec.audio, soundEncodeOptions(spec));
 }
 
-function figuresOf({ settings: { sequence, channel }, pictures }: CodedVideo): Pick<EncodeReport, 'video' | 'macroblocks'> {
+export function figuresOf({ settings: { sequence, channel }, pictures }: CodedVideo): Pick<EncodeReport, 'video' | 'macroblocks'> {
   const sum = (key: 'bits' | 'cloned' | 'refitted' | 'fresh'): number => pictures.reduce((total, picture) => total + picture[key], 0);
   const { width, height, frameRate } = sequence;
   const averageBitRate = Math.round((sum('bits') * frameRate.numerator) / frameRate.denominator / pictures.length);

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import {
-  ForeignMediaError, type Media, openBaseband, type OpenOptions, openVideo, rangeSequenceHeader, sniff, streamCodedFrames,
+  type BasebandOptions, ForeignMediaError, type Media, openBaseband, type OpenOptions, openVideo, rangeSequenceHeader, sniff,
+  streamCodedFrames,
 } from '#container';
 import { type GappedSource, openH261 } from '#feeds';
 import { decodeInDisplayOrder, frameFormatOf, readSequenceHeader, VideoDecoder } from '#video';
@@ -47,17 +48,20 @@ async function openMpegFrames(path: string, options: OpenOptions): Promise<Opene
   return { name, format, frameCount, codedFrames, frames: frames(), warnings, media, ...NOTHING_TO_CLOSE };
 }
 
-async function openBasebandFrames(path: string, options: OpenOptions): Promise<OpenedFrames> {
-  const source = await openBaseband(path, { name: options.name });
+export async function openBasebandFrames(path: string, { name: shownAs, fromSeconds }: BasebandOptions): Promise<OpenedFrames> {
+  const source = await openBaseband(path, { name: shownAs, fromSeconds });
   const narrowed = source.format.bitDepth === 8 ? source : convertFrames(source, { ...source.format, bitDepth: 8 });
   const { name, format, frameCount, frames } = narrowed;
   return { name, format, frameCount, frames, warnings: [], close: () => source.close() };
 }
 
+export function isPipe(path: string): boolean {
+  return path === '-' || Boolean(statSync(path, { throwIfNoEntry: false })?.isFIFO());
+}
+
 /** Opens a file, known by its content, or `-` for a Y4M pipe. What Molecast does not decode itself goes through ffmpeg. */
 export async function openFrames(path: string, options: OpenOptions = {}): Promise<OpenedFrames> {
-  const isPipe = path === '-' || statSync(path, { throwIfNoEntry: false })?.isFIFO();
-  const kind = isPipe ? 'y4m' : sniff(path);
+  const kind = isPipe(path) ? 'y4m' : sniff(path);
   if (kind === 'h261') return { ...openH261(path, options.name), warnings: [], ...NOTHING_TO_CLOSE };
   if (kind === 'h264') return openH264Frames(path, options.name);
   if (MPEG_KINDS.includes(kind)) {

@@ -1,21 +1,21 @@
 import { extname } from 'node:path';
 import { checkH261BitRate, MAX_H261_PICTURE_RATE, RetimedFrames } from '#feeds';
 import { type FrameSource, type Rational, UsageError } from '#support';
-import { openFrames } from '../feeds/open-frames.js';
+import { FRAME_RATES, standardFrameRate } from '#timecode';
+import { type OpenedFrames, openFrames } from '../feeds/open-frames.js';
 import type { RetimeReport, RetimeSpec } from '../feeds/specs.js';
 import { writeBaseband } from '../feeds/write-baseband.js';
 import { isH261Path, writeH261 } from '../feeds/write-h261.js';
-import type { JobKind } from '../runner/job.js';
+import type { JobKind, JoinContext } from '../runner/job.js';
 import { parseRetimeRate } from './rate.js';
 
-type OutputKind = keyof typeof WRITERS;
-type Progress = (share: number) => void;
 type Written = Pick<RetimeReport, 'warnings' | 'h261' | 'macroblocks' | 'pictures'>;
 
-function outputKind(output: string): OutputKind {
+function outputKind(output: string): 'y4m' | 'h261' | 'mpeg' {
   if (output === '-' || extname(output).toLowerCase() === '.y4m') return 'y4m';
   if (isH261Path(output)) return 'h261';
-  throw new UsageError(`${output}: retime writes .y4m or .h261`);
+  if (/\.(ts|mpg|mpeg|m2v)$/i.test(output)) return 'mpeg';
+  throw new UsageError(`${output}: retime writes .y4m, .h261, .ts, .mpg or .m2v`);
 }
 
 function perSecond({ numerator, denominator }: Rational): number {
@@ -26,6 +26,9 @@ function checkOptions({ output, bitrate, size }: RetimeSpec, rate: number): void
   const kind = outputKind(output);
   if (kind === 'y4m' && bitrate !== undefined) throw new UsageError('--bitrate is for a coded output, and Y4M is not coded');
   if (kind !== 'h261' && size !== undefined) throw new UsageError('--size is for an H.261 output');
+  if (kind === 'mpeg' && !standardFrameRate(rate)) {
+    throw new UsageError(`MPEG video takes a --rate of ${Object.keys(FRAME_RATES).sort().join(', ')}, not ${rate}`);
+  }
   if (kind !== 'h261') return;
   if (rate < 1 || rate > MAX_H261_PICTURE_RATE) {
     throw new UsageError(`H.261 takes a --rate from 1 to ${MAX_H261_PICTURE_RATE}, not ${rate}`);
@@ -33,17 +36,20 @@ function checkOptions({ output, bitrate, size }: RetimeSpec, rate: number): void
   if (bitrate !== undefined) checkH261BitRate(bitrate);
 }
 
-async function toY4m(source: FrameSource, spec: RetimeSpec, progress: Progress): Promise<Written> {
-  await writeBaseband(source, spec, progress);
-  return { warnings: [] };
+async function write(frames: FrameSource, source: OpenedFrames, spec: RetimeSpec, context: JoinContext): Promise<Written> {
+  const progress = (share: number): void => context.progress(share);
+  switch (outputKind(spec.output)) {
+    case 'y4m':
+      await writeBaseband(frames, spec, progress);
+      return { warnings: [] };
+    case 'h261': {
+      const { warnings, ...h261 } = await writeH261(frames, spec.output, { ...spec, progress });
+      return { warnings, h261 };
+    }
+    case 'mpeg':
+      return (await import('./to-mpeg.js')).toMpeg(frames, source.media, spec, context);
+  }
 }
-
-async function toH261(source: FrameSource, spec: RetimeSpec, progress: Progress): Promise<Written> {
-  const { warnings, ...h261 } = await writeH261(source, spec.output, { ...spec, progress });
-  return { warnings, h261 };
-}
-
-const WRITERS = { y4m: toY4m, h261: toH261 };
 
 export const job: JobKind<RetimeSpec, Rational, never, never, RetimeReport> = {
   async plan(spec) {
@@ -52,11 +58,11 @@ export const job: JobKind<RetimeSpec, Rational, never, never, RetimeReport> = {
     return { spec, shared: rate, segments: [] };
   },
 
-  async join({ spec, shared: rate }, _outputs, { progress }) {
+  async join({ spec, shared: rate }, _outputs, context) {
     const source = await openFrames(spec.input, { program: spec.program, name: spec.names?.[spec.input] });
     try {
       const retimed = new RetimedFrames(source, rate);
-      const written = await WRITERS[outputKind(spec.output)](retimed, spec, progress);
+      const written = await write(retimed, source, spec, context);
       return {
         type: spec.type,
         output: spec.output,

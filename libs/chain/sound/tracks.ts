@@ -36,7 +36,7 @@ export function channelsWarning(name: string, track: SoundTrack): string[] {
 }
 
 /** Each PCM track of a file as a lazy Layer II track in sync with its pictures. Of more than two channels, the first two are kept. */
-export function pcmAsLayer2(media: Media, bitRate?: number): { tracks: OutputTrack[]; warnings: string[] } {
+export function pcmAsLayer2(media: Pick<Media, 'name' | 'sideTracks'>, bitRate?: number): { tracks: OutputTrack[]; warnings: string[] } {
   const sources = media.sideTracks.filter(isSoundTrack).filter((track) => track.kind === 'pcm');
   const tracks = sources.map((track) => {
     const format = layer2FormatFor(track, bitRate);

@@ -101,10 +101,11 @@ class DecodedSource implements BasebandSource {
 }
 
 /** A still gives one frame. `convert` asks for a size, chroma format, depth or frame rate; the rest stays the source's. */
-export async function decodeForeign(path: string, name: string, convert: Partial<FrameFormat>): Promise<BasebandSource> {
+export async function decodeForeign(path: string, name: string, convert: Partial<FrameFormat>, fromSeconds = 0): Promise<BasebandSource> {
   const still = stillDemuxer(bytesAt(path, 0, 16));
   const output = ['-map', '0:v:0', '-vf', filtersFor(convert, still !== undefined), ...(still ? ['-frames:v', '1'] : [])];
-  const args = ['-nostdin', ...inputArguments(path, still ? [still] : DEMUXERS), ...output, '-strict', '-1', '-f', 'yuv4mpegpipe', 'pipe:1'];
+  const input = [...(fromSeconds > 0 ? ['-ss', fromSeconds.toFixed(6)] : []), ...inputArguments(path, still ? [still] : DEMUXERS)];
+  const args = ['-nostdin', ...input, ...output, '-strict', '-1', '-f', 'yuv4mpegpipe', 'pipe:1'];
   const tool = startTool('ffmpeg', args, name, 'decode this format');
   try {
     const pipe = new PipeReader(tool);

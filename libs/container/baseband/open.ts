@@ -11,6 +11,8 @@ export interface BasebandOptions {
   raw?: RawFormat;
   /** For a file that ffmpeg decodes: the size, chroma format, depth or frame rate to bring it to. Y4M and v210 come as they are. */
   convert?: Partial<FrameFormat>;
+  /** For a file that ffmpeg decodes: where to start. It is exact only in a container with an index, such as MOV or MXF. */
+  fromSeconds?: number;
   /** What messages call the file, in place of its path. */
   name?: string;
 }
@@ -25,5 +27,5 @@ export async function openBaseband(path: string, options: BasebandOptions = {}):
   if (kind === 'y4m') return new Y4mReader(path, name);
   if (isV210Path(path)) throw new UsageError(`${name}: v210 has no header, so its picture size and frame rate must be given`);
   if (kind === 'wav' || kind === 'mp2') throw new InputError(`${name}: holds sound, but no pictures`);
-  return (await import('./foreign.js')).decodeForeign(path, name, convert);
+  return (await import('./foreign.js')).decodeForeign(path, name, convert, options.fromSeconds);
 }

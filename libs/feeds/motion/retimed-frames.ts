@@ -1,4 +1,4 @@
-import type { FrameFormat, FrameSource, Rational } from '#support';
+import { type FrameFormat, frameIterator, type FrameSource, type Rational } from '#support';
 import { FrameInterpolator } from './frame-interpolator.js';
 import { checkMotionSize } from './motion-kernel.js';
 
@@ -18,8 +18,7 @@ class PictureWindow {
   private readonly frames: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
 
   constructor(private readonly source: GappedSource) {
-    const { frames } = source;
-    this.frames = Symbol.asyncIterator in frames ? frames[Symbol.asyncIterator]() : frames[Symbol.iterator]();
+    this.frames = frameIterator(source);
   }
 
   get lastPicture(): number {

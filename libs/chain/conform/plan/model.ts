@@ -97,4 +97,6 @@ export interface Edit {
   /** Each coded frame, in display order. */
   slots: Slot[];
   runs: PlannedRun[];
+  /** Whether a moment between two frames of a source is interpolated. */
+  trueMotion: boolean;
 }

@@ -2,7 +2,8 @@
 import { type Clip, type EdlEvent, type Notice, sourceNames, type Span, type Timeline } from '#edl';
 import { InputError, type Rational } from '#support';
 import {
-  formatFrameRate, framesToLabel, labelToFrames, parseTimecode, sameFrameRate, type Timebase, timebaseOf, TimecodeError, wrapFrames,
+  formatFrameRate, framesToLabel, labelToFrames, parseTimecode, sameFrameRate, standardFrameRate, type Timebase, timebaseOf, TimecodeError,
+  wrapFrames,
 } from '#timecode';
 import type { Placement, Placements, Reel } from './model.js';
 import { positionAt } from './slots.js';
@@ -33,12 +34,19 @@ export function rateOf(reel: Reel, programmeRate: Rational): Rational {
   return reel.kind === 'still' ? programmeRate : (reel.format?.frameRate ?? programmeRate);
 }
 
+const perSecond = ({ numerator, denominator }: Rational): number => numerator / denominator;
+
 class Locator {
   private readonly timebase: Timebase;
+  /** No timecode counts at a rate such as 10 Hz, so such a reel is labelled at the list's rate. */
+  private readonly periodsPerLabel: number;
 
   constructor(private readonly reel: Reel, private readonly timeline: Timeline) {
     const dropFrame = reel.media?.video?.timecode.dropFrame ?? (reel.start ? parseTimecode(reel.start)?.dropFrame : timeline.dropFrame);
-    this.timebase = timebaseOf(rateOf(reel, timeline.rate), dropFrame);
+    const own = rateOf(reel, timeline.rate);
+    const labelRate = reel.media?.video || standardFrameRate(perSecond(own)) ? own : timeline.rate;
+    this.timebase = timebaseOf(labelRate, dropFrame);
+    this.periodsPerLabel = perSecond(own) / perSecond(labelRate);
   }
 
   /** Frames since midnight at the reel's first frame. */
@@ -49,7 +57,7 @@ class Locator {
   /** The label of any frame period, in the reel or not. */
   label(period: number): string {
     const run = this.reel.media?.video?.timecode.runs.findLast(({ start }) => start <= period);
-    return framesToLabel(run ? run.label + period - run.start : this.origin + period, this.timebase);
+    return framesToLabel(run ? run.label + period - run.start : this.origin + Math.round(period / this.periodsPerLabel), this.timebase);
   }
 
   /** The frame period that has an event's in point. Throws where the reel has none, or several. */
@@ -61,7 +69,7 @@ class Locator {
       return this.periodOf(counted ? framesToLabel(Math.round(counted.sourceIn * scale), this.timebase) : (event.speedEntry ?? event.sourceIn));
     } catch (error) {
       if (counted?.mediaStart === undefined) throw error;
-      return Math.round((counted.sourceIn - counted.mediaStart) * scale);
+      return Math.round((counted.sourceIn - counted.mediaStart) * scale) * this.periodsPerLabel;
     }
   }
 
@@ -69,7 +77,7 @@ class Locator {
     const { media, length, name } = this.reel;
     const frames = labelToFrames(label, this.timebase);
     const runs = media?.video?.timecode.runs ?? [{ label: this.origin, length }];
-    const period = wrapFrames(frames - this.origin, this.timebase);
+    const period = wrapFrames(frames - this.origin, this.timebase) * this.periodsPerLabel;
     if (runs.length > 1 && media?.video) return media.video.findTimecode(label);
     if (period < length) return period;
     const hint = media?.video?.timecode.source === 'gop' || this.reel.start ? '' : '; --start gives it another timecode';

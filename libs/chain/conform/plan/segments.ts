@@ -54,7 +54,7 @@ function amongPictures(codedFrames: readonly number[], position: number, step: n
 class SegmentBuilder {
   private readonly passes = new Map<object, Pass & { input: number }>();
 
-  constructor(private readonly placements: Placements, private readonly programme: Programme) {}
+  constructor(private readonly placements: Placements, private readonly programme: Programme, private readonly trueMotion: boolean) {}
 
   build(slots: readonly Slot[], { first, end, startLevelBits, endLevelBits, budgetBits }: PlannedRun): ConformSegment {
     const before = slots[first - 1] as Slot | undefined;
@@ -113,7 +113,7 @@ class SegmentBuilder {
       return reel.media?.video?.frameAt(within).display ?? within;
     };
     const changesRate = clip.event.speed === undefined && (!Number.isInteger(step) || reel.codedFrames !== undefined);
-    if (step <= 0 || (step >= 1 && !changesRate)) {
+    if (!this.trueMotion || step <= 0 || (step >= 1 && !changesRate)) {
       return this.take(clip, reel, step < 0, [displayAt(step < 0 ? Math.ceil(position) : Math.floor(position))]);
     }
     const { codedFrames } = reel;
@@ -134,6 +134,7 @@ class SegmentBuilder {
 }
 
 /** One for each recoded run, in order. */
-export function segmentsOf({ slots, runs, placements, programme }: Edit): ConformSegment[] {
-  return runs.filter((run) => run.action === 'recode').map((run) => new SegmentBuilder(placements, programme).build(slots, run));
+export function segmentsOf({ slots, runs, placements, programme, trueMotion }: Edit): ConformSegment[] {
+  const recoded = runs.filter((run) => run.action === 'recode');
+  return recoded.map((run) => new SegmentBuilder(placements, programme, trueMotion).build(slots, run));
 }

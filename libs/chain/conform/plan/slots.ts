@@ -22,7 +22,7 @@ interface Stretch {
 /** Where a clip is in its reel at a frame of the programme, in the reel's frame periods. */
 export function positionAt(clip: Clip, { entry, step }: Placement, frame: number): number {
   // Rounded, so that a step such as 0.1 lands on whole frames when it should.
-  return entry + Math.round((frame - clip.anchor) * step * 1e6) / 1e6;
+  return Math.round((entry + (frame - clip.anchor) * step) * 1e6) / 1e6;
 }
 
 /** Whether a reel's coded frames could stand in the programme's stream. */

@@ -1,8 +1,8 @@
 // Random access to moving pictures that are not MPEG.
 import { statSync } from 'node:fs';
 import { sniff, Y4mReader } from '#container';
-import { frameBytes, InputError } from '#support';
-import { openFrames } from '../../feeds/open-frames.js';
+import { frameBytes, frameIterator, InputError } from '#support';
+import { openBasebandFrames, openFrames } from '../../feeds/open-frames.js';
 import type { BasebandInput } from '../segment.js';
 
 /** Slow motion looks back this far from where the segment before it stopped. */
@@ -16,7 +16,7 @@ export interface BasebandReader {
   release(): void;
 }
 
-/** Readers between segments. Most formats decode only from their start, so the next segment goes on from the last. */
+/** Readers between segments. A format with no index decodes only from its start, so the next segment goes on from the last. */
 const parked = new Map<SequentialReader, NodeJS.Timeout>();
 
 function unpark(reader: SequentialReader): SequentialReader {
@@ -28,7 +28,6 @@ function unpark(reader: SequentialReader): SequentialReader {
 const endedEarly = (name: string, frame: number): InputError => new InputError(`${name}: ends before frame ${frame}, though it claims to be longer`);
 
 class SequentialReader implements BasebandReader {
-  private next = 0;
   private readonly recent = new Map<number, Uint8Array>();
 
   constructor(
@@ -36,6 +35,7 @@ class SequentialReader implements BasebandReader {
     readonly identity: string,
     private readonly frames: AsyncIterator<Uint8Array> | Iterator<Uint8Array>,
     readonly close: () => void,
+    private next = 0,
   ) {}
 
   reaches(frame: number): boolean {
@@ -72,13 +72,23 @@ function y4mReader(path: string, name: string): BasebandReader {
   };
 }
 
-export async function openBasebandReader({ path, name }: BasebandInput, firstFrame: number, program: number | undefined): Promise<BasebandReader> {
-  if (sniff(path) === 'y4m') return y4mReader(path, name);
+/** ffmpeg starts at the first frame at or after a time, so it is given one a little before the frame's. */
+async function seekingReader({ path, name, format: { frameRate } }: BasebandInput, firstFrame: number): Promise<BasebandReader> {
+  const fromSeconds = ((firstFrame - 0.25) * frameRate.denominator) / frameRate.numerator;
+  const source = await openBasebandFrames(path, { name, fromSeconds });
+  const reader = new SequentialReader(name, path, frameIterator(source), () => source.close(), firstFrame);
+  return { read: (frame) => reader.read(frame), release: reader.close };
+}
+
+export async function openBasebandReader(input: BasebandInput, firstFrame: number, program: number | undefined): Promise<BasebandReader> {
+  const { path, name } = input;
+  const kind = sniff(path);
+  if (kind === 'y4m') return y4mReader(path, name);
+  if (kind === 'mov' || kind === 'mxf') return seekingReader(input, firstFrame);
   const { size, mtimeMs } = statSync(path);
   const identity = JSON.stringify([path, size, mtimeMs, program]);
   const waiting = [...parked.keys()].findLast((reader) => reader.identity === identity && reader.reaches(firstFrame));
   if (waiting) return unpark(waiting);
   const source = await openFrames(path, { name, program });
-  const frames = Symbol.asyncIterator in source.frames ? source.frames[Symbol.asyncIterator]() : source.frames[Symbol.iterator]();
-  return new SequentialReader(name, identity, frames, () => source.close());
+  return new SequentialReader(name, identity, frameIterator(source), () => source.close());
 }
