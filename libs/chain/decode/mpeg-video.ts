@@ -1,5 +1,5 @@
 import { BasebandWriter, openVideo, rangeSequenceHeader, streamCodedFrames, type VideoMedia, type VideoTrack } from '#container';
-import { ACTIVE_WIDTHS, roomyRate, type SourceRate, STUDIO_WIDTH, VideoMoleDecoder, VideoSideFileWriter } from '#mole';
+import { ACTIVE_WIDTHS, filmFields, filmRate, roomyRate, type SourceRate, STUDIO_WIDTH, VideoMoleDecoder, VideoSideFileWriter } from '#mole';
 import { frameBytes, InputError, OutputFile, UsageError } from '#support';
 import { readSequenceHeader, type SequenceHeader } from '#video';
 import { pacedProgress } from '../feeds/paced-progress.js';
@@ -10,8 +10,15 @@ import type { DecodeReport, DecodeSpec } from './spec.js';
 
 /** A frame may overdraw the buffer by this share of it before the header's rate is taken to be untrue. */
 const BUFFER_TOLERANCE = 0.05;
+/** The cadence of film is broken here and there by its edits. */
+const CADENCE_TOLERANCE = 0.01;
 
-function sourceRate({ format, frames, constantRate, averageBitRate }: VideoTrack, sequence: SequenceHeader): SourceRate {
+function isFilm({ frames, length }: VideoTrack, sequence: SequenceHeader): boolean {
+  const filmLength = (frames.length * filmFields(sequence)) / 2;
+  return Boolean(filmRate(sequence)) && length > frames.length + 1 && Math.abs(length - filmLength) <= 1 + CADENCE_TOLERANCE * length;
+}
+
+function channelRate({ format, frames, constantRate, averageBitRate }: VideoTrack, sequence: SequenceHeader): SourceRate {
   const { bitRate, vbvBufferBits } = format;
   const average = Math.max(Math.round(averageBitRate), 1);
   const fits = frames.every((frame) => frame.losses || 8 * frame.sizeBytes <= frame.bufferBits + BUFFER_TOLERANCE * vbvBufferBits);
@@ -38,7 +45,8 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
   const { video, name } = media;
   const range = video.range(0, video.frames.length);
   const sequence = readSequenceHeader(rangeSequenceHeader(range));
-  const options = { rate: sourceRate(video, sequence), fieldOrder: video.fieldOrder, plain: spec.plain, widened: isWidened(spec, media) };
+  const rate = { ...channelRate(video, sequence), pulldown: isFilm(video, sequence) };
+  const options = { rate, fieldOrder: video.fieldOrder, plain: spec.plain, widened: isWidened(spec, media) };
   const progress = pacedProgress((share) => context.progress(share));
   const outputs: { commit(): void; discard(): void }[] = [];
   try {
@@ -61,6 +69,9 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
 
     const { concealedMacroblocks, ...mole } = decoder.counts;
     const warnings = [...media.warnings, ...(sound?.warnings ?? [])];
+    if (!rate.pulldown && video.length > frames + 1) {
+      warnings.push(`${name}: repeats fields with no steady cadence, so its ${frames} frames last ${video.length} frame periods; each is written once`);
+    }
     if (concealedMacroblocks) warnings.push(`${name}: ${concealedMacroblocks} damaged macroblocks were concealed`);
     if (mole.inexactFrames) warnings.push(`${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`);
     const { width, height } = writer.format;

@@ -3,10 +3,10 @@ import { statSync } from 'node:fs';
 import {
   type BasebandSource, ForeignMediaError, isV210Path, openBaseband, openVideo, type RawFormat, sniff, v210FrameBytes, V210Reader,
 } from '#container';
-import { MoleFinder } from '#mole';
+import { basebandFormat, MoleFinder } from '#mole';
 import { frameBytes, type FrameFormat, type FrameSource, UsageError } from '#support';
 import { parseFrameRate } from '#timecode';
-import { frameFormatOf, type SequenceHeader } from '#video';
+import type { SequenceHeader } from '#video';
 import type { EncodeSpec } from './spec.js';
 
 export interface EncodeInput extends Omit<BasebandSource, 'frames'> {
@@ -26,11 +26,11 @@ function givenSize(text: string): number[] {
 function formatFromMole(path: string, width: number, height: number): RawFormat | undefined {
   const reader = new V210Reader(path, { width, height, frameRate: { numerator: 25, denominator: 1 } });
   const samples = new Uint8Array(frameBytes(reader.format));
-  const headers = reader.readInto(samples) ? new MoleFinder(reader.format, path).find(samples)?.pictures[0].headers : undefined;
-  if (!headers) return undefined;
-  const { sequence, picture } = headers;
+  const notes = reader.readInto(samples) ? new MoleFinder(reader.format, path).find(samples) : undefined;
+  if (!notes) return undefined;
+  const { sequence, picture } = notes.pictures[0].headers;
   const topFirst = picture.structure === 'frame' ? picture.topFieldFirst : picture.structure === 'top';
-  return { ...frameFormatOf(sequence, sequence.progressiveSequence ? 'progressive' : topFirst ? 'tff' : 'bff'), width };
+  return { ...basebandFormat(sequence, sequence.progressiveSequence ? 'progressive' : topFirst ? 'tff' : 'bff', notes.rate), width };
 }
 
 /** v210 has no header: its format is what the user says, or else what its first frame's MOLE does. */

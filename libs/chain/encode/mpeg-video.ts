@@ -85,10 +85,10 @@ async function openAudio(spec: EncodeSpec): Promise<EncodedTrack | undefined> {
   return encodeSoundTrack(spec.audio, soundEncodeOptions(spec));
 }
 
-export function figuresOf({ settings: { sequence, channel }, pictures }: CodedVideo): Pick<EncodeReport, 'video' | 'macroblocks'> {
+export function figuresOf({ settings: { sequence, channel, fieldsPerFrame }, pictures }: CodedVideo): Pick<EncodeReport, 'video' | 'macroblocks'> {
   const sum = (key: 'bits' | 'cloned' | 'refitted' | 'fresh'): number => pictures.reduce((total, picture) => total + picture[key], 0);
   const { width, height, frameRate } = sequence;
-  const averageBitRate = Math.round((sum('bits') * frameRate.numerator) / frameRate.denominator / pictures.length);
+  const averageBitRate = Math.round((2 * sum('bits') * frameRate.numerator) / frameRate.denominator / fieldsPerFrame / pictures.length);
   return {
     video: { width, height, frames: pictures.length, bitRate: channel.bitRate, constantRate: channel.constantRate, averageBitRate },
     macroblocks: { columns: Math.ceil(width / 16), rows: macroblockRows(sequence), cloned: sum('cloned'), refitted: sum('refitted'), fresh: sum('fresh') },

@@ -3,9 +3,9 @@
 //   const decoder = new VideoMoleDecoder(sequence, { rate, fieldOrder: 'tff' });
 //   for (const samples of decoder.decode(codedFrames)) ...
 import { type FieldOrder, type FrameFormat, rational } from '#support';
-import { type CodedInput, frameFormatOf, type SequenceHeader } from '#video';
+import type { CodedInput, SequenceHeader } from '#video';
 import { type DescribedFrame, Describer } from './describer.js';
-import { isSitedByField, packPictureData, type SourceRate } from './frame-notes.js';
+import { basebandFormat, isSitedByField, packPictureData, type SourceRate } from './frame-notes.js';
 import type { LevelCounts } from './kernel-exports.js';
 import { ACTIVE_WIDTHS, STUDIO_WIDTH } from './narrow-filters.js';
 import { thumbnailOf, type VideoSideFileWriter } from './side-file.js';
@@ -38,7 +38,7 @@ export class VideoMoleDecoder {
   constructor(sequence: SequenceHeader, private readonly options: VideoMoleDecoderOptions) {
     const { rate, plain, widened, side } = options;
     this.describer = new Describer(sequence, { rate, inBand: !plain, side: side !== undefined });
-    this.format = frameFormatOf(sequence, options.fieldOrder);
+    this.format = basebandFormat(sequence, options.fieldOrder, rate);
     if (plain) return;
     const { width, height, sampleAspect } = this.format;
     this.studio = new StudioPicture(this.describer.workspace.kernel, width, height, widened);

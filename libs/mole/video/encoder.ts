@@ -43,10 +43,11 @@ export class VideoMoleEncoder {
   }
 
   get warnings(): string[] {
-    const { name, reader: { unusableMoles, strangers }, splicer: { counts } } = this;
+    const { name, reader: { unusableMoles, strangers }, splicer: { counts, cadence } } = this;
     return [
       unusableMoles && `${name}: ${unusableMoles} frames carry a MOLE of another size, chroma format or scan than the output's`,
       strangers && `${name}: ${strangers} frames are not the pictures that the side file describes, and are coded without it`,
+      cadence.parityChanges && `${name}: the field order changes ${cadence.parityChanges} times; a field was added or taken out at each`,
       counts.yieldedFrames && `${name}: in ${counts.yieldedFrames} frames, untouched macroblocks gave up bits to keep the decoder's buffer legal`,
     ].filter((warning) => typeof warning === 'string');
   }

@@ -1,16 +1,18 @@
 // What the MOLE says once for each frame. docs/mole.md gives the layout.
 import { crc32 } from 'node:zlib';
-import { InputError } from '#support';
+import { type FieldOrder, type FrameFormat, InputError } from '#support';
 import {
-  HeaderReader, joinBytes, type PictureHeaders, readMatrixExtension, readSequenceHeader, sameMatrices, VideoSyntaxError,
-  writeMatrixExtension, writeSequenceHeader,
+  frameFormatOf, HeaderReader, joinBytes, type PictureHeaders, readMatrixExtension, readSequenceHeader, sameMatrices, type SequenceHeader,
+  VideoSyntaxError, writeMatrixExtension, writeSequenceHeader,
 } from '#video';
+import { filmRate } from './cadence.js';
 import { FieldCursor, FieldList, MalformedMole } from './fields.js';
 
 export const VIDEO_MOLE_VERSION = 1;
 /** Above the largest buffer of any profile. */
 export const MOST_CODED_FRAME_BYTES = 8 << 20;
 const MOST_BIT_RATE = 2 ** 32 - 1;
+const FLAG_BITS = [0, 1, 2, 3, 4, 5, 6];
 const PREFIX_BYTES = 3;
 const NOTHING = new Uint8Array(0);
 
@@ -20,6 +22,8 @@ export interface SourceRate {
   vbvBufferBits: number;
   constantRate: boolean;
   averageBitRate: number;
+  /** The source is film under 3:2 pulldown, and its baseband has the film's rate. */
+  pulldown?: boolean;
 }
 
 /** Where the slices as they were sent differ from those that their macroblocks write: between a common start and end. */
@@ -67,9 +71,9 @@ export function identityOf(coded: Uint8Array, forward: number, backward: number)
 
 export function writeNotes(notes: FrameNotes, fields: FieldList): FieldList {
   const { rate, pictures } = notes;
-  const flags = [notes.usesForward, notes.usesBackward, notes.clonable, notes.last, rate.constantRate, pictures.length === 2];
+  const flags = [notes.usesForward, notes.usesBackward, notes.clonable, notes.last, rate.constantRate, pictures.length === 2, rate.pulldown];
   fields.numbers(
-    flags.reduce((all, flag, n) => all | (Number(flag) << n), 0), notes.identity, notes.forward, notes.backward, notes.place,
+    flags.reduce<number>((all, flag, n) => all | (Number(Boolean(flag)) << n), 0), notes.identity, notes.forward, notes.backward, notes.place,
     notes.codedBytes, notes.levelBits, notes.nextLevelBits, rate.bitRate, rate.vbvBufferBits, rate.averageBitRate,
   );
   fields.strings(pictures[0].headers.hasSequenceHeader ? NOTHING : writeSequenceHeader(pictures[0].headers.sequence));
@@ -99,10 +103,10 @@ function checkStructure([first, second]: readonly PictureHeaders[]): void {
 /** Throws MalformedMole for anything that a writer would not send. */
 export function readNotes(fields: FieldCursor): FrameNotes {
   const flags = fields.number();
-  const [usesForward, usesBackward, clonable, last, constantRate, twoFields] = [0, 1, 2, 3, 4, 5].map((n) => Boolean((flags >> n) & 1));
+  const [usesForward, usesBackward, clonable, last, constantRate, twoFields, pulldown] = FLAG_BITS.map((n) => Boolean((flags >> n) & 1));
   const [identity, forward, backward, place] = [fields.number(), fields.number(), fields.number(), fields.number()];
   const [codedBytes, levelBits, nextLevelBits] = [fields.number(MOST_CODED_FRAME_BYTES), fields.number(), fields.number()];
-  const rate = { bitRate: fields.number(MOST_BIT_RATE), vbvBufferBits: fields.number(), averageBitRate: fields.number(), constantRate };
+  const rate = { bitRate: fields.number(MOST_BIT_RATE), vbvBufferBits: fields.number(), averageBitRate: fields.number(), constantRate, pulldown };
   if (!rate.bitRate || !rate.vbvBufferBits || !rate.averageBitRate) throw new MalformedMole('it states no rate');
   try {
     const inForce = fields.string();
@@ -141,4 +145,10 @@ export function unpackPictureData(data: Uint8Array, name: string): FrameNotes | 
 /** Whether a frame's chroma is sited field by field (H.262 6.1.1.8). */
 export function isSitedByField({ picture, sequence }: PictureHeaders): boolean {
   return !sequence.progressiveSequence && !picture.progressiveFrame;
+}
+
+/** The plain baseband of a source. */
+export function basebandFormat(sequence: SequenceHeader, fieldOrder: FieldOrder, { pulldown }: SourceRate): FrameFormat {
+  const frameRate = pulldown && filmRate(sequence);
+  return frameRate ? { ...frameFormatOf(sequence, 'progressive'), frameRate } : frameFormatOf(sequence, fieldOrder);
 }

@@ -21,7 +21,10 @@ export class GopClock {
     this.label = timecodeToFrames(timecode, timebase) + picture.temporalReference - framesBefore;
   }
 
-  next(): number {
-    return packGopTimeCode(framesToTimecode(Math.max(this.label++, 0), this.timebase));
+  /** That of a frame that is shown for this many field periods. */
+  next(fields = 2): number {
+    const label = Math.max(Math.floor(this.label), 0);
+    this.label += fields / 2;
+    return packGopTimeCode(framesToTimecode(label, this.timebase));
   }
 }

@@ -1,6 +1,7 @@
+export { filmFields, filmRate } from './cadence.js';
 export * from './decoder.js';
 export * from './encoder.js';
-export type { FrameNotes, SourceRate } from './frame-notes.js';
+export { basebandFormat, type FrameNotes, type SourceRate } from './frame-notes.js';
 export { canCarryMole, FrameReader, MoleFinder } from './frame-reader.js';
 export { GopClock } from './gop-clock.js';
 export { ACTIVE_WIDTHS, STUDIO_WIDTH } from './narrow-filters.js';

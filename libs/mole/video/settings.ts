@@ -1,9 +1,10 @@
 // The stream that some baseband is coded as.
-import { formatBitRate, type FrameFormat, UsageError } from '#support';
+import { formatBitRate, type FrameFormat, type Rational, UsageError } from '#support';
 import {
-  aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf, fullLevelBits, macroblockRows, type RecoderOptions,
+  aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf, type FrameTiming, fullLevelBits, macroblockRows, type RecoderOptions,
   sequenceAtRate, sequenceFor, type SequenceHeader, usualBitRate,
 } from '#video';
+import { filmFields, filmRate } from './cadence.js';
 import type { FrameNotes, SourceRate } from './frame-notes.js';
 
 /** A variable rate's ceiling, unless one is given, is this many times its average. */
@@ -19,6 +20,14 @@ export interface EncodeSettings extends RecoderOptions {
   averageBitRate: number;
   /** Whether the rate is the MOLE's own. */
   followsSource: boolean;
+  /** That of the baseband. */
+  timing: FrameTiming;
+  /** The mean field periods for which a frame is shown: 2, unless the baseband is film that its source pulled down. */
+  fieldsPerFrame: number;
+}
+
+export function isSameRate(a: Rational, b: Rational): boolean {
+  return a.numerator * b.denominator === b.numerator * a.denominator;
 }
 
 /** The buffer's level before the first frame of a stream with a rate of its own. */
@@ -56,8 +65,7 @@ export function roomyRate(sequence: SequenceHeader, averageBitRate: number): Sou
 function baseSequence(format: FrameFormat, source: SequenceHeader | undefined, chroma: EncodeChoices['chroma'], name: string): SequenceHeader {
   const own = sequenceFor({ ...format, width: source?.width ?? format.width, chroma: chroma ?? source?.chroma ?? format.chroma }, undefined, name);
   if (!source) return own;
-  const sameRate = source.frameRate.numerator * own.frameRate.denominator === own.frameRate.numerator * source.frameRate.denominator;
-  if (sameRate && own.chroma === source.chroma) return source;
+  if (isSameRate(source.frameRate, own.frameRate) && own.chroma === source.chroma) return source;
   const { progressiveSequence } = macroblockRows(own) === macroblockRows(source) ? own : source;
   return { ...own, progressiveSequence, aspectRatioInformation: aspectRatioInformationOf(frameFormatOf(source, format.fieldOrder)) };
 }
@@ -78,7 +86,10 @@ function chosenRate(base: SequenceHeader, usual: number, choices: EncodeChoices,
 export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, choices: EncodeChoices, name: string): EncodeSettings {
   if (choices.maxBitrate !== undefined && !choices.vbr) throw new UsageError('--max-bitrate is the ceiling of a variable rate, so it needs --vbr');
   const source = notes?.pictures[0].headers.sequence;
-  const base = baseSequence(format, source, choices.chroma, name);
+  const pulledDown = source && notes?.rate.pulldown ? filmRate(source) : undefined;
+  const film = pulledDown && isSameRate(pulledDown, format.frameRate) ? source : undefined;
+  const shown: FrameFormat = film ? frameFormatOf(film, film.progressiveSequence ? 'progressive' : 'tff') : format;
+  const base = baseSequence({ ...format, frameRate: shown.frameRate, fieldOrder: shown.fieldOrder }, source, choices.chroma, name);
   const own = notes && base === source ? notes.rate : undefined;
   const unchanged = own?.constantRate
     ? !choices.vbr && (choices.bitrate ?? own.bitRate) === own.bitRate
@@ -92,5 +103,6 @@ export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, 
     sequence, channel: channelOf({ ...rate, frameRate: sequence.frameRate }, rate.constantRate), averageBitRate: rate.averageBitRate, followsSource,
     effort: choices.effort, gopLength: choices.gop, bFrames: choices.bFrames, preserve: followsSource ? 'macroblocks' : 'groups',
     timing: { topFieldFirst: format.fieldOrder !== 'bff', repeatFirstField: false, progressiveFrame },
+    fieldsPerFrame: film ? filmFields(film) : 2,
   };
 }

@@ -1,15 +1,15 @@
 import {
-  BufferModel, fullLevelBits, joinBytes, type MacroblockCounts, type Matrices, type PictureHeaders, type PictureType,
-  QUANT_MATRIX_EXTENSION, type RecodedFrame, restamp, SEQUENCE_END_CODE, type SequenceHeader, type Workspace,
-  writeMatrixExtension, PICTURE_START, START_CODE_BYTES,
+  bitsPerField, BufferModel, type FrameTiming, fullLevelBits, joinBytes, type MacroblockCounts, type Matrices, PICTURE_START,
+  type PictureHeaders, type PictureType, QUANT_MATRIX_EXTENSION, type RecodedFrame, restamp, SEQUENCE_END_CODE, type SequenceHeader,
+  START_CODE_BYTES, TEMPORAL_REFERENCES, timingOf, type Workspace, writeMatrixExtension,
 } from '#video';
+import { Cadence } from './cadence.js';
 import { Excursion } from './excursion.js';
 import type { FrameNotes } from './frame-notes.js';
 import { GopClock } from './gop-clock.js';
 import type { RecoveredFrame } from './recoverer.js';
-import { closingLevelBits, type EncodeSettings, openingLevelBits } from './settings.js';
+import { closingLevelBits, type EncodeSettings, isSameRate, openingLevelBits } from './settings.js';
 
-const TEMPORAL_REFERENCES = 1024;
 /** The longest quant_matrix_extension, which the first picture after an excursion may need. */
 const MATRICES_BITS = 8 * 261;
 const NOTHING: Uint8Array = new Uint8Array(0);
@@ -49,6 +49,7 @@ export class Splicer {
   /** In display order. */
   readonly frames: SplicedFrame[] = [];
   readonly counts: SpliceCounts = { identicalFrames: 0, relocks: 0, yieldedFrames: 0 };
+  readonly cadence: Cadence;
   private readonly clock: GopClock;
   private excursion: Excursion | undefined;
   private excursionStart = 0;
@@ -66,6 +67,7 @@ export class Splicer {
 
   constructor(private readonly workspace: Workspace, private readonly options: EncodeSettings, private readonly write: (bytes: Uint8Array) => void) {
     this.clock = new GopClock(options.sequence.frameRate);
+    this.cadence = new Cadence(options.sequence.progressiveSequence, options.timing, options.fieldsPerFrame);
   }
 
   /** Takes what `Recoverer` gives: any B frames, and the frame after them. They stay the caller's. */
@@ -74,7 +76,7 @@ export class Splicer {
     if (!last) return;
     if (last.notes && !last.repeated) this.clock.follow(headersOf(last.notes), step.length - 1);
     if (this.followsOn(step)) this.copy(step);
-    else this.recode(step);
+    else this.recode((step = this.withoutSurplus(step)));
     this.frameCount += step.length;
   }
 
@@ -87,7 +89,19 @@ export class Splicer {
   private isOurKind({ mpeg1, progressiveSequence, lowDelay, frameRate }: SequenceHeader): boolean {
     const own = this.options.sequence;
     return mpeg1 === own.mpeg1 && progressiveSequence === own.progressiveSequence && lowDelay === own.lowDelay
-      && frameRate.numerator * own.frameRate.denominator === own.frameRate.numerator * frameRate.denominator;
+      && isSameRate(frameRate, own.frameRate);
+  }
+
+  /** How a frame was shown in its source, if its flags mean the same here. */
+  private ownTiming({ frame, notes }: RecoveredFrame): FrameTiming | undefined {
+    const [source, own] = [notes && headersOf(notes).sequence, this.options.sequence];
+    return source?.progressiveSequence === own.progressiveSequence && isSameRate(source.frameRate, own.frameRate) ? timingOf(frame) : undefined;
+  }
+
+  private withoutSurplus(step: readonly RecoveredFrame[]): readonly RecoveredFrame[] {
+    if (step[0].frame.type === 'I' || !this.cadence.isBetterDropped(this.ownTiming(step[0]))) return step;
+    this.cadence.drop();
+    return step.slice(1);
   }
 
   /** Whether a frame's original bytes came back, and belong in a stream like this one. */
@@ -130,8 +144,9 @@ export class Splicer {
       const cloned = this.workspace.columns * this.workspace.rows;
       const bits = 8 * (data.length + notes.trailer.length);
       this.frames[this.frameCount + n] = { type: headersOf(notes).picture.type, bits, bufferBits: notes.levelBits, cloned, refitted: 0, fresh: 0 };
-      this.clock.next();
+      this.clock.next(this.options.fieldsPerFrame);
     }
+    for (const frame of step) this.cadence.follow(this.ownTiming(frame) ?? this.options.timing);
     this.settle(anchor, anchor.notes.nextLevelBits, true);
   }
 
@@ -155,19 +170,23 @@ export class Splicer {
   }
 
   private recode(step: readonly RecoveredFrame[]): void {
-    const last = step[step.length - 1];
+    const last = step.at(-1);
+    if (!last) return;
     const excursion = (this.excursion ??= this.leave(last));
-    const entry = this.isEntryPoint(last) ? last : undefined;
+    const ownTimings = step.map((frame) => this.ownTiming(frame));
+    const timings = ownTimings.map((own) => this.cadence.fit(own));
+    const entry = this.isEntryPoint(last) && timings.at(-1) === ownTimings.at(-1) ? last : undefined;
     const endLevelBits = entry ? Math.min(entry.notes.nextLevelBits + MATRICES_BITS, fullLevelBits(this.options.channel)) : 0;
     const rejoins = entry && excursion.canReach(endLevelBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
     if (rejoins) {
       entry.frame.coded.hold(entry.coded);
       entry.frame.codedBytes = entry.coded.length;
     }
-    for (const { frame, notes, repeated } of step) {
+    for (const [n, { frame, notes, repeated }] of step.entries()) {
       const source = notes && headersOf(notes).sequence;
       this.emit(excursion.push({
-        samples: frame, guide: notes && frame, timeCode: this.clock.next(), keep: rejoins && frame === entry.frame,
+        samples: frame, guide: notes && frame, timing: timings[n], timeCode: this.clock.next(this.options.fieldsPerFrame),
+        keep: rejoins && frame === entry.frame,
         type: repeated && frame.type !== 'B' ? 'P' : undefined, sequence: source && this.sequenceLike(source),
       }, notes && 8 * notes.codedBytes));
     }
@@ -191,8 +210,8 @@ export class Splicer {
 
   /** Starts an excursion, whose first I or P frame is `first`. */
   private leave(first: RecoveredFrame): Excursion {
-    const { anchor, workspace, options: { channel, averageBitRate, followsSource } } = this;
-    const averageFrameBits = (averageBitRate * channel.frameRate.denominator) / channel.frameRate.numerator;
+    const { anchor, workspace, options: { channel, averageBitRate, followsSource, fieldsPerFrame } } = this;
+    const averageFrameBits = fieldsPerFrame * bitsPerField({ ...channel, bitRate: averageBitRate });
     const full = fullLevelBits(channel);
     this.excursionStart = this.frameCount;
     this.resuming = false;
