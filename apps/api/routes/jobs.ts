@@ -3,7 +3,7 @@ import { ApiHeader, ApiTags } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { z } from 'zod';
 import { ConflictError } from '#catalog';
-import type { ConformSpec, PresetName } from '#chain';
+import { type ConformSpec, TRANSCODE_PRESETS } from '#chain';
 import { Backend } from '../../worker/backend.js';
 import { toLocal } from '../../worker/paths.js';
 import { type CheckedJobRequest, ConformPlan, ConformRequest, Job, JobQuery, JobRequest, type Page, Preset, Report } from '../contract.js';
@@ -17,12 +17,6 @@ import { presentJob, presentPage } from '../present.js';
 import { ServerThreads } from '../server-threads.js';
 import { checkWebhook } from '../webhooks.js';
 
-const PRESET_DESCRIPTIONS: Record<PresetName, string> = {
-  'dvb-sd': 'DVB, standard definition',
-  'dvb-hd': 'DVB, high definition',
-  'atsc': 'ATSC, in an 8-VSB channel',
-  'dvd': 'DVD-Video, at a variable rate',
-};
 const IdempotencyKey = z.string().regex(/^[ -~]{1,255}$/, 'Idempotency-Key takes 1 to 255 ASCII characters').optional();
 
 @ApiTags('jobs')
@@ -56,8 +50,7 @@ export class JobRoutes {
 
   @Route('GET presets', "A transcode's presets", { lists: Preset })
   presets(): Page<Preset> {
-    const items = Object.entries(PRESET_DESCRIPTIONS).map(([name, description]) => ({ name, description }));
-    return { items, total: items.length };
+    return { items: [...TRANSCODE_PRESETS], total: TRANSCODE_PRESETS.length };
   }
 
   @Route('GET jobs', 'List the jobs', { query: JobQuery, lists: Job })
