@@ -22,6 +22,7 @@ const MAY_IMPORT = {
   'libs/catalog': [...CORE, 'chain'],
   'libs/queue': ['support'],
   'apps/library': [...CORE, 'chain'],
+  'apps/launcher': [],
   'apps/cli': [...CORE, 'chain'],
   'apps/console': ['support', 'timecode', 'edl', 'audio', 'video'],
   'apps/api': ALL,

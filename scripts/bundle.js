@@ -2,6 +2,7 @@
 import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import { bundleScripts } from './bundle-scripts.js';
 
 const COMMON = {
   bundle: true,
@@ -15,16 +16,22 @@ const COMMON = {
   logLevel: 'warning',
 };
 
-/** Each `NAME.thread.ts` is the entry of a worker thread or child process, and becomes `dist/NAME.thread.js`. */
+/** These start scripts, and share no chunks, so that each is one small file. */
+const LAUNCHERS = { molecast: 'apps/launcher/command.ts', 'segment.thread': 'apps/launcher/segment-thread.ts' };
+
+/** Each `NAME.thread.ts` is the entry of a worker thread or child process, and becomes `dist/NAME.thread.js`, unless a launcher does. */
 function threadEntries() {
   const files = ['apps', 'libs'].flatMap((root) => readdirSync(root, { recursive: true }).map((file) => join(root, file)));
-  return Object.fromEntries(files.filter((file) => file.endsWith('.thread.ts')).map((file) => [basename(file, '.ts'), file]));
+  const entries = files.filter((file) => file.endsWith('.thread.ts')).map((file) => [basename(file, '.ts'), file]);
+  return Object.fromEntries(entries.filter(([name]) => !(name in LAUNCHERS)));
 }
 
 export async function bundleProduct() {
   rmSync('dist/chunks', { recursive: true, force: true });
-  const entryPoints = { molecast: 'apps/cli/main.ts', library: 'apps/library/index.ts', ...threadEntries() };
+  const entryPoints = { commands: 'apps/cli/main.ts', library: 'apps/library/index.ts', ...threadEntries() };
   await build({ ...COMMON, entryPoints, outdir: 'dist' });
+  await bundleScripts({ commands: 'apps/cli/main.ts', segment: 'libs/chain/runner/segment.thread.ts' });
+  await build({ ...COMMON, splitting: false, entryPoints: LAUNCHERS, outdir: 'dist' });
   chmodSync('dist/molecast.js', 0o755);
 }
 

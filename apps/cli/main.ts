@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { describeError, discardUnfinishedOutputs, UsageError } from '#support';
 import { COMMAND_NAMES, loadCommand } from './command-list.js';
@@ -14,9 +13,7 @@ async function main(): Promise<void> {
 }
 
 process.on('exit', discardUnfinishedOutputs);
-try {
-  await main();
-} catch (error) {
+main().catch((error: unknown) => {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode ? EXIT_USAGE : 0;
   } else {
@@ -24,4 +21,4 @@ try {
     if (process.env.MOLECAST_DEBUG) console.error(error);
     process.exitCode = error instanceof UsageError ? EXIT_USAGE : EXIT_FAILED;
   }
-}
+});

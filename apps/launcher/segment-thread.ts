@@ -1,0 +1,3 @@
+import { runScript } from './run-script.js';
+
+runScript('segment');
