@@ -1,10 +1,10 @@
 // How much room a repair has in the decoder's buffer, given that the undamaged frames keep their sizes. Reads no media.
-import type { FrameEntry, VideoTrack } from '#container';
+import { type FrameEntry, levelLimits, type VideoFormat, type VideoTrack } from '#container';
 import { BIT_RATE_UNIT, bitsPerField, BUFFER_SIZE_UNIT, type Channel, fullLevelBits, RemovalClock } from '#video';
 
 export interface BufferPlan {
   channel: Channel;
-  /** Set where the frames do not fit the rate or the buffer that the stream declares, so that `channel` has more. */
+  /** Set where the frames do not fit the rate or the buffer that the stream declares, or a header's are damaged. */
   isRestated: boolean;
   /** The least level before each coded frame at which all the frames from it on still fit; then 0. */
   leastLevelsBits: Float64Array;
@@ -29,12 +29,19 @@ function leastLevels(channel: Channel, sizesBits: readonly number[], fields: rea
 
 const largest = (values: ArrayLike<number>): number => Array.from(values).reduce((most, value) => Math.max(most, value), 0);
 
+/** A header that breaks its level, among others that keep to theirs, is damaged. */
+function believed(formats: VideoFormat[]): VideoFormat[] {
+  const legal = formats.filter((one) => one.bitRate <= levelLimits(one).bitRate && one.vbvBufferBits <= levelLimits(one).vbvBufferBits);
+  return legal.length ? legal : formats;
+}
+
 /** `macroblocks` is how many a frame has. */
 export function planBuffer({ frames, format, sequences, constantRate }: VideoTrack, macroblocks: number): BufferPlan {
   const clock = new RemovalClock(format.lowDelay);
   const fields = frames.map((frame) => clock.fieldsAfter(frame.type, frame.fields));
   const sizesBits = frames.map((frame) => leastBits(frame, macroblocks));
-  const declared = sequences.map((sequence) => sequence.format);
+  const formats = sequences.map((sequence) => sequence.format);
+  const declared = believed(formats);
   const [bitRate, vbvBufferBits] = (['bitRate', 'vbvBufferBits'] as const).map((key) => largest(declared.map((one) => one[key])));
   const holdingAll = Math.ceil(largest(sizesBits) / BUFFER_SIZE_UNIT) * BUFFER_SIZE_UNIT;
   const channel = {
@@ -44,7 +51,8 @@ export function planBuffer({ frames, format, sequences, constantRate }: VideoTra
   for (;;) {
     const leastLevelsBits = leastLevels(channel, sizesBits, fields);
     if (largest(leastLevelsBits) <= fullLevelBits(channel)) {
-      return { channel, leastLevelsBits, isRestated: channel.bitRate !== bitRate || channel.vbvBufferBits !== vbvBufferBits };
+      const isRaised = channel.bitRate !== bitRate || channel.vbvBufferBits !== vbvBufferBits;
+      return { channel, leastLevelsBits, isRestated: isRaised || declared.length < formats.length };
     }
     if (channel.constantRate) channel.constantRate = false;
     else channel.bitRate = Math.ceil((channel.bitRate * RATE_STEP) / BIT_RATE_UNIT) * BIT_RATE_UNIT;

@@ -38,7 +38,7 @@ async function repair(spec: RepairSpec, media: VideoMedia, soft: SoftFile | unde
   const { plan: { channel, isRestated }, workspace: { columns, rows } } = repairer;
   if (isRestated) {
     const now = `${formatBitRate(channel.bitRate)} and ${channel.vbvBufferBits} bits`;
-    warnings.push(`${name}: its frames do not fit the rate and the buffer that it declares; the output declares ${now}`);
+    warnings.push(`${name}: the rate and the buffer that it declares are not legal for its frames; the output declares ${now}`);
   }
   if (lateFrames) warnings.push(`${spec.output}: the decoder's buffer runs empty at ${lateFrames} frames; transcode it to mend that`);
   const total = (key: 'cloned' | 'refitted' | 'fresh'): number => pictures.reduce((sum, picture) => sum + picture[key], 0);

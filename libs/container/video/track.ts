@@ -58,22 +58,27 @@ function checkedFormat(header: Uint8Array, name: string): VideoFormat {
 
 /**
  * The sequences that the frames use, with `sequence` renumbered to match. A header that differs in size or rate is refused,
- * unless the transport marks it as damaged; then the one before stays in force.
+ * unless the transport marks it as damaged or the next header takes it back; then the one before stays in force.
  */
 function usedSequences(frames: readonly Picture[], headers: readonly Uint8Array[], first: VideoFormat, name: string): Sequence[] {
   const sequences: Sequence[] = [];
   const places = new Map<number, number>();
+  const fits = (format: VideoFormat | string): format is VideoFormat => typeof format !== 'string' && isCompatible(first, format);
   let place = 0;
-  for (const frame of frames) {
+  for (const [n, frame] of frames.entries()) {
     if (frame.sizeBytes > MAX_FRAME_BYTES) throw new InputError(`${name}: the picture at byte ${frame.offset} is over the limit of 64 MB`);
     if (!places.has(frame.sequence)) {
       const header = headers[frame.sequence];
       const format = readVideoFormat(header);
-      if (typeof format !== 'string' && isCompatible(first, format)) {
+      if (fits(format)) {
         places.set(frame.sequence, sequences.push({ format, header }) - 1);
       } else if (frame.hasSequenceHeader && !frame.losses?.some((mark) => mark.offsetBytes < frame.headerBytes)) {
-        const change = `from ${describeFormat(first)} to ${describeFormat(checkedFormat(header, name))}`;
-        throw new InputError(`${name}: the video changes ${change} at byte ${frame.packetOffset}; split the file there`);
+        const next = frames.find((other, m) => m > n && other.hasSequenceHeader);
+        if (typeof format !== 'string' && !(next && fits(readVideoFormat(headers[next.sequence])))) {
+          const change = `from ${describeFormat(first)} to ${describeFormat(format)}`;
+          throw new InputError(`${name}: the video changes ${change} at byte ${frame.packetOffset}; split the file there`);
+        }
+        frame.losses = [{ kind: 'flagged', offsetBytes: 0, lengthBytes: header.length }, ...(frame.losses ?? [])];
       }
     }
     frame.sequence = place = places.get(frame.sequence) ?? place;

@@ -38,7 +38,7 @@ function headersOf(frame: VideoFrame, { headers }: Picture, header: PictureHeade
   const loadsMatrices = !sequence.mpeg1 && after.some(({ extension }) => extension === QUANT_MATRIX_EXTENSION);
   const others = after.filter((unit) => isIntact(unit) && ![PICTURE_CODING_EXTENSION, QUANT_MATRIX_EXTENSION].includes(unit.extension));
   return [
-    ...(before.every(isIntact) ? before.map(({ bytes }) => bytes) : rewritten),
+    ...(before.length && before.every(isIntact) ? before.map(({ bytes }) => bytes) : rewritten),
     writePictureHeader(header, sequence.mpeg1),
     ...(loadsMatrices ? [writeMatrixExtension(headers.matrices)] : []),
     ...others.map(({ bytes }) => bytes),

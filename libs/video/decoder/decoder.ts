@@ -1,9 +1,9 @@
 import { concealPicture } from '../damage/conceal.js';
 import type { FrameOrigin } from '../damage/origin.js';
+import { rescueHeaders } from '../damage/rescue-headers.js';
 import { HeaderReader, type PictureHeaders } from '../headers/header-reader.js';
-import { plainPictureHeader } from '../headers/picture-header.js';
 import type { SequenceHeader } from '../headers/sequence.js';
-import { VideoSyntaxError } from '../headers/start-codes.js';
+import { SEQUENCE_START, VideoSyntaxError } from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
 import { Workspace } from '../workspace/workspace.js';
 
@@ -42,7 +42,9 @@ export class VideoDecoder {
     frame.coded.hold(data);
     frame.codedBytes = data.length;
     const lossOffsets = losses.map((loss) => loss.offsetBytes);
-    const first = this.readHeaders(frame, data, 0) ?? this.standIn(data);
+    const startsFlagged = losses.some(({ offsetBytes, lengthBytes }) => offsetBytes === 0 && lengthBytes);
+    const first = (startsFlagged && data[3] === SEQUENCE_START ? undefined : this.readHeaders(frame, data, 0))
+      ?? rescueHeaders(data, this.reader.sequence ?? this.sequence, this.lastHeaders?.picture);
     frame.pictures.push(this.workspace.picture().describe(first));
     frame.pictures[0].locate(frame, 0, lossOffsets);
     if (first.picture.structure !== 'frame') {
@@ -95,13 +97,6 @@ export class VideoDecoder {
     frame.faults.push('a field picture has no partner');
     const picture = { ...first.picture, structure } as const;
     return { ...first, hasSequenceHeader: false, group: undefined, picture, units: [], slicesOffset: data.length };
-  }
-
-  /** The headers of a frame with no slices, which is then concealed whole. As a B frame it disturbs no reference. */
-  private standIn(data: Uint8Array): PictureHeaders {
-    const sequence = this.reader.sequence ?? this.sequence;
-    const picture = { ...(this.lastHeaders?.picture ?? plainPictureHeader(sequence)), type: 'B', structure: 'frame' } as const;
-    return { sequence, hasSequenceHeader: false, picture, matrices: sequence.matrices, units: [], slicesOffset: data.length };
   }
 }
 
