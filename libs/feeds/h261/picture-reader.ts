@@ -6,14 +6,14 @@ import { type H261Stream, MAX_PICTURE_BYTES } from './stream.js';
 /** In the order of `Fault` in libs/kernel/assembly/h261/read-picture.ts. */
 const FAULTS = [
   'is cut short in',
-  'lacks',
+  'has stray bits after',
+  'has an invalid group number after',
   'has a quantiser of zero in',
   'has an invalid macroblock address in',
   'has an invalid macroblock type in',
   'has a vector that is invalid or leaves the picture in',
   'has an invalid block pattern in',
   'has an invalid coefficient in',
-  'has stray bits after',
 ];
 const READER_PADDING_BYTES = 256;
 const SPAN_VALUES = 3;
@@ -26,17 +26,20 @@ export interface CodedGroup {
   spans: [firstBit: number, endBit: number][];
 }
 
-/** Reads a stream's pictures, as samples or as bits. Either way all their syntax is checked. */
+/** Reads a stream's pictures in order, as samples or as bits. Either way all their syntax is checked. */
 export class PictureReader {
   private readonly kernel: Kernel<H261Exports>;
   private readonly data: number;
   private readonly scratch: number;
   private readonly frames: number[];
   private readonly frameSize: number;
+  /** Where the picture before ended. A file whose last picture ends sooner has been cut short. */
+  private lastGroup: number;
 
   constructor(private readonly stream: H261Stream) {
     const kernel = (this.kernel = h261Kernel(stream.size));
     this.frameSize = frameBytes({ ...H261_SIZES[stream.size], chroma: '420', bitDepth: 8 });
+    this.lastGroup = H261_SIZES[stream.size].lastGroup;
     this.data = kernel.allocate(MAX_PICTURE_BYTES);
     this.scratch = kernel.allocate(MAX_PICTURE_BYTES + READER_PADDING_BYTES);
     this.frames = [0, 1].map(() => kernel.allocate(this.frameSize));
@@ -69,7 +72,11 @@ export class PictureReader {
     const { bytes, firstBit, endBit } = this.stream.picture(index);
     this.kernel.bytes(this.data, bytes.length).set(bytes);
     const fault = exports.readPicture(this.data, firstBit, endBit, this.scratch, previous, frame);
-    if (!fault) return bytes;
-    throw this.stream.fault(index, exports.bitReached() - firstBit, `${FAULTS[fault - 1]} group ${exports.groupReached()}`);
+    const group = exports.groupReached();
+    const endsEarly = index === this.stream.ticks.length - 1 && group < this.lastGroup;
+    this.lastGroup = group;
+    if (!fault && !endsEarly) return bytes;
+    const cause = `${FAULTS[fault ? fault - 1 : 0]} ${group ? `group ${group}` : 'its header'}`;
+    throw this.stream.fault(index, exports.bitReached() - firstBit, cause);
   }
 }

@@ -56,7 +56,8 @@ export async function mosaicH261(quarters: readonly H261Stream[], sink: ByteSink
     // CIF's groups lie in two columns of six: 1 and 2 side by side at the top.
     for (let place = 0; place < CIF_GROUPS; place++) {
       const [row, column] = [place >> 1, place & 1];
-      writer.putGroup(place + 1, groups[2 * Math.floor(row / 3) + column][row % 3] ?? EMPTY_GROUP);
+      const group = groups[2 * Math.floor(row / 3) + column].find(({ number }) => number === 2 * (row % 3) + 1);
+      writer.putGroup(place + 1, group ?? EMPTY_GROUP);
     }
     writer.endPicture(duration);
   }

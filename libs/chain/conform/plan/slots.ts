@@ -87,7 +87,9 @@ function sourceSlots({ span, start, end, reel, entry }: Stretch, video: VideoTra
   const { channel } = programme;
   const bits = slots.reduce((sum, slot) => sum + payloadBits(slot.source as FrameEntry), 0);
   const arriving = 2 * (end - start) * bitsPerField(channel);
-  const overRate = video.averageBitRate > RATE_TOLERANCE * channel.bitRate;
+  // A short reel at the programme's rate averages more than that, as it spends the buffer's first filling.
+  const reelSeconds = (video.length * channel.frameRate.denominator) / channel.frameRate.numerator;
+  const overRate = video.averageBitRate > RATE_TOLERANCE * channel.bitRate + fullLevelBits(channel) / reelSeconds;
   const fits = bits <= (overRate ? arriving : RATE_TOLERANCE * arriving + fullLevelBits(channel));
   if (!fits) shot.bitScale = arriving / bits;
   let startField = 2 * start;

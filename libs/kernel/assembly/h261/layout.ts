@@ -32,6 +32,11 @@ export function groupNumber(index: i32): i32 {
   return groups == 3 ? 2 * index + 1 : index + 1;
 }
 
+@inline
+export function isGroupNumber(group: i32): bool {
+  return groups == 3 ? group <= 5 && (group & 1) == 1 : group <= groups;
+}
+
 /** Both numbers count from 1. */
 export function locateMacroblock(group: i32, address: i32): void {
   left = 16 * (((group - 1) & 1) * GROUP_COLUMNS + ((address - 1) % GROUP_COLUMNS));

@@ -15,13 +15,13 @@ import {
   PICTURE_START_BITS, wrapVector,
 } from './codes';
 import {
-  BLOCK_BYTES, blockOffset, BLOCKS, frameBytes, GROUP_MACROBLOCKS, groupNumber, groups, isVectorAllowed, locateMacroblock, MAX_MACROBLOCKS,
+  BLOCK_BYTES, blockOffset, BLOCKS, frameBytes, GROUP_MACROBLOCKS, isGroupNumber, isVectorAllowed, locateMacroblock, MAX_MACROBLOCKS,
   predictsVector, strideOf,
 } from './layout';
 import { predictMacroblock } from './prediction';
 
 /** In the order of `FAULTS` in libs/feeds/h261/picture-reader.ts. */
-const enum Fault { None, CutShort, GroupMissing, Quantiser, Address, Type, Vector, Pattern, Coefficient, Trailing }
+const enum Fault { None, CutShort, StrayBits, GroupNumber, Quantiser, Address, Type, Vector, Pattern, Coefficient }
 
 const TR_AND_PTYPE_BITS = 11;
 const SPAN_BYTES = 12;
@@ -137,10 +137,12 @@ function skipPadding(): void {
   while (bitPosition < endBit && peekBits(GROUP_START_BITS) == 0) skipBits(1);
 }
 
+/** The standard wants every group sent, but some coders leave out those that they do not use. */
 function readGroup(): Fault {
-  skipPadding();
-  if (bitPosition >= endBit) return Fault.CutShort;
-  if (readBits(GROUP_START_BITS) != 1 || readBits(4) != group) return Fault.GroupMissing;
+  if (readBits(GROUP_START_BITS) != 1) return Fault.StrayBits;
+  const number = readBits(4);
+  if (number <= group || !isGroupNumber(number)) return Fault.GroupNumber;
+  group = number;
   let spanStart = bitPosition;
   quant = readBits(5);
   skipSpare();
@@ -176,12 +178,11 @@ export function readPicture(data: usize, firstBit: i32, lastBit: i32, scratch: u
   frame = target;
   spanCount = 0;
   if (frame) memory.copy(frame, reference, frameBytes());
-  for (let index = 0; index < groups; index++) {
-    group = groupNumber(index);
+  group = 0;
+  for (skipPadding(); bitPosition < endBit; skipPadding()) {
     const fault = readGroup();
     // Within a code's length of the end, it is the end that made the code invalid.
     if (fault) return bitPosition + LONGEST_COEFFICIENT_BITS > endBit ? Fault.CutShort : fault;
   }
-  skipPadding();
-  return bitPosition < endBit ? Fault.Trailing : Fault.None;
+  return Fault.None;
 }
