@@ -39,7 +39,7 @@ export class PictureReader {
   constructor(private readonly stream: H261Stream) {
     const kernel = (this.kernel = h261Kernel(stream.size));
     this.frameSize = frameBytes({ ...H261_SIZES[stream.size], chroma: '420', bitDepth: 8 });
-    this.lastGroup = H261_SIZES[stream.size].lastGroup;
+    this.lastGroup = Math.max(...H261_SIZES[stream.size].groups);
     this.data = kernel.allocate(MAX_PICTURE_BYTES);
     this.scratch = kernel.allocate(MAX_PICTURE_BYTES + READER_PADDING_BYTES);
     this.frames = [0, 1].map(() => kernel.allocate(this.frameSize));
@@ -73,7 +73,8 @@ export class PictureReader {
     this.kernel.bytes(this.data, bytes.length).set(bytes);
     const fault = exports.readPicture(this.data, firstBit, endBit, this.scratch, previous, frame);
     const group = exports.groupReached();
-    const endsEarly = index === this.stream.ticks.length - 1 && group < this.lastGroup;
+    const isBareHeader = index > 0 && group === 0 && endBit - exports.bitReached() < 8;
+    const endsEarly = index === this.stream.ticks.length - 1 && group < this.lastGroup && !isBareHeader;
     this.lastGroup = group;
     if (!fault && !endsEarly) return bytes;
     const cause = `${FAULTS[fault ? fault - 1 : 0]} ${group ? `group ${group}` : 'its header'}`;

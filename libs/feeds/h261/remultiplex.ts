@@ -1,6 +1,6 @@
 // What can be done to streams without decoding them: four are joined into one, and stuffing is added or stripped.
 import { InputError } from '#support';
-import { FREEZE_RELEASE, PLAIN_PICTURE_TYPE } from './format.js';
+import { FREEZE_RELEASE, H261_SIZES, PLAIN_PICTURE_TYPE } from './format.js';
 import { type CodedGroup, PictureReader } from './picture-reader.js';
 import type { H261Stream } from './stream.js';
 import { type ByteSink, type H261Summary, StreamWriter } from './stream-writer.js';
@@ -15,7 +15,10 @@ export interface RemultiplexOptions {
 
 /** A group with no macroblocks, which leaves its part of the picture as it was: a GQUANT of 1, and GEI. */
 const EMPTY_GROUP: Pick<CodedGroup, 'bytes' | 'spans'> = { bytes: Uint8Array.of(0b00001_0_00), spans: [[0, 6]] };
-const CIF_GROUPS = 12;
+
+function groupNumbered(groups: readonly CodedGroup[], number: number): Pick<CodedGroup, 'bytes' | 'spans'> {
+  return groups.find((group) => group.number === number) ?? EMPTY_GROUP;
+}
 
 /** How long each picture lasts, in ticks; the last is given one frame period. */
 function durationsOf(ticks: readonly number[]): number[] {
@@ -30,7 +33,8 @@ export async function restuffH261(stream: H261Stream, sink: ByteSink, options: R
   for (const [index, duration] of durationsOf(stream.ticks).entries()) {
     await options.progress?.(index / stream.ticks.length);
     writer.beginPicture(stream.temporalReferences[index], stream.types[index]);
-    for (const group of reader.groups(index)) writer.putGroup(group.number, group);
+    const groups = reader.groups(index);
+    for (const number of H261_SIZES[stream.size].groups) writer.putGroup(number, groupNumbered(groups, number));
     writer.endPicture(duration);
   }
   return writer.finish();
@@ -54,10 +58,9 @@ export async function mosaicH261(quarters: readonly H261Stream[], sink: ByteSink
     const groups = inputs.map((input) => (input.stream.ticks[input.next] === ticks[index] ? input.reader.groups(input.next++) : []));
     writer.beginPicture(ticks[index], PLAIN_PICTURE_TYPE | (index ? 0 : FREEZE_RELEASE));
     // CIF's groups lie in two columns of six: 1 and 2 side by side at the top.
-    for (let place = 0; place < CIF_GROUPS; place++) {
-      const [row, column] = [place >> 1, place & 1];
-      const group = groups[2 * Math.floor(row / 3) + column].find(({ number }) => number === 2 * (row % 3) + 1);
-      writer.putGroup(place + 1, group ?? EMPTY_GROUP);
+    for (const number of H261_SIZES.cif.groups) {
+      const [row, column] = [(number - 1) >> 1, (number - 1) & 1];
+      writer.putGroup(number, groupNumbered(groups[2 * Math.floor(row / 3) + column], H261_SIZES.qcif.groups[row % 3]));
     }
     writer.endPicture(duration);
   }

@@ -9,9 +9,6 @@ const CHUNK_BYTES = 2 * MAX_PICTURE_BYTES;
 /** A picture's header touches this many bytes at most, from the zero byte in its start code on. */
 const HEADER_REACH_BYTES = 5;
 const START_CODE_ZEROS = 15;
-/** A byte of PSPARE, and the PEI that announces it. */
-const SPARE_BITS = 9;
-const MAX_BARE_HEADER_BITS = PICTURE_HEADER_BITS + 8 * SPARE_BITS;
 
 /** One picture's bits: from `firstBit` up to `endBit` of `bytes`. */
 export interface CodedPicture {
@@ -31,7 +28,6 @@ export class H261Stream {
   readonly types: number[] = [];
   private readonly startBits: number[] = [];
   private readonly chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-  private endBit: number;
   private chunkOffset = 0;
   private chunkLength = 0;
 
@@ -42,8 +38,6 @@ export class H261Stream {
       return stats.size;
     });
     this.findPictures();
-    this.endBit = 8 * this.sizeBytes;
-    if (this.endsWithBareHeader()) this.dropLastPicture();
     this.size = this.types[0] & CIF_FLAG ? 'cif' : 'qcif';
     this.ticks = ticksOf(this.temporalReferences);
     const changed = this.types.findIndex((type) => (type ^ this.types[0]) & CIF_FLAG);
@@ -52,7 +46,7 @@ export class H261Stream {
 
   /** Valid until the next call. */
   picture(index: number): CodedPicture {
-    const [firstBit, endBit] = [this.startBits[index], this.startBits[index + 1] ?? this.endBit];
+    const [firstBit, endBit] = [this.startBits[index], this.startBits[index + 1] ?? this.sizeBytes * 8];
     const [offset, end] = [Math.floor(firstBit / 8), Math.ceil(endBit / 8)];
     if (end - offset > MAX_PICTURE_BYTES) throw this.fault(index, 0, `is longer than ${MAX_PICTURE_BYTES} bytes`);
     if (offset < this.chunkOffset || end > this.chunkOffset + this.chunkLength) this.readChunk(offset);
@@ -64,21 +58,6 @@ export class H261Stream {
   fault(index: number, offsetBits: number, cause: string): InputError {
     const offsetBytes = Math.min(Math.floor((this.startBits[index] + offsetBits) / 8), this.sizeBytes);
     return new InputError(`${this.name}: picture ${index + 1} ${cause}, at byte ${offsetBytes}`);
-  }
-
-  /** Some coders end a stream with a picture header that has no groups. */
-  private endsWithBareHeader(): boolean {
-    if (this.startBits.length < 2 || this.endBit - this.startBits[this.startBits.length - 1] > MAX_BARE_HEADER_BITS) return false;
-    const { bytes, firstBit, endBit } = this.picture(this.startBits.length - 1);
-    let pei = firstBit + PICTURE_HEADER_BITS - 1;
-    while ((bytes[pei >> 3] << (pei & 7)) & 0x80) pei += SPARE_BITS;
-    return pei < endBit && endBit - pei <= 8;
-  }
-
-  private dropLastPicture(): void {
-    this.endBit = this.startBits.pop() as number;
-    this.temporalReferences.pop();
-    this.types.pop();
   }
 
   private findPictures(): void {

@@ -179,6 +179,9 @@ export function readPicture(data: usize, firstBit: i32, lastBit: i32, scratch: u
   spanCount = 0;
   if (frame) memory.copy(frame, reference, frameBytes());
   group = 0;
+  if (bitPosition > endBit) return Fault.CutShort;
+  // Some coders end a stream with a bare picture header, and fill its last byte with ones.
+  if (endBit - bitPosition < 8) return Fault.None;
   for (skipPadding(); bitPosition < endBit; skipPadding()) {
     const fault = readGroup();
     // Within a code's length of the end, it is the end that made the code invalid.
