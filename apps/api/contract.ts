@@ -205,6 +205,13 @@ const common = {
   priority: z.int().min(0).max(100).default(50).describe('Higher runs sooner.'),
   webhook: z.url({ protocol: /^https?$/ }).max(2000).optional().describe('Is sent the job when it ends.'),
 };
+const coding = {
+  vbr: z.boolean().optional(),
+  maxBitrate: bitrate.optional().describe('With `vbr`, the cap.'),
+  muxRate: bitrate.optional().describe('Makes a transport stream\'s rate constant.'),
+  chroma: z.enum(['420', '422']).optional(),
+  effort: z.enum(['fast', 'normal', 'best']).optional(),
+};
 const streamFormat = z.enum(['ts', 'mpg', 'm2v']).default('ts');
 const placement = {
   at: position.optional().describe('The top left of the image, in samples.'),
@@ -234,14 +241,10 @@ export const JobRequest = z.discriminatedUnion('type', [
     assetId: id,
     bitrate: bitrate.optional(),
     preset: printable(40).optional().describe('One of GET /v1/presets.').meta({ example: 'dvb-sd' }),
-    vbr: z.boolean().optional(),
-    maxBitrate: bitrate.optional().describe('With `vbr`, the cap.'),
-    muxRate: bitrate.optional().describe('Makes a transport stream\'s rate constant.'),
+    ...coding,
     audioBitrate: bitrate.optional().describe('For PCM sound, which becomes Layer II.'),
-    gopLength: z.int().min(1).max(600).optional(),
-    chroma: z.enum(['420', '422']).optional(),
+    gopLength: z.int().min(1).max(300).optional(),
     quantiser: z.enum(['map', 'mse', 'tm5']).optional(),
-    effort: z.enum(['fast', 'normal', 'best']).optional(),
     format: streamFormat,
   }),
   z.strictObject({
@@ -261,6 +264,7 @@ export const JobRequest = z.discriminatedUnion('type', [
     ...common,
     assetId: id,
     plain: z.boolean().optional(),
+    deblock: z.boolean().optional(),
     width: z.literal(720).optional().describe('Widens a narrower picture to the studio\'s raster.'),
     audioBits: z.literal([16, 24]).optional(),
     audioTrack: z.int().min(1).max(64).optional(),
@@ -272,8 +276,10 @@ export const JobRequest = z.discriminatedUnion('type', [
     assetId: id,
     audioId: id.optional(),
     bitrate: bitrate.optional(),
+    ...coding,
     audioBitrate: bitrate.optional(),
-    muxRate: bitrate.optional(),
+    gop: z.int().min(1).max(600).optional().describe('From one I frame to the next, where there is no MOLE.'),
+    bFrames: z.int().min(0).max(7).optional(),
     size: z.enum(['qcif', 'cif']).optional().describe('For an H.261 output.'),
     format: z.enum(['ts', 'mpg', 'm2v', 'mp2', 'h261']).default('ts'),
   }),
@@ -293,6 +299,13 @@ export const JobRequest = z.discriminatedUnion('type', [
     bitrate: bitrate.optional(),
     size: z.enum(['qcif', 'cif']).optional().describe('For an H.261 output.'),
     format: z.enum(['ts', 'mpg', 'm2v', 'y4m', 'h261']).default('ts'),
+  }),
+  z.strictObject({
+    type: z.literal('stuff'),
+    ...common,
+    assetId: id,
+    bitrate: bitrate.optional().describe('Stuffs H.261 up to this rate. Without it, all stuffing is stripped.'),
+    format: z.literal('h261').default('h261'),
   }),
 ]);
 /** What a client sends. */
@@ -330,7 +343,7 @@ export type Report = z.infer<typeof Report>;
 
 export const Job = z.object({
   id,
-  type: z.enum(['conform', 'decode', 'encode', 'logo', 'mosaic', 'repair', 'retime', 'transcode']),
+  type: z.enum(['conform', 'decode', 'encode', 'logo', 'mosaic', 'repair', 'retime', 'stuff', 'transcode']),
   name: name.describe('Of the output asset.'),
   status: z.enum(['queued', 'running', 'completed', 'failed', 'cancelled']),
   progress: z.number().describe('From 0 to 1.'),

@@ -13,6 +13,7 @@ export const JOB_EXAMPLES: { [Type in JobRequest['type']]: JobRequest & { type: 
   repair: { type: 'repair', assetId },
   retime: { type: 'retime', assetId, rate: 50 },
   mosaic: { type: 'mosaic', assetIds: [assetId, otherId, assetId, otherId] },
+  stuff: { type: 'stuff', assetId, bitrate: '128k' },
 };
 
 export const EDL_EXAMPLE = `TITLE: BULLETIN

@@ -228,6 +228,15 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     await page.locator('canvas[data-frame="36"]').waitFor();
   });
 
+  test('plays the output of a job that has no macroblocks to show, beside its figures', async () => {
+    const { id } = await server.api.post('/v1/jobs', { type: 'decode', assetId: (await assetNamed(FIRST)).id, plain: true });
+    await page.goto(`${server.api.url}/#/jobs/${id}`);
+    await user.panel('Video').waitFor();
+    await user.numberAt(0);
+    await user.goToTimecode('#9');
+    expect([await user.numberAt(9), await facts('Video')]).toEqual([9, expect.stringContaining('Width 352 Height 288 Frames 75')]);
+  });
+
   test('asks for a key where one is needed, and cancels and retries a transcode', async () => {
     const { id } = await assetNamed(FIRST);
     const key = molecast('keys', 'create', 'desk', '--data', scratch('data')).stdout.trim();

@@ -13,7 +13,7 @@ const hidden = (folder) => readdirSync(folder).filter((name) => name.startsWith(
 const copied = (path, track, format) => ffmpeg('-i', path, '-map', `0:${track}:0`, '-c', 'copy', '-f', format, '-');
 const luma = (path) => ffmpeg('-xerror', '-i', path, '-vsync', 0, '-s', '176x144', '-pix_fmt', 'gray', '-f', 'rawvideo', '-');
 
-test('the demo runs every kind of job on its own clips, keeps the console up, and stops cleanly', async () => {
+test('the demo runs its jobs on its own clips, keeps the console up, and stops cleanly', async () => {
   const file = (name = '') => scratch(`own/${name}`);
   const running = demo('--output', file(), '--keep');
   const [, url] = await running.says(/The console is at (\S+) /);

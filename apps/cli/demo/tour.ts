@@ -18,7 +18,7 @@ import { demoEdl, type Video } from './edit.js';
 /** What the tour writes. */
 export const FILES = {
   edl: 'edit.edl', conform: 'programme.ts', transcode: 'transcoded.ts', logo: 'branded.ts', pictures: 'baseband.y4m', sound: 'baseband.wav',
-  encode: 'second-generation.ts', repair: 'repaired.ts', feed: 'feed.h261', mosaic: 'mosaic.h261', retime: 'retimed.y4m',
+  encode: 'second-generation.ts', repair: 'repaired.ts', feed: 'feed.h261', mosaic: 'mosaic.h261', retime: 'retimed.ts',
 };
 const TRANSCODE_SHARE = 0.6;
 /** The most that it asks for in SD and in HD: that share of a studio format would be more than Main Profile allows. */
@@ -132,7 +132,7 @@ export class Tour {
     const request: JobRequest = { type: 'retime', assetId: id, rate: 10, format: 'h261', size: 'qcif', bitrate: 64_000 };
     const feed = await this.job<RetimeReport>(FILES.feed, request, ({ h261 }) => (h261 ? describeH261(h261) : []));
     const mosaic = await this.job<H261Report>(FILES.mosaic, { type: 'mosaic', assetIds: [feed, feed, feed, feed] }, describeH261);
-    await this.job<RetimeReport>(FILES.retime, { type: 'retime', assetId: mosaic, rate: 25, format: 'y4m' }, ({ frames, interpolated }) =>
+    await this.job<RetimeReport>(FILES.retime, { type: 'retime', assetId: mosaic, rate: 25 }, ({ frames, interpolated }) =>
       [`${FILES.mosaic} at 25 frames a second: ${interpolated} of ${frames} frames interpolated`]);
   }
 }

@@ -4,7 +4,10 @@ import type { Asset, Video } from '../api/types.js';
 import { Clock } from './clock.js';
 
 const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
-const CODEC_NAMES: Record<string, string> = { mpeg1: 'MPEG-1', mpeg2: 'MPEG-2', h261: 'H.261', h264: 'H.264', baseband: 'Baseband' };
+const PROPER_NAMES = new Map(Object.entries({
+  mpeg1: 'MPEG-1', mpeg2: 'MPEG-2', h261: 'H.261', h264: 'H.264', layer2: 'Layer II', ac3: 'AC-3', pcm: 'PCM',
+  mole: 'MOLE', cif: 'CIF', qcif: 'QCIF', 420: '4:2:0', 422: '4:2:2', 444: '4:4:4',
+}));
 const NAMED_ASPECTS = [[4, 3], [16, 9], [1, 1]];
 /** A 720-sample line is 2.3% wider than its 4:3 or 16:9 picture. */
 const ASPECT_TOLERANCE = 0.03;
@@ -16,6 +19,9 @@ export const formatCount = (count: number): string => count.toLocaleString('en')
 export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 /** Leaves alone a first word that may be a name, as in `cut.edl:14:`. */
 export const capitalise = (text: string): string => text.replace(/^[a-z](?=[a-z'…]*( |$))/, (letter) => letter.toUpperCase());
+
+/** How people write a word of the API, such as `layer2`. */
+export const properName = (word: string): string => PROPER_NAMES.get(word) ?? capitalise(word);
 
 /** Never rounds a part to none or to all. */
 export function formatShare(part: number, whole: number): string {
@@ -53,7 +59,7 @@ export function formatAspect(aspect: number): string {
   return named ? named.join(':') : `${aspect.toFixed(2)}:1`;
 }
 
-export const formatCodec = ({ codec, chroma }: Video): string => `${CODEC_NAMES[codec] ?? capitalise(codec)} ${[...chroma].join(':')}`;
+export const formatCodec = ({ codec, chroma }: Video): string => `${properName(codec)} ${properName(chroma)}`;
 
 export function formatRaster(video: Video): string {
   const scan = video.fieldOrder === 'progressive' ? 'p' : 'i';

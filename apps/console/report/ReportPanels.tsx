@@ -6,7 +6,7 @@ import { Facts, Panel, Warnings } from '../common/controls.js';
 import { capitalise, formatCount, formatInstant, formatShare } from '../common/format.js';
 import { link } from '../common/route.js';
 import { timeTaken } from '../jobs/job-parts.js';
-import { ownFigures } from './figures.js';
+import { figureGroups } from './figures.js';
 import { type Counts, totalOf, TREATMENTS } from './treatments.js';
 
 const MEANINGS = { cloned: 'The same bits', refitted: 'The same modes and vectors, with a new residual', fresh: 'Coded anew' };
@@ -44,7 +44,9 @@ export function JobPanels({ job }: { job: Job }): ReactNode {
       {report?.macroblocks && <Panel title="Whole programme"><TreatmentTable counts={report.macroblocks} /></Panel>}
       <Warnings warnings={report?.warnings ?? []} />
       <Panel title="Job" aside={<a href={jobUrl(job.id, 'report')} download="report.json">JSON</a>}><Facts facts={facts} /></Panel>
-      {report && <Panel title="Figures"><div className="ledger"><Facts facts={ownFigures(report)} /></div></Panel>}
+      {figureGroups(report ?? {}).map(({ title, figures }) => (
+        <Panel key={title} title={title}><div className="ledger"><Facts facts={figures} /></div></Panel>
+      ))}
     </>
   );
 }

@@ -10,6 +10,7 @@ import { useStore } from '../common/store.js';
 import type { Player } from '../player/player.js';
 import { isPlayable, type PlayableAsset } from '../player/proxy.js';
 import { Screen } from '../player/Screen.js';
+import { Scrubber } from '../player/Scrubber.js';
 import { Transport } from '../player/Transport.js';
 import { useAssetPlayer, useStopKeys } from '../player/use-player.js';
 import { MacroblockLayer, TreatmentPatterns } from './MacroblockLayer.js';
@@ -81,13 +82,19 @@ function PictureReportView({ job, asset, pictures, columns }: PictureReportProps
   );
 }
 
-function WithoutPictures({ job, children }: { job: Job; children: ReactNode }): ReactNode {
+function WithoutMacroblocks({ job, children }: { job: Job; children: ReactNode }): ReactNode {
   return <div className="workspace"><div className="monitor">{children}</div><aside><JobPanels job={job} /></aside></div>;
 }
 
-function Obstacle({ asset }: { asset: Asset }): ReactNode {
+function OutputPlayer({ asset }: { asset: PlayableAsset }): ReactNode {
+  const player = useAssetPlayer(asset);
+  return <><Screen player={player} /><Scrubber player={player} marks={{}} /><Transport player={player} /></>;
+}
+
+function Output({ asset }: { asset: Asset }): ReactNode {
+  if (isPlayable(asset)) return <OutputPlayer asset={asset} />;
   if (asset.status === 'failed') return <Failed title="The output has no browse copy" reason={asset.error ?? ''} />;
-  if (asset.status === 'ready') return <Empty title="The output is ready"><p>This job has no macroblocks to show.</p></Empty>;
+  if (asset.status === 'ready') return <Empty title="The output is ready"><p>It has no pictures to show.</p></Empty>;
   return <Waiting title="Making the output's browse copy"><Progress share={asset.progress} label="Ingest" /></Waiting>;
 }
 
@@ -99,11 +106,11 @@ function OutputReport({ job, assetId }: { job: Job; assetId: string }): ReactNod
     return <PictureReportView job={job} asset={output.value} pictures={pictures} columns={macroblocks.columns} />;
   }
   return (
-    <WithoutPictures job={job}>
+    <WithoutMacroblocks job={job}>
       <Await loaded={report} what="the report">
-        {() => <Await loaded={output} what="the output">{(asset) => <Obstacle asset={asset} />}</Await>}
+        {() => <Await loaded={output} what="the output">{(asset) => <Output asset={asset} />}</Await>}
       </Await>
-    </WithoutPictures>
+    </WithoutMacroblocks>
   );
 }
 
@@ -113,7 +120,7 @@ export function ReportView({ job }: { job: Job }): ReactNode {
       <TreatmentPatterns />
       {job.outputAssetId
         ? <OutputReport job={job} assetId={job.outputAssetId} />
-        : <WithoutPictures job={job}><Empty title="The output has been deleted" /></WithoutPictures>}
+        : <WithoutMacroblocks job={job}><Empty title="The output has been deleted" /></WithoutMacroblocks>}
     </>
   );
 }

@@ -1,23 +1,22 @@
 import { formatBitRate } from '#support';
-import { formatCount } from '../common/format.js';
+import { formatCount, formatSize, properName } from '../common/format.js';
 
 const SHOWN_ELSEWHERE = ['type', 'output', 'warnings', 'macroblocks'];
 
-function formatFigure(name: string, value: unknown): string {
-  if (typeof value === 'boolean') return value ? 'Yes' : 'No';
-  if (typeof value !== 'number') return String(value);
-  return /bit ?rate$/.test(name) ? formatBitRate(value) : formatCount(value);
+const inWords = (key: string): string => properName(key.replace(/[A-Z]/g, ' $&').toLowerCase());
+
+function describeFigure([key, value]: [string, unknown]): [name: string, text: string] {
+  if (typeof value === 'boolean') return [inWords(key), value ? 'Yes' : 'No'];
+  if (typeof value !== 'number') return [inWords(key), properName(String(value))];
+  if (key === 'sizeBytes') return ['File size', formatSize(value)];
+  return [inWords(key), /bitrate$/i.test(key) ? formatBitRate(value) : formatCount(value)];
 }
 
-function flatten(figures: object, prefix = ''): [name: string, text: string][] {
-  return Object.entries(figures).flatMap(([key, value]): [string, string][] => {
-    const name = prefix + key.replace(/[A-Z]/g, ' $&').toLowerCase();
-    if (value === null || Array.isArray(value) || SHOWN_ELSEWHERE.includes(name)) return [];
-    return typeof value === 'object' ? flatten(value, `${name}: `) : [[name[0].toUpperCase() + name.slice(1), formatFigure(name, value)]];
-  });
-}
-
-/** The figures that a kind of job adds to its report, but for lists. `slices.copied` is named "Slices: copied". */
-export function ownFigures(report: object): Record<string, string> {
-  return Object.fromEntries(flatten(report));
+/** The figures that a kind of job adds to its report, but for lists: the loose ones, then each group under its own title. */
+export function figureGroups(report: object, title = 'Figures'): { title: string; figures: Record<string, string> }[] {
+  const isShownElsewhere = (key: string, value: unknown): boolean => SHOWN_ELSEWHERE.includes(key) && typeof value !== 'number';
+  const entries = Object.entries(report).filter(([key, value]) => value !== null && !Array.isArray(value) && !isShownElsewhere(key, value));
+  const loose = entries.filter(([, value]) => typeof value !== 'object').map(describeFigure);
+  const groups = entries.flatMap(([key, value]) => (typeof value === 'object' ? figureGroups(value, inWords(key)) : []));
+  return loose.length ? [{ title, figures: Object.fromEntries(loose) }, ...groups] : groups;
 }

@@ -32,9 +32,9 @@ export function KeyHelp(): ReactNode {
   useKeys({ '?': open });
   return (
     <>
-      <button type="button" className="quiet" onClick={open}>Keys</button>
-      <dialog ref={dialog} aria-label="Keys" closedby="any">
-        <header><h1>Keys</h1><IconButton icon="close" label="Close" onClick={() => dialog.current?.close()} /></header>
+      <button type="button" className="quiet" onClick={open}>Shortcuts</button>
+      <dialog ref={dialog} aria-label="Shortcuts" closedby="any">
+        <header><h1>Shortcuts</h1><IconButton icon="close" label="Close" onClick={() => dialog.current?.close()} /></header>
         {Object.entries(GROUPS).map(([title, rows]) => (
           <section key={title}>
             <h2>{title}</h2>

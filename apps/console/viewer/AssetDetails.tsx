@@ -4,7 +4,7 @@ import { assetUrl, send } from '../api/client.js';
 import { useReadOnly } from '../api/session.js';
 import type { Asset } from '../api/types.js';
 import { Entry, Facts, Field, Panel, Warnings } from '../common/controls.js';
-import { formatCodec, formatDuration, formatInstant, formatRaster, formatSize } from '../common/format.js';
+import { formatCodec, formatDuration, formatInstant, formatRaster, formatSize, properName } from '../common/format.js';
 import { attempt } from '../common/notices.js';
 
 const SCANS = { progressive: 'Progressive', tff: 'Top field first', bff: 'Bottom field first' };
@@ -14,7 +14,7 @@ export function AssetDetails({ asset }: { asset: Asset }): ReactNode {
   const readOnly = useReadOnly();
   const change = (changes: object): unknown => attempt(() => send('PATCH', assetUrl(asset.id), changes));
   const sound = asset.tracks.filter(({ kind }) => kind === 'audio')
-    .map(({ codec, language }) => (language ? `${codec} (${language})` : codec));
+    .map(({ codec, language }) => properName(codec) + (language ? ` (${language})` : ''));
   const facts = {
     Picture: video ? formatRaster(video) : image && `${image.width}×${image.height}`,
     Scan: video && SCANS[video.fieldOrder],

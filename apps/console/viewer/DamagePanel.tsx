@@ -47,7 +47,9 @@ export function DamagePanel({ asset, damage, player }: { asset: PlayableAsset; d
   return (
     <Panel title="Damage" aside={<span className="warning">▲ {plural(asset.damagedFrames, 'frame')}</span>}>
       <Await loaded={damage} what="the damage">{(value) => <DamageList damage={value} player={player} />}</Await>
-      <Action className="wide" run={() => startJob({ type: 'repair', assetId: asset.id })}>Repair</Action>
+      {asset.video.codec.startsWith('mpeg') && (
+        <Action className="wide" run={() => startJob({ type: 'repair', assetId: asset.id })}>Repair</Action>
+      )}
     </Panel>
   );
 }

@@ -94,7 +94,7 @@ export function jobTests(site) {
     expect([status, json.faults[0].line]).toEqual([422, 3]);
   });
 
-  test('mosaic, retime and repair give the bytes that the command line does', async () => {
+  test('mosaic, retime, stuff, encode and repair give the bytes that the command line does', async () => {
     const feed = scratch('quarter.h261');
     ffmpeg('-f', 'lavfi', '-i', 'testsrc2=s=176x144:r=30000/1001', '-frames:v', 6, '-pix_fmt', 'yuv420p', '-q:v', 12, feed);
     const { id } = await site.api.ingest(readFileSync(feed));
@@ -103,6 +103,8 @@ export function jobTests(site) {
     for (const [request, args, output] of [
       [{ type: 'mosaic', assetIds: [id, id, id, id] }, [feed, feed, feed, feed], 'mosaic.h261'],
       [{ type: 'retime', assetId: id, rate: 25, format: 'y4m' }, [feed, '--rate', 25], 'retime.y4m'],
+      [{ type: 'stuff', assetId: id, bitrate: '1920k' }, [feed, '--bitrate', '1920k'], 'stuff.h261'],
+      [{ type: 'encode', assetId: id, gop: 4, bFrames: 1, vbr: true }, [feed, '--gop', 4, '--b-frames', 1, '--vbr'], 'encode.ts'],
       [{ type: 'repair', assetId: (await site.api.ingest(damaged)).id }, [scratch('damaged.ts')], 'repair.ts'],
     ]) {
       molecastReport(request.type, ...args, '-o', scratch(output), '--threads', 1);
