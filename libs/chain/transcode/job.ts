@@ -6,7 +6,7 @@ import { fitsAsItIs } from './fit.js';
 import { writeTranscode } from './join.js';
 import { programmeFor } from './programme.js';
 import { type SegmentSummary, type Shared, transcodeSegment } from './run-segment.js';
-import { isIntraOnly, regroup, type Segment, segmentOf, splitIntoSpans } from './segments.js';
+import { isIntraOnly, meanGopLength, regroup, type Segment, segmentOf, splitIntoSpans } from './segments.js';
 import type { TranscodeReport, TranscodeSpec } from './spec.js';
 import { chooseTarget, type Target } from './target.js';
 import { budgetsFor } from './variable-rate.js';
@@ -35,7 +35,7 @@ export const job: JobKind<TranscodeSpec, Shared, Segment, SegmentSummary, Transc
     const media = await openVideo(spec.input, { program: spec.program });
     const { video } = media;
     const source = readSequenceHeader(video.sequences[video.frames[0].sequence].header);
-    const target = chooseTarget(source, isIntraOnly(video), spec);
+    const target = chooseTarget(source, meanGopLength(video), spec);
     await programmeFor(media, spec, target);
     const jointLevelBits = Math.floor(USUAL_LEVEL_SHARE * fullLevelBits(target.channel));
     const shared = { target, fieldOrder: video.fieldOrder, effort: spec.effort, quantiser: spec.quantiser, jointLevelBits };

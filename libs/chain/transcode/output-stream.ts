@@ -1,4 +1,5 @@
 // The transcode's output: passes frames through the decoder's buffer, stuffs them, and counts them for the report.
+import { formatBitRate, InputError } from '#support';
 import { BufferModel, type FrameLayout, type MacroblockCounts, RemovalClock, SEQUENCE_END_CODE, stampFrame } from '#video';
 import type { ProgrammeWriter } from '../output/index.js';
 import type { FrameReport } from '../runner/job.js';
@@ -26,7 +27,7 @@ export class OutputStream {
     const isLast = ++this.frameCount === this.total;
     // Ending at the level that it started with makes the stream's size its rate times its length.
     const { stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, data, layout, isLast ? this.startLevelBits : undefined);
-    if (underflow) throw new Error(`frame ${display} would reach the decoder too late`);
+    if (underflow) throw new InputError(`${formatBitRate(this.buffer.channel.bitRate)} is too low for the pictures near frame ${display}`);
     this.writer.write(data);
     if (stuffingBytes) this.writer.write(new Uint8Array(stuffingBytes));
     if (isLast) this.writer.write(SEQUENCE_END_CODE);

@@ -27,6 +27,10 @@ export function isIntraOnly(video: VideoTrack): boolean {
   return video.frames.every((frame) => frame.type === 'I');
 }
 
+export function meanGopLength({ frames }: VideoTrack): number {
+  return frames.length / Math.max(frames.filter(({ type }) => type === 'I').length, 1);
+}
+
 /** Runs that start at the source's I frames. With `gopLength`, an intra-only source's are whole GOPs of that length. */
 export function splitIntoSpans(displayed: Span, gopLength = 1): Span[] {
   const least = Math.ceil(SEGMENT_FRAMES / gopLength) * gopLength;

@@ -98,17 +98,18 @@ function ratesFor(sequence: SequenceHeader, spec: TranscodeSpec): { average: num
   return { average, cap, vbr };
 }
 
-/** `intraOnly` says that the source has no motion to reuse. */
-export function chooseTarget(source: SequenceHeader, intraOnly: boolean, spec: TranscodeSpec): Target {
+/** `sourceGopLength` is the mean; at 1 the source has no motion to reuse. */
+export function chooseTarget(source: SequenceHeader, sourceGopLength: number, spec: TranscodeSpec): Target {
   checkOptions(spec);
+  const intraOnly = sourceGopLength === 1;
   const hasVbi = source.chroma === '422' && HEIGHTS_WITH_VBI.includes(source.height) && spec.chroma !== '422';
   const croppedLines = hasVbi ? VBI_LINES : 0;
   const shaped = reshape({ ...source, height: source.height - croppedLines }, spec, intraOnly);
   const { average, cap, vbr } = ratesFor(shaped, spec);
-  const averageBitRate = sequenceAtRate(shaped, average, spec.input).bitRate;
+  const gopLength = spec.gopLength ?? (spec.preset && Math.round(PRESETS[spec.preset].gopSeconds * perSecond(source.frameRate) - 0.01));
+  const averageBitRate = sequenceAtRate(shaped, average, spec.input, gopLength ?? (intraOnly ? undefined : sourceGopLength)).bitRate;
   const sequence = sequenceAtRate(shaped, cap, spec.input);
   const aligned = sequence.width === source.width && sequence.height === source.height
     && macroblockRows(sequence) === macroblockRows(source);
-  const gopLength = spec.gopLength ?? (spec.preset && Math.round(PRESETS[spec.preset].gopSeconds * perSecond(source.frameRate) - 0.01));
   return { sequence, channel: channelOf(sequence, !vbr), averageBitRate, croppedLines, aligned, gopLength };
 }

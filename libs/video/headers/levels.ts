@@ -30,8 +30,10 @@ const LEVELS = [
   level('4:2:2 Profile at High Level', 0x82, [1920, 1088, 60], 62_668_800, 300e6, 47_185_920),
 ];
 
-/** The bits a macroblock takes, over a GOP, when nothing but the least is sent; and at a rate usual for broadcast. */
-const LEAST_BITS_PER_MACROBLOCK = 10;
+/** When nothing but the least is sent: the bits of a frame's headers, of each slice, and of a predicted and an intra macroblock. */
+const LEAST_BITS = { frame: 300, slice: 90, predicted: 3, intra: 72 };
+const USUAL_GOP_LENGTH = 12;
+/** At a rate usual for broadcast. */
 const USUAL_BITS_PER_MACROBLOCK = { 420: 140, 422: 245 };
 
 /** This share of the default matrix's slope keeps most of a flat matrix's gain in error, without its ringing. */
@@ -54,8 +56,11 @@ function levelFor(shape: Shape): Level {
 }
 
 /** The rates at which these pictures can be coded, in bits a second. */
-export function bitRateRange(shape: Shape): { least: number; most: number } {
-  return { least: Math.ceil((macroblocksPerSecond(shape) * LEAST_BITS_PER_MACROBLOCK) / 10_000) * 10_000, most: levelFor(shape).bitRate };
+export function bitRateRange(shape: Shape, gopLength = USUAL_GOP_LENGTH): { least: number; most: number } {
+  const perMacroblock = LEAST_BITS.predicted + LEAST_BITS.intra / Math.min(gopLength, USUAL_GOP_LENGTH);
+  const perFrame = LEAST_BITS.frame + LEAST_BITS.slice * Math.ceil(shape.height / 16);
+  const least = macroblocksPerSecond(shape) * perMacroblock + (perFrame * shape.frameRate.numerator) / shape.frameRate.denominator;
+  return { least: Math.ceil(least / 10_000) * 10_000, most: levelFor(shape).bitRate };
 }
 
 /** A rate at which these pictures look as broadcast does. */
@@ -68,9 +73,9 @@ export function usualBitRate(shape: Shape): number {
  * A sequence as MPEG-2 at another rate, with the profile, level and buffer that suit it. Refuses a rate that cannot hold
  * the pictures or that the level forbids. `name` is what the message calls the pictures.
  */
-export function sequenceAtRate(sequence: SequenceHeader, bitRate: number, name: string): SequenceHeader {
+export function sequenceAtRate(sequence: SequenceHeader, bitRate: number, name: string, gopLength?: number): SequenceHeader {
   const limits = levelFor(sequence);
-  const { least, most } = bitRateRange(sequence);
+  const { least, most } = bitRateRange(sequence, gopLength);
   if (bitRate < least || bitRate > most) {
     const cause = bitRate < least ? 'is too low to hold' : `is more than ${limits.name} allows for`;
     const range = `from ${formatBitRate(least)} to ${formatBitRate(most)}`;

@@ -16,8 +16,8 @@ import { current, scratchFrame, spareRecord } from './state';
 
 /** Up to this many bits' worth of luma error, a prediction is about as good as it was in the first generation. */
 const CALM_BITS: f32 = 1000;
-/** A macroblock that needed more levels than this is hardly ever better skipped. */
-const MOST_LEVELS_TO_SKIP = 3;
+/** A macroblock whose old levels are worth more than this many at the new scale is hardly ever better skipped. */
+const MOST_LEVELS_TO_SKIP: f32 = 2;
 /** Candidates are coded in full, and their vectors polished, within these ratios of the best estimate. */
 const TRIAL_RATIO: f32 = 1.3;
 const POLISH_RATIO: f32 = 1.05;
@@ -65,7 +65,7 @@ export function followDraft(macroblock: Macroblock, draft: Macroblock, predictio
 /** Keeps the draft's decisions, unless at this rate the prediction that costs nothing to send is the better. */
 export function reconsiderDraft(macroblock: Macroblock, draft: Macroblock, prediction: usize): usize {
   const skipped = spareRecord(0);
-  const busy = draft.status != FRESH && <i32>draft.levelCount > MOST_LEVELS_TO_SKIP;
+  const busy = draft.status != FRESH && <f32>(<i32>draft.levelCount * firstScale(draft)) > MOST_LEVELS_TO_SKIP * current.scale;
   if (busy || predictsAsSkipped(macroblock, current.previousType) || !makeSkipped(skipped)) {
     return followDraft(macroblock, draft, prediction);
   }
