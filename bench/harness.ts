@@ -70,9 +70,9 @@ export function describeUsage({ seconds, peakMegabytes }: Usage): string {
   return `${seconds.toFixed(2)} s, ${peakMegabytes.toFixed(0)} MB`;
 }
 
-/** Runs our command and the peer's by turns, and gives the pair with the median ratio. */
-export function race(name: string, ours: string, peer: string): Row {
-  const pairs = Array.from({ length: PAIRS }, () => [measure(ours), measure(peer)]);
+/** Runs our command and the peer's by turns, and gives the pair with the median ratio. `prepare` runs before each, untimed. */
+export function race(name: string, ours: string, peer: string, prepare = ':'): Row {
+  const pairs = Array.from({ length: PAIRS }, () => [ours, peer].map((command) => (shell(prepare), measure(command))));
   const ratio = ([mine, theirs]: Usage[]): number => theirs.seconds / mine.seconds;
   const median = pairs.sort((a, b) => ratio(a) - ratio(b))[PAIRS >> 1];
   return { name, ours: describeUsage(median[0]), peer: describeUsage(median[1]), note: `${ratio(median).toFixed(2)}x the speed` };
