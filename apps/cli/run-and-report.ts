@@ -10,7 +10,8 @@ interface ProgressBar {
 async function progressBar(label: string): Promise<ProgressBar | undefined> {
   if (!process.stderr.isTTY) return undefined;
   const { SingleBar } = (await import('cli-progress')).default;
-  const bar = new SingleBar({ format: `${label} {bar} {percentage}% {eta_formatted} left`, clearOnComplete: true, stream: process.stderr });
+  const format = `${label} {bar} {percentage}% in {duration_formatted}`;
+  const bar = new SingleBar({ format, clearOnComplete: true, stream: process.stderr });
   bar.start(1, 0);
   return bar;
 }

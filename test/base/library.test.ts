@@ -32,7 +32,8 @@ test('a cancelled job leaves nothing behind', () => {
 
 test('a job runs on threads, and its output can be verified and searched', () => {
   expect(run(`const { frames } = await molecast.transcode({ input, output, bitrate: 200000 }, { threads: 2 });
-    return [frames, (await molecast.verify(output)).ok, (await molecast.findFrame(output, '00:00:02:00')).frame];`)).toEqual([200, true, 50]);
+    return [frames, (await molecast.verify(output)).ok, (await molecast.findFrame(output, '00:00:02:00')).frame];`))
+    .toEqual([200, true, 50]);
 });
 
 test('mistakes are errors that say what is wrong', () => {

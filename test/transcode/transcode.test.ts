@@ -26,7 +26,8 @@ const quality = async (name, options) => psnr(luma((await transcode(name, option
 beforeAll(() => {
   const pan = "scale=352:288,noise=alls=30,gblur=sigma=1,crop=176:128:'88+80*sin(n/40)':'80+70*cos(n/55)',tinterlace=interleave_top";
   ffmpeg('-f', 'lavfi', '-i', `testsrc2=s=176x144:r=50,${pan}`, '-frames:v', FRAMES, '-r', 25, '-pix_fmt', 'yuv420p', master);
-  code(master, source, ...noise(1, SECONDS), ...LAYER2, ...GOPS, ...SLOW, ...constantRate(400_000, 262_144), '-gop_timecode', '10:00:00:00');
+  const coding = [...GOPS, ...SLOW, ...constantRate(400_000, 262_144), '-gop_timecode', '10:00:00:00'];
+  code(master, source, ...noise(1, SECONDS), ...LAYER2, ...coding);
   original = luma(master);
 });
 

@@ -54,7 +54,8 @@ describe("ffmpeg's streams", () => {
 
 test('whatever bytes are changed, every frame is decoded or concealed', async () => {
   const { sequence, frames } = await codedFrames(randomFile(SEEDS[0], true));
-  const change = fc.record({ frame: fc.nat(FRAME_COUNT - 1), at: fc.oneof(fc.nat(40), fc.nat(5000)), bytes: fc.uint8Array({ maxLength: 6 }) });
+  const offset = fc.oneof(fc.nat(40), fc.nat(5000));
+  const change = fc.record({ frame: fc.nat(FRAME_COUNT - 1), at: offset, bytes: fc.uint8Array({ maxLength: 6 }) });
   const { workspace } = new VideoDecoder(sequence);
   let faulty = 0;
   fc.assert(fc.property(fc.array(change, { minLength: 1, maxLength: 5 }), (changes) => {

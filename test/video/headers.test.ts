@@ -13,7 +13,8 @@ const RATES = [[24000, 1001], [25, 1], [30000, 1001], [60, 1], [25, 2]].map(([nu
 
 const sequences = record({
   mpeg1: fc.constant(false), width: within(1, 1920), height: within(1, 1088), aspectRatioInformation: within(1, 4),
-  frameRate: fc.constantFrom(...RATES), bitRate: within(1, 750_000).map((n) => 400 * n), vbvBufferBits: within(1, 2880).map((n) => 16384 * n),
+  frameRate: fc.constantFrom(...RATES), bitRate: within(1, 750_000).map((n) => 400 * n),
+  vbvBufferBits: within(1, 2880).map((n) => 16384 * n),
   profileAndLevel: fc.nat(255), progressiveSequence: fc.constant(false), chroma: fc.constantFrom('420', '422'), lowDelay: fc.boolean(),
   matrices: fc.tuple(matrix, matrix).map((pair) => matricesOf(...pair)),
 });
@@ -31,7 +32,8 @@ const headersOf = (sequence, picture, ...more) => joinBytes([writeSequenceHeader
 
 test('headers read back as they were written', () => {
   fc.assert(fc.property(sequences, pictures, fc.tuple(matrix, matrix, matrix, matrix), (sequence, picture, matrices) => {
-    expect(new HeaderReader().read(headersOf(sequence, picture, writeMatrixExtension(matrices)))).toMatchObject({ sequence, picture, matrices });
+    const data = headersOf(sequence, picture, writeMatrixExtension(matrices));
+    expect(new HeaderReader().read(data)).toMatchObject({ sequence, picture, matrices });
   }), { ...OPTIONS, numRuns: 60 });
 });
 
@@ -59,7 +61,8 @@ test('damaged headers are read or refused, and a picture that is read is within 
 
 test('a picture over the size limit is refused by name', () => {
   const [sequence] = fc.sample(sequences, { seed: 1, numRuns: 1 });
-  expect(() => readSequenceHeader(writeSequenceHeader({ ...sequence, width: 3840, height: 2160 }))).toThrow('3840x2160; the limit is 1920x1088');
+  const data = writeSequenceHeader({ ...sequence, width: 3840, height: 2160 });
+  expect(() => readSequenceHeader(data)).toThrow('3840x2160; the limit is 1920x1088');
 });
 
 const CHANNEL = { bitRate: 1e6, vbvBufferBits: 200_000, constantRate: true, frameRate: { numerator: 25, denominator: 1 } };

@@ -38,7 +38,8 @@ export const job: JobKind<TranscodeSpec, Shared, Segment, SegmentSummary, Transc
     const target = chooseTarget(source, meanGopLength(video), spec);
     await programmeFor(media, spec, target);
     const jointLevelBits = Math.floor(USUAL_LEVEL_SHARE * fullLevelBits(target.channel));
-    const shared = { target, fieldOrder: video.fieldOrder, effort: spec.effort, quantiser: spec.quantiser, jointLevelBits };
+    const { effort, quantiser } = spec;
+    const shared = { name: media.name, target, fieldOrder: video.fieldOrder, effort, quantiser, jointLevelBits };
     opened.set(spec, media);
     return { spec, shared, segments: fitsAsItIs(video, source, target) ? [] : planSegments(media, target) };
   },

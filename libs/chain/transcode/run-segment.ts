@@ -11,6 +11,8 @@ import type { Segment } from './segments.js';
 import type { Target } from './target.js';
 
 export interface Shared {
+  /** What messages call the source. */
+  name: string;
   target: Target;
   fieldOrder: FieldOrder;
   effort?: Effort;
@@ -60,12 +62,12 @@ function sequenceAt(frame: VideoFrame, { sequence, croppedLines }: Target, resha
 }
 
 export async function transcodeSegment(shared: Shared, segment: Segment): Promise<SegmentOutput<SegmentSummary>> {
-  const { target, effort, quantiser, jointLevelBits } = shared;
+  const { name, target, effort, quantiser, jointLevelBits } = shared;
   const { range, skip, count, types, budgetBits, drainBits = 0 } = segment;
   const source = readSequenceHeader(rangeSequenceHeader(range));
   const bench = await benchFor(source, shared);
   const { sequence, channel, gopLength } = target;
-  const recoder = new Recoder(bench.output, { sequence, channel, effort, quantiser, gopLength, preserve: 'groups' });
+  const recoder = new Recoder(bench.output, { name, sequence, channel, effort, quantiser, gopLength, preserve: 'groups' });
   const endLevelBits = Math.max(jointLevelBits - drainBits, jointLevelBits / 2);
   const run = new RecodeRun(recoder, { frameCount: count, startLevelBits: jointLevelBits, endLevelBits, budgetBits });
   const coded: RecodedFrame[] = [];

@@ -154,8 +154,9 @@ export class Recoder {
     const layout = { type: frame.type, fields: frame.fields, secondFieldOffset: written.secondFieldOffset };
     const { stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, written.data, layout, ceilingBits);
     if (underflow) {
-      const { channel, sequence } = this.options;
-      throw new InputError(`${formatBitRate(channel.bitRate)} is too low for these ${sequence.width}x${sequence.height} pictures`);
+      const { channel, sequence, name = 'the input' } = this.options;
+      const pictures = `these ${sequence.width}x${sequence.height} pictures`;
+      throw new InputError(`${name}: ${formatBitRate(channel.bitRate)} is too low for ${pictures}, even at the coarsest quantiser`);
     }
     this.matricesInForce = written.matrices;
     const data = stuffingBytes ? joinBytes([written.data, new Uint8Array(stuffingBytes)]) : written.data;

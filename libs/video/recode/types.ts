@@ -13,6 +13,8 @@ export type FrameTiming = Pick<PictureHeader, 'topFieldFirst' | 'repeatFirstFiel
 
 /** Plain JSON. */
 export interface RecoderOptions {
+  /** What messages call the pictures' source. */
+  name?: string;
   /** The output's. Its rate and buffer size are taken from `channel`. */
   sequence: SequenceHeader;
   channel: Channel;
