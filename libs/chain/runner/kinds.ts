@@ -8,6 +8,7 @@ const LOADERS: Record<JobType, () => Promise<{ job: unknown }>> = {
   mosaic: () => import('../mosaic/job.js'),
   repair: () => import('../repair/job.js'),
   retime: () => import('../retime/job.js'),
+  stuff: () => import('../stuff/job.js'),
   transcode: () => import('../transcode/job.js'),
 };
 
