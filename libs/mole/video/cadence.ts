@@ -19,6 +19,7 @@ export function filmRate(scan: Scan): Rational | undefined {
 export class Cadence {
   /** How many frames were shown a field longer or shorter, to meet another field order. */
   parityChanges = 0;
+  droppedFrames = 0;
   private topIsNext: boolean | undefined;
   /** How many field periods longer the output is than its baseband. */
   private leadFields = 0;
@@ -26,13 +27,14 @@ export class Cadence {
   /** `usual` is the baseband's own timing, and `fieldsPerFrame` is 2 unless the baseband is film. */
   constructor(private readonly progressiveSequence: boolean, private readonly usual: FrameTiming, private readonly fieldsPerFrame: number) {}
 
-  /** Whether a frame would add a field to an output that is long already. Leaving it out keeps the sound in step. */
-  isBetterDropped(own: FrameTiming | undefined): boolean {
-    return this.fieldsPerFrame === 2 && this.leadFields > 0 && this.clashes(own ?? this.unguided());
-  }
-
-  drop(): void {
-    this.leadFields -= this.fieldsPerFrame;
+  /** Takes a frame, to be left out, if it would add a field to an output that is long already. That keeps the sound in step. */
+  drops(own: FrameTiming | undefined): boolean {
+    const timing = own ?? this.unguided();
+    const surplus = this.fieldsPerFrame === 2 && this.leadFields > 0 && !timing.repeatFirstField && this.clashes(timing);
+    if (!surplus) return false;
+    this.leadFields -= 2;
+    this.droppedFrames++;
+    return true;
   }
 
   /** Takes a frame that is copied, or whose own timing is known to fit. */

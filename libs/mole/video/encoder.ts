@@ -44,12 +44,15 @@ export class VideoMoleEncoder {
 
   get warnings(): string[] {
     const { name, reader: { unusableMoles, strangers }, splicer: { counts, cadence } } = this;
-    return [
-      unusableMoles && `${name}: ${unusableMoles} frames carry a MOLE of another size, chroma format or scan than the output's`,
-      strangers && `${name}: ${strangers} frames are not the pictures that the side file describes, and are coded without it`,
-      cadence.parityChanges && `${name}: the field order changes ${cadence.parityChanges} times; a field was added or taken out at each`,
-      counts.yieldedFrames && `${name}: in ${counts.yieldedFrames} frames, untouched macroblocks gave up bits to keep the decoder's buffer legal`,
-    ].filter((warning) => typeof warning === 'string');
+    const frames = (count: number, one: string, many: string): string => (count === 1 ? `1 frame ${one}` : `${count} frames ${many}`);
+    const warnings = [
+      unusableMoles && `${frames(unusableMoles, 'carries', 'carry')} a MOLE of another size, chroma format or scan than the output's`,
+      strangers && `${frames(strangers, 'is', 'are')} not what the side file describes, and so coded without it`,
+      cadence.parityChanges && `the field order changes, so ${frames(cadence.parityChanges, 'is', 'are')} a field longer or shorter`,
+      cadence.droppedFrames && `${frames(cadence.droppedFrames, 'is', 'are')} left out at a change of field order, to keep the length`,
+      counts.yieldedFrames && `${frames(counts.yieldedFrames, 'has', 'have')} untouched macroblocks that gave up bits to keep the buffer legal`,
+    ];
+    return warnings.filter((warning) => typeof warning === 'string').map((warning) => `${name}: ${warning}`);
   }
 
   /** Where the next frame's bytes go. Ask again for each frame. */

@@ -2,7 +2,7 @@
 import { formatBitRate, type FrameFormat, type Rational, UsageError } from '#support';
 import {
   aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf, type FrameTiming, fullLevelBits, macroblockRows, type RecoderOptions,
-  sequenceAtRate, sequenceFor, type SequenceHeader, usualBitRate,
+  sequenceAtRate, sequenceFor, type SequenceHeader, usualBitRate, VARIABLE_RATE_DELAY,
 } from '#video';
 import { filmFields, filmRate } from './cadence.js';
 import type { FrameNotes, SourceRate } from './frame-notes.js';
@@ -18,8 +18,8 @@ const SHORT_CLIP_SECONDS = 2;
 export interface EncodeSettings extends RecoderOptions {
   /** What a variable rate aims at. */
   averageBitRate: number;
-  /** Whether the rate is the MOLE's own. */
-  followsSource: boolean;
+  /** Present where the rate is the MOLE's own: that rate, as the MOLE states it. */
+  sourceRate?: SourceRate;
   /** That of the baseband. */
   timing: FrameTiming;
   /** The mean field periods for which a frame is shown: 2, unless the baseband is film that its source pulled down. */
@@ -62,6 +62,16 @@ export function roomyRate(sequence: SequenceHeader, averageBitRate: number): Sou
   return { bitRate, vbvBufferBits, constantRate: false, averageBitRate };
 }
 
+/** A MOLE's rate is its headers' own, unless it says that those state no true one. Anything else is not believed. */
+function credibleRate({ rate, pictures: [{ headers: { sequence, picture } }] }: FrameNotes): SourceRate {
+  const roomy = roomyRate(sequence, rate.averageBitRate);
+  const isRoomy = !sequence.bitRate || !sequence.vbvBufferBits || (rate.bitRate === roomy.bitRate && rate.vbvBufferBits === roomy.vbvBufferBits);
+  const { bitRate, vbvBufferBits } = isRoomy ? roomy : sequence;
+  const constantRate = rate.constantRate && picture.vbvDelay !== VARIABLE_RATE_DELAY;
+  const averageBitRate = constantRate ? bitRate : Math.min(Math.max(rate.averageBitRate, bitRateRange(sequence).least), bitRate);
+  return { bitRate, vbvBufferBits, constantRate, averageBitRate };
+}
+
 function baseSequence(format: FrameFormat, source: SequenceHeader | undefined, chroma: EncodeChoices['chroma'], name: string): SequenceHeader {
   const own = sequenceFor({ ...format, width: source?.width ?? format.width, chroma: chroma ?? source?.chroma ?? format.chroma }, undefined, name);
   if (!source) return own;
@@ -90,7 +100,7 @@ export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, 
   const film = pulledDown && isSameRate(pulledDown, format.frameRate) ? source : undefined;
   const shown: FrameFormat = film ? frameFormatOf(film, film.progressiveSequence ? 'progressive' : 'tff') : format;
   const base = baseSequence({ ...format, frameRate: shown.frameRate, fieldOrder: shown.fieldOrder }, source, choices.chroma, name);
-  const own = notes && base === source ? notes.rate : undefined;
+  const own = notes && base === source ? credibleRate(notes) : undefined;
   const unchanged = own?.constantRate
     ? !choices.vbr && (choices.bitrate ?? own.bitRate) === own.bitRate
     : choices.bitrate === undefined && choices.maxBitrate === undefined;
@@ -100,7 +110,8 @@ export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, 
   const { sequence, rate } = followsSource ? { sequence: base, rate: own } : chosenRate(base, usual, choices, name);
   const progressiveFrame = format.fieldOrder === 'progressive';
   return {
-    sequence, channel: channelOf({ ...rate, frameRate: sequence.frameRate }, rate.constantRate), averageBitRate: rate.averageBitRate, followsSource,
+    sequence, channel: channelOf({ ...rate, frameRate: sequence.frameRate }, rate.constantRate), averageBitRate: rate.averageBitRate,
+    sourceRate: followsSource ? notes?.rate : undefined,
     effort: choices.effort, gopLength: choices.gop, bFrames: choices.bFrames, preserve: followsSource ? 'macroblocks' : 'groups',
     timing: { topFieldFirst: format.fieldOrder !== 'bff', repeatFirstField: false, progressiveFrame },
     fieldsPerFrame: film ? filmFields(film) : 2,

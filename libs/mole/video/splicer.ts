@@ -1,5 +1,5 @@
 import {
-  bitsPerField, BufferModel, type FrameTiming, fullLevelBits, joinBytes, type MacroblockCounts, type Matrices, PICTURE_START,
+  bitsPerField, BufferModel, type Channel, type FrameTiming, fullLevelBits, joinBytes, type MacroblockCounts, type Matrices, PICTURE_START,
   type PictureHeaders, type PictureType, QUANT_MATRIX_EXTENSION, type RecodedFrame, restamp, SEQUENCE_END_CODE, type SequenceHeader,
   START_CODE_BYTES, TEMPORAL_REFERENCES, timingOf, type Workspace, writeMatrixExtension,
 } from '#video';
@@ -31,8 +31,13 @@ export interface SpliceCounts {
 }
 
 type ExactFrame = RecoveredFrame & { notes: FrameNotes; coded: Uint8Array };
+type TimedFrame = RecoveredFrame & { timing: FrameTiming; retimed: boolean };
 
 const headersOf = (notes: FrameNotes): PictureHeaders => notes.pictures[0].headers;
+
+function isSameChannel(a: Omit<Channel, 'frameRate'>, b: Omit<Channel, 'frameRate'>): boolean {
+  return a.bitRate === b.bitRate && a.vbvBufferBits === b.vbvBufferBits && a.constantRate === b.constantRate;
+}
 
 /** A frame's bytes, with these matrices loaded by its first picture. */
 function withMatrices(coded: Uint8Array, headers: PictureHeaders, matrices: Matrices): Uint8Array {
@@ -76,12 +81,11 @@ export class Splicer {
     if (!last) return;
     if (last.notes && !last.repeated) this.clock.follow(headersOf(last.notes), step.length - 1);
     if (this.followsOn(step)) this.copy(step);
-    else this.recode((step = this.withoutSurplus(step)));
-    this.frameCount += step.length;
+    else this.recode(this.timed(step));
   }
 
   finish(): void {
-    if (this.excursion) this.emit(this.excursion.finish(this.options.followsSource ? undefined : closingLevelBits(this.options, this.frameCount)));
+    if (this.excursion) this.emit(this.excursion.finish(this.options.sourceRate ? undefined : closingLevelBits(this.options, this.frameCount)));
     const whole = this.counts.identicalFrames === this.frameCount && this.anchor?.notes.last;
     this.write(whole ? this.trailer : SEQUENCE_END_CODE);
   }
@@ -98,18 +102,20 @@ export class Splicer {
     return source?.progressiveSequence === own.progressiveSequence && isSameRate(source.frameRate, own.frameRate) ? timingOf(frame) : undefined;
   }
 
-  private withoutSurplus(step: readonly RecoveredFrame[]): readonly RecoveredFrame[] {
-    if (step[0].frame.type === 'I' || !this.cadence.isBetterDropped(this.ownTiming(step[0]))) return step;
-    this.cadence.drop();
-    return step.slice(1);
+  private timed(step: readonly RecoveredFrame[]): TimedFrame[] {
+    return step.flatMap((frame) => {
+      const own = this.ownTiming(frame);
+      if (frame.frame.type !== 'I' && this.cadence.drops(own)) return [];
+      const timing = this.cadence.fit(own);
+      return { ...frame, timing, retimed: timing !== own };
+    });
   }
 
   /** Whether a frame's original bytes came back, and belong in a stream like this one. */
   private isCopyable(frame: RecoveredFrame): frame is ExactFrame {
     if (!frame.notes || !frame.coded || frame.repeated) return false;
-    const [{ rate }, { channel }] = [frame.notes, this.options];
-    return rate.bitRate === channel.bitRate && rate.vbvBufferBits === channel.vbvBufferBits && rate.constantRate === channel.constantRate
-      && this.isOurKind(headersOf(frame.notes).sequence);
+    const [{ rate }, { channel, sourceRate = channel }] = [frame.notes, this.options];
+    return (isSameChannel(rate, channel) || isSameChannel(rate, sourceRate)) && this.isOurKind(headersOf(frame.notes).sequence);
   }
 
   private isEntryPoint(frame: RecoveredFrame): frame is ExactFrame {
@@ -147,6 +153,7 @@ export class Splicer {
       this.clock.next(this.options.fieldsPerFrame);
     }
     for (const frame of step) this.cadence.follow(this.ownTiming(frame) ?? this.options.timing);
+    this.frameCount += step.length;
     this.settle(anchor, anchor.notes.nextLevelBits, true);
   }
 
@@ -169,25 +176,24 @@ export class Splicer {
     [this.anchor, this.levelBits, this.locked] = [anchor, levelBits, locked];
   }
 
-  private recode(step: readonly RecoveredFrame[]): void {
+  private recode(step: readonly TimedFrame[]): void {
     const last = step.at(-1);
     if (!last) return;
     const excursion = (this.excursion ??= this.leave(last));
-    const ownTimings = step.map((frame) => this.ownTiming(frame));
-    const timings = ownTimings.map((own) => this.cadence.fit(own));
-    const entry = this.isEntryPoint(last) && timings.at(-1) === ownTimings.at(-1) ? last : undefined;
+    this.frameCount += step.length;
+    const entry = !last.retimed && this.isEntryPoint(last) ? last : undefined;
     const endLevelBits = entry ? Math.min(entry.notes.nextLevelBits + MATRICES_BITS, fullLevelBits(this.options.channel)) : 0;
     const rejoins = entry && excursion.canReach(endLevelBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
     if (rejoins) {
       entry.frame.coded.hold(entry.coded);
       entry.frame.codedBytes = entry.coded.length;
     }
-    for (const [n, { frame, notes, repeated }] of step.entries()) {
+    for (const { frame, notes, repeated, timing } of step) {
       const source = notes && headersOf(notes).sequence;
       this.emit(excursion.push({
-        samples: frame, guide: notes && frame, timing: timings[n], timeCode: this.clock.next(this.options.fieldsPerFrame),
-        keep: rejoins && frame === entry.frame,
-        type: repeated && frame.type !== 'B' ? 'P' : undefined, sequence: source && this.sequenceLike(source),
+        samples: frame, guide: notes && frame, timing, timeCode: this.clock.next(this.options.fieldsPerFrame),
+        keep: rejoins && frame === entry.frame, type: repeated && frame.type !== 'B' ? 'P' : undefined,
+        sequence: source && this.sequenceLike(source),
       }, notes && 8 * notes.codedBytes));
     }
     if (!rejoins) return;
@@ -210,7 +216,8 @@ export class Splicer {
 
   /** Starts an excursion, whose first I or P frame is `first`. */
   private leave(first: RecoveredFrame): Excursion {
-    const { anchor, workspace, options: { channel, averageBitRate, followsSource, fieldsPerFrame } } = this;
+    const { anchor, workspace, options: { channel, averageBitRate, sourceRate, fieldsPerFrame } } = this;
+    const followsSource = sourceRate !== undefined;
     const averageFrameBits = fieldsPerFrame * bitsPerField({ ...channel, bitRate: averageBitRate });
     const full = fullLevelBits(channel);
     this.excursionStart = this.frameCount;
@@ -233,7 +240,10 @@ export class Splicer {
   }
 
   private emit(coded: readonly RecodedFrame[]): void {
+    const { bitRate, vbvBufferBits } = this.options.sequence;
     for (const { data, display, type, bufferBits, counts, yielded } of coded) {
+      // Where a source's header states no true rate, the frames between its own still state the same.
+      if (type === 'I') restamp(data, { bitRate, vbvBufferBits });
       this.write(data);
       this.frames[this.excursionStart + display] = { type, bits: 8 * data.length, bufferBits: Math.round(bufferBits), ...counts };
       this.counts.yieldedFrames += Number(yielded);

@@ -7,6 +7,8 @@ import type { Picture } from '../workspace/picture.js';
 import type { PictureRecoder } from './picture-recoder.js';
 import type { FrameTiming } from './types.js';
 
+/** H.262 table 7-7: those above it are reserved, or mark an unused direction. */
+const LARGEST_F_CODE = 9;
 /** Below this scale an intra block's 8-bit DC is its coarsest coefficient by far. */
 const FINE_DC_SCALE = 5;
 /** A longer f_code costs every vector a bit, so one macroblock in this many may have its vector cut short instead. */
@@ -57,7 +59,7 @@ export function codingHeaders(recoder: PictureRecoder, scale: number, preserve: 
   if (preserve && old) {
     const kept = old.fCodes.map((fCode, part) => fCode + ((old.fullPel >> (part >> 1)) & 1));
     fCodes = fCodes.map((fCode, part) =>
-      (kept[part] >= UNUSED_F_CODE ? fCode : Math.max(fCode % UNUSED_F_CODE, kept[part]))) as typeof fCodes;
+      (kept[part] < 1 || kept[part] > LARGEST_F_CODE ? fCode : Math.max(fCode % UNUSED_F_CODE, kept[part]))) as typeof fCodes;
   }
   if (mpeg1) {
     const [forward, backward] = [Math.min(Math.max(fCodes[0], fCodes[1]), 7), Math.min(Math.max(fCodes[2], fCodes[3]), 7)];
