@@ -17,9 +17,8 @@ test('the demo runs its jobs on its own clips, keeps the console up, and stops c
   const file = (name = '') => scratch(`own/${name}`);
   const running = demo('--output', file(), '--keep');
   const [, url] = await running.says(/The console is at (\S+) /);
-  const { items } = await new Client(url).get('/v1/jobs');
-  expect(new Set(items.map(({ type, status }) => `${type} ${status}`)))
-    .toEqual(new Set(['conform', 'transcode', 'logo', 'decode', 'encode', 'repair', 'mosaic', 'retime'].map((type) => `${type} completed`)));
+  const { items } = await new Client(url).get('/v1/jobs?status=completed');
+  expect(items.map(({ type }) => type).reverse().join(' ')).toBe('conform transcode logo decode decode encode repair retime mosaic retime');
   expect(running.said).toMatch(/^look-up +10:00:03:00 in programme\.ts is frame 75,/m);
   expect(running.said).toMatch('its video is the same bytes');
   const { pid } = database(file(hidden(file())[0]));
@@ -49,7 +48,8 @@ test('an interrupted demo leaves no service and no partial file', async () => {
 test('a file that is missing, or that the demo would overwrite, is refused at once', () => {
   mkdirSync(scratch('again'));
   writeFileSync(scratch('again/programme.ts'), 'mine');
-  expect(molecast('demo', scratch('none.ts'), '-o', scratch('again'))).toMatchObject({ status: 1, stderr: expect.stringMatching('no such file') });
+  expect(molecast('demo', scratch('none.ts'), '-o', scratch('again')))
+    .toMatchObject({ status: 1, stderr: expect.stringMatching('no such file') });
   expect(molecast('demo', scratch('again/programme.ts'), '-o', scratch('again')))
     .toMatchObject({ status: 2, stderr: expect.stringMatching('would overwrite it') });
   expect(readFileSync(scratch('again/programme.ts'), 'utf8')).toBe('mine');

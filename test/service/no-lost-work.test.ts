@@ -29,7 +29,8 @@ function farmTests(backEnd) {
   const startWorker = () => (backEnd === 'redis'
     ? work([], { ...settings, DATABASE_URL: database(data).url, MOLECAST_MEDIA: scratch('mount'), MOLECAST_LOG_LEVEL: 'debug' })
     : work(['--data', data], { MOLECAST_LOG_LEVEL: 'debug' }));
-  const submit = async () => (await server.api.post('/v1/jobs', { type: 'transcode', assetId: asset.id, bitrate: '60k', effort: 'fast' })).id;
+  const submit = async () =>
+    (await server.api.post('/v1/jobs', { type: 'transcode', assetId: asset.id, bitrate: '60k', effort: 'fast' })).id;
 
   /** Submits a job, and freezes the workers in the middle of it until `strike` is done. */
   async function strikeMidJob(strike) {
@@ -136,7 +137,8 @@ function farmTests(backEnd) {
   });
 
   test('no stray file or process is left', async () => {
-    const strays = () => ['assets', 'reports', 'work'].flatMap((name) => readdirSync(join(media, name))).filter((name) => name !== asset.id);
+    const strays = () => ['assets', 'reports', 'work'].flatMap((name) => readdirSync(join(media, name)))
+      .filter((name) => name !== asset.id);
     await until('the media folder to be tidy', () => !strays().length, 20_000).catch(() => undefined);
     expect(strays()).toEqual([]);
     expect(filesUnder(media).filter((name) => /partial|draft/.test(name))).toEqual([]);

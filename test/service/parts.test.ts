@@ -52,7 +52,8 @@ test('an index gives back any run of its records, and refuses a later version', 
     const writer = new RecordWriter(scratch(`${++files}`), 2);
     for (const values of records) writer.add(...values);
     writer.commit();
-    expect(await readRecords(scratch(`${files}`), from, count)).toEqual({ total: records.length, values: records.slice(from, from + count).flat() });
+    expect(await readRecords(scratch(`${files}`), from, count))
+      .toEqual({ total: records.length, values: records.slice(from, from + count).flat() });
   }), { seed: 1, numRuns: 30 });
   writeFileSync(scratch('later'), readFileSync(scratch('1')).fill(2, 8, 9));
   await expect(readRecords(scratch('later'), 0, 1)).rejects.toThrow('a later molecast');

@@ -18,6 +18,7 @@ import { Pacer } from '../pacer.js';
 import { ServerThreads } from '../server-threads.js';
 
 type Picture = z.output<typeof PictureQuery>;
+type Playout = z.output<typeof PlayoutQuery>;
 type Span = z.output<typeof OffsetsQuery>;
 
 /** An out point names the frame after the last, which the asset need not have. */
@@ -93,7 +94,7 @@ export class BrowsingRoutes {
   }
 
   @Route('GET :id/playout', 'From one timecode to another, frame-exact and restamped', { query: PlayoutQuery, gives: 'video/mp2t' })
-  async playout(@Id() id: string, @CheckedQuery(PlayoutQuery) query: z.output<typeof PlayoutQuery>, @Res() response: Response): Promise<void> {
+  async playout(@Id() id: string, @CheckedQuery(PlayoutQuery) query: Playout, @Res() response: Response): Promise<void> {
     const { asset, files, video, frame: from } = await this.locate(id, query.from ? { timecode: query.from } : { frame: 0 }, 'video');
     const labels = files.timecode(video);
     const to = query.to ? outPoint(labels, query.to, video) : video.frames;

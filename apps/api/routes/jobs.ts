@@ -28,7 +28,7 @@ export class JobRoutes {
     @Inject(ServerThreads) private readonly threads: ServerThreads,
   ) {}
 
-  @Route('POST jobs', 'Submit a job; once accepted, it is never lost', { body: JobRequest, examples: JOB_EXAMPLES, gives: Job, status: 201 })
+  @Route('POST jobs', 'Submit a job; once accepted, it is kept', { body: JobRequest, examples: JOB_EXAMPLES, gives: Job, status: 201 })
   @ApiHeader({ name: 'idempotency-key', required: false, description: 'The same key and request give the same job.' })
   async submit(@CheckedBody(JobRequest) request: CheckedJobRequest, @Headers('idempotency-key') header?: string): Promise<Job> {
     const { catalog, config, dispatcher } = this.backend;

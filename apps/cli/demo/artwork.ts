@@ -35,7 +35,8 @@ function sky(colours: string[], sun: { x: number; y: number; glow: string }): Sh
   const draw = (width: number): string => `${gradient('sky', ...colours)}
     <radialGradient id="glow"><stop stop-color="${sun.glow}"/><stop offset="1" stop-color="${sun.glow}" stop-opacity="0"/></radialGradient>
     <rect width="${width}" height="${CANVAS.shore}" fill="url(#sky)"/>
-    <circle cx="${sun.x}" cy="${sun.y}" r="260" fill="url(#glow)" opacity="0.8"/><circle cx="${sun.x}" cy="${sun.y}" r="34" fill="#fffbe8"/>`;
+    <circle cx="${sun.x}" cy="${sun.y}" r="260" fill="url(#glow)" opacity="0.8"/>
+    <circle cx="${sun.x}" cy="${sun.y}" r="34" fill="#fffbe8"/>`;
   return { draw, speed: 0 };
 }
 
@@ -76,10 +77,10 @@ function ridge(seed: number, speed: number, top: number, relief: number, colours
 }
 
 function balloon(speed: number, x: number, y: number, scale: number, [light, dark]: string[]): Sheet {
-  const gore = (half: number, colour: string): string =>
-    `<path d="M0-50C${half * 1.3}-50 ${half * 1.3} 5 ${half / 5} 44H${-half / 5}C${-half * 1.3} 5 ${-half * 1.3}-50 0-50" fill="${colour}"/>`;
+  const gore = (bulge: number, colour: string): string =>
+    `<path d="M0-50C${bulge}-50 ${bulge} 5 ${bulge / 6.5} 44H${-bulge / 6.5}C${-bulge} 5 ${-bulge}-50 0-50" fill="${colour}"/>`;
   const draw = (): string => `<g transform="translate(${x} ${y}) scale(${scale})">
-    ${times(4, (n) => gore([44, 35, 22, 8][n], n % 2 ? light : dark))}
+    ${times(4, (n) => gore([57, 45, 29, 10][n], n % 2 ? light : dark))}
     <path d="M-8 44l3 12M8 44l-3 12" stroke="#3b2a1e"/><rect x="-6" y="55" width="12" height="9" rx="2" fill="#6b4423"/></g>`;
   return { draw, speed };
 }

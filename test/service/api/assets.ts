@@ -35,7 +35,7 @@ export function assetTests(site) {
     expect((await site.api.with({ range: 'bytes=99999999-' }).send('GET', at('/content'))).status).toBe(416);
   });
 
-  test.each([['video', 'v', 'mpeg2video'], ['audio-1', 'a', 'mp2']])('%s is stored apart, a unit to a packet', async (track, map, format) => {
+  test.each([['video', 'v', 'mpeg2video'], ['audio-1', 'a', 'mp2']])('%s is kept apart, a unit to a packet', async (track, map, format) => {
     const { offsets, total } = await site.api.get(at(`/tracks/${track}/index`));
     const units = packets(await site.api.get(at(`/tracks/${track}`)), offsets);
     expect(units.length).toBe(total);
@@ -50,9 +50,10 @@ export function assetTests(site) {
   test('each frame of the proxy decodes alone, and looks like its source', async () => {
     const { offsets } = await site.api.get(at('/proxy/index'));
     expect([offsets.length, offsets.at(-1) * 8 / 2 < 4e6]).toEqual([51, true]);
-    writeFileSync(scratch('one.m2v'), (await site.api.with({ range: `bytes=${offsets[31]}-${offsets[32] - 1}` }).send('GET', at('/proxy'))).bytes);
+    writeFileSync(scratch('one.m2v'), await site.api.with({ range: `bytes=${offsets[31]}-${offsets[32] - 1}` }).get(at('/proxy')));
     const shown = ffmpeg('-f', 'mpegvideo', '-i', scratch('one.m2v'), '-f', 'rawvideo', '-');
-    expect(psnr(shown, ffmpeg('-i', site.clip, '-vf', 'select=eq(n\\,31)', '-frames:v', 1, '-vsync', 0, '-f', 'rawvideo', '-'))).toBeGreaterThan(36);
+    const source = ffmpeg('-i', site.clip, '-vf', 'select=eq(n\\,31)', '-frames:v', 1, '-vsync', 0, '-f', 'rawvideo', '-');
+    expect(psnr(shown, source)).toBeGreaterThan(36);
   });
 
   test('the sound of the proxy starts with the first picture', async () => {
@@ -101,7 +102,8 @@ export function assetTests(site) {
   ])('%s has a proxy and frames', async (extension, args, codec) => {
     const asset = await site.api.ingest(made(`feed.${extension}`, ...args));
     expect(asset).toMatchObject({ video: { codec, frames: 6 }, proxy: { frames: 6 } });
-    const luma = (...input) => ffmpeg(...input, '-frames:v', 1, '-vsync', 0, '-f', 'rawvideo', '-pix_fmt', 'yuv444p', '-').subarray(0, 176 * 144);
+    const luma = (...input) =>
+      ffmpeg(...input, '-frames:v', 1, '-vsync', 0, '-f', 'rawvideo', '-pix_fmt', 'yuv444p', '-').subarray(0, 176 * 144);
     const shown = luma('-i', await saved('/frame?timecode=00:00:00:04', 'frame.png', asset));
     expect(psnr(shown, luma('-i', scratch(`feed.${extension}`), '-vf', 'select=eq(n\\,4)'))).toBeGreaterThan(30);
   });
@@ -120,7 +122,8 @@ export function assetTests(site) {
 
   describeWithProgram('ffmpeg', 'through ffmpeg', () => {
     test('other formats get a proxy with sound', async () => {
-      const asset = await site.api.ingest(made('other.mov', ...video.slice(0, 4), ...lavfi('sine'), '-t', 0.2, '-c:v', 'mjpeg', '-c:a', 'pcm_s16le'));
+      const codecs = ['-c:v', 'mjpeg', '-c:a', 'pcm_s16le'];
+      const asset = await site.api.ingest(made('other.mov', ...video.slice(0, 4), ...lavfi('sine'), '-t', 0.2, ...codecs));
       expect(asset).toMatchObject({ video: { codec: 'other', frames: 6 }, proxy: { sound: { sampleRate: 44100 } } });
     });
   });
@@ -138,7 +141,8 @@ export function assetTests(site) {
     const asset = await site.api.ingest(readFileSync(scratch('logo.png')), { name });
     const found = async (query) => (await site.api.get(`/v1/assets?${new URLSearchParams(query)}`)).items.map(({ id }) => id);
     expect([asset.name, await found({ search: '%_"É' }), await found({ search: '%%' })]).toEqual([name, [asset.id], []]);
-    expect((await site.api.send('GET', at('/content?download=1', asset))).headers['content-disposition']).toMatch(/^attachment; filename="100/);
+    const { headers } = await site.api.send('GET', at('/content?download=1', asset));
+    expect(headers['content-disposition']).toMatch(/^attachment; filename="100/);
     expect(await found({ offset: 1, limit: 2 })).toEqual((await found({})).slice(1, 3));
     await site.api.ok('PATCH', at('', asset), { reel: 'Bug 7' });
     expect(await found({ search: 'bug 7', kind: 'image' })).toEqual([asset.id]);

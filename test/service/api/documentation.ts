@@ -20,7 +20,8 @@ export function describeDocumentation(site) {
       const env = environment({ API: site.api.url, no_proxy: '127.0.0.1' });
       await promisify(execFile)('bash', ['-euo', 'pipefail', '-c', script], { cwd: file(), env });
 
-      const frames = (name) => ffmpeg('-xerror', '-i', file(name), '-vsync', 0, '-s', '2x2', '-pix_fmt', 'gray', '-f', 'rawvideo', '-').length / 4;
+      const frames = (name) =>
+        ffmpeg('-xerror', '-i', file(name), '-vsync', 0, '-s', '2x2', '-pix_fmt', 'gray', '-f', 'rawvideo', '-').length / 4;
       expect(['small.ts', 'branded.ts', 'cut.ts', 'a.y4m', 'playout.ts', 'frame.png'].map(frames)).toEqual([50, 50, 50, 50, 25, 1]);
       const video = (path) => ffmpeg('-i', path, '-c:v', 'copy', '-f', 'mpeg2video', '-');
       expect(video(file('small.ts')).length).toBeLessThan(0.6 * video(site.clip).length);

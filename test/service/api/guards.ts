@@ -7,11 +7,14 @@ export function guardTests(site) {
   const statusWith = async (headers, path = '/v1/assets') => (await site.api.with(headers).send('GET', path)).status;
 
   test('Host and Origin must be this server', async () => {
-    const allowed = [{ host: 'localhost:1' }, { host: 'Studio.example:8420' }, { origin: site.api.url }, { origin: 'https://studio.example' }];
+    const allowed = [{ host: 'localhost:1' }, { host: 'Studio.example:8420' }, { origin: site.api.url },
+      { origin: 'https://studio.example' }];
     const refused = [{ host: 'other.example' }, { host: '127.0.0.1.other.example' }, { origin: 'http://other.example' }, { origin: 'null' },
       { origin: 'http://127.0.0.1:1' }, { 'sec-fetch-site': 'cross-site', 'sec-fetch-mode': 'no-cors' }];
     for (const headers of allowed) expect([headers, await statusWith(headers)]).toEqual([headers, 200]);
-    for (const headers of refused) expect([headers, await statusWith(headers), await statusWith(headers, '/')]).toEqual([headers, 403, 403]);
+    for (const headers of refused) {
+      expect([headers, await statusWith(headers), await statusWith(headers, '/')]).toEqual([headers, 403, 403]);
+    }
   });
 
   test('no path or link leads out of the import roots', async () => {
@@ -53,7 +56,8 @@ export function guardTests(site) {
     await fc.assert(fc.asyncProperty(path, field, text, fc.oneof(job, fc.jsonValue()), async (part, name, value, body) => {
       expect((await site.api.send('GET', `/v1/${part}?${name}=${encodeURIComponent(value)}`)).status).toBeLessThan(500);
       const { status, headers, json } = await site.api.send('POST', '/v1/jobs', JSON.stringify(body));
-      expect([status >= 400 && status < 500, json.status, headers['content-type']]).toEqual([true, status, expect.stringMatching('problem')]);
+      expect([status >= 400 && status < 500, json.status, headers['content-type']])
+        .toEqual([true, status, expect.stringMatching('problem')]);
     }), { seed: 7, numRuns: 80 });
     for (const bad of ['/v1/assets/%E0%A4%A', '/v1/nothing', '/%E0%A4%A', '/kernel/%00']) {
       expect((await site.api.send('GET', bad)).json).toMatchObject({ type: 'about:blank', status: expect.any(Number) });

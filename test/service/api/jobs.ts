@@ -17,7 +17,8 @@ export function jobTests(site) {
 
   test('a job streams its progress, and its output is an asset with a lineage', async () => {
     const { id } = await site.api.post('/v1/jobs', transcode({ reel: 'SMALL' }));
-    const events = [...(await site.api.get(`/v1/jobs/${id}/events`)).toString().matchAll(/^data: (.*)$/gm)].map(([, data]) => JSON.parse(data));
+    const stream = (await site.api.get(`/v1/jobs/${id}/events`)).toString();
+    const events = [...stream.matchAll(/^data: (.*)$/gm)].map(([, data]) => JSON.parse(data));
     const shares = events.map(({ progress }) => progress);
     expect([shares[0] < 1, shares]).toEqual([true, shares.toSorted((a, b) => a - b)]);
     const job = Job.parse(events.at(-1));

@@ -90,7 +90,8 @@ export function operationTests(site) {
       expect((await admin.get(`/v1/jobs/${done.id}/report`)).pictures).toHaveLength(4);
       const [source] = done.inputAssetIds;
       const at = (part) => admin.get(`/v1/assets/${source}${part}`);
-      expect(Asset.parse(await at(''))).toMatchObject({ reel: 'A', video: { frames: 4 }, tracks: [{ name: 'video' }, { name: 'audio-1' }] });
+      expect(Asset.parse(await at('')))
+        .toMatchObject({ reel: 'A', video: { frames: 4 }, tracks: [{ name: 'video' }, { name: 'audio-1' }] });
       expect(await at('/index?timecode=10:00:00:01')).toMatchObject({ frame: 1, type: 'B' });
       expect((await at('/frame?frame=1')).readUInt32BE(16)).toBe(32);
       for (const part of ['/proxy', '/proxy/sound', '/tracks/video', '/tracks/audio-1']) {
@@ -117,7 +118,8 @@ export function operationTests(site) {
 
     test('a worker refuses another media folder, and a later release\'s database', async () => {
       await server.stop();
-      expect((await command({ ...settings, MOLECAST_MEDIA: scratch('data/media') }, 'worker')).said).toMatch('is the media folder of another');
+      expect((await command({ ...settings, MOLECAST_MEDIA: scratch('data/media') }, 'worker')).said)
+        .toMatch('is the media folder of another');
       await sql(settings.DATABASE_URL, "INSERT INTO migrations (timestamp, name) VALUES (9999999999999, 'Future9999999999999')");
       expect((await command(settings, 'worker')).said).toMatch('belongs to a later molecast');
     });

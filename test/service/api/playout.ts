@@ -27,7 +27,8 @@ export function playoutTests(site) {
     writeFileSync(path, stream);
     const source = frames(site.clip).slice(7, 44);
     const likeness = frames(path).map((frame, n) => psnr(frame, source[n]));
-    expect([likeness.length, Math.min(...likeness) > 34, likeness.filter((value) => value === Infinity).length >= 12]).toEqual([37, true, true]);
+    expect([likeness.length, Math.min(...likeness) > 34, likeness.filter((value) => value === Infinity).length >= 12])
+      .toEqual([37, true, true]);
     const start = 18.5 * 3600 * 90_000;
     expect(stamps(stream, 0xe0)).toEqual(source.map((_, n) => start + n * 3600));
     expect(Math.abs(stamps(stream, 0xc0)[0] - start)).toBeLessThanOrEqual(2160);
