@@ -59,9 +59,11 @@ async function run(path: string, options: IndexOptions): Promise<void> {
 }
 
 export function define(command: Command): void {
-  withCommonOptions(command.description('look frames up by timecode, and write index files').argument('<input>', 'an MPEG file, or its index file'))
+  command.description('look frames up by timecode, and write index files').argument('<input>', 'an MPEG file, or its index file');
+  withCommonOptions(command)
     .option('--at <timecode>', 'look up the frame with this timecode')
-    .addOption(new Option('--frame <n>', 'look up a frame by number, from 0').argParser(integerOption('--frame', 0, 2 ** 31 - 1)).conflicts('at'))
+    .addOption(new Option('--frame <n>', 'look up a frame by number, from 0').argParser(integerOption('--frame', 0, 2 ** 31 - 1))
+      .conflicts('at'))
     .addOption(new Option('--list', 'print every frame, one to a line').conflicts(['at', 'frame']))
     .option('-o, --output <file>', 'write the index file')
     .option('--start-timecode <timecode>', 'the first frame\'s timecode, in place of the stream\'s own')

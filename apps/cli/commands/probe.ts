@@ -5,12 +5,16 @@ import { formatFrameRate } from '#timecode';
 import { type CommonOptions, withCommonOptions } from '../options.js';
 
 const CONTAINERS: Record<ProbeReport['container'], string> = {
-  es: 'video elementary stream', mp2: 'Layer II sound', ts: 'transport stream', ps: 'program stream', pes: 'PES file', mxf: 'MXF', mov: 'MOV or MP4',
+  es: 'video elementary stream', mp2: 'Layer II sound', ts: 'transport stream', ps: 'program stream', pes: 'PES file', mxf: 'MXF',
+  mov: 'MOV or MP4',
   y4m: 'Y4M', wav: 'WAV', h261: 'H.261 stream', h264: 'H.264 stream', still: 'still picture', other: 'read by ffmpeg',
 };
-const CODECS: Record<ProbedVideo['codec'], string> = { mpeg1: 'MPEG-1', mpeg2: 'MPEG-2', h261: 'H.261', h264: 'H.264', baseband: '', other: '' };
+const CODECS: Record<ProbedVideo['codec'], string> = {
+  mpeg1: 'MPEG-1', mpeg2: 'MPEG-2', h261: 'H.261', h264: 'H.264', baseband: '', other: '',
+};
 const TRACKS: Record<ProbedTrack['kind'], string> = {
-  layer2: 'Layer II', ac3: 'AC-3', pcm: 'PCM', audio: 'other sound', subtitles: 'DVB subtitles', teletext: 'teletext', scte35: 'SCTE-35 cues',
+  layer2: 'Layer II', ac3: 'AC-3', pcm: 'PCM', audio: 'other sound', subtitles: 'DVB subtitles', teletext: 'teletext',
+  scte35: 'SCTE-35 cues',
   sections: 'data in sections', private: 'private data',
 };
 const FIELD_ORDERS = { progressive: 'progressive', tff: 'top field first', bff: 'bottom field first' };
@@ -25,18 +29,21 @@ const line = (label: string, ...parts: Part[]): string => `${label.padEnd(11)}${
 
 function describeCoding(coding: ProbedCoding): string[] {
   const { types, timecode: { runs, source } } = coding;
-  const stated = formatBitRate(coding.bitRate);
-  const rate = coding.constantRate ? `${stated} constant` : `${formatBitRate(coding.averageBitRate)} on average under ${stated}`;
+  const stated = coding.bitRate && formatBitRate(coding.bitRate);
+  const average = `${formatBitRate(coding.averageBitRate)} on average${stated ? ` under ${stated}` : ', no rate stated'}`;
+  const rate = coding.constantRate && stated ? `${stated} constant` : average;
   const spans = runs.slice(0, MOST_RUNS).map(({ first, last }) => `${first} to ${last}`);
   return [
     line('', coding.profile, rate, `buffer of ${coding.vbvBufferBits} bits`),
-    line('', `${types.I} I, ${types.P} P and ${types.B} B frames`, `GOPs of up to ${coding.longestGop}`, coding.fieldPictures && 'field pictures',
-      coding.pulldown && 'pulldown'),
+    line('', `${types.I} I, ${types.P} P and ${types.B} B frames`, `GOPs of up to ${coding.longestGop}`,
+      coding.fieldPictures && 'field pictures', coding.pulldown && 'pulldown'),
     line('timecode', ...spans, runs.length > MOST_RUNS && `${runs.length - MOST_RUNS} more runs`, TIMECODE_SOURCES[source]),
   ];
 }
 
-function describeVideo({ codec, width, height, chroma, bitDepth, frameRate, fieldOrder, sampleAspect, frames, coding }: ProbedVideo): string[] {
+function describeVideo(
+  { codec, width, height, chroma, bitDepth, frameRate, fieldOrder, sampleAspect, frames, coding }: ProbedVideo,
+): string[] {
   const shape = `${width}x${height} ${[...chroma].join(':')} at ${formatFrameRate(frameRate)}`;
   const pixels = sampleAspect.numerator > 0 && `pixels ${sampleAspect.numerator}:${sampleAspect.denominator}`;
   const parts = [CODECS[codec], shape, bitDepth > 8 && `${bitDepth}-bit`, FIELD_ORDERS[fieldOrder], pixels, frames && `${frames} frames`];
@@ -44,7 +51,9 @@ function describeVideo({ codec, width, height, chroma, bitDepth, frameRate, fiel
 }
 
 function describeTrack({ kind, pid, language, sampleRate, channels, bitRate }: ProbedTrack): string {
-  const sound = [sampleRate && `${sampleRate} Hz`, channels === 1 ? 'mono' : channels && `${channels} channels`, bitRate && formatBitRate(bitRate)];
+  const sound = [
+    sampleRate && `${sampleRate} Hz`, channels === 1 ? 'mono' : channels && `${channels} channels`, bitRate && formatBitRate(bitRate),
+  ];
   // A language code is whatever three bytes the stream holds.
   return line('track', TRACKS[kind], ...sound, language?.replace(/[^ -~]/g, '?'), pid && `PID ${pid}`);
 }

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
-import { type BufferSummary, type Comparison, type Fault, type TransportSummary, verify, type VerifyOptions, type VerifyReport } from '#chain';
+import {
+  type BufferSummary, type Comparison, type Fault, type TransportSummary, verify, type VerifyOptions, type VerifyReport,
+} from '#chain';
 import { formatBitRate } from '#support';
 import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';
 
@@ -27,7 +29,8 @@ function describeTransport(summary: TransportSummary): string {
   const { packets, nullPackets, muxRate, constantRate, longestPcrIntervalMilliseconds, worstPcrErrorNanoseconds } = summary;
   const parts = [
     `${packets} packets (${nullPackets} null)`,
-    muxRate && `${formatBitRate(muxRate)} ${constantRate ? 'constant' : 'on average'}, PCRs up to ${longestPcrIntervalMilliseconds} ms apart`,
+    muxRate &&
+      `${formatBitRate(muxRate)} ${constantRate ? 'constant' : 'on average'}, PCRs up to ${longestPcrIntervalMilliseconds} ms apart`,
     constantRate && `within ${worstPcrErrorNanoseconds} ns`,
   ];
   return `transport  ${parts.filter(Boolean).join(', ')}`;
@@ -35,12 +38,16 @@ function describeTransport(summary: TransportSummary): string {
 
 function describeComparison({ identical, psnr, pictures }: Comparison, listsAll: boolean): string[] {
   const worst = pictures.reduce((low, picture) => ((picture.psnr ?? Infinity) < (low.psnr ?? Infinity) ? picture : low));
-  const rows = listsAll ? pictures.map((each) => `frame ${each.frame}\t${each.type}\t${percent(each.identical)}\t${decibels(each.psnr)}`) : [];
+  const rows = listsAll
+    ? pictures.map((each) => `frame ${each.frame}\t${each.type}\t${percent(each.identical)}\t${decibels(each.psnr)}`)
+    : [];
   const lowest = psnr === null ? '' : `, lowest ${decibels(worst.psnr)} at frame ${worst.frame}`;
   return [...rows, `compared   ${pictures.length} frames: ${percent(identical)} of macroblocks identical, luma ${decibels(psnr)}${lowest}`];
 }
 
-function describe(path: string, { ok, frames, faults, buffer, transport, comparison }: VerifyReport, { pictures = false }: Options): string[] {
+function describe(
+  path: string, { ok, frames, faults, buffer, transport, comparison }: VerifyReport, { pictures = false }: Options,
+): string[] {
   const count = faults.reduce((sum, fault) => sum + fault.count, 0);
   return [
     ...(comparison ? describeComparison(comparison, pictures) : []),

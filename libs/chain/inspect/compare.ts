@@ -17,7 +17,8 @@ const MAP_NAME_DIGITS = 6;
 /** The squared error of a macroblock whose samples are about 16 out; a map's red is full there. */
 const FULL_RED_ERROR = 2 ** 16;
 
-const psnrOf = (error: number, samples: number): number | null => (error ? +(10 * Math.log10((PEAK * PEAK * samples) / error)).toFixed(2) : null);
+const psnrOf = (error: number, samples: number): number | null =>
+  (error ? +(10 * Math.log10((PEAK * PEAK * samples) / error)).toFixed(2) : null);
 
 /** The picture in dim grey, with each macroblock that differs in red: the brighter, the more it does. */
 async function mapOf(luma: Uint8Array, { width, height }: FrameFormat, errors: Int32Array, columns: number): Promise<Uint8Array> {
@@ -80,7 +81,9 @@ Promise<Comparison> {
 }
 
 /** Compares frame by frame, from the first of each. */
-export async function compare(path: string, against: string, options: OpenOptions & CompareOptions, warnings: string[]): Promise<Comparison> {
+export async function compare(
+  path: string, against: string, options: OpenOptions & CompareOptions, warnings: string[],
+): Promise<Comparison> {
   const file = await openFrames(path, options);
   const video = file.media?.video;
   if (!video) throw new InputError(`${file.name}: is not MPEG video`);

@@ -9,7 +9,9 @@ export async function openIndex(path: string, options: OpenOptions = {}): Promis
   const { name = path, startTimecode, program } = options;
   const index = openIndexFile(path, name);
   if (startTimecode !== undefined) throw new UsageError(`${name}: an index file's timecode was fixed when it was made`);
-  if (program !== undefined && program !== index.summary.programme) throw new UsageError(`${name}: is not an index of programme ${program}`);
+  if (program !== undefined && program !== index.summary.programme) {
+    throw new UsageError(`${name}: is not an index of programme ${program}`);
+  }
   return index;
 }
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import {
   type AudioFormat, type FileKind, ForeignMediaError, isContainerKind, type Media, openBaseband, openMedia, type OpenOptions, openWav,
-  type ProgrammeListing, type SideKind, sniff, TICKS_PER_SECOND, type TimecodeTrack, type VideoTrack,
+  type ProgrammeListing, type SideKind, sniff, statesRate, TICKS_PER_SECOND, type TimecodeTrack, type VideoTrack,
 } from '#container';
 import { type FrameFormat, InputError } from '#support';
 
@@ -17,8 +17,8 @@ export interface ProbedTimecode {
 export interface ProbedCoding {
   /** Such as `Main Profile at Main Level`; absent for MPEG-1. */
   profile?: string;
-  /** Bits a second: the header's, which is only a ceiling unless `constantRate` is set, and the measured mean. */
-  bitRate: number;
+  /** Bits a second: the header's, if it states one, which is only a ceiling unless `constantRate` is set; and the measured mean. */
+  bitRate?: number;
   averageBitRate: number;
   constantRate: boolean;
   vbvBufferBits: number;
@@ -73,7 +73,8 @@ export function profileName(code: number): string {
 }
 
 function codingOf(video: VideoTrack): ProbedCoding {
-  const { format: { mpeg, profileAndLevel, bitRate, vbvBufferBits }, frames, averageBitRate, constantRate, pid } = video;
+  const { format: { mpeg, profileAndLevel, vbvBufferBits }, frames, averageBitRate, constantRate, pid } = video;
+  const bitRate = statesRate(video.format) ? video.format.bitRate : undefined;
   const types = { I: 0, P: 0, B: 0 };
   let [gop, longestGop] = [0, 0];
   for (const { type } of frames) {
@@ -92,7 +93,9 @@ function codingOf(video: VideoTrack): ProbedCoding {
 
 function videoOf(video: VideoTrack): ProbedVideo {
   const { format: { mpeg, width, height, chroma, frameRate, sampleAspect }, fieldOrder, length } = video;
-  return { codec: `mpeg${mpeg}`, width, height, chroma, bitDepth: 8, frameRate, fieldOrder, sampleAspect, frames: length, coding: codingOf(video) };
+  return {
+    codec: `mpeg${mpeg}`, width, height, chroma, bitDepth: 8, frameRate, fieldOrder, sampleAspect, frames: length, coding: codingOf(video),
+  };
 }
 
 function soundTicks({ sideTracks }: Media): number {
@@ -120,7 +123,9 @@ function wavContents(path: string, name: string): Contents {
 
 async function foreignContents(path: string, kind: FileKind, options: OpenOptions): Promise<Contents> {
   // Y4M is opened as it is, as frames would be narrowed to 8 bits.
-  const source = kind === 'y4m' ? await openBaseband(path, options) : await (await import('../feeds/open-frames.js')).openFrames(path, options);
+  const source = kind === 'y4m'
+    ? await openBaseband(path, options)
+    : await (await import('../feeds/open-frames.js')).openFrames(path, options);
   source.close();
   const { format, frameCount: frames } = source;
   const durationSeconds = frames && (frames * format.frameRate.denominator) / format.frameRate.numerator;

@@ -17,7 +17,9 @@ const USUAL_PCR_INTERVAL_MILLISECONDS = 40;
 /** Checks MPEG video's syntax and buffer, and a transport stream's timing. Throws only for a file that cannot be read as MPEG video. */
 export async function verify(path: string, options: VerifyOptions = {}): Promise<VerifyReport> {
   const { against } = options;
-  if (options.maps !== undefined && against === undefined) throw new UsageError('maps show differences, so they need a source to compare against');
+  if (options.maps !== undefined && against === undefined) {
+    throw new UsageError('maps show differences, so they need a source to compare against');
+  }
   const media = await openVideo(path, options);
   const { name, video, warnings } = media;
   const comparison = against === undefined ? undefined : await (await import('./compare.js')).compare(path, against, options, warnings);
@@ -27,7 +29,9 @@ export async function verify(path: string, options: VerifyOptions = {}): Promise
   if (!buffer) warnings.push(`${name}: the video states no rate, so its buffer cannot be checked`);
   const transport = media.kind === 'ts' ? checkTransport(media, log) : undefined;
   const interval = transport?.longestPcrIntervalMilliseconds ?? 0;
-  if (interval > USUAL_PCR_INTERVAL_MILLISECONDS) warnings.push(`${name}: PCRs are up to ${interval} ms apart; DVB equipment may expect 40 ms`);
+  if (interval > USUAL_PCR_INTERVAL_MILLISECONDS) {
+    warnings.push(`${name}: PCRs are up to ${interval} ms apart; DVB equipment may expect 40 ms`);
+  }
   const { faults } = log;
   return { ok: faults.length === 0, frames: video.length, faults, warnings, buffer, transport, comparison };
 }

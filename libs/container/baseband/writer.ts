@@ -11,7 +11,9 @@ export class BasebandWriter {
 
   constructor(path: string, readonly format: FrameFormat, options: OutputOptions = {}) {
     if (isV210Path(path)) {
-      if (format.chroma !== '422' || format.bitDepth !== 10) throw new UsageError(`${path}: v210 holds only 10-bit 4:2:2; use .y4m for this`);
+      if (format.chroma !== '422' || format.bitDepth !== 10) {
+        throw new UsageError(`${path}: v210 holds only 10-bit 4:2:2; use .y4m for this`);
+      }
       this.codec = new V210Codec(format);
     }
     this.file = new OutputFile(path, options);

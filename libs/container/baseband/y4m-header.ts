@@ -51,7 +51,9 @@ export function y4mHeader({ width, height, chroma, bitDepth, frameRate, fieldOrd
 
 /** Refuses a line that is not a frame's header. */
 export function checkFrameLine(line: string, frame: number, name: string): void {
-  if (!/^FRAME[ \n]/.test(line)) throw new InputError(`${name}: frame ${frame} does not start with FRAME; the Y4M header's size or format is wrong`);
+  if (!/^FRAME[ \n]/.test(line)) {
+    throw new InputError(`${name}: frame ${frame} does not start with FRAME; the Y4M header's size or format is wrong`);
+  }
 }
 
 export function endsInsideFrame(name: string, frame: number): InputError {

@@ -75,7 +75,9 @@ export class Y4mReader implements BasebandSource {
   private readFrameLine(): boolean {
     const line = this.readLine(FRAME_MARKER.trim());
     if (!line) return false;
-    if (!line.endsWith('\n') && FRAME_MARKER.startsWith(line.slice(0, FRAME_MARKER.length - 1))) throw endsInsideFrame(this.name, this.frame);
+    if (!line.endsWith('\n') && FRAME_MARKER.startsWith(line.slice(0, FRAME_MARKER.length - 1))) {
+      throw endsInsideFrame(this.name, this.frame);
+    }
     checkFrameLine(line, this.frame, this.name);
     return true;
   }

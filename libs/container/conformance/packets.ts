@@ -99,7 +99,9 @@ export class PacketCheck {
       clock.noteLoss();
     }
     const flags = adaptationFlags(bytes, at);
-    if (pid === pcrPid && flags & HAS_PCR && adaptationBytes >= PCR_ADAPTATION_BYTES) clock.read(bytes, at + 6, offset, (flags & DISCONTINUITY) !== 0);
+    if (pid === pcrPid && flags & HAS_PCR && adaptationBytes >= PCR_ADAPTATION_BYTES) {
+      clock.read(bytes, at + 6, offset, (flags & DISCONTINUITY) !== 0);
+    }
     if (this.tablePids.get(pid)?.push(bytes.subarray(at, at + PACKET_BYTES)).some((section) => section[1] & 0x80 && sectionCrc(section))) {
       log.add('tables', 'a table has a wrong CRC', { offset, pid });
     }

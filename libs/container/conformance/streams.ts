@@ -199,12 +199,16 @@ export class VideoModel extends PesModel {
     if (!last) return;
     const judge = (name: string, errorTicks: number): void => {
       const error = clockDifference(errorTicks);
-      if (Math.abs(error) > STAMP_TOLERANCE_TICKS) this.log.add('timestamps', `a ${name} is out of step with the pictures`, place, milliseconds(error));
+      if (Math.abs(error) > STAMP_TOLERANCE_TICKS) {
+        this.log.add('timestamps', `a ${name} is out of step with the pictures`, place, milliseconds(error));
+      }
     };
     if (frame !== this.lastAnchor && last.frame !== this.lastAnchor) judge('PTS', stamped.ptsShift - last.ptsShift);
     // The first frame is decoded early if B frames after it were dropped.
     if (last.frame.coded > 0) judge('DTS', stamped.dtsShift - last.dtsShift);
     const intervalTicks = frame.dts - last.frame.dts;
-    if (intervalTicks > MAX_STAMP_INTERVAL_TICKS) this.log.add('timestamps', 'stamps are more than 700 ms apart', place, milliseconds(intervalTicks));
+    if (intervalTicks > MAX_STAMP_INTERVAL_TICKS) {
+      this.log.add('timestamps', 'stamps are more than 700 ms apart', place, milliseconds(intervalTicks));
+    }
   }
 }

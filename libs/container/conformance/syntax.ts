@@ -54,13 +54,15 @@ function checkJoints({ displayed, frames, sequences }: VideoTrack, log: FaultLog
   for (let n = 1; n < displayed.length - 1; n++) {
     const [before, frame] = [displayed[n - 1], displayed[n]];
     // 6.3.10: fields of the two parities are shown by turns.
-    if (isWhole(before) && isWhole(frame) && !endsAfter.has(n - 1) && frame.topFieldFirst !== (before.topFieldFirst !== before.repeatFirstField)) {
+    if (isWhole(before) && isWhole(frame) && !endsAfter.has(n - 1) &&
+      frame.topFieldFirst !== (before.topFieldFirst !== before.repeatFirstField)) {
       log.add('syntax', 'two fields of one parity are shown in a row', placeOf(frame));
     }
   }
   for (const frame of frames.slice(1)) {
     if (frame.type !== 'I' && frame.hasGopHeader) log.add('syntax', 'a GOP does not start with an I picture', placeOf(frame));
-    if (frame.hasGopHeader && !frame.closedGop && frames[frame.coded + 1]?.type === 'B' && (frame.brokenLink || endsAfter.has(frame.coded - 1))) {
+    if (frame.hasGopHeader && !frame.closedGop && frames[frame.coded + 1]?.type === 'B' &&
+      (frame.brokenLink || endsAfter.has(frame.coded - 1))) {
       log.add('syntax', 'an open GOP\'s first B pictures have lost their reference', placeOf(frames[frame.coded + 1]));
     }
   }
@@ -70,7 +72,9 @@ function checkLevel({ sequences }: VideoTrack, log: FaultLog): void {
   for (const { format } of sequences.filter((sequence) => sequence.format.mpeg === 2)) {
     const { bitRate, vbvBufferBits, width, height } = levelLimits(format);
     const exceeds = (what: string, detail: string): void => log.add('syntax', `the ${what} is more than the level allows`, {}, detail);
-    if (format.width > width || format.height > height) exceeds('picture size', `${format.width}x${format.height} against ${width}x${height}`);
+    if (format.width > width || format.height > height) {
+      exceeds('picture size', `${format.width}x${format.height} against ${width}x${height}`);
+    }
     if (!statesRate(format)) continue;
     if (format.bitRate > bitRate) exceeds('rate', `${formatBitRate(format.bitRate)} against ${formatBitRate(bitRate)}`);
     if (format.vbvBufferBits > vbvBufferBits) exceeds('buffer size', `${format.vbvBufferBits} bits against ${vbvBufferBits}`);

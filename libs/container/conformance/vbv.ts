@@ -33,7 +33,9 @@ function removalsOf(frames: readonly FrameEntry[], format: VideoFormat): Removal
   return frames.flatMap((frame) => {
     const { sizeBytes, secondFieldOffset, dts } = frame;
     const first = { frame, isFirst: true, bits: 8 * (secondFieldOffset || sizeBytes), ticks: dts };
-    return secondFieldOffset ? [first, { frame, isFirst: false, bits: 8 * sizeBytes - first.bits, ticks: dts + fieldTicks(format) }] : first;
+    return secondFieldOffset
+      ? [first, { frame, isFirst: false, bits: 8 * sizeBytes - first.bits, ticks: dts + fieldTicks(format) }]
+      : first;
   });
 }
 
@@ -124,7 +126,9 @@ export function checkVbv(video: VideoTrack, log: FaultLog): BufferSummary | unde
       summary.highestBits = Math.max(summary.highestBits, n === 0 ? Math.round(levels[0]) : beforeBits);
       // C.7: with low_delay, a big picture may be late.
       if (afterBits < -slackBits && !format.lowDelay) log.add('vbv', 'the buffer underflows', placeOf(frame), `by ${-afterBits} bits`);
-      if (beforeBits > vbvBufferBits + slackBits) log.add('vbv', 'the buffer overflows', placeOf(frame), `by ${beforeBits - vbvBufferBits} bits`);
+      if (beforeBits > vbvBufferBits + slackBits) {
+        log.add('vbv', 'the buffer overflows', placeOf(frame), `by ${beforeBits - vbvBufferBits} bits`);
+      }
     }
   }
   return summary;

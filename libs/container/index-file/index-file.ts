@@ -16,7 +16,8 @@ const RECORDS_AT_ONCE = 4096;
 
 /** A record's little-endian, signed numbers, with their sizes. A byte of flags and a check byte follow them. */
 const NUMBERS = [
-  ['offset', 6], ['packetOffset', 6], ['pts', 6], ['dts', 6], ['sizeBytes', 4], ['bufferBits', 5], ['coded', 4], ['decodeFrom', 4], ['fields', 1],
+  ['offset', 6], ['packetOffset', 6], ['pts', 6], ['dts', 6], ['sizeBytes', 4], ['bufferBits', 5], ['coded', 4], ['decodeFrom', 4],
+  ['fields', 1],
 ] as const;
 const FLAGS_AT = 42;
 const CHECK_AT = 43;
@@ -80,7 +81,9 @@ function readSummary(head: Buffer): IndexSummary | undefined {
   try {
     const summary = JSON.parse(head.toString('utf8', HEADER_BYTES, head.length - CRC_BYTES)) as IndexSummary;
     const { frameRate, frames, timecode: { runs } } = summary;
-    return frameRate.numerator > 0 && frameRate.denominator > 0 && runs.length > 0 && runs.every((run) => run.length <= frames) ? summary : undefined;
+    return frameRate.numerator > 0 && frameRate.denominator > 0 && runs.length > 0 && runs.every((run) => run.length <= frames)
+      ? summary
+      : undefined;
   } catch {
     return undefined;
   }
@@ -94,7 +97,9 @@ export function openIndexFile(path: string, name = path): FrameIndex {
   if (header.toString('latin1', 0, MAGIC.length) !== MAGIC) throw new InputError(`${name}: is not a Molecast index`);
   if (header.length < HEADER_BYTES) throw damaged('is cut short');
   const version = header.readUInt32LE(VERSION_AT);
-  if (version > VERSION) throw new InputError(`${name}: the index is of version ${version}, and this Molecast reads up to ${VERSION}; upgrade it`);
+  if (version > VERSION) {
+    throw new InputError(`${name}: the index is of version ${version}, and this Molecast reads up to ${VERSION}; upgrade it`);
+  }
   const summaryBytes = header.readUInt32LE(SUMMARY_SIZE_AT);
   const recordsAt = HEADER_BYTES + summaryBytes + CRC_BYTES;
   if (recordsAt > sizeBytes) throw damaged('is cut short');

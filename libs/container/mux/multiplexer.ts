@@ -87,7 +87,8 @@ export class Multiplexer {
   private add(frame: StampedFrame): void {
     if (this.kind === 'pes') {
       const start = this.options.startTicks ?? PES_FILE_START_TICKS;
-      this.sink(pesHeader({ streamId: FIRST_VIDEO_STREAM, pts: start + frame.pts, dts: start + frame.dts, aligned: true }, frame.data.length));
+      const fields = { streamId: FIRST_VIDEO_STREAM, pts: start + frame.pts, dts: start + frame.dts, aligned: true };
+      this.sink(pesHeader(fields, frame.data.length));
       this.sink(frame.data);
     } else if (this.kind !== 'es') {
       (this.scheduler ??= this.newScheduler(frame)).add(frame);

@@ -62,5 +62,7 @@ export function checkMuxRate(name: string, muxRate: number, programme?: PlannedP
     throw new UsageError(`${name}: the mux rate must be from ${formatBitRate(LEAST_MUX_RATE)} to ${formatBitRate(MOST_MUX_RATE)}`);
   }
   const least = programme ? leastMuxRate(programme) : 0;
-  if (muxRate < least) throw new UsageError(`${name}: a mux rate of ${formatBitRate(muxRate)} is too low; this programme needs ${formatBitRate(least)}`);
+  if (muxRate < least) {
+    throw new UsageError(`${name}: a mux rate of ${formatBitRate(muxRate)} is too low; this programme needs ${formatBitRate(least)}`);
+  }
 }

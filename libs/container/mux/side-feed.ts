@@ -8,7 +8,9 @@ import { type Lane, type MuxUnit, newLane, type OutputTrack } from './packetiser
 
 const MILLISECOND = TICKS_PER_SECOND / 1000;
 /** The transport buffers' leak rates: H.222.0 2.4.2.3, EN 300 743 and EN 300 472. */
-const PEAK_RATES: Partial<Record<SideDescription['kind'], number>> = { layer2: 2e6, ac3: 2e6, subtitles: 192e3, teletext: 6.75e6, scte35: 1e6 };
+const PEAK_RATES: Partial<Record<SideDescription['kind'], number>> = {
+  layer2: 2e6, ac3: 2e6, subtitles: 192e3, teletext: 6.75e6, scte35: 1e6,
+};
 /** Sound frames share a PES packet, within these bounds, to save its header and the last transport packet's padding. */
 const MAX_GROUP_TICKS = 125 * MILLISECOND;
 const MAX_GROUP_BYTES = 3000;
@@ -20,8 +22,7 @@ const MAX_PACK_LEAD_TICKS = 900 * MILLISECOND;
 const MEAN_EXCESS_BYTES = 92;
 /** EN 300 472 4.2 fixes the header's size, and has a packet arrive in the 40 ms before its PTS. */
 const TELETEXT_HEADER_BYTES = 45;
-const TELETEXT_LEAD_TICKS = 21 * MILLISECOND;
-const SUBTITLE_LEAD_TICKS = 300 * MILLISECOND;
+const LEAD_TICKS: Partial<Record<SideDescription['kind'], number>> = { teletext: 21 * MILLISECOND, subtitles: 300 * MILLISECOND };
 const OTHER_LEAD_TICKS = 25 * MILLISECOND;
 const OTHER_MAX_WINDOW_TICKS = 40 * MILLISECOND;
 /** The share of a leak rate that is left after packet headers and rounding to whole packets. */
@@ -126,7 +127,7 @@ export class SideFeed {
     if (!first) return undefined;
     const { kind } = this.description;
     if ((kind === 'layer2' || kind === 'ac3') && first.durationTicks > 0) return this.soundParcel(first);
-    const lead = first.unstamped ? 0 : kind === 'teletext' ? TELETEXT_LEAD_TICKS : kind === 'subtitles' ? SUBTITLE_LEAD_TICKS : OTHER_LEAD_TICKS;
+    const lead = first.unstamped ? 0 : (LEAD_TICKS[kind] ?? OTHER_LEAD_TICKS);
     const sendingTicks = (8 * first.data.length * TICKS_PER_SECOND) / (USABLE_SHARE * (PEAK_RATES[kind] ?? 2e6));
     const longest = kind === 'subtitles' ? MAX_GAP_TICKS : OTHER_MAX_WINDOW_TICKS;
     const window = first.unstamped || kind === 'teletext' ? 0 : Math.min(sendingTicks, longest);
@@ -138,7 +139,8 @@ export class SideFeed {
     const units = [first];
     let [endTicks, sizeBytes] = [first.timeTicks + first.durationTicks, first.data.length];
     while (this.isTransport && this.peeked && Math.abs(this.peeked.timeTicks - endTicks) < ROUNDING_TICKS) {
-      if (sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES || endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS) break;
+      if (sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES ||
+        endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS) break;
       endTicks += this.peeked.durationTicks;
       sizeBytes += this.peeked.data.length;
       units.push(this.peeked);

@@ -36,6 +36,8 @@ export function layer2Track(frames: Iterable<Uint8Array>, { startTicks = 0, lang
 export function passThrough({ sideTracks, programme, video }: Media): { sideTracks: OutputTrack[]; programme: OutputProgramme } {
   return {
     sideTracks: sideTracks.map((track) => ({ description: track, units: track.units(EARLIEST_TICKS) })),
-    programme: { number: programme?.number, descriptors: programme?.descriptors, videoPid: video?.pid, videoDescriptors: video?.descriptors },
+    programme: {
+      number: programme?.number, descriptors: programme?.descriptors, videoPid: video?.pid, videoDescriptors: video?.descriptors,
+    },
   };
 }

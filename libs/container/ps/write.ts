@@ -106,7 +106,8 @@ export class ProgramStreamPacketiser implements Packetiser {
 
   private buildSystemHeader(): Uint8Array {
     const streams = [ALL_VIDEO_STREAMS, ALL_SOUND_STREAMS, PRIVATE_STREAM_1, PRIVATE_STREAM_2];
-    const writer = new FieldWriter().startCode(SYSTEM_HEADER).write(6 + 3 * streams.length, 16).write(1, 1).write(this.muxRate, 22).write(1, 1);
+    const writer = new FieldWriter().startCode(SYSTEM_HEADER).write(6 + 3 * streams.length, 16).write(1, 1).write(this.muxRate, 22)
+      .write(1, 1);
     // audio_bound; neither fixed rate nor constrained; sound and video locked to the clock; a marker; video_bound; reserved bits.
     writer.write(this.layout.sideTracks.length, 6).write(0, 2).write(0b111, 3).write(1, 5).write(0x7f, 8);
     for (const streamId of streams) writer.write(streamId, 8).write(0xc000 | this.bufferField(streamId), 16);

@@ -16,7 +16,8 @@ let reversed: Uint8Array | undefined;
 
 /** AES3 sends the lowest bit first. */
 function reversedBytes(): Uint8Array {
-  return (reversed ??= Uint8Array.from({ length: 256 }, (_, byte) => parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2)));
+  return (reversed ??= Uint8Array.from({ length: 256 }, (_, byte) =>
+    parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2)));
 }
 
 export const fitsAes3 = (audio: AudioFormat | undefined): boolean => audio?.sampleRate === SAMPLE_RATE && audio.channels <= MAX_CHANNELS;
@@ -35,7 +36,8 @@ function packSamples(samples: Uint8Array, channels: number, firstSample: number)
       const left = (n * channels + channel) * SAMPLE_BYTES;
       const right = channels === 1 ? left : left + SAMPLE_BYTES;
       const hasRight = channels === 1 || channel + 1 < channels;
-      const rest = blockStart | (hasRight ? (flip[samples[right]] << 20) | (flip[samples[right + 1]] << 12) | (flip[samples[right + 2]] << 4) : 0);
+      const second = hasRight ? (flip[samples[right]] << 20) | (flip[samples[right + 1]] << 12) | (flip[samples[right + 2]] << 4) : 0;
+      const rest = blockStart | second;
       packet[to] = flip[samples[left]];
       packet[to + 1] = flip[samples[left + 1]];
       packet[to + 2] = flip[samples[left + 2]];
@@ -56,7 +58,9 @@ export function* packAes3(units: Iterable<SideUnit>, channels: number): Generato
   for (const { timeTicks, data } of units) {
     for (let at = 0; at < data.length; at += PACKET_SAMPLES * frameBytes) {
       const samples = data.subarray(at, at + PACKET_SAMPLES * frameBytes);
-      yield { timeTicks: timeTicks + ticksOf(at), durationTicks: ticksOf(samples.length), data: packSamples(samples, channels, sampleCount) };
+      yield {
+        timeTicks: timeTicks + ticksOf(at), durationTicks: ticksOf(samples.length), data: packSamples(samples, channels, sampleCount),
+      };
       sampleCount += samples.length / frameBytes;
     }
   }

@@ -14,7 +14,9 @@ import { languageOf, type ProgramMap, streamKind } from './tables.js';
 type Contents = Pick<Media, 'video' | 'sideTracks' | 'programme'>;
 
 function listingOf({ number, streams, descriptors }: ProgramMap): ProgrammeListing {
-  return { number, streams: streams.map((stream) => ({ pid: stream.pid, streamType: stream.streamType, kind: streamKind(stream, descriptors) })) };
+  return {
+    number, streams: streams.map((stream) => ({ pid: stream.pid, streamType: stream.streamType, kind: streamKind(stream, descriptors) })),
+  };
 }
 
 const carries = (map: ProgramMap, kind: string): boolean => listingOf(map).streams.some((stream) => stream.kind === kind);

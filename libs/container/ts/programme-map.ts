@@ -38,7 +38,8 @@ function descriptorsOf({ kind, streamType, descriptors, language }: SideDescript
 
 /** Keeps each wished-for PID that is free, and numbers the rest from their defaults. */
 function assignPids(wishes: readonly (number | undefined)[], defaults: readonly number[]): number[] {
-  const pids = wishes.map((pid, n) => (pid !== undefined && pid >= FIRST_FREE_PID && pid < NULL_PID && wishes.indexOf(pid) === n ? pid : 0));
+  const pids = wishes.map((pid, n) =>
+    (pid !== undefined && pid >= FIRST_FREE_PID && pid < NULL_PID && wishes.indexOf(pid) === n ? pid : 0));
   for (const [n, first] of defaults.entries()) {
     for (let pid = first; !pids[n]; pid++) pids[n] = pids.includes(pid) ? 0 : pid;
   }

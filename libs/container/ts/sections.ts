@@ -74,7 +74,9 @@ export class SectionAssembler {
 /** Each descriptor, with its tag and length. */
 export function splitDescriptors(descriptors: Uint8Array): Uint8Array[] {
   const list: Uint8Array[] = [];
-  for (let at = 0; at + 2 + descriptors[at + 1] <= descriptors.length; ) list.push(descriptors.subarray(at, (at += 2 + descriptors[at + 1])));
+  for (let at = 0; at + 2 + descriptors[at + 1] <= descriptors.length; ) {
+    list.push(descriptors.subarray(at, (at += 2 + descriptors[at + 1])));
+  }
   return list;
 }
 

@@ -1,5 +1,7 @@
 import { newKernel } from '../kernel.js';
-import { type ByteSink, copyParts, type Lane, type MultiplexLayout, type MuxUnit, newLane, type Packetiser, sizeOf } from '../mux/packetiser.js';
+import {
+  type ByteSink, copyParts, type Lane, type MultiplexLayout, type MuxUnit, newLane, type Packetiser, sizeOf,
+} from '../mux/packetiser.js';
 import { CLOCK_PERIOD, pesHeaderBytes, writePesHeader } from '../pes.js';
 import { TICKS_PER_SECOND } from '../types.js';
 import { programmeTables, type ProgrammeTables } from './programme-map.js';
@@ -75,7 +77,9 @@ export class TransportPacketiser implements Packetiser {
     const { lanes, muxRate } = this;
     this.firstClock ??= fromClock;
     if (fromClock >= this.tablesDue) this.queueTables(fromClock);
-    const room = muxRate ? Math.floor(((toClock - this.firstClock) * muxRate) / TICKS_PER_SECOND / PACKET_BITS) - this.packetCount : Infinity;
+    const room = muxRate
+      ? Math.floor(((toClock - this.firstClock) * muxRate) / TICKS_PER_SECOND / PACKET_BITS) - this.packetCount
+      : Infinity;
     // The first packet is the video's whether or not it has anything to send.
     let packets = 0;
     const allotSide = (n: number, takenPackets: number): number => {

@@ -1,5 +1,7 @@
 // The few fixed fields of MPEG video's headers that cutting and timing need, read in place: H.262 6.2.2 and 6.2.3.
-import { readSequenceHeader, sampleAspectOf, SEQUENCE_DISPLAY_EXTENSION, SEQUENCE_EXTENSION, START_CODE_BYTES, VideoSyntaxError } from '#video';
+import {
+  readSequenceHeader, sampleAspectOf, SEQUENCE_DISPLAY_EXTENSION, SEQUENCE_EXTENSION, START_CODE_BYTES, VideoSyntaxError,
+} from '#video';
 import { TICKS_PER_SECOND, type VideoFormat } from '../types.js';
 
 export const TOP_FIELD = 1;

@@ -34,7 +34,9 @@ function countFrom(label: number, source: TimecodeTrack['source'], timebase: Tim
   return { source, dropFrame: timebase.dropFrame, runs: [{ label: wrapFrames(label, timebase), start: 0, length }] };
 }
 
-function countFromText(text: string, source: TimecodeTrack['source'], { frameRate, length, droppedPeriods }: TimecodeSources): TimecodeTrack {
+function countFromText(
+  text: string, source: TimecodeTrack['source'], { frameRate, length, droppedPeriods }: TimecodeSources,
+): TimecodeTrack {
   const timebase = timebaseOf(frameRate, parseTimecode(text)?.dropFrame);
   return countFrom(labelToFrames(text, timebase) + (source === 'container' ? droppedPeriods : 0), source, timebase, length);
 }
@@ -66,7 +68,9 @@ function fromGops(sources: TimecodeSources, warn: (text: string) => void): Timec
   if (runs.length === 1) return { source: 'gop', dropFrame: timebase.dropFrame, runs };
   if (isFrozen || runs.length - 1 > Math.max(1, MAX_JUMP_SHARE * labels.length)) {
     const first = isFrozen ? labels[0].label : runs[0].label;
-    warn(`the GOP headers' timecode ${isFrozen ? 'is frozen' : 'does not count frames'}; counting on from ${framesToLabel(first, timebase)}`);
+    warn(
+      `the GOP headers' timecode ${isFrozen ? 'is frozen' : 'does not count frames'}; counting on from ${framesToLabel(first, timebase)}`,
+    );
     return countFrom(first, 'gop', timebase, length);
   }
   const where = `first at frame ${runs[1].start}, to ${framesToLabel(runs[1].label, timebase)}`;
@@ -110,8 +114,10 @@ export class TimecodeMap {
       throw new InputError(`${this.name}: timecode ${text} is ambiguous: frames ${places} have it; use a frame number or a start timecode`);
     }
     const { runs } = this.track;
-    const spans = runs.slice(0, MAX_PLACES_NAMED).map(({ start, length }) => `${this.labelAt(start)} to ${this.labelAt(start + length - 1)}`);
-    throw new InputError(`${this.name}: no frame has timecode ${text}; it has ${spans.join(', ')}${runs.length > spans.length ? ' and more' : ''}`);
+    const spans = runs.slice(0, MAX_PLACES_NAMED).map(({ start, length }) =>
+      `${this.labelAt(start)} to ${this.labelAt(start + length - 1)}`);
+    const more = runs.length > spans.length ? ' and more' : '';
+    throw new InputError(`${this.name}: no frame has timecode ${text}; it has ${spans.join(', ')}${more}`);
   }
 
   private parse(text: string): number {

@@ -4,7 +4,9 @@ import { formatFrameRate, sameFrameRate } from '#timecode';
 import { fieldsShown } from '#video';
 import { wrapClock } from '../pes.js';
 import { lastWhere } from '../search.js';
-import { type Carriage, type DroppedRun, type FrameEntry, type Sequence, TICKS_PER_SECOND, type VideoFormat, type VideoTrack } from '../types.js';
+import {
+  type Carriage, type DroppedRun, type FrameEntry, type Sequence, TICKS_PER_SECOND, type VideoFormat, type VideoTrack,
+} from '../types.js';
 import { entryOf, isConstantRate, setBufferLevels, setEntryPoints, setTimes } from './entries.js';
 import { displayOrder, firstEntryPoint, pairFields, trimRaggedEnds } from './frames.js';
 import { restoreLostPictures } from './lost-pictures.js';
@@ -17,6 +19,9 @@ import { type Epoch, findEpochs, type Stamp, Timeline } from './timeline.js';
 
 /** No picture comes near this, even with a second's stuffing. */
 const MAX_FRAME_BYTES = 64 * 2 ** 20;
+const DROPPED_WORDING: Partial<Record<DroppedRun['reason'], string>> = {
+  'no earlier reference': 'with no earlier reference', 'cut short': 'cut short at the end',
+};
 
 /** The file that a track is in. */
 export interface TrackContext {
@@ -47,7 +52,8 @@ const describeFormat = ({ mpeg, width, height, chroma, frameRate }: VideoFormat)
   `MPEG-${mpeg} ${width}x${height} ${[...chroma].join(':')} at ${formatFrameRate(frameRate)}`;
 
 function isCompatible(a: VideoFormat, b: VideoFormat): boolean {
-  return a.mpeg === b.mpeg && a.width === b.width && a.height === b.height && a.chroma === b.chroma && sameFrameRate(a.frameRate, b.frameRate);
+  return a.mpeg === b.mpeg && a.width === b.width && a.height === b.height && a.chroma === b.chroma &&
+    sameFrameRate(a.frameRate, b.frameRate);
 }
 
 function checkedFormat(header: Uint8Array, name: string): VideoFormat {
@@ -110,10 +116,12 @@ function stampsOf(displayed: readonly FrameEntry[], frames: readonly Picture[], 
   return stamps;
 }
 
-function warnings(dropped: readonly DroppedRun[], frames: readonly FrameEntry[], epochs: readonly Epoch[], ticksPerField: number): string[] {
+function warnings(
+  dropped: readonly DroppedRun[], frames: readonly FrameEntry[], epochs: readonly Epoch[], ticksPerField: number,
+): string[] {
   const texts = dropped.map(({ reason, pictures, sizeBytes }) => {
     const what = pictures ? `${counted(pictures, 'picture')} (${counted(sizeBytes, 'byte')})` : `${counted(sizeBytes, 'byte')} of video`;
-    return `dropped ${what} ${{ 'no earlier reference': 'with no earlier reference', 'cut short': 'cut short at the end' }[reason as string] ?? reason}`;
+    return `dropped ${what} ${DROPPED_WORDING[reason] ?? reason}`;
   });
   const damaged = frames.filter((frame) => frame.losses);
   const lost = damaged.filter((frame) => frame.standInHeader).length;
