@@ -49,13 +49,16 @@ function* retimeRows(clip: keyof typeof CLIPS): Generator<Row> {
 function h261Row(clip: keyof typeof CLIPS, size: Size): Row {
   const [source, coded] = [footage(clip, size, 3), scratch('feeds.h261')];
   const wanted = lumas(source, size);
+  const kilobits = (): number => Math.round((8 * statSync(coded).size) / wanted.length / 100);
   const judged = (command: string): string => {
     shell(command);
-    return `${psnr(lumas(coded, size), wanted)} at ${((8 * statSync(coded).size) / wanted.length / 100).toFixed(0)} kbit/s`;
+    return `${psnr(lumas(coded, size), wanted)} at ${kilobits()} kbit/s`;
   };
-  const ours = judged(`${MOLECAST} encode ${source} --bitrate 64k -o ${coded} --force`);
+  const oursAt = (rate: number): string => judged(`${MOLECAST} encode ${source} --bitrate ${rate}k -o ${coded} --force`);
+  const ours = oursAt(64);
   const peer = judged(`ffmpeg -nostdin -v fatal -y -i ${source} ${PEER_H261} ${coded}`);
-  return { name: `${clip}, H.261 ${size} at 10 Hz and 64 kbit/s (peer: ffmpeg)`, ours, peer };
+  const note = kilobits() > 70 ? `Molecast: ${oursAt(kilobits())}` : undefined;
+  return { name: `${clip}, H.261 ${size} at 10 Hz and 64 kbit/s (peer: ffmpeg)`, ours, peer, note };
 }
 
 function predictionRow(clip: keyof typeof CLIPS): Row {
