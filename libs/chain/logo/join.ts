@@ -18,6 +18,7 @@ async function writeProgramme({ spec, shared }: Plan<LogoSpec, LogoShared>, medi
   };
   try {
     const summaries: LogoSummary[] = [];
+    if (!video.frames[0].hasSequenceHeader) writer.write(video.sequences[video.frames[0].sequence].header);
     copy(0, shared.first);
     for await (const { data, summary } of outputs) {
       writer.write(data);

@@ -12,9 +12,9 @@ const MOST_B_FRAMES = 24;
 /** A frame shown more often than this is frozen, and is better coded as the still picture that it is. */
 const MOST_REPEATS = 2;
 /** After a light codec, a macroblock whose error is this many times the picture's median has been changed on purpose. */
-const CHANGE_RATIO = 12;
+const CHANGE_RATIO = 48;
 /** So has one with more squared error than this in each sample. */
-const MOST_NOISE = 40;
+const MOST_NOISE = 100;
 
 /** A frame's samples, and what the MOLE or the side file says of them. */
 export interface CarriedFrame {

@@ -111,7 +111,7 @@ export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, 
   const progressiveFrame = format.fieldOrder === 'progressive';
   return {
     sequence, channel: channelOf({ ...rate, frameRate: sequence.frameRate }, rate.constantRate), averageBitRate: rate.averageBitRate,
-    sourceRate: followsSource ? notes?.rate : undefined,
+    sourceRate: followsSource ? notes?.rate : undefined, name,
     effort: choices.effort, gopLength: choices.gop, bFrames: choices.bFrames, preserve: followsSource ? 'macroblocks' : 'groups',
     timing: { topFieldFirst: format.fieldOrder !== 'bff', repeatFirstField: false, progressiveFrame },
     fieldsPerFrame: film ? filmFields(film) : 2,
