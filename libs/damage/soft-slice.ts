@@ -2,10 +2,10 @@
 import type { Rival } from './soft-bits.js';
 
 /** About how far a wrong bit lies before the illegal code that it leads to. */
-const USUAL_LAG_BITS = 400;
+const USUAL_LAG_BITS = 60;
 /** These two bound the work on a slice: how many rivals are followed at a time, and how many are taken to make it legal. */
-const MOST_FOLLOWED = 24;
-const MOST_MENDS = 4;
+const MOST_FOLLOWED = 48;
+const MOST_MENDS = 8;
 /** A legal path is set only against the rivals with a smaller metric than this. */
 const CLOSE_METRIC = 4;
 /** A macroblock is flagged when the odds against its decoding are above this. */

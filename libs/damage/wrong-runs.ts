@@ -19,11 +19,11 @@ const MOST_EVIDENCE = 6;
 /** The odds that a macroblock holds a wrong bit, where soft input says nothing of it. */
 const BLIND_ODDS = 0.002;
 /** About how many macroblocks are decoded between a wrong bit and the illegal code that it leads to. */
-const USUAL_LAG = 4;
+const USUAL_LAG = 2;
 /** A legal macroblock's samples are looked at only if the odds against its bits are above this. */
 const SUSPECT_ODDS = 0.05;
-/** The log of the odds from which a run is concealed. It is below even, as a wrong run harms more than a needless estimate. */
-const LEAST_SCORE = -2;
+/** The log of the odds from which a run is concealed. It is above even, as an estimate has errors of its own. */
+const LEAST_SCORE = 2;
 
 type Scales = Pick<ConcealmentExports, 'weighMacroblock'>;
 

@@ -4,7 +4,7 @@ import { START_CODE_BYTES } from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
 import { type Picture, Status } from '../workspace/picture.js';
 import { damageAreas } from './areas.js';
-import { type ParsedSlice, recoverVectorRanges, reparse } from './reparse.js';
+import { hasVectorRanges, type ParsedSlice, recoverVectorRanges, reparse } from './reparse.js';
 
 const TEMPORAL_REFERENCES = 1024;
 
@@ -71,7 +71,7 @@ export function concealPicture(frame: VideoFrame, picture: Picture): void {
   const { exports } = picture.workspace;
   const { units, slicesOffset } = picture.headers;
   const isStandIn = !units.length || picture.losses.some((offset) => offset >= picture.startOffset && offset <= slicesOffset);
-  if (isStandIn && picture.header.type !== 'I') recoverVectorRanges(picture);
+  if (picture.header.type !== 'I' && (isStandIn || !hasVectorRanges(picture.header))) recoverVectorRanges(picture);
   describe(frame, picture);
   const slices = reparse(frame, picture);
   picture.reconstruct();

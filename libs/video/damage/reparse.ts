@@ -12,6 +12,8 @@ export type ParsedSlice = SliceSpan & DecodedSlice;
 
 /** quantiser_scale_code and extra_bit_slice. */
 const SLICE_HEADER_BITS = 6;
+const MOST_LEGAL_F_CODE = 9;
+/** Those above it are too rare to search. */
 const MOST_F_CODE = 7;
 
 function parseSlice(frame: VideoFrame, picture: Picture, span: SliceSpan, endsRow: boolean): DecodedSlice {
@@ -59,6 +61,11 @@ export function reparse(frame: VideoFrame, picture: Picture): ParsedSlice[] {
   return slices;
 }
 
+/** Whether a P or B picture's f_codes are legal in the directions that it predicts from. */
+export function hasVectorRanges({ type, fCodes }: PictureHeader): boolean {
+  return fCodes.slice(0, type === 'B' ? 4 : 2).every((fCode) => fCode >= 1 && fCode <= MOST_LEGAL_F_CODE);
+}
+
 /** A stand-in header has a neighbour's f_codes. Finds those under which the fewest slices are illegal. */
 export function recoverVectorRanges(picture: Picture): void {
   const { headers, header, workspace } = picture;
@@ -67,7 +74,7 @@ export function recoverVectorRanges(picture: Picture): void {
     workspace.exports.clearMacroblocks(picture.address);
     return picture.parse();
   };
-  let best = { fCodes: header.fCodes, faults: faultsWith(header.fCodes) };
+  let best = { fCodes: header.fCodes, faults: hasVectorRanges(header) ? faultsWith(header.fCodes) : Infinity };
   for (let forward = 1; forward <= MOST_F_CODE && best.faults > 1; forward++) {
     for (let backward = 1; backward <= (header.type === 'B' ? MOST_F_CODE : 1); backward++) {
       const second = header.type === 'B' ? backward : header.fCodes[2];

@@ -6,7 +6,8 @@ import { initialiseScales } from './transform';
 
 export { blockiness } from '../common/concealment/blockiness';
 export { cellBytes } from '../common/concealment/canvas';
-export { concealCanvas, weighMacroblock } from '../common/concealment/conceal';
+export { concealCanvas } from '../common/concealment/conceal';
+export { weighMacroblock } from '../common/concealment/evidence';
 export { describeDamage } from './damage';
 export { filterPicture } from './loop-filter';
 export { discard, macroblockBytes, startPicture } from './picture';

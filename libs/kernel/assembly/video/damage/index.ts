@@ -1,7 +1,8 @@
 // libs/video/damage/kernel-exports.ts declares these for the host.
 export { blockiness } from '../../common/concealment/blockiness';
 export { cellBytes } from '../../common/concealment/canvas';
-export { concealCanvas, weighMacroblock } from '../../common/concealment/conceal';
+export { concealCanvas } from '../../common/concealment/conceal';
+export { weighMacroblock } from '../../common/concealment/evidence';
 export { deblockPicture } from './deblock';
 export { borrowHints, describeDamage, meanScale } from './describe';
 export { salvageTail } from './salvage';
