@@ -1,7 +1,6 @@
-// Makes what apps/launcher/run-script.ts runs: each entry as one function, and what V8 makes of it on loading.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+// Makes what apps/launcher/run-script.ts runs: each entry as one function.
+import { readFileSync, rmSync } from 'node:fs';
 import { relative, sep } from 'node:path';
-import { Script } from 'node:vm';
 import { build } from 'esbuild';
 
 const FOLDER = 'dist/scripts';
@@ -28,9 +27,4 @@ export async function bundleScripts(entryPoints) {
     supported: { 'dynamic-import': false }, define: { 'import.meta.url': 'importMetaUrl' }, plugins: [contents], logLevel: 'warning',
     banner: { js: '(function (require, importMetaUrl) {' }, footer: { js: `})\n${notice}` },
   });
-  for (const name of Object.keys(entryPoints)) {
-    const filename = `${FOLDER}/${name}.js`;
-    const script = new Script(readFileSync(filename, 'utf8'), { filename });
-    writeFileSync(`${filename}.${process.version}-${process.arch}`, script.createCachedData());
-  }
 }

@@ -1,4 +1,5 @@
 // Bundling keeps start-up short: a command loads a few chunks rather than hundreds of modules.
+import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
@@ -17,7 +18,11 @@ const COMMON = {
 };
 
 /** These start scripts, and share no chunks, so that each is one small file. */
-const LAUNCHERS = { molecast: 'apps/launcher/command.ts', 'segment.thread': 'apps/launcher/segment-thread.ts' };
+const LAUNCHERS = {
+  molecast: 'apps/launcher/command.ts',
+  'segment.thread': 'apps/launcher/segment-thread.ts',
+  'store-caches': 'apps/launcher/store-caches.ts',
+};
 
 /** Each `NAME.thread.ts` is the entry of a worker thread or child process, and becomes `dist/NAME.thread.js`, unless a launcher does. */
 function threadEntries() {
@@ -32,6 +37,7 @@ export async function bundleProduct() {
   await build({ ...COMMON, entryPoints, outdir: 'dist' });
   await bundleScripts({ commands: 'apps/cli/main.ts', segment: 'libs/chain/runner/segment.thread.ts' });
   await build({ ...COMMON, splitting: false, entryPoints: LAUNCHERS, outdir: 'dist' });
+  execFileSync(process.execPath, ['dist/store-caches.js']);
   chmodSync('dist/molecast.js', 0o755);
 }
 

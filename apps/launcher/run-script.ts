@@ -1,17 +1,34 @@
 // Starts a bundle with the code cache that the build stores beside it. That saves each run and thread from loading modules and parsing.
 // Built-in modules are fetched rather than imported, as an import also loads every lazy part of a module.
-const { existsSync, readFileSync } = process.getBuiltinModule('node:fs');
+const { existsSync, readFileSync, writeFileSync } = process.getBuiltinModule('node:fs');
 const { Script } = process.getBuiltinModule('node:vm');
 const { fileURLToPath } = process.getBuiltinModule('node:url');
 
 type Bundle = (require: (id: string) => unknown, importMetaUrl: string) => void;
 
-/** Runs `dist/scripts/NAME.js`. Under another Node than the one that built it, it is compiled as usual. */
-export function runScript(name: string): void {
+function locate(name: string): { url: URL; filename: string; cache: string } {
   const url = new URL(`scripts/${name}.js`, import.meta.url);
   const filename = fileURLToPath(url);
-  const cache = `${filename}.${process.version}-${process.arch}`;
+  return { url, filename, cache: `${filename}.${process.version}-${process.arch}` };
+}
+
+/** Runs `dist/scripts/NAME.js`. Under another Node or other V8 flags than its cache was made with, it is compiled as usual. */
+export function runScript(name: string): void {
+  const { url, filename, cache } = locate(name);
   const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
   const bundle = new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext() as Bundle;
   bundle((id) => process.getBuiltinModule(id) ?? process.getBuiltinModule('node:module').createRequire(url)(id), url.href);
+}
+
+export function storeCache(name: string): void {
+  const { filename, cache } = locate(name);
+  writeFileSync(cache, new Script(readFileSync(filename, 'utf8'), { filename }).createCachedData());
+}
+
+/**
+ * The heavy work is in the kernels, so optimising JavaScript that is merely warm costs more than it saves: about a seventh of
+ * a short job's CPU time. This holds for the whole process. Only Node 20's V8 has the flag.
+ */
+export function deferOptimising(): void {
+  if (process.versions.v8.startsWith('11.3.')) process.getBuiltinModule('node:v8').setFlagsFromString('--interrupt-budget=1500000');
 }

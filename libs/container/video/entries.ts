@@ -21,8 +21,9 @@ export function entryOf(frame: Picture, coded: number, progressiveSequence: bool
     offset: frame.offset,
     packetOffset: frame.packetOffset,
     streamOffset: frame.streamOffset,
-    pts: 0,
-    dts: 0,
+    // Not 0: stamps can outgrow small integers, and V8 would then lay every entry out again.
+    pts: NaN,
+    dts: NaN,
     vbvDelay: frame.vbvDelay,
     bufferBits: 0,
     topFieldFirst: frame.topFieldFirst,
