@@ -63,6 +63,12 @@ test('the MOLE is in the low bit alone, and that bit is noise', async () => {
   });
 });
 
+test('even on a flat picture, neighbouring low bits are unrelated', async () => {
+  const { frames } = await decoded(firstGeneration(scratch('flat.m2v'), { frames: 1 }, '-vf', 'lutyuv=y=128:u=128:v=128'));
+  const bits = new Uint16Array(frames[0].buffer).subarray(SIZE.width * SIZE.height).map((word) => word & 1);
+  for (const step of [1, 8, 88]) expect(bits.filter((bit, n) => bit === bits[n + step]).length / bits.length).toBeCloseTo(0.5, 1);
+});
+
 test('the commands give the same bytes through pipes and ffmpeg, with or without a background writer', () => {
   for (const threads of [1, 2]) {
     const script = '"$0" "$1" decode "$3" --threads $5 -o - | "$2" -v error -i - -strict -1 -f yuv4mpegpipe - | "$0" "$1" encode - -o "$4"';

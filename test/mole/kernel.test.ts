@@ -77,6 +77,12 @@ test('with no MOLE, luma is rounded and chroma is low-passed within its field', 
 const MULTIPLIERS = [0x9e35, 0x79b5, 0x7f4d, 0x7c15, 0x85ed, 0xca6d, 0xc2b5, 0xae3d];
 const parityOf = (word) => word.toString(2).replaceAll('0', '').length & 1;
 
+function scrambling(cell, line) {
+  const first = imul(16 * cell + line + 1, MULTIPLIERS[0]) & 0xffff;
+  const second = imul(first ^ (first >> 7), MULTIPLIERS[1]) & 0xffff;
+  return second ^ (second >> 9);
+}
+
 /** A cell's message and the check that it should hold, in a picture of whole cells. */
 function plainRead(words, width, height, cell) {
   const [left, top] = [16 * (cell % (width / 16)), 16 * floor(cell / (width / 16))];
@@ -85,7 +91,7 @@ function plainRead(words, width, height, cell) {
   const message = Buffer.alloc(64);
   for (let bit = 0; bit < 256; bit++) {
     const [x, y] = [bit & 15, bit >> 4];
-    message[bit >> 3] |= parityOf(luma(x, y) ^ chroma(x & 1, x >> 1, y)) << (bit & 7);
+    message[bit >> 3] |= (parityOf(luma(x, y) ^ chroma(x & 1, x >> 1, y)) ^ ((scrambling(cell, y) >> x) & 1)) << (bit & 7);
     message[32 + (bit >> 3)] |= (luma(x, y) & 1) << (bit & 7);
   }
   const digest = Uint16Array.from(MULTIPLIERS, (multiplier, x) => {

@@ -22,6 +22,7 @@ const SCANNED = memory.data(MESSAGE_BYTES + DIGEST_BYTES, 16);
 const CB_BITS = memory.data<u16>([0x1, 0x4, 0x10, 0x40, 0x100, 0x400, 0x1000, 0x4000], 16);
 const CR_BITS = memory.data<u16>([0x2, 0x8, 0x20, 0x80, 0x200, 0x800, 0x2000, 0x8000], 16);
 const LEFT_BITS = memory.data<u16>([0x1, 0x2, 0x4, 0x8, 0x10, 0x20, 0x40, 0x80], 16);
+const LINES = memory.data<u16>([1, 2, 3, 4, 5, 6, 7, 8], 16);
 const ONES = memory.data<u16>([1, 1, 1, 1, 1, 1, 1, 1], 16);
 /** Odd, so that no change to a single sample leaves the digest as it was. */
 const MULTIPLIERS = memory.data<u16>([0x9e35, 0x79b5, 0x7f4d, 0x7c15, 0x85ed, 0xca6d, 0xc2b5, 0xae3d], 16);
@@ -115,8 +116,16 @@ function scanLumaBits(luma: usize): void {
   }
 }
 
+/** Scrambles eight lines' parities, counted through all the cells. In a flat area, plain ones would show the message as stripes. */
+@inline
+function scramble(parities: usize, firstLine: i32): void {
+  let noise = i16x8.mul(i16x8.add(i16x8.splat(<i16>firstLine), v128.load(LINES)), v128.load16_splat(MULTIPLIERS));
+  noise = i16x8.mul(v128.xor(noise, i16x8.shr_u(noise, 7)), v128.load16_splat(MULTIPLIERS, 2));
+  v128.store(parities, v128.xor(v128.load(parities), v128.xor(noise, i16x8.shr_u(noise, 9))));
+}
+
 /** Fills SCANNED. The digest leaves out every sample's low bit. */
-function scanCell(luma: usize, cb: usize): void {
+function scanCell(cell: i32, luma: usize, cb: usize): void {
   const multipliers = v128.load(MULTIPLIERS), zero = i16x8.splat(0);
   const lumaStride = 2 * studio.width, chromaStride = 2 * studio.chromaWidth, toCr = studio.cr - studio.cb;
   let leftSum = zero, rightSum = zero, cbSum = zero, crSum = zero, lumaBits = zero;
@@ -129,6 +138,8 @@ function scanCell(luma: usize, cb: usize): void {
     cbSum = i16x8.mul(i16x8.add(cbSum, i16x8.shr_u(blue, 1)), multipliers);
     crSum = i16x8.mul(i16x8.add(crSum, i16x8.shr_u(red, 1)), multipliers);
   }
+  scramble(SCANNED, 16 * cell);
+  scramble(SCANNED + 16, 16 * cell + 8);
   let digest = i16x8.mul(v128.xor(leftSum, i16x8.shr_u(leftSum, 7)), multipliers);
   digest = i16x8.add(digest, rightSum);
   digest = i16x8.add(i16x8.mul(v128.xor(digest, i16x8.shr_u(digest, 7)), multipliers), cbSum);
@@ -154,7 +165,7 @@ function writeCell(cell: i32, luma: usize, cb: usize): void {
       flip(at + 16, i16x8.shr_u(bits, 8), v128.load(LEFT_BITS), ones);
     }
   }
-  scanCell(luma, cb);
+  scanCell(cell, luma, cb);
   store<u32>(message, checkOf(message, cell), CHECK_AT);
   const cbMasks = v128.load(CB_BITS), crMasks = v128.load(CR_BITS);
   const chromaStride = 2 * studio.chromaWidth, toCr = studio.cr - studio.cb;
@@ -183,7 +194,7 @@ export function writeCells(): void {
 }
 
 function readCell(cell: i32, luma: usize, cb: usize): bool {
-  scanCell(luma, cb);
+  scanCell(cell, luma, cb);
   if (load<u8>(SCANNED, SYNC_AT) != SYNC_CODE || load<u8>(SCANNED, SLOTS_AT) == 0) return false;
   if (<i32>(load<u8>(SCANNED, LENGTH_AT) & 0x7f) > MESSAGE_BYTES - ROOM_AT) return false;
   for (let at = 0; at < MESSAGE_BYTES; at += 16) v128.store(messageOf(cell) + at, v128.load(SCANNED + at));
