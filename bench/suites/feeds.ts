@@ -78,7 +78,8 @@ function predictionRow(clip: keyof typeof CLIPS): Row {
   const [dense, plain, filtered] = [sums.dense, sums.plain, sums.filtered].map((error) => decibels(error, sums.samples));
   return {
     name: `${clip}, prediction (peer: block matching; with a loop filter)`, ours: `${dense.toFixed(2)} dB`,
-    peer: `${plain.toFixed(2)} dB; ${filtered.toFixed(2)} dB`, note: `gains ${(dense - plain).toFixed(2)}; ${(dense - filtered).toFixed(2)}`,
+    peer: `${plain.toFixed(2)} dB; ${filtered.toFixed(2)} dB`,
+    note: `gains ${(dense - plain).toFixed(2)}; ${(dense - filtered).toFixed(2)}`,
   };
 }
 

@@ -15,7 +15,8 @@ const NOT_RENDERED: [RegExp, string][] = [
   [/^(A\d+ VOL|AUDIO LEVEL|AUDIO PAN)\b/i, 'the sound level'],
   [/^PATCH\b/i, 'the sound patch'],
   [/^EFFECTS? NAME(?! ?(IS|:) ?(CROSS DISSOLVE|CROSS ?FADE|CONSTANT (POWER|GAIN))\b)/i, 'the effect'],
-  [/^((CLIP|VIDEO|AUDIO) FILTER|OPACITY|VIDEO LEVEL|REPOSITION|RESIZE|FLIP|FLOP|GPI|PEG)\b|\bEFFECT AT\b|^(?!BLEND)\w+,? EFFECT\b/i, 'the effect'],
+  [/^((CLIP|VIDEO|AUDIO) FILTER|OPACITY|VIDEO LEVEL|REPOSITION|RESIZE|FLIP|FLOP|GPI|PEG)\b/i, 'the effect'],
+  [/\bEFFECT AT\b|^(?!BLEND)\w+,? EFFECT\b/i, 'the effect'],
 ];
 
 /** The frame rate of an event's source, where it is known. */

@@ -16,7 +16,8 @@ export function cropPieces(pieces: readonly Piece[], start: number, end: number)
   return pieces.filter((piece) => Math.min(piece.end, end) > Math.max(piece.start, start)).map((piece) => {
     const cut = Math.max(0, start - piece.start);
     const dissolveFrames = cut ? undefined : piece.dissolveFrames;
-    return { ...piece, start: piece.start + cut, end: Math.min(piece.end, end), sourceStart: piece.sourceStart + cut * piece.speed, dissolveFrames };
+    const sourceStart = piece.sourceStart + cut * piece.speed;
+    return { ...piece, start: piece.start + cut, end: Math.min(piece.end, end), sourceStart, dissolveFrames };
   });
 }
 

@@ -42,7 +42,9 @@ class OtioReader {
 
   frames(time: unknown, owner: Node): number {
     const { value, rate } = node(time);
-    if (typeof value !== 'number' || typeof rate !== 'number' || !(rate > 0)) throw new OtioFault(`${called(owner)} has a time with no value or rate`);
+    if (typeof value !== 'number' || typeof rate !== 'number' || !(rate > 0)) {
+      throw new OtioFault(`${called(owner)} has a time with no value or rate`);
+    }
     const own = standardFrameRate(rate) ?? { numerator: rate, denominator: 1 };
     // 24 and 23.976 label their frames alike, so a count at one is the same count at the other.
     const alike = timebaseOf(own).framesPerSecond === timebaseOf(this.rate).framesPerSecond;
@@ -116,7 +118,9 @@ class OtioReader {
       if (schema(child) === 'Transition') {
         if (child.transition_type !== 'SMPTE_Dissolve') this.warn(`${called(child)} is rendered as a dissolve`);
         const [before] = offsets(child);
-        if (n === children.length - 1 && before) pieces.push({ start: time - before, end: time, sourceStart: 0, speed: 1, dissolveFrames: before });
+        if (n === children.length - 1 && before) {
+          pieces.push({ start: time - before, end: time, sourceStart: 0, speed: 1, dissolveFrames: before });
+        }
         return;
       }
       const { start, frames, pieces: whole } = this.flatten(child, depth + 1);

@@ -29,18 +29,19 @@ export function decodeText(bytes: Uint8Array): DecodedText {
   const { width, littleEndian } = codeUnits(bytes);
   if (width === 4) return { text: decodeUtf32(bytes, littleEndian), guessed: false };
   if (width === 2) return { text: new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be').decode(bytes), guessed: false };
-  try {
-    return { text: new TextDecoder('utf-8', { fatal: true }).decode(bytes), guessed: false };
-  } catch {
-    // Only the classic Mac OS ends lines with a lone CR.
-    const encoding = bytes.includes(0x0d) && !bytes.includes(0x0a) ? 'macintosh' : 'windows-1252';
-    return { text: new TextDecoder(encoding).decode(bytes), guessed: true };
-  }
+  const text = new TextDecoder().decode(bytes);
+  const count = (pattern: RegExp): number => text.length - text.replace(pattern, '').length;
+  const strayBytes = count(/\ufffd/g);
+  // A code page's letters hardly ever make valid UTF-8, so text that mostly does is UTF-8 with a stray byte.
+  if (strayBytes <= count(/[\u0080-\ufffc]/g)) return { text, guessed: strayBytes > 0 };
+  // Only the classic Mac OS ends lines with a lone CR.
+  const encoding = bytes.includes(0x0d) && !bytes.includes(0x0a) ? 'macintosh' : 'windows-1252';
+  return { text: new TextDecoder(encoding).decode(bytes), guessed: true };
 }
 
-/** Text without control characters or invisible marks, and with single plain spaces. */
+/** Text without control characters, a terminal's colours or invisible marks, and with single plain spaces. */
 export function tidy(text: string): string {
-  return text.replace(/[\u200b\ufeff]/g, '').replace(/[\p{Cc}\s]+/gu, ' ').trim().normalize('NFC');
+  return text.replace(/[\u200b\ufeff]|\p{Cc}\[[\d;]*m/gu, '').replace(/[\p{Cc}\s]+/gu, ' ').trim().normalize('NFC');
 }
 
 /** The start of a user's text, short enough for a message. */

@@ -1,5 +1,7 @@
 import type { Rational } from '#support';
-import { framesPerDay, framesToLabel, parseTimecode, type Timebase, timebaseOf, type Timecode, timecodeFault, timecodeToFrames, wrapFrames } from '#timecode';
+import {
+  framesPerDay, framesToLabel, parseTimecode, type Timebase, timebaseOf, type Timecode, timecodeFault, timecodeToFrames, wrapFrames,
+} from '#timecode';
 import { BLACK_REEL, type Channel, type Edl, type EdlEvent, type Notice } from './edl.js';
 import { wipeShape, type WipeShape } from './wipes.js';
 
@@ -176,7 +178,8 @@ export function resolveTimeline(edl: Edl): Timeline {
     const anchor = start - recordStart;
     return { event, start: anchor, end: end - recordStart, clip: event.reel === BLACK_REEL ? undefined : { event, anchor } };
   });
-  const resolve = (channel: Channel): Span[] => resolveChannel(placed, channel, (frame) => framesToLabel(recordStart + frame, timebase), notices);
+  const resolve = (channel: Channel): Span[] =>
+    resolveChannel(placed, channel, (frame) => framesToLabel(recordStart + frame, timebase), notices);
   const tracks = edl.events.reduce((most, { channels }) => Math.max(most, ...channels.map((channel) => Number(channel.slice(1)))), 0);
   const video = withGapsFilled(resolve('V'), frames);
   const sound = Array.from({ length: tracks }, (_, n) => resolve(`A${n + 1}`));

@@ -40,6 +40,8 @@ test.each([
   ['UTF-16BE with no mark', Buffer.from(LIST, 'utf16le').swap16()],
   ['UTF-32', utf32(LIST)],
   ['Windows-1252', Buffer.from(LIST, 'latin1')],
+  ['UTF-8 with a stray byte', Buffer.concat([Buffer.from(`${LIST}* `), Buffer.of(0xe9)])],
+  ["a terminal's colours", Buffer.from(LIST.replace(/^\* FROM.*|^002.*/gm, '\x1b[1;32m$&\x1b[0m'))],
   ['tabs and hard spaces', Buffer.from(LIST.replaceAll('  ', '\t').replaceAll(' ', '\u00a0'))],
   ['decomposed accents', Buffer.from(LIST.normalize('NFD'))],
   ['lower-case keywords', Buffer.from(LIST.replace(/AA\/V|FCM.*|M2|AUD|NONE| [VCD] |BL|CLIP NAME/g, (word) => word.toLowerCase()))],
@@ -135,7 +137,8 @@ test('what is written is read back', () => {
 });
 
 test('a damaged list never throws, and its spans stay in order', () => {
-  const edits = fc.array(fc.tuple(fc.nat(LIST.length - 1), fc.constantFrom(...Buffer.from('0159 :;\nKWDM*\0\xff', 'latin1'))), { maxLength: 6 });
+  const byte = fc.constantFrom(...Buffer.from('0159 :;\nKWDM*\0\xff', 'latin1'));
+  const edits = fc.array(fc.tuple(fc.nat(LIST.length - 1), byte), { maxLength: 6 });
   fc.assert(fc.property(edits, (changes) => {
     const bytes = Buffer.from(LIST);
     for (const [at, value] of changes) bytes[at] = value;
@@ -156,7 +159,8 @@ describeWithCorpus('real lists', () => {
   test('each is read whole, and survives being written', () => {
     const files = readdirSync(join(CORPUS, 'edl'), { recursive: true, encoding: 'utf8' }).filter((file) => /\.(edl|otio)$/i.test(file));
     expect(files.length).toBeGreaterThan(0);
-    const essence = ({ events }) => events.map(({ reel, channels, sourceIn, recordIn, recordOut }) => [reel, channels, sourceIn, recordIn, recordOut]);
+    const essence = ({ events }) =>
+      events.map(({ reel, channels, sourceIn, recordIn, recordOut }) => [reel, channels, sourceIn, recordIn, recordOut]);
     for (const file of files) {
       const edl = readEdl(readFileSync(join(CORPUS, 'edl', file)));
       expect(formatNotices(file, edl.faults)).toEqual([]);

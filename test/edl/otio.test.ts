@@ -12,7 +12,8 @@ const track = (children, kind = 'Video') => ({ OTIO_SCHEMA: 'Track.1', kind, chi
 const stack = (children, more = {}) => ({ OTIO_SCHEMA: 'Stack.1', children, ...more });
 const json = (...tracks) => JSON.stringify({ OTIO_SCHEMA: 'Timeline.1', global_start_time: time(90000), tracks: stack(tracks) }, null, 1);
 const outline = (spans) => spans.map(({ start, end, clip: shown, mix }) => [
-  `${start}-${end}`, shown?.event.clipName ?? 'black', shown?.event.counted.sourceIn, mix && `${mix.frames} from ${mix.from?.event.clipName}`,
+  `${start}-${end}`, shown?.event.clipName ?? 'black', shown?.event.counted.sourceIn,
+  mix && `${mix.frames} from ${mix.from?.event.clipName}`,
 ].filter((part) => part !== undefined).join(' '));
 const video = (...tracks) => outline(resolveTimeline(readEdl(json(...tracks))).video);
 
@@ -22,7 +23,8 @@ test('a transition reaches into the handles on both sides', () => {
 
 test('an upper track covers a lower one, and dissolves from and to it', () => {
   const upper = track([gap(10), dissolve(0, 3), clip('top', 0, 10), dissolve(2, 0), gap(5)]);
-  expect(video(track([clip('base', 100, 40)]), upper)).toEqual(['0-10 base 100', '10-18 top 0 3 from base', '18-20 base 118 2 from top', '20-40 base 120']);
+  expect(video(track([clip('base', 100, 40)]), upper))
+    .toEqual(['0-10 base 100', '10-18 top 0 3 from base', '18-20 base 118 2 from top', '20-40 base 120']);
 });
 
 test('a nested stack is trimmed by its range', () => {
@@ -49,7 +51,8 @@ test('what is not a timeline, or nests too deep, is a fault', () => {
 });
 
 test('a timeline with any value replaced gives events or a fault', () => {
-  const lines = json(track([clip('a', 100, 20), dissolve(4, 6), clip('b', 50, 20), gap(3)]), track([clip('s', 0, 10)], 'Audio')).split('\n');
+  const picture = track([clip('a', 100, 20), dissolve(4, 6), clip('b', 50, 20), gap(3)]);
+  const lines = json(picture, track([clip('s', 0, 10)], 'Audio')).split('\n');
   const value = fc.constantFrom('null', '-7', '1e300', '0', '0.5', '"x"', '[]', '{}', 'true', '500');
   fc.assert(fc.property(fc.nat(lines.length - 1), value, (at, replacement) => {
     const edl = readEdl(lines.with(at, lines[at].replace(/: [^[{,]+/, `: ${replacement}`)).join('\n'));

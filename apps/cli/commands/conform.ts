@@ -24,6 +24,8 @@ function bindingOption(flag: string, form: string, isValid: (value: string) => u
   };
 }
 
+const startOption = bindingOption('--start', 'NAME=HH:MM:SS:FF', parseTimecode);
+
 function describeOutline({ frames, recordIn, format, copiedFrames, recodedFrames }: ConformOutline): string[] {
   const rate = `${format.constantRate ? '' : 'up to '}${formatBitRate(format.bitRate)}`;
   return [
@@ -33,8 +35,8 @@ function describeOutline({ frames, recordIn, format, copiedFrames, recodedFrames
 }
 
 function describe(report: ConformReport): string[] {
-  const sound = report.sound.map(({ clonedFrames, recodedFrames, worstSlipMilliseconds }, n) =>
-    `sound ${n + 1}: ${clonedFrames} frames cloned, ${recodedFrames} recoded, within ${worstSlipMilliseconds.toFixed(1)} ms of the pictures`);
+  const sound = report.sound.map(({ clonedFrames, recodedFrames, worstSlipMilliseconds: slip }, n) =>
+    `sound ${n + 1}: ${clonedFrames} frames cloned, ${recodedFrames} recoded, within ${slip.toFixed(1)} ms of the pictures`);
   return [...describeOutline(report), ...sound];
 }
 
@@ -61,7 +63,7 @@ export function define(command: Command): void {
     .option('-o, --output <file>', 'the file to write: .ts, .mpg or .m2v')
     .option('--reel <name=file>', 'the file for a reel or clip; repeat it for each', bindingOption('--reel', 'NAME=FILE'))
     .option('--media <folder>', 'where to look for the other reels, by reel or clip name')
-    .option('--start <name=timecode>', "a reel's first timecode, in place of its own", bindingOption('--start', 'NAME=HH:MM:SS:FF', parseTimecode))
+    .option('--start <name=timecode>', "a reel's first timecode, in place of its own", startOption)
     .option('--rate <rate>', "the list's frames a second (default: the sources')", frameRateOption)
     .option('--like <name>', 'the reel whose format to take (default: the MPEG reel on screen longest)')
     .option('--bitrate <rate>', 'a constant video rate, such as 3M', parseBitRate)

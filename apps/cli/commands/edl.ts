@@ -21,7 +21,8 @@ function describeEvent(event: EdlEvent): string {
   const transition = [event.transition, event.wipeCode, event.transitionFrames && `over ${event.transitionFrames}`].filter(Boolean);
   const times = `${event.sourceIn} ${event.sourceOut} -> ${event.recordIn} ${event.recordOut}`;
   const speed = event.speed === undefined ? '' : `at ${+(100 * event.speed).toFixed(1)}%`;
-  const fields = [event.number, event.reel.padEnd(8), event.channels.join(',').padEnd(7), times, transition.join(' '), speed, event.clipName];
+  const channels = event.channels.join(',').padEnd(7);
+  const fields = [event.number, event.reel.padEnd(8), channels, times, transition.join(' '), speed, event.clipName];
   return fields.filter(Boolean).join('  ');
 }
 

@@ -26,7 +26,7 @@ export function writeExcerpt(media: VideoMedia, from: number, to: number, delive
   const edit = planConform(timeline, placements, chooseProgramme(reel, timeline, undefined, media.name));
 
   async function* outputs(): AsyncGenerator<SegmentOutput<SegmentSummary>> {
-    for (const segment of segmentsOf(edit)) yield await renderSegment({ programme: edit.programme }, segment);
+    for (const segment of segmentsOf(edit)) yield await renderSegment({ name: media.name, programme: edit.programme }, segment);
   }
   return writeProgramme(edit, outputs(), delivery);
 }

@@ -17,7 +17,8 @@ export const job: JobKind<ConformSpec, ConformShared, ConformSegment, SegmentSum
     programmeKind(spec.output);
     const prepared = await prepareEdit(spec);
     const { edit, overlay } = prepared;
-    const plan = { spec, shared: { programme: edit.programme, program: spec.program, overlay }, segments: segmentsOf(edit) };
+    const shared = { name: spec.names?.[spec.edl] ?? spec.edl, programme: edit.programme, program: spec.program, overlay };
+    const plan = { spec, shared, segments: segmentsOf(edit) };
     preparations.set(plan, prepared);
     return plan;
   },

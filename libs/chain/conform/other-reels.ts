@@ -14,7 +14,8 @@ async function countFrames(source: OpenedFrames): Promise<number> {
   return count;
 }
 
-const framesIn = (seconds: number, { frameRate }: FrameFormat): number => Math.round((seconds * frameRate.numerator) / frameRate.denominator);
+const framesIn = (seconds: number, { frameRate }: FrameFormat): number =>
+  Math.round((seconds * frameRate.numerator) / frameRate.denominator);
 
 /** A file that does not say how long it is must be decoded to find out. */
 async function openDecoded(identity: Identity, seconds: number | undefined, program: number | undefined): Promise<Reel> {

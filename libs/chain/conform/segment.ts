@@ -10,6 +10,8 @@ import type { Progress } from './render/mixer.js';
 import type { ConformOptions } from './spec.js';
 
 export interface ConformShared extends Pick<ConformOptions, 'program'> {
+  /** What messages call the list. */
+  name: string;
   programme: Programme;
   overlay?: Overlay;
 }
@@ -73,5 +75,7 @@ export interface ConformSegment {
   preserve: RecoderOptions['preserve'];
 }
 
+export type Treatments = Pick<FrameReport, 'cloned' | 'refitted' | 'fresh' | 'map'>;
+
 /** A segment's data is its coded frames end to end; this describes each, in the same order. */
-export type SegmentSummary = (Pick<FrameReport, 'cloned' | 'refitted' | 'fresh' | 'map'> & { sizeBytes: number; secondFieldOffset: number })[];
+export type SegmentSummary = (Treatments & { sizeBytes: number; secondFieldOffset: number })[];

@@ -33,7 +33,8 @@ function showingsOf({ video, rate }: Timeline, placements: Placements): Showing[
     const placement = clip?.event.speed === undefined ? clip && placements.get(clip) : undefined;
     const sourceTicks = clip && placement ? sourceTicksAt(clip, placement, start, rate) : 0;
     const [last, durationTicks] = [showings.at(-1), ticksOf(end - start, rate)];
-    if (last && last.reel === placement?.reel && Math.abs(last.sourceTicks + last.durationTicks - sourceTicks) < 1) last.durationTicks += durationTicks;
+    const goesOn = last && last.reel === placement?.reel && Math.abs(last.sourceTicks + last.durationTicks - sourceTicks) < 1;
+    if (goesOn) last.durationTicks += durationTicks;
     else showings.push({ reel: placement?.reel, sourceTicks, recordTicks: ticksOf(start, rate), durationTicks });
   }
   return showings;
@@ -72,6 +73,8 @@ export function dataTracks(timeline: Timeline, placements: Placements): OutputTr
 /** The tracks of a reel that cannot be cut. */
 export function leftOutWarnings(reel: Reel): string[] {
   const [sound, data] = [tracksOf(reel, 'audio').length, tracksOf(reel, 'sections').length + tracksOf(reel, 'private').length];
-  const left = [sound && `${sound} of sound that is not Layer II, AC-3 or PCM`, data && `${data} of data not tied to the pictures`].filter(Boolean);
+  const left = [
+    sound && `${sound} of sound that is not Layer II, AC-3 or PCM`, data && `${data} of data not tied to the pictures`,
+  ].filter(Boolean);
   return left.length ? [`${reel.name}: tracks are left out: ${left.join(', and ')}`] : [];
 }

@@ -29,15 +29,19 @@ function paired(left: SideTrack, right: SideTrack): SideTrack {
 async function tracksOf({ media, kind, path, name }: Reel): Promise<SideTrack[]> {
   if (!media) return [kind === 'still' ? undefined : await openSound(path, name)].filter((track) => track !== undefined);
   const tracks: SideTrack[] = media.sideTracks.filter(isSoundTrack);
-  for (let n = 0; n < tracks.length; n++) if (isMonoPcm(tracks[n]) && isMonoPcm(tracks[n + 1])) tracks.splice(n, 2, paired(tracks[n], tracks[n + 1]));
+  for (let n = 0; n < tracks.length; n++) {
+    if (isMonoPcm(tracks[n]) && isMonoPcm(tracks[n + 1])) tracks.splice(n, 2, paired(tracks[n], tracks[n + 1]));
+  }
   return tracks;
 }
 
 /** Adds an event, or lengthens the last if this one only goes on from it. */
 function append(events: SoundEvent[], event: SoundEvent): void {
   const last = events.at(-1);
-  const follows = (key: 'sourceTicks' | 'recordTicks'): boolean => last !== undefined && Math.abs(last[key] + last.durationTicks - event[key]) < 1;
-  const isPlain = last?.source === event.source && !last.fadeOutTicks && !event.fadeInTicks && last.speed === undefined && event.speed === undefined;
+  const follows = (key: 'sourceTicks' | 'recordTicks'): boolean =>
+    last !== undefined && Math.abs(last[key] + last.durationTicks - event[key]) < 1;
+  const isPlain = last?.source === event.source && !last.fadeOutTicks && !event.fadeInTicks
+    && last.speed === undefined && event.speed === undefined;
   if (isPlain && follows('sourceTicks') && follows('recordTicks')) {
     Object.assign(last, { durationTicks: last.durationTicks + event.durationTicks, fadeOutTicks: event.fadeOutTicks });
   } else {
@@ -94,7 +98,8 @@ export async function soundTracks(timeline: Timeline, placements: Placements, ca
     const reels = heard.map(([reel]) => reel);
     const [first, second] = [left, right].map((spans) => eventsOf(spans, timeline, placements, (reel) => reels.indexOf(reel)));
     const events = merged(first, second, left.length > 0 && right.length > 0);
-    const fitsAes3 = sources.every(({ track: { audio } }) => audio?.sampleRate === AES3.sampleRate && AES3.channels.includes(audio.channels));
+    const fitsAes3 = sources.every(({ track: { audio } }) =>
+      audio?.sampleRate === AES3.sampleRate && AES3.channels.includes(audio.channels));
     const keepsPcm = carriesPcm && fitsAes3 && reels.some((reel) => reel.media);
     return events.length ? [conformSound(events, ticksOf(timeline.frames, timeline.rate), sources, { pcmAsLayer2: !keepsPcm })] : [];
   }).flat();

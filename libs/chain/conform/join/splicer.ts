@@ -38,7 +38,8 @@ function withEntryHeaders(picture: Uint8Array, sequenceHeader: Uint8Array): Uint
   if (has(SEQUENCE_START) && has(GROUP_START)) return picture;
   const pictureAt = units.find((unit) => unit.code === PICTURE_START)?.offset ?? 0;
   const group = has(GROUP_START) ? [] : [writeGroupHeader({ timeCode: 0, closedGop: false, brokenLink: false })];
-  return Buffer.concat([...(has(SEQUENCE_START) ? [] : [sequenceHeader]), picture.subarray(0, pictureAt), ...group, picture.subarray(pictureAt)]);
+  const sequence = has(SEQUENCE_START) ? [] : [sequenceHeader];
+  return Buffer.concat([...sequence, picture.subarray(0, pictureAt), ...group, picture.subarray(pictureAt)]);
 }
 
 export class Splicer {

@@ -5,7 +5,7 @@ import { programmeKind, type ProgrammeOptions, type ProgrammeSink, ProgrammeWrit
 import type { FrameReport, SegmentOutput } from '../../runner/job.js';
 import type { Edit, Run, Slot } from '../plan/model.js';
 import { codedOrder } from '../plan/runs.js';
-import type { SegmentSummary } from '../segment.js';
+import type { SegmentSummary, Treatments } from '../segment.js';
 import type { ConformReport } from '../spec.js';
 import { dataTracks } from './data-tracks.js';
 import { soundTracks } from './sound-tracks.js';
@@ -20,8 +20,6 @@ export interface Delivery extends Omit<ProgrammeOptions, 'sideTracks'> {
 }
 
 export type Written = Pick<ConformReport, 'sizeBytes' | 'warnings' | 'sound' | 'macroblocks' | 'pictures'>;
-
-type Treatments = Pick<FrameReport, 'cloned' | 'refitted' | 'fresh' | 'map'>;
 
 function* copiedFrames(slots: readonly Slot[], run: Run, macroblocks: number): Generator<[FrameToSplice, Treatments]> {
   const order = codedOrder(slots, run);
@@ -38,7 +36,9 @@ function* copiedFrames(slots: readonly Slot[], run: Run, macroblocks: number): G
   }
 }
 
-function* recodedFrames(slots: readonly Slot[], run: Run, { data, summary }: SegmentOutput<SegmentSummary>): Generator<[FrameToSplice, Treatments]> {
+function* recodedFrames(
+  slots: readonly Slot[], run: Run, { data, summary }: SegmentOutput<SegmentSummary>,
+): Generator<[FrameToSplice, Treatments]> {
   let offset = 0;
   for (const [n, slot] of codedOrder(slots, run).entries()) {
     const { sizeBytes, secondFieldOffset, ...treatments } = summary[n];
@@ -46,7 +46,9 @@ function* recodedFrames(slots: readonly Slot[], run: Run, { data, summary }: Seg
   }
 }
 
-export async function writeProgramme(edit: Edit, outputs: AsyncIterable<SegmentOutput<SegmentSummary>>, delivery: Delivery): Promise<Written> {
+export async function writeProgramme(
+  edit: Edit, outputs: AsyncIterable<SegmentOutput<SegmentSummary>>, delivery: Delivery,
+): Promise<Written> {
   const { slots, runs, timeline, placements, programme } = edit;
   const { output, pause, ...options } = delivery;
   const kind = typeof output === 'string' ? programmeKind(output) : output.kind;

@@ -58,10 +58,12 @@ class BufferPlanner {
       effect.netBits += arrivingBits - taken;
       effect.mostBits = Math.min(effect.mostBits + arrivingBits - taken, this.full);
     }
-    if (demand.action === 'copy') this.copyEffects.set(demand, effect);
+    if (demand.action === 'copy') {
+      this.copyEffects.set(demand, effect);
+      return effect;
+    }
     // The recoder's rate control smooths its own peaks.
-    else Object.assign(effect, { leastBits: Math.max(fixedLeastBits, Math.min(effect.leastBits, MOST_ENTRY * this.full)), mostBits: this.full });
-    return effect;
+    return { ...effect, leastBits: Math.max(fixedLeastBits, Math.min(effect.leastBits, MOST_ENTRY * this.full)), mostBits: this.full };
   }
 
   /** Plays the runs with the least share. Wherever the buffer runs dry, it gives up copying some frames; says whether it did. */

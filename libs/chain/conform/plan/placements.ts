@@ -8,6 +8,8 @@ import {
 import type { Placement, Placements, Reel } from './model.js';
 import { positionAt } from './slots.js';
 
+type Notices = Pick<Timeline, 'faults' | 'warnings'>;
+
 /** The programme's frames in which a clip is seen or heard. */
 interface Use {
   first: number;
@@ -66,7 +68,8 @@ class Locator {
     if (this.reel.kind === 'still') return 0;
     const scale = this.timebase.framesPerSecond / timebaseOf(this.timeline.rate).framesPerSecond;
     try {
-      return this.periodOf(counted ? framesToLabel(Math.round(counted.sourceIn * scale), this.timebase) : (event.speedEntry ?? event.sourceIn));
+      if (counted) return this.periodOf(framesToLabel(Math.round(counted.sourceIn * scale), this.timebase));
+      return this.periodOf(event.speedEntry ?? event.sourceIn);
     } catch (error) {
       if (counted?.mediaStart === undefined) throw error;
       return Math.round((counted.sourceIn - counted.mediaStart) * scale) * this.periodsPerLabel;
@@ -85,14 +88,17 @@ class Locator {
   }
 }
 
-function place(clip: Clip, use: Use, reel: Reel, timeline: Timeline, notices: Pick<Timeline, 'faults' | 'warnings'>): Placement | undefined {
+function place(clip: Clip, use: Use, reel: Reel, timeline: Timeline, notices: Notices): Placement | undefined {
   const { event } = clip;
-  const note = (list: Notice[], message: string): undefined => void list.push({ line: event.line, message: `event ${event.number} ${message}` });
+  const note = (list: Notice[], message: string): undefined =>
+    void list.push({ line: event.line, message: `event ${event.number} ${message}` });
   const needs = `needs reel ${sourceNames(event)[0]}`;
   if (use.seen && reel.kind === 'sound') return note(notices.faults, `needs pictures, but ${reel.name} has none that can be read`);
   const [own, { rate }] = [rateOf(reel, timeline.rate), timeline];
   const step = reel.kind === 'still' ? 0 : ((event.speed ?? 1) * own.numerator * rate.denominator) / (own.denominator * rate.numerator);
-  if (use.seen && !sameFrameRate(own, rate)) note(notices.warnings, `is converted from ${formatFrameRate(own)} to ${formatFrameRate(rate)} frames a second`);
+  if (use.seen && !sameFrameRate(own, rate)) {
+    note(notices.warnings, `is converted from ${formatFrameRate(own)} to ${formatFrameRate(rate)} frames a second`);
+  }
   const locator = new Locator(reel, timeline);
   let placement: Placement;
   try {
@@ -118,7 +124,7 @@ function place(clip: Clip, use: Use, reel: Reel, timeline: Timeline, notices: Pi
 export function placeClips(
   timeline: Timeline,
   reelOf: (event: EdlEvent) => Reel | undefined,
-): { placements: Placements; faults: Notice[]; warnings: Notice[] } {
+): Notices & { placements: Placements } {
   const result = { placements: new Map<Clip, Placement>(), faults: [] as Notice[], warnings: [] as Notice[] };
   for (const [clip, use] of usesOf(timeline)) {
     const reel = reelOf(clip.event);

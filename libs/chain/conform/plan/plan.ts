@@ -26,7 +26,8 @@ export function planConform(timeline: Timeline, placements: Placements, programm
 export function outlineOf({ slots, runs, timeline, placements, programme }: Edit): Omit<ConformOutline, 'warnings'> {
   const label = (frame: number): string => framesToLabel(timeline.recordStart + frame, timebaseOf(timeline.rate, timeline.dropFrame));
   const periodOf = (slot: number): number => (slot < slots.length ? Math.ceil(slots[slot].startField / 2) : timeline.frames);
-  const boundary = (slot: number): number => (slots[slot - 1]?.copied && slots[slot - 2]?.copied === false && slots[slot - 2].type === 'B' ? slot - 1 : slot);
+  const boundary = (slot: number): number =>
+    (slots[slot - 1]?.copied && slots[slot - 2]?.copied === false && slots[slot - 2].type === 'B' ? slot - 1 : slot);
   const sourcesOf = ({ shot, span }: Slot): (string | undefined)[] =>
     shot.reel ? [shot.reel.name] : [span.mix?.from, span.clip, span.key?.clip].map((clip) => clip && placements.get(clip)?.reel.name);
   const outlines: RunOutline[] = [];
@@ -34,14 +35,16 @@ export function outlineOf({ slots, runs, timeline, placements, programme }: Edit
     const [from, to] = [periodOf(boundary(first)), periodOf(boundary(end))];
     const last = outlines.at(-1);
     const joined = action === 'recode' && last?.action === action ? outlines.pop() : undefined;
-    const sources = [...new Set([...(joined?.sources ?? []), ...slots.slice(first, end).flatMap(sourcesOf)])].filter((name) => name !== undefined);
+    const names = new Set([...(joined?.sources ?? []), ...slots.slice(first, end).flatMap(sourcesOf)]);
+    const sources = [...names].filter((name) => name !== undefined);
     const start = joined ?? { action, from, recordIn: label(from), startLevelBits: Math.floor(startLevelBits) };
     outlines.push({ ...start, frames: to - start.from, sources, endLevelBits: Math.floor(endLevelBits) });
   }
   const copiedFrames = outlines.reduce((sum, run) => sum + (run.action === 'copy' ? run.frames : 0), 0);
   const { format: { width, height }, channel: { bitRate, constantRate } } = programme;
   return {
-    frames: timeline.frames, recordIn: label(0), format: { width, height, frameRate: formatFrameRate(timeline.rate), bitRate, constantRate },
+    frames: timeline.frames, recordIn: label(0),
+    format: { width, height, frameRate: formatFrameRate(timeline.rate), bitRate, constantRate },
     copiedFrames, recodedFrames: timeline.frames - copiedFrames, runs: outlines,
   };
 }

@@ -30,7 +30,8 @@ export function modelReel(timeline: Timeline, placements: Placements): Reel | un
 /** The model's shape at the list's rate, within MPEG-2's sizes. Stills and black alone give standard definition. */
 function basebandFormat(model: Reel | undefined, { rate }: Timeline): FrameFormat {
   const height = (rate.numerator / rate.denominator) % 25 === 0 ? 576 : 480;
-  const standard = { width: 720, height, chroma: '420', fieldOrder: 'progressive', sampleAspect: { numerator: 16 * height, denominator: 9 * 720 } } as const;
+  const sampleAspect = { numerator: 16 * height, denominator: 9 * 720 };
+  const standard = { width: 720, height, chroma: '420', fieldOrder: 'progressive', sampleAspect } as const;
   const own = model?.kind === 'still' ? standard : (model?.format ?? standard);
   const scale = Math.min(1, MAX_WIDTH / own.width, MAX_HEIGHT / own.height);
   const even = (size: number): number => 2 * Math.round((size * scale) / 2);
@@ -54,12 +55,14 @@ export function chooseProgramme(model: Reel | undefined, timeline: Timeline, bit
   const sequence = bitrate === undefined ? own : sequenceAtRate(own, bitrate, name);
   const channel = channelOf(sequence, bitrate !== undefined || (video?.constantRate ?? true));
   const ownOrder = video ? (startsOnBottomField(video) ? 'bff' : 'tff') : baseband.fieldOrder;
-  const isIntraOnly = video !== undefined && bitrate === undefined && video.frames.length > 1 && video.frames.every(({ type }) => type === 'I');
+  const isIntraOnly = video !== undefined && bitrate === undefined
+    && video.frames.length > 1 && video.frames.every(({ type }) => type === 'I');
+  const wantedBitRate = Math.max(video?.averageBitRate ?? 0, usualBitRate(sequence));
   return {
     sequence, channel,
     format: frameFormatOf(sequence, sequence.progressiveSequence ? 'progressive' : ownOrder),
     groupFrames: isIntraOnly ? 1 : usualGopLength(sequence),
     anchorSpacing: sequence.lowDelay ? 1 : ANCHOR_SPACING,
-    averageBitRate: channel.constantRate ? channel.bitRate : Math.min(channel.bitRate, Math.max(video?.averageBitRate ?? 0, usualBitRate(sequence))),
+    averageBitRate: channel.constantRate ? channel.bitRate : Math.min(channel.bitRate, wantedBitRate),
   };
 }

@@ -27,7 +27,8 @@ function decodingOf(video: VideoTrack, displays: ReadonlySet<number>): { range: 
   }
   const places = [...needed].map((frame) => frame.coded).sort((a, b) => a - b);
   const [first, end] = [places[0], places[places.length - 1] + 1];
-  return { range: video.range(first, end), displays: video.frames.slice(first, end).map((frame) => (needed.has(frame) ? frame.display : -1)) };
+  const decoded = video.frames.slice(first, end).map((frame) => (needed.has(frame) ? frame.display : -1));
+  return { range: video.range(first, end), displays: decoded };
 }
 
 function inputOf({ reel, reversed, frames }: Pass): Input {
@@ -70,10 +71,12 @@ class SegmentBuilder {
   private recipe(slot: Slot): Recipe {
     const { type, closed, fields, source, shot, span } = slot;
     const { programme } = this;
-    const common = { type, closed, fields, topFieldFirst: startsOnTopField(slot.startField, programme), wantedBits: Math.round(wantedBits(slot, programme)) };
+    const topFieldFirst = startsOnTopField(slot.startField, programme);
+    const common = { type, closed, fields, topFieldFirst, wantedBits: Math.round(wantedBits(slot, programme)) };
     if (source && shot.video) {
       const { aspectRatioInformation } = shot.video.sequences[source.sequence].format;
-      return { ...common, aspectRatioInformation, treatment: slot.copied ? 'keep' : 'guided', captioned: true, picture: this.ownLayer(slot) };
+      const treatment = slot.copied ? 'keep' : 'guided';
+      return { ...common, aspectRatioInformation, treatment, captioned: true, picture: this.ownLayer(slot) };
     }
     const frame = slot.startField / 2;
     const { clip, mix, key } = span;

@@ -80,7 +80,9 @@ function sourceSlots({ span, start, end, reel, entry }: Stretch, video: VideoTra
   }
   // A reel of an odd number of fields ends half way through its last frame period.
   const last = slots[slots.length - 1];
-  if (last.fields === 4 && !programme.sequence.progressiveSequence) slots.splice(-1, 1, { ...last, fields: 2 }, { ...last, fields: 2, type: 'B' });
+  if (last.fields === 4 && !programme.sequence.progressiveSequence) {
+    slots.splice(-1, 1, { ...last, fields: 2 }, { ...last, fields: 2, type: 'B' });
+  }
   mendOrphan(slots, 0, 1);
   mendOrphan(slots, slots.length - 1, slots.length - 2);
 

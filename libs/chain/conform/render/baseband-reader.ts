@@ -25,7 +25,8 @@ function unpark(reader: SequentialReader): SequentialReader {
   return reader;
 }
 
-const endedEarly = (name: string, frame: number): InputError => new InputError(`${name}: ends before frame ${frame}, though it claims to be longer`);
+const endedEarly = (name: string, frame: number): InputError =>
+  new InputError(`${name}: ends before frame ${frame}, though it claims to be longer`);
 
 class SequentialReader implements BasebandReader {
   private readonly recent = new Map<number, Uint8Array>();

@@ -42,7 +42,8 @@ function lanczos(x: number): number {
 
 /** Where a picture lies in a frame of another shape: all of it, with bars on two sides. */
 export function fitPicture(from: Pick<FrameFormat, 'width' | 'height' | 'sampleAspect'>, to: FrameFormat): Rectangle {
-  const shape = ({ width, height, sampleAspect }: typeof from): number => (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
+  const shape = ({ width, height, sampleAspect }: typeof from): number =>
+    (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
   const ratio = shape(from) / shape(to);
   // Bars are multiples of four lines, so that they hold whole lines of each field's chroma.
   const bar = (size: number, share: number): number => (share > 1 - ASPECT_TOLERANCE ? 0 : 4 * Math.floor((size * (1 - share)) / 8));
@@ -77,7 +78,8 @@ export class Converter {
     for (const { from, to, rows, columns } of this.plans) {
       const input = this.input + from.offset;
       if (rows) exports.resampleRows(this.between, to.width, to.width, input, from.width, from.height, rows.address, rows.taps);
-      exports.resampleColumns(this.output + to.offset, to.stride, to.height, rows ? this.between : input, to.width, lineStep, columns.address, columns.taps);
+      const lines = rows ? this.between : input;
+      exports.resampleColumns(this.output + to.offset, to.stride, to.height, lines, to.width, lineStep, columns.address, columns.taps);
     }
     return this.kernel.bytes(this.output, frameBytes(this.to));
   }
@@ -89,10 +91,12 @@ export class Converter {
     const lumaScale = this.from.width / fit.width;
     const fromAcross = from.width < this.from.width ? 2 : 1;
     // H.262 figure 6-1: chroma is sited on the first of its luma samples.
-    const rowWindow = (x: number): Window => ({ first: 0, step: 1, count: from.width, centre: ((x * across + 0.5) * lumaScale - 0.5) / fromAcross });
+    const rowWindow = (x: number): Window =>
+      ({ first: 0, step: 1, count: from.width, centre: ((x * across + 0.5) * lumaScale - 0.5) / fromAcross });
     const rows = from.width === width ? undefined : this.table(width, from.width / width, rowWindow);
     const fieldsMerged = this.from.fieldOrder !== 'progressive' && this.to.fieldOrder === 'progressive' ? 2 : 1;
-    const columns = this.table(height, from.height / height / fieldsMerged, (line) => this.columnWindow(line, from.height, height, 1 / down));
+    const columnWindow = (line: number): Window => this.columnWindow(line, from.height, height, 1 / down);
+    const columns = this.table(height, from.height / height / fieldsMerged, columnWindow);
     return { from, to, rows, columns };
   }
 
@@ -118,7 +122,9 @@ export class Converter {
       const within = (input: number): number => Math.min(Math.max(input, 0), count - 1);
       const start = Math.floor(centre) - reach + 1;
       const exact = new Array<number>(taps).fill(0);
-      for (let input = start; input < start + 2 * reach; input++) exact[within(input) - within(start)] += lanczos((input - centre) / stretch);
+      for (let input = start; input < start + 2 * reach; input++) {
+        exact[within(input) - within(start)] += lanczos((input - centre) / stretch);
+      }
       const sum = exact.reduce((a, b) => a + b);
       const weights = exact.map((weight) => Math.round((weight * WEIGHT_ONE) / sum));
       weights[weights.indexOf(Math.max(...weights))] += WEIGHT_ONE - weights.reduce((a, b) => a + b);

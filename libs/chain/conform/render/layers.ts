@@ -48,7 +48,8 @@ export class Layers {
     for (const frame of layer.frames) pictures.push(await this.take(layer, input, frame));
     if (!layer.between) return pictures[0];
     const { first, position, speed } = layer.between;
-    const interpolator = this.interpolators.get(layer.input) ?? new (await import('#feeds')).FrameInterpolator(this.studio.programme.format);
+    const feeds = await import('#feeds');
+    const interpolator = this.interpolators.get(layer.input) ?? new feeds.FrameInterpolator(this.studio.programme.format);
     if (this.uses[layer.input].isSpent) this.interpolators.delete(layer.input);
     else this.interpolators.set(layer.input, interpolator);
     const samples = interpolator.frameAt(position, (index) => pictures[index - first].samples, speed).slice();

@@ -79,7 +79,8 @@ export class Mixer {
       for (let x = 0; x < plane.width; x++) terms[x] = across((x + 0.5) / plane.width, aspect);
       this.eachLine(plane, progress, (at, line, share) => {
         const edge = share * (1 + WIPE_SOFTNESS) - WIPE_SOFTNESS / 2;
-        exports.wipeMaskRow(this.mask, this.across, plane.width, down((line + 0.5) / plane.height, aspect), join, edge, 256 / WIPE_SOFTNESS);
+        const downTerm = down((line + 0.5) / plane.height, aspect);
+        exports.wipeMaskRow(this.mask, this.across, plane.width, downTerm, join, edge, 256 / WIPE_SOFTNESS);
         exports.blendMasked(this.under + at, this.over + at, this.mask, plane.width, WEIGHT_ONE);
       });
     }

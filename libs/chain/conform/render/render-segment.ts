@@ -12,7 +12,8 @@ import { Studio } from './studio.js';
 /** ETSI TS 101 154 B.2: the user_identifier of an active format description. */
 const AFD_IDENTIFIER = 'DTG1';
 
-const isAfd = (unit: Uint8Array): boolean => String.fromCharCode(...unit.subarray(START_CODE_BYTES, START_CODE_BYTES + 4)) === AFD_IDENTIFIER;
+const isAfd = (unit: Uint8Array): boolean =>
+  String.fromCharCode(...unit.subarray(START_CODE_BYTES, START_CODE_BYTES + 4)) === AFD_IDENTIFIER;
 
 /** H.262 6.3.10: in a progressive sequence the two flags count repeated frames. */
 function timingOf({ fields, topFieldFirst }: Recipe, { sequence }: Programme, progressiveFrame: boolean): FrameTiming {
@@ -91,13 +92,13 @@ function withoutStuffing(frames: readonly RecodedFrame[]): SegmentOutput<Segment
 }
 
 export async function renderSegment(shared: ConformShared, segment: ConformSegment): Promise<SegmentOutput<SegmentSummary>> {
-  const { programme, program, overlay } = shared;
+  const { programme, program, overlay, name } = shared;
   const { recipes, reference, preserve, startLevelBits, endLevelBits, budgetBits } = segment;
   const studio = Studio.borrow(programme);
   const layers = new Layers(segment, studio, program);
   const maker = new FrameMaker(layers, studio);
   const keyer = overlay && (await studio.keyer(overlay));
-  const recoder = new Recoder(studio.workspace, { sequence: programme.sequence, channel: programme.channel, preserve });
+  const recoder = new Recoder(studio.workspace, { sequence: programme.sequence, channel: programme.channel, preserve, name });
   const run = new RecodeRun(recoder, { frameCount: recipes.length, startLevelBits, endLevelBits, budgetBits });
   const coded: RecodedFrame[] = [];
   try {

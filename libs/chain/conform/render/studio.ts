@@ -51,7 +51,8 @@ export class Studio {
   converted(samples: Uint8Array, from: FrameFormat): Uint8Array {
     const to = this.programme.format;
     const sameFields = from.fieldOrder === to.fieldOrder || from.fieldOrder === 'progressive';
-    if (from.width === to.width && from.height === to.height && from.chroma === to.chroma && from.bitDepth === 8 && sameFields) return samples.slice();
+    const sameRaster = from.width === to.width && from.height === to.height && from.chroma === to.chroma;
+    if (sameRaster && from.bitDepth === 8 && sameFields) return samples.slice();
     const key = JSON.stringify(from);
     const converter = this.converters.get(key) ?? new Converter(this.mixKernel, from, to);
     this.converters.set(key, converter);
@@ -60,7 +61,9 @@ export class Studio {
 
   async keyer(overlay: Overlay): Promise<Keyer> {
     const key = JSON.stringify(overlay);
-    if (this.logo?.key !== key) this.logo = { key, keyer: new (await import('../../logo/overlay/index.js')).Keyer(this.workspace, overlay) };
+    if (this.logo?.key !== key) {
+      this.logo = { key, keyer: new (await import('../../logo/overlay/index.js')).Keyer(this.workspace, overlay) };
+    }
     return this.logo.keyer;
   }
 

@@ -8,7 +8,9 @@ const HALF = 1 << (WEIGHT_BITS - 1);
 const WEIGHTS_OFFSET = 4;
 
 /** Changes the width of `lines` lines. */
-export function resampleRows(to: usize, toStride: i32, width: i32, from: usize, fromStride: i32, lines: i32, table: usize, taps: i32): void {
+export function resampleRows(
+  to: usize, toStride: i32, width: i32, from: usize, fromStride: i32, lines: i32, table: usize, taps: i32,
+): void {
   for (let line = 0; line < lines; line++) {
     const input = from + line * fromStride;
     const output = to + line * toStride;
@@ -43,7 +45,8 @@ export function resampleColumns(
         low = i32x4.add(low, i32x4.dot_i16x8_s(interleaveLow16(upper, lower), i32x4.splat(pair)));
         high = i32x4.add(high, i32x4.dot_i16x8_s(interleaveHigh16(upper, lower), i32x4.splat(pair)));
       }
-      storeNarrowed(to + line * toStride + x, i16x8.narrow_i32x4_s(i32x4.shr_s(low, WEIGHT_BITS), i32x4.shr_s(high, WEIGHT_BITS)), width - x);
+      const samples = i16x8.narrow_i32x4_s(i32x4.shr_s(low, WEIGHT_BITS), i32x4.shr_s(high, WEIGHT_BITS));
+      storeNarrowed(to + line * toStride + x, samples, width - x);
     }
   }
 }
