@@ -97,7 +97,8 @@ export function listOf(events, rate = '25') {
   }).join('');
 }
 
-export const marksOf = (events, clips) => events.flatMap(([reel, first, end]) => Array.from({ length: end - first }, (_, n) => 1000 * clips[reel] + first + n));
+export const marksOf = (events, clips) =>
+  events.flatMap(([reel, first, end]) => Array.from({ length: end - first }, (_, n) => 1000 * clips[reel] + first + n));
 
 /** Conforms in this process, and checks the output's buffer. */
 export async function conform(output, list, reels, options = {}) {

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
 import sharp from 'sharp';
 import { FRAME_RATES } from '#timecode';
@@ -13,7 +13,8 @@ const CODING = ['-g', 12, '-bf', 2, '-aspect', '4:3', ...constantRate('600k')];
 const BLACK = Buffer.alloc(WIDTH * HEIGHT, 16);
 const mixed = (from, to, share) => from.map((sample, n) => 0.5 + sample + share * (to[n] - sample));
 const marks = (path = out) => lumas(path).map((frame) => markOf(frame));
-const part = (frame, left, top, size = 16) => Buffer.concat(Array.from({ length: size }, (_, y) => frame.subarray((top + y) * WIDTH + left).subarray(0, size)));
+const part = (frame, left, top, size = 16) =>
+  Buffer.concat(Array.from({ length: size }, (_, y) => frame.subarray((top + y) * WIDTH + left).subarray(0, size)));
 let a, b;
 
 beforeAll(() => {
@@ -34,7 +35,8 @@ test('black, gaps and fades', async () => {
 });
 
 test.each([
-  ['001', [8, 40], [104, 40]], ['002', [56, 16], [56, 72]], ['005', [104, 72], [8, 24]], ['021', [56, 40], [0, 40]], ['119', [56, 40], [0, 80]],
+  ['001', [8, 40], [104, 40]], ['002', [56, 16], [56, 72]], ['005', [104, 72], [8, 24]],
+  ['021', [56, 40], [0, 40]], ['119', [56, 40], [0, 80]],
 ])('half way through wipe %s, each side shows its own reel', async (pattern, incoming, outgoing) => {
   await conform(out, [['A', 0, 0], ['B', 0, 5, { transition: `W${pattern} 005` }]], reels);
   const middle = lumas(out)[2];
@@ -49,8 +51,9 @@ test('M2 runs fast, slow, backwards and frozen', async () => {
 });
 
 test('with true motion, slow motion shows the moments between frames', async () => {
-  writeFileSync(scratch('half.y4m'), ffmpeg('-i', scratch('1.y4m'), '-vf', 'framestep=2,setpts=N/25/TB', '-r', 25, '-f', 'yuv4mpegpipe', '-'));
-  await conform(out, [['H', 2, 10, { note: `M2 H 012.5 ${label(2)}` }]], { H: scratch('half.y4m') }, { bitrate: 600_000, trueMotion: true });
+  ffmpeg('-i', scratch('1.y4m'), '-vf', 'framestep=2,setpts=N/25/TB', '-r', 25, scratch('half.y4m'));
+  const events = [['H', 2, 10, { note: `M2 H 012.5 ${label(2)}` }]];
+  await conform(out, events, { H: scratch('half.y4m') }, { bitrate: 600_000, trueMotion: true });
   const [made, truth] = [lumas(out)[3], lumas(scratch('1.y4m'))].map((frames) => [frames].flat().map((frame) => part(frame, 40, 32, 48)));
   expect(psnr(made[0], truth[7])).toBeGreaterThan(psnr(truth[6], truth[7]) + 6);
 });
@@ -79,7 +82,8 @@ test('a source that is faster than the list keeps its own labels', async () => {
 test('a title is keyed by its alpha, and a logo goes on in the same generation', async () => {
   const white = { width: 32, height: 32, channels: 4, background: '#fff' };
   await sharp({ create: white }).png().toFile(scratch('logo.png'));
-  await sharp({ create: white }).extend({ left: 16, top: 48, right: 80, bottom: 16, background: '#0000' }).png().toFile(scratch('title.png'));
+  await sharp({ create: white }).extend({ left: 16, top: 48, right: 80, bottom: 16, background: '#0000' })
+    .png().toFile(scratch('title.png'));
   const list = listOf([['A', 0, 24, { transition: 'K B' }], ['T', 0, 4, { transition: 'K 000', at: 4 }]]);
   const report = await conform(out, list, { ...reels, T: scratch('title.png') }, { image: scratch('logo.png'), at: { x: 80, y: 48 } });
   const isWhite = (frame, left) => part(frame, left, 56).every((sample) => Math.abs(sample - 235) < 5);
@@ -106,7 +110,8 @@ test('Y4M, stills and MPEG of another size, rate of bits or standard take the pr
 test('a source of the other field order keeps its fields in their order in time', async () => {
   const interlaced = (name, order, top) => {
     const fields = `color=s=${WIDTH}x${HEIGHT}:r=50:d=0.4,geq=lum=40+8*N:cb=128:cr=128,tinterlace=interleave_${order}`;
-    ffmpeg('-f', 'lavfi', '-i', fields, '-vf', `setfield=${top ? 'tff' : 'bff'}`, '-flags', '+ildct+ilme', '-top', top, '-q:v', 2, scratch(name));
+    const coding = ['-flags', '+ildct+ilme', '-top', top, '-q:v', 2];
+    ffmpeg('-f', 'lavfi', '-i', fields, '-vf', `setfield=${top ? 'tff' : 'bff'}`, ...coding, scratch(name));
     return scratch(name);
   };
   await conform(out, [['T', 0, 6], ['B', 6, 10]], { T: interlaced('t.m2v', 'top', 1), B: interlaced('bff.m2v', 'bottom', 0) });

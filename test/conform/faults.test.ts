@@ -16,7 +16,8 @@ test('all the faults come at once, by line, before any work', async () => {
   const events = [['A', 0, 10], ['GONE', 0, 5], ['A', 40, 55], ['A', 0, 5, { at: 28 }], ['EMPTY', 0, 1, { at: 40 }]];
   writeFileSync(edl, `${listOf(events)}006  A V C 00:00:00:27 00:00:01:00 10:00:05:00 10:00:05:01\n`);
   const names = { [edl]: 'cut.edl', [a]: 'a.m2v', [scratch('empty.ts')]: 'empty.ts' };
-  const error = await runJob({ type: 'conform', edl, output, names, reels: { A: a, EMPTY: scratch('empty.ts') } }).catch((thrown) => thrown);
+  const reels = { A: a, EMPTY: scratch('empty.ts') };
+  const error = await runJob({ type: 'conform', edl, output, names, reels }).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(EdlError);
   expect(error.message.split('\n')).toEqual([
     'cut.edl:2: event 002 needs reel GONE, which is not given',

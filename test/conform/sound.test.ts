@@ -15,7 +15,8 @@ function plays(heard, frame, original, sourceFrame) {
   return likeness > 0.95 && Math.abs(milliseconds) <= 12;
 }
 
-const level = (samples, at, length) => Math.sqrt(samples.subarray(at, at + length).reduce((sum, sample) => sum + sample * sample, 0) / length);
+const level = (samples, at, length) =>
+  Math.sqrt(samples.subarray(at, at + length).reduce((sum, sample) => sum + sample * sample, 0) / length);
 
 beforeAll(() => {
   writeMaster(scratch('master.y4m'), 0, 50);

@@ -27,13 +27,16 @@ export function picturesOf(path) {
       picture = { start: at, userData: [] };
     }
     if (code === 0xb3) {
-      sequence = { aspect: read(24, 4), fps: FRAME_RATES[read(28, 4)], rate: 400 * read(32, 18), size: 16384 * read(51, 10), progressive: true };
+      sequence = {
+        aspect: read(24, 4), fps: FRAME_RATES[read(28, 4)], rate: 400 * read(32, 18), size: 16384 * read(51, 10), progressive: true,
+      };
     } else if (code === 0xb5 && read(0, 4) === 1) {
       Object.assign(sequence, { progressive: read(12, 1) === 1, lowDelay: read(40, 1) === 1, size: sequence.size + 2 ** 24 * read(32, 8) });
     } else if (code === 0xb8) {
       picture.timecode = [read(1, 5), read(6, 6), read(13, 6), read(19, 6)].map((part) => String(part).padStart(2, '0')).join(':');
     } else if (code === 0) {
-      Object.assign(picture, { sequence, order: read(0, 10), type: ' IPB'[read(10, 3)], delay: read(13, 16), headerEnd: at + 4, fields: 2 });
+      const [order, type] = [read(0, 10), ' IPB'[read(10, 3)]];
+      Object.assign(picture, { sequence, order, type, delay: read(13, 16), headerEnd: at + 4, fields: 2 });
     } else if (code === 0xb5 && read(0, 4) === 8) {
       const [isField, top, repeat] = [read(22, 2) !== 3, read(24, 1), read(30, 1)];
       const fields = isField ? 1 : sequence.progressive ? 2 + 2 * repeat * (1 + top) : 2 + repeat;
@@ -80,7 +83,9 @@ export function bufferFault(path) {
     if (level < -slack) return `underflow at picture ${n}`;
     const isFirstField = picture.fields === 1 && !isSecondField;
     let fields = picture.fields;
-    if (picture.type !== 'B' && !lowDelay && !isFirstField) [fields, heldFields] = isSecondField ? [heldFields - 1, 2] : [heldFields, fields];
+    if (picture.type !== 'B' && !lowDelay && !isFirstField) {
+      [fields, heldFields] = isSecondField ? [heldFields - 1, 2] : [heldFields, fields];
+    }
     isSecondField = isFirstField;
     level += (fields * rate) / fps / 2;
   }

@@ -92,7 +92,8 @@ describeWithCorpus('real captures', () => {
   test('DVB subtitles and AFD follow their pictures', async () => {
     const { source, output } = await conformCapture('dvb_bbc_704x576i_dvbsub.ts', [['S', 0, 10], ['S', 50, 90]]);
     const sizes = (media, from, to) => unitsOf(media, 'subtitles')
-      .filter(({ timeTicks }) => timeTicks > from * 3600 + 100 && timeTicks < to * 3600).map(({ timeTicks, data }) => [timeTicks - from * 3600, data.length]);
+      .filter(({ timeTicks }) => timeTicks > from * 3600 + 100 && timeTicks < to * 3600)
+      .map(({ timeTicks, data }) => [timeTicks - from * 3600, data.length]);
     expect(sizes(source, 50, 90).length).toBeGreaterThan(0);
     expect(sizes(output, 10, 50)).toEqual(sizes(source, 50, 90));
     expect(picturesOf(ts).filter((picture) => picture.userData.some((unit) => unit.startsWith('44544731'))).length).toBeGreaterThan(0);

@@ -1,5 +1,5 @@
 import type { Kernel } from '#kernel';
-import { frameBytes } from '#support';
+import { frameBytes, InputError } from '#support';
 import { type H261Exports, h261Kernel, H261_SIZES } from './format.js';
 import { type H261Stream, MAX_PICTURE_BYTES } from './stream.js';
 
@@ -15,6 +15,7 @@ const FAULTS = [
   'has an invalid block pattern in',
   'has an invalid coefficient in',
 ];
+const CUT_SHORT = 1;
 const READER_PADDING_BYTES = 256;
 const SPAN_VALUES = 3;
 const MID_GREY = 128;
@@ -77,7 +78,9 @@ export class PictureReader {
     const endsEarly = index === this.stream.ticks.length - 1 && group < this.lastGroup && !isBareHeader;
     this.lastGroup = group;
     if (!fault && !endsEarly) return bytes;
-    const cause = `${FAULTS[fault ? fault - 1 : 0]} ${group ? `group ${group}` : 'its header'}`;
+    // H.263's start code is H.261's too.
+    if (fault > CUT_SHORT && index === 0 && group === 0) throw new InputError(`${this.stream.name}: is not H.261, though it starts alike`);
+    const cause = `${FAULTS[(fault || CUT_SHORT) - 1]} ${group ? `group ${group}` : 'its header'}`;
     throw this.stream.fault(index, exports.bitReached() - firstBit, cause);
   }
 }
