@@ -79,6 +79,7 @@ async function lookUp({ input }: Files): Promise<void> {
 const plain = job('decode', 'out.y4m', () => ({ plain: true }));
 const encode = job('encode', 'out.m2v');
 const encodeAtRate = job('encode', 'out.ts', () => ({ bitrate: 400_000 }));
+const encodeRaw = job('encode', 'out.m2v', () => ({ rawSize: '96x64', rawRate: '25' }));
 const retime = job('retime', 'out.y4m', () => ({ rate: 30 }));
 const mosaic = job('mosaic', 'out.h261', ({ input, seed }) => ({ inputs: [input, seed('qcif.h261'), input, input] }));
 const withSide = (output: string, samples: string): Action =>
@@ -93,7 +94,7 @@ export const TARGETS: Record<string, Target> = {
   h264: { seeds: ['slices.264', 'cropped.264'], mutate: mutateBytes, actions: { ...ANY, plain } },
   y4m: { seeds: ['plain.y4m'], mutate: mutateY4m, actions: { ...ANY, encodeAtRate, retime } },
   mole: { seeds: ['mole.y4m'], mutate: mutateY4m, actions: { encode, encodeAtRate } },
-  v210: { seeds: ['mole.v210'], mutate: mutateBytes, actions: { encode, sized: job('encode', 'out.m2v', () => ({ rawSize: '96x64' })) } },
+  v210: { seeds: ['mole.v210'], mutate: mutateBytes, actions: { encode: encodeRaw } },
   wav: { seeds: ['plain.wav', 'float.wav', 'mole.wav'], mutate: mutateBytes, actions: { ...ANY, encode: job('encode', 'out.mp2') } },
   index: { seeds: ['layer2.idx'], mutate: mutateIndex, actions: { lookUp } },
   'video-side': { seeds: ['video.side'], mutate: mutateVideoSide, actions: { encode: withSide('out.m2v', 'sided.y4m') } },

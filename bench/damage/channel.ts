@@ -45,7 +45,7 @@ function* exposedSpans(stream: Buffer, format: Format): Generator<[number, numbe
 
 /** A stream as a demodulator gives it from a channel with no noise. */
 export function modulate(stream: Uint8Array): Int8Array {
-  return Int8Array.from({ length: 8 * stream.length }, (_, bit) => ((stream[bit >> 3] << (bit & 7)) & 0x80 ? LEVEL : -LEVEL));
+  return new Int8Array(8 * stream.length).map((_, bit) => ((stream[bit >> 3] << (bit & 7)) & 0x80 ? LEVEL : -LEVEL));
 }
 
 /** Sends a stream at a ratio of energy per bit to noise density, in dB. */

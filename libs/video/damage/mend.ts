@@ -31,7 +31,7 @@ const HEADER_CODES = [SEQUENCE_START, EXTENSION_START, USER_DATA_START, GROUP_ST
 function headersOf(frame: VideoFrame, { headers }: Picture, header: PictureHeader): Uint8Array[] {
   const { units, sequence, group } = headers;
   const isIntact = ({ code, offset, bytes }: HeaderUnit): boolean => HEADER_CODES.includes(code)
-    && !frame.origin.losses.some(({ offsetBytes: start, lengthBytes = 0 }) => start < offset + bytes.length && start + lengthBytes > offset);
+    && !frame.origin.losses.some(({ offsetBytes: at, lengthBytes = 0 }) => at < offset + bytes.length && at + lengthBytes > offset);
   const pictureAt = units.findIndex(({ code }) => code === PICTURE_START);
   const [before, after] = [units.slice(0, pictureAt), units.slice(pictureAt + 1)];
   const rewritten = [...(headers.hasSequenceHeader ? [writeSequenceHeader(sequence)] : []), ...(group ? [writeGroupHeader(group)] : [])];
