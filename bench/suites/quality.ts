@@ -56,5 +56,5 @@ export const suite: Suite = function* () {
   yield* rows(quadMaster());
   for (const clip of ['bedroom_540p30.mp4', 'blocks_720p30.mp4', 'dog_720p30.mp4']) yield* rows(standardMaster(clip));
   yield plot('rate-distortion-sd.svg', '576i from 5 Mbit/s', quadMaster(), FIRST_RATE, [2e6, 2.5e6, 3e6, 4e6]);
-  yield plot('rate-distortion-hd.svg', '720p50 from 18 Mbit/s', highMaster('flower_720p30.264'), 18e6, [7e6, 9e6, 11e6, 14e6]);
+  yield plot('rate-distortion-hd.svg', '720p50 from 12 Mbit/s', highMaster('flower_720p30.264'), 12e6, [5e6, 6e6, 7.5e6, 9e6]);
 };

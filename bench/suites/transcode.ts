@@ -9,7 +9,7 @@ function transcode(input: string, bitRate: number, options = ''): string {
 
 export const suite: Suite = function* () {
   const [standard, high] = [quadMaster(), highMaster('flower_720p30.264')];
-  const [minute, highMinute] = [programme(standard, 5e6), programme(high, 18e6)];
+  const [minute, highMinute] = [programme(standard, 5e6), programme(high, 12e6)];
   const peer = `${FFMPEG} -i ${minute} ${standard.coding(3e6)} -c:a copy`;
   const once = (command: string): string => describeUsage(measure(command));
   yield race('a minute of 576i, 5 to 3 Mbit/s', transcode(minute, 3e6), `${peer} ${OUTPUT}`);
@@ -17,6 +17,6 @@ export const suite: Suite = function* () {
   const best = once(transcode(minute, 3e6, '--effort best'));
   yield { name: 'the same, best', ours: best, peer: once(`${peer} ${SLOW} ${OUTPUT}`), note: 'ffmpeg slow' };
   yield { name: 'ten minutes of it', ours: once(transcode(programme(standard, 5e6, 10), 3e6)) };
-  const highPeer = `${FFMPEG} -i ${highMinute} ${high.coding(11e6)} -c:a copy ${OUTPUT}`;
-  yield { name: 'a minute of 720p50, 18 to 11 Mbit/s', ours: once(transcode(highMinute, 11e6)), peer: once(highPeer) };
+  const highPeer = `${FFMPEG} -i ${highMinute} ${high.coding(7e6)} -c:a copy ${OUTPUT}`;
+  yield { name: 'a minute of 720p50, 12 to 7 Mbit/s', ours: once(transcode(highMinute, 7e6)), peer: once(highPeer) };
 };

@@ -5,12 +5,14 @@ import { quantiserScale, scaleOfCode } from '../picture/scan';
 import { firstScale } from './first-generation';
 import { current, EFFORT_FAST, settings } from './state';
 
-/** The first generation's step is kept while the ideal one is at most this many times coarser, or finer. */
-const INTRA_REACH: f32 = 1.4;
-const P_REACH: f32 = 1.3;
-const B_REACH: f32 = 1.2;
-const FINER_REACH: f32 = 1.3;
-/** Beyond that and up to this ratio, an intra step is doubled: its decision levels then fall between the old values. */
+/** The first generation's step is kept while the ideal one is at most this many times coarser. */
+const INTRA_REACH: f32 = 1.7;
+const P_REACH: f32 = 1.6;
+const B_REACH: f32 = 1.4;
+/** Or finer: that can only copy the first generation's errors better, unless an edit has changed the references. */
+const FINER_REACH: f32 = 3;
+const FINER_REACH_IN_EDITS: f32 = 1.3;
+/** Past its reach and up to this ratio, an intra step is doubled: its decision levels then fall between the old values. */
 const DOUBLING_REACH: f32 = 2.3;
 /** A change of quantiser costs bits, so the one in force is kept within this ratio. */
 const IN_FORCE_REACH: f32 = 1.25;
@@ -54,7 +56,8 @@ export function chooseQuantiser(draft: Macroblock, inForce: i32): i32 {
   // A step a little coarser than the first adds much error and saves few bits: the same step, with the trellis
   // dropping levels, does better.
   const reach = draft.type & INTRA ? INTRA_REACH : picture.type == B_PICTURE ? B_REACH : P_REACH;
-  if (scale < old * reach && scale * FINER_REACH > old) scale = old;
+  const finerReach = settings.preserving ? FINER_REACH_IN_EDITS : FINER_REACH;
+  if (scale < old * reach && scale * finerReach > old) scale = old;
   else if (draft.type & INTRA && scale > old && scale < old * DOUBLING_REACH) scale = 2 * old;
   if (!inForce) return nearestCode(scale);
   const kept = <f32>quantiserScale(inForce), tolerance = scale == old && draft.type & INTRA ? <f32>1 : IN_FORCE_REACH;

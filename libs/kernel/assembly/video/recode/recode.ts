@@ -15,7 +15,6 @@ import { limitVectors, makeVectorsLegal } from './vector-range';
 
 let importances: usize = 0;
 let baseScale: f32 = 0;
-let preserving = false;
 
 /**
  * `scale` is the quantiser_scale for a macroblock of no importance; it may pass the coarsest code, and then only makes
@@ -25,7 +24,7 @@ export function configureQuantiser(scale: f32, importanceMap: usize, preserve: b
   settings.rule = rule;
   baseScale = scale;
   importances = importanceMap;
-  preserving = preserve;
+  settings.preserving = preserve;
 }
 
 /** Nothing predicts from a B picture, so its samples are never made. */
@@ -37,14 +36,14 @@ function workingFrame(): usize {
 /** The one test of a clone: on the references as they now are, the old levels give exactly the wanted samples. */
 @inline
 function clones(draft: Macroblock): bool {
-  if (!preserving || draft.status != CLONED) return false;
+  if (!settings.preserving || draft.status != CLONED) return false;
   reconstructMacroblock(workingFrame(), draft, current.column, current.row);
   return sameMacroblockSamples(workingFrame(), settings.wanted, current.column, current.row);
 }
 
 @inline
 function needsSearch(draft: Macroblock): bool {
-  return settings.effort == EFFORT_BEST || (preserving && hasGoneStale(draft));
+  return settings.effort == EFFORT_BEST || (settings.preserving && hasGoneStale(draft));
 }
 
 function recodeMacroblock(macroblock: Macroblock, draft: Macroblock): void {
@@ -67,12 +66,12 @@ function recodeMacroblock(macroblock: Macroblock, draft: Macroblock): void {
 /** A preserved picture keeps its guide's slices; any other has one for each row. */
 @inline
 function opensSlice(draft: Picture, address: i32, column: i32): bool {
-  if (!preserving) return column == 0;
+  if (!settings.preserving) return column == 0;
   return (draft.macroblock(address).form & STARTS_SLICE) != 0 || (column == 0 && !picture.mpeg1);
 }
 
 function openSlice(draft: Macroblock): void {
-  const kept = preserving && draft.status == CLONED && draft.sliceQuantiserScaleCode != 0;
+  const kept = settings.preserving && draft.status == CLONED && draft.sliceQuantiserScaleCode != 0;
   const code = kept ? <i32>draft.sliceQuantiserScaleCode : chooseQuantiser(draft, 0);
   beginSlice(current.address, code, kept && !picture.mpeg1 ? draft.sliceExtension : 0);
 }

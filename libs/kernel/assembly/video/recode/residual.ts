@@ -16,9 +16,9 @@ import { setThresholds, significantPositions } from './thresholds';
 const TRELLIS_INTRA_THRESHOLD: f32 = 0.6;
 const TRELLIS_THRESHOLD: f32 = 1;
 const THOROUGH_TRELLIS_THRESHOLD: f32 = 0.85;
-/** In squared steps: nor are blocks of less energy. */
-const TRELLIS_ENERGY: f32 = 6;
-const THOROUGH_TRELLIS_ENERGY: f32 = 1.5;
+/** Nor are blocks with less energy than this many squared steps, or than this many squared ideal steps. */
+const TRELLIS_ENERGY: f32 = 1.5;
+const TRELLIS_IDEAL_ENERGY: f32 = 5;
 /** A coded block's end, and about what it adds to the pattern's code. */
 const END_OF_BLOCK_BITS: f32 = 2;
 const PATTERN_BITS_PER_BLOCK: f32 = 2;
@@ -30,8 +30,9 @@ const QUANTISER_CHANGE_BITS = 8;
 const INTRA_BLOCK_BITS = 7;
 
 let intraRounding: f32 = 0;
-/** In squared steps: a block with less energy than this is not worth a transform. */
+/** In squared steps and in squared ideal steps: a block with less energy than either is not worth a transform. */
 let leastEnergy: f32 = 0;
+let leastIdealEnergy: f32 = 0;
 
 /** Call once a picture. The dead zones, in steps, are for the rules other than the trellis. */
 export function prepareQuantisers(intraDeadZone: f32, nonIntraDeadZone: f32): void {
@@ -39,9 +40,11 @@ export function prepareQuantisers(intraDeadZone: f32, nonIntraDeadZone: f32): vo
   if (settings.rule != RULE_TRELLIS) {
     setThresholds(intraDeadZone, nonIntraDeadZone);
     leastEnergy = nonIntraDeadZone * nonIntraDeadZone;
+    leastIdealEnergy = 0;
   } else {
     setThresholds(TRELLIS_INTRA_THRESHOLD, settings.effort == EFFORT_BEST ? THOROUGH_TRELLIS_THRESHOLD : TRELLIS_THRESHOLD);
-    leastEnergy = settings.effort == EFFORT_BEST ? THOROUGH_TRELLIS_ENERGY : TRELLIS_ENERGY;
+    leastEnergy = TRELLIS_ENERGY;
+    leastIdealEnergy = settings.effort == EFFORT_BEST ? TRELLIS_ENERGY : TRELLIS_IDEAL_ENERGY;
   }
 }
 
@@ -90,8 +93,8 @@ function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
 function codePredicted(macroblock: Macroblock, old: Macroblock, prediction: usize, energies: usize): f32 {
   const code = <i32>macroblock.quantiserScaleCode, scale = quantiserScale(code), fieldDct = <i32>macroblock.fieldDct;
   const plain = settings.effort == EFFORT_FAST, estimates = levelsApply(old, macroblock);
-  const step = (plain ? <f32>scale : max<f32>(<f32>scale, current.scale)) * <f32>load<u16>(picture.matrix(false, 0)) / 16;
-  const least = leastEnergy * step * step;
+  const weight = <f32>load<u16>(picture.matrix(false, 0)) / 16;
+  const least = max<f32>(leastEnergy * <f32>(scale * scale), leastIdealEnergy * current.scale * current.scale) * weight * weight;
   let levels = macroblock.levels, pattern = 0, gain: f32 = 0;
   for (let block = 0; block < picture.blockCount; block++) {
     if (load<f32>(energies + block * 4) < least) continue;

@@ -26,6 +26,8 @@ export class Settings {
   effort: i32;
   directions: i32;
   rule: i32;
+  /** Whether whatever can be cloned is. */
+  preserving: bool;
 }
 
 @unmanaged
