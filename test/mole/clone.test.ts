@@ -83,11 +83,25 @@ test('v210 is what ffmpeg reads, and needs no format to come back', async () => 
   const path = firstGeneration(scratch('sd.m2v'), { size: '720x480', rate: '30000/1001', frames: 3 }, '-q:v', 4, ...interlaced(0));
   await run({ type: 'decode', input: path, output: scratch('sd.v210') });
   const theirs = ffmpeg('-f', 'v210', '-s', '720x480', '-i', scratch('sd.v210'), '-f', 'rawvideo', '-pix_fmt', 'yuv422p10le', '-');
-  expect(theirs.equals(Buffer.concat((await decoded(path)).frames))).toBe(true);
+  expect(theirs.equals(Buffer.concat((await decoded(path, { sdi: true })).frames))).toBe(true);
   await run({ type: 'encode', input: scratch('sd.v210'), output: scratch('sd-again.m2v') });
   expect(sameBytes(path, scratch('sd-again.m2v'))).toBe(true);
   writeFileSync(scratch('black.v210'), Buffer.alloc(1920 * 480));
   await expect(run({ type: 'encode', input: scratch('black.v210'), output: scratch('no.m2v') })).rejects.toThrow('give --raw-size and --raw-rate');
+});
+
+test('samples of 0 and 255 are kept off SDI, and still come back through a tool that clips', async () => {
+  const path = firstGeneration(scratch('harsh.m2v'), { frames: 7 }, '-vf', 'lutyuv=y=clip(3*val-250\\,0\\,255)', '-bf', 2, '-q:v', 3);
+  const reserved = ({ frames }) => new Uint16Array(frames[1].buffer).filter((word) => word < 4 || word > 1019).length;
+  expect(reserved(await decoded(path))).toBeGreaterThan(1000);
+  const sdi = await decoded(path, { sdi: true, side: scratch('harsh.mole') });
+  expect(reserved(sdi)).toBe(0);
+  ffmpeg('-i', sdi.path, '-c:v', 'v210', scratch('harsh.mov'));
+  ffmpeg('-i', scratch('harsh.mov'), '-strict', -1, scratch('harsh.y4m'));
+  for (const side of [undefined, scratch('harsh.mole')]) {
+    await run({ type: 'encode', input: scratch('harsh.y4m'), side, output: scratch('harsh-again.m2v') });
+    expect(sameBytes(path, scratch('harsh-again.m2v'))).toBe(true);
+  }
 });
 
 test.each(['ts', 'mpg'])('a .%s output holds the same video', async (extension) => {

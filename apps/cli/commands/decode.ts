@@ -22,6 +22,7 @@ export function define(command: Command): void {
     .option('--plain', "8-bit samples in the stream's own chroma format, with no MOLE")
     .option('--soft', 'the input has one signed byte for each bit, as a demodulator gives it')
     .option('--deblock', 'smooth the block edges of MPEG pictures')
+    .option('--sdi', 'keep clear of the values that SDI reserves, as .v210 always does')
     .option('--side <file>', 'also write the decisions to a side file, for paths that lose the low bits')
     .option('--width <n>', "720 brings a narrower picture to the studio's raster, reversibly", integerOption('--width', 1, MAX_WIDTH))
     .option('--audio <file>', "also write the programme's sound to this WAV");

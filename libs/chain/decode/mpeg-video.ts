@@ -1,4 +1,4 @@
-import { BasebandWriter, openVideo, rangeSequenceHeader, streamCodedFrames, type VideoMedia, type VideoTrack } from '#container';
+import { BasebandWriter, isV210Path, openVideo, rangeSequenceHeader, streamCodedFrames, type VideoMedia, type VideoTrack } from '#container';
 import { ACTIVE_WIDTHS, filmFields, filmRate, roomyRate, type SourceRate, STUDIO_WIDTH, VideoMoleDecoder, VideoSideFileWriter } from '#mole';
 import { frameBytes, InputError, OutputFile, UsageError } from '#support';
 import { readSequenceHeader, type SequenceHeader } from '#video';
@@ -46,7 +46,9 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
   const range = video.range(0, video.frames.length);
   const sequence = readSequenceHeader(rangeSequenceHeader(range));
   const rate = { ...channelRate(video, sequence), pulldown: isFilm(video, sequence) };
-  const options = { rate, fieldOrder: video.fieldOrder, plain: spec.plain, widened: isWidened(spec, media) };
+  if (spec.sdi && spec.plain) throw new UsageError('--sdi is for 10-bit baseband, so it cannot go with --plain');
+  const limited = spec.sdi === true || isV210Path(spec.output);
+  const options = { rate, limited, fieldOrder: video.fieldOrder, plain: spec.plain, widened: isWidened(spec, media) };
   const progress = pacedProgress((share) => context.progress(share));
   const outputs: { commit(): void; discard(): void }[] = [];
   try {

@@ -7,6 +7,8 @@ export interface DecodeSpec extends JobSpec, SoundDecodeSpec {
   program?: number;
   /** 8-bit samples in the stream's own chroma format, with no MOLE. */
   plain?: boolean;
+  /** Holds the samples from 4 to 1019, as SDI does, in a way that `encode` undoes. v210 always is. */
+  sdi?: boolean;
   /** The path of a side file to write. */
   side?: string;
   /** The path of a WAV to write the programme's sound to. */

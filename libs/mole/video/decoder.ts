@@ -18,6 +18,8 @@ export interface VideoMoleDecoderOptions {
   plain?: boolean;
   /** Brings a picture of one of the `ACTIVE_WIDTHS` to 720 samples. */
   widened?: boolean;
+  /** Holds the samples to the values that SDI carries. Not with `plain`. */
+  limited?: boolean;
   side?: VideoSideFileWriter;
 }
 
@@ -36,8 +38,8 @@ export class VideoMoleDecoder {
   private inexactFrames = 0;
 
   constructor(sequence: SequenceHeader, private readonly options: VideoMoleDecoderOptions) {
-    const { rate, plain, widened, side } = options;
-    this.describer = new Describer(sequence, { rate, inBand: !plain, side: side !== undefined });
+    const { rate, plain, widened, limited, side } = options;
+    this.describer = new Describer(sequence, { rate, inBand: !plain, side: side !== undefined, limited });
     this.format = basebandFormat(sequence, options.fieldOrder, rate);
     if (plain) return;
     const { width, height, sampleAspect } = this.format;
@@ -67,7 +69,7 @@ export class VideoMoleDecoder {
 
   /** Says whether the whole MOLE fitted. */
   private bury(studio: StudioPicture, { frame, notes, inBand }: DescribedFrame): boolean {
-    studio.raise(frame, isSitedByField(frame.pictures[0].headers));
+    studio.raise(this.describer.shown(frame), isSitedByField(frame.pictures[0].headers));
     if (!notes || !inBand) return false;
     // Two streams decoded side by side must not count in step.
     const count = this.rollingCount ?? (notes.identity ^ notes.rate.averageBitRate) & 0xffff;

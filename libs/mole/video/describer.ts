@@ -25,6 +25,8 @@ export interface DescriberOptions {
   /** Which forms of description to make. */
   inBand: boolean;
   side: boolean;
+  /** The baseband is to hold only the values that SDI carries. */
+  limited?: boolean;
 }
 
 /** A decoder that also notes all that is needed to code each frame again from its samples. */
@@ -34,6 +36,7 @@ export class Describer extends VideoDecoder {
   private readonly buffer: BufferModel;
   private readonly clock: RemovalClock;
   private readonly spare: VideoFrame;
+  private limitedFrame: VideoFrame | undefined;
   private readonly spans: Region;
   /** The identities of the last two I or P frames, and the notes of the later one. */
   private anchors = [0, 0];
@@ -62,6 +65,14 @@ export class Describer extends VideoDecoder {
       this.described.delete(frame);
       yield described;
     }
+  }
+
+  /** A frame as the baseband is to have it. It lasts until the next call. */
+  shown(frame: VideoFrame): VideoFrame {
+    if (!this.options.limited) return frame;
+    this.limitedFrame ??= this.workspace.frame();
+    moleExports(this.workspace.kernel).limitSamples(this.limitedFrame.address, frame.address, this.workspace.frameBytes);
+    return this.limitedFrame;
   }
 
   override decode(coded: CodedInput): VideoFrame {
@@ -115,42 +126,45 @@ export class Describer extends VideoDecoder {
       return { ...notes, patch };
     });
     this.directions = 0;
-    const inBand = this.options.inBand ? this.describeInBand(frame) : undefined;
-    const side = this.options.side ? this.describeForSide(frame, inBand ? noLevels() : this.levels) : undefined;
+    const shown = this.shown(frame);
+    const inBand = this.options.inBand ? this.describeInBand(frame, shown) : undefined;
+    const side = this.options.side ? this.describeForSide(frame, shown, inBand ? noLevels() : this.levels) : undefined;
     const notes: FrameNotes = {
       ...placing, usesForward: Boolean(this.directions & Direction.forward), usesBackward: Boolean(this.directions & Direction.backward),
-      clonable, last: false, codedBytes: data.length, nextLevelBits: 0, rate: this.options.rate, pictures,
+      clonable, limited: Boolean(this.options.limited), last: false, codedBytes: data.length, nextLevelBits: 0, rate: this.options.rate,
+      pictures,
       trailer: Uint8Array.from(clonable ? data.subarray(frame.pictures[pictures.length - 1].endOffset) : []),
     };
     return { frame, notes, inBand, side };
   }
 
-  private describeInBand(frame: VideoFrame): MacroblockRecords {
+  private describeInBand(frame: VideoFrame, shown: VideoFrame): MacroblockRecords {
     const { kernel, columns, rows } = this.workspace;
     const spans = this.spans.reserve(SPAN_BYTES * columns * rows);
     const parts: Uint8Array[] = [];
-    for (const picture of frame.pictures) parts.push(this.describeMacroblocks(picture, spans, parts[0]?.length ?? 0));
+    for (const picture of frame.pictures) parts.push(this.describeMacroblocks(picture, shown, spans, parts[0]?.length ?? 0));
     takeTallies(kernel, this.levels);
     return { records: parts.length > 1 ? joinBytes(parts) : parts[0], spans: kernel.bytes(spans, SPAN_BYTES * columns * rows).slice() };
   }
 
-  private describeForSide(frame: VideoFrame, levels: Describer['levels']): SidePicture[] {
+  private describeForSide(frame: VideoFrame, shown: VideoFrame, levels: Describer['levels']): SidePicture[] {
     const exports = moleExports(this.workspace.kernel);
     const pictures = frame.pictures.map((picture) => {
       exports.omitLevels(picture.address, true);
       const slices = writeKnownSlices(picture, frame.codedBytes);
       exports.omitLevels(picture.address, false);
-      return { slices, corrections: this.describeMacroblocks(picture, 0, 0) };
+      return { slices, corrections: this.describeMacroblocks(picture, shown, 0, 0) };
     });
     takeTallies(this.workspace.kernel, levels);
     return pictures;
   }
 
-  private describeMacroblocks(picture: Picture, spans: number, firstOffset: number): Uint8Array {
+  private describeMacroblocks(picture: Picture, shown: VideoFrame, spans: number, firstOffset: number): Uint8Array {
     const { kernel, scratch, output } = this.workspace;
     const most = picture.macroblockCount * MOST_RECORD_BYTES;
     const [scratchEnd, to] = [scratch.reserve(most) + most, output.reserve(most)];
-    const result = moleExports(kernel).describeMacroblocks(picture.address, this.spare.address, spans, firstOffset, scratchEnd, to);
+    const exports = moleExports(kernel);
+    const result = exports.describeMacroblocks(picture.address, shown.address, this.spare.address, spans, firstOffset, scratchEnd, to);
     this.directions |= result & 15;
     return kernel.bytes(to, result >>> 4).slice();
   }

@@ -12,7 +12,7 @@ export const VIDEO_MOLE_VERSION = 1;
 /** Above the largest buffer of any profile. */
 export const MOST_CODED_FRAME_BYTES = 8 << 20;
 const MOST_BIT_RATE = 2 ** 32 - 1;
-const FLAG_BITS = [0, 1, 2, 3, 4, 5, 6];
+const FLAG_BITS = [0, 1, 2, 3, 4, 5, 6, 7];
 const PREFIX_BYTES = 3;
 const NOTHING = new Uint8Array(0);
 
@@ -50,6 +50,8 @@ export interface FrameNotes {
   usesBackward: boolean;
   /** Whether its decisions and corrections give all of its bytes. */
   clonable: boolean;
+  /** Its baseband has 1 and 254 in place of 0 and 255. */
+  limited: boolean;
   /** It is shown last. */
   last: boolean;
   /** How many B frames are shown between the I or P frame before and it. */
@@ -71,7 +73,8 @@ export function identityOf(coded: Uint8Array, forward: number, backward: number)
 
 export function writeNotes(notes: FrameNotes, fields: FieldList): FieldList {
   const { rate, pictures } = notes;
-  const flags = [notes.usesForward, notes.usesBackward, notes.clonable, notes.last, rate.constantRate, pictures.length === 2, rate.pulldown];
+  const { usesForward, usesBackward, clonable, last, limited } = notes;
+  const flags = [usesForward, usesBackward, clonable, last, rate.constantRate, pictures.length === 2, rate.pulldown, limited];
   fields.numbers(
     flags.reduce<number>((all, flag, n) => all | (Number(Boolean(flag)) << n), 0), notes.identity, notes.forward, notes.backward, notes.place,
     notes.codedBytes, notes.levelBits, notes.nextLevelBits, rate.bitRate, rate.vbvBufferBits, rate.averageBitRate,
@@ -102,8 +105,8 @@ function checkStructure([first, second]: readonly PictureHeaders[]): void {
 
 /** Throws MalformedMole for anything that a writer would not send. */
 export function readNotes(fields: FieldCursor): FrameNotes {
-  const flags = fields.number();
-  const [usesForward, usesBackward, clonable, last, constantRate, twoFields, pulldown] = FLAG_BITS.map((n) => Boolean((flags >> n) & 1));
+  const bits = fields.number();
+  const [usesForward, usesBackward, clonable, last, constantRate, twoFields, pulldown, limited] = FLAG_BITS.map((n) => Boolean((bits >> n) & 1));
   const [identity, forward, backward, place] = [fields.number(), fields.number(), fields.number(), fields.number()];
   const [codedBytes, levelBits, nextLevelBits] = [fields.number(MOST_CODED_FRAME_BYTES), fields.number(), fields.number()];
   const rate = { bitRate: fields.number(MOST_BIT_RATE), vbvBufferBits: fields.number(), averageBitRate: fields.number(), constantRate, pulldown };
@@ -115,7 +118,8 @@ export function readNotes(fields: FieldCursor): FrameNotes {
     checkStructure(pictures.map((picture) => picture.headers));
     const trailer = fields.string();
     return {
-      identity, forward, backward, usesForward, usesBackward, clonable, last, place, codedBytes, levelBits, nextLevelBits, rate, pictures, trailer,
+      identity, forward, backward, usesForward, usesBackward, clonable, limited, last, place, codedBytes, levelBits, nextLevelBits, rate,
+      pictures, trailer,
     };
   } catch (error) {
     throw error instanceof VideoSyntaxError ? new MalformedMole(error.message) : error;

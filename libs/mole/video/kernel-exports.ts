@@ -7,6 +7,7 @@ type Flag = boolean | number;
 /** What libs/kernel/assembly/video/mole exports. Pictures, frames and buffers are addresses. */
 export interface MoleExports extends VideoExports {
   selectStudio(samples: number, width: number, height: number, messages: number, seeds: number, states: number): void;
+  limitSamples(to: number, from: number, length: number): void;
   raisePlane(to: number, from: number, fromStride: number, width: number, height: number): void;
   lowerPlane(to: number, toStride: number, from: number, width: number, height: number): void;
   raiseChroma(to: number, from: number, fromStride: number, fromLines: number, byField: Flag): void;
@@ -22,7 +23,9 @@ export interface MoleExports extends VideoExports {
   selectVisible(width: number, height: number): void;
   talliesAddress(): number;
   omitLevels(picture: number, omit: Flag): void;
-  describeMacroblocks(picture: number, prediction: number, spans: number, firstOffset: number, scratchEnd: number, output: number): number;
+  describeMacroblocks(
+    picture: number, shown: number, prediction: number, spans: number, firstOffset: number, scratchEnd: number, output: number,
+  ): number;
   recoverMacroblocks(
     picture: number, description: number, length: number, spans: number, stuffingBytes: number, restore: Flag, spare: number, errors: number,
     scratch: number,

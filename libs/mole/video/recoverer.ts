@@ -15,6 +15,10 @@ const MOST_REPEATS = 2;
 const CHANGE_RATIO = 48;
 /** So has one with more squared error than this in each sample. */
 const MOST_NOISE = 100;
+/** Limiting moves each of a macroblock's samples by one at most. */
+const MOST_LIMITING_ERROR = 512;
+
+const limitingError = ({ limited }: FrameNotes): number => (limited ? MOST_LIMITING_ERROR : 0);
 
 /** A frame's samples, and what the MOLE or the side file says of them. */
 export interface CarriedFrame {
@@ -118,8 +122,8 @@ export class Recoverer {
 
   /** With `check`, each macroblock is decoded again to see whether its levels are right. Gives the number that are not. */
   private recoverInBand(picture: Picture, { records, spans }: MacroblockRecords, notes: FrameNotes, check: boolean): number {
-    this.derive(picture, records, this.spans.hold(spans), notes, check);
-    return this.exports.acceptRestored(picture.address, this.spare.address, this.errors, 0);
+    this.derive(picture, records, this.spans.hold(spans), notes, check || notes.limited);
+    return this.exports.acceptRestored(picture.address, this.spare.address, this.errors, limitingError(notes));
   }
 
   /** Where a light codec has been in the path, the levels that come nearest restore the first generation's picture. */
@@ -133,7 +137,7 @@ export class Recoverer {
     this.derive(picture, corrections, 0, notes, true);
     const median = kernel.int32s(this.errors, picture.macroblockCount).toSorted()[picture.macroblockCount >> 1];
     const limit = Math.min(CHANGE_RATIO * Math.max(median, 0), MOST_NOISE * (raster.chroma === '420' ? 384 : 512));
-    return exports.acceptRestored(picture.address, this.spare.address, this.errors, limit);
+    return exports.acceptRestored(picture.address, this.spare.address, this.errors, Math.max(limit, limitingError(notes)));
   }
 
   private derive(picture: Picture, description: Uint8Array, spans: number, { codedBytes }: FrameNotes, restore: boolean): void {

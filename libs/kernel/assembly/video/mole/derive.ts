@@ -17,8 +17,12 @@ const QUANTISERS_MADE = memory.data(4 * 32, 16);
 /** The scan position of each place in a block. */
 export const POSITIONS = memory.data(64, 16);
 
-/** Selects a picture for deriving. */
-export function beginDeriving(subject: Picture): void {
+/** The frame whose samples are derived from. */
+let samples: usize = 0;
+
+/** Selects a picture for deriving. `shown` is its frame as the baseband has it. */
+export function beginDeriving(subject: Picture, shown: usize): void {
+  samples = shown;
   selectPicture(subject);
   layOutBlocks();
   memory.fill(QUANTISERS_MADE, 0, 4 * 32);
@@ -70,12 +74,12 @@ function flatLevel(dc: i32, twoSteps: i32): i32 {
   return dc < 0 ? -size : size;
 }
 
-/** Gives the 64 levels that come nearest to a block of the picture's target, by place. `luma` and `cb` locate the macroblock. */
+/** Gives the 64 levels that come nearest to a block of the baseband, by place. `luma` and `cb` locate the macroblock. */
 export function deriveBlock(levels: usize, macroblock: Macroblock, block: i32, luma: i32, cb: i32, prediction: usize): void {
   const intra = (macroblock.type & INTRA) != 0, fieldDct = <i32>macroblock.fieldDct;
   const offset = blockOffset(luma, cb, fieldDct, block), stride = blockStride(fieldDct, block);
-  if (intra) dctOfSamples(picture.target + offset, stride, levels);
-  else dctOfResidual(picture.target + offset, prediction + offset, stride, levels);
+  if (intra) dctOfSamples(samples + offset, stride, levels);
+  else dctOfResidual(samples + offset, prediction + offset, stride, levels);
   const dc = <i32>load<i16>(levels), code = <i32>macroblock.quantiserScaleCode;
   const twoSteps = quantiserScale(code) * <i32>load<u16>(picture.matrix(false, block));
   const flat = !intra && twoSteps < 32 * FLAT_DOUBT && isFlat(levels);

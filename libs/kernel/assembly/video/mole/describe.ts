@@ -106,11 +106,14 @@ function directionsOf(macroblock: Macroblock): i32 {
 
 /**
  * Describes a decoded picture at `output`: with `spans`, as a record of decisions and corrections for each macroblock, whose
- * offset is counted from `firstOffset`; without, as corrections alone. `prediction` is a spare frame.
+ * offset is counted from `firstOffset`; without, as corrections alone. `shown` is its frame as the baseband will have it, and
+ * `prediction` is a spare frame.
  * Gives the length in bytes, above four bits that hold FORWARD and BACKWARD if it predicts from those frames.
  */
-export function describeMacroblocks(subject: Picture, prediction: usize, spans: usize, firstOffset: i32, scratchEnd: usize, output: usize): i32 {
-  beginDeriving(subject);
+export function describeMacroblocks(
+  subject: Picture, shown: usize, prediction: usize, spans: usize, firstOffset: i32, scratchEnd: usize, output: usize,
+): i32 {
+  beginDeriving(subject, shown);
   startWriting(scratchEnd);
   let directions = 0;
   for (let row = 0; row < picture.rows; row++) {

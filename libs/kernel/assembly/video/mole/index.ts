@@ -4,5 +4,5 @@ export { describeMacroblocks } from './describe';
 export { fillWideLines, gatherCarriers, liftLines, lowPassUntrusted, scatterCarriers, seedFillers, unliftLines } from './narrow';
 export { acceptRestored, distrustWildVectors, recoverMacroblocks } from './recover';
 export { packRooms, unpackPictureData, unpackRecords } from './rooms';
-export { lowerChroma, lowerPlane, raiseChroma, raisePlane, selectStudio } from './studio';
+export { limitSamples, lowerChroma, lowerPlane, raiseChroma, raisePlane, selectStudio } from './studio';
 export { selectVisible, talliesAddress } from './visible';

@@ -91,7 +91,7 @@ function recoverMacroblock(macroblock: Macroblock, column: i32, row: i32, spare:
 export function recoverMacroblocks(
   subject: Picture, description: usize, length: i32, spans: usize, stuffingBytes: i32, restore: bool, spare: usize, errors: usize, scratch: usize,
 ): void {
-  beginDeriving(subject);
+  beginDeriving(subject, subject.target);
   startReading(description, length, scratch);
   allowStuffing(stuffingBytes);
   picture.levelsEnd = picture.levels;

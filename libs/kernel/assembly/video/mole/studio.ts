@@ -48,6 +48,12 @@ export function isValidCell(cell: i32): bool {
   return load<u8>(studio.states + cell) == CELL_VALID;
 }
 
+/** Copies samples, held from 1 to 254: SDI keeps the other two values for its timing. `length` is a multiple of 16. */
+export function limitSamples(to: usize, from: usize, length: i32): void {
+  const least = i8x16.splat(1), most = i8x16.splat(<i8>254);
+  for (let at = 0; at < length; at += 16) v128.store(to + at, i8x16.min_u(i8x16.max_u(v128.load(from + at), least), most));
+}
+
 /** 8-bit samples to 10. Writes up to 15 words past the end. */
 export function raisePlane(to: usize, from: usize, fromStride: i32, width: i32, height: i32): void {
   for (let line = 0; line < height; line++, to += 2 * width, from += fromStride) {
