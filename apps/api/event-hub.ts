@@ -6,8 +6,8 @@ import type { Job, ServerEvents } from './contract.js';
 import { HttpError } from './http/problem.js';
 import { presentAsset, presentJob } from './present.js';
 
-/** Changes to one thing within this time make one event. */
-const GATHER_MS = 100;
+/** Changes to one thing within this time make one event, as when a task ends and the next begins. */
+const GATHER_MS = 50;
 const KEEP_ALIVE_MS = 15_000;
 const MAX_STREAMS = 1000;
 /** A client this far behind is dropped; it reconnects and fetches what is current. */
@@ -54,7 +54,8 @@ export class EventHub implements ChangeListener {
   private async flush(): Promise<void> {
     this.flushing = true;
     try {
-      for (; this.pending.size; await sleep(GATHER_MS)) {
+      while (this.pending.size) {
+        await sleep(GATHER_MS);
         const changes = [...this.pending];
         this.pending.clear();
         for (const [id, kind] of changes) await this.announce(kind, id);

@@ -97,11 +97,13 @@ async function* workerRows(farm: Farm, file: string, transcode: object): AsyncGe
     name: 'A queued transcode of 80 s of SD, on one thread', ours: `${one.toFixed(2)} s`, peer: `command line: ${cli.seconds.toFixed(2)} s`,
     note: verdict(one <= 2 + 1.15 * cli.seconds, '2 s plus 15%'),
   };
+  // A worker's first job also compiles the codec, so each side is given two.
+  const alone = Math.min(one, await farm.time(transcode));
   await farm.addWorker();
-  const two = await farm.time(transcode);
+  const two = Math.min(await farm.time(transcode), await farm.time(transcode));
   yield {
-    name: 'The same on two one-thread workers', ours: `${two.toFixed(2)} s`, peer: `one worker: ${one.toFixed(2)} s`,
-    note: `${(one / two).toFixed(2)}x; ${verdict(one / two >= 1.7, '1.7x')}`,
+    name: 'The same on two one-thread workers, best of two', ours: `${two.toFixed(2)} s`, peer: `one worker: ${alone.toFixed(2)} s`,
+    note: `${(alone / two).toFixed(2)}x; ${verdict(alone / two >= 1.7, '1.7x')}`,
   };
 }
 

@@ -45,18 +45,18 @@ describe('settings', () => {
   });
 });
 
-test('an index gives back any run of its records, and refuses a later version', async () => {
+test('an index gives back any run of its records, and refuses a later version', () => {
   const record = fc.tuple(fc.maxSafeNat(), fc.maxSafeNat());
   let files = 0;
-  await fc.assert(fc.asyncProperty(fc.array(record), fc.nat(12), fc.nat(12), async (records, from, count) => {
+  fc.assert(fc.property(fc.array(record), fc.nat(12), fc.nat(12), (records, from, count) => {
     const writer = new RecordWriter(scratch(`${++files}`), 2);
     for (const values of records) writer.add(...values);
     writer.commit();
-    expect(await readRecords(scratch(`${files}`), from, count))
+    expect(readRecords(scratch(`${files}`), from, count))
       .toEqual({ total: records.length, values: records.slice(from, from + count).flat() });
   }), { seed: 1, numRuns: 30 });
   writeFileSync(scratch('later'), readFileSync(scratch('1')).fill(2, 8, 9));
-  await expect(readRecords(scratch('later'), 0, 1)).rejects.toThrow('a later molecast');
+  expect(() => readRecords(scratch('later'), 0, 1)).toThrow('a later molecast');
 });
 
 test("stored paths move to another machine's media folder", () => {

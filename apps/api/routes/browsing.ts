@@ -38,7 +38,7 @@ export class BrowsingRoutes {
   async index(@Id() id: string, @CheckedQuery(FrameQuery) query: z.output<typeof FrameQuery>): Promise<IndexEntry> {
     const { files, frame } = await this.locate(id, query, 'video');
     const entry = files.frames.find(frame);
-    return { ...entry, trackOffset: (await files.offsets('video', entry.coded, 0)).offsets[0] };
+    return { ...entry, trackOffset: files.offsets('video', entry.coded, 0).offsets[0] };
   }
 
   @Route('GET :id/frame', 'A frame of the original as PNG, by timecode or number', { query: PictureQuery, gives: 'image/png' })

@@ -39,8 +39,8 @@ export class DerivedFiles {
     return join(this.folder, `${name}.index`);
   }
 
-  async offsets(track: string, from: number, count: number): Promise<{ total: number; from: number; offsets: number[] }> {
-    const { values, total } = await readRecords(this.trackIndex(track), from, count + 1);
+  offsets(track: string, from: number, count: number): { total: number; from: number; offsets: number[] } {
+    const { values, total } = readRecords(this.trackIndex(track), from, count + 1);
     return { total: total - 1, from, offsets: values };
   }
 
@@ -69,7 +69,7 @@ export class DerivedFiles {
 
   /** Frames of the video track, by their places in coded order. */
   async *codedFrames(first: number, last: number): AsyncGenerator<Uint8Array> {
-    const { offsets } = await this.offsets('video', first, last - first + 1);
+    const { offsets } = this.offsets('video', first, last - first + 1);
     const file = await open(this.track('video'));
     try {
       for (let n = 0; n + 1 < offsets.length; n++) {

@@ -1,5 +1,5 @@
 // Ingest's indexes: a header, then records of one size, so that any of them is found with one read.
-import { open } from 'node:fs/promises';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { InputError, OutputFile } from '#support';
 
 const MAGIC = 'MCRECORD';
@@ -72,19 +72,23 @@ export class RecordWriter {
   }
 }
 
-/** The fields of up to `count` records, end to end, and how many records the file has. */
-export async function readRecords(path: string, from: number, count: number): Promise<{ values: number[]; total: number }> {
-  const file = await open(path);
+/**
+ * The fields of up to `count` records, end to end, and how many records the file has. It blocks, as on a busy machine
+ * these small reads take less time than handing each to another thread.
+ */
+export function readRecords(path: string, from: number, count: number): { values: number[]; total: number } {
+  const file = openSync(path, 'r');
   try {
-    const [{ buffer: header }, { size }] = await Promise.all([file.read(Buffer.alloc(HEADER_BYTES), 0, HEADER_BYTES, 0), file.stat()]);
+    const header = Buffer.alloc(HEADER_BYTES);
+    readSync(file, header);
     if (header.toString('latin1', 0, MAGIC.length) !== MAGIC) throw new Error(`${path}: is not an index`);
     if (header.readUInt32LE(MAGIC.length) > VERSION) throw new InputError('the index was made by a later molecast; upgrade this one');
     const recordBytes = header.readUInt32LE(MAGIC.length + 4) * FIELD_BYTES;
-    const total = Math.floor((size - HEADER_BYTES) / recordBytes);
+    const total = Math.floor((fstatSync(file).size - HEADER_BYTES) / recordBytes);
     const bytes = Buffer.alloc(Math.max(0, Math.min(count, total - from)) * recordBytes);
-    await file.read(bytes, 0, bytes.length, HEADER_BYTES + from * recordBytes);
+    readSync(file, bytes, { position: HEADER_BYTES + from * recordBytes });
     return { values: Array.from({ length: bytes.length / FIELD_BYTES }, (_, n) => bytes.readDoubleLE(n * FIELD_BYTES)), total };
   } finally {
-    await file.close();
+    closeSync(file);
   }
 }
