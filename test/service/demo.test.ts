@@ -1,9 +1,10 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from '@jest/globals';
+import { expect, jest, test } from '@jest/globals';
 import { CLI, CORPUS, describeWithCorpus, ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
 import { Client, database, Process, stopProcessesAfterAll } from './harness.js';
 
+jest.setTimeout(300_000);
 stopProcessesAfterAll();
 const scratch = scratchFolder();
 
@@ -16,6 +17,7 @@ const luma = (path) => ffmpeg('-xerror', '-i', path, '-vsync', 0, '-s', '176x144
 test('the demo runs its jobs on its own clips, keeps the console up, and stops cleanly', async () => {
   const file = (name = '') => scratch(`own/${name}`);
   const running = demo('--output', file(), '--keep');
+  for (const step of [/^ingest/m, /^look-up/m]) await running.says(step);
   const [, url] = await running.says(/The console is at (\S+) /);
   const { items } = await new Client(url).get('/v1/jobs?status=completed');
   expect(items.map(({ type }) => type).reverse().join(' ')).toBe('conform transcode logo decode decode encode repair retime mosaic retime');

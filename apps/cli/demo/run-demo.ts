@@ -4,7 +4,6 @@ import { constants } from 'node:os';
 import { join } from 'node:path';
 import { sniff } from '#container';
 import { UsageError } from '#support';
-import { startService } from '../../api/service.js';
 import { Client } from './client.js';
 import { CLIPS, makeClip } from './clips.js';
 import { FILES, say, Tour } from './tour.js';
@@ -39,6 +38,7 @@ async function makeClips(folder: string, scratch: string, signal: AbortSignal): 
 /** Runs the tour on a service of its own, which takes no setting from the environment and leaves nothing behind. */
 export async function runDemo(file: string | undefined, { output, keep }: DemoOptions): Promise<void> {
   if (file !== undefined) checkFile(file, output);
+  const { startService } = await import('../../api/service.js');
   const signal = interruption();
   mkdirSync(output, { recursive: true });
   const data = mkdtempSync(join(output, '.service-'));
