@@ -14,8 +14,7 @@ export * from './wav/index.js';
 export {
   FIRST_AUDIO_STREAM, FIRST_VIDEO_STREAM, MAX_PES_LENGTH, type PesFields, pesHeaderBytes, PRIVATE_STREAM_1, readPesHeader, writePesHeader,
 } from './pes.js';
-export { levelLimits } from './video/levels.js';
-export { statesRate } from './video/levels.js';
+export { levelLimits, statesRate } from './video/levels.js';
 export { TimecodeMap } from './video/timecode-track.js';
 export { Multiplexer, type MultiplexOptions, type OutputKind } from './mux/multiplexer.js';
 export type { OutputProgramme, OutputTrack } from './mux/packetiser.js';

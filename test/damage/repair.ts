@@ -35,6 +35,12 @@ test('an undamaged stream keeps its bytes', async () => {
   expect(readFileSync(file('out.m2v')).subarray(0, -4).equals(readFileSync(video))).toBe(true);
 });
 
+test('a stream that states no rate is not given one', async () => {
+  const unstated = makeClip(file('unstated.m2v'), '-c:v mpeg2video -q:v 1 -frames:v 3');
+  expect((await job('repair', unstated, file('out.m2v'))).warnings).toEqual([]);
+  expect(readFileSync(file('out.m2v')).subarray(0, -4).equals(readFileSync(unstated))).toBe(true);
+});
+
 test('only the slice that lost a packet is written anew, and the damage is listed by timecode', async () => {
   const damaged = changePackets(stream, file('lossy.ts'), (_packet, frame, place) => frame === 4 && place === 12 && 'drop');
   const report = await repaired(damaged);

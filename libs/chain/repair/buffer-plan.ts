@@ -1,5 +1,5 @@
 // How much room a repair has in the decoder's buffer, given that the undamaged frames keep their sizes. Reads no media.
-import { type FrameEntry, levelLimits, type VideoFormat, type VideoTrack } from '#container';
+import { type FrameEntry, levelLimits, statesRate, type VideoFormat, type VideoTrack } from '#container';
 import { BIT_RATE_UNIT, bitsPerField, BUFFER_SIZE_UNIT, type Channel, fullLevelBits, RemovalClock } from '#video';
 
 export interface BufferPlan {
@@ -52,7 +52,7 @@ export function planBuffer({ frames, format, sequences, constantRate }: VideoTra
     const leastLevelsBits = leastLevels(channel, sizesBits, fields);
     if (largest(leastLevelsBits) <= fullLevelBits(channel)) {
       const isRaised = channel.bitRate !== bitRate || channel.vbvBufferBits !== vbvBufferBits;
-      return { channel, leastLevelsBits, isRestated: isRaised || declared.length < formats.length };
+      return { channel, leastLevelsBits, isRestated: (isRaised && declared.some(statesRate)) || declared.length < formats.length };
     }
     if (channel.constantRate) channel.constantRate = false;
     else channel.bitRate = Math.ceil((channel.bitRate * RATE_STEP) / BIT_RATE_UNIT) * BIT_RATE_UNIT;

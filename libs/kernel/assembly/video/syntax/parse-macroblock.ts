@@ -97,7 +97,8 @@ function readPredicted(macroblock: Macroblock, type: i32, levels: usize): usize 
   }
   if (!(type & PATTERN)) return levels;
   const code = readCode(PATTERN_LOOKUP, PATTERN_BITS);
-  if (code == NO_CODE) return BAD_BLOCK;
+  // Table B.9: 4:2:0 may not use the code for no blocks.
+  if (code == NO_CODE || !(code || picture.chroma422)) return BAD_BLOCK;
   let pattern = (code << 2) | (picture.chroma422 ? readBits(2) : 0);
   macroblock.pattern = <u8>pattern;
   if (picture.withoutLevels) return levels;
