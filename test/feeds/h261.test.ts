@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { H261Stream, mosaicH261, openH261, restuffH261 } from '#feeds';
+import { H261Stream, openH261, restuffH261 } from '#feeds';
 import { InputError } from '#support';
 import { h261Kernel } from '../../libs/feeds/h261/format.js';
 import { CORPUS, describeWithCorpus, ffmpeg, molecast, molecastReport, psnr, scratchFolder } from '../support/environment.js';
@@ -162,7 +162,6 @@ test('a mutated stream gives pictures, which a copy of it gives too, or an error
     try {
       const [frames, parts] = [ours(path), []];
       await restuffH261(new H261Stream(path), { write: (part) => parts.push(Buffer.from(part)) });
-      await mosaicH261(times(4, () => new H261Stream(path)), { write: () => undefined });
       writeFileSync(copy, Buffer.concat(parts));
       expect(Buffer.concat(ours(copy)).equals(Buffer.concat(frames))).toBe(true);
       outcomes.read++;

@@ -46,7 +46,7 @@ export function y4mHeader({ width, height, chroma, bitDepth, frameRate, fieldOrd
   const ratio = ({ numerator, denominator }: Rational): string => `${numerator}:${denominator}`;
   const colours = chroma + (bitDepth === 10 ? 'p10' : chroma === '420' ? 'mpeg2' : '');
   const tags = [`W${width}`, `H${height}`, `F${ratio(frameRate)}`, `I${INTERLACING[fieldOrder]}`, `A${ratio(sampleAspect)}`, `C${colours}`];
-  return `${Y4M_MAGIC} ${tags.join(' ')} XYSCSS=${colours.toUpperCase()} XCOLORRANGE=LIMITED\n`;
+  return `${Y4M_MAGIC} ${tags.join(' ')} XCOLORRANGE=LIMITED\n`;
 }
 
 /** Refuses a line that is not a frame's header. */
