@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { ForeignMediaError, openMedia, openVideo, readCodedFrames, sniff } from '#container';
 import { describeWithProgram, ffmpeg } from '../support/environment.js';
 import {
-  codedFrames, file, made, MPEG2, packetsOf, pictures, pidOf, programme, same, saved, startsUnit, streamOf, timesOf, tone, unitBytes, video,
-  videoBytes,
+  codedFrames, file, made, MPEG2, packetsOf, payloadStart, pictures, pidOf, programme, remultiplex, same, saved, startsUnit, streamOf,
+  timesOf, tone, unitBytes, video, videoBytes,
 } from './support.js';
 
 const VIDEO_PID = 0x100;
@@ -82,6 +82,17 @@ test('stamps that wrap at 2^33 change nothing', async () => {
   expect(wrapped.warnings).toEqual([]);
   const times = ({ sideTracks }) => [...sideTracks[0].units()].map(({ timeTicks }) => timeTicks);
   expect(times(wrapped)).toEqual(times(plain));
+});
+
+test('sound that is stamped by another clock stays with the pictures that it travels with', async () => {
+  const packets = packetsOf((await remultiplex(programme(), 'ours.ts')).path);
+  for (const packet of packets.filter((each) => pidOf(each) === 0x101 && startsUnit(each))) packet[payloadStart(packet) + 9] ^= 4;
+  const media = await openVideo(saved('foreign.ts', packets));
+  expect(media.warnings).toEqual([expect.stringMatching('the track on PID 257 is stamped by another clock')]);
+  const times = [...media.sideTracks[0].units()].map(({ timeTicks }) => timeTicks);
+  expect(times.map((ticks) => ticks - times[0])).toEqual(timesOf(programme(), 'a').map((_, n) => 2160 * n));
+  expect(Math.abs(times[0])).toBeLessThan(45_000);
+  expect([...media.sideTracks[0].units(times[60], times[62])].map(({ timeTicks }) => timeTicks)).toEqual(times.slice(60, 62));
 });
 
 test('a capture cut anywhere keeps frames of the original, from an I frame, and says what it dropped', async () => {

@@ -44,7 +44,8 @@ function sideTracksOf(streams: readonly FoundStream[], timeline: Timeline, { pat
     if (!kind) return [];
     const streamType = kind === 'ac3' ? STREAM_TYPE.ac3 : STREAM_TYPE.mpeg1Audio;
     const source = { path, carriage: { kind: 'ps', streamId, substreamId } as const, timeline, firstOffset };
-    return sideTrack({ kind, streamType, descriptors: new Uint8Array(0) }, source);
+    const warn = (text: string): void => void warnings.push(`${name}: stream 0x${(substreamId ?? streamId).toString(16)} ${text}`);
+    return sideTrack({ kind, streamType, descriptors: new Uint8Array(0) }, { ...source, warn });
   });
 }
 

@@ -1,10 +1,11 @@
 import type { ReadSpan } from '../chunk.js';
 import { readChunks } from '../payload.js';
+import { clockDifference } from '../pes.js';
 import { type AudioFormat, type Carriage, type SideDescription, type SideTrack, type SideUnit, TICKS_PER_SECOND } from '../types.js';
 import type { Timeline } from '../video/timeline.js';
 import { aes3Format, unpackAes3 } from './aes3.js';
 import { ac3Header, type AudioFrame, AudioFramer, type HeaderParser, layer2Header } from './audio-frames.js';
-import { audioBatches, type Batch, packetBatches, sectionBatches } from './units.js';
+import { audioBatches, type Batch, MAX_LEAD_TICKS, packetBatches, sectionBatches } from './units.js';
 
 /** How far ahead of its pictures a unit may travel, and how far behind. The T-STD allows a second; subtitles often take more. */
 const SOUND_EARLY_TICKS = 1.25 * TICKS_PER_SECOND;
@@ -26,6 +27,9 @@ export interface SideSource {
   firstOffset?: number;
   /** For sound without stamps: when it starts. */
   startTicks?: number;
+  /** Added to the stamps of sound. */
+  shiftTicks?: number;
+  warn?: (text: string) => void;
 }
 
 interface TimeSpan {
@@ -35,30 +39,38 @@ interface TimeSpan {
 
 const spanFrom = (offset: number): ReadSpan => ({ offset, packetOffset: offset, endOffset: Infinity });
 
-/** The format of a track's first frames; undefined if it is not in the coding that `parse` reads. */
-function soundFormat({ path, carriage, firstOffset = 0 }: SideSource, parse: HeaderParser): AudioFormat | undefined {
+/** A track's first frames; none if it is not in the coding that `parse` reads. */
+function firstFrames({ path, carriage, firstOffset = 0 }: SideSource, parse: HeaderParser): AudioFrame[] {
   const framer = new AudioFramer(parse);
   let frames: AudioFrame[] = [];
   let seenBytes = 0;
   for (const chunk of readChunks(path, carriage, spanFrom(firstOffset))) {
     frames = frames.concat(framer.push(chunk));
     seenBytes += chunk.data.length;
-    if (frames.length >= FRAMES_TO_CONFIRM || seenBytes > FORMAT_SEARCH_BYTES || chunk.endOffset > firstOffset + FILE_SEARCH_BYTES) break;
+    const isEnough = frames.length >= FRAMES_TO_CONFIRM && frames.filter(({ pts }) => pts !== undefined).length > 1;
+    if (isEnough || seenBytes > FORMAT_SEARCH_BYTES || chunk.endOffset > firstOffset + FILE_SEARCH_BYTES) break;
   }
   frames.push(...framer.finish());
   // Another coding's bytes can look like a frame or two by chance.
-  if (frames.length === 0 || 4 * frames.reduce((sum, frame) => sum + frame.data.length, 0) < seenBytes) return undefined;
-  const { sampleRate, channels, bitRate } = frames[0].header;
-  return { sampleRate, channels, bitRate };
+  return 4 * frames.reduce((sum, frame) => sum + frame.data.length, 0) < seenBytes ? [] : frames;
+}
+
+const formatOf = ({ header: { sampleRate, channels, bitRate } }: AudioFrame): AudioFormat => ({ sampleRate, channels, bitRate });
+
+/** For sound that is stamped by a clock of its own: what to add to its stamps to put it with the pictures that it travels with. */
+function foreignClockShift(frames: readonly AudioFrame[], timeline: Timeline): number {
+  const shifts = frames.flatMap(({ pts, offset }) =>
+    (pts === undefined ? [] : clockDifference(timeline.clockAt(timeline.timeAtOffset(offset)) - pts)));
+  return shifts.length > 1 && shifts.every((shift) => Math.abs(shift) > MAX_LEAD_TICKS) ? shifts[0] : 0;
 }
 
 function batchesFrom({ kind, audio }: SideDescription, source: SideSource, offset: number): Iterable<Batch> {
-  const { path, carriage, timeline, startTicks } = source;
+  const { path, carriage, timeline, startTicks, shiftTicks } = source;
   const span = spanFrom(offset);
   if (carriage.kind === 'ts' && (kind === 'scte35' || kind === 'sections')) return sectionBatches(path, carriage, span, timeline);
   const chunks = readChunks(path, carriage, span);
   const parse = HEADER_PARSERS[kind];
-  if (parse) return audioBatches(chunks, parse, timeline.hasVideo ? timeline : undefined, startTicks);
+  if (parse) return audioBatches(chunks, parse, timeline.hasVideo ? timeline : undefined, startTicks, shiftTicks);
   return kind === 'pcm' && audio ? unpacked(packetBatches(chunks, timeline), audio.channels) : packetBatches(chunks, timeline);
 }
 
@@ -95,9 +107,12 @@ function* readUnits(description: SideDescription, source: SideSource, span: Time
 }
 
 /** A track that reads itself lazily. One labelled Layer II, AC-3 or PCM that turns out not to be becomes plain `audio`. */
-export function sideTrack(listed: SideDescription, source: SideSource): SideTrack {
+export function sideTrack(listed: SideDescription, found: SideSource): SideTrack {
   const parse = HEADER_PARSERS[listed.kind];
-  const audio = listed.kind === 'pcm' ? pcmFormat(source) : parse && soundFormat(source, parse);
+  const frames = parse ? firstFrames(found, parse) : [];
+  const audio = listed.kind === 'pcm' ? pcmFormat(found) : frames[0] && formatOf(frames[0]);
+  const source = { ...found, shiftTicks: found.timeline.isStamped ? foreignClockShift(frames, found.timeline) : 0 };
+  if (source.shiftTicks) found.warn?.('is stamped by another clock than the pictures, so it is timed by its place in the multiplex');
   const description: SideDescription = (parse || listed.kind === 'pcm') && !audio ? { ...listed, kind: 'audio' } : { ...listed, audio };
   return {
     ...description,

@@ -12,7 +12,7 @@ const MAX_PACKET_BYTES = 2 ** 20;
 /** A sound stamp that leaps further than this from both the sound before it and the pictures beside it is damage. */
 const MAX_LEAP_TICKS = 5 * TICKS_PER_SECOND;
 /** A stamp further than this from the pictures that it travels with is not on the programme's clock. */
-const MAX_DATA_LEAD_TICKS = 60 * TICKS_PER_SECOND;
+export const MAX_LEAD_TICKS = 60 * TICKS_PER_SECOND;
 
 /** The units that one chunk of the file completed. */
 export interface Batch {
@@ -25,14 +25,14 @@ class AudioClock {
   private clock: number | undefined;
   private endTicks = -Infinity;
 
-  constructor(private readonly timeline: Timeline | undefined, startTicks: number) {
+  constructor(private readonly timeline: Timeline | undefined, startTicks: number, private readonly shiftTicks: number) {
     if (!timeline) this.clock = startTicks;
   }
 
   time(frames: readonly AudioFrame[]): SideUnit[] {
     const units: SideUnit[] = [];
     for (const { data, durationTicks, pts, framesLost, offset } of frames) {
-      if (pts !== undefined && this.isBelievable(pts, offset)) this.clock = pts;
+      if (pts !== undefined && this.isBelievable(pts + this.shiftTicks, offset)) this.clock = pts + this.shiftTicks;
       if (this.clock === undefined) continue;
       if (this.timeline) this.clock += framesLost * durationTicks;
       const timeTicks = this.timeline ? this.timeline.timeOfStamp(this.clock, offset) : this.clock;
@@ -54,9 +54,11 @@ class AudioClock {
 }
 
 /** Without a timeline, the first frame is at `startTicks`. */
-export function* audioBatches(chunks: Iterable<Chunk>, parse: HeaderParser, timeline?: Timeline, startTicks = 0): Generator<Batch> {
+export function* audioBatches(
+  chunks: Iterable<Chunk>, parse: HeaderParser, timeline?: Timeline, startTicks = 0, shiftTicks = 0,
+): Generator<Batch> {
   const framer = new AudioFramer(parse);
-  const clock = new AudioClock(timeline, startTicks);
+  const clock = new AudioClock(timeline, startTicks, shiftTicks);
   for (const chunk of chunks) yield { units: clock.time(framer.push(chunk)), endOffset: chunk.endOffset };
   yield { units: clock.time(framer.finish()), endOffset: Infinity };
 }
@@ -104,7 +106,7 @@ class PacketAssembler {
     const stamped = pts === undefined ? local : this.timeline.timeOfStamp(pts, open.offset);
     if (stamped === undefined) return;
     // Teletext inserters often run on a clock of their own, and receivers show their pages as they come.
-    const timeTicks = this.timeline.hasVideo && Math.abs(stamped - local) > MAX_DATA_LEAD_TICKS ? local : stamped;
+    const timeTicks = this.timeline.hasVideo && Math.abs(stamped - local) > MAX_LEAD_TICKS ? local : stamped;
     this.units.push({ timeTicks, durationTicks: 0, data, streamId, unstamped: pts === undefined });
   }
 }

@@ -47,7 +47,8 @@ function sideTracksOf(tracks: readonly TransportTrack[], packetBytes: number, ti
       return [];
     }
     const source = { path: context.path, carriage: { kind: 'ts', packetBytes, pids } as const, timeline, firstOffset: pids[0].fromOffset };
-    return sideTrack({ kind, pid, streamType, descriptors, language: languageOf(descriptors) }, source);
+    const warn = (text: string): void => void context.warnings.push(`${context.name}: the track on PID ${pid} ${text}`);
+    return sideTrack({ kind, pid, streamType, descriptors, language: languageOf(descriptors) }, { ...source, warn });
   });
 }
 

@@ -52,6 +52,11 @@ export class Timeline {
     return this.frames.length > 0;
   }
 
+  /** Whether there are pictures that have stamps. */
+  get isStamped(): boolean {
+    return this.hasVideo && this.epochs.length > 0;
+  }
+
   /** The decoding time of the video that travels at a place in the file. */
   timeAtOffset(offset: number): number {
     const { frames } = this;
