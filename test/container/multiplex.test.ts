@@ -193,6 +193,14 @@ test('a new Layer II track has its start and its language, and a gap in sound st
   }
 });
 
+test('sound shows itself long before the video has filled its buffer', async () => {
+  const media = await openVideo(programme());
+  const packets = packetsOf(write('early.ts', videoBytes(media), { ...passThrough(media), muxRate: 20e6 }).path);
+  // The first picture is decoded more than half a second in.
+  expect((packets.findIndex((packet) => pidOf(packet) === 0x101) * 188 * 8) / 20e6).toBeLessThan(0.1);
+  expect(readFileSync((await remultiplex(programme(), 'early.mpg')).path).indexOf('000001c0', 0, 'hex')).toBeLessThan(4 * 2048);
+});
+
 test('a variable-rate transport stream has no null packets, and marks where decoding can start', async () => {
   const packets = packetsOf((await remultiplex(programme(), 'variable.ts')).path);
   expect(packets.filter((packet) => pidOf(packet) === 0x1fff)).toHaveLength(0);

@@ -89,6 +89,7 @@ export class Scheduler {
     const layout = { ...this.limits, format, sideTracks: feeds.map((feed) => feed.description), programme, muxRate, navigationPacks, name };
     this.packetiser = newPacketiser(layout, [this.video, ...feeds.map((feed) => feed.lane)]);
     this.enqueuers = feeds.map((_, n) => (unit) => this.packetiser.enqueue(n + 1, unit));
+    for (const feed of feeds) feed.announce(startTicks);
     // The first slice is for the tables alone, so that a reader has them before anything that they describe.
     this.send();
   }

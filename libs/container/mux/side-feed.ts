@@ -15,9 +15,10 @@ const PEAK_RATES: Partial<Record<SideDescription['kind'], number>> = {
 const MAX_GROUP_TICKS = 125 * MILLISECOND;
 const MAX_GROUP_BYTES = 3000;
 const MAX_SOUND_LEAD_TICKS = 150 * MILLISECOND;
-/** In a program stream, sound is early enough to fill a pack and still be this far ahead, but never waits a second. */
+/** In a program stream, sound is early enough to fill a pack and still be this far ahead. */
 const PACK_LEAD_TICKS = 31 * MILLISECOND;
-const MAX_PACK_LEAD_TICKS = 900 * MILLISECOND;
+/** H.222.0 2.4.2.6 allows a second. */
+const MAX_WAIT_TICKS = 900 * MILLISECOND;
 /** Whole packets are sent, so on average a lane is half of one ahead of its target. */
 const MEAN_EXCESS_BYTES = 92;
 /** EN 300 472 4.2 fixes the header's size, and has a packet arrive in the 40 ms before its PTS. */
@@ -77,12 +78,22 @@ export class SideFeed {
     this.lane = newLane(PEAK_RATES[description.kind]);
     this.units = units[Symbol.iterator]();
     this.pull();
-    this.next = this.nextParcel();
+    this.next = this.nextParcel(false);
   }
 
   /** When it first needs to be sent; units without stamps wait for their pictures. */
   get startTicks(): number {
     return this.next && !this.next.units[0].unstamped ? this.next.fromTicks : Infinity;
+  }
+
+  /**
+   * Sends the first frame of sound as soon after the multiplex starts as it may. Tools read only a few megabytes to learn
+   * a file's tracks, and at high rates the video that fills the decoder's buffer is more than that.
+   */
+  announce(startTicks: number): void {
+    const { next } = this;
+    if (!next || !this.isFramedSound(next.units[0])) return;
+    next.fromTicks = next.toTicks = Math.min(next.fromTicks, Math.max(startTicks, next.units[0].timeTicks - MAX_WAIT_TICKS));
   }
 
   /** Once the video has all been sent: whether this track has more to send at or soon after a time. */
@@ -122,11 +133,15 @@ export class SideFeed {
     return unit;
   }
 
-  private nextParcel(): Parcel | undefined {
+  private isFramedSound({ durationTicks }: SideUnit): boolean {
+    return (this.description.kind === 'layer2' || this.description.kind === 'ac3') && durationTicks > 0;
+  }
+
+  private nextParcel(mayGroup = this.isTransport): Parcel | undefined {
     const first = this.peeked && this.pull();
     if (!first) return undefined;
     const { kind } = this.description;
-    if ((kind === 'layer2' || kind === 'ac3') && first.durationTicks > 0) return this.soundParcel(first);
+    if (this.isFramedSound(first)) return this.soundParcel(first, mayGroup);
     const lead = first.unstamped ? 0 : (LEAD_TICKS[kind] ?? OTHER_LEAD_TICKS);
     const sendingTicks = (8 * first.data.length * TICKS_PER_SECOND) / (USABLE_SHARE * (PEAK_RATES[kind] ?? 2e6));
     const longest = kind === 'subtitles' ? MAX_GAP_TICKS : OTHER_MAX_WINDOW_TICKS;
@@ -135,10 +150,10 @@ export class SideFeed {
   }
 
   /** Sound arrives at its own rate, far enough ahead to leave as much room above a frame in the buffer as below it. */
-  private soundParcel(first: SideUnit): Parcel {
+  private soundParcel(first: SideUnit, mayGroup: boolean): Parcel {
     const units = [first];
     let [endTicks, sizeBytes] = [first.timeTicks + first.durationTicks, first.data.length];
-    while (this.isTransport && this.peeked && Math.abs(this.peeked.timeTicks - endTicks) < ROUNDING_TICKS) {
+    while (mayGroup && this.peeked && Math.abs(this.peeked.timeTicks - endTicks) < ROUNDING_TICKS) {
       if (sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES ||
         endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS) break;
       endTicks += this.peeked.durationTicks;
@@ -148,7 +163,7 @@ export class SideFeed {
     }
     const frameBytes = first.data.length;
     if (!this.isTransport) {
-      const lead = Math.min(MAX_PACK_LEAD_TICKS, PACK_LEAD_TICKS + first.durationTicks * (1 + PACK_BYTES / frameBytes));
+      const lead = Math.min(MAX_WAIT_TICKS, PACK_LEAD_TICKS + first.durationTicks * (1 + PACK_BYTES / frameBytes));
       return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
     }
     const spareBytes = Math.max(0, (soundBufferBytes(this.description, frameBytes) - frameBytes) / 2 - MEAN_EXCESS_BYTES);

@@ -27,7 +27,7 @@ const SCR_PER_TICK = 300;
 /** A picture starts in a packet only if its headers fit, so that the packet's stamps are for it. */
 const LEAST_PICTURE_BYTES = 256;
 const MAX_DELAY_TICKS = TICKS_PER_SECOND;
-/** Sound waits to fill a pack until it is this close to being due. */
+/** After its first frame, sound waits to fill a pack until it is this close to being due. */
 const SOUND_MARGIN_TICKS = 0.01 * TICKS_PER_SECOND;
 
 interface Unit extends Omit<MuxUnit, 'parts' | 'pes'> {
@@ -80,7 +80,7 @@ export class ProgramStreamPacketiser implements Packetiser {
     if (isFirst && !layout.navigationPacks) this.writeSystemPack();
     for (let n = 1; n < lanes.length; n++) {
       const { units } = queues[n];
-      const isDue = (): boolean => units.length > 0 && decodeClock(units[0]) < toClock + SOUND_MARGIN_TICKS;
+      const isDue = (): boolean => units.length > 0 && (!queues[n].isStarted || decodeClock(units[0]) < toClock + SOUND_MARGIN_TICKS);
       while (lanes[n].queuedBytes - lanes[n].sentBytes >= PACK_BYTES || isDue()) lanes[n].sentBytes += this.writePack(queues[n]);
     }
     // At a given rate, what does not fit has to wait.
