@@ -265,6 +265,7 @@ export const JobRequest = z.discriminatedUnion('type', [
     assetId: id,
     plain: z.boolean().optional(),
     deblock: z.boolean().optional(),
+    sdi: z.boolean().optional().describe('Holds the samples to 4..1019, as SDI needs.'),
     width: z.literal(720).optional().describe('Widens a narrower picture to the studio\'s raster.'),
     audioBits: z.literal([16, 24]).optional(),
     audioTrack: z.int().min(1).max(64).optional(),

@@ -112,6 +112,16 @@ function farmTests(backEnd) {
     });
   }
 
+  test('a cancelled upload leaves nothing', async () => {
+    const before = readdirSync(join(media, 'assets'));
+    const added = () => readdirSync(join(media, 'assets')).filter((name) => !before.includes(name));
+    const upload = server.api.startUpload(Buffer.alloc(100_000));
+    await until('the upload to start', () => added().length);
+    upload.destroy();
+    await until('the upload to go', () => !added().length);
+    expect((await server.api.get('/v1/assets')).total).toBe(1);
+  });
+
   test('a cancelled job stops, and can be run again', async () => {
     const id = await strikeMidJob(async (id) => {
       expect(await server.api.refusal('DELETE', `/v1/assets/${asset.id}`)).toMatch(`409 job ${id} needs`);

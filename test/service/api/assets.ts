@@ -1,8 +1,7 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { Asset } from '../../../apps/api/contract.js';
 import { describeWithProgram, ffmpeg, molecastReport, psnr } from '../../support/environment.js';
-import { until } from '../harness.js';
 
 const lavfi = (source) => ['-f', 'lavfi', '-i', source];
 
@@ -108,6 +107,13 @@ export function assetTests(site) {
     expect(psnr(shown, luma('-i', scratch(`feed.${extension}`), '-vf', 'select=eq(n\\,4)'))).toBeGreaterThan(30);
   });
 
+  test('damage to H.264 is listed too', async () => {
+    const bytes = made('sliced.h264', ...video, '-pix_fmt', 'yuv420p', '-profile:v', 'baseline', '-slices', 3, '-threads', 1);
+    const slices = [...bytes.toString('latin1').matchAll(/\0\0.[Aa]/g)].filter(({ index }) => bytes[index + 2] === 1);
+    const asset = await site.api.ingest(Buffer.concat([bytes.subarray(0, slices[4].index), bytes.subarray(slices[5].index)]));
+    expect((await site.api.get(at('/damage', asset))).items).toMatchObject([{ frame: 2, timecode: '00:00:00:02', macroblocks: 33 }]);
+  });
+
   test('sound and images are assets too', async () => {
     expect(await site.api.ingest(made('tone.wav', ...lavfi('sine=r=48000:d=0.5'), '-ac', 6)))
       .toMatchObject({ kind: 'audio', durationSeconds: 0.5, tracks: [{ codec: 'pcm' }], proxy: null });
@@ -149,16 +155,6 @@ export function assetTests(site) {
     await site.api.ok('DELETE', at('', asset));
     expect([await site.api.refusal('GET', at('', asset)), existsSync(scratch(`data/media/assets/${asset.id}`))])
       .toEqual([`404 no asset has the id ${asset.id}`, false]);
-  });
-
-  test('a cancelled upload leaves nothing', async () => {
-    const folders = () => readdirSync(scratch('data/media/assets'));
-    const before = folders();
-    const upload = site.api.startUpload(Buffer.alloc(100_000));
-    await until('the upload to start', () => folders().length > before.length);
-    upload.destroy();
-    await until('the upload to go', () => folders().length === before.length);
-    expect([folders(), (await site.api.get('/v1/assets')).total]).toEqual([before, before.length]);
   });
 
   test('a file under an import root is copied in', async () => {

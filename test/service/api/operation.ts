@@ -3,8 +3,8 @@ import { cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import pg from 'pg';
 import { Asset, Job } from '../../../apps/api/contract.js';
-import { CLI } from '../../support/environment.js';
-import { database, filesUnder, Process, serve, until } from '../harness.js';
+import { CLI, describeWithProgram } from '../../support/environment.js';
+import { database, filesUnder, freePort, Process, redis, serve, until } from '../harness.js';
 
 const FROZEN = 'test/service/frozen/v1';
 /** The key whose hash is in the frozen catalogue. */
@@ -51,14 +51,14 @@ export function operationTests(site) {
     expect((await site.api.get('/health')).status).toBe('ok');
   });
 
-  test('a full disk refuses an upload and fails a job, and leaves room for the next', async () => {
-    mkdirSync(scratch('small'));
-    const { isMounted, wrapper } = smallDisk(scratch('small'));
-    const settings = { DATABASE_URL: await newDatabase('small'), MOLECAST_MEDIA: scratch('small'), MOLECAST_RESERVE_BYTES: '0' };
+  async function fillDisk(name, queue = {}) {
+    mkdirSync(scratch(name));
+    const { isMounted, wrapper } = smallDisk(scratch(name));
+    const settings = { ...queue, DATABASE_URL: await newDatabase(name), MOLECAST_MEDIA: scratch(name), MOLECAST_RESERVE_BYTES: '0' };
     const server = await serve(scratch('unused'), ['--threads', 1], settings, wrapper);
     const { api } = server;
     const asset = await api.ingest(readFileSync(site.clip));
-    const files = () => filesUnder(`${isMounted ? `/proc/${server.child.pid}/root` : ''}${scratch('small')}`);
+    const files = () => filesUnder(`${isMounted ? `/proc/${server.child.pid}/root` : ''}${scratch(name)}`);
     const before = files();
     const chunked = api.with({ 'transfer-encoding': 'chunked', connection: 'keep-alive' });
     expect(await chunked.refusal('POST', '/v1/assets', Buffer.alloc(4e6))).toBe('507 the disk is full');
@@ -69,6 +69,17 @@ export function operationTests(site) {
     expect(files()).toEqual(before);
     await api.output((await api.post('/v1/jobs', { type: 'decode', assetId: asset.id, format: 'wav', audioBits: 16 })).id);
     expect(await server.stop()).toBe(0);
+  }
+
+  test('a full disk refuses an upload and fails a job, and leaves room for the next', () => fillDisk('small'));
+
+  describeWithProgram('redis-server', 'with the queue in Redis', () => {
+    test('a full disk does the same', async () => {
+      const port = await freePort();
+      const queue = await redis(port);
+      await fillDisk('small_redis', { REDIS_URL: `redis://127.0.0.1:${port}` });
+      await queue.stop();
+    });
   });
 
   test('the embedded PostgreSQL is the major version that release 0.1 stored its data in, as no other can open that', () => {
