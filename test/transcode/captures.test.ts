@@ -8,7 +8,7 @@ import { ourSamples, theirSamples } from '../video/support.js';
 const scratch = scratchFolder();
 
 async function transcode(name, options) {
-  const [input, output] = [join(CORPUS, 'mpeg2', name), scratch(`${name}.ts`)];
+  const [input, output] = [join(CORPUS, 'mpeg2', name), scratch(`${name}-${options.bitrate}.ts`)];
   const report = await runJob({ type: 'transcode', input, output, ...options }, { threads: 1 });
   expect(bufferFault(output)).toBe('');
   expect((await verify(output)).faults).toEqual([]);
@@ -19,8 +19,9 @@ describeWithCorpus('real streams', () => {
   test.each([
     ['dvb_bbc_704x576i_dvbsub.ts', 1.5e6, 36],
     ['fate_mpeg2_field_encoding.ts', 3e6, 30],
+    ['fate_mpeg2_field_encoding.ts', 8e6, 50],
     ['mpeg1_megapeg_236x172_mp2.mpg', 200e3, 28],
-  ])('%s keeps its pictures and its other tracks', async (name, bitrate, least) => {
+  ])('%s at %i keeps its pictures and its other tracks', async (name, bitrate, least) => {
     const { input, output } = await transcode(name, { bitrate });
     expect(psnr(theirSamples(output), await ourSamples(input))).toBeGreaterThan(least);
     const kinds = async (path) => (await probe(path)).tracks.map(({ kind }) => kind);

@@ -121,6 +121,14 @@ test.each([1, 2, 3].flatMap((seed) => ['fast', 'normal', 'best'].map((effort) =>
   },
 );
 
+test('copied field pictures are stuffed field by field', async () => {
+  const input = scratch('fields.m2v');
+  writeFileSync(input, randomStream(987_654_321, true));
+  const { output, report } = await transcode('fields-copied.m2v', { input, bitrate: 8e6, chroma: '422' });
+  expect(report.copied).toBe(true);
+  expect(bufferFault(output)).toBe('');
+});
+
 describe('an intra-only 4:2:2 archive', () => {
   const input = scratch('imx.mov');
   beforeAll(() => {

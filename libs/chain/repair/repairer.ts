@@ -58,9 +58,10 @@ export class Repairer {
     if (secondFieldOffset) restamp(coded, stamps, secondFieldOffset);
     const next = this.video.frames[entry.coded + 1];
     const ending = !next || (entry.endsSequence && next.hasSequenceHeader) ? SEQUENCE_END_CODE : new Uint8Array(0);
-    const ended = joinBytes([coded, ending]);
-    const { stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, ended, { ...layout, secondFieldOffset });
-    const data = stuffingBytes ? joinBytes([ended.subarray(0, coded.length), new Uint8Array(stuffingBytes), ending]) : ended;
+    const stamped = stampFrame(this.buffer, this.clock, joinBytes([coded, ending]), { ...layout, secondFieldOffset });
+    const { data: ended, stuffingBytes, underflow } = stamped;
+    const zeros = new Uint8Array(stuffingBytes);
+    const data = stuffingBytes ? joinBytes([ended.subarray(0, ended.length - ending.length), zeros, ending]) : ended;
     const report = { type: layout.type, bits: 8 * data.length, bufferBits: Math.floor(bufferBits), ...counts };
     return { data, report, damage, isLate: underflow };
   }

@@ -25,13 +25,17 @@ export function fitsAsItIs(video: VideoTrack, source: SequenceHeader, target: Ta
   const buffer = new BufferModel(channel, fullLevelBits(channel));
   const clock = new RemovalClock(source.lowDelay);
   let spentBits = 0;
-  for (const { type, fields, sizeBytes, stuffingBytes, losses } of video.frames) {
+  const passes = (bytes: number, fields: number): boolean => {
+    const bits = 8 * (bytes + buffer.stuffingBytes(8 * bytes, fields));
+    spentBits += bits;
+    return !buffer.remove(bits, fields);
+  };
+  for (const { type, fields, sizeBytes, stuffingBytes, secondFieldOffset, losses } of video.frames) {
     // One byte more, as a slice's last code may end in a byte of zeros.
-    const bits = 8 * (sizeBytes - stuffingBytes + 1);
+    const lastBytes = sizeBytes - stuffingBytes + 1 - secondFieldOffset;
     const period = clock.fieldsAfter(type, fields);
-    const stuffedBits = bits + 8 * buffer.stuffingBytes(bits, period);
-    if (losses || buffer.remove(stuffedBits, period)) return false;
-    spentBits += stuffedBits;
+    const fits = secondFieldOffset ? passes(secondFieldOffset, 1) && passes(lastBytes, period - 1) : passes(lastBytes, period);
+    if (losses || !fits) return false;
   }
   return spentBits <= (1 + RATE_TOLERANCE) * fieldsOf(video.frames) * bitsPerField({ ...channel, bitRate: target.averageBitRate });
 }

@@ -22,11 +22,11 @@ export class OutputStream {
   }
 
   /** Takes the next frame in coded order, without stuffing, and changes its vbv_delay. */
-  write(data: Uint8Array, layout: FrameLayout, display: number, counts: MacroblockCounts): void {
+  write(frame: Uint8Array, layout: FrameLayout, display: number, counts: MacroblockCounts): void {
     const bufferBits = Math.round(this.buffer.levelBits);
     const isLast = ++this.frameCount === this.total;
     // Ending at the level that it started with makes the stream's size its rate times its length.
-    const { stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, data, layout, isLast ? this.startLevelBits : undefined);
+    const { data, stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, frame, layout, isLast ? this.startLevelBits : undefined);
     if (underflow) throw new InputError(`${formatBitRate(this.buffer.channel.bitRate)} is too low for the pictures near frame ${display}`);
     this.writer.write(data);
     if (stuffingBytes) this.writer.write(new Uint8Array(stuffingBytes));

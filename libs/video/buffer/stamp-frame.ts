@@ -1,3 +1,4 @@
+import { joinBytes } from '../headers/bits.js';
 import type { PictureType } from '../headers/picture-header.js';
 import { restamp } from '../headers/restamp.js';
 import { headerUnits, PICTURE_START, START_CODE_BYTES } from '../headers/start-codes.js';
@@ -17,17 +18,30 @@ function stampPicture(model: BufferModel, data: Uint8Array, from: number): void 
   if (header) restamp(data, { vbvDelay: model.vbvDelay(header.offset + START_CODE_BYTES - from) }, header.offset);
 }
 
+export interface StampedFrame {
+  /** The frame itself, or a copy with zeros after a first field so small that a full buffer would overflow before the second. */
+  data: Uint8Array;
+  secondFieldOffset: number;
+  /** The zeros that must follow it. */
+  stuffingBytes: number;
+  /** Whether it came too late. */
+  underflow: boolean;
+}
+
 /**
- * Passes a coded frame through the buffer: writes its true vbv_delay in place, and gives the zero bytes that must follow
- * it for the level to stay at or below `ceilingBits` (by default, full), and whether it came too late.
+ * Passes a coded frame through the buffer: writes its true vbv_delay, and stuffs it so that the level stays at or below
+ * `ceilingBits` (by default, full).
  */
 export function stampFrame(
   model: BufferModel, clock: RemovalClock, data: Uint8Array, layout: FrameLayout, ceilingBits?: number,
-): { stuffingBytes: number; underflow: boolean } {
-  const { secondFieldOffset } = layout;
+): StampedFrame {
+  let { secondFieldOffset } = layout;
   let fields = clock.fieldsAfter(layout.type, layout.fields);
   let underflow = false;
   if (secondFieldOffset) {
+    const zeros = model.stuffingBytes(secondFieldOffset * 8, 1);
+    if (zeros) data = joinBytes([data.subarray(0, secondFieldOffset), new Uint8Array(zeros), data.subarray(secondFieldOffset)]);
+    secondFieldOffset += zeros;
     stampPicture(model, data, 0);
     underflow = model.remove(secondFieldOffset * 8, 1) === 'underflow';
     fields--;
@@ -35,5 +49,6 @@ export function stampFrame(
   stampPicture(model, data, secondFieldOffset);
   const bits = (data.length - secondFieldOffset) * 8;
   const stuffingBytes = model.stuffingBytes(bits, fields, ceilingBits);
-  return { stuffingBytes, underflow: model.remove(bits + stuffingBytes * 8, fields) === 'underflow' || underflow };
+  underflow = model.remove(bits + stuffingBytes * 8, fields) === 'underflow' || underflow;
+  return { data, secondFieldOffset, stuffingBytes, underflow };
 }

@@ -139,28 +139,20 @@ export class Recoder {
     return written;
   }
 
-  /** A full buffer would overflow between two fields, if the first were smaller than what arrives in a field period. */
-  private withFirstFieldStuffed(written: WrittenFrame): WrittenFrame {
-    const { data, secondFieldOffset: at } = written;
-    const zeros = at && this.buffer.stuffingBytes(8 * at, 1);
-    if (!zeros) return written;
-    return { ...written, data: joinBytes([data.subarray(0, at), new Uint8Array(zeros), data.subarray(at)]), secondFieldOffset: at + zeros };
-  }
-
   /** Takes a written frame through the decoder's buffer. */
   private pass(frame: PlannedFrame, written: WrittenFrame, ceilingBits?: number): RecodedFrame {
     const bufferBits = this.buffer.levelBits;
-    written = this.withFirstFieldStuffed(written);
     const layout = { type: frame.type, fields: frame.fields, secondFieldOffset: written.secondFieldOffset };
-    const { stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, written.data, layout, ceilingBits);
-    if (underflow) {
+    const stamped = stampFrame(this.buffer, this.clock, written.data, layout, ceilingBits);
+    const { stuffingBytes, secondFieldOffset } = stamped;
+    if (stamped.underflow) {
       const { channel, sequence, name = 'the input' } = this.options;
       const pictures = `these ${sequence.width}x${sequence.height} pictures`;
       throw new InputError(`${name}: ${formatBitRate(channel.bitRate)} is too low for ${pictures}, even at the coarsest quantiser`);
     }
     this.matricesInForce = written.matrices;
-    const data = stuffingBytes ? joinBytes([written.data, new Uint8Array(stuffingBytes)]) : written.data;
+    const data = stuffingBytes ? joinBytes([stamped.data, new Uint8Array(stuffingBytes)]) : stamped.data;
     const yielded = frame.preservable && !frame.preserve;
-    return { ...layout, data, stuffingBytes, display: frame.place.display, bufferBits, counts: written.counts, yielded };
+    return { ...layout, data, secondFieldOffset, stuffingBytes, display: frame.place.display, bufferBits, counts: written.counts, yielded };
   }
 }
