@@ -38,7 +38,7 @@ function importRules([folder, allowed]) {
   if (!SERVICE_FOLDERS.includes(folder)) {
     patterns.push({ regex: '^(@nestjs/|typeorm|pg$)', message: 'Only the service knows Nest and the database.' });
   }
-  if (folder !== 'libs/queue') patterns.push({ regex: '^(bullmq|@nestjs/bullmq|ioredis)', message: 'Only libs/queue knows BullMQ.' });
+  if (folder !== 'libs/queue') patterns.push({ regex: '^(bullmq|ioredis)', message: 'Only libs/queue knows BullMQ.' });
   return { files: [`${folder}/**/*.{ts,tsx}`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
