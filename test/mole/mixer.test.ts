@@ -65,6 +65,7 @@ test.each([
   ['a dropped B frame', (frames) => frames.toSpliced(16, 1)],
   ['a dropped P frame', (frames) => frames.toSpliced(15, 1)],
   ['a dropped I frame', (frames) => frames.toSpliced(12, 1)],
+  ['a cut from one B frame to two others', (frames) => frames.toSpliced(14, 8)],
   ['a repeated B frame', (frames) => frames.toSpliced(16, 0, frames[16])],
   ['a repeated I frame', (frames) => frames.toSpliced(12, 0, frames[12])],
   ['a frozen B frame', (frames) => frames.toSpliced(14, 0, ...Array(30).fill(frames[14]))],

@@ -20,6 +20,8 @@ export interface EncodeSettings extends RecoderOptions {
   averageBitRate: number;
   /** Present where the rate is the MOLE's own: that rate, as the MOLE states it. */
   sourceRate?: SourceRate;
+  /** With that rate, the source's first vbv_delay, if it gives any. */
+  sourceDelay?: number;
   /** That of the baseband. */
   timing: FrameTiming;
   /** The mean field periods for which a frame is shown: 2, unless the baseband is film that its source pulled down. */
@@ -108,10 +110,11 @@ export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, 
   const usual = notes ? Math.min(Math.max(notes.rate.averageBitRate, least), most) : usualBitRate(base);
   const followsSource = own !== undefined && unchanged;
   const { sequence, rate } = followsSource ? { sequence: base, rate: own } : chosenRate(base, usual, choices, name);
+  const vbvDelay = notes?.pictures[0].headers.picture.vbvDelay;
   const progressiveFrame = format.fieldOrder === 'progressive';
   return {
     sequence, channel: channelOf({ ...rate, frameRate: sequence.frameRate }, rate.constantRate), averageBitRate: rate.averageBitRate,
-    sourceRate: followsSource ? notes?.rate : undefined, name,
+    ...(followsSource && { sourceRate: notes?.rate, sourceDelay: vbvDelay === VARIABLE_RATE_DELAY ? undefined : vbvDelay }), name,
     effort: choices.effort, gopLength: choices.gop, bFrames: choices.bFrames, preserve: followsSource ? 'macroblocks' : 'groups',
     timing: { topFieldFirst: format.fieldOrder !== 'bff', repeatFirstField: false, progressiveFrame },
     fieldsPerFrame: film ? filmFields(film) : 2,

@@ -41,8 +41,8 @@ function isSameChannel(a: Omit<Channel, 'frameRate'>, b: Omit<Channel, 'frameRat
 
 /** A frame's bytes, with these matrices loaded by its first picture. */
 function withMatrices(coded: Uint8Array, headers: PictureHeaders, matrices: Matrices): Uint8Array {
-  const own = headers.units.filter((unit) => unit.extension === QUANT_MATRIX_EXTENSION);
-  const kept = headers.units.filter((unit) => !own.includes(unit)).map((unit) => unit.bytes);
+  const others = headers.units.filter((unit) => unit.extension !== QUANT_MATRIX_EXTENSION);
+  const kept = others.map(({ offset, bytes }) => coded.subarray(offset, offset + bytes.length));
   return joinBytes([...kept, writeMatrixExtension(matrices), coded.subarray(headers.slicesOffset)]);
 }
 
@@ -239,11 +239,19 @@ export class Splicer {
     });
   }
 
+  /** Where a source's headers state no true rate, or give delays at a variable one, the frames between its own do the same. */
+  private matchSource({ data, type, bufferBits, secondFieldOffset }: RecodedFrame): void {
+    const { sequence: { bitRate, vbvBufferBits }, channel, sourceDelay } = this.options;
+    if (type === 'I') restamp(data, { bitRate, vbvBufferBits });
+    if (channel.constantRate || sourceDelay === undefined) return;
+    const vbvDelay = Math.min(sourceDelay, new BufferModel({ ...channel, constantRate: true }, bufferBits).vbvDelay(0));
+    for (const offset of new Set([0, secondFieldOffset])) restamp(data, { vbvDelay }, offset);
+  }
+
   private emit(coded: readonly RecodedFrame[]): void {
-    const { bitRate, vbvBufferBits } = this.options.sequence;
-    for (const { data, display, type, bufferBits, counts, yielded } of coded) {
-      // Where a source's header states no true rate, the frames between its own still state the same.
-      if (type === 'I') restamp(data, { bitRate, vbvBufferBits });
+    for (const frame of coded) {
+      const { data, display, type, bufferBits, counts, yielded } = frame;
+      this.matchSource(frame);
       this.write(data);
       this.frames[this.excursionStart + display] = { type, bits: 8 * data.length, bufferBits: Math.round(bufferBits), ...counts };
       this.counts.yieldedFrames += Number(yielded);
