@@ -25,6 +25,7 @@ beforeAll(async () => {
   await make('a', {}, '-g', 12, '-bf', 2, ...interlaced(), ...RATE);
   await make('b', { name: 'spiral' }, '-g', 10, '-bf', 1, ...interlaced(), ...RATE);
   await make('bottomFirst', { name: 'spiral' }, '-g', 8, '-bf', 3, ...interlaced(0), ...RATE);
+  await make('closed', {}, '-g', 7, '-bf', 2, '-flags', '+ildct+cgop', '-top', 1, ...RATE);
   await make('variable', { name: 'spiral' }, '-g', 9, '-bf', 0, ...interlaced(), ...CEILING);
   await load('film', await pullDown(firstGeneration(scratch('film.m2v'), { frames: 48 }, '-g', 12, '-bf', 2, ...CEILING)));
 });
@@ -76,6 +77,21 @@ test.each([
   const { same, report } = await mix(edit(clips.a));
   expect([...same.slice(0, 10), ...same.slice(-24)]).not.toContain(false);
   expect(report.mole.relocks).toBe(1);
+});
+
+test('any edit of any sources gives a legal stream of the right pictures', async () => {
+  const effects = {
+    none: (frames) => frames,
+    camera: stripped,
+    freeze: (frames) => frames.map(() => frames[0]),
+    box: (frames) => frames.map((frame) => ({ ...frame, samples: paint(frame.samples, SIZE, { x: 40, y: 40, width: 64, height: 32 }) })),
+  };
+  const shot = fc.tuple(
+    fc.constantFrom('a', 'b', 'closed', 'variable'), fc.nat(40), fc.integer({ min: 1, max: 22 }), fc.constantFrom('none', ...Object.keys(effects)),
+  );
+  await fc.assert(fc.asyncProperty(fc.array(shot, { minLength: 1, maxLength: 5 }), async (shots) => {
+    await mix(shots.flatMap(([name, first, length, effect]) => effects[effect](clips[name].slice(first, first + length))));
+  }), { seed: 5, numRuns: 8 });
 });
 
 test('a change of field order adds a field, a change back takes one out, and both sources are cloned', async () => {
