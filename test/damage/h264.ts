@@ -5,7 +5,7 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { DerivedFiles, ingest } from '#chain';
 import { decodeH264 } from '#feeds';
-import { CLI, CORPUS, describeWithCorpus, psnr, scratchFolder } from '../support/environment.js';
+import { CLI, CORPUS, describeWithCorpus, describeWithProgram, psnr, scratchFolder } from '../support/environment.js';
 import { BASELINE, changeUnits, decoded, FRAMES, makeClip, PAN, samplesOf } from './support.js';
 
 const file = scratchFolder();
@@ -58,6 +58,15 @@ test('a lost slice is concealed, a lost picture keeps its place, and ingest list
   expect(await new DerivedFiles(file('asset'), 'feed').damage()).toMatchObject([
     { timecode: '00:00:00:03', macroblocks: 11, cause: 'missing slices' }, { timecode: '00:00:00:22', cause: 'lost picture' },
   ]);
+});
+
+describeWithProgram('ffmpeg', 'what Molecast does not decode itself', () => {
+  test.each([
+    ['high.264', `${BASELINE} -profile:v high`], ['wrapped.ts', '-c:v libx264 -an'],
+  ])('%s goes to ffmpeg', async (name, options) => {
+    const clip = makeClip(file(name), `${options} -frames:v 2`);
+    expect((await decoded(clip)).samples.equals(samplesOf(clip))).toBe(true);
+  });
 });
 
 test('without ffmpeg, another profile gets a message that names it', () => {

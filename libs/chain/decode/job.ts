@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { sniff } from '#container';
+import { ForeignMediaError, isContainerKind, sniff } from '#container';
 import { checkOutputPath, UsageError } from '#support';
 import type { JobKind } from '../runner/job.js';
 import { decodeMpegVideo } from './mpeg-video.js';
@@ -30,11 +30,16 @@ export const job: JobKind<DecodeSpec, undefined, never, never, DecodeReport> = {
     if (isSoundOnly(spec)) return (await import('../sound/jobs.js')).decodeSoundJob(spec, context);
     const kind = sniff(spec.input);
     const isFeed = spec.soft || spec.deblock || kind === 'h264';
-    if ((isFeed || kind === 'h261') && (spec.side || spec.audio || spec.width)) {
+    const needsMpeg = spec.side || spec.audio || spec.width;
+    if ((isFeed || kind === 'h261') && needsMpeg) {
       throw new UsageError(`${spec.input}: --side, --audio and --width need MPEG-1 or MPEG-2 input, without --soft or --deblock`);
     }
     if (kind === 'h261' && !spec.soft) return (await import('../feeds/decode-h261.js')).decodeH261(spec, context);
-    if (isFeed) return (await import('../repair/decode-feed.js')).decodeFeed(spec, context);
-    return decodeMpegVideo(spec, context);
+    try {
+      if (!isFeed) return await decodeMpegVideo(spec, context);
+    } catch (error) {
+      if (!(error instanceof ForeignMediaError) || needsMpeg || !isContainerKind(kind)) throw error;
+    }
+    return (await import('../repair/decode-feed.js')).decodeFeed(spec, context);
   },
 };

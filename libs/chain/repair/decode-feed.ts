@@ -1,13 +1,13 @@
-// Plain decoding of what a MOLE cannot describe: H.264, soft input and deblocked pictures.
+// Plain decoding of what a MOLE cannot describe: other codings, soft input and deblocked pictures.
 import { openVideo, rangeSequenceHeader, sniff } from '#container';
 import { deblockFrame, decodeInDisplayOrder, frameFormatOf, readSequenceHeader, VideoDecoder } from '#video';
 import type { DecodeReport, DecodeSpec } from '../decode/spec.js';
-import type { OpenedFrames } from '../feeds/open-frames.js';
+import { type OpenedFrames, openFrames } from '../feeds/open-frames.js';
 import { writeBaseband } from '../feeds/write-baseband.js';
 import type { JoinContext } from '../runner/job.js';
 import { codedInputs, withInput } from './coded-input.js';
 import { mpegDamage } from './frame-damage.js';
-import { openBaseline, openH264Frames } from './open-h264.js';
+import { openBaseline } from './open-h264.js';
 import type { SoftFile } from './soft-file.js';
 import type { FrameDamage } from './spec.js';
 
@@ -31,8 +31,8 @@ async function openMpeg(path: string, spec: DecodeSpec, soft?: SoftFile): Promis
 }
 
 async function openFeed(path: string, spec: DecodeSpec, soft?: SoftFile): Promise<OpenedFrames> {
-  if (sniff(path) !== 'h264') return openMpeg(path, spec, soft);
-  return soft ? openBaseline(path, spec.input, soft) : openH264Frames(path);
+  if (soft && sniff(path) === 'h264') return openBaseline(path, spec.input, soft);
+  return soft || (spec.deblock && sniff(path) !== 'h264') ? openMpeg(path, spec, soft) : openFrames(path, { program: spec.program });
 }
 
 async function write(source: OpenedFrames, spec: DecodeSpec, { progress }: JoinContext): Promise<DecodeReport> {
@@ -45,7 +45,7 @@ async function write(source: OpenedFrames, spec: DecodeSpec, { progress }: JoinC
   }).finally(() => source.close());
   const warnings = [...source.warnings];
   if (damagedFrames) warnings.push(`${spec.input}: ${damagedFrames} of ${frames} frames are damaged or in doubt`);
-  if (!spec.plain) warnings.push(`${spec.input}: the output is plain 8-bit, as H.264, --soft and --deblock give no MOLE`);
+  if (!spec.plain) warnings.push(`${spec.input}: the output is plain 8-bit: a MOLE needs MPEG-1 or MPEG-2, without --soft or --deblock`);
   const { width, height } = source.format;
   return { type: 'decode', output: spec.output, warnings, video: { width, height, frames, concealedMacroblocks } };
 }
