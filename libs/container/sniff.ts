@@ -1,3 +1,4 @@
+import { isV210Path } from './baseband/v210.js';
 import { layer2Header } from './side/audio-frames.js';
 import { bytesAt, inputSize } from './input-file.js';
 import { isAudioStream, isVideoStream, PRIVATE_STREAM_1 } from './pes.js';
@@ -114,11 +115,14 @@ export function packetBytesOf(path: string): number | undefined {
   return transportPacketBytes(bytesAt(path, 0, HEAD_BYTES)) ?? transportPacketBytes(bytesAt(path, 0, DEEP_BYTES));
 }
 
-/** What a file holds, known by its content alone. An empty file is `other`. */
+/** What a file holds, known by its content. An empty file is `other`, and so is v210, which only its name can tell. */
 export function sniff(path: string): FileKind {
   const sizeBytes = inputSize(path);
   const head = bytesAt(path, 0, HEAD_BYTES);
-  const kind = kindByMagic(head) ?? kindByFirstStartCode(head) ?? kindByContent(head);
+  const declared = kindByMagic(head);
+  // v210 is bare samples, and where they are flat they repeat as regularly as transport packets do.
+  if (isV210Path(path)) return declared ?? 'other';
+  const kind = declared ?? kindByFirstStartCode(head) ?? kindByContent(head);
   if (kind) return kind;
   if (isH261(head)) return 'h261';
   if (isLayer2(id3Bytes(head) ? bytesAt(path, id3Bytes(head), HEAD_BYTES) : head)) return 'mp2';

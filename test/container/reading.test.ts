@@ -159,6 +159,10 @@ test('files are known by content, whatever their names', () => {
   for (const [kind, path] of Object.entries(samples)) expect(sniff(saved('named.mxf', readFileSync(path)))).toBe(kind);
 });
 
+test('flat v210 is not taken for transport packets', () => {
+  expect(sniff(saved('flat.v210', Buffer.alloc(19_200, '47020120', 'hex')))).toBe('other');
+});
+
 describeWithProgram('ffprobe', 'MXF and MOV', () => {
   test.each(['mxf', 'mov'])('%s gives its video, its PCM and its own timecode', async (kind) => {
     const path = made(`wrapped.${kind}`, ...pictures(1), ...tone(1), ...MPEG2, '-c:a', 'pcm_s16le', '-timecode', '01:02:03:04');
