@@ -170,7 +170,7 @@ export const PlayoutQuery = z.strictObject({
 
 export const EdlQuery = z.strictObject({
   name: name.default('edit.edl'),
-  rate: z.string().max(16).optional().describe('Default: the rate of the first reel that is bound, else 25.').meta({ example: '25' }),
+  rate: z.string().max(16).optional().describe('Default: that of the bound reels, MPEG first; else 25.').meta({ example: '25' }),
 });
 const EdlEvent = z.looseObject({
   number: z.string(),

@@ -1,8 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import type { Catalog, EdlRow } from '#catalog';
-import { bindSources, type Edl, formatNotices, type Notice, readEdl, SourceFinder } from '#edl';
-import { InputError } from '#support';
-import { parseFrameRate } from '#timecode';
+import type { VideoFacts } from '#chain';
+import { bindSources, type Edl, formatNotices, type Notice, readEdl, SourceFinder, sourceNames } from '#edl';
+import { InputError, type Rational } from '#support';
+import { parseFrameRate, standardFrameRate } from '#timecode';
 
 const FAULTS_IN_DETAIL = 5;
 
@@ -11,8 +12,22 @@ export function faultyEdl(name: string, notices: Notice[]): InputError {
   return Object.assign(new InputError(formatNotices(name, notices).slice(0, FAULTS_IN_DETAIL).join('\n')), { faults: notices });
 }
 
-export async function readStoredEdl(catalog: Catalog, row: EdlRow): Promise<Edl> {
-  return readEdl(await readFile(catalog.media.edl(row.id)), parseFrameRate(row.rate));
+/** A CMX list states no rates. Its own is `rate`, or else its reels', MPEG first; each source's timecodes count at that reel's. */
+export async function readWithReels(catalog: Catalog, content: Uint8Array, rate?: Rational, chosen?: Record<string, string>): Promise<Edl> {
+  const edl = readEdl(content, rate);
+  if (edl.format !== 'cmx3600') return edl;
+  const videos = new Map<string, VideoFacts>();
+  for (const [reel, id] of (await bindReels(catalog, edl, chosen)).bound) {
+    const video = (await catalog.assets.find(id))?.facts?.video;
+    if (video) videos.set(reel, video);
+  }
+  const voters = [...videos.values()].filter(({ frameRate }) => standardFrameRate(frameRate.numerator / frameRate.denominator));
+  const model = voters.find(({ codec }) => codec.startsWith('mpeg')) ?? voters.at(0);
+  return readEdl(content, rate ?? model?.frameRate, (event) => videos.get(sourceNames(event)[0])?.frameRate);
+}
+
+export async function readStoredEdl(catalog: Catalog, row: EdlRow, chosen?: Record<string, string>): Promise<Edl> {
+  return readWithReels(catalog, await readFile(catalog.media.edl(row.id)), parseFrameRate(row.rate), chosen);
 }
 
 /** Finds an asset for each of a list's sources: among `chosen` first, then in the whole catalogue. */

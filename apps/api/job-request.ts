@@ -36,7 +36,7 @@ class Inputs {
     const row = await this.catalog.edls.get(edlId).catch((error: Error) => {
       throw error instanceof InputError ? new InputError(`edlId: ${error.message}`) : error;
     });
-    const edl = await readStoredEdl(this.catalog, row);
+    const edl = await readStoredEdl(this.catalog, row, chosen);
     const { bound, missing } = await bindReels(this.catalog, edl, chosen);
     const unbound = missing.map((reel) => ({
       line: edl.events.find((event) => sourceNames(event)[0] === reel)?.line ?? 0,

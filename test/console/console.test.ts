@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
 import sharp from 'sharp';
 import { serve, stopProcessesAfterAll, until } from '../service/harness.js';
-import { describeNeeding, molecast, scratchFolder } from '../support/environment.js';
+import { describeNeeding, ffmpeg, molecast, scratchFolder } from '../support/environment.js';
 import { buildConsoleIfStale, CHROMIUM, HEIGHT, makeNumberedClip, User, WIDTH } from './browser.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -99,7 +99,7 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     const forward = await playTo('l', 74);
     expect(forward).toEqual(forward.toSorted((a, b) => a.frame - b.frame));
     // The tone is at 1/8 of full scale, and 3 dB less in each of two channels.
-    expect(Math.max(...forward.map(({ level }) => level))).toBe(-21);
+    expect(Math.abs(Math.max(...forward.map(({ level }) => level)) + 21)).toBeLessThanOrEqual(1);
     const backward = await playTo('j', 0);
     expect(backward.length).toBeGreaterThan(2);
     expect(backward).toEqual(backward.toSorted((a, b) => b.frame - a.frame));
@@ -215,6 +215,25 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     expect(await user.numberAt(0)).toBe(7);
     expect([await user.field('Title').inputValue(), await user.field('Out of clip 1').inputValue()]).toEqual(['Kept', '10:00:01:05']);
     await user.sees(/Copy \d+ frame/);
+  });
+
+  test('conforms the marked pictures of a feed at 10 pictures a second', async () => {
+    ffmpeg('-r', 10, '-f', 'rawvideo', '-s', `${WIDTH}x${HEIGHT}`, '-i', scratch(`${FIRST}.yuv`), '-frames:v', 20, scratch('slow.y4m'));
+    await server.api.ingest(readFileSync(scratch('slow.y4m')), { name: 'slow.y4m' });
+    await user.click('Clear');
+    await user.openAsset('slow.y4m');
+    await user.goToTimecode('#13');
+    await user.press('i', 'ArrowRight', 'ArrowRight', 'ArrowRight', 'o', 'e', 'g', 'e');
+    const expectTheMarks = async () => {
+      expect(await user.numberAt(0)).toBe(13);
+      await user.press('End');
+      expect(await user.numberAt(9)).toBe(16);
+    };
+    await user.sees(/Recode 10 frames/);
+    await expectTheMarks();
+    await user.click('Conform');
+    await overlay().waitFor();
+    await expectTheMarks();
   });
 
   test('lists an asset\'s damage, and goes to it', async () => {

@@ -3,12 +3,11 @@ import { ApiTags } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import type { z } from 'zod';
 import type { EdlRow } from '#catalog';
-import { readEdl, resolveTimeline } from '#edl';
-import type { Rational } from '#support';
+import { resolveTimeline } from '#edl';
 import { formatFrameRate, parseFrameRate } from '#timecode';
 import { Backend } from '../../worker/backend.js';
 import { DownloadQuery, Edl, EdlQuery, EdlSummary, type Page, PageQuery } from '../contract.js';
-import { bindReels, faultyEdl, readStoredEdl } from '../edl-binding.js';
+import { bindReels, faultyEdl, readStoredEdl, readWithReels } from '../edl-binding.js';
 import { EDL_EXAMPLE } from '../examples.js';
 import { CheckedQuery, Id, wholeBody } from '../http/input.js';
 import { HttpError } from '../http/problem.js';
@@ -31,7 +30,7 @@ export class EdlRoutes {
     const given = query.rate === undefined ? undefined : parseFrameRate(query.rate);
     if (query.rate !== undefined && !given) throw new HttpError(400, 'rate: must read like 25, 29.97 or 30000/1001');
     const content = await wholeBody(request, MAX_EDL_BYTES);
-    const edl = readEdl(content, given ?? (await this.rateOfReels(content)));
+    const edl = await readWithReels(this.backend.catalog, content, given);
     const faults = edl.faults.length ? edl.faults : resolveTimeline(edl).faults;
     if (faults.length) throw faultyEdl(query.name, faults);
     return this.present(await this.backend.catalog.edls.create(query.name, formatFrameRate(edl.rate), content));
@@ -57,18 +56,6 @@ export class EdlRoutes {
   @Route('DELETE :id', 'Delete it; 409 while a job needs it')
   remove(@Id() id: string): Promise<void> {
     return this.backend.catalog.edls.remove(id);
-  }
-
-  /** A CMX list does not state its rate. */
-  private async rateOfReels(content: Uint8Array): Promise<Rational | undefined> {
-    const { catalog } = this.backend;
-    const edl = readEdl(content);
-    if (edl.format !== 'cmx3600') return undefined;
-    for (const id of (await bindReels(catalog, edl)).bound.values()) {
-      const video = (await catalog.assets.find(id))?.facts?.video;
-      if (video?.codec.startsWith('mpeg')) return video.frameRate;
-    }
-    return undefined;
   }
 
   private async present(row: EdlRow): Promise<Edl> {

@@ -1,5 +1,5 @@
 import { type EventToWrite, writeCmx } from '#edl';
-import { framesToLabel, labelToFrames, timebaseOf } from '#timecode';
+import { FRAME_RATES, framesToLabel, labelToFrames, standardFrameRate, timebaseOf } from '#timecode';
 import type { Asset } from '../../api/contract.js';
 
 export type Video = NonNullable<Asset['video']>;
@@ -8,6 +8,13 @@ const MOST_SECONDS = 4;
 /** Keeps the decoded programme to about 400 MB. */
 const MOST_SAMPLES_A_REEL = 70e6;
 const RECORD_START = '10:00:00:00';
+
+/** No timecode counts at a rate such as 10 Hz, so a conform labels such a reel at the list's rate. */
+function asLabelled(video: Video): Video {
+  const perSecond = video.frameRate.numerator / video.frameRate.denominator;
+  if (standardFrameRate(perSecond)) return video;
+  return { ...video, frameRate: FRAME_RATES['25'], dropFrame: false, frames: Math.max(1, Math.floor((25 * video.frames) / perSecond)) };
+}
 
 /** The start of a reel's longest run of unbroken timecode, as a count of frames, and how much of it the edit may use. */
 function usableRun(video: Video): { start: number; frames: number } {
@@ -21,9 +28,9 @@ function usableRun(video: Video): { start: number; frames: number } {
 
 /** A CMX 3600 list: a stretch of reel A, a dissolve to reel B, and a cut back to A. The two may be one clip. */
 export function demoEdl(reels: { A: Video; B: Video }): string {
-  const { frameRate: rate, dropFrame } = reels.A;
+  const { frameRate: rate, dropFrame } = asLabelled(reels.A);
   const timebase = timebaseOf(rate, dropFrame);
-  const runs = { A: usableRun(reels.A), B: usableRun(reels.B) };
+  const runs = { A: usableRun(asLabelled(reels.A)), B: usableRun(asLabelled(reels.B)) };
   const events: EventToWrite[] = [];
   let record = labelToFrames(RECORD_START, timebase);
 

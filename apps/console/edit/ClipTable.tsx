@@ -21,8 +21,9 @@ function ClipRow({ clips, placed, n }: { clips: MarkedClip[]; placed: PlacedClip
   const retype = (mark: 'in' | 'out', first: number, last: number) => (text: string): unknown =>
     attempt(() => change({ [mark]: readTypedPosition(text, placed[mark], clock, first, last) }));
   const review = (): void => {
-    setMarks(assetId, { in: placed.in, out: placed.out });
-    cue(assetId, placed.in);
+    const [first, last] = [placed.in, placed.out - 1].map((frame) => Math.floor(frame * (placed.scale ?? 1)));
+    setMarks(assetId, { in: first, out: last + 1 });
+    cue(assetId, first);
   };
   return (
     <tr>

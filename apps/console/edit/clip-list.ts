@@ -1,14 +1,17 @@
 // A list built from marks, and its CMX 3600 form.
 import { BLACK_REEL, type Channel, type EventToWrite, writeCmx } from '#edl';
-import { framesToLabel, labelToFrames, timebaseOf } from '#timecode';
+import { framesToLabel, labelToFrames, standardFrameRate, timebaseOf } from '#timecode';
 import type { Video } from '../api/types.js';
 import { Clock } from '../common/clock.js';
+import { clamp, perSecond } from '../common/format.js';
 
 export interface MarkedClip {
   assetId: string;
   name: string;
   reel: string | null;
   video: Pick<Video, 'frameRate' | 'dropFrame' | 'startTimecode' | 'timecodeJumps' | 'frames'>;
+  /** Set where `video` and the marks are restated at the edit's rate: the asset's own frames to each of those. */
+  scale?: number;
   /** Frames of the asset; `out` is exclusive. */
   in: number;
   out: number;
@@ -25,8 +28,22 @@ export interface PlacedClip extends MarkedClip {
 const RECORD_START = '10:00:00:00';
 const CHANNELS: Channel[] = ['V', 'A1', 'A2'];
 const MOST_DISSOLVE_FRAMES = 999;
+const ROUNDING = 1e-9;
 const REEL_LETTERS = 8;
 const RESERVED_REELS = [BLACK_REEL, 'BLK', 'BLACK', 'AX'];
+
+/** No timecode counts at a rate such as 10 Hz, so a conform labels such a reel at the list's rate. */
+export const hasOwnTimecode = ({ frameRate }: Pick<Video, 'frameRate'>): boolean => !!standardFrameRate(perSecond(frameRate));
+
+/** A clip of such a reel, as the list will count it. */
+export function restated(clip: MarkedClip, { frameRate, dropFrame }: Pick<Video, 'frameRate' | 'dropFrame'>): MarkedClip {
+  const scale = perSecond(clip.video.frameRate) / perSecond(frameRate);
+  const frames = Math.max(1, Math.floor(clip.video.frames / scale + ROUNDING));
+  const firstShowing = (frame: number): number => Math.ceil(frame / scale - ROUNDING);
+  const video = { frameRate, dropFrame, startTimecode: framesToLabel(0, timebaseOf(frameRate, dropFrame)), timecodeJumps: [], frames };
+  const start = Math.min(firstShowing(clip.in), frames - 1);
+  return { ...clip, video, scale, in: start, out: clamp(firstShowing(clip.out), start + 1, frames) };
+}
 
 /** Lays clips end to end. A dissolve that no longer fits is shortened; the first clip's is a fade from black. */
 export function placeClips(clips: readonly MarkedClip[]): PlacedClip[] {

@@ -1,10 +1,10 @@
 // The edit in hand. It is kept in the browser's storage, so it outlasts a reload and is the same in every tab.
 import { decodeText } from '#edl';
 import { InputError } from '#support';
-import { formatFrameRate, sameFrameRate } from '#timecode';
+import { formatFrameRate, FRAME_RATES, sameFrameRate } from '#timecode';
 import type { VideoAsset } from '../api/types.js';
 import { Store } from '../common/store.js';
-import type { MarkedClip } from './clip-list.js';
+import { hasOwnTimecode, type MarkedClip, restated } from './clip-list.js';
 
 export interface EdlFile {
   name: string;
@@ -24,6 +24,7 @@ export interface Draft {
 const STORAGE_KEY = 'molecast.edit.1';
 /** The most that the service takes. */
 const MOST_EDL_BYTES = 4 * 2 ** 20;
+const USUAL_TIMING = { frameRate: FRAME_RATES['25'], dropFrame: false };
 const BLANK: Draft = { title: 'Untitled', clips: [] };
 
 function stored(): Draft {
@@ -53,12 +54,14 @@ export function addClip({ id, name, reel, video }: VideoAsset, start: number, en
   const { clips, file } = draft.value;
   const { frameRate, dropFrame, startTimecode, timecodeJumps, frames } = video;
   if (file) throw new InputError(`the edit holds ${file.name}; close that to build a list from marks`);
-  const rate = clips[0]?.video.frameRate ?? frameRate;
-  if (!sameFrameRate(rate, frameRate)) {
+  const timing = { frameRate, dropFrame, startTimecode, timecodeJumps, frames };
+  const marked = { assetId: id, name, reel, video: timing, in: start, out: end, dissolveFrames: 0 };
+  const clip = hasOwnTimecode(video) ? marked : restated(marked, clips[0]?.video ?? USUAL_TIMING);
+  const rate = (clips[0] ?? clip).video.frameRate;
+  if (!sameFrameRate(rate, clip.video.frameRate)) {
     throw new InputError(`the edit runs at ${formatFrameRate(rate)} frames a second, and ${name} at ${formatFrameRate(frameRate)}`);
   }
-  const timing = { frameRate, dropFrame, startTimecode, timecodeJumps, frames };
-  changeDraft({ clips: [...clips, { assetId: id, name, reel, video: timing, in: start, out: end, dissolveFrames: 0 }] });
+  changeDraft({ clips: [...clips, clip] });
 }
 
 export async function openEdlFile(file: File): Promise<void> {

@@ -3,7 +3,7 @@ import { BLACK_REEL, type Edl, type EdlEvent, type Notice, readEdl, resolveTimel
 import { formatFrameRate } from '#timecode';
 import { ApiError, assetUrl, get, send, url } from '../api/client.js';
 import type { Asset, ConformPlan, EdlSummary, JobRequest, Page } from '../api/types.js';
-import { writeClipList } from './clip-list.js';
+import { hasOwnTimecode, writeClipList } from './clip-list.js';
 import type { Draft, EdlFile } from './draft.js';
 
 export interface Edit {
@@ -69,8 +69,11 @@ export async function loadEdit({ title, clips, file }: Draft): Promise<Edit | un
   const guessed = readEdl(text);
   const reels = await bind(guessed, chosen);
   // A CMX list does not state its rate.
-  const rate = file ? [...reels.values()].find((asset) => asset?.video)?.video?.frameRate : clips[0].video.frameRate;
-  const edl = rate && guessed.format === 'cmx3600' ? readEdl(text, rate) : guessed;
+  const videos = [...reels.values()].flatMap((asset) => asset?.video ?? []).filter(hasOwnTimecode);
+  const model = file ? (videos.find(({ codec }) => codec.startsWith('mpeg')) ?? videos.at(0)) : clips[0].video;
+  const edl = guessed.format === 'cmx3600'
+    ? readEdl(text, model?.frameRate, (event) => reels.get(sourceOf(event))?.video?.frameRate)
+    : guessed;
   const timeline = resolveTimeline(edl);
   return { name, text, edl, timeline: { ...timeline, faults: distinct(timeline.faults), warnings: distinct(timeline.warnings) }, reels };
 }

@@ -1,5 +1,5 @@
 import type { Clip, Span } from '#edl';
-import { timebaseOf, TimecodeError } from '#timecode';
+import { labelToFrames, standardFrameRate, timebaseOf, TimecodeError } from '#timecode';
 import { Clock } from '../common/clock.js';
 import { perSecond } from '../common/format.js';
 import type { Material, SoundPosition } from '../player/material.js';
@@ -80,7 +80,10 @@ export class ProgrammeMaterial implements Material {
     if (!proxy) return undefined;
     const { sourceIn, speedEntry, speed = 1, counted } = clip.event;
     try {
-      const labelled = proxy.clock.frame(speedEntry ?? sourceIn);
+      const label = speedEntry ?? sourceIn;
+      const labelled = standardFrameRate(proxy.framesPerSecond)
+        ? proxy.clock.frame(label)
+        : (labelToFrames(label, this.clock.timebase) * proxy.framesPerSecond) / this.framesPerSecond;
       const entry = counted && labelled >= proxy.frames ? counted.sourceIn - (counted.mediaStart ?? 0) : labelled;
       const reached = entry + ((position - clip.anchor) * speed * proxy.framesPerSecond) / this.framesPerSecond;
       return reached >= 0 && reached < proxy.frames ? { proxy, position: reached } : undefined;

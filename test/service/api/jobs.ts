@@ -95,6 +95,16 @@ export function jobTests(site) {
     expect([status, json.faults[0].line]).toEqual([422, 3]);
   });
 
+  test('an EDL takes its rate from its reels, MPEG first, and reads each source at its own', async () => {
+    ffmpeg('-f', 'lavfi', '-i', 'testsrc2=s=32x32:r=50', '-t', 1, '-pix_fmt', 'yuv420p', scratch('fast.y4m'));
+    await site.api.ingest(readFileSync(scratch('fast.y4m')), { reel: 'FAST' });
+    expect((await site.api.post('/v1/edls', '001  FAST  V  C  00:00:00:00 00:00:00:10 01:00:00:00 01:00:00:10\n')).rate).toBe('50');
+    const { id, rate } = await site.api.post('/v1/edls', `001  FAST  V  C  00:00:00:30 00:00:00:40 01:00:00:00 01:00:00:05
+002  A  V  C  10:00:00:00 10:00:00:10 01:00:00:05 01:00:00:15
+`);
+    expect([rate, (await site.api.post('/v1/plans', { type: 'conform', edlId: id })).frames]).toEqual(['25', 15]);
+  });
+
   test('mosaic, retime, stuff, encode and repair give the bytes that the command line does', async () => {
     const feed = scratch('quarter.h261');
     ffmpeg('-f', 'lavfi', '-i', 'testsrc2=s=176x144:r=30000/1001', '-frames:v', 6, '-pix_fmt', 'yuv420p', '-q:v', 12, feed);
