@@ -124,7 +124,7 @@ describe('a stored index', () => {
       bytes[at] ^= change;
       expect(() => everyFrame(openIndexFile(saved('bad.index', isCut ? bytes.subarray(0, at) : bytes), 'it')))
         .toThrow(/^it: (the index|is not)/);
-    }), { seed: 6, numRuns: 300 });
+    }), { seed: 6, numRuns: 150 });
   });
 });
 

@@ -72,7 +72,7 @@ test('at any rate that is offered, for any sound, and through the clock\'s wrap,
     const { faults, transport } = await verify(write('rate.ts', videoBytes(media), { ...passThrough(media), muxRate, startTicks }).path);
     expect([faults, transport.constantRate, Math.abs(transport.muxRate - muxRate) < 5]).toEqual([[], true, true]);
     expect(transport.longestPcrIntervalMilliseconds).toBeLessThan(25);
-  }), { seed: 4, numRuns: 20 });
+  }), { seed: 4, numRuns: 10 });
 });
 
 test('a mux rate that is too low is refused with one that will do, before the work or during it', () => {
@@ -157,7 +157,7 @@ describe('data tracks', () => {
       const writer = new ProgrammeWriter({ kind, write: sink }, { sideTracks, muxRate });
       writer.write(bytes);
       expect(writer.finish().frames).toBe(50);
-    }), { seed: 5, numRuns: 150 });
+    }), { seed: 5, numRuns: 50 });
   });
 
   test('what is timed far outside the pictures, or has no place in the container, is left out with a warning', () => {

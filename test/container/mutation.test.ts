@@ -10,7 +10,8 @@ import { SectionAssembler, sealSection } from '../../libs/container/ts/sections.
 import { buildPmt, parsePat, parsePmt } from '../../libs/container/ts/tables.js';
 import { constantRate, file, made, MPEG2, pictures, remultiplex, saved, tone } from './support.js';
 
-const RUNS = 40;
+/** `npm run fuzz` goes on for longer. */
+const RUNS = 25;
 const small = (name, ...args) => made(name, ...pictures(1, 25, '48x32'), ...args, ...MPEG2, ...constantRate(100e3, 65536));
 const withSound = (name) =>
   small(name, ...tone(1), ...tone(1), '-map', 0, '-map', 1, '-map', 2, '-c:a:0', 'mp2', '-c:a:1', 'ac3', '-b:a', '32k');
