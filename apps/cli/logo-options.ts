@@ -24,6 +24,8 @@ export function withPlacementOptions(command: Command): Command {
     .addOption(new Option('--corner <corner>', 'a corner of the safe area (default: top-right)').choices(corners).conflicts('at'))
     .option('--opacity <share>', 'from 0 to 1, times the image\'s own alpha', parseOpacity)
     .option('--height <lines>', 'scale the image to this height', integerOption('--height', 1, MAX_LINES))
-    .addOption(new Option('--pixels <kind>', 'square: keep its shape on screen; samples: one for each pixel').choices(['square', 'samples']))
+    .addOption(
+      new Option('--pixels <kind>', 'square: keep its shape on screen; samples: one for each pixel').choices(['square', 'samples']),
+    )
     .addOption(new Option('--matrix <matrix>', 'the video\'s colours, in place of what it states').choices(['bt601', 'bt709']));
 }

@@ -22,9 +22,10 @@ beforeAll(() => writePng(IMAGE, AREA.width, AREA.height, bars));
 
 /** The least PSNR of the logo's area, frame by frame, against ffmpeg's overlay. */
 function likeness(source, after, size, area) {
-  const graph = `overlay=${area.x}:${area.y}:format=yuv444,crop=${area.width}:${area.height}:${area.x}:${area.y},format=yuv444p,extractplanes=y`;
+  const { x, y, width, height } = area;
+  const graph = `overlay=${x}:${y}:format=yuv444,crop=${width}:${height}:${x}:${y},format=yuv444p,extractplanes=y`;
   const wanted = ffmpeg('-i', source, '-i', IMAGE, '-filter_complex', graph, '-vsync', 0, '-f', 'rawvideo', '-');
-  const length = area.width * area.height;
+  const length = width * height;
   return Math.min(...after.map(({ luma }, n) => psnr(samplesIn(luma, size, area), wanted.subarray(n * length, (n + 1) * length))));
 }
 
@@ -45,14 +46,18 @@ test('outside the logo, I pictures are identical and the rest nearly so, at the 
   expect(likeness(FIRST, expectUntouched(FIRST, OUTPUT, SIZE, AREA), SIZE, AREA)).toBeGreaterThan(28);
   expect(report).toMatchObject({ area: AREA, frames: 61, yielded: { macroblocks: 0 }, warnings: [] });
   expect(report.pictures[0]).toMatchObject({ type: 'I', cloned: 190, refitted: 0, fresh: 2, map: '29c2f161c' });
-  const slices = (path) => picturesOf(path).flatMap((picture) => picture.slices.split('\0\0\x01').slice(1).map((slice) => slice.replace(/\0+$/, '')));
+  const slices = (path) => picturesOf(path).flatMap(
+    (picture) => picture.slices.split('\0\0\x01').slice(1).map((slice) => slice.replace(/\0+$/, '')),
+  );
   const [before, after] = [slices(FIRST), slices(OUTPUT)];
   expect(after.filter((slice, n) => slice === before[n]).length).toBeGreaterThanOrEqual(report.slices.copied);
   expect(report.slices.copied / before.length).toBeGreaterThan(0.75);
 });
 
 test("whatever the first coder's tools and wherever the logo is, the stream is legal and shows it", async () => {
-  const tools = [interlaced(0), ['-intra_vlc', 1], ['-non_linear_quant', 1, '-qmax', 28], ['-alternate_scan', 1], ['-dc', 10], ['-lumi_mask', 0.3]];
+  const tools = [
+    interlaced(0), ['-intra_vlc', 1], ['-non_linear_quant', 1, '-qmax', 28], ['-alternate_scan', 1], ['-dc', 10], ['-lumi_mask', 0.3],
+  ];
   const cases = fc.record({
     x: fc.nat(112).map((n) => 2 * n), y: fc.nat(88).map((n) => 2 * n), bFrames: fc.nat(3), chosen: fc.subarray(tools),
     name: fc.constantFrom('cards', 'spiral'),
@@ -89,7 +94,9 @@ test('outside its range the logo leaves no trace, and whole GOPs are the same bi
 
 test('a logo that costs more than the buffer has takes bits from other macroblocks, and says so', async () => {
   const source = clip('tight.m2v', { frames: 37 }, ...GOP, ...constantRate('400k', 98304));
-  const noisy = await writePng(scratch('noisy.png'), 96, 64, (x, y) => [...Array(3).fill(255 * (((x * x * 7 + y * y * 13 + x * y) >> 2) & 1)), 255]);
+  const noisy = await writePng(
+    scratch('noisy.png'), 96, 64, (x, y) => [...Array(3).fill(255 * (((x * x * 7 + y * y * 13 + x * y) >> 2) & 1)), 255],
+  );
   const report = await logo(source, OUTPUT, noisy, { at: { x: 16, y: 16 } });
   await expectLegal(OUTPUT);
   expect(report.yielded.macroblocks).toBeGreaterThan(0);
@@ -132,11 +139,15 @@ describeWithCorpus('real streams', () => {
     expect(picturesOf(OUTPUT).map(({ userData }) => userData)).toEqual(picturesOf(source).map(({ userData }) => userData));
   });
 
-  test.each([['dvb_bbc_704x576i_dvbsub.ts', ['a', 's']], ['atsc_704x480i_cc_ac3.ts', ['a']]])('the side streams of %s survive', async (name, kinds) => {
+  test.each([
+    ['dvb_bbc_704x576i_dvbsub.ts', ['a', 's']], ['atsc_704x480i_cc_ac3.ts', ['a']],
+  ])('the side streams of %s survive', async (name, kinds) => {
     await logo(real(name), scratch('out.ts'), IMAGE);
     expect((await verify(scratch('out.ts'))).faults).toEqual([]);
     for (const kind of kinds) {
-      const [before, after] = [real(name), scratch('out.ts')].map((path) => ffmpeg('-i', path, '-map', `0:${kind}:0`, '-c', 'copy', '-f', 'data', '-'));
+      const [before, after] = [real(name), scratch('out.ts')].map(
+        (path) => ffmpeg('-i', path, '-map', `0:${kind}:0`, '-c', 'copy', '-f', 'data', '-'),
+      );
       expect(after.length).toBeGreaterThan(before.length / 2);
       expect(before.includes(after)).toBe(true);
     }

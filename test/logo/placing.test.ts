@@ -16,7 +16,9 @@ const INSIDE = { x: 40, y: 40, width: 16, height: 16 };
 const AT = { at: { x: 32, y: 32 } };
 
 function black(name, size, frames, ...options) {
-  ffmpeg('-f', 'lavfi', '-i', `color=black:s=${size}:r=25`, '-frames:v', frames, '-c:v', 'mpeg2video', '-q:v', 2, ...options, scratch(name));
+  ffmpeg(
+    '-f', 'lavfi', '-i', `color=black:s=${size}:r=25`, '-frames:v', frames, '-c:v', 'mpeg2video', '-q:v', 2, ...options, scratch(name),
+  );
   return scratch(name);
 }
 
@@ -54,7 +56,9 @@ test('corners are those of the safe area, and a square stays square on wide samp
 });
 
 test('the command takes an opacity, a range and a fade', () => {
-  molecastReport('logo', BLACK, '--image', WHITE, '--at', '32,32', '--opacity', '50%', '--from', 2, '--to', 16, '--fade', 3, '-o', OUTPUT, '--force');
+  molecastReport(
+    'logo', BLACK, '--image', WHITE, '--at', '32,32', '--opacity', '50%', '--from', 2, '--to', 16, '--fade', 3, '-o', OUTPUT, '--force',
+  );
   const quarters = judged(OUTPUT, SIZE).map(({ samples }) => Math.round((8 * (meanOf(samplesIn(samples, SIZE, INSIDE)) - 16)) / 219) || 0);
   expect(quarters.join('')).toBe('00123444444443210000');
 });
@@ -71,7 +75,10 @@ test('an image as tools save it gives the same colour', async () => {
     file('palette.png', await sharp(RED).png({ palette: true }).toBuffer()),
     file('deep.png', await sharp(RED).removeAlpha().toColourspace('rgb16').png({ progressive: true }).toBuffer()),
     file('plain.svg', svg(RED_SQUARE)),
-    file('windows.SVG', Buffer.from(`\ufeff<?xml version="1.0" encoding="UTF-16"?>\r\n${svg(RED_SQUARE, 'viewBox="0 0 32 32"')}\r\n`, 'utf16le')),
+    file(
+      'windows.SVG',
+      Buffer.from(`\ufeff<?xml version="1.0" encoding="UTF-16"?>\r\n${svg(RED_SQUARE, 'viewBox="0 0 32 32"')}\r\n`, 'utf16le'),
+    ),
   ];
   for (const image of images) {
     await logo(BLACK, OUTPUT, image, AT);

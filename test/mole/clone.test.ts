@@ -39,7 +39,7 @@ test.each([
   expect(sameBytes(path, scratch('special-again.m2v'))).toBe(true);
 });
 
-test('where the edge cuts too much of a small picture for the MOLE to hold, `decode` says so, and the pictures still come back', async () => {
+test('where a small, ragged picture has no room for its MOLE, `decode` says so, and the pictures still come back', async () => {
   const path = firstGeneration(scratch('ragged.m2v'), { size: '58x42', frames: 4 }, '-q:v', 2);
   const { report, path: input } = await decoded(path);
   expect(report.warnings.join()).toContain('too fine for the MOLE');
@@ -87,7 +87,9 @@ test('v210 is what ffmpeg reads, and needs no format to come back', async () => 
   await run({ type: 'encode', input: scratch('sd.v210'), output: scratch('sd-again.m2v') });
   expect(sameBytes(path, scratch('sd-again.m2v'))).toBe(true);
   writeFileSync(scratch('black.v210'), Buffer.alloc(1920 * 480));
-  await expect(run({ type: 'encode', input: scratch('black.v210'), output: scratch('no.m2v') })).rejects.toThrow('give --raw-size and --raw-rate');
+  await expect(
+    run({ type: 'encode', input: scratch('black.v210'), output: scratch('no.m2v') }),
+  ).rejects.toThrow('give --raw-size and --raw-rate');
 });
 
 test('samples of 0 and 255 are kept off SDI, and still come back through a tool that clips', async () => {
@@ -122,7 +124,9 @@ describeWithCorpus('real streams', () => {
     }
   });
 
-  test.each(['dvb_bbc_704x576i_dvbsub.ts', 'dvb_rai_mux_576i_teletext.ts', 'atsc_704x480i_cc_ac3.ts'])('%s needs under 1%% of corrections', async (name) => {
+  test.each([
+    'dvb_bbc_704x576i_dvbsub.ts', 'dvb_rai_mux_576i_teletext.ts', 'atsc_704x480i_cc_ac3.ts',
+  ])('%s needs under 1%% of corrections', async (name) => {
     const { mole } = await run({ type: 'decode', input: join(folder, name), output: '/dev/null' });
     expect(mole.inexactFrames).toBe(0);
     expect(mole.corrections / mole.coefficients).toBeLessThan(0.01);

@@ -3,7 +3,9 @@ import { existsSync, readFileSync, statSync, truncateSync, writeFileSync } from 
 import { expect, test } from '@jest/globals';
 import { displayed, picturesOf } from '../conform/stream.js';
 import { ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
-import { constantRate, decoded, expectLegal, firstGeneration, judged, pattern, readBaseband, run, sameBytes, writeBaseband } from './support.js';
+import {
+  constantRate, decoded, expectLegal, firstGeneration, judged, pattern, readBaseband, run, sameBytes, writeBaseband,
+} from './support.js';
 
 const scratch = scratchFolder();
 const SIZE = { width: 176, height: 160 };

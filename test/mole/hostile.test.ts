@@ -7,12 +7,16 @@ import { FieldList } from '../../libs/mole/video/fields.js';
 import { isSitedByField, packPictureData, unpackPictureData, writeNotes } from '../../libs/mole/video/frame-notes.js';
 import { StudioPicture } from '../../libs/mole/video/studio-picture.js';
 import { psnr, scratchFolder } from '../support/environment.js';
-import { codedFrames, constantRate, decoded, expectLegal, firstGeneration, interlaced, judged, lumaOf, run, seeded, writeBaseband } from './support.js';
+import {
+  codedFrames, constantRate, decoded, expectLegal, firstGeneration, interlaced, judged, lumaOf, run, seeded, writeBaseband,
+} from './support.js';
 
 const scratch = scratchFolder();
 const SIZE = { width: 96, height: 96 };
 const RATE = { bitRate: 400_000, vbvBufferBits: 163840, constantRate: true, averageBitRate: 400_000 };
-const SOURCE = firstGeneration(scratch('a.m2v'), { size: '96x96', frames: 13 }, '-g', 6, '-bf', 2, ...interlaced(), ...constantRate('400k', 163840));
+const SOURCE = firstGeneration(
+  scratch('a.m2v'), { size: '96x96', frames: 13 }, '-g', 6, '-bf', 2, ...interlaced(), ...constantRate('400k', 163840),
+);
 const OUTPUT = scratch('out.m2v');
 let coded, honest;
 
@@ -79,7 +83,8 @@ test.each([
 });
 
 test.each([
-  [{ bitRate: 1 }], [{ bitRate: MOST }], [{ vbvBufferBits: 1 }], [{ vbvBufferBits: MOST }], [{ averageBitRate: 1 }], [{ averageBitRate: MOST }],
+  [{ bitRate: 1 }], [{ bitRate: MOST }], [{ vbvBufferBits: 1 }],
+  [{ vbvBufferBits: MOST }], [{ averageBitRate: 1 }], [{ averageBitRate: MOST }],
 ])('a rate of %j', async (lie) => {
   await expectSound(forged((notes, { records }, n) => {
     Object.assign(notes.rate, lie);
@@ -89,7 +94,9 @@ test.each([
 
 test('a patch that reaches outside its slices', async () => {
   await expectSound(forged((notes) => {
-    notes.pictures = notes.pictures.map((picture) => ({ ...picture, patch: { startBytes: MOST, endBytes: MOST, middle: new Uint8Array(9) } }));
+    notes.pictures = notes.pictures.map(
+      (picture) => ({ ...picture, patch: { startBytes: MOST, endBytes: MOST, middle: new Uint8Array(9) } }),
+    );
   }));
 });
 

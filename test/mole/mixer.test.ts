@@ -87,7 +87,8 @@ test('any edit of any sources gives a legal stream of the right pictures', async
     box: (frames) => frames.map((frame) => ({ ...frame, samples: paint(frame.samples, SIZE, { x: 40, y: 40, width: 64, height: 32 }) })),
   };
   const shot = fc.tuple(
-    fc.constantFrom('a', 'b', 'closed', 'variable'), fc.nat(40), fc.integer({ min: 1, max: 22 }), fc.constantFrom('none', ...Object.keys(effects)),
+    fc.constantFrom('a', 'b', 'closed', 'variable'), fc.nat(40),
+    fc.integer({ min: 1, max: 22 }), fc.constantFrom('none', ...Object.keys(effects)),
   );
   await fc.assert(fc.asyncProperty(fc.array(shot, { minLength: 1, maxLength: 5 }), async (shots) => {
     await mix(shots.flatMap(([name, first, length, effect]) => effects[effect](clips[name].slice(first, first + length))));

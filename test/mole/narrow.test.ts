@@ -1,19 +1,26 @@
 import { expect, test } from '@jest/globals';
 import { ffmpeg, psnr, scratchFolder } from '../support/environment.js';
-import { changedMacroblocks, decoded, firstGeneration, interlaced, judged, lumaOf, paint, run, sameBytes, writeBaseband } from './support.js';
+import {
+  changedMacroblocks, decoded, firstGeneration, interlaced, judged, lumaOf, paint, run, sameBytes, writeBaseband,
+} from './support.js';
 
 const scratch = scratchFolder();
 const HEIGHT = 64;
 const OUTPUT = scratch('again.m2v');
 const narrow = (width, name, ...options) =>
-  firstGeneration(scratch(`${width}.m2v`), { name, size: `${width}x${HEIGHT}`, frames: 4 }, '-bf', 2, '-q:v', 4, ...interlaced(), ...options);
+  firstGeneration(
+    scratch(`${width}.m2v`), { name, size: `${width}x${HEIGHT}`, frames: 4 }, '-bf', 2, '-q:v', 4, ...interlaced(), ...options,
+  );
 
-test.each([[704, 704], [640, 720], [544, 720], [528, 704], [480, 720], [352, 704]])('%i samples cover %i, and come back', async (width, active) => {
+test.each([
+  [704, 704], [640, 720], [544, 720], [528, 704], [480, 720], [352, 704],
+])('%i samples cover %i, and come back', async (width, active) => {
   const path = narrow(width, 'spiral');
   const wide = await decoded(path, { width: 720 });
   expect(wide.format.width).toBe(720);
   const filters = `scale=${active}:${HEIGHT}:flags=lanczos,pad=720:${HEIGHT}:${(720 - active) / 2}:0,format=yuv420p,extractplanes=y`;
-  expect(psnr(lumaOf(wide.frames[0], wide.format), ffmpeg('-i', path, '-vf', filters, '-frames:v', 1, '-f', 'rawvideo', '-'))).toBeGreaterThan(42);
+  const theirs = ffmpeg('-i', path, '-vf', filters, '-frames:v', 1, '-f', 'rawvideo', '-');
+  expect(psnr(lumaOf(wide.frames[0], wide.format), theirs)).toBeGreaterThan(42);
   await run({ type: 'encode', input: wide.path, output: OUTPUT });
   expect(sameBytes(path, OUTPUT)).toBe(true);
 });
@@ -35,7 +42,9 @@ test('a box on the wide picture costs the macroblocks under it, and shows at its
 });
 
 test('other widths are refused', async () => {
-  await expect(decoded(narrow(320, 'cards'), { width: 720 })).rejects.toThrow('its pictures are 320 wide, and --width 720 takes those of 704, 640');
+  await expect(decoded(narrow(320, 'cards'), { width: 720 })).rejects.toThrow(
+    'its pictures are 320 wide, and --width 720 takes those of 704, 640',
+  );
   await expect(decoded(narrow(352, 'cards'), { width: 704 })).rejects.toThrow('--width takes 720');
   await expect(decoded(scratch('352.m2v'), { width: 720, plain: true })).rejects.toThrow('cannot go with --plain');
 });

@@ -88,7 +88,9 @@ export async function pullDown(path) {
     const [code, extension] = [data[at + 3], data[at + 4] >> 4];
     if (code === 0xb3) data[at + 7] = (data[at + 7] & 0xf0) | 4;
     if (code === 0xb5 && extension === 1) data[at + 5] &= ~8;
-    if (code === 0xb5 && extension === 8) data[at + 7] = (data[at + 7] & 0x7d) | [0x82, 0x00, 0x02, 0x80][video.frames[coded++].display % 4];
+    if (code === 0xb5 && extension === 8) {
+      data[at + 7] = (data[at + 7] & 0x7d) | [0x82, 0x00, 0x02, 0x80][video.frames[coded++].display % 4];
+    }
   }
   writeFileSync(path, data);
   return path;

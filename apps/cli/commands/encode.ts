@@ -17,7 +17,9 @@ function describe({ video, mole, sound, h261 }: EncodeReport): string[] {
   if (video) {
     const rate = video.constantRate ? formatBitRate(video.bitRate) : `${formatBitRate(video.averageBitRate)} on average`;
     lines.push(`${video.frames} frames of ${video.width}x${video.height} at ${rate}`);
-    lines.push(mole ? `${mole.guidedFrames} frames came with old decisions, and ${mole.identicalFrames} are their original bytes` : 'no MOLE');
+    lines.push(
+      mole ? `${mole.guidedFrames} frames came with old decisions, and ${mole.identicalFrames} are their original bytes` : 'no MOLE',
+    );
   }
   return [...lines, ...describeCorrections(mole), ...describeEncodedSound(sound)];
 }

@@ -28,7 +28,9 @@ export function define(command: Command): void {
     .option('--start-timecode <timecode>', 'the first frame\'s timecode, in place of the stream\'s own');
   withCommonOptions(command).action(async (input: string, options: Options) => {
     const { output, image, at, corner, opacity, height, pixels, matrix, from, to, fade, startTimecode, program } = options;
-    const spec: LogoSpec = { type: 'logo', input, output, image, at, corner, opacity, height, pixels, matrix, from, to, fade, startTimecode, program };
+    const spec: LogoSpec = {
+      type: 'logo', input, output, image, at, corner, opacity, height, pixels, matrix, from, to, fade, startTimecode, program,
+    };
     await runAndReport<LogoSpec, LogoReport>(spec, options, describe);
   });
 }

@@ -1,5 +1,9 @@
-import { BasebandWriter, isV210Path, openVideo, rangeSequenceHeader, streamCodedFrames, type VideoMedia, type VideoTrack } from '#container';
-import { ACTIVE_WIDTHS, filmFields, filmRate, roomyRate, type SourceRate, STUDIO_WIDTH, VideoMoleDecoder, VideoSideFileWriter } from '#mole';
+import {
+  BasebandWriter, isV210Path, openVideo, rangeSequenceHeader, streamCodedFrames, type VideoMedia, type VideoTrack,
+} from '#container';
+import {
+  ACTIVE_WIDTHS, filmFields, filmRate, roomyRate, type SourceRate, STUDIO_WIDTH, VideoMoleDecoder, VideoSideFileWriter,
+} from '#mole';
 import { frameBytes, InputError, OutputFile, UsageError } from '#support';
 import { readSequenceHeader, type SequenceHeader } from '#video';
 import { pacedProgress } from '../feeds/paced-progress.js';
@@ -22,7 +26,9 @@ function channelRate({ format, frames, constantRate, averageBitRate }: VideoTrac
   const { bitRate, vbvBufferBits } = format;
   const average = Math.max(Math.round(averageBitRate), 1);
   const fits = frames.every((frame) => frame.losses || 8 * frame.sizeBytes <= frame.bufferBits + BUFFER_TOLERANCE * vbvBufferBits);
-  return fits && bitRate > 0 && bitRate < 2 ** 32 ? { bitRate, vbvBufferBits, constantRate, averageBitRate: average } : roomyRate(sequence, average);
+  return fits && bitRate > 0 && bitRate < 2 ** 32
+    ? { bitRate, vbvBufferBits, constantRate, averageBitRate: average }
+    : roomyRate(sequence, average);
 }
 
 function isWidened({ width, plain }: DecodeSpec, { name, video }: VideoMedia): boolean {
@@ -72,10 +78,14 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
     const { concealedMacroblocks, ...mole } = decoder.counts;
     const warnings = [...media.warnings, ...(sound?.warnings ?? [])];
     if (!rate.pulldown && video.length > frames + 1) {
-      warnings.push(`${name}: repeats fields with no steady cadence, so its ${frames} frames last ${video.length} frame periods; each is written once`);
+      warnings.push(
+        `${name}: repeats fields with no steady cadence, so its ${frames} frames last ${video.length} frame periods; each is written once`,
+      );
     }
     if (concealedMacroblocks) warnings.push(`${name}: ${concealedMacroblocks} damaged macroblocks were concealed`);
-    if (mole.inexactFrames) warnings.push(`${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`);
+    if (mole.inexactFrames) {
+      warnings.push(`${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`);
+    }
     const { width, height } = writer.format;
     return {
       type: 'decode', output: spec.output, warnings, video: { width, height, frames, concealedMacroblocks },

@@ -37,7 +37,9 @@ function formatFromMole(path: string, width: number, height: number): RawFormat 
 export function rawFormatOf({ input, rawSize, rawRate, rawFields }: EncodeSpec): RawFormat | undefined {
   const sizeBytes = isV210Path(input) ? statSync(input).size : 0;
   if (!sizeBytes) return undefined;
-  const sizes = rawSize ? [givenSize(rawSize)] : USUAL_SIZES.filter(([width, height]) => sizeBytes % v210FrameBytes({ width, height }) === 0);
+  const sizes = rawSize
+    ? [givenSize(rawSize)]
+    : USUAL_SIZES.filter(([width, height]) => sizeBytes % v210FrameBytes({ width, height }) === 0);
   const frameRate = rawRate === undefined ? undefined : parseFrameRate(rawRate);
   if (rawRate !== undefined && !frameRate) throw new UsageError(`--raw-rate takes a frame rate such as 25 or 29.97, not "${rawRate}"`);
   if (rawSize && frameRate) return { width: sizes[0][0], height: sizes[0][1], frameRate, fieldOrder: rawFields };
@@ -65,7 +67,9 @@ export async function openInput(spec: EncodeSpec, raw: RawFormat | undefined): P
   if (!(await isDecodedHere(spec))) return openBaseband(spec.input, { raw });
   const source = await (await import('../feeds/open-frames.js')).openFrames(spec.input, { program: spec.program });
   const { name, warnings } = source;
-  if (source.media) warnings.push(`${name}: is MPEG video already, and is coded afresh; transcode reuses its decisions and keeps its sound`);
+  if (source.media) {
+    warnings.push(`${name}: is MPEG video already, and is coded afresh; transcode reuses its decisions and keeps its sound`);
+  }
   return { ...framesAsInput(source), warnings, close: () => source.close() };
 }
 
@@ -93,7 +97,9 @@ export async function fitted(input: EncodeInput, { chroma, width }: SequenceHead
   const from = input.format;
   const needed = from.width === width ? chroma : '422';
   if (from.chroma === '422' || (from.chroma === needed && from.bitDepth === 8)) return input;
-  const [{ Converter }, { newMixKernel }] = await Promise.all([import('../conform/render/converter.js'), import('../conform/render/mix-kernel.js')]);
+  const [{ Converter }, { newMixKernel }] = await Promise.all([
+    import('../conform/render/converter.js'), import('../conform/render/mix-kernel.js'),
+  ]);
   const format = { ...from, chroma: needed, bitDepth: 8 } as const;
   const [converter, samples] = [new Converter(newMixKernel(), from, format), new Uint8Array(frameBytes(from))];
   return derivedInput(input, format, async (target) => {

@@ -20,7 +20,9 @@ export const job: JobKind<EncodeSpec, EncodeShared, EncodeSegment, FrameReport[]
   async plan(spec) {
     if (isSoundOnly(spec) || isH261(spec)) return { spec, shared: { spec }, segments: [] };
     const kind = programmeKind(spec.output);
-    if (spec.audio && kind !== 'ts' && kind !== 'ps') throw new UsageError(`${spec.output}: holds video alone; for --audio, write .ts or .mpg`);
+    if (spec.audio && kind !== 'ts' && kind !== 'ps') {
+      throw new UsageError(`${spec.output}: holds video alone; for --audio, write .ts or .mpg`);
+    }
     if (spec.audio === '-' && spec.input === '-') throw new UsageError('the pictures and the sound cannot both come from standard input');
     const raw = rawFormatOf(spec);
     if (spec.side || !isSeekableBaseband(spec.input)) return { spec, shared: { spec, raw }, segments: [] };

@@ -25,7 +25,9 @@ function checkSideFits({ path, firstNotes, frameCount }: VideoSideFileReader, { 
   if (height !== format.height || (width !== format.width && !(format.width === STUDIO_WIDTH && ACTIVE_WIDTHS.has(width)))) {
     throw new InputError(`${path}: describes pictures of ${width}x${height}, but those of ${name} are ${format.width}x${format.height}`);
   }
-  if (frames !== undefined && frames !== frameCount) throw new InputError(`${path}: describes ${frameCount} frames, but ${name} has ${frames}`);
+  if (frames !== undefined && frames !== frameCount) {
+    throw new InputError(`${path}: describes ${frameCount} frames, but ${name} has ${frames}`);
+  }
 }
 
 /** Settles the output's format and rate. The input that it gives starts again at the first frame. */
@@ -57,7 +59,9 @@ export async function codeInput(
   return { settings, pictures: [...encoder.frames], warnings, mole: counts.guidedFrames ? counts : undefined };
 }
 
-async function codeInSequence(spec: EncodeSpec, raw: RawFormat | undefined, writer: ProgrammeWriter, context: JoinContext): Promise<CodedVideo> {
+async function codeInSequence(
+  spec: EncodeSpec, raw: RawFormat | undefined, writer: ProgrammeWriter, context: JoinContext,
+): Promise<CodedVideo> {
   const side = spec.side === undefined ? undefined : new VideoSideFileReader(spec.side);
   let opened: EncodeInput | undefined;
   try {
@@ -69,7 +73,9 @@ async function codeInSequence(spec: EncodeSpec, raw: RawFormat | undefined, writ
   }
 }
 
-async function joinSegments(settings: EncodeSettings, outputs: AsyncIterable<SegmentOutput<FrameReport[]>>, writer: ProgrammeWriter): Promise<CodedVideo> {
+async function joinSegments(
+  settings: EncodeSettings, outputs: AsyncIterable<SegmentOutput<FrameReport[]>>, writer: ProgrammeWriter,
+): Promise<CodedVideo> {
   const pictures: FrameReport[] = [];
   for await (const { data, summary } of outputs) {
     writer.write(data);
@@ -85,13 +91,17 @@ async function openAudio(spec: EncodeSpec): Promise<EncodedTrack | undefined> {
   return encodeSoundTrack(spec.audio, soundEncodeOptions(spec));
 }
 
-export function figuresOf({ settings: { sequence, channel, fieldsPerFrame }, pictures }: CodedVideo): Pick<EncodeReport, 'video' | 'macroblocks'> {
+export function figuresOf(
+  { settings: { sequence, channel, fieldsPerFrame }, pictures }: CodedVideo,
+): Pick<EncodeReport, 'video' | 'macroblocks'> {
   const sum = (key: 'bits' | 'cloned' | 'refitted' | 'fresh'): number => pictures.reduce((total, picture) => total + picture[key], 0);
   const { width, height, frameRate } = sequence;
   const averageBitRate = Math.round((2 * sum('bits') * frameRate.numerator) / frameRate.denominator / fieldsPerFrame / pictures.length);
   return {
     video: { width, height, frames: pictures.length, bitRate: channel.bitRate, constantRate: channel.constantRate, averageBitRate },
-    macroblocks: { columns: Math.ceil(width / 16), rows: macroblockRows(sequence), cloned: sum('cloned'), refitted: sum('refitted'), fresh: sum('fresh') },
+    macroblocks: {
+      columns: Math.ceil(width / 16), rows: macroblockRows(sequence), cloned: sum('cloned'), refitted: sum('refitted'), fresh: sum('fresh'),
+    },
   };
 }
 
@@ -99,13 +109,16 @@ export async function encodeMpegVideo(
   spec: EncodeSpec, { raw, settings }: EncodeShared, outputs: AsyncIterable<SegmentOutput<FrameReport[]>>, context: JoinContext,
 ): Promise<EncodeReport> {
   const track = await openAudio(spec);
-  const writer = new ProgrammeWriter(spec.output, { force: spec.force, durable: spec.durable, muxRate: spec.muxRate, sideTracks: track && [track] });
+  const writer = new ProgrammeWriter(
+    spec.output, { force: spec.force, durable: spec.durable, muxRate: spec.muxRate, sideTracks: track && [track] },
+  );
   try {
     const video = settings ? await joinSegments(settings, outputs, writer) : await codeInSequence(spec, raw, writer, context);
     const written = writer.finish();
     const sound = track?.result();
     return {
-      type: 'encode', output: spec.output, warnings: [...video.warnings, ...(sound?.warnings ?? []), ...written.warnings], ...figuresOf(video),
+      type: 'encode', output: spec.output,
+      warnings: [...video.warnings, ...(sound?.warnings ?? []), ...written.warnings], ...figuresOf(video),
       ...(video.mole && { mole: video.mole }), ...(sound && { sound: sound.report }), pictures: video.pictures,
     };
   } finally {

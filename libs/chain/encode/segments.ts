@@ -49,13 +49,17 @@ export async function encodeSegment(shared: EncodeShared, { first, end }: Encode
     const run = new RecodeRun(recoder, {
       frameCount: end - first, startLevelBits: openingLevelBits(settings), stuffToEnd: channel.constantRate && !isLast,
       endLevelBits: isLast ? closingLevelBits(settings, end) : openingLevelBits(settings),
-      budgetBits: channel.constantRate ? undefined : ((end - first) * averageBitRate * channel.frameRate.denominator) / channel.frameRate.numerator,
+      budgetBits: channel.constantRate
+        ? undefined
+        : ((end - first) * averageBitRate * channel.frameRate.denominator) / channel.frameRate.numerator,
     });
     const clock = new GopClock(sequence.frameRate, first);
     const coded: RecodedFrame[] = [];
     input.seek?.(first);
     for (let n = first; n < end; n++) {
-      if (!(await input.readInto(reader.input()))) throw new InputError(`${input.name}: ends at frame ${n}; it has changed since the job was planned`);
+      if (!(await input.readInto(reader.input()))) {
+        throw new InputError(`${input.name}: ends at frame ${n}; it has changed since the job was planned`);
+      }
       const samples = reader.takeSamples();
       coded.push(...run.push({ samples, timeCode: clock.next() }));
       samples.release();

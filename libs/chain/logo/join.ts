@@ -10,7 +10,9 @@ import type { LogoShared, LogoSummary } from './types.js';
 
 type Outputs = AsyncIterable<SegmentOutput<LogoSummary>>;
 
-async function writeProgramme({ spec, shared }: Plan<LogoSpec, LogoShared>, media: VideoMedia, outputs: Outputs): Promise<[LogoSummary[], string[]]> {
+async function writeProgramme(
+  { spec, shared }: Plan<LogoSpec, LogoShared>, media: VideoMedia, outputs: Outputs,
+): Promise<[LogoSummary[], string[]]> {
   const { video } = media;
   const writer = new ProgrammeWriter(spec.output, { force: spec.force, durable: spec.durable, ...passThrough(media) });
   const copy = (first: number, end: number): void => {
@@ -69,8 +71,11 @@ export async function joinLogo(plan: Plan<LogoSpec, LogoShared>, media: VideoMed
   return {
     type: 'logo', output: spec.output,
     warnings: [...media.warnings, ...warningsOf(media, yielded, sumOf(summaries, (summary) => summary.damagedFrames)), ...writerWarnings],
-    area: { x, y, width, height }, frames: video.frames.filter((frame) => gainsOf(showing, frame)).length, from: video.timecodeAt(showing.from),
-    slices: { copied: sumOf(summaries, (summary) => summary.copiedSlices), rewritten: sumOf(summaries, (summary) => summary.rewrittenSlices) },
+    area: { x, y, width, height }, frames: video.frames.filter((frame) => gainsOf(showing, frame)).length,
+    from: video.timecodeAt(showing.from),
+    slices: {
+      copied: sumOf(summaries, (summary) => summary.copiedSlices), rewritten: sumOf(summaries, (summary) => summary.rewrittenSlices),
+    },
     yielded, macroblocks: { columns, rows, cloned, refitted, fresh }, pictures,
   };
 }

@@ -94,7 +94,8 @@ export class Ledger {
     const choice = this.rate.choose(type, sourceScale, this.left, freeBits - reserveBits - MARGIN_SHARE * this.recentSpendBits);
     const { coarsestScale } = choice;
     return {
-      scale: mayYield ? coarsestScale : choice.scale, coarsestScale, mayYield, yieldBits: unreferenced ? yieldBits / this.unreferencedCount : 0,
+      scale: mayYield ? coarsestScale : choice.scale, coarsestScale,
+      mayYield, yieldBits: unreferenced ? yieldBits / this.unreferencedCount : 0,
       softBits: this.safeDebts[this.next] - this.debtBits, hardBits: this.limitBits() - this.debtBits,
     };
   }
@@ -125,7 +126,9 @@ export class Ledger {
   remedy(): Austerity | undefined {
     const { shortfallBits, austerity } = this;
     if (!shortfallBits) return undefined;
-    if (!austerity.mayYield && this.savableBits > shortfallBits) return { ...austerity, reserveBits: 4 * austerity.reserveBits + 2 * shortfallBits };
+    if (!austerity.mayYield && this.savableBits > shortfallBits) {
+      return { ...austerity, reserveBits: 4 * austerity.reserveBits + 2 * shortfallBits };
+    }
     return { reserveBits: 0, yieldBits: 2 * austerity.yieldBits + Math.max(shortfallBits - this.savableBits, 0), mayYield: true };
   }
 

@@ -52,7 +52,10 @@ export class PictureKeyer {
     const keyer = logo && studio.keyers[logo.overlay];
     const { y = 0, height = 0 } = keyer?.area ?? {};
     const { mayUseDualPrime } = surroundings;
-    if (!exports.markReach(picture.address, sheet.address, keyer?.coverage ?? 0, y / 16, (y + height) / 16, mayUseDualPrime, sheet.readerScratch)) return;
+    const reached = exports.markReach(
+      picture.address, sheet.address, keyer?.coverage ?? 0, y / 16, (y + height) / 16, mayUseDualPrime, sheet.readerScratch,
+    );
+    if (!reached) return;
     this.lost = sheet.meetNeeds();
     keyer?.blend(studio.keyed, sheet.source, picture.header.progressiveFrame, logo?.gains);
     exports.narrowReach(picture.address, sheet.address, studio.keyed.address);
@@ -67,7 +70,8 @@ export class PictureKeyer {
   get totals(): Totals {
     const values = this.workspace.kernel.int32s(this.workspace.exports.keyingTotals(), TOTALS_COUNT);
     return {
-      recoded: values[0], oldScales: values[1], spentBits: values[2], yielded: values[3], copiedSlices: values[4], rewrittenSlices: values[5],
+      recoded: values[0], oldScales: values[1], spentBits: values[2],
+      yielded: values[3], copiedSlices: values[4], rewrittenSlices: values[5],
     };
   }
 
@@ -113,7 +117,9 @@ export class PictureKeyer {
     let wantedBits = Math.ceil(bits / YIELDED_SHARE);
     for (const leastBits of [(8 * (picture.endOffset - picture.startOffset)) / picture.macroblockCount, 0]) {
       for (const row of rows) {
-        if (wantedBits > 0) wantedBits -= exports.markYielding(picture.address, sheet.address, row, leastBits, wantedBits, sheet.readerScratch);
+        if (wantedBits > 0) {
+          wantedBits -= exports.markYielding(picture.address, sheet.address, row, leastBits, wantedBits, sheet.readerScratch);
+        }
       }
     }
     sheet.meetNeeds();

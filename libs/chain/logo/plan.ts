@@ -48,7 +48,9 @@ function chooseBoundaries(frames: readonly FrameEntry[], shown: readonly FrameEn
   const last = entries.filter((frame) => frame.display > shown[shown.length - 1].display)[1]?.coded ?? frames.length;
   const boundaries = [first];
   for (const { coded } of entries) {
-    if (coded - boundaries[boundaries.length - 1] >= LEAST_SEGMENT_FRAMES && last - coded >= LEAST_SEGMENT_FRAMES / 2) boundaries.push(coded);
+    if (coded - boundaries[boundaries.length - 1] >= LEAST_SEGMENT_FRAMES && last - coded >= LEAST_SEGMENT_FRAMES / 2) {
+      boundaries.push(coded);
+    }
   }
   return [...boundaries, last];
 }
@@ -65,7 +67,9 @@ function boundaryAllowance(frames: readonly FrameEntry[], rooms: Room[][], start
   return { softBits: borrowing(Math.min(SAVED_SHARE * logoShare, MOST_BORROWED_SHARE)), hardBits: borrowing(MOST_BORROWED_SHARE) };
 }
 
-export async function planLogo(spec: LogoSpec, media: VideoMedia, showing: Showing): Promise<{ shared: LogoShared; segments: LogoSegment[] }> {
+export async function planLogo(
+  spec: LogoSpec, media: VideoMedia, showing: Showing,
+): Promise<{ shared: LogoShared; segments: LogoSegment[] }> {
   const { video, name } = media;
   const { frames, format, constantRate } = video;
   const shown = video.displayed.filter((frame) => gainsOf(showing, frame));

@@ -9,7 +9,8 @@ const UNLIMITED: Room = { slackBits: 2 ** 30, creditBits: 0, spareBits: 2 ** 30,
 
 /** Encoders that are given no rate write a buffer size that means nothing. */
 export function ignoresItsBuffer({ constantRate, frames, sequences }: VideoTrack): boolean {
-  return !constantRate && frames.some((frame) => !frame.secondFieldOffset && 8 * frame.sizeBytes > sequences[frame.sequence].format.vbvBufferBits);
+  return !constantRate
+    && frames.some((frame) => !frame.secondFieldOffset && 8 * frame.sizeBytes > sequences[frame.sequence].format.vbvBufferBits);
 }
 
 /** Passes one of the source's pictures through the buffer. */

@@ -100,7 +100,9 @@ class Attempt {
     bytes.append(slices);
     if (trailerBytes) bytes.append(source.subarray(endOffset));
     const contentBytes = headers.slicesOffset - startOffset + slices.length;
-    this.pictures.push({ contentBytes, trailerBytes, extraBits, room, vbvDelay: headers.picture.vbvDelay, bitRate: headers.sequence.bitRate });
+    this.pictures.push({
+      contentBytes, trailerBytes, extraBits, room, vbvDelay: headers.picture.vbvDelay, bitRate: headers.sequence.bitRate,
+    });
   }
 
   private countMacroblocks({ pictures }: Sheet): MacroblockCounts {

@@ -41,7 +41,9 @@ export class Sheet {
     const pending = exports.isPending(this.address);
     if (pending) for (const picture of this.pictures.toReversed()) exports.traceNeeds(picture.address, this.address, this.readerScratch);
     let lost = 0;
-    for (const reference of [this.backward, this.forward]) if (reference && exports.isPending(reference.address)) lost += reference.meetNeeds();
+    for (const reference of [this.backward, this.forward]) {
+      if (reference && exports.isPending(reference.address)) lost += reference.meetNeeds();
+    }
     if (pending) for (const picture of this.pictures) lost += exports.meetNeeds(picture.address, this.address);
     return lost;
   }

@@ -15,7 +15,9 @@ const digitsOf = (timecode: string): string => timecode.trim().split(/\D/).map(N
 
 /** Takes a timecode or a frame number. The end of the clip counts as a place in it. */
 function periodOf({ name, video }: VideoMedia, text: string): number {
-  if (!/^\d+$/.test(text.trim())) return digitsOf(text) === digitsOf(video.timecodeAt(video.length)) ? video.length : video.findTimecode(text);
+  if (!/^\d+$/.test(text.trim())) {
+    return digitsOf(text) === digitsOf(video.timecodeAt(video.length)) ? video.length : video.findTimecode(text);
+  }
   if (Number(text) > video.length) throw new InputError(`${name}: has no frame ${text}; it is ${video.length} frames long`);
   return Number(text);
 }

@@ -25,7 +25,9 @@ export class Cadence {
   private leadFields = 0;
 
   /** `usual` is the baseband's own timing, and `fieldsPerFrame` is 2 unless the baseband is film. */
-  constructor(private readonly progressiveSequence: boolean, private readonly usual: FrameTiming, private readonly fieldsPerFrame: number) {}
+  constructor(
+    private readonly progressiveSequence: boolean, private readonly usual: FrameTiming, private readonly fieldsPerFrame: number,
+  ) {}
 
   /** Takes a frame, to be left out, if it would add a field to an output that is long already. That keeps the sound in step. */
   drops(own: FrameTiming | undefined): boolean {

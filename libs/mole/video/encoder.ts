@@ -25,7 +25,8 @@ export class VideoMoleEncoder {
 
   /** `format` is as `FrameReader` asks. `write` gets the stream's bytes, and `name` is what messages call the baseband. */
   constructor(
-    format: FrameFormat, settings: EncodeSettings, write: (bytes: Uint8Array) => void, private readonly name: string, side?: VideoSideFileReader,
+    format: FrameFormat, settings: EncodeSettings, write: (bytes: Uint8Array) => void,
+    private readonly name: string, side?: VideoSideFileReader,
   ) {
     const workspace = new Workspace(settings.sequence);
     this.reader = new FrameReader(workspace, format, name, side);
@@ -50,7 +51,8 @@ export class VideoMoleEncoder {
       strangers && `${frames(strangers, 'is', 'are')} not what the side file describes, and so coded without it`,
       cadence.parityChanges && `the field order changes, so ${frames(cadence.parityChanges, 'is', 'are')} a field longer or shorter`,
       cadence.droppedFrames && `${frames(cadence.droppedFrames, 'is', 'are')} left out at a change of field order, to keep the length`,
-      counts.yieldedFrames && `${frames(counts.yieldedFrames, 'has', 'have')} untouched macroblocks that gave up bits to keep the buffer legal`,
+      counts.yieldedFrames
+        && `${frames(counts.yieldedFrames, 'has', 'have')} untouched macroblocks that gave up bits to keep the buffer legal`,
     ];
     return warnings.filter((warning) => typeof warning === 'string').map((warning) => `${name}: ${warning}`);
   }

@@ -1,5 +1,6 @@
 import {
-  bitsPerField, type FrameToCode, fullLevelBits, type RecodedFrame, Recoder, type RecoderOptions, RecodeRun, type RunBudget, type VideoFrame,
+  bitsPerField, type FrameToCode, fullLevelBits, type RecodedFrame, Recoder,
+  type RecoderOptions, RecodeRun, type RunBudget, type VideoFrame,
   type Workspace,
 } from '#video';
 
@@ -68,7 +69,8 @@ export class Excursion {
     const { constantRate } = this.options.channel;
     const budgetBits = LAST_GROWTH * this.pending.reduce((sum, bits) => sum + bits, 0);
     const coded = this.run.finish({
-      ...(endLevelBits !== undefined && { endLevelBits, stuffToEnd: exactly && constantRate }), ...(this.followsSource && !constantRate && { budgetBits }),
+      ...(endLevelBits !== undefined && { endLevelBits, stuffToEnd: exactly && constantRate }),
+      ...(this.followsSource && !constantRate && { budgetBits }),
     });
     this.recoder.close();
     return coded;

@@ -76,12 +76,14 @@ export function writeNotes(notes: FrameNotes, fields: FieldList): FieldList {
   const { usesForward, usesBackward, clonable, last, limited } = notes;
   const flags = [usesForward, usesBackward, clonable, last, rate.constantRate, pictures.length === 2, rate.pulldown, limited];
   fields.numbers(
-    flags.reduce<number>((all, flag, n) => all | (Number(Boolean(flag)) << n), 0), notes.identity, notes.forward, notes.backward, notes.place,
+    flags.reduce<number>((all, flag, n) => all | (Number(Boolean(flag)) << n), 0), notes.identity, notes.forward,
+    notes.backward, notes.place,
     notes.codedBytes, notes.levelBits, notes.nextLevelBits, rate.bitRate, rate.vbvBufferBits, rate.averageBitRate,
   );
   fields.strings(pictures[0].headers.hasSequenceHeader ? NOTHING : writeSequenceHeader(pictures[0].headers.sequence));
   for (const { head, headers: { matrices, sequence }, patch } of pictures) {
-    fields.strings(head, sameMatrices(matrices, sequence.matrices) ? NOTHING : writeMatrixExtension(matrices)).numbers(Number(Boolean(patch)));
+    const loaded = sameMatrices(matrices, sequence.matrices) ? NOTHING : writeMatrixExtension(matrices);
+    fields.strings(head, loaded).numbers(Number(Boolean(patch)));
     if (patch) fields.numbers(patch.startBytes, patch.endBytes).strings(patch.middle);
   }
   return fields.strings(notes.trailer);
@@ -92,7 +94,10 @@ function readPicture(fields: FieldCursor, reader: HeaderReader): PictureNotes {
   const headers = reader.read(head);
   if (headers.slicesOffset !== head.length) throw new MalformedMole('its headers hold slices');
   headers.matrices = loaded.length ? readMatrixExtension(loaded, headers.sequence.matrices) : headers.sequence.matrices;
-  return { head, headers, patch: fields.number(1) ? { startBytes: fields.number(), endBytes: fields.number(), middle: fields.string() } : undefined };
+  return {
+    head, headers,
+    patch: fields.number(1) ? { startBytes: fields.number(), endBytes: fields.number(), middle: fields.string() } : undefined,
+  };
 }
 
 function checkStructure([first, second]: readonly PictureHeaders[]): void {
@@ -106,10 +111,13 @@ function checkStructure([first, second]: readonly PictureHeaders[]): void {
 /** Throws MalformedMole for anything that a writer would not send. */
 export function readNotes(fields: FieldCursor): FrameNotes {
   const bits = fields.number();
-  const [usesForward, usesBackward, clonable, last, constantRate, twoFields, pulldown, limited] = FLAG_BITS.map((n) => Boolean((bits >> n) & 1));
+  const flags = FLAG_BITS.map((n) => Boolean((bits >> n) & 1));
+  const [usesForward, usesBackward, clonable, last, constantRate, twoFields, pulldown, limited] = flags;
   const [identity, forward, backward, place] = [fields.number(), fields.number(), fields.number(), fields.number()];
   const [codedBytes, levelBits, nextLevelBits] = [fields.number(MOST_CODED_FRAME_BYTES), fields.number(), fields.number()];
-  const rate = { bitRate: fields.number(MOST_BIT_RATE), vbvBufferBits: fields.number(), averageBitRate: fields.number(), constantRate, pulldown };
+  const rate = {
+    bitRate: fields.number(MOST_BIT_RATE), vbvBufferBits: fields.number(), averageBitRate: fields.number(), constantRate, pulldown,
+  };
   if (!rate.bitRate || !rate.vbvBufferBits || !rate.averageBitRate) throw new MalformedMole('it states no rate');
   try {
     const inForce = fields.string();

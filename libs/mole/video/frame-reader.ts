@@ -86,7 +86,9 @@ export class FrameReader {
   finish(): void {
     const { side, frameCount } = this;
     if (!side) return;
-    if (frameCount < side.frameCount) throw new InputError(`${side.path}: describes ${side.frameCount} frames, but ${this.name} has ${frameCount}`);
+    if (frameCount < side.frameCount) {
+      throw new InputError(`${side.path}: describes ${side.frameCount} frames, but ${this.name} has ${frameCount}`);
+    }
     if (2 * this.strangers > frameCount) throw this.anotherClip(side);
   }
 

@@ -1,5 +1,7 @@
 import type { Rational } from '#support';
-import { framesToTimecode, packGopTimeCode, type Timebase, timebaseOf, timecodeFault, timecodeToFrames, unpackGopTimeCode } from '#timecode';
+import {
+  framesToTimecode, packGopTimeCode, type Timebase, timebaseOf, timecodeFault, timecodeToFrames, unpackGopTimeCode,
+} from '#timecode';
 import type { PictureHeaders } from '#video';
 
 /** The time_code of each frame in display order: the source's, counted on from its last GOP header. */

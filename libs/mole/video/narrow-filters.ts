@@ -40,7 +40,9 @@ function quantised(exact: readonly number[]): number[] {
 }
 
 function lagrange(nodes: readonly number[], at: number): number[] {
-  return quantised(nodes.map((node, n) => nodes.reduce((weight, other, m) => (m === n ? weight : (weight * (at - other)) / (node - other)), 1)));
+  return quantised(
+    nodes.map((node, n) => nodes.reduce((weight, other, m) => (m === n ? weight : (weight * (at - other)) / (node - other)), 1)),
+  );
 }
 
 function lanczos(x: number): number {

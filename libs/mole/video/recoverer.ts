@@ -143,7 +143,8 @@ export class Recoverer {
   private derive(picture: Picture, description: Uint8Array, spans: number, { codedBytes }: FrameNotes, restore: boolean): void {
     const scratch = this.workspace.scratch.reserve(description.length + READER_PADDING_BYTES);
     this.exports.recoverMacroblocks(
-      picture.address, this.description.hold(description), description.length, spans, codedBytes, restore, this.spare.address, this.errors, scratch,
+      picture.address, this.description.hold(description), description.length, spans, codedBytes,
+      restore, this.spare.address, this.errors, scratch,
     );
   }
 }

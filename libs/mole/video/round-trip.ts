@@ -14,7 +14,9 @@ export function throughMole(sequence: SequenceHeader, frames: Iterable<CodedInpu
   const parts: Uint8Array[] = [];
   let encoder: VideoMoleEncoder | undefined;
   for (const samples of decoder.decode(frames)) {
-    encoder ??= new VideoMoleEncoder(format, settingsFor(format, new MoleFinder(format, NAME).find(samples), {}, NAME), (bytes) => parts.push(bytes), NAME);
+    encoder ??= new VideoMoleEncoder(
+      format, settingsFor(format, new MoleFinder(format, NAME).find(samples), {}, NAME), (bytes) => parts.push(bytes), NAME,
+    );
     encoder.input().set(samples);
     encoder.push();
   }

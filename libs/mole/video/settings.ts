@@ -1,7 +1,8 @@
 // The stream that some baseband is coded as.
 import { formatBitRate, type FrameFormat, type Rational, UsageError } from '#support';
 import {
-  aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf, type FrameTiming, fullLevelBits, macroblockRows, type RecoderOptions,
+  aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf,
+  type FrameTiming, fullLevelBits, macroblockRows, type RecoderOptions,
   sequenceAtRate, sequenceFor, type SequenceHeader, usualBitRate, VARIABLE_RATE_DELAY,
 } from '#video';
 import { filmFields, filmRate } from './cadence.js';
@@ -67,22 +68,29 @@ export function roomyRate(sequence: SequenceHeader, averageBitRate: number): Sou
 /** A MOLE's rate is its headers' own, unless it says that those state no true one. Anything else is not believed. */
 function credibleRate({ rate, pictures: [{ headers: { sequence, picture } }] }: FrameNotes): SourceRate {
   const roomy = roomyRate(sequence, rate.averageBitRate);
-  const isRoomy = !sequence.bitRate || !sequence.vbvBufferBits || (rate.bitRate === roomy.bitRate && rate.vbvBufferBits === roomy.vbvBufferBits);
+  const isRoomy = !sequence.bitRate || !sequence.vbvBufferBits
+    || (rate.bitRate === roomy.bitRate && rate.vbvBufferBits === roomy.vbvBufferBits);
   const { bitRate, vbvBufferBits } = isRoomy ? roomy : sequence;
   const constantRate = rate.constantRate && picture.vbvDelay !== VARIABLE_RATE_DELAY;
   const averageBitRate = constantRate ? bitRate : Math.min(Math.max(rate.averageBitRate, bitRateRange(sequence).least), bitRate);
   return { bitRate, vbvBufferBits, constantRate, averageBitRate };
 }
 
-function baseSequence(format: FrameFormat, source: SequenceHeader | undefined, chroma: EncodeChoices['chroma'], name: string): SequenceHeader {
-  const own = sequenceFor({ ...format, width: source?.width ?? format.width, chroma: chroma ?? source?.chroma ?? format.chroma }, undefined, name);
+function baseSequence(
+  format: FrameFormat, source: SequenceHeader | undefined, chroma: EncodeChoices['chroma'], name: string,
+): SequenceHeader {
+  const own = sequenceFor(
+    { ...format, width: source?.width ?? format.width, chroma: chroma ?? source?.chroma ?? format.chroma }, undefined, name,
+  );
   if (!source) return own;
   if (isSameRate(source.frameRate, own.frameRate) && own.chroma === source.chroma) return source;
   const { progressiveSequence } = macroblockRows(own) === macroblockRows(source) ? own : source;
   return { ...own, progressiveSequence, aspectRatioInformation: aspectRatioInformationOf(frameFormatOf(source, format.fieldOrder)) };
 }
 
-function chosenRate(base: SequenceHeader, usual: number, choices: EncodeChoices, name: string): { sequence: SequenceHeader; rate: SourceRate } {
+function chosenRate(
+  base: SequenceHeader, usual: number, choices: EncodeChoices, name: string,
+): { sequence: SequenceHeader; rate: SourceRate } {
   const { bitrate = usual, vbr, maxBitrate } = choices;
   const aspectRatioInformation = base.mpeg1 ? aspectRatioInformationOf(frameFormatOf(base, 'progressive')) : base.aspectRatioInformation;
   const mpeg2 = { ...base, mpeg1: false, aspectRatioInformation };
@@ -91,12 +99,17 @@ function chosenRate(base: SequenceHeader, usual: number, choices: EncodeChoices,
   if (sequence.bitRate < average.bitRate) {
     throw new UsageError(`--max-bitrate ${formatBitRate(sequence.bitRate)} is below the average of ${formatBitRate(average.bitRate)}`);
   }
-  return { sequence, rate: { bitRate: sequence.bitRate, vbvBufferBits: sequence.vbvBufferBits, constantRate: !vbr, averageBitRate: average.bitRate } };
+  return {
+    sequence,
+    rate: { bitRate: sequence.bitRate, vbvBufferBits: sequence.vbvBufferBits, constantRate: !vbr, averageBitRate: average.bitRate },
+  };
 }
 
 /** `notes` are those of the first frame that has any. `name` is what messages call the baseband. */
 export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, choices: EncodeChoices, name: string): EncodeSettings {
-  if (choices.maxBitrate !== undefined && !choices.vbr) throw new UsageError('--max-bitrate is the ceiling of a variable rate, so it needs --vbr');
+  if (choices.maxBitrate !== undefined && !choices.vbr) {
+    throw new UsageError('--max-bitrate is the ceiling of a variable rate, so it needs --vbr');
+  }
   const source = notes?.pictures[0].headers.sequence;
   const pulledDown = source && notes?.rate.pulldown ? filmRate(source) : undefined;
   const film = pulledDown && isSameRate(pulledDown, format.frameRate) ? source : undefined;

@@ -98,7 +98,9 @@ export class VideoSideFileReader {
       }
       this.endOffset = stats.size - END_BYTES;
       const end = this.read(Math.max(this.endOffset, HEADER_BYTES), END_BYTES);
-      if (end.length < END_BYTES || end.toString('latin1', 0, END_MAGIC.length) !== END_MAGIC) throw new InputError(`${path}: is cut short`);
+      if (end.length < END_BYTES || end.toString('latin1', 0, END_MAGIC.length) !== END_MAGIC) {
+        throw new InputError(`${path}: is cut short`);
+      }
       this.frameCount = end.readUInt32LE(END_MAGIC.length);
       this.firstNotes = this.findFirstNotes();
     } catch (error) {
@@ -123,7 +125,9 @@ export class VideoSideFileReader {
       const [notes, thumbnail] = [readNotes(fields), fields.string()];
       return { notes, thumbnail, pictures: notes.pictures.map(() => ({ slices: fields.string(), corrections: fields.string() })) };
     } catch (error) {
-      throw error instanceof MalformedMole ? new InputError(`${this.path}: the record of frame ${frame} is damaged: ${error.message}`) : error;
+      throw error instanceof MalformedMole
+        ? new InputError(`${this.path}: the record of frame ${frame} is damaged: ${error.message}`)
+        : error;
     }
   }
 

@@ -70,7 +70,9 @@ export class Splicer {
   /** A sequence_end_code is written only once it is known that nothing predicts across it. */
   private trailer = NOTHING;
 
-  constructor(private readonly workspace: Workspace, private readonly options: EncodeSettings, private readonly write: (bytes: Uint8Array) => void) {
+  constructor(
+    private readonly workspace: Workspace, private readonly options: EncodeSettings, private readonly write: (bytes: Uint8Array) => void,
+  ) {
     this.clock = new GopClock(options.sequence.frameRate);
     this.cadence = new Cadence(options.sequence.progressiveSequence, options.timing, options.fieldsPerFrame);
   }
@@ -85,7 +87,9 @@ export class Splicer {
   }
 
   finish(): void {
-    if (this.excursion) this.emit(this.excursion.finish(this.options.sourceRate ? undefined : closingLevelBits(this.options, this.frameCount)));
+    if (this.excursion) {
+      this.emit(this.excursion.finish(this.options.sourceRate ? undefined : closingLevelBits(this.options, this.frameCount)));
+    }
     const whole = this.counts.identicalFrames === this.frameCount && this.anchor?.notes.last;
     this.write(whole ? this.trailer : SEQUENCE_END_CODE);
   }
@@ -99,7 +103,9 @@ export class Splicer {
   /** How a frame was shown in its source, if its flags mean the same here. */
   private ownTiming({ frame, notes }: RecoveredFrame): FrameTiming | undefined {
     const [source, own] = [notes && headersOf(notes).sequence, this.options.sequence];
-    return source?.progressiveSequence === own.progressiveSequence && isSameRate(source.frameRate, own.frameRate) ? timingOf(frame) : undefined;
+    return source?.progressiveSequence === own.progressiveSequence && isSameRate(source.frameRate, own.frameRate)
+      ? timingOf(frame)
+      : undefined;
   }
 
   private timed(step: readonly RecoveredFrame[]): TimedFrame[] {
@@ -149,7 +155,9 @@ export class Splicer {
       this.trailer = notes.trailer;
       const cloned = this.workspace.columns * this.workspace.rows;
       const bits = 8 * (data.length + notes.trailer.length);
-      this.frames[this.frameCount + n] = { type: headersOf(notes).picture.type, bits, bufferBits: notes.levelBits, cloned, refitted: 0, fresh: 0 };
+      this.frames[this.frameCount + n] = {
+        type: headersOf(notes).picture.type, bits, bufferBits: notes.levelBits, cloned, refitted: 0, fresh: 0,
+      };
       this.clock.next(this.options.fieldsPerFrame);
     }
     for (const frame of step) this.cadence.follow(this.ownTiming(frame) ?? this.options.timing);
@@ -233,7 +241,8 @@ export class Splicer {
     const stuffingBytes = channel.constantRate && levelBits > channel.vbvBufferBits ? Math.ceil((levelBits - full) / 8) : 0;
     if (stuffingBytes) this.write(new Uint8Array(stuffingBytes));
     const { picture, sequence } = headersOf(anchor.notes);
-    return new Excursion(workspace, { ...this.options, sequence: this.sequenceLike(sequence) ?? this.options.sequence }, averageFrameBits, followsSource, {
+    const options = { ...this.options, sequence: this.sequenceLike(sequence) ?? this.options.sequence };
+    return new Excursion(workspace, options, averageFrameBits, followsSource, {
       reference: anchor.frame, startLevelBits: Math.min(levelBits - 8 * stuffingBytes, channel.vbvBufferBits),
       temporalReference: (picture.temporalReference + this.referenceShift + 1) % TEMPORAL_REFERENCES,
     });

@@ -44,7 +44,9 @@ export class StudioPicture {
     this.sizeBytes = 2 * height * (width + 2 * chromaWidth);
     const luma = kernel.allocate(this.sizeBytes);
     const cb = luma + 2 * width * height;
-    this.planes = [{ address: luma, width }, { address: cb, width: chromaWidth }, { address: cb + 2 * chromaWidth * height, width: chromaWidth }];
+    this.planes = [
+      { address: luma, width }, { address: cb, width: chromaWidth }, { address: cb + 2 * chromaWidth * height, width: chromaWidth },
+    ];
     this.cellCount = (width >> 4) * (height >> 4);
     this.messages = kernel.allocate(this.cellCount * MESSAGE_BYTES);
     this.seeds = kernel.allocate(4 * (this.cellCount + (width >> 4)));
@@ -57,7 +59,9 @@ export class StudioPicture {
 
   /** A view of the baseband, as in Y4M. It lasts until the kernel next allocates. */
   bytes(): Uint8Array {
-    return this.wide ? this.kernel.bytes(this.wide.address, this.wide.sizeBytes) : this.kernel.bytes(this.planes[0].address, this.sizeBytes);
+    return this.wide
+      ? this.kernel.bytes(this.wide.address, this.wide.sizeBytes)
+      : this.kernel.bytes(this.planes[0].address, this.sizeBytes);
   }
 
   /** Takes 8-bit 4:2:2 baseband. */

@@ -48,7 +48,8 @@ export class Keyer {
     const full = this.overlay.opacity * GAIN_ONE;
     for (const { offset, stride, width, height, fill, key } of this.layers.get(progressiveFrame) ?? this.makeLayers(progressiveFrame)) {
       this.workspace.exports.keyPlane(
-        to.address + offset, from.address + offset, stride, fill, key, width, height, Math.round(gains[0] * full), Math.round(gains[1] * full),
+        to.address + offset, from.address + offset, stride, fill, key,
+        width, height, Math.round(gains[0] * full), Math.round(gains[1] * full),
       );
     }
   }

@@ -31,7 +31,8 @@ export function slotsInUse(macroblock: Macroblock): i32 {
 
 export function writeDecisions(macroblock: Macroblock): void {
   const quirky = macroblock.positiveLimit != 0 || macroblock.stuffingCodes != 0;
-  const modes = (<i32>macroblock.type << 10) | (<i32>macroblock.form << 7) | (<i32>macroblock.motion << 5) | (<i32>macroblock.fieldSelect << 1);
+  const modes = (<i32>macroblock.type << 10) | (<i32>macroblock.form << 7) | (<i32>macroblock.motion << 5)
+    | (<i32>macroblock.fieldSelect << 1);
   writeBits(((modes | <i32>macroblock.fieldDct) << 6) | (<i32>macroblock.quantiserScaleCode << 1) | <i32>quirky, 21);
   if (macroblock.type & PATTERN) writeBits(macroblock.pattern, 8);
   if (macroblock.motion == MOTION_DUAL_PRIME) writeBits(macroblock.dualPrime, 4);

@@ -51,7 +51,9 @@ function subtractFromTruth(block: i32, entries: usize, intra: bool): usize {
     store<i16>(amount, <i32>load<i16>(amount) - (entry >> LEVEL_SHIFT));
   } while (!(entry & LEVEL_LAST));
   const wrong = occupiedPositions(amounts);
-  for (let left = wrong; left; left &= left - 1) store<i16>(levelAt(amounts, <i32>ctz(left)), -<i32>load<i16>(levelAt(amounts, <i32>ctz(left))));
+  for (let left = wrong; left; left &= left - 1) {
+    store<i16>(levelAt(amounts, <i32>ctz(left)), -<i32>load<i16>(levelAt(amounts, <i32>ctz(left))));
+  }
   store<u64>(WRONG + 8 * block, wrong);
   store<u64>(ESCAPED + 8 * block, flags & LEVEL_ESCAPED ? needlessEscapes(entries, intra) : 0);
   return end;

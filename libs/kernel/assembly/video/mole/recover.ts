@@ -89,7 +89,8 @@ function recoverMacroblock(macroblock: Macroblock, column: i32, row: i32, spare:
  * `scratch` must be longer than the description by READER_PADDING_BYTES.
  */
 export function recoverMacroblocks(
-  subject: Picture, description: usize, length: i32, spans: usize, stuffingBytes: i32, restore: bool, spare: usize, errors: usize, scratch: usize,
+  subject: Picture, description: usize, length: i32, spans: usize, stuffingBytes: i32,
+  restore: bool, spare: usize, errors: usize, scratch: usize,
 ): void {
   beginDeriving(subject, subject.target);
   startReading(description, length, scratch);

@@ -63,7 +63,9 @@ function spill(message: usize, record: usize, length: i32): bool {
 }
 
 /** Makes every message but for its check. Gives the number of records that are cut short, or -1 if the picture data is. */
-export function packRooms(records: usize, spans: usize, columns: i32, rows: i32, data: usize, dataLength: i32, slots: i32, count: i32): i32 {
+export function packRooms(
+  records: usize, spans: usize, columns: i32, rows: i32, data: usize, dataLength: i32, slots: i32, count: i32,
+): i32 {
   memory.fill(studio.messages, 0, studio.cellCount * MESSAGE_BYTES);
   for (let cell = 0; cell < studio.cellCount; cell++) {
     const message = messageOf(cell), span = spanOfCell(spans, columns, cell);

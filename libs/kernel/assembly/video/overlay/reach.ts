@@ -7,7 +7,9 @@ import { quantiserScale } from '../picture/scan';
 import { ENERGIES_BYTES, measureChroma, measureLuma } from '../recode/energy';
 import { moveTo, settings } from '../recode/state';
 import { predictsFromChange } from './footprint';
-import { clearMarks, clearRowSummary, DRIFTS, KEYED, markAt, REFIT, rowMark, selectOutput, setMark, totals, UNTOUCHED, YIELDS } from './marks';
+import {
+  clearMarks, clearRowSummary, DRIFTS, KEYED, markAt, REFIT, rowMark, selectOutput, setMark, totals, UNTOUCHED, YIELDS,
+} from './marks';
 import { needPlace, parseRow } from './partial-decode';
 import { BOTH, CHANGED, fieldShift, ownFields, Sheet } from './sheet';
 
@@ -54,7 +56,9 @@ function needForRecoding(sheet: Sheet, column: i32, row: i32): void {
  * Marks the macroblocks that the overlay covers or that predict from a changed cell, and asks for their samples. Gives
  * their number. `coverage` has a byte for each cell, and is 0 where the overlay is not shown; it lies within the rows given.
  */
-export function markReach(subject: Picture, sheet: Sheet, coverage: usize, firstRow: i32, endRow: i32, dualPrime: bool, scratch: usize): i32 {
+export function markReach(
+  subject: Picture, sheet: Sheet, coverage: usize, firstRow: i32, endRow: i32, dualPrime: bool, scratch: usize,
+): i32 {
   selectPicture(subject);
   clearMarks();
   let count = 0;
@@ -128,7 +132,8 @@ export function markYielding(subject: Picture, sheet: Sheet, row: i32, leastBits
   let heldBits = 0;
   for (let column = 0; column < picture.columns && heldBits < wantedBits; column++) {
     const macroblock = picture.macroblock(row * picture.columns + column);
-    if (markAt(row * picture.columns + column) >= REFIT || macroblock.status == MISSING || !macroblock.pattern || <i32>macroblock.bits < leastBits) continue;
+    if (markAt(row * picture.columns + column) >= REFIT || macroblock.status == MISSING) continue;
+    if (!macroblock.pattern || <i32>macroblock.bits < leastBits) continue;
     setMark(column, row, YIELDS);
     needPlace(changetype<usize>(sheet), column, row, ownFields());
     heldBits += macroblock.bits;

@@ -48,7 +48,9 @@ export function rewriteSlices(subject: Picture, sheet: Sheet, scratchEnd: usize,
   prepareRecoding(subject);
   totals.spentBits = totals.copiedSlices = totals.rewrittenSlices = 0;
   // An MPEG-1 slice can span any rows, and all of them are parsed together.
-  for (let row = 0; picture.mpeg1 && row < picture.rows; row++) if (rowMark(row) >= REFIT) return writeRows(0, picture.rows, scratchEnd, output);
+  for (let row = 0; picture.mpeg1 && row < picture.rows; row++) {
+    if (rowMark(row) >= REFIT) return writeRows(0, picture.rows, scratchEnd, output);
+  }
   let length = 0, nextRow = 0;
   for (let slice = 0; slice <= subject.sliceCount; slice++) {
     const last = slice == subject.sliceCount, row = last ? picture.rows - 1 : sliceRow(subject, slice);
