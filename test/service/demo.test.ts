@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, jest, test } from '@jest/globals';
 import { CLI, CORPUS, describeWithCorpus, ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
-import { Client, database, Process, stopProcessesAfterAll } from './harness.js';
+import { Client, database, Process, stopProcessesAfterAll, untilGone } from './harness.js';
 
 jest.setTimeout(300_000);
 stopProcessesAfterAll();
@@ -26,7 +26,7 @@ test('the demo runs its jobs on its own clips, keeps the console up, and stops c
   const { pid } = database(file(hidden(file())[0]));
 
   expect(await running.stop('SIGINT')).toBe(0);
-  expect(() => process.kill(pid, 0)).toThrow('ESRCH');
+  await untilGone(pid);
   expect(hidden(file())).toEqual([]);
   for (const [track, format] of [['v', 'mpeg2video'], ['a', 'mp2']]) {
     expect(copied(file('second-generation.ts'), track, format).equals(copied(file('programme.ts'), track, format))).toBe(true);

@@ -22,6 +22,17 @@ export async function until(what, ask, limitMs = 90_000) {
   throw new Error(`gave up waiting for ${what}\n${[...running].map(({ said }) => said.slice(-2000)).join('\n')}`);
 }
 
+/** For a process that is not the test's child, and so may linger unreaped. */
+export function untilGone(pid) {
+  return until(`process ${pid} to be gone`, () => {
+    try {
+      return !process.kill(pid, 0) || readFileSync(`/proc/${pid}/cmdline`).length === 0;
+    } catch {
+      return true;
+    }
+  }, 20_000);
+}
+
 export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');

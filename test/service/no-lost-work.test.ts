@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import pg from 'pg';
 import { describeWithProgram, molecastReport, scratchFolder } from '../support/environment.js';
-import { database, filesUnder, freePort, makeClip, redis, serve, stopProcessesAfterAll, until, work } from './harness.js';
+import { database, filesUnder, freePort, makeClip, redis, serve, stopProcessesAfterAll, until, untilGone, work } from './harness.js';
 
 stopProcessesAfterAll();
 const scratch = scratchFolder();
@@ -155,13 +155,7 @@ function farmTests(backEnd) {
     const { pid } = database(data);
     expect([await workers[0].stop(), await server.stop()]).toEqual([0, 0]);
     expect(database(data)).toBeUndefined();
-    await until('PostgreSQL to be gone', () => {
-      try {
-        return !process.kill(pid, 0) || readFileSync(`/proc/${pid}/cmdline`).length === 0;
-      } catch {
-        return true;
-      }
-    });
+    await untilGone(pid);
     await queue?.stop();
   });
 }
