@@ -198,7 +198,8 @@ test('sound shows itself long before the video has filled its buffer', async () 
   const packets = packetsOf(write('early.ts', videoBytes(media), { ...passThrough(media), muxRate: 20e6 }).path);
   // The first picture is decoded more than half a second in.
   expect((packets.findIndex((packet) => pidOf(packet) === 0x101) * 188 * 8) / 20e6).toBeLessThan(0.1);
-  expect(readFileSync((await remultiplex(programme(), 'early.mpg')).path).indexOf('000001c0', 0, 'hex')).toBeLessThan(4 * 2048);
+  const bytes = readFileSync((await remultiplex(programme(), 'early.mpg')).path);
+  expect([1, 2, 3, 4].map((pack) => bytes[2048 * pack + 17])).toEqual([0xe0, 0xc0, 0xe0, 0xe0]);
 });
 
 test('a variable-rate transport stream has no null packets, and marks where decoding can start', async () => {

@@ -80,7 +80,9 @@ export class ProgramStreamPacketiser implements Packetiser {
     if (isFirst && !layout.navigationPacks) this.writeSystemPack();
     for (let n = 1; n < lanes.length; n++) {
       const { units } = queues[n];
-      const isDue = (): boolean => units.length > 0 && (!queues[n].isStarted || decodeClock(units[0]) < toClock + SOUND_MARGIN_TICKS);
+      // Tools number streams as they meet them, so the video goes first.
+      const isFirstWanted = (): boolean => queues[0].isStarted && !queues[n].isStarted;
+      const isDue = (): boolean => units.length > 0 && (isFirstWanted() || decodeClock(units[0]) < toClock + SOUND_MARGIN_TICKS);
       while (lanes[n].queuedBytes - lanes[n].sentBytes >= PACK_BYTES || isDue()) lanes[n].sentBytes += this.writePack(queues[n]);
     }
     // At a given rate, what does not fit has to wait.
