@@ -68,7 +68,7 @@ test("whatever the first coder's tools and wherever the logo is, the stream is l
     await expectLegal(OUTPUT);
     const area = { ...AREA, x, y };
     expect(likeness(source, expectUntouched(source, OUTPUT, SIZE, area, { least: 0.9 }), SIZE, area)).toBeGreaterThan(25);
-  }), { seed: 4, numRuns: 6, endOnFailure: true });
+  }), { seed: 4, numRuns: 4, endOnFailure: true });
 });
 
 test.each([

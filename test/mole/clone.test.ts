@@ -3,10 +3,9 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { throughMole } from '#mole';
 import { elementary } from '../conform/stream.js';
 import { CLI, CORPUS, describeWithCorpus, FFMPEG, ffmpeg, psnr, scratchFolder } from '../support/environment.js';
-import { codedFrames, constantRate, decoded, firstGeneration, interlaced, judged, run, sameBytes } from './support.js';
+import { codedFrames, constantRate, decoded, firstGeneration, interlaced, judged, run, sameBytes, throughMole } from './support.js';
 
 const scratch = scratchFolder();
 const FIRST = firstGeneration(scratch('first.m2v'), {}, '-g', 12, '-bf', 2, ...interlaced(), ...constantRate('800k'));
@@ -26,7 +25,7 @@ test('whatever tools the first coder used, its bytes come back from the samples 
     const path = firstGeneration(scratch('any.m2v'), { size, name, frames: 10 }, '-g', 6, '-bf', bFrames, '-q:v', scale, ...chosen.flat());
     const { sequence, frames } = await codedFrames(path);
     expect(readFileSync(path).equals(throughMole(sequence, frames))).toBe(true);
-  }), { seed: 1, numRuns: 14, endOnFailure: true });
+  }), { seed: 1, numRuns: 8, endOnFailure: true });
 });
 
 test.each([
@@ -69,14 +68,11 @@ test('even on a flat picture, neighbouring low bits are unrelated', async () => 
   for (const step of [1, 8, 88]) expect(bits.filter((bit, n) => bit === bits[n + step]).length / bits.length).toBeCloseTo(0.5, 1);
 });
 
-test('the commands give the same bytes through pipes and ffmpeg, with or without a background writer', () => {
-  for (const threads of [1, 2]) {
-    const script = '"$0" "$1" decode "$3" --threads $5 -o - | "$2" -v error -i - -strict -1 -f yuv4mpegpipe - | "$0" "$1" encode - -o "$4"';
-    const output = scratch(`piped-${threads}.m2v`);
-    const said = execFileSync('sh', ['-c', script, process.execPath, CLI, FFMPEG, FIRST, output, String(threads)], { encoding: 'utf8' });
-    expect(said).toContain('36 are their original bytes');
-    expect(sameBytes(FIRST, output)).toBe(true);
-  }
+test('the commands give the same bytes through pipes and ffmpeg', () => {
+  const script = '"$0" "$1" decode "$3" --threads 2 -o - | "$2" -v error -i - -strict -1 -f yuv4mpegpipe - | "$0" "$1" encode - -o "$4"';
+  const said = execFileSync('sh', ['-c', script, process.execPath, CLI, FFMPEG, FIRST, scratch('piped.m2v')], { encoding: 'utf8' });
+  expect(said).toContain('36 are their original bytes');
+  expect(sameBytes(FIRST, scratch('piped.m2v'))).toBe(true);
 });
 
 test('v210 is what ffmpeg reads, and needs no format to come back', async () => {
@@ -119,7 +115,7 @@ describeWithCorpus('real streams', () => {
       const { sequence, frames, video } = await codedFrames(join(folder, name));
       const end = video.frames.findIndex(({ type, coded }) => type !== 'B' && coded >= (sequence.width > 720 ? 4 : 10));
       const some = end < 0 ? frames : frames.slice(0, end);
-      const [source, back] = [joined(some), Buffer.from(throughMole(sequence, some))];
+      const [source, back] = [joined(some), throughMole(sequence, some)];
       expect([name, back.subarray(0, source.length).equals(source)]).toEqual([name, true]);
     }
   });

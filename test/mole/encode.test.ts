@@ -71,11 +71,14 @@ test('a damaged slice is concealed and reported, and the frames that it does not
   expect(mole.identicalFrames).toBeGreaterThanOrEqual(23);
 });
 
+test('a rate too low for the picture size is refused', async () => {
+  await expect(encode(MASTER, { bitrate: 1000 })).rejects.toThrow('master.y4m: 1 kbit/s is too low to hold 176x160 pictures');
+});
+
 const file = (name, bytes) => (writeFileSync(scratch(name), bytes), scratch(name));
 const cutShort = (path) => (truncateSync(path, statSync(path).size - 100), path);
 
 test.each([
-  ['encode', () => [MASTER, '--bitrate', '1k'], /master\.y4m: 1 kbit\/s is too low to hold 176x160/],
   ['encode', () => [cutShort(master('short.y4m', { frames: 3 }))], /short\.y4m: ends inside frame 2/],
   ['encode', () => [file('none.y4m', 'YUV4MPEG2 W64 H64 F25:1\n')], /none\.y4m: holds no frames/],
   ['encode', () => [master('large.y4m', { size: '2048x64', frames: 1 })], /large\.y4m: the picture is 2048x64; the limit is 1920x1088/],

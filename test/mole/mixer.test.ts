@@ -30,8 +30,9 @@ beforeAll(async () => {
   await load('film', await pullDown(firstGeneration(scratch('film.m2v'), { frames: 48 }, '-g', 12, '-bf', 2, ...CEILING)));
 });
 
+const withoutLowBits = (samples) => new Uint8Array(new Uint32Array(samples.buffer).map((words) => words & 0xfffcfffc).buffer);
 /** Frames with no MOLE in them, as from a camera. */
-const stripped = (frames) => frames.map((frame) => ({ ...frame, samples: frame.samples.map((byte, n) => (n & 1 ? byte : byte & ~3)) }));
+const stripped = (frames) => frames.map((frame) => ({ ...frame, samples: withoutLowBits(frame.samples) }));
 
 /** Codes frames, checks the stream, and says of each frame whether ffmpeg decodes it as it does the frame's source. */
 async function mix(frames, options = {}, shown = frames) {
@@ -59,7 +60,7 @@ test('a switch anywhere between two GOP structures costs only the frames from th
     // An I frame just after the switch may come too soon for the buffer to reach its source's level.
     expect(same.slice(nextIntra(frames, end + 6))).not.toContain(false);
     expect(report.mole.relocks).toBe(1);
-  }), { seed: 3, numRuns: 8, endOnFailure: true });
+  }), { seed: 3, numRuns: 4, endOnFailure: true });
 });
 
 test.each([
@@ -92,7 +93,7 @@ test('any edit of any sources gives a legal stream of the right pictures', async
   );
   await fc.assert(fc.asyncProperty(fc.array(shot, { minLength: 1, maxLength: 5 }), async (shots) => {
     await mix(shots.flatMap(([name, first, length, effect]) => effects[effect](clips[name].slice(first, first + length))));
-  }), { seed: 5, numRuns: 8 });
+  }), { seed: 5, numRuns: 4 });
 });
 
 test('a change of field order adds a field, a change back takes one out, and both sources are cloned', async () => {

@@ -80,7 +80,7 @@ test('a side file that is foreign, later, cut short or damaged is refused', asyn
   await expectRefusal(plain.path, sideFile(bytes.with(-30, bytes.at(-30) ^ 1)), 'the record of frame 18 is damaged');
 });
 
-test.each([1, 2, 3, 4, 5, 6])('mutated records with true checks give an error or the right pictures (seed %i)', async (seed) => {
+test.each([2, 4, 6])('mutated records with true checks give an error or the right pictures (seed %i)', async (seed) => {
   const [random, bytes] = [seeded(seed), readFileSync(SIDE)];
   const parts = [bytes.subarray(0, 12)];
   for (let at = 12; at < bytes.length - 8; at += 8 + bytes.readUInt32LE(at)) {

@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect } from '@jest/globals';
 import { runJob, verify } from '#chain';
 import { BasebandWriter, openVideo, rangeSequenceHeader, streamCodedFrames, Y4mReader } from '#container';
+import { MoleFinder, roomyRate, settingsFor, VideoMoleDecoder, VideoMoleEncoder } from '#mole';
 import { readSequenceHeader } from '#video';
 import { bufferFault } from '../conform/stream.js';
 import { FFMPEG, ffmpeg } from '../support/environment.js';
@@ -32,6 +33,22 @@ export async function codedFrames(path) {
   const range = video.range(0, video.frames.length);
   const frames = Array.from(streamCodedFrames(range), ({ data }) => ({ data: Uint8Array.from(data) }));
   return { video, frames, sequence: readSequenceHeader(rangeSequenceHeader(range)) };
+}
+
+/** Decodes frames to baseband with a MOLE, and gives the stream that is coded from those samples alone. */
+export function throughMole(sequence, frames) {
+  const fieldOrder = sequence.progressiveSequence ? 'progressive' : 'tff';
+  const decoder = new VideoMoleDecoder(sequence, { rate: roomyRate(sequence, sequence.bitRate), fieldOrder });
+  const [{ format }, parts] = [decoder, []];
+  const settingsOf = (samples) => settingsFor(format, new MoleFinder(format, 'in').find(samples), {}, 'in');
+  let encoder;
+  for (const samples of decoder.decode(frames)) {
+    encoder ??= new VideoMoleEncoder(format, settingsOf(samples), (bytes) => parts.push(bytes), 'in');
+    encoder.input().set(samples);
+    encoder.push();
+  }
+  encoder.finish();
+  return Buffer.concat(parts);
 }
 
 export const run = (spec, threads = 1) => runJob({ force: true, ...spec }, { threads });

@@ -5,6 +5,5 @@ export { basebandFormat, type FrameNotes, type SourceRate } from './frame-notes.
 export { canCarryMole, FrameReader, MoleFinder } from './frame-reader.js';
 export { GopClock } from './gop-clock.js';
 export { ACTIVE_WIDTHS, STUDIO_WIDTH } from './narrow-filters.js';
-export * from './round-trip.js';
 export * from './settings.js';
 export { VideoSideFileReader, VideoSideFileWriter } from './side-file.js';

@@ -42,7 +42,8 @@ function needlessEscapes(entries: usize, intra: bool): u64 {
 @inline
 function subtractFromTruth(block: i32, entries: usize, intra: bool): usize {
   const amounts = AMOUNTS + 128 * block, scan = scanTable();
-  let entry = 0, flags = 0, end = entries;
+  let entry: i32;
+  let flags = 0, end = entries;
   do {
     entry = load<i32>(end);
     end += LEVEL_BYTES;
