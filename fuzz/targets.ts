@@ -88,7 +88,7 @@ const withSide = (output: string, samples: string): Action =>
 export const TARGETS: Record<string, Target> = {
   es: { seeds: ['plain.m2v', 'interlaced.m2v', 'mpeg1.m1v'], mutate: mutateBytes, actions: MPEG },
   ts: { seeds: ['layer2.ts', 'layer2.ts', 'mixed.ts'], mutate: mutateTransport, actions: MULTIPLEX },
-  ps: { seeds: ['mpeg2.vob', 'mpeg1.mpg'], mutate: mutateBytes, actions: MULTIPLEX },
+  ps: { seeds: ['mpeg1.mpg', 'mpeg2.vob'], mutate: mutateBytes, actions: MULTIPLEX },
   mp2: { seeds: ['stereo.mp2', 'half-rate.mp2'], mutate: mutateBytes, actions: { ...ANY, decode: job('decode', 'out.wav') } },
   h261: { seeds: ['qcif.h261', 'qcif.h261', 'cif.h261'], mutate: mutateBytes, actions: { ...ANY, plain, mosaic } },
   h264: { seeds: ['slices.264', 'cropped.264'], mutate: mutateBytes, actions: { ...ANY, plain } },
