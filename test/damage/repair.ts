@@ -72,6 +72,7 @@ test.each([
   ['a sequence header with another size', (units) => (second(units, 0xb3)[4] ^= 0x10), Infinity],
   ['a sequence header with another frame rate', (units) => (second(units, 0xb3)[7] ^= 1), Infinity],
   ['a sequence header with a rate beyond its level', (units) => (second(units, 0xb3)[8] ^= 0x40), Infinity],
+  ['a lost sequence extension', (units) => units.splice(units.indexOf(second(units, 0xb5, 1)), 1), Infinity],
   ['a lost picture coding extension', (units) => units.splice(units.indexOf(second(units, 0xb5, 8)), 1), 40],
   ['an illegal f_code', (units) => (second(units, 0xb5, 8)[4] |= 0x0e), 40],
   ['noise in a slice', (units) => second(units, 5).fill(0x08, 8, 12), 36],

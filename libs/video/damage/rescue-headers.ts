@@ -8,6 +8,13 @@ import {
   GROUP_START, headerUnits, nextStartCode, PICTURE_START, SEQUENCE_START, START_CODE_BYTES, VideoSyntaxError,
 } from '../headers/start-codes.js';
 
+/** Whether a frame starts with a sequence header, and has a loss in it or in its extensions. */
+export function hasHitSequenceHeader(data: Uint8Array, lossOffsets: readonly number[]): boolean {
+  if (!lossOffsets.length || data[3] !== SEQUENCE_START) return false;
+  const next = headerUnits(data).units.find(({ code }) => code === GROUP_START || code === PICTURE_START);
+  return lossOffsets.some((offset) => offset < (next?.offset ?? data.length));
+}
+
 /** With no picture header there are no slices either, and the frame is concealed whole. As a B frame it disturbs no reference. */
 function withNoPicture(data: Uint8Array, sequence: SequenceHeader, model: PictureHeader): PictureHeaders {
   const picture = { ...model, type: 'B', structure: 'frame' } as const;

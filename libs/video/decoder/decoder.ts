@@ -1,9 +1,9 @@
 import { concealPicture } from '../damage/conceal.js';
 import type { FrameOrigin } from '../damage/origin.js';
-import { rescueHeaders } from '../damage/rescue-headers.js';
+import { hasHitSequenceHeader, rescueHeaders } from '../damage/rescue-headers.js';
 import { HeaderReader, type PictureHeaders } from '../headers/header-reader.js';
 import type { SequenceHeader } from '../headers/sequence.js';
-import { SEQUENCE_START, VideoSyntaxError } from '../headers/start-codes.js';
+import { VideoSyntaxError } from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
 import { Workspace } from '../workspace/workspace.js';
 
@@ -42,8 +42,7 @@ export class VideoDecoder {
     frame.coded.hold(data);
     frame.codedBytes = data.length;
     const lossOffsets = losses.map((loss) => loss.offsetBytes);
-    const startsFlagged = losses.some(({ offsetBytes, lengthBytes }) => offsetBytes === 0 && lengthBytes);
-    const first = (startsFlagged && data[3] === SEQUENCE_START ? undefined : this.readHeaders(frame, data, 0))
+    const first = (hasHitSequenceHeader(data, lossOffsets) ? undefined : this.readHeaders(frame, data, 0))
       ?? rescueHeaders(data, this.reader.sequence ?? this.sequence, this.lastHeaders?.picture);
     frame.pictures.push(this.workspace.picture().describe(first));
     frame.pictures[0].locate(frame, 0, lossOffsets);
@@ -79,9 +78,9 @@ export class VideoDecoder {
     const before = this.reader.sequence;
     try {
       const headers = this.reader.read(data, from);
-      if (this.workspace.fits(headers.sequence)) return (this.lastHeaders = headers);
+      if (this.workspace.fits(headers.sequence) && headers.sequence.mpeg1 === this.sequence.mpeg1) return (this.lastHeaders = headers);
       this.reader.sequence = before;
-      frame.faults.push('a sequence header changes the picture size');
+      frame.faults.push('a sequence header changes the picture format');
     } catch (error) {
       if (!(error instanceof VideoSyntaxError)) throw error;
       frame.faults.push(error.message);
