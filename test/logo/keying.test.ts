@@ -1,12 +1,12 @@
 // What a logo leaves alone, as ffmpeg decodes it.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { verify } from '#chain';
 import { displayed, picturesOf } from '../conform/stream.js';
 import { codedFrames, constantRate, expectLegal, firstGeneration, interlaced, judged, pullDown, sameBytes } from '../mole/support.js';
-import { CORPUS, describeWithCorpus, ffmpeg, psnr, scratchFolder } from '../support/environment.js';
+import { CORPUS, describeNeeding, ffmpeg, onPath, psnr, scratchFolder } from '../support/environment.js';
 import { bars, logo, meanOf, sameOutside, samplesIn, writePng } from './support.js';
 
 const scratch = scratchFolder();
@@ -121,7 +121,7 @@ test('a capture that starts at an I frame with no sequence header gets one', asy
   expect(judged(scratch('out.mpg'), SIZE, true)).toHaveLength(frames);
 });
 
-describeWithCorpus('real streams', () => {
+describeNeeding('the corpus, and ffprobe to unwrap MOV and MXF', existsSync(CORPUS) && onPath('ffprobe'), 'real streams', () => {
   const real = (name) => join(CORPUS, 'mpeg2', name);
 
   test.each([

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { elementary } from '../conform/stream.js';
-import { CLI, CORPUS, describeWithCorpus, FFMPEG, ffmpeg, psnr, scratchFolder } from '../support/environment.js';
+import { CLI, CORPUS, describeNeeding, FFMPEG, ffmpeg, onPath, psnr, scratchFolder } from '../support/environment.js';
 import { codedFrames, constantRate, decoded, firstGeneration, interlaced, judged, run, sameBytes, throughMole } from './support.js';
 
 const scratch = scratchFolder();
@@ -107,7 +107,7 @@ test.each(['ts', 'mpg'])('a .%s output holds the same video', async (extension) 
   expect(elementary(scratch(`again.${extension}`)).equals(readFileSync(FIRST))).toBe(true);
 });
 
-describeWithCorpus('real streams', () => {
+describeNeeding('the corpus, and ffprobe to unwrap MOV and MXF', existsSync(CORPUS) && onPath('ffprobe'), 'real streams', () => {
   const folder = join(CORPUS, 'mpeg2');
 
   test('the first frames of each come back', async () => {
