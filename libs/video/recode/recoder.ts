@@ -16,6 +16,8 @@ import type { FrameToCode, GroupBudget, RecodedFrame, RecoderOptions } from './t
 
 /** The first frame of its kind is coded again if the scale that it then suggests is this many times off. */
 const SURPRISE_RATIO = 1.25;
+/** A frame coarser than this is coded again if it would be more than half stuffing. */
+const WASTEFUL_SCALE = 6;
 /** A first guess at the scale is this over the bits that a macroblock gets. */
 const SCALE_TIMES_BITS = 900;
 
@@ -129,6 +131,11 @@ export class Recoder {
     if (unfamiliar) {
       const revised = rate.scaleFor(n, levelBits);
       if (Math.max(revised / scale, scale / revised) > SURPRISE_RATIO) [scale, written] = [(scale = revised), attempt()];
+    }
+    // What a full buffer would turn into stuffing is free, however coarse the rest of the group is planned to be.
+    const freeBits = 8 * this.buffer.stuffingBytes(0, frame.fields);
+    while (scale > WASTEFUL_SCALE && 16 * written.data.length < freeBits && written.counts.cloned < frame.macroblocks / 2) {
+      [scale, written] = [(scale /= 2), attempt()];
     }
     for (let excess; (excess = (8 * written.data.length) / Math.max(rate.mostBits(n, levelBits, scale), 1)) > 1; written = attempt()) {
       if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale))) scale = coarserScale(scale, excess, frame.preserve);

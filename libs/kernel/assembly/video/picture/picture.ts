@@ -123,7 +123,9 @@ export function describeGeometry(subject: Picture, columns: i32, frameRows: i32,
   subject.levels = subject.macroblocks + count * MACROBLOCK_BYTES;
 }
 
-export function describeCoding(subject: Picture, type: i32, structure: i32, secondField: bool, fCodes: i32, fullPel: i32, dcPrecision: i32): void {
+export function describeCoding(
+  subject: Picture, type: i32, structure: i32, secondField: bool, fCodes: i32, fullPel: i32, dcPrecision: i32,
+): void {
   subject.type = type;
   subject.structure = structure;
   subject.rows = structure == FRAME_PICTURE ? subject.frameRows : subject.frameRows >> 1;

@@ -2,7 +2,9 @@
 import { clamp } from '../../common/bytes';
 import { cbToCr } from './geometry';
 import { copyChroma, copyLuma } from './half-sample';
-import { directionFlag, FORWARD, Macroblock, MOTION_DUAL_PRIME, MOTION_FIELD, MOTION_FRAME, packVector, vectorX, vectorY } from './macroblock';
+import {
+  directionFlag, FORWARD, Macroblock, MOTION_DUAL_PRIME, MOTION_FIELD, MOTION_FRAME, packVector, vectorX, vectorY,
+} from './macroblock';
 import { BOTTOM_FIELD, FRAME_PICTURE, P_PICTURE, picture } from './picture';
 
 // An area's shape and treatment, as flags.
@@ -91,7 +93,9 @@ function predictInField(to: usize, macroblock: Macroblock, column: i32, row: i32
   for (let half = 0; half < halves; half++) {
     const slot = half * 2 + direction;
     const bottom = (<i32>macroblock.fieldSelect >> slot) & 1;
-    predictArea(to, fieldReference(direction, bottom), column, row * 16 + half * 8, macroblock.vector(slot), shape | (bottom * FROM_BOTTOM));
+    predictArea(
+      to, fieldReference(direction, bottom), column, row * 16 + half * 8, macroblock.vector(slot), shape | (bottom * FROM_BOTTOM),
+    );
   }
 }
 
