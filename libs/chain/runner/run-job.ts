@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { UsageError } from '#support';
-import type { JobSpec, Report, SegmentOutput } from './job.js';
-import { SegmentPool } from './segment-pool.js';
+import type { JobSpec, JobType, Plan, Report, SegmentOutput } from './job.js';
+import { idleThread, SegmentPool } from './segment-pool.js';
 import { joinJob, planJob } from './steps.js';
 
 export interface RunOptions {
@@ -12,6 +12,9 @@ export interface RunOptions {
   /** Cancels the job; no output is left behind. */
   signal?: AbortSignal;
 }
+
+/** These index their input as they plan, which leaves time for a thread to start. */
+const INDEXING_JOBS: readonly JobType[] = ['conform', 'logo', 'transcode'];
 
 /** Plans a job, runs its segments on this machine's threads, and joins them. */
 export async function runJob<Spec extends JobSpec>(spec: Spec, options: RunOptions = {}): Promise<Report> {
@@ -24,20 +27,22 @@ export async function runJob<Spec extends JobSpec>(spec: Spec, options: RunOptio
     options.onProgress?.(furthest);
   };
   progress(0);
-  const plan = await planJob(spec);
+  const spare = threads > 1 && INDEXING_JOBS.includes(spec.type) ? idleThread() : undefined;
+  let results: AsyncGenerator<SegmentOutput> | undefined;
 
-  async function* outputs(): AsyncGenerator<SegmentOutput> {
+  async function* outputs(plan: Plan): AsyncGenerator<SegmentOutput> {
     let done = 0;
-    for await (const output of new SegmentPool(plan, threads).outputs()) {
+    for await (const output of new SegmentPool(plan, threads, spare).outputs()) {
       yield output;
       progress(++done / plan.segments.length);
     }
   }
 
-  const results = outputs();
   try {
-    return await joinJob(plan, results, { threads, progress });
+    const plan = await planJob(spec);
+    return await joinJob(plan, (results = outputs(plan)), { threads, progress });
   } finally {
-    await results.return(undefined);
+    await results?.return(undefined);
+    void spare?.terminate();
   }
 }

@@ -23,6 +23,11 @@ const TASKS_PER_THREAD = 2;
 /** How far ahead of the join the threads may run; this bounds memory. */
 const SEGMENTS_AHEAD_PER_THREAD = 3;
 
+/** A thread that waits for its setup. If it fails before a pool takes it, the pool starts another and meets the failure there. */
+export function idleThread(): Worker {
+  return new Worker(distPath('segment.thread.js'), { execArgv: [] }).on('error', () => undefined);
+}
+
 /** Runs a plan's segments on the calling thread and on `threads - 1` others, and gives their outputs in order. */
 export class SegmentPool {
   private readonly tasksHeld = new Map<Worker, number>();
@@ -32,7 +37,7 @@ export class SegmentPool {
   private failure: Error | undefined;
   private wake: () => void = () => undefined;
 
-  constructor(private readonly plan: Plan, private readonly threads: number) {}
+  constructor(private readonly plan: Plan, private readonly threads: number, private spare?: Worker) {}
 
   async *outputs(): AsyncGenerator<SegmentOutput> {
     try {
@@ -80,8 +85,9 @@ export class SegmentPool {
   }
 
   private startThread(): void {
-    const workerData: ThreadSetup = { type: this.plan.spec.type, shared: this.plan.shared, kernels: compiledKernels() };
-    const worker = new Worker(distPath('segment.thread.js'), { workerData, execArgv: [] });
+    const worker = this.spare && this.spare.threadId >= 0 ? this.spare : idleThread();
+    this.spare = undefined;
+    worker.postMessage({ type: this.plan.spec.type, shared: this.plan.shared, kernels: compiledKernels() } satisfies ThreadSetup);
     this.tasksHeld.set(worker, 0);
     worker.on('message', (reply: ThreadReply) => {
       if ('error' in reply) return this.fail(reviveError(reply.error));

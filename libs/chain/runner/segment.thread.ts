@@ -1,13 +1,10 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { adoptKernels } from '#kernel';
 import { serialiseError } from '#support';
 import type { ThreadReply, ThreadSetup, ThreadTask } from './segment-pool.js';
 import { runSegment } from './steps.js';
 
-const { type, shared, kernels } = workerData as ThreadSetup;
-adoptKernels(kernels);
-
-async function answer({ index, segment }: ThreadTask): Promise<void> {
+async function answer({ type, shared }: ThreadSetup, { index, segment }: ThreadTask): Promise<void> {
   try {
     const output = await runSegment(type, shared, segment);
     // The data may be a view of memory that the next segment reuses.
@@ -18,7 +15,10 @@ async function answer({ index, segment }: ThreadTask): Promise<void> {
   }
 }
 
-let queue = Promise.resolve();
-parentPort?.on('message', (task: ThreadTask) => {
-  queue = queue.then(() => answer(task));
+parentPort?.once('message', (setup: ThreadSetup) => {
+  adoptKernels(setup.kernels);
+  let queue = Promise.resolve();
+  parentPort?.on('message', (task: ThreadTask) => {
+    queue = queue.then(() => answer(setup, task));
+  });
 });
