@@ -1,8 +1,16 @@
-import { parentPort } from 'node:worker_threads';
+import { getPriority, setPriority } from 'node:os';
+import { parentPort, workerData } from 'node:worker_threads';
 import { discardUnfinishedOutputs, serialiseError } from '#support';
 import { OPERATIONS } from './operations.js';
 import { Signals } from './signals.js';
 import type { Call, Reply, ThreadContext } from './thread-pool.js';
+
+const BACKGROUND_NICENESS = 5;
+
+// Only on Linux does a thread have a priority of its own.
+if ((workerData as { background: boolean }).background && process.platform === 'linux') {
+  setPriority(Math.max(getPriority(), BACKGROUND_NICENESS));
+}
 
 const send = (reply: Reply, transfer: ArrayBuffer[] = []): void => parentPort?.postMessage(reply, transfer);
 

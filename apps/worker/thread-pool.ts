@@ -42,7 +42,8 @@ export class ThreadPool {
   private readonly waiting: (() => void)[] = [];
   private busy = 0;
 
-  constructor(private readonly size: number) {}
+  /** Threads in the `background` give way to whatever else the machine has to do, such as answering requests. */
+  constructor(private readonly size: number, private readonly background = false) {}
 
   get full(): boolean {
     return this.busy >= this.size;
@@ -75,7 +76,7 @@ export class ThreadPool {
       this.idle.delete(spare);
       return spare;
     }
-    const thread = new Worker(distPath('operation.thread.js'), { execArgv: [] });
+    const thread = new Worker(distPath('operation.thread.js'), { execArgv: [], workerData: { background: this.background } });
     this.threads.add(thread);
     // An error ends the thread; a call in progress hears of it through its own listener.
     return thread.on('error', () => void this.end(thread)).on('exit', () => void this.end(thread));

@@ -8,7 +8,7 @@ import { ThreadPool } from './thread-pool.js';
 /** Takes tasks until the function that it gives is called. That drains: tasks in hand finish, or are put back if they take too long. */
 export function takeTasks(backend: Backend): () => Promise<void> {
   const { threads, drainSeconds } = backend.config;
-  const pool = new ThreadPool(threads);
+  const pool = new ThreadPool(threads, true);
   const interrupt = new AbortController();
   setMaxListeners(threads, interrupt.signal);
   const consumer = backend.queue.consumeMedia(threads, new MediaTasks(backend, pool, interrupt.signal));

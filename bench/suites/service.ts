@@ -99,12 +99,18 @@ async function* workerRows(farm: Farm, file: string, transcode: object): AsyncGe
   };
   // A worker's first job also compiles the codec, so each side is given two.
   const alone = Math.min(one, await farm.time(transcode));
+  const long = cached('service-400s.ts', (output) => `${FFMPEG} -stream_loop 4 -i ${quoted(file)} -c copy ${quoted(output)}`);
+  const longTranscode = { ...transcode, assetId: (await farm.upload(createReadStream(long))).id };
+  const longAlone = await farm.time(longTranscode);
   await farm.addWorker();
   const two = Math.min(await farm.time(transcode), await farm.time(transcode));
-  yield {
-    name: 'The same on two one-thread workers, best of two', ours: `${two.toFixed(2)} s`, peer: `one worker: ${alone.toFixed(2)} s`,
-    note: `${(alone / two).toFixed(2)}x; ${verdict(alone / two >= 1.7, '1.7x')}`,
-  };
+  yield scalingRow('The same on two one-thread workers, best of two', alone, two);
+  yield scalingRow('Five times as much on two one-thread workers', longAlone, await farm.time(longTranscode));
+}
+
+function scalingRow(name: string, alone: number, two: number): Row {
+  const note = `${(alone / two).toFixed(2)}x; ${verdict(alone / two >= 1.7, '1.7x')}`;
+  return { name, ours: `${two.toFixed(2)} s`, peer: `one worker: ${alone.toFixed(2)} s`, note };
 }
 
 async function lookUpRow(farm: Farm, transcode: object): Promise<Row> {

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { Controller, Inject, Param, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { Response } from 'express';
@@ -21,6 +22,14 @@ type Picture = z.output<typeof PictureQuery>;
 type Playout = z.output<typeof PlayoutQuery>;
 type Span = z.output<typeof OffsetsQuery>;
 
+interface ReadyAsset {
+  asset: AssetRow;
+  files: DerivedFiles;
+}
+
+/** Browsing asks about one asset many times a second, so the database is asked again only after this long. */
+const RECALL_MS = 2000;
+
 /** An out point names the frame after the last, which the asset need not have. */
 function outPoint(labels: TimecodeMap, label: string, { frameRate, dropFrame }: VideoFacts): number {
   const [timecode, timebase] = [parseTimecode(label), timebaseOf(frameRate, dropFrame)];
@@ -32,6 +41,8 @@ function outPoint(labels: TimecodeMap, label: string, { frameRate, dropFrame }: 
 @ApiTags('browsing')
 @Controller('v1/assets')
 export class BrowsingRoutes {
+  private readonly recent = new Map<string, ReadyAsset>();
+
   constructor(@Inject(Backend) private readonly backend: Backend, @Inject(ServerThreads) private readonly threads: ServerThreads) {}
 
   @Route('GET :id/index', "A frame's index entry, by timecode or number", { query: FrameQuery, gives: IndexEntry })
@@ -117,12 +128,23 @@ export class BrowsingRoutes {
     return { input: this.backend.catalog.media.original(id), name, program: program ?? undefined };
   }
 
-  private async ready(id: string, track?: string): Promise<{ asset: AssetRow; files: DerivedFiles }> {
+  /** A ready asset changes only its names, which serve here for messages alone, until its files are deleted. */
+  private async recall(id: string): Promise<ReadyAsset> {
+    const known = this.recent.get(id);
+    if (known && existsSync(known.files.folder)) return known;
     const { assets, media } = this.backend.catalog;
     const asset = await assets.get(id);
     if (asset.status !== 'ready') throw new ConflictError(asset.error ?? `${asset.name} is still being ingested`);
+    const found = { asset, files: new DerivedFiles(media.derivedFolder(id), asset.name) };
+    this.recent.set(id, found);
+    setTimeout(() => this.recent.delete(id), RECALL_MS).unref();
+    return found;
+  }
+
+  private async ready(id: string, track?: string): Promise<ReadyAsset> {
+    const { asset, files } = await this.recall(id);
     if (track && !asset.tracks.some(({ name }) => name === track)) throw new NotFoundError(`${asset.name} has no stored ${track} track`);
-    return { asset, files: new DerivedFiles(media.derivedFolder(id), asset.name) };
+    return { asset, files };
   }
 
   private async locate(id: string, { frame, timecode }: z.output<typeof FrameQuery>, track?: string):
