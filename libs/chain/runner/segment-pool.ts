@@ -23,9 +23,12 @@ const TASKS_PER_THREAD = 2;
 /** How far ahead of the join the threads may run; this bounds memory. */
 const SEGMENTS_AHEAD_PER_THREAD = 3;
 
+/** Left alone, a thread's young generation goes on growing for minutes, and holds dead buffers for longer as it does. */
+const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 6 };
+
 /** A thread that waits for its setup. If it fails before a pool takes it, the pool starts another and meets the failure there. */
 export function idleThread(): Worker {
-  return new Worker(distPath('segment.thread.js'), { execArgv: [] }).on('error', () => undefined);
+  return new Worker(distPath('segment.thread.js'), { execArgv: [], resourceLimits: RESOURCE_LIMITS }).on('error', () => undefined);
 }
 
 /** Runs a plan's segments on the calling thread and on `threads - 1` others, and gives their outputs in order. */
