@@ -116,8 +116,9 @@ export function filesUnder(folder) {
 }
 
 /** A transport stream with Layer II sound, whose timecode starts at 10:00:00:00. */
-export function makeClip(path, { seconds = 2, size = '352x288', source = 'testsrc2', rate = '1500k' } = {}) {
-  ffmpeg('-f', 'lavfi', '-i', `${source}=s=${size}:r=25`, '-f', 'lavfi', '-i', 'sine=f=440:r=48000:b=4', '-t', seconds,
+export function makeClip(path, { seconds = 2, size = '352x288', source = 'testsrc2', rate = '1500k', grain = 0 } = {}) {
+  const pictures = `${source}=s=${size}:r=25${grain ? `,noise=alls=${grain}:allf=t` : ''}`;
+  ffmpeg('-f', 'lavfi', '-i', pictures, '-f', 'lavfi', '-i', 'sine=f=440:r=48000:b=4', '-t', seconds,
     '-c:v', 'mpeg2video', '-g', 12, '-bf', 2, '-b:v', rate, '-minrate', rate, '-maxrate', rate, '-bufsize', '900k', '-threads', 1,
     '-pix_fmt', 'yuv420p', '-timecode', '10:00:00:00', '-c:a', 'mp2', '-b:a', '128k', '-ac', 2, path);
   return path;

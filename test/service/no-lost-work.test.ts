@@ -12,8 +12,10 @@ const hash = (bytes) => createHash('sha256').update(bytes).digest('hex');
 let expected;
 
 beforeAll(() => {
-  makeClip(scratch('long.ts'), { seconds: 32, size: '64x48', rate: '300k' });
-  molecastReport('transcode', scratch('long.ts'), '--bitrate', '60k', '--effort', 'fast', '--threads', 1, '-o', scratch('expected.ts'));
+  // Without grain these pictures may fit the new rate, and a source that fits is copied, with no segments to share.
+  const clip = makeClip(scratch('long.ts'), { seconds: 32, size: '64x48', rate: '300k', grain: 12 });
+  const report = molecastReport('transcode', clip, '--bitrate', '60k', '--effort', 'fast', '--threads', 1, '-o', scratch('expected.ts'));
+  expect(report.copied).toBe(false);
   expected = hash(readFileSync(scratch('expected.ts')));
 });
 

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import { runJob, verify } from '#chain';
 import { code, constantRate, LAYER2, noise } from '../conform/clips.js';
 import { bufferFault, displayed, elementary, picturesOf } from '../conform/stream.js';
-import { ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
+import { describeWithProgram, ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
 import { randomStream } from '../video/random-stream.js';
 import { theirSamples } from '../video/support.js';
 
@@ -129,7 +129,7 @@ test('copied field pictures are stuffed field by field', async () => {
   expect(bufferFault(output)).toBe('');
 });
 
-describe('an intra-only 4:2:2 archive', () => {
+describeWithProgram('ffprobe', 'an intra-only 4:2:2 archive', () => {
   const input = scratch('imx.mov');
   beforeAll(() => {
     const picture = ['-f', 'lavfi', '-i', 'testsrc2=s=720x576:r=25:d=0.8,pad=720:608:0:32:white,setdar=16/9'];
