@@ -19,4 +19,5 @@ export const suite: Suite = function* () {
   yield { name: 'ten minutes of it', ours: once(transcode(programme(standard, 5e6, 10), 3e6)) };
   const highPeer = `${FFMPEG} -i ${highMinute} ${high.coding(7e6)} -c:a copy ${OUTPUT}`;
   yield { name: 'a minute of 720p50, 12 to 7 Mbit/s', ours: once(transcode(highMinute, 7e6)), peer: once(highPeer) };
+  yield { name: 'ten minutes of 720p50', ours: once(transcode(programme(high, 12e6, 10), 7e6)) };
 };
