@@ -1,6 +1,5 @@
 import { constants } from 'node:os';
 import { type JobSpec, type Report, runJob } from '#chain';
-import { holdYoungGenerations } from '#support';
 import type { CommonOptions } from './options.js';
 
 interface ProgressBar {
@@ -36,7 +35,6 @@ export async function runAndReport<Spec extends JobSpec, Result extends Report =
 ): Promise<void> {
   // Exiting, rather than dying of the signal, lets the exit handler remove partial output.
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => process.exit(128 + constants.signals[signal]));
-  holdYoungGenerations();
   const bar = await progressBar(spec.type);
   const running = runJob({ ...spec, force: options.force }, { threads: options.threads, onProgress: (share) => bar?.update(share) });
   const report = (await running.finally(() => bar?.stop())) as Result;

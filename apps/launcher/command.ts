@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import { deferOptimising, runScript } from './run-script.js';
+import { runScript } from './run-script.js';
+import { tuneV8 } from './v8-flags.js';
 
 /** These need packages that load only as modules, and run for long enough not to mind. */
 const SERVICE_COMMANDS = ['serve', 'worker', 'keys', 'demo'];
@@ -9,5 +10,5 @@ if (SERVICE_COMMANDS.includes(name ?? '')) {
   await import(new URL('commands.js', import.meta.url).href);
 } else {
   runScript('commands');
-  deferOptimising();
+  tuneV8();
 }

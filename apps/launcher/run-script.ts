@@ -24,11 +24,3 @@ export function storeCache(name: string): void {
   const { filename, cache } = locate(name);
   writeFileSync(cache, new Script(readFileSync(filename, 'utf8'), { filename }).createCachedData());
 }
-
-/**
- * The heavy work is in the kernels, so optimising JavaScript that is merely warm costs more than it saves: about a seventh of
- * a short job's CPU time. This holds for the whole process. Only Node 20's V8 has the flag.
- */
-export function deferOptimising(): void {
-  if (process.versions.v8.startsWith('11.3.')) process.getBuiltinModule('node:v8').setFlagsFromString('--interrupt-budget=1500000');
-}

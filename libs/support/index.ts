@@ -3,4 +3,3 @@ export * from './dist-path.js';
 export * from './errors.js';
 export * from './frame.js';
 export * from './output-file.js';
-export * from './young-generation.js';

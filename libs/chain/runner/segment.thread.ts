@@ -1,6 +1,6 @@
 import { parentPort } from 'node:worker_threads';
 import { adoptKernels } from '#kernel';
-import { renewHoldOnYoungGenerations, serialiseError } from '#support';
+import { serialiseError } from '#support';
 import type { ThreadReply, ThreadSetup, ThreadTask } from './segment-pool.js';
 import { runSegment } from './steps.js';
 
@@ -15,7 +15,6 @@ async function answer({ type, shared }: ThreadSetup, { index, segment }: ThreadT
   }
 }
 
-renewHoldOnYoungGenerations();
 parentPort?.once('message', (setup: ThreadSetup) => {
   adoptKernels(setup.kernels);
   let queue = Promise.resolve();
