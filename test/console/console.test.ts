@@ -284,7 +284,14 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     await page.getByRole('table').getByText('Queued').waitFor();
     await until('the job to be queued', async () => (await api.get(job)).status === 'queued');
 
+    // The request is held back, to show that the pages which fetch with the key have closed before it is withdrawn.
+    let held;
+    await page.route('**/v1/session', (route) => (held = route), { times: 1 });
     await user.click('Sign out');
+    await user.field('API key').waitFor();
+    await until('the request to sign out', () => held);
+    await Promise.all([page.waitForResponse((response) => response.request().method() === 'DELETE'), held.continue()]);
+    await page.reload();
     await user.field('API key').waitFor();
   });
 });

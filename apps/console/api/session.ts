@@ -16,9 +16,16 @@ export async function signIn(key: string): Promise<void> {
   await loadSession();
 }
 
+/** The pages close first, or they would go on fetching without the key. They open again if the key could not be withdrawn. */
 export async function signOut(): Promise<void> {
-  await send('DELETE', PATH);
-  await loadSession();
+  const before = session.value;
+  session.set({ keyRequired: true, access: 'none' });
+  try {
+    await send('DELETE', PATH);
+  } catch (error) {
+    session.set(before);
+    throw error;
+  }
 }
 
 export function useReadOnly(): boolean {
