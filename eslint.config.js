@@ -32,7 +32,10 @@ const SERVICE_FOLDERS = ['libs/catalog', 'libs/queue', 'apps/api', 'apps/worker'
 
 function importRules([folder, allowed]) {
   const patterns = [
-    { regex: `^#(?!(${allowed.join('|')})$)`, message: `${folder} may import only: ${allowed.join(', ') || 'nothing'}.` },
+    {
+      regex: `^#(?!(${allowed.join('|')})$)`,
+      message: `${folder} may import only: ${allowed.join(', ') || 'nothing'}.`,
+    },
     { regex: '^(\\.\\./)+(libs|apps)/', message: 'Import another library by its #alias.' },
   ];
   if (!SERVICE_FOLDERS.includes(folder)) {

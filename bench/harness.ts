@@ -37,7 +37,10 @@ export function scratch(name: string): string {
 }
 
 export function shell(command: string): Buffer {
-  return execFileSync('bash', ['-o', 'pipefail', '-c', command], { maxBuffer: 2 ** 31, stdio: ['ignore', 'pipe', 'inherit'] });
+  return execFileSync('bash', ['-o', 'pipefail', '-c', command], {
+    maxBuffer: 2 ** 31,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
 }
 
 /** The file that a command writes, made on first use and kept between runs. */
@@ -55,9 +58,13 @@ export function cached(name: string, command: (output: string) => string): strin
 export function measure(command: string): Usage {
   const record = scratch(`usage-${process.pid}`);
   const start = performance.now();
-  const { status, stderr, error } = spawnSync('/usr/bin/time', ['-f', '%M', '-o', record, 'bash', '-o', 'pipefail', '-c', command], {
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
+  const { status, stderr, error } = spawnSync(
+    '/usr/bin/time',
+    ['-f', '%M', '-o', record, 'bash', '-o', 'pipefail', '-c', command],
+    {
+      stdio: ['ignore', 'ignore', 'pipe'],
+    },
+  );
   const seconds = (performance.now() - start) / 1000;
   if (error) throw new Error('the benchmark needs GNU time at /usr/bin/time');
   if (status !== 0) throw new Error(`${command}: ${stderr.toString()}`);
@@ -70,10 +77,18 @@ export function describeUsage({ seconds, peakMegabytes }: Usage): string {
   return `${seconds.toFixed(2)} s, ${peakMegabytes.toFixed(0)} MB`;
 }
 
-/** Runs our command and the peer's by turns, and gives the pair with the median ratio. `prepare` runs before each, untimed. */
+/**
+ * Runs our command and the peer's by turns, and gives the pair with the median ratio. `prepare` runs before each,
+ * untimed.
+ */
 export function race(name: string, ours: string, peer: string, prepare = ':'): Row {
   const pairs = Array.from({ length: PAIRS }, () => [ours, peer].map((command) => (shell(prepare), measure(command))));
   const ratio = ([mine, theirs]: Usage[]): number => theirs.seconds / mine.seconds;
   const median = pairs.sort((a, b) => ratio(a) - ratio(b))[PAIRS >> 1];
-  return { name, ours: describeUsage(median[0]), peer: describeUsage(median[1]), note: `${ratio(median).toFixed(2)}x the speed` };
+  return {
+    name,
+    ours: describeUsage(median[0]),
+    peer: describeUsage(median[1]),
+    note: `${ratio(median).toFixed(2)}x the speed`,
+  };
 }

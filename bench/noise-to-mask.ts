@@ -1,4 +1,5 @@
-// The noise-to-mask ratio of ITU-R BS.1387's basic ear model, for sound at 48 kHz. It shares nothing with the encoder's model.
+// The noise-to-mask ratio of ITU-R BS.1387's basic ear model, for sound at 48 kHz. It shares nothing with the encoder's
+// model.
 const SIZE = 2048;
 const HOP = SIZE / 2;
 const SAMPLE_RATE = 48000;
@@ -19,8 +20,10 @@ export interface NoiseToMask {
 }
 
 const power = (decibels: number): number => 10 ** (decibels / 10);
-const table = (length: number, value: (n: number) => number): Float64Array => Float64Array.from({ length }, (_, n) => value(n));
-const bandHertz = (band: number): number => Math.min(650 * Math.sinh(Math.asinh(80 / 650) + (band * BAND_BARKS) / 7), 18000);
+const table = (length: number, value: (n: number) => number): Float64Array =>
+  Float64Array.from({ length }, (_, n) => value(n));
+const bandHertz = (band: number): number =>
+  Math.min(650 * Math.sinh(Math.asinh(80 / 650) + (band * BAND_BARKS) / 7), 18000);
 
 const CENTRES = table(BANDS, (band) => bandHertz(band + 0.5));
 const EDGE_BINS = table(BANDS + 1, (band) => bandHertz(band) / BIN_HERTZ + 0.5);
@@ -40,7 +43,7 @@ function spectrum(samples: Float32Array, channels: number, start: number): Float
   const [real, imaginary] = [new Float64Array(SIZE), new Float64Array(SIZE)];
   for (let n = 0, reversed = 0; n < SIZE; n++) {
     real[reversed] = (samples[start + n * channels] * (1 - COSINES[n])) / 2;
-    for (let bit = HOP; bit > 0 && !((reversed ^= bit) & bit); ) bit >>= 1;
+    for (let bit = HOP; bit > 0 && !((reversed ^= bit) & bit);) bit >>= 1;
   }
   for (let span = 1; span < SIZE; span *= 2) {
     for (let a = 0; a < SIZE; a = (a + 1 + span) & ~span) {
@@ -60,7 +63,8 @@ function bandEnergies(magnitudes: Float64Array): Float64Array {
   return CENTRES.map((_, band) => {
     const [low, high] = [EDGE_BINS[band], EDGE_BINS[band + 1]];
     let sum = 0;
-    for (let bin = Math.floor(low); bin < high; bin++) sum += magnitudes[bin] ** 2 * (Math.min(bin + 1, high) - Math.max(bin, low));
+    for (let bin = Math.floor(low); bin < high; bin++)
+      sum += magnitudes[bin] ** 2 * (Math.min(bin + 1, high) - Math.max(bin, low));
     return sum;
   });
 }
@@ -85,7 +89,9 @@ export function noiseToMask(reference: Float32Array, coded: Float32Array, channe
   for (let channel = 0; channel < channels; channel++) {
     const lingering = new Float64Array(BANDS);
     for (let frame = 0; frame < frames; frame++) {
-      const [clean, noisy] = [reference, coded].map((samples) => spectrum(samples, channels, frame * HOP * channels + channel));
+      const [clean, noisy] = [reference, coded].map((samples) =>
+        spectrum(samples, channels, frame * HOP * channels + channel),
+      );
       const excitation = spread(bandEnergies(clean).map((energy, band) => energy + INTERNAL_NOISE[band]));
       const ratios = bandEnergies(clean.map((magnitude, bin) => magnitude - noisy[bin])).map((noise, band) => {
         const now = excitation[band] / FLAT_SPREAD[band];

@@ -39,9 +39,15 @@ function panel(curves: Curve[], measure: 'psnr' | 'ssim', title: string, left: n
   const y = (value: number): number => Math.round(top + height * (1 - up.share(value)));
   const path = (curve: Curve): string => curve.points.map((point) => `${x(point.rate)},${y(point[measure])}`).join(' ');
   return [
-    label(left, top - 14, title, 'start'), label(left + width / 2, top + height + 38, 'Mbit/s, measured'),
-    ...across.ticks.map((tick) => `<path d="M${x(tick)} ${top}v${height}" stroke="#ddd"/>${label(x(tick), top + height + 18, `${tick}`)}`),
-    ...up.ticks.map((tick) => `<path d="M${left} ${y(tick)}h${width}" stroke="#ddd"/>${label(left - 8, y(tick) + 4, `${tick}`, 'end')}`),
+    label(left, top - 14, title, 'start'),
+    label(left + width / 2, top + height + 38, 'Mbit/s, measured'),
+    ...across.ticks.map(
+      (tick) => `<path d="M${x(tick)} ${top}v${height}" stroke="#ddd"/>${label(x(tick), top + height + 18, `${tick}`)}`,
+    ),
+    ...up.ticks.map(
+      (tick) =>
+        `<path d="M${left} ${y(tick)}h${width}" stroke="#ddd"/>${label(left - 8, y(tick) + 4, `${tick}`, 'end')}`,
+    ),
     ...curves.map((curve, n) => `<polyline points="${path(curve)}" ${stroke(curve, n)}/>`),
   ];
 }
@@ -55,8 +61,12 @@ export function plotCurves(title: string, curves: Curve[]): string {
   });
   const size = `width="${left + 2 * width + gap + 30}" height="${top + height + 110}"`;
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="sans-serif" font-size="13">`, `<rect ${size} fill="#fff"/>`,
-    ...panel(curves, 'psnr', `${title}: luma PSNR, dB`, left), ...panel(curves, 'ssim', 'Luma SSIM', left + width + gap),
-    ...legend, '</svg>', '',
+    `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="sans-serif" font-size="13">`,
+    `<rect ${size} fill="#fff"/>`,
+    ...panel(curves, 'psnr', `${title}: luma PSNR, dB`, left),
+    ...panel(curves, 'ssim', 'Luma SSIM', left + width + gap),
+    ...legend,
+    '</svg>',
+    '',
   ].join('\n');
 }

@@ -1,4 +1,5 @@
-// Three ways to predict a picture's luma from the one before, as AEG's paper compares them. Each gives its squared error.
+// Three ways to predict a picture's luma from the one before, as AEG's paper compares them. Each gives its squared
+// error.
 import { type MotionField, VALUES_PER_CELL } from '#feeds';
 
 export interface Luma {
@@ -27,13 +28,17 @@ function filteredError(wanted: Luma, { samples, width }: Luma, at: number, shift
     for (let x = 0; x < MACROBLOCK; x++) {
       const [n, across, down] = [at + y * width + x, reach(x), reach(y) * width];
       const row = (centre: number): number => samples[centre - across] + 2 * samples[centre] + samples[centre + across];
-      error += (wanted.samples[n] - ((row(n + shift - down) + 2 * row(n + shift) + row(n + shift + down) + 8) >> 4)) ** 2;
+      error +=
+        (wanted.samples[n] - ((row(n + shift - down) + 2 * row(n + shift) + row(n + shift + down) + 8) >> 4)) ** 2;
     }
   }
   return error;
 }
 
-/** A full search of whole samples for each macroblock; and the same with the loop filter wherever that lessens the error. */
+/**
+ * A full search of whole samples for each macroblock; and the same with the loop filter wherever that lessens the
+ * error.
+ */
 export function blockMatchingErrors(wanted: Luma, before: Luma): { plain: number; filtered: number } {
   const { width, height } = wanted;
   const errors = { plain: 0, filtered: 0 };
@@ -55,7 +60,12 @@ export function blockMatchingErrors(wanted: Luma, before: Luma): { plain: number
 }
 
 /** Catmull-Rom taps for each quarter of a sample, in 128ths. */
-const TAPS = [[0, 128, 0, 0], [-9, 111, 29, -3], [-8, 72, 72, -8], [-3, 29, 111, -9]];
+const TAPS = [
+  [0, 128, 0, 0],
+  [-9, 111, 29, -3],
+  [-8, 72, 72, -8],
+  [-3, 29, 111, -9],
+];
 const within = (value: number, count: number): number => Math.min(Math.max(value, 0), count - 1);
 
 function sampleAt({ samples, width, height }: Luma, quartersX: number, quartersY: number): number {

@@ -34,11 +34,16 @@ export function prepareCase({ target, number, folder }: Case): { input: string; 
 export async function runCase({ target, folder }: Case, input: string, action: string): Promise<Outcome> {
   const outputs = join(folder, 'case', 'out');
   try {
-    await TARGETS[target].actions[action]({ input, seed: (name) => join(folder, 'seeds', name), output: (name) => join(outputs, name) });
+    await TARGETS[target].actions[action]({
+      input,
+      seed: (name) => join(folder, 'seeds', name),
+      output: (name) => join(outputs, name),
+    });
     return {};
   } catch (error) {
     if (!(error instanceof InputError)) return { fault: (error as Error).stack ?? String(error) };
-    if (!/\b(input|out|list|sided)\.\w/.test(error.message)) return { fault: `the message names no file: ${error.message}` };
+    if (!/\b(input|out|list|sided)\.\w/.test(error.message))
+      return { fault: `the message names no file: ${error.message}` };
     const left = readdirSync(outputs, { withFileTypes: true }).find((entry) => entry.isFile());
     return left ? { fault: `an output is left after: ${error.message}` } : { isRefused: true };
   }

@@ -1,7 +1,16 @@
-// Mutations that know a format. Those of checked data make the check good again, or the parser behind it would never be reached.
+// Mutations that know a format. Those of checked data make the check good again, or the parser behind it would never be
+// reached.
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { sealSection } from '../libs/container/ts/sections.js';
-import { type Dice, mutateBytes, mutateFirstLine, mutateInPlace, type Mutator, mutateUnits, mutateWords } from './mutate.js';
+import {
+  type Dice,
+  mutateBytes,
+  mutateFirstLine,
+  mutateInPlace,
+  type Mutator,
+  mutateUnits,
+  mutateWords,
+} from './mutate.js';
 
 const PACKET_BYTES = 188;
 /** Where a packet's table starts, after its header and a pointer of 0. */
@@ -22,9 +31,13 @@ function words(...values: number[]): Buffer {
 /** Changes every copy of one of the programme tables in the same way. */
 function mutateTables(data: Buffer, dice: Dice): Buffer {
   const copy = Buffer.from(data);
-  const packets = Array.from({ length: copy.length / PACKET_BYTES }, (_, n) => copy.subarray(n * PACKET_BYTES, (n + 1) * PACKET_BYTES));
+  const packets = Array.from({ length: copy.length / PACKET_BYTES }, (_, n) =>
+    copy.subarray(n * PACKET_BYTES, (n + 1) * PACKET_BYTES),
+  );
   const tableId = dice.pick([0, 2, 2, 0x42]);
-  const tables = packets.filter((packet) => packet[1] & 0x40 && !(packet[3] & 0x20) && packet[4] === 0 && packet[SECTION_AT] === tableId);
+  const tables = packets.filter(
+    (packet) => packet[1] & 0x40 && !(packet[3] & 0x20) && packet[4] === 0 && packet[SECTION_AT] === tableId,
+  );
   if (!tables.length) return copy;
   const section = Buffer.from(tables[0].subarray(SECTION_AT, SECTION_AT + 3 + tables[0][SECTION_AT + 2]));
   for (let n = dice.size(3); n > 0; n--) section[3 + dice.below(section.length - 3)] = dice.size(256) - 1;
@@ -74,7 +87,9 @@ function fade(data: Buffer, dice: Dice): Buffer {
   return copy;
 }
 
-export const mutateTransport = either(mutateBytes, mutateInPlace, mutateTables, (data, dice) => mutateUnits(data, dice, PACKET_BYTES));
+export const mutateTransport = either(mutateBytes, mutateInPlace, mutateTables, (data, dice) =>
+  mutateUnits(data, dice, PACKET_BYTES),
+);
 export const mutateIndex = either(mutateBytes, mutateIndexSummary, mutateIndexRecords);
 export const mutateVideoSide = either(mutateBytes, mutateSideRecord, mutateSideRecord, mutateSideRecord);
 export const mutateSoundSide = either(mutateBytes, mutateSoundRecords, mutateSoundRecords);

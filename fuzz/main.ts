@@ -1,4 +1,5 @@
-// npm run fuzz [-- --minutes M --first N --cases COUNT TARGET...]: feeds mutated files to every parser, and exits with 1 on a fault.
+// npm run fuzz [-- --minutes M --first N --cases COUNT TARGET...]: feeds mutated files to every parser, and exits with
+// 1 on a fault.
 import { copyFileSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
@@ -20,7 +21,10 @@ interface Options {
 
 /** Faults are of one kind if they differ only in their figures and paths. */
 function kindOf(fault: string): string {
-  return fault.split('\n', 2).join().replace(/\S*molecast-fuzz-\S*|\d+/g, '');
+  return fault
+    .split('\n', 2)
+    .join()
+    .replace(/\S*molecast-fuzz-\S*|\d+/g, '');
 }
 
 function keep([{ target, number }, input, action]: Task, fault: string): void {
@@ -38,8 +42,9 @@ async function fuzz(targets: string[], { minutes, first, cases }: Options, folde
   const tallies = targets.map((target) => ({ target, cases: 0, refused: 0, faults: 0, seconds: 0 }));
   const kinds = new Set<string>();
   // Each action of each target gets the same share of the time.
-  const timeEach = ({ target, seconds }: (typeof tallies)[number]): number => seconds / Object.keys(TARGETS[target].actions).length;
-  for (const end = Date.now() + 60_000 * minutes; Date.now() < end; ) {
+  const timeEach = ({ target, seconds }: (typeof tallies)[number]): number =>
+    seconds / Object.keys(TARGETS[target].actions).length;
+  for (const end = Date.now() + 60_000 * minutes; Date.now() < end;) {
     const [tally] = tallies.filter((one) => one.cases < cases).sort((a, b) => timeEach(a) - timeEach(b));
     if (!tally) break;
     const one = { target: tally.target, number: first + tally.cases++, folder };
@@ -54,14 +59,19 @@ async function fuzz(targets: string[], { minutes, first, cases }: Options, folde
     kinds.add(kindOf(fault));
   }
   await thread.stop();
-  console.table(Object.fromEntries(tallies.map(({ target, seconds, ...counts }) => [target, { ...counts, seconds: Math.round(seconds) }])));
+  console.table(
+    Object.fromEntries(
+      tallies.map(({ target, seconds, ...counts }) => [target, { ...counts, seconds: Math.round(seconds) }]),
+    ),
+  );
   console.log(`${tallies.reduce((sum, tally) => sum + tally.cases, 0)} cases, ${kinds.size} kinds of fault`);
   process.exitCode = kinds.size ? 1 : 0;
 }
 
 async function main(): Promise<void> {
   const command = new Command('npm run fuzz --');
-  const amount = (text: string): number => (Number(text) >= 0 ? Number(text) : command.error(`${text} is not a number`));
+  const amount = (text: string): number =>
+    Number(text) >= 0 ? Number(text) : command.error(`${text} is not a number`);
   command
     .addArgument(command.createArgument('[targets...]', 'by default, all').choices(Object.keys(TARGETS)))
     .option('--minutes <m>', 'how long to run', amount, 10)
@@ -75,4 +85,5 @@ async function main(): Promise<void> {
 }
 
 if (isMainThread) await main();
-else parentPort?.on('message', (task: Task) => void runCase(...task).then((outcome) => parentPort?.postMessage(outcome)));
+else
+  parentPort?.on('message', (task: Task) => void runCase(...task).then((outcome) => parentPort?.postMessage(outcome)));

@@ -32,12 +32,60 @@ export type Mutator = (data: Buffer, dice: Dice) => Buffer;
 
 const EDGE_BYTES = [0, 1, 2, 3, 0x0f, 0x10, 0x1f, 0x47, 0x7f, 0x80, 0xb3, 0xb5, 0xb8, 0xe0, 0xfe, 0xff];
 /** What comes just before a header, in one format or another. */
-const MARKS = ['000001', '000001', '00000100', '000001b3', '000001b5', '000001e0', '000001c0', '00000167', '00000168', '47', 'fffd', '0001']
-  .map((hex) => Buffer.from(hex, 'hex'));
+const MARKS = [
+  '000001',
+  '000001',
+  '00000100',
+  '000001b3',
+  '000001b5',
+  '000001e0',
+  '000001c0',
+  '00000167',
+  '00000168',
+  '47',
+  'fffd',
+  '0001',
+].map((hex) => Buffer.from(hex, 'hex'));
 const EDGE_WORDS = [
-  '', '0', '-1', '1', '2', '0.5', '255', '4097', '16384', '65536', '2147483648', '1e15', '1e308', '-1e308', '1e-300', '99:99:99:99',
-  '23:59:59:24', '00:01:00;00', 'null', 'true', '[]', '{}', '""', '"x"', '[null]', '__proto__', 'constructor', 'BL', 'AX', 'D', 'K', 'W001',
-  'M2', 'AA/V', '\0', '\u202e', 'é', 'x'.repeat(5000), '['.repeat(5000),
+  '',
+  '0',
+  '-1',
+  '1',
+  '2',
+  '0.5',
+  '255',
+  '4097',
+  '16384',
+  '65536',
+  '2147483648',
+  '1e15',
+  '1e308',
+  '-1e308',
+  '1e-300',
+  '99:99:99:99',
+  '23:59:59:24',
+  '00:01:00;00',
+  'null',
+  'true',
+  '[]',
+  '{}',
+  '""',
+  '"x"',
+  '[null]',
+  '__proto__',
+  'constructor',
+  'BL',
+  'AX',
+  'D',
+  'K',
+  'W001',
+  'M2',
+  'AA/V',
+  '\0',
+  '\u202e',
+  'é',
+  'x'.repeat(5000),
+  '['.repeat(5000),
 ];
 
 function splice(data: Buffer, at: number, removed: number, added: Uint8Array = Buffer.alloc(0)): Buffer {
@@ -49,7 +97,15 @@ function place(data: Buffer, dice: Dice): number {
   const anywhere = dice.below(data.length);
   const mark = data.indexOf(dice.pick(MARKS), dice.below(4) ? anywhere : 0);
   const nearMark = mark < 0 ? anywhere : mark + dice.below(20);
-  const at = dice.pick([anywhere, anywhere, nearMark, nearMark, nearMark, dice.size(512) - 1, data.length - dice.size(32)]);
+  const at = dice.pick([
+    anywhere,
+    anywhere,
+    nearMark,
+    nearMark,
+    nearMark,
+    dice.size(512) - 1,
+    data.length - dice.size(32),
+  ]);
   return Math.max(0, Math.min(at, data.length - 1));
 }
 
@@ -113,7 +169,9 @@ export function mutateUnits(data: Buffer, dice: Dice, unitBytes: number, headByt
   const count = Math.floor((data.length - headBytes) / unitBytes);
   const [from, to] = [0, 0].map(() => headBytes + unitBytes * dice.below(count));
   const length = unitBytes * dice.size(count / 3);
-  return dice.below(2) ? splice(data, from, length) : splice(data, to, dice.below(2) * length, data.subarray(from, from + length));
+  return dice.below(2)
+    ? splice(data, from, length)
+    : splice(data, to, dice.below(2) * length, data.subarray(from, from + length));
 }
 
 export const mutateInPlace = some(IN_PLACE);
@@ -121,6 +179,10 @@ export const mutateBytes = some([...IN_PLACE, ...RESIZING]);
 
 const WORD = /"[^"\n]*"|[\w:;./-]+/g;
 const NUMBER = /\d+/g;
-export const mutateWords = some([(data, dice) => replaceWord(data, dice, WORD), (data, dice) => replaceWord(data, dice, NUMBER)]);
-export const mutateText: Mutator = (data, dice) => dice.pick([mutateWords, mutateWords, some([moveLine]), mutateBytes])(data, dice);
+export const mutateWords = some([
+  (data, dice) => replaceWord(data, dice, WORD),
+  (data, dice) => replaceWord(data, dice, NUMBER),
+]);
+export const mutateText: Mutator = (data, dice) =>
+  dice.pick([mutateWords, mutateWords, some([moveLine]), mutateBytes])(data, dice);
 export const mutateFirstLine: Mutator = (data, dice) => replaceWord(data, dice, NUMBER, data.indexOf('\n'));

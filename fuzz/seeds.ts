@@ -32,7 +32,8 @@ const CODED = {
   'float.wav': `${SOUND} -t 0.1 -ar 44100 -c:a pcm_f32le -rf64 always`,
 };
 
-const LOGO = '<svg xmlns="http://www.w3.org/2000/svg" width="16" height="16"><circle cx="8" cy="8" r="7" fill="red"/></svg>';
+const LOGO =
+  '<svg xmlns="http://www.w3.org/2000/svg" width="16" height="16"><circle cx="8" cy="8" r="7" fill="red"/></svg>';
 
 const EDL = `TITLE: Seed
 FCM: NON-DROP FRAME
@@ -49,11 +50,22 @@ M2   A     012.5         00:00:00:00
 
 function otioTimeline(): object {
   const time = (value: number): object => ({ OTIO_SCHEMA: 'RationalTime.1', rate: 25, value });
-  const item = (schema: string, start: number, frames: number, more = {}): object =>
-    ({ OTIO_SCHEMA: schema, source_range: { start_time: time(start), duration: time(frames) }, ...more });
+  const item = (schema: string, start: number, frames: number, more = {}): object => ({
+    OTIO_SCHEMA: schema,
+    source_range: { start_time: time(start), duration: time(frames) },
+    ...more,
+  });
   const track = (kind: string, ...children: object[]): object => ({ OTIO_SCHEMA: 'Track.1', kind, children });
-  const dissolve = { OTIO_SCHEMA: 'Transition.1', transition_type: 'SMPTE_Dissolve', in_offset: time(1), out_offset: time(2) };
-  const first = item('Clip.1', 1, 6, { name: 'A', media_reference: { OTIO_SCHEMA: 'ExternalReference.1', target_url: 'file:///A.ts' } });
+  const dissolve = {
+    OTIO_SCHEMA: 'Transition.1',
+    transition_type: 'SMPTE_Dissolve',
+    in_offset: time(1),
+    out_offset: time(2),
+  };
+  const first = item('Clip.1', 1, 6, {
+    name: 'A',
+    media_reference: { OTIO_SCHEMA: 'ExternalReference.1', target_url: 'file:///A.ts' },
+  });
   const slowed = item('Clip.1', 2, 4, { name: 'B', effects: [{ OTIO_SCHEMA: 'LinearTimeWarp.1', time_scalar: 0.5 }] });
   const nested = item('Stack.1', 1, 3, { children: [track('Video', slowed)] });
   const second = item('Clip.1', 3, 6, { name: 'B' });
@@ -73,7 +85,8 @@ export async function makeSeeds(folder: string): Promise<void> {
     const format = name.endsWith('.264') ? ['-f', 'h264'] : [];
     execFileSync(ffmpeg, ['-nostdin', '-v', 'error', ...options.split(' '), '-threads', '1', ...format, at(name)]);
   }
-  for (const name of ['plain.m2v', 'layer2.ts', 'slices.264']) writeFileSync(at(`${name}.soft`), modulate(readFileSync(at(name))));
+  for (const name of ['plain.m2v', 'layer2.ts', 'slices.264'])
+    writeFileSync(at(`${name}.soft`), modulate(readFileSync(at(name))));
   writeFileSync(at('list.edl'), EDL);
   writeFileSync(at('logo.svg'), LOGO);
   writeFileSync(at('list.otio'), JSON.stringify(otioTimeline(), null, 1));

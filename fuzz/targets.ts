@@ -24,7 +24,10 @@ function job(type: JobSpec['type'], output: string, more: (files: Files) => obje
   return (files) => runJob({ type, input: files.input, output: files.output(output), ...more(files) }, { threads: 1 });
 }
 
-/** What a repair must never leave. It does keep a header that is wrong but readable, as in its level or its order of fields. */
+/**
+ * What a repair must never leave. It does keep a header that is wrong but readable, as in its level or its order of
+ * fields.
+ */
 const MENDABLE = /damaged|lost bytes|do not cover|temporal_reference/;
 
 function repair(output: string, soft = false): Action {
@@ -38,7 +41,10 @@ function repair(output: string, soft = false): Action {
   };
 }
 
-const reels = (a: string, b: string): object => ({ reels: { A: a, B: b }, starts: { A: '00:00:00:00', B: '00:00:00:00' } });
+const reels = (a: string, b: string): object => ({
+  reels: { A: a, B: b },
+  starts: { A: '00:00:00:00', B: '00:00:00:00' },
+});
 
 const ANY: Record<string, Action> = {
   probe: ({ input }) => probe(input),
@@ -89,16 +95,32 @@ export const TARGETS: Record<string, Target> = {
   es: { seeds: ['plain.m2v', 'interlaced.m2v', 'mpeg1.m1v'], mutate: mutateBytes, actions: MPEG },
   ts: { seeds: ['layer2.ts', 'layer2.ts', 'mixed.ts'], mutate: mutateTransport, actions: MULTIPLEX },
   ps: { seeds: ['mpeg1.mpg', 'mpeg2.vob'], mutate: mutateBytes, actions: MULTIPLEX },
-  mp2: { seeds: ['stereo.mp2', 'half-rate.mp2'], mutate: mutateBytes, actions: { ...ANY, decode: job('decode', 'out.wav') } },
+  mp2: {
+    seeds: ['stereo.mp2', 'half-rate.mp2'],
+    mutate: mutateBytes,
+    actions: { ...ANY, decode: job('decode', 'out.wav') },
+  },
   h261: { seeds: ['qcif.h261', 'qcif.h261', 'cif.h261'], mutate: mutateBytes, actions: { ...ANY, plain, mosaic } },
   h264: { seeds: ['slices.264', 'cropped.264'], mutate: mutateBytes, actions: { ...ANY, plain } },
   y4m: { seeds: ['plain.y4m'], mutate: mutateY4m, actions: { ...ANY, encodeAtRate, retime } },
   mole: { seeds: ['mole.y4m'], mutate: mutateY4m, actions: { encode, encodeAtRate } },
   v210: { seeds: ['mole.v210'], mutate: mutateBytes, actions: { encode: encodeRaw } },
-  wav: { seeds: ['plain.wav', 'float.wav', 'mole.wav'], mutate: mutateBytes, actions: { ...ANY, encode: job('encode', 'out.mp2') } },
+  wav: {
+    seeds: ['plain.wav', 'float.wav', 'mole.wav'],
+    mutate: mutateBytes,
+    actions: { ...ANY, encode: job('encode', 'out.mp2') },
+  },
   index: { seeds: ['layer2.idx'], mutate: mutateIndex, actions: { lookUp } },
-  'video-side': { seeds: ['video.side'], mutate: mutateVideoSide, actions: { encode: withSide('out.m2v', 'sided.y4m') } },
-  'sound-side': { seeds: ['sound.side'], mutate: mutateSoundSide, actions: { encode: withSide('out.mp2', 'sided.wav') } },
+  'video-side': {
+    seeds: ['video.side'],
+    mutate: mutateVideoSide,
+    actions: { encode: withSide('out.m2v', 'sided.y4m') },
+  },
+  'sound-side': {
+    seeds: ['sound.side'],
+    mutate: mutateSoundSide,
+    actions: { encode: withSide('out.mp2', 'sided.wav') },
+  },
   edl: { seeds: ['list.edl'], mutate: mutateText, actions: LIST },
   otio: { seeds: ['list.otio'], mutate: mutateText, actions: LIST },
   soft: {

@@ -4,7 +4,10 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Case, Outcome } from './case.js';
 
-/** The time limit is of CPU, so that a busy machine finds no false hangs. The longer one is for a case that waits for ever. */
+/**
+ * The time limit is of CPU, so that a busy machine finds no false hangs. The longer one is for a case that waits for
+ * ever.
+ */
 const MOST_CPU_SECONDS = 20;
 const MOST_SECONDS = 300;
 const MOST_MEGABYTES = 1200;
@@ -42,9 +45,11 @@ export class WatchedThread {
     const outcome = await new Promise<Outcome>((settle) => {
       worker.on('message', settle).on('error', (error: Error) => settle({ fault: `uncaught: ${error.stack}` }));
       watch = setInterval(() => {
-        if (cpuSeconds() - startCpu > MOST_CPU_SECONDS || Date.now() - start > 1000 * MOST_SECONDS) settle({ fault: 'it does not end' });
+        if (cpuSeconds() - startCpu > MOST_CPU_SECONDS || Date.now() - start > 1000 * MOST_SECONDS)
+          settle({ fault: 'it does not end' });
         if (residentMegabytes() > MOST_MEGABYTES) settle({ fault: `it takes over ${MOST_MEGABYTES} MB of memory` });
-        if (outputMegabytes(task[0]) > MOST_OUTPUT_MEGABYTES) settle({ fault: `it writes over ${MOST_OUTPUT_MEGABYTES} MB` });
+        if (outputMegabytes(task[0]) > MOST_OUTPUT_MEGABYTES)
+          settle({ fault: `it writes over ${MOST_OUTPUT_MEGABYTES} MB` });
       }, WATCH_MILLISECONDS);
       worker.postMessage(task);
     });

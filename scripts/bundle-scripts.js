@@ -23,8 +23,18 @@ export async function bundleScripts(entryPoints) {
   rmSync(FOLDER, { recursive: true, force: true });
   const notice = `/* The commands include commander. ${readFileSync('node_modules/commander/LICENSE', 'utf8')}*/`;
   await build({
-    entryPoints, outdir: FOLDER, bundle: true, format: 'cjs', platform: 'node', target: 'node20', conditions: ['source'],
-    supported: { 'dynamic-import': false }, define: { 'import.meta.url': 'importMetaUrl' }, plugins: [contents], logLevel: 'warning',
-    banner: { js: '(function (require, importMetaUrl) {' }, footer: { js: `})\n${notice}` },
+    entryPoints,
+    outdir: FOLDER,
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20',
+    conditions: ['source'],
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'importMetaUrl' },
+    plugins: [contents],
+    logLevel: 'warning',
+    banner: { js: '(function (require, importMetaUrl) {' },
+    footer: { js: `})\n${notice}` },
   });
 }

@@ -24,9 +24,14 @@ const LAUNCHERS = {
   'store-caches': 'apps/launcher/store-caches.ts',
 };
 
-/** Each `NAME.thread.ts` is the entry of a worker thread or child process, and becomes `dist/NAME.thread.js`, unless a launcher does. */
+/**
+ * Each `NAME.thread.ts` is the entry of a worker thread or child process, and becomes `dist/NAME.thread.js`, unless a
+ * launcher does.
+ */
 function threadEntries() {
-  const files = ['apps', 'libs'].flatMap((root) => readdirSync(root, { recursive: true }).map((file) => join(root, file)));
+  const files = ['apps', 'libs'].flatMap((root) =>
+    readdirSync(root, { recursive: true }).map((file) => join(root, file)),
+  );
   const entries = files.filter((file) => file.endsWith('.thread.ts')).map((file) => [basename(file, '.ts'), file]);
   return Object.fromEntries(entries.filter(([name]) => !(name in LAUNCHERS)));
 }
@@ -44,5 +49,9 @@ export async function bundleProduct() {
 export async function bundleTools() {
   rmSync('build/chunks', { recursive: true, force: true });
   const tools = ['bench', 'fuzz'].filter((name) => existsSync(`${name}/main.ts`));
-  await build({ ...COMMON, entryPoints: Object.fromEntries(tools.map((name) => [name, `${name}/main.ts`])), outdir: 'build' });
+  await build({
+    ...COMMON,
+    entryPoints: Object.fromEntries(tools.map((name) => [name, `${name}/main.ts`])),
+    outdir: 'build',
+  });
 }

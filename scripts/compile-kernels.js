@@ -5,7 +5,18 @@ import { dirname, join } from 'node:path';
 
 const ROOT = 'libs/kernel/assembly';
 // No relaxed SIMD: cloning needs the same bits from every CPU.
-const FLAGS = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort=', '--uncheckedBehavior', 'always'];
+const FLAGS = [
+  '-O3',
+  '--noAssert',
+  '--runtime',
+  'stub',
+  '--enable',
+  'simd',
+  '--use',
+  'abort=',
+  '--uncheckedBehavior',
+  'always',
+];
 
 function sourcesOf(file, found = new Map()) {
   if (found.has(file)) return found;
@@ -21,10 +32,15 @@ async function compile(name) {
   const stamp = `build/kernel/${name}.sha256`;
   // KERNEL_NAMES=1 keeps function names, for profiles.
   const flags = process.env.KERNEL_NAMES ? [...FLAGS, '--debug'] : FLAGS;
-  const digest = createHash('sha256').update(JSON.stringify([flags, ...sourcesOf(entry)])).digest('hex');
+  const digest = createHash('sha256')
+    .update(JSON.stringify([flags, ...sourcesOf(entry)]))
+    .digest('hex');
   if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return;
   const { default: asc } = await import('assemblyscript/asc');
-  const { error } = await asc.main([entry, '--outFile', output, ...flags], { stdout: process.stderr, stderr: process.stderr });
+  const { error } = await asc.main([entry, '--outFile', output, ...flags], {
+    stdout: process.stderr,
+    stderr: process.stderr,
+  });
   if (error) throw new Error(`${entry}: ${error.message}`);
   writeFileSync(stamp, digest);
 }

@@ -26,9 +26,13 @@ class ApiModule {}
 
 function describeApi(app: NestExpressApplication): OpenAPIObject {
   const { version } = JSON.parse(readFileSync(distPath('../package.json'), 'utf8')) as { version: string };
-  const outline = new DocumentBuilder().setTitle('Molecast').setVersion(version)
+  const outline = new DocumentBuilder()
+    .setTitle('Molecast')
+    .setVersion(version)
     .setDescription('Frames count from 0 in display order. Out points are exclusive. Errors are RFC 9457 problems.')
-    .addBearerAuth({ type: 'http', bearerFormat: 'API key' }).addSecurityRequirements('bearer').build();
+    .addBearerAuth({ type: 'http', bearerFormat: 'API key' })
+    .addSecurityRequirements('bearer')
+    .build();
   const document = SwaggerModule.createDocument(app, outline);
   return { ...document, components: { ...document.components, schemas: namedSchemas() } };
 }
@@ -40,13 +44,21 @@ function frontOf(backend: Backend, metrics: Metrics): Express {
   return express()
     .disable('x-powered-by')
     .use(metrics.observe, screen(backend))
-    .use((request, response, next) => (request.path.startsWith('/v1/') ? next() : consoleFiles(request, response, next)))
+    .use((request, response, next) =>
+      request.path.startsWith('/v1/') ? next() : consoleFiles(request, response, next),
+    )
     .use('/kernel', express.static(distPath('kernel'), { redirect: false }))
     .use(requireKey(backend))
-    .use(BOARD_PATH, async (request, response, next) => (await (board ??= backend.queue.board(BOARD_PATH)))(request, response, next));
+    .use(BOARD_PATH, async (request, response, next) =>
+      (await (board ??= backend.queue.board(BOARD_PATH)))(request, response, next),
+    );
 }
 
-export async function createApplication(backend: Backend, events: EventHub, threads: ServerThreads): Promise<NestExpressApplication> {
+export async function createApplication(
+  backend: Backend,
+  events: EventHub,
+  threads: ServerThreads,
+): Promise<NestExpressApplication> {
   const metrics = new Metrics(backend);
   const providers = [backend, events, threads, metrics].map((part) => ({ provide: part.constructor, useValue: part }));
   const app = await NestFactory.create<NestExpressApplication>(
@@ -56,9 +68,17 @@ export async function createApplication(backend: Backend, events: EventHub, thre
   );
   app.useGlobalFilters({
     catch(error: unknown, host: ArgumentsHost) {
-      sendProblem(backend, error, host.switchToHttp().getRequest<Request>(), host.switchToHttp().getResponse<Response>());
+      sendProblem(
+        backend,
+        error,
+        host.switchToHttp().getRequest<Request>(),
+        host.switchToHttp().getResponse<Response>(),
+      );
     },
   });
-  SwaggerModule.setup('docs', app, () => describeApi(app), { customSiteTitle: 'Molecast API', swaggerOptions: { validatorUrl: null } });
+  SwaggerModule.setup('docs', app, () => describeApi(app), {
+    customSiteTitle: 'Molecast API',
+    swaggerOptions: { validatorUrl: null },
+  });
   return app.init();
 }

@@ -6,8 +6,16 @@ const id = z.uuid().meta({ example: '3f0c8a52-7d1e-4b6a-9c41-52e8d0a7b913' });
 const instant = z.iso.datetime();
 const count = z.int().min(0);
 const rational = z.object({ numerator: z.int(), denominator: z.int() });
-const timecode = z.string().regex(/^[\d:;.,]{7,16}$/, 'must read like 10:00:03:12').meta({ example: '10:00:03:12' });
-const printable = (most: number): z.ZodString => z.string().min(1).max(most).regex(/^[^\p{Cc}\p{Cs}]*$/u, 'must hold no control character');
+const timecode = z
+  .string()
+  .regex(/^[\d:;.,]{7,16}$/, 'must read like 10:00:03:12')
+  .meta({ example: '10:00:03:12' });
+const printable = (most: number): z.ZodString =>
+  z
+    .string()
+    .min(1)
+    .max(most)
+    .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'must hold no control character');
 const name = printable(255).meta({ example: 'interview.ts' });
 const reel = printable(128).meta({ description: 'What EDLs call the asset; case does not matter.', example: 'A' });
 const queryInteger = (least: number, most: number): z.ZodCoercedNumber => z.coerce.number().int().min(least).max(most);
@@ -39,7 +47,10 @@ export const Health = z.object({
 });
 export type Health = z.infer<typeof Health>;
 
-/** A key goes in `Authorization: Bearer`, or once to `POST /v1/session`, whose cookie then serves images, downloads and events. */
+/**
+ * A key goes in `Authorization: Bearer`, or once to `POST /v1/session`, whose cookie then serves images, downloads and
+ * events.
+ */
 export const SessionRequest = z.strictObject({ key: z.string().max(200) });
 export const Session = z.object({ keyRequired: z.boolean(), access: z.enum(['none', 'read', 'full']) });
 export type Session = z.infer<typeof Session>;
@@ -47,7 +58,10 @@ export type Session = z.infer<typeof Session>;
 // Assets
 
 const Video = z.object({
-  codec: z.string().describe('mpeg1, mpeg2, h261, h264, baseband, or `other` for what ffmpeg decodes.').meta({ example: 'mpeg2' }),
+  codec: z
+    .string()
+    .describe('mpeg1, mpeg2, h261, h264, baseband, or `other` for what ffmpeg decodes.')
+    .meta({ example: 'mpeg2' }),
   width: z.int(),
   height: z.int(),
   chroma: z.enum(['420', '422', '444']),
@@ -57,7 +71,9 @@ const Video = z.object({
   frames: count.describe('Frame periods: pulldown counts as it is displayed.'),
   bitRate: count.describe('The mean, in bits a second.'),
   startTimecode: timecode.describe('The label of frame 0; the labels count on from it.'),
-  timecodeJumps: z.array(z.object({ frame: count, timecode })).describe('Where the labels start counting anew; the first 1000.'),
+  timecodeJumps: z
+    .array(z.object({ frame: count, timecode }))
+    .describe('Where the labels start counting anew; the first 1000.'),
   dropFrame: z.boolean(),
 });
 
@@ -75,7 +91,9 @@ const Proxy = z.object({
   height: z.int(),
   frames: count,
   sizeBytes: count,
-  sound: z.object({ sampleRate: z.int(), channels: z.int(), frames: count }).nullable()
+  sound: z
+    .object({ sampleRate: z.int(), channels: z.int(), frames: count })
+    .nullable()
     .describe('Layer II frames of 1152 samples; the first sample belongs to the start of picture 0.'),
 });
 
@@ -106,7 +124,9 @@ export const UploadQuery = z.strictObject({
   program: queryInteger(1, 65535).optional().describe('The programme of a multiplex to use.'),
 });
 export const ImportRequest = z.strictObject({
-  path: printable(4096).describe('A file under one of MOLECAST_IMPORT_ROOTS.').meta({ example: '/mnt/feeds/interview.ts' }),
+  path: printable(4096)
+    .describe('A file under one of MOLECAST_IMPORT_ROOTS.')
+    .meta({ example: '/mnt/feeds/interview.ts' }),
   name: name.optional(),
   reel: reel.optional(),
   program: z.int().min(1).max(65535).optional(),
@@ -114,7 +134,9 @@ export const ImportRequest = z.strictObject({
 export const AssetChange = z.strictObject({ name: name.optional(), reel: reel.nullable().optional() });
 export const AssetQuery = z.strictObject({
   ...paging,
-  search: z.preprocess((text) => text || undefined, printable(255).optional()).describe('Text in the name or the reel.'),
+  search: z
+    .preprocess((text) => text || undefined, printable(255).optional())
+    .describe('Text in the name or the reel.'),
   kind: z.enum(['video', 'audio', 'image']).optional(),
   status: Asset.shape.status.optional(),
 });
@@ -122,27 +144,32 @@ export const DownloadQuery = z.strictObject({ download: z.stringbool().optional(
 
 export const FrameQuery = z.strictObject({ timecode: timecode.optional(), frame: frameNumber.optional() });
 export const PictureQuery = FrameQuery.extend({
-  width: queryInteger(16, 1920).optional().describe('Scale to this width at the display aspect ratio; else one pixel a sample.'),
+  width: queryInteger(16, 1920)
+    .optional()
+    .describe('Scale to this width at the display aspect ratio; else one pixel a sample.'),
 });
 export const IndexEntry = z.object({
   frame: count,
   timecode,
   type: z.enum(['I', 'P', 'B']),
-  offset: count.describe('Of the frame\'s first byte in the original, headers included.'),
+  offset: count.describe("Of the frame's first byte in the original, headers included."),
   packetOffset: count.describe('Of the transport or PES packet that holds that byte.'),
   sizeBytes: count,
-  pts: z.int().describe('In 90 kHz ticks on the original\'s clock, with wraps undone and jumps closed up.'),
+  pts: z.int().describe("In 90 kHz ticks on the original's clock, with wraps undone and jumps closed up."),
   dts: z.int(),
-  bufferBits: z.int().describe('The decoder buffer\'s level just before the frame leaves it.'),
+  bufferBits: z.int().describe("The decoder buffer's level just before the frame leaves it."),
   coded: count.describe('Its place in coded order.'),
   decodeFrom: count.describe('The I frame from which decoding gives this one exactly.'),
   fields: count.describe('How many field periods it is shown for.'),
   damaged: z.boolean().describe('Whether packets of it were lost or flagged.'),
-  trackOffset: count.describe('Of its packet in the video track\'s PES file.'),
+  trackOffset: count.describe("Of its packet in the video track's PES file."),
 });
 export type IndexEntry = z.infer<typeof IndexEntry>;
 
-export const OffsetsQuery = z.strictObject({ from: frameNumber.default(0), count: queryInteger(1, 100_000).default(100_000) });
+export const OffsetsQuery = z.strictObject({
+  from: frameNumber.default(0),
+  count: queryInteger(1, 100_000).default(100_000),
+});
 export const Offsets = z.object({
   total: count.describe('Units in the whole file.'),
   from: count,
@@ -151,18 +178,27 @@ export const Offsets = z.object({
 export type Offsets = z.infer<typeof Offsets>;
 
 export const Damage = z.object({
-  items: z.array(z.object({ frame: count, timecode, macroblocks: count, cause: z.string() })).describe('The first 10,000.'),
+  items: z
+    .array(z.object({ frame: count, timecode, macroblocks: count, cause: z.string() }))
+    .describe('The first 10,000.'),
   total: count,
 });
 export type Damage = z.infer<typeof Damage>;
 
-export const Lineage = z.object({ madeBy: id.nullable(), sources: z.array(id), usedBy: z.array(id), derived: z.array(id) });
+export const Lineage = z.object({
+  madeBy: id.nullable(),
+  sources: z.array(id),
+  usedBy: z.array(id),
+  derived: z.array(id),
+});
 export type Lineage = z.infer<typeof Lineage>;
 
 export const PlayoutQuery = z.strictObject({
   from: timecode.optional(),
   to: timecode.optional(),
-  start: timecode.optional().describe('The first frame\'s timecode, and its presentation time since 00:00:00:00. Default: `from`.'),
+  start: timecode
+    .optional()
+    .describe("The first frame's timecode, and its presentation time since 00:00:00:00. Default: `from`."),
   paced: z.stringbool().default(false).describe('Send in real time.'),
 });
 
@@ -170,17 +206,24 @@ export const PlayoutQuery = z.strictObject({
 
 export const EdlQuery = z.strictObject({
   name: name.default('edit.edl'),
-  rate: z.string().max(16).optional().describe('Default: that of the bound reels, MPEG first; else 25.').meta({ example: '25' }),
+  rate: z
+    .string()
+    .max(16)
+    .optional()
+    .describe('Default: that of the bound reels, MPEG first; else 25.')
+    .meta({ example: '25' }),
 });
-const EdlEvent = z.looseObject({
-  number: z.string(),
-  line: z.int(),
-  reel: z.string(),
-  sourceIn: timecode,
-  sourceOut: timecode,
-  recordIn: timecode,
-  recordOut: timecode,
-}).describe('As `molecast edl --json` gives it.');
+const EdlEvent = z
+  .looseObject({
+    number: z.string(),
+    line: z.int(),
+    reel: z.string(),
+    sourceIn: timecode,
+    sourceOut: timecode,
+    recordIn: timecode,
+    recordOut: timecode,
+  })
+  .describe('As `molecast edl --json` gives it.');
 export const EdlSummary = z.object({ id, name, createdAt: instant });
 export type EdlSummary = z.infer<typeof EdlSummary>;
 export const Edl = EdlSummary.extend({
@@ -188,7 +231,9 @@ export const Edl = EdlSummary.extend({
   rate: z.string(),
   events: z.array(EdlEvent),
   warnings: z.array(Fault),
-  reels: z.record(z.string(), id).describe('The reels that are bound: each to the newest asset with that reel or name.'),
+  reels: z
+    .record(z.string(), id)
+    .describe('The reels that are bound: each to the newest asset with that reel or name.'),
   missing: z.array(z.string()),
 });
 export type Edl = z.infer<typeof Edl>;
@@ -196,19 +241,24 @@ export const PageQuery = z.strictObject(paging);
 
 // Jobs
 
-const bitrate = z.union([z.int().min(1000).max(1e9), z.string().regex(/^\d{1,10}(\.\d+)?\s*[km]?$/i, 'must read like 3M or 3000k')])
+const bitrate = z
+  .union([z.int().min(1000).max(1e9), z.string().regex(/^\d{1,10}(\.\d+)?\s*[km]?$/i, 'must read like 3M or 3000k')])
   .meta({ example: 3_000_000 });
 const position = z.object({ x: z.int().min(-4096).max(4096), y: z.int().min(-4096).max(4096) });
 const common = {
   name: name.optional().describe('Of the output asset.'),
   reel: reel.optional(),
   priority: z.int().min(0).max(100).default(50).describe('Higher runs sooner.'),
-  webhook: z.url({ protocol: /^https?$/ }).max(2000).optional().describe('Is sent the job when it ends.'),
+  webhook: z
+    .url({ protocol: /^https?$/ })
+    .max(2000)
+    .optional()
+    .describe('Is sent the job when it ends.'),
 };
 const coding = {
   vbr: z.boolean().optional(),
   maxBitrate: bitrate.optional().describe('With `vbr`, the cap.'),
-  muxRate: bitrate.optional().describe('Makes a transport stream\'s rate constant.'),
+  muxRate: bitrate.optional().describe("Makes a transport stream's rate constant."),
   chroma: z.enum(['420', '422']).optional(),
   effort: z.enum(['fast', 'normal', 'best']).optional(),
 };
@@ -226,7 +276,7 @@ export const ConformRequest = z.strictObject({
   type: z.literal('conform'),
   ...common,
   edlId: id,
-  reels: z.record(reel, id).optional().describe('Binds reels to assets, over the EDL\'s own binding.'),
+  reels: z.record(reel, id).optional().describe("Binds reels to assets, over the EDL's own binding."),
   bitrate: bitrate.optional(),
   trueMotion: z.boolean().optional().describe('Interpolates slow motion and changes of frame rate.'),
   imageId: id.optional(),
@@ -266,7 +316,7 @@ export const JobRequest = z.discriminatedUnion('type', [
     plain: z.boolean().optional(),
     deblock: z.boolean().optional(),
     sdi: z.boolean().optional().describe('Holds the samples to 4..1019, as SDI needs.'),
-    width: z.literal(720).optional().describe('Widens a narrower picture to the studio\'s raster.'),
+    width: z.literal(720).optional().describe("Widens a narrower picture to the studio's raster."),
     audioBits: z.literal([16, 24]).optional(),
     audioTrack: z.int().min(1).max(64).optional(),
     format: z.enum(['y4m', 'wav']).default('y4m'),
@@ -325,20 +375,29 @@ export const ConformPlan = z.object({
 export type ConformPlan = z.infer<typeof ConformPlan>;
 
 const treatments = { cloned: count, refitted: count, fresh: count };
-const ReportSummary = z.looseObject({
-  type: z.string(),
-  output: z.string(),
-  warnings: z.array(z.string()),
-  macroblocks: z.object({ columns: count, rows: count, ...treatments }).optional(),
-}).describe('As the command line\'s --json gives it, without `pictures`.');
+const ReportSummary = z
+  .looseObject({
+    type: z.string(),
+    output: z.string(),
+    warnings: z.array(z.string()),
+    macroblocks: z.object({ columns: count, rows: count, ...treatments }).optional(),
+  })
+  .describe("As the command line's --json gives it, without `pictures`.");
 export const Report = ReportSummary.extend({
-  pictures: z.array(z.object({
-    type: z.enum(['I', 'P', 'B']),
-    bits: count,
-    bufferBits: z.number(),
-    ...treatments,
-    map: z.string().optional().describe('Each macroblock\'s treatment in raster order, as runs: `90c6f1524c`. Absent where all are alike.'),
-  })).optional(),
+  pictures: z
+    .array(
+      z.object({
+        type: z.enum(['I', 'P', 'B']),
+        bits: count,
+        bufferBits: z.number(),
+        ...treatments,
+        map: z
+          .string()
+          .optional()
+          .describe("Each macroblock's treatment in raster order, as runs: `90c6f1524c`. Absent where all are alike."),
+      }),
+    )
+    .optional(),
 });
 export type Report = z.infer<typeof Report>;
 
@@ -348,7 +407,10 @@ export const Job = z.object({
   name: name.describe('Of the output asset.'),
   status: z.enum(['queued', 'running', 'completed', 'failed', 'cancelled']),
   progress: z.number().describe('From 0 to 1.'),
-  segments: z.string().describe('A letter for each task of segments, in order: waiting, running or done.').meta({ example: 'dddrrwww' }),
+  segments: z
+    .string()
+    .describe('A letter for each task of segments, in order: waiting, running or done.')
+    .meta({ example: 'dddrrwww' }),
   remainingSeconds: z.number().nullable(),
   priority: z.int(),
   request: JobRequest,
@@ -362,9 +424,15 @@ export const Job = z.object({
   finishedAt: instant.nullable(),
 });
 export type Job = z.infer<typeof Job>;
-export const JobQuery = z.strictObject({ ...paging, status: Job.shape.status.optional(), type: Job.shape.type.optional() });
+export const JobQuery = z.strictObject({
+  ...paging,
+  status: Job.shape.status.optional(),
+  type: Job.shape.type.optional(),
+});
 
-/** What `GET /v1/events` sends, by event name. Events are not replayed: fetch the lists again whenever the stream opens. */
+/**
+ * What `GET /v1/events` sends, by event name. Events are not replayed: fetch the lists again whenever the stream opens.
+ */
 export interface ServerEvents {
   job: Job;
   asset: Asset;

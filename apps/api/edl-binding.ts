@@ -9,11 +9,21 @@ const FAULTS_IN_DETAIL = 5;
 
 /** A refusal that lists its faults by line. */
 export function faultyEdl(name: string, notices: Notice[]): InputError {
-  return Object.assign(new InputError(formatNotices(name, notices).slice(0, FAULTS_IN_DETAIL).join('\n')), { faults: notices });
+  return Object.assign(new InputError(formatNotices(name, notices).slice(0, FAULTS_IN_DETAIL).join('\n')), {
+    faults: notices,
+  });
 }
 
-/** A CMX list states no rates. Its own is `rate`, or else its reels', MPEG first; each source's timecodes count at that reel's. */
-export async function readWithReels(catalog: Catalog, content: Uint8Array, rate?: Rational, chosen?: Record<string, string>): Promise<Edl> {
+/**
+ * A CMX list states no rates. Its own is `rate`, or else its reels', MPEG first; each source's timecodes count at that
+ * reel's.
+ */
+export async function readWithReels(
+  catalog: Catalog,
+  content: Uint8Array,
+  rate?: Rational,
+  chosen?: Record<string, string>,
+): Promise<Edl> {
   const edl = readEdl(content, rate);
   if (edl.format !== 'cmx3600') return edl;
   const videos = new Map<string, VideoFacts>();
@@ -21,7 +31,9 @@ export async function readWithReels(catalog: Catalog, content: Uint8Array, rate?
     const video = (await catalog.assets.find(id))?.facts?.video;
     if (video) videos.set(reel, video);
   }
-  const voters = [...videos.values()].filter(({ frameRate }) => standardFrameRate(frameRate.numerator / frameRate.denominator));
+  const voters = [...videos.values()].filter(({ frameRate }) =>
+    standardFrameRate(frameRate.numerator / frameRate.denominator),
+  );
   const model = voters.find(({ codec }) => codec.startsWith('mpeg')) ?? voters.at(0);
   return readEdl(content, rate ?? model?.frameRate, (event) => videos.get(sourceNames(event)[0])?.frameRate);
 }
@@ -31,8 +43,11 @@ export async function readStoredEdl(catalog: Catalog, row: EdlRow, chosen?: Reco
 }
 
 /** Finds an asset for each of a list's sources: among `chosen` first, then in the whole catalogue. */
-export async function bindReels(catalog: Catalog, edl: Edl, chosen: Record<string, string> = {}):
-Promise<{ bound: Map<string, string>; missing: string[] }> {
+export async function bindReels(
+  catalog: Catalog,
+  edl: Edl,
+  chosen: Record<string, string> = {},
+): Promise<{ bound: Map<string, string>; missing: string[] }> {
   const given = Object.entries(chosen);
   const finder = new SourceFinder(given);
   const open = edl.events.filter((event) => !finder.find(event));

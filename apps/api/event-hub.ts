@@ -26,7 +26,9 @@ export class EventHub implements ChangeListener {
   open(response: Response, jobId?: string): void {
     if (this.streams.size >= MAX_STREAMS) throw new HttpError(503, `${MAX_STREAMS} event streams are open already`);
     if (response.destroyed) return;
-    response.set({ 'Content-Type': 'text/event-stream', 'Cache-Control': 'no-store', 'X-Accel-Buffering': 'no' }).write('retry: 1000\n\n');
+    response
+      .set({ 'Content-Type': 'text/event-stream', 'Cache-Control': 'no-store', 'X-Accel-Buffering': 'no' })
+      .write('retry: 1000\n\n');
     const keepAlive = setInterval(() => this.streams.has(response) && response.write(':\n\n'), KEEP_ALIVE_MS);
     this.streams.set(response, jobId);
     response.once('close', () => {
@@ -69,13 +71,17 @@ export class EventHub implements ChangeListener {
   }
 
   private async announce(kind: 'job' | 'asset', id: string): Promise<void> {
-    const followers = (): Response[] => [...this.streams].filter(([, jobId]) => !jobId || jobId === id).map(([response]) => response);
+    const followers = (): Response[] =>
+      [...this.streams].filter(([, jobId]) => !jobId || jobId === id).map(([response]) => response);
     if (!followers().length) return;
     const { jobs, assets } = this.backend.catalog;
-    const current = kind === 'job'
-      ? await jobs.find(id).then((row) => row && presentJob(row))
-      : await assets.find(id).then((row) => row && presentAsset(row));
-    const [name, data]: [keyof ServerEvents, ServerEvents[keyof ServerEvents]] = current ? [kind, current] : ['removed', { kind, id }];
+    const current =
+      kind === 'job'
+        ? await jobs.find(id).then((row) => row && presentJob(row))
+        : await assets.find(id).then((row) => row && presentAsset(row));
+    const [name, data]: [keyof ServerEvents, ServerEvents[keyof ServerEvents]] = current
+      ? [kind, current]
+      : ['removed', { kind, id }];
     for (const response of followers()) {
       response.write(`event: ${name}\ndata: ${JSON.stringify(data)}\n\n`);
       if (response.writableLength > MAX_BACKLOG_BYTES) response.destroy();

@@ -6,7 +6,15 @@ const otherId = 'b7e41d09-52c3-4f8e-a6d1-0c9f3e27a845';
 
 export const JOB_EXAMPLES: { [Type in JobRequest['type']]: JobRequest & { type: Type } } = {
   transcode: { type: 'transcode', assetId, bitrate: 3_000_000 },
-  logo: { type: 'logo', assetId, imageId: otherId, corner: 'top-right', from: '10:00:05:00', to: '10:00:30:00', fade: 12 },
+  logo: {
+    type: 'logo',
+    assetId,
+    imageId: otherId,
+    corner: 'top-right',
+    from: '10:00:05:00',
+    to: '10:00:30:00',
+    fade: 12,
+  },
   conform: { type: 'conform', edlId: otherId, reels: { A: assetId }, name: 'bulletin.ts', priority: 80 },
   decode: { type: 'decode', assetId },
   encode: { type: 'encode', assetId, audioId: otherId },

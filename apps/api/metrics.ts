@@ -25,7 +25,9 @@ export class Metrics {
     this.gauge('molecast_jobs', 'Jobs in the catalogue.', 'status', () => byStatus('jobs'));
     this.gauge('molecast_assets', 'Assets in the catalogue.', 'status', () => byStatus('assets'));
     this.gauge('molecast_tasks', 'Tasks in the queue.', 'state', () => queue.counts());
-    this.gauge('molecast_media_bytes', 'Room in the media folder.', 'kind', async () => ({ free: await catalog.media.freeBytes() }));
+    this.gauge('molecast_media_bytes', 'Room in the media folder.', 'kind', async () => ({
+      free: await catalog.media.freeBytes(),
+    }));
   }
 
   readonly observe: RequestHandler = (request, response, next) => {
@@ -35,7 +37,10 @@ export class Metrics {
       const route = (request.route as { path: string } | undefined)?.path ?? 'other';
       this.requests.observe({ method, route, status }, milliseconds / 1000);
       const level = method === 'GET' && status < 400 ? 'debug' : 'info';
-      this.backend.log[level]({ method, url: request.originalUrl, status, milliseconds: Math.round(milliseconds) }, 'request');
+      this.backend.log[level](
+        { method, url: request.originalUrl, status, milliseconds: Math.round(milliseconds) },
+        'request',
+      );
     });
     next();
   };
@@ -43,7 +48,10 @@ export class Metrics {
   /** A part that is away leaves its gauge empty, so that the others can still be read. */
   private gauge(name: string, help: string, label: string, read: () => Promise<Record<string, number>>): void {
     const gauge: Gauge = new Gauge({
-      name, help, labelNames: [label], registers: [this.registry],
+      name,
+      help,
+      labelNames: [label],
+      registers: [this.registry],
       collect: async () => {
         const values = await withinTime(COLLECT_MS, name, read()).catch(this.backend.warn);
         gauge.reset();

@@ -22,7 +22,9 @@ export class Pacer {
       const clock = clockOf(bytes, at);
       if (clock === undefined) continue;
       const { last } = this;
-      const dueMs = last ? last.dueMs + ((clock - last.clock + CLOCK_PERIOD) % CLOCK_PERIOD) / TICKS_PER_MILLISECOND : performance.now();
+      const dueMs = last
+        ? last.dueMs + ((clock - last.clock + CLOCK_PERIOD) % CLOCK_PERIOD) / TICKS_PER_MILLISECOND
+        : performance.now();
       this.last = { clock, dueMs };
       yield bytes.subarray(sent, at);
       sent = at;

@@ -13,14 +13,36 @@ export function presentPage<Row, Item>([rows, total]: [Row[], number], present: 
 
 export function presentAsset(row: AssetRow): Asset {
   const { id, name, reel, status, error, progress, kind, sizeBytes, facts, tracks, jobId, createdAt } = row;
-  const { durationSeconds = null, video = null, image = null, proxy = null, damagedFrames = 0, warnings = [] } = facts ?? {};
+  const {
+    durationSeconds = null,
+    video = null,
+    image = null,
+    proxy = null,
+    damagedFrames = 0,
+    warnings = [],
+  } = facts ?? {};
   return {
-    id, name, reel, status: status as Asset['status'], error, progress, kind, sizeBytes, durationSeconds, video, image,
+    id,
+    name,
+    reel,
+    status: status as Asset['status'],
+    error,
+    progress,
+    kind,
+    sizeBytes,
+    durationSeconds,
+    video,
+    image,
     tracks: tracks
       .flatMap(({ name, kind, codec, language, units, sizeBytes }) =>
-        (kind === 'proxy' ? [] : [{ name, kind, codec, language, units, sizeBytes }]))
+        kind === 'proxy' ? [] : [{ name, kind, codec, language, units, sizeBytes }],
+      )
       .sort((a, b) => b.kind.localeCompare(a.kind) || a.name.localeCompare(b.name, 'en', { numeric: true })),
-    proxy, damagedFrames, warnings, jobId, createdAt: createdAt.toISOString(),
+    proxy,
+    damagedFrames,
+    warnings,
+    jobId,
+    createdAt: createdAt.toISOString(),
   };
 }
 
@@ -35,14 +57,41 @@ function progressOf({ status, segments, joinProgress }: JobRow): number {
 }
 
 export function presentJob(job: JobRow): Job {
-  const { id, name, status, segments, priority, inputAssetIds, outputAssetId, report, error, webhookStatus, startedAt } = job;
+  const {
+    id,
+    name,
+    status,
+    segments,
+    priority,
+    inputAssetIds,
+    outputAssetId,
+    report,
+    error,
+    webhookStatus,
+    startedAt,
+  } = job;
   const progress = progressOf(job);
   const estimable = status === 'running' && startedAt && progress >= LEAST_PROGRESS_TO_ESTIMATE;
-  const remainingSeconds = estimable ? Math.max(0, Math.ceil(((Date.now() - startedAt.getTime()) * (1 / progress - 1)) / 1000)) : null;
+  const remainingSeconds = estimable
+    ? Math.max(0, Math.ceil(((Date.now() - startedAt.getTime()) * (1 / progress - 1)) / 1000))
+    : null;
   return {
-    id, type: job.type as Job['type'], name, status, progress: +progress.toFixed(4),
+    id,
+    type: job.type as Job['type'],
+    name,
+    status,
+    progress: +progress.toFixed(4),
     segments: status === 'running' ? segments : segments.replaceAll('r', 'w'),
-    remainingSeconds, priority, request: job.request as Job['request'], inputAssetIds, outputAssetId, report, error, webhookStatus,
-    createdAt: job.createdAt.toISOString(), startedAt: startedAt?.toISOString() ?? null, finishedAt: job.finishedAt?.toISOString() ?? null,
+    remainingSeconds,
+    priority,
+    request: job.request as Job['request'],
+    inputAssetIds,
+    outputAssetId,
+    report,
+    error,
+    webhookStatus,
+    createdAt: job.createdAt.toISOString(),
+    startedAt: startedAt?.toISOString() ?? null,
+    finishedAt: job.finishedAt?.toISOString() ?? null,
   };
 }

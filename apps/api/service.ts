@@ -26,7 +26,9 @@ export interface Service {
 async function listen(server: Server, { host, port }: Config): Promise<string> {
   Object.assign(server, { requestTimeout: 0, timeout: SILENCE_MS, keepAliveTimeout: IDLE_CONNECTION_MS });
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
-    throw errorCode(error) === 'EADDRINUSE' ? new InputError(`port ${port} is in use; choose another with --port`) : error;
+    throw errorCode(error) === 'EADDRINUSE'
+      ? new InputError(`port ${port} is in use; choose another with --port`)
+      : error;
   });
   return `http://${isIPv6(host) ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }
@@ -72,7 +74,10 @@ export function startService(overrides: Overrides = {}, environment = process.en
       return Promise.all([stopListening(server, config), stopTasks?.(), webhooks.close()]);
     });
     const queueIn = config.redisUrl ? 'redis' : 'postgres';
-    log.info({ url, media: config.media, threads: config.threads, queue: queueIn, keys: config.requireKeys }, 'server ready');
+    log.info(
+      { url, media: config.media, threads: config.threads, queue: queueIn, keys: config.requireKeys },
+      'server ready',
+    );
     return { url, stop: () => closers.close() };
   });
 }

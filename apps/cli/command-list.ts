@@ -1,8 +1,23 @@
 import type { Command } from 'commander';
 
 export const COMMAND_NAMES = [
-  'probe', 'decode', 'encode', 'transcode', 'logo', 'conform', 'edl', 'index', 'verify', 'repair', 'mosaic', 'stuff', 'retime',
-  'serve', 'worker', 'keys', 'demo',
+  'probe',
+  'decode',
+  'encode',
+  'transcode',
+  'logo',
+  'conform',
+  'edl',
+  'index',
+  'verify',
+  'repair',
+  'mosaic',
+  'stuff',
+  'retime',
+  'serve',
+  'worker',
+  'keys',
+  'demo',
 ] as const;
 
 interface CommandModule {

@@ -12,7 +12,8 @@ function parsePosition(text: string): { x: number; y: number } {
 
 function parseOpacity(text: string): number {
   const value = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);
-  if (!(value > 0 && value <= 1)) throw new UsageError(`--opacity takes a number above 0 and up to 1, or a percentage, not "${text}"`);
+  if (!(value > 0 && value <= 1))
+    throw new UsageError(`--opacity takes a number above 0 and up to 1, or a percentage, not "${text}"`);
   return value;
 }
 
@@ -20,12 +21,21 @@ function parseOpacity(text: string): number {
 export function withPlacementOptions(command: Command): Command {
   const corners = ['top-left', 'top-right', 'bottom-left', 'bottom-right'];
   return command
-    .option('--at <x,y>', 'where the image\'s top left corner goes, in samples and lines', parsePosition)
-    .addOption(new Option('--corner <corner>', 'a corner of the safe area (default: top-right)').choices(corners).conflicts('at'))
-    .option('--opacity <share>', 'from 0 to 1, times the image\'s own alpha', parseOpacity)
+    .option('--at <x,y>', "where the image's top left corner goes, in samples and lines", parsePosition)
+    .addOption(
+      new Option('--corner <corner>', 'a corner of the safe area (default: top-right)')
+        .choices(corners)
+        .conflicts('at'),
+    )
+    .option('--opacity <share>', "from 0 to 1, times the image's own alpha", parseOpacity)
     .option('--height <lines>', 'scale the image to this height', integerOption('--height', 1, MAX_LINES))
     .addOption(
-      new Option('--pixels <kind>', 'square: keep its shape on screen; samples: one for each pixel').choices(['square', 'samples']),
+      new Option('--pixels <kind>', 'square: keep its shape on screen; samples: one for each pixel').choices([
+        'square',
+        'samples',
+      ]),
     )
-    .addOption(new Option('--matrix <matrix>', 'the video\'s colours, in place of what it states').choices(['bt601', 'bt709']));
+    .addOption(
+      new Option('--matrix <matrix>', "the video's colours, in place of what it states").choices(['bt601', 'bt709']),
+    );
 }

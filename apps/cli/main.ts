@@ -6,7 +6,9 @@ const EXIT_FAILED = 1;
 const EXIT_USAGE = 2;
 
 async function main(): Promise<void> {
-  const program = new Command('molecast').description('Work on MPEG-2 broadcast material without generation loss.').exitOverride();
+  const program = new Command('molecast')
+    .description('Work on MPEG-2 broadcast material without generation loss.')
+    .exitOverride();
   const asked = COMMAND_NAMES.filter((name) => name === process.argv[2]);
   for (const name of asked.length ? asked : COMMAND_NAMES) (await loadCommand(name)).define(program.command(name));
   await program.parseAsync();

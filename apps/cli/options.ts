@@ -15,7 +15,8 @@ const MAX_PROGRAM_NUMBER = 65535;
 export function integerOption(flag: string, least: number, most: number): (text: string) => number {
   return (text) => {
     const value = /^-?\d+$/.test(text) ? Number(text) : NaN;
-    if (!(value >= least && value <= most)) throw new UsageError(`${flag} takes a whole number from ${least} to ${most}, not "${text}"`);
+    if (!(value >= least && value <= most))
+      throw new UsageError(`${flag} takes a whole number from ${least} to ${most}, not "${text}"`);
     return value;
   };
 }

@@ -20,7 +20,9 @@ async function progressBar(label: string): Promise<ProgressBar | undefined> {
 export function describeMacroblocks({ macroblocks }: Report): string[] {
   if (!macroblocks) return [];
   const total = macroblocks.cloned + macroblocks.refitted + macroblocks.fresh || 1;
-  const shares = (['cloned', 'refitted', 'fresh'] as const).map((name) => `${((100 * macroblocks[name]) / total).toFixed(1)}% ${name}`);
+  const shares = (['cloned', 'refitted', 'fresh'] as const).map(
+    (name) => `${((100 * macroblocks[name]) / total).toFixed(1)}% ${name}`,
+  );
   return [`macroblocks: ${shares.join(', ')}`];
 }
 
@@ -34,9 +36,13 @@ export async function runAndReport<Spec extends JobSpec, Result extends Report =
   describe: (report: Result) => string[] = () => [],
 ): Promise<void> {
   // Exiting, rather than dying of the signal, lets the exit handler remove partial output.
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => process.exit(128 + constants.signals[signal]));
+  for (const signal of ['SIGINT', 'SIGTERM'] as const)
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
   const bar = await progressBar(spec.type);
-  const running = runJob({ ...spec, force: options.force }, { threads: options.threads, onProgress: (share) => bar?.update(share) });
+  const running = runJob(
+    { ...spec, force: options.force },
+    { threads: options.threads, onProgress: (share) => bar?.update(share) },
+  );
   const report = (await running.finally(() => bar?.stop())) as Result;
   const stream = spec.output === '-' ? process.stderr : process.stdout;
   if (options.json) {
@@ -44,5 +50,6 @@ export async function runAndReport<Spec extends JobSpec, Result extends Report =
     return;
   }
   for (const warning of report.warnings) process.stderr.write(`warning: ${warning}\n`);
-  if (spec.output !== '-') stream.write([`wrote ${report.output}`, ...describe(report), ...describeMacroblocks(report), ''].join('\n'));
+  if (spec.output !== '-')
+    stream.write([`wrote ${report.output}`, ...describe(report), ...describeMacroblocks(report), ''].join('\n'));
 }

@@ -32,13 +32,17 @@ function describeShape({ sampleRate, channels }: SoundDecodeReport | SoundEncode
 }
 
 export function describeDecodedSound(sound: SoundDecodeReport | undefined): string[] {
-  return sound ? [`sound: ${(sound.samples / sound.sampleRate).toFixed(2)} s at ${describeShape(sound)}, ${sound.bitDepth}-bit`] : [];
+  return sound
+    ? [`sound: ${(sound.samples / sound.sampleRate).toFixed(2)} s at ${describeShape(sound)}, ${sound.bitDepth}-bit`]
+    : [];
 }
 
 export function describeEncodedSound(sound: SoundEncodeReport | undefined): string[] {
   if (!sound) return [];
   const { frames, cloned, guided, fresh, worstOffsetSamples, sampleRate, bitRate } = sound;
-  const moved = worstOffsetSamples ? `; moved by up to ${((1000 * worstOffsetSamples) / sampleRate).toFixed(1)} ms` : '';
+  const moved = worstOffsetSamples
+    ? `; moved by up to ${((1000 * worstOffsetSamples) / sampleRate).toFixed(1)} ms`
+    : '';
   const treatments = `${cloned} cloned, ${guided} guided, ${fresh} fresh`;
   return [`sound: ${frames} frames at ${describeShape(sound)}, ${formatBitRate(bitRate)}: ${treatments}${moved}`];
 }

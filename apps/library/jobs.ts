@@ -1,7 +1,24 @@
 import {
-  type ConformReport, type ConformSpec, type DecodeReport, type DecodeSpec, type EncodeReport, type EncodeSpec, type H261Report,
-  type JobSpec, type LogoReport, type LogoSpec, type MosaicSpec, type RepairReport, type RepairSpec, type Report, type RetimeReport,
-  type RetimeSpec, runJob, type RunOptions, type TranscodeReport, type TranscodeSpec,
+  type ConformReport,
+  type ConformSpec,
+  type DecodeReport,
+  type DecodeSpec,
+  type EncodeReport,
+  type EncodeSpec,
+  type H261Report,
+  type JobSpec,
+  type LogoReport,
+  type LogoSpec,
+  type MosaicSpec,
+  type RepairReport,
+  type RepairSpec,
+  type Report,
+  type RetimeReport,
+  type RetimeSpec,
+  runJob,
+  type RunOptions,
+  type TranscodeReport,
+  type TranscodeSpec,
 } from '#chain';
 import { describeError, errorCode, InputError, UsageError } from '#support';
 
@@ -13,14 +30,19 @@ type Job<Spec, Result> = (options: Options<Spec>, run?: RunOptions) => Promise<R
 const PATH_FAULTS = ['ENOENT', 'EACCES', 'EISDIR', 'ENOTDIR'];
 
 /** `needed` names the options that a caller without types may have left out. */
-function job<Spec extends JobSpec, Result extends Report>(type: Spec['type'], ...needed: (keyof Options<Spec>)[]): Job<Spec, Result> {
+function job<Spec extends JobSpec, Result extends Report>(
+  type: Spec['type'],
+  ...needed: (keyof Options<Spec>)[]
+): Job<Spec, Result> {
   return async (options, run) => {
     const missing = needed.find((name) => options?.[name] === undefined);
     if (missing) throw new UsageError(`${type} needs the option "${String(missing)}"`);
     try {
       return (await runJob({ ...options, type } as Spec, run)) as Result;
     } catch (error) {
-      throw PATH_FAULTS.includes(errorCode(error) ?? '') ? new InputError(describeError(error), { cause: error }) : error;
+      throw PATH_FAULTS.includes(errorCode(error) ?? '')
+        ? new InputError(describeError(error), { cause: error })
+        : error;
     }
   };
 }

@@ -2,12 +2,21 @@ import { Catalog, visitEmbeddedDatabase } from '#catalog';
 import { readConfig } from './config.js';
 
 /** Opens the catalogue's keys for one command, whether or not a server is running. */
-export async function withKeys<Result>(data: string | undefined, use: (keys: Catalog['keys']) => Promise<Result>): Promise<Result> {
+export async function withKeys<Result>(
+  data: string | undefined,
+  use: (keys: Catalog['keys']) => Promise<Result>,
+): Promise<Result> {
   const config = readConfig({ data }, process.env);
-  const server = config.databaseUrl ? { url: config.databaseUrl, stop: () => undefined } : await visitEmbeddedDatabase(config.data);
+  const server = config.databaseUrl
+    ? { url: config.databaseUrl, stop: () => undefined }
+    : await visitEmbeddedDatabase(config.data);
   try {
     // A broken connection also fails the query that meets it, which is where it is reported.
-    const catalog = await Catalog.open({ databaseUrl: server.url, mediaFolder: config.media, onError: () => undefined });
+    const catalog = await Catalog.open({
+      databaseUrl: server.url,
+      mediaFolder: config.media,
+      onError: () => undefined,
+    });
     return await use(catalog.keys).finally(() => catalog.close());
   } finally {
     await server.stop();

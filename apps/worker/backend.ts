@@ -44,7 +44,11 @@ export class Backend {
   }
 
   /** Opens the backend and runs `start` on it. If either fails, what they had opened is closed. */
-  static async open<Result>(config: Config, role: 'server' | 'worker', start: (backend: Backend) => Promise<Result>): Promise<Result> {
+  static async open<Result>(
+    config: Config,
+    role: 'server' | 'worker',
+    start: (backend: Backend) => Promise<Result>,
+  ): Promise<Result> {
     const backend = new Backend(config);
     try {
       await backend.connect(role);
@@ -76,7 +80,10 @@ export class Backend {
     this.catalog = await Catalog.open({ databaseUrl, mediaFolder: config.media, onError });
     closers.add(() => this.catalog.close());
     await this.catalog.openMedia(role === 'server');
-    const timing = { leaseMs: Math.round(config.leaseSeconds * 1000), backoffMs: Math.round(config.retrySeconds * 1000) };
+    const timing = {
+      leaseMs: Math.round(config.leaseSeconds * 1000),
+      backoffMs: Math.round(config.retrySeconds * 1000),
+    };
     this.queue = new TaskQueue({ databaseUrl, redisUrl: config.redisUrl, ...timing, onError });
     closers.add(() => this.queue.close());
     await withinTime(QUEUE_START_MS, 'the queue', this.queue.ready());
@@ -86,7 +93,9 @@ export class Backend {
   private async embeddedDatabase(role: 'server' | 'worker'): Promise<string> {
     const { data } = this.config;
     if (role === 'worker' && !existsSync(join(data, 'postgres'))) {
-      throw new InputError(`${data}: holds no database; set DATABASE_URL, or give the --data folder of a server on this machine`);
+      throw new InputError(
+        `${data}: holds no database; set DATABASE_URL, or give the --data folder of a server on this machine`,
+      );
     }
     const server = await (role === 'server' ? ownEmbeddedDatabase(data, this.warn) : visitEmbeddedDatabase(data));
     this.closers.add(() => server.stop());

@@ -6,8 +6,20 @@ import { UsageError } from '#support';
 const whole = (least: number, most: number): z.ZodCoercedNumber => z.coerce.number().int().min(least).max(most);
 const seconds = (least: number, most: number): z.ZodCoercedNumber => z.coerce.number().min(least).max(most);
 const listOf = (separator: string, item: z.ZodType<string, string>): z.ZodType<string[]> =>
-  z.string().transform((text) => text.split(separator).map((part) => part.trim()).filter(Boolean)).pipe(z.array(item)).default([]);
-const hostName = z.string().toLowerCase().regex(/^([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d{1,5})?$/, 'takes hosts, such as cms.example:8443');
+  z
+    .string()
+    .transform((text) =>
+      text
+        .split(separator)
+        .map((part) => part.trim())
+        .filter(Boolean),
+    )
+    .pipe(z.array(item))
+    .default([]);
+const hostName = z
+  .string()
+  .toLowerCase()
+  .regex(/^([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d{1,5})?$/, 'takes hosts, such as cms.example:8443');
 
 const Settings = z.object({
   data: z.string().default('molecast-data'),
@@ -49,12 +61,17 @@ export function isLoopback(host: string): boolean {
 export function readConfig(overrides: Overrides, environment: NodeJS.ProcessEnv): Config {
   const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
   const names = Object.keys(Settings.shape).filter((name) => !given.some(([overridden]) => overridden === name));
-  const parsed = Settings.safeParse(Object.fromEntries(names.map((name) => [name, environment[variableOf(name)] || undefined])));
+  const parsed = Settings.safeParse(
+    Object.fromEntries(names.map((name) => [name, environment[variableOf(name)] || undefined])),
+  );
   if (!parsed.success) {
-    throw new UsageError(parsed.error.issues.map(({ path, message }) => `${variableOf(String(path[0]))}: ${message}`).join('; '));
+    throw new UsageError(
+      parsed.error.issues.map(({ path, message }) => `${variableOf(String(path[0]))}: ${message}`).join('; '),
+    );
   }
   const settings = { ...parsed.data, ...Object.fromEntries(given) };
-  if (settings.webhookHosts.length && !settings.webhookSecret) throw new UsageError('MOLECAST_WEBHOOK_HOSTS needs MOLECAST_WEBHOOK_SECRET');
+  if (settings.webhookHosts.length && !settings.webhookSecret)
+    throw new UsageError('MOLECAST_WEBHOOK_HOSTS needs MOLECAST_WEBHOOK_SECRET');
   return {
     ...settings,
     data: resolve(settings.data),

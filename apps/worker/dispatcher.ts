@@ -14,7 +14,11 @@ export const refOf = ({ id, run }: RunRef): RunRef => ({ id, run });
  * lost, to a crash or with the queue's whole content, `reconcile` makes it good.
  */
 export class Dispatcher {
-  constructor(private readonly catalog: Catalog, private readonly queue: TaskQueue, private readonly onError: (error: unknown) => void) {}
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly queue: TaskQueue,
+    private readonly onError: (error: unknown) => void,
+  ) {}
 
   ingest(assetId: string, priority = DEFAULT_PRIORITY): Promise<void> {
     return this.offer({ kind: 'ingest', assetId }, priority);
@@ -42,12 +46,27 @@ export class Dispatcher {
     for (const run of await media.workFolders()) await jobs.tidy(run);
     const checks = [
       // The plan adds the join before it leaves the queue, so in this order one of them is always seen.
-      ...(await jobs.active()).map((job) => () => this.ensure(
-        [{ kind: 'plan', job: refOf(job) }, { kind: 'join', job: refOf(job) }], job.priority, (why) => this.fail(job, why))),
-      ...(await assets.awaitingIngest()).map((assetId) => () => this.ensure(
-        [{ kind: 'ingest', assetId }], DEFAULT_PRIORITY, (why) => assets.ingestFailed(assetId, why))),
-      ...(await jobs.owingWebhooks()).map((job) => () => this.ensure(
-        [{ kind: 'webhook', job: refOf(job) }], DEFAULT_PRIORITY, () => jobs.settleWebhook(job, 'failed'))),
+      ...(await jobs.active()).map(
+        (job) => () =>
+          this.ensure(
+            [
+              { kind: 'plan', job: refOf(job) },
+              { kind: 'join', job: refOf(job) },
+            ],
+            job.priority,
+            (why) => this.fail(job, why),
+          ),
+      ),
+      ...(await assets.awaitingIngest()).map(
+        (assetId) => () =>
+          this.ensure([{ kind: 'ingest', assetId }], DEFAULT_PRIORITY, (why) => assets.ingestFailed(assetId, why)),
+      ),
+      ...(await jobs.owingWebhooks()).map(
+        (job) => () =>
+          this.ensure([{ kind: 'webhook', job: refOf(job) }], DEFAULT_PRIORITY, () =>
+            jobs.settleWebhook(job, 'failed'),
+          ),
+      ),
     ];
     for (const check of checks) if (!stopping.aborted) await withinTime(INSPECT_MS, 'the queue', check());
   }

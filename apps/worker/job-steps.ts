@@ -48,7 +48,8 @@ function writeJson(path: string, value: unknown): Promise<void> {
 function loadPlan({ folder, mediaRoot }: Workplace): StoredPlan {
   if (lastPlan?.folder !== folder) {
     const stored = toLocal(JSON.parse(readFileSync(planPath(folder), 'utf8')) as StoredPlan, mediaRoot);
-    if (stored.version !== PLAN_VERSION) throw new InputError('the job was planned by another release of molecast; retry it');
+    if (stored.version !== PLAN_VERSION)
+      throw new InputError('the job was planned by another release of molecast; retry it');
     lastPlan = { folder, stored };
   }
   return lastPlan.stored;
@@ -69,8 +70,11 @@ function* readPart(path: string, mediaRoot: string): Generator<SegmentOutput> {
     return bytes;
   };
   try {
-    for (const lengths = Buffer.alloc(LENGTHS_BYTES); readSync(descriptor, lengths) > 0; ) {
-      const { summary } = toLocal(JSON.parse(read(lengths.readUInt32LE(0)).toString()) as { summary: unknown }, mediaRoot);
+    for (const lengths = Buffer.alloc(LENGTHS_BYTES); readSync(descriptor, lengths) > 0;) {
+      const { summary } = toLocal(
+        JSON.parse(read(lengths.readUInt32LE(0)).toString()) as { summary: unknown },
+        mediaRoot,
+      );
       yield { summary, data: new Uint8Array(read(lengths.readUInt32LE(4)).buffer) };
     }
   } finally {

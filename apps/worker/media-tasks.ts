@@ -22,13 +22,20 @@ type NamedSpec = JobSpec & { names?: Record<string, string> };
 
 /** Does the queue's tasks. Each can run twice, or be cut off anywhere, and the outcome is the same. */
 export class MediaTasks implements TaskHandler<MediaTask> {
-  constructor(private readonly backend: Backend, private readonly pool: ThreadPool, private readonly interrupt: AbortSignal) {}
+  constructor(
+    private readonly backend: Backend,
+    private readonly pool: ThreadPool,
+    private readonly interrupt: AbortSignal,
+  ) {}
 
   async run(task: MediaTask): Promise<void> {
     const startedAt = Date.now();
     try {
       await (task.kind === 'ingest' ? this.ingest(task.assetId) : this.step(task));
-      this.backend.log[task.kind === 'segments' ? 'debug' : 'info']({ task, milliseconds: Date.now() - startedAt }, 'task done');
+      this.backend.log[task.kind === 'segments' ? 'debug' : 'info'](
+        { task, milliseconds: Date.now() - startedAt },
+        'task done',
+      );
     } catch (error) {
       if (this.shouldWait(error)) this.backend.warn(error);
       else this.backend.log.warn({ task, err: error instanceof InputError ? error.message : error }, 'task failed');
@@ -64,13 +71,20 @@ export class MediaTasks implements TaskHandler<MediaTask> {
   }
 
   private async plan(job: JobRow): Promise<void> {
-    const { queue, catalog: { jobs } } = this.backend;
+    const {
+      queue,
+      catalog: { jobs },
+    } = this.backend;
     if ((await queue.inspect({ kind: 'join', job })) || !(await jobs.begin(job))) return;
     const place = this.workplace(job);
     await mkdir(place.folder, { recursive: true });
     const done = await this.supervise('plan', { ...place, spec: this.specOf(job) }, () => this.wanted(job));
     if (!(await jobs.planned(job, done.map((isDone) => (isDone ? 'd' : 'w')).join('')))) return jobs.tidy(job);
-    await queue.addFlow(refOf(job), [...done.keys()].filter((part) => !done[part]), job.priority);
+    await queue.addFlow(
+      refOf(job),
+      [...done.keys()].filter((part) => !done[part]),
+      job.priority,
+    );
   }
 
   private async segments(run: RunRef, part: number): Promise<void> {
@@ -81,10 +95,16 @@ export class MediaTasks implements TaskHandler<MediaTask> {
   }
 
   private async join(job: JobRow): Promise<void> {
-    const { catalog: { jobs, media }, config, dispatcher } = this.backend;
+    const {
+      catalog: { jobs, media },
+      config,
+      dispatcher,
+    } = this.backend;
     const { output } = this.specOf(job);
     const place = { ...this.workplace(job), threads: job.segments ? 1 : config.threads, names: this.namesOf(job) };
-    const report = await this.supervise('joinParts', { ...place, reportPath: media.report(job) }, (share) => jobs.joining(job, share));
+    const report = await this.supervise('joinParts', { ...place, reportPath: media.report(job) }, (share) =>
+      jobs.joining(job, share),
+    );
     const { size } = await stat(output);
     await media.move(output, media.original(outputAssetIdOf(job)));
     await jobs.complete(job, report, size);
@@ -113,9 +133,14 @@ export class MediaTasks implements TaskHandler<MediaTask> {
     }
   }
 
-  /** Runs an operation on a thread, and stops it when `heartbeat`, told the progress, gives false, or when the disk fills. */
+  /**
+   * Runs an operation on a thread, and stops it when `heartbeat`, told the progress, gives false, or when the disk
+   * fills.
+   */
   private async supervise<Name extends keyof Operations>(
-    operation: Name, argument: ArgumentOf<Name>, heartbeat: (share: number) => Promise<boolean>,
+    operation: Name,
+    argument: ArgumentOf<Name>,
+    heartbeat: (share: number) => Promise<boolean>,
   ): Promise<ResultOf<Name>> {
     const signals = new Signals();
     const stop = new AbortController();
@@ -125,7 +150,13 @@ export class MediaTasks implements TaskHandler<MediaTask> {
       if (!(await this.backend.hasRoom())) stop.abort(new Error('the disk is full'));
       else if (!(await heartbeat(signals.progress))) stop.abort();
     };
-    const timer = setInterval(() => (beating ??= beat().catch(this.backend.warn).finally(() => (beating = undefined))), HEARTBEAT_MS);
+    const timer = setInterval(
+      () =>
+        (beating ??= beat()
+          .catch(this.backend.warn)
+          .finally(() => (beating = undefined))),
+      HEARTBEAT_MS,
+    );
     if (this.interrupt.aborted) interrupt();
     this.interrupt.addEventListener('abort', interrupt);
     try {

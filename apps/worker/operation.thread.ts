@@ -25,10 +25,19 @@ async function answer({ operation, argument, shared }: Call): Promise<void> {
     },
   };
   try {
-    send({ result: await (OPERATIONS[operation] as (argument: unknown, context: ThreadContext) => unknown)(argument, context) });
+    send({
+      result: await (OPERATIONS[operation] as (argument: unknown, context: ThreadContext) => unknown)(
+        argument,
+        context,
+      ),
+    });
   } catch (error) {
     discardUnfinishedOutputs();
-    send({ error: serialiseError(error), stack: (error as Error).stack, faults: (error as { faults?: unknown }).faults });
+    send({
+      error: serialiseError(error),
+      stack: (error as Error).stack,
+      faults: (error as { faults?: unknown }).faults,
+    });
   }
 }
 

@@ -4,7 +4,10 @@ const MARK = '\u0001media/';
 const escaped = (text: string): string => JSON.stringify(text).slice(1, -1);
 
 function replaceInJson<Value>(value: Value, replacements: [from: string, to: string][]): Value {
-  const json = replacements.reduce((text, [from, to]) => text.replaceAll(escaped(from), () => escaped(to)), JSON.stringify(value));
+  const json = replacements.reduce(
+    (text, [from, to]) => text.replaceAll(escaped(from), () => escaped(to)),
+    JSON.stringify(value),
+  );
   return JSON.parse(json) as Value;
 }
 

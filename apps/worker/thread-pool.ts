@@ -18,7 +18,8 @@ export interface Call {
   shared: SharedArrayBuffer;
 }
 
-export type Reply = { result: unknown } | { chunk: Uint8Array } | { error: SerialisedError; stack?: string; faults?: unknown };
+export type Reply =
+  { result: unknown } | { chunk: Uint8Array } | { error: SerialisedError; stack?: string; faults?: unknown };
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -43,13 +44,20 @@ export class ThreadPool {
   private busy = 0;
 
   /** Threads in the `background` give way to whatever else the machine has to do, such as answering requests. */
-  constructor(private readonly size: number, private readonly background = false) {}
+  constructor(
+    private readonly size: number,
+    private readonly background = false,
+  ) {}
 
   get full(): boolean {
     return this.busy >= this.size;
   }
 
-  async run<Name extends keyof Operations>(name: Name, argument: ArgumentOf<Name>, options: CallOptions = {}): Promise<ResultOf<Name>> {
+  async run<Name extends keyof Operations>(
+    name: Name,
+    argument: ArgumentOf<Name>,
+    options: CallOptions = {},
+  ): Promise<ResultOf<Name>> {
     if (this.full) await new Promise<void>((resolve) => this.waiting.push(resolve));
     else this.busy++;
     try {
@@ -76,7 +84,10 @@ export class ThreadPool {
       this.idle.delete(spare);
       return spare;
     }
-    const thread = new Worker(distPath('operation.thread.js'), { execArgv: [], workerData: { background: this.background } });
+    const thread = new Worker(distPath('operation.thread.js'), {
+      execArgv: [],
+      workerData: { background: this.background },
+    });
     this.threads.add(thread);
     // An error ends the thread; a call in progress hears of it through its own listener.
     return thread.on('error', () => void this.end(thread)).on('exit', () => void this.end(thread));
@@ -101,15 +112,23 @@ export class ThreadPool {
         clearTimeout(grace);
         signal?.removeEventListener('abort', cancel);
         thread.off('message', hear).off('error', crash).off('exit', vanish);
-        if (this.threads.has(thread)) this.idle.set(thread, setTimeout(() => void this.end(thread), IDLE_MS));
+        if (this.threads.has(thread))
+          this.idle.set(
+            thread,
+            setTimeout(() => void this.end(thread), IDLE_MS),
+          );
         void delivering.then(outcome);
       };
       const crash = (error: Error): void => settle(() => reject(error));
       const vanish = (code: number): void => crash(new Error(`a thread stopped with code ${code}`));
       const hear = (reply: Reply): void => {
         if ('result' in reply) return settle(() => resolve(reply.result));
-        if ('error' in reply) return crash(Object.assign(reviveError(reply.error), { stack: reply.stack, faults: reply.faults }));
-        delivering = delivering.then(() => onChunk?.(reply.chunk)).catch(() => signals.cancel()).then(() => signals.makeRoom());
+        if ('error' in reply)
+          return crash(Object.assign(reviveError(reply.error), { stack: reply.stack, faults: reply.faults }));
+        delivering = delivering
+          .then(() => onChunk?.(reply.chunk))
+          .catch(() => signals.cancel())
+          .then(() => signals.makeRoom());
       };
       signal?.addEventListener('abort', cancel);
       thread.on('message', hear).on('error', crash).on('exit', vanish);

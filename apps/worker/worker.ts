@@ -5,7 +5,10 @@ import { type Overrides, readConfig } from './config.js';
 import { MediaTasks } from './media-tasks.js';
 import { ThreadPool } from './thread-pool.js';
 
-/** Takes tasks until the function that it gives is called. That drains: tasks in hand finish, or are put back if they take too long. */
+/**
+ * Takes tasks until the function that it gives is called. That drains: tasks in hand finish, or are put back if they
+ * take too long.
+ */
 export function takeTasks(backend: Backend): () => Promise<void> {
   const { threads, drainSeconds } = backend.config;
   const pool = new ThreadPool(threads, true);

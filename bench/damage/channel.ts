@@ -34,7 +34,7 @@ function isSlice(code: number, format: Format): boolean {
 
 /** The bytes of each slice's macroblocks. */
 function* exposedSpans(stream: Buffer, format: Format): Generator<[number, number]> {
-  for (let start = stream.indexOf(START_CODE); start >= 0; ) {
+  for (let start = stream.indexOf(START_CODE); start >= 0;) {
     const next = stream.indexOf(START_CODE, start + START_CODE.length);
     let end = next < 0 ? stream.length : next;
     while (stream[end - 1] === 0) end--;

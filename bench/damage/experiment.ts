@@ -1,6 +1,12 @@
 // Soft against hard decoding of one reception, judged by where the channel's errors really fell.
 import {
-  correctedMacroblocks, decideBits, type DecodedSlice, macroblocksHolding, moveRivals, type SoftBytes, unlikelyMacroblocks,
+  correctedMacroblocks,
+  decideBits,
+  type DecodedSlice,
+  macroblocksHolding,
+  moveRivals,
+  type SoftBytes,
+  unlikelyMacroblocks,
 } from '#damage';
 import { decodeH264 } from '#feeds';
 import { decodeInDisplayOrder, readSequenceHeader, Status, VideoDecoder } from '#video';
@@ -36,7 +42,9 @@ function frameStarts(stream: Buffer): number[] {
 /** Headers are protected, so the frames are cut where the clean stream's are. */
 function* decodeMpeg(clean: Buffer, { bytes, rivals }: SoftBytes): Generator<Decoded> {
   const starts = frameStarts(clean);
-  const coded = starts.slice(1).map((end, n) => ({ data: bytes.subarray(starts[n], end), rivals: moveRivals(rivals, starts[n], end, 0) }));
+  const coded = starts
+    .slice(1)
+    .map((end, n) => ({ data: bytes.subarray(starts[n], end), rivals: moveRivals(rivals, starts[n], end, 0) }));
   const sequence = readSequenceHeader(clean);
   for (const frame of decodeInDisplayOrder(new VideoDecoder(sequence), coded)) {
     const statuses = frame.pictures[0].statuses();
@@ -47,7 +55,11 @@ function* decodeMpeg(clean: Buffer, { bytes, rivals }: SoftBytes): Generator<Dec
 
 function* decodeAvc(_clean: Buffer, received: SoftBytes): Generator<Decoded> {
   for (const { samples, format, slices, concealed } of decodeH264([received])) {
-    yield { luma: samples.slice(0, format.width * format.height), slices, isConcealed: (address) => Boolean(concealed?.[address]) };
+    yield {
+      luma: samples.slice(0, format.width * format.height),
+      slices,
+      isConcealed: (address) => Boolean(concealed?.[address]),
+    };
   }
 }
 

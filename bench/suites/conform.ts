@@ -22,13 +22,18 @@ function reel(clip: string, gop: number, minutes: number): string {
   const coding = `-map 0:v -map 1 -vf ${fields} -r 25 -t ${LOOP_FRAMES / 25} ${CODING} ${LOOPING} -g ${gop} -ac 2 -c:a mp2 -b:a 192k`;
   const loop = cached(`conform-${gop}.ts`, (output) => `${FFMPEG} ${inputs} ${coding} ${output}`);
   const loops = Math.ceil((minutes * MINUTE_FRAMES) / LOOP_FRAMES);
-  return cached(`conform-${gop}-${minutes}.ts`, (output) => `${FFMPEG} -stream_loop ${loops} -i ${loop} -c copy ${output}`);
+  return cached(
+    `conform-${gop}-${minutes}.ts`,
+    (output) => `${FFMPEG} -stream_loop ${loops} -i ${loop} -c copy ${output}`,
+  );
 }
 
 function conformCommand(cuts: Cut[], reels: Record<string, string>): string {
   let record = 0;
   const lines = cuts.map(([name, first, end], n) => {
-    const labels = [first, end, record, (record += end - first)].map((frame) => framesToLabel(frame, timebaseOf(FRAME_RATES['25'])));
+    const labels = [first, end, record, (record += end - first)].map((frame) =>
+      framesToLabel(frame, timebaseOf(FRAME_RATES['25'])),
+    );
     return `${String(n + 1).padStart(3, '0')} ${name} AA/V C ${labels.join(' ')}\n`;
   });
   writeFileSync(scratch('conform.edl'), lines.join(''));
@@ -39,7 +44,9 @@ function conformCommand(cuts: Cut[], reels: Record<string, string>): string {
 function* rows(name: string, ours: string, peer: string): Generator<Row> {
   const clear = `rm -f ${OURS} ${PEERS}`;
   yield race(name, ours, peer, clear);
-  const { frames, recodedFrames } = JSON.parse(shell(`${clear} && ${ours} --json && ${clear}`).toString()) as ConformReport;
+  const { frames, recodedFrames } = JSON.parse(
+    shell(`${clear} && ${ours} --json && ${clear}`).toString(),
+  ) as ConformReport;
   yield { name: 'frames recoded', ours: `${recodedFrames} of ${frames}` };
 }
 

@@ -39,19 +39,27 @@ async function ingest({ url }: Service, path: string): Promise<Asset> {
   return asset;
 }
 
-/** From the Enter of a typed position until the browser has drawn that frame. No two seeks share a range of the proxy. */
+/**
+ * From the Enter of a typed position until the browser has drawn that frame. No two seeks share a range of the proxy.
+ */
 async function seeking(page: Page, frames: number): Promise<Row> {
   const times: number[] = [];
   for (let n = 0; n < SEEKS; n++) {
     const frame = Math.floor((((n * 17) % SEEKS) + 0.5) * (frames / SEEKS));
     await page.keyboard.type(`#${frame}`);
     const timing = await page.locator('canvas').evaluateHandle((canvas) => ({
-      done: new Promise<number>((resolve) => window.addEventListener('keydown', ({ timeStamp }) => {
-        new MutationObserver((_, observer) => {
-          observer.disconnect();
-          requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - timeStamp)));
-        }).observe(canvas, { attributeFilter: ['data-frame'] });
-      }, { once: true, capture: true })),
+      done: new Promise<number>((resolve) =>
+        window.addEventListener(
+          'keydown',
+          ({ timeStamp }) => {
+            new MutationObserver((_, observer) => {
+              observer.disconnect();
+              requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - timeStamp)));
+            }).observe(canvas, { attributeFilter: ['data-frame'] });
+          },
+          { once: true, capture: true },
+        ),
+      ),
     }));
     await page.keyboard.press('Enter');
     times.push(await timing.evaluate(({ done }) => done));
@@ -66,7 +74,9 @@ async function playing(page: Page, name: string, keys: string[]): Promise<Row> {
   for (const key of keys) await page.keyboard.press(key);
   const paints = await page.locator('canvas').evaluate(async (canvas, milliseconds) => {
     const seen: { time: number; frame: number }[] = [];
-    const observer = new MutationObserver(() => seen.push({ time: performance.now(), frame: Number(canvas.dataset.frame) }));
+    const observer = new MutationObserver(() =>
+      seen.push({ time: performance.now(), frame: Number(canvas.dataset.frame) }),
+    );
     observer.observe(canvas, { attributeFilter: ['data-frame'] });
     await new Promise((resolve) => setTimeout(resolve, milliseconds));
     observer.disconnect();
@@ -75,7 +85,11 @@ async function playing(page: Page, name: string, keys: string[]): Promise<Row> {
   const [first, last] = [paints[0], paints[paints.length - 1]];
   const rate = (1000 * (paints.length - 1)) / (last.time - first.time);
   const passed = Math.abs(last.frame - first.frame) + 1;
-  return { name, ours: `${rate.toFixed(1)} frames a second`, note: `${passed - paints.length} of ${passed} frames skipped` };
+  return {
+    name,
+    ours: `${rate.toFixed(1)} frames a second`,
+    note: `${passed - paints.length} of ${passed} frames skipped`,
+  };
 }
 
 export const suite: Suite = async function* () {

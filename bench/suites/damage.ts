@@ -11,7 +11,10 @@ const LOSS_PERCENTS = [0.1, 0.3, 1];
 const RATIOS_DB = [6, 7, 8, 9];
 const CODINGS: Record<Format, { name: string; options: string }> = {
   mpeg2: { name: 'MPEG-2', options: '-c:v mpeg2video -q:v 5 -g 12 -bf 2 -f mpeg2video' },
-  h264: { name: 'H.264', options: '-c:v libx264 -profile:v baseline -qp 26 -g 12 -x264-params slice-max-mbs=22 -f h264' },
+  h264: {
+    name: 'H.264',
+    options: '-c:v libx264 -profile:v baseline -qp 26 -g 12 -x264-params slice-max-mbs=22 -f h264',
+  },
 };
 
 const source = (file: string): string => quoted(join(CORPUS, 'source', file));
@@ -19,20 +22,28 @@ const percent = (share: number, digits: number): string => `${(100 * share).toFi
 
 function withLoss(stream: Buffer, share: number): Buffer {
   const random = seededRandom(1);
-  const packets = Array.from({ length: stream.length / PACKET_BYTES }, (_, n) => stream.subarray(n * PACKET_BYTES, (n + 1) * PACKET_BYTES));
+  const packets = Array.from({ length: stream.length / PACKET_BYTES }, (_, n) =>
+    stream.subarray(n * PACKET_BYTES, (n + 1) * PACKET_BYTES),
+  );
   return Buffer.concat(packets.filter((packet) => (packet.readUInt16BE(1) & 0x1fff) !== VIDEO_PID || random() > share));
 }
 
 /** Of the luma of two streams as ffmpeg decodes them, with a lost frame's place kept. */
 function lumaPsnr(file: string, reference: string): string {
   const filter = '[0]setpts=PTS-STARTPTS[a];[1]setpts=PTS-STARTPTS[b];[b][a]psnr';
-  const log = shell(`ffmpeg -nostdin -threads 1 -i ${file} -i ${reference} -lavfi '${filter}' -f null - 2>&1`).toString();
+  const log = shell(
+    `ffmpeg -nostdin -threads 1 -i ${file} -i ${reference} -lavfi '${filter}' -f null - 2>&1`,
+  ).toString();
   return `${Number(/PSNR y:(\S+)/.exec(log)?.[1]).toFixed(1)} dB`;
 }
 
 function* lossRows(): Generator<Row> {
-  const coding = '-r 25 -s 720x576 -frames:v 125 -an -c:v mpeg2video -b:v 5M -maxrate 8M -bufsize 1835k -g 12 -bf 2 -threads 1';
-  const clean = cached('damage-clean.ts', (output) => `${FFMPEG} -stream_loop -1 -i ${source('flower_720p30.264')} ${coding} ${output}`);
+  const coding =
+    '-r 25 -s 720x576 -frames:v 125 -an -c:v mpeg2video -b:v 5M -maxrate 8M -bufsize 1835k -g 12 -bf 2 -threads 1';
+  const clean = cached(
+    'damage-clean.ts',
+    (output) => `${FFMPEG} -stream_loop -1 -i ${source('flower_720p30.264')} ${coding} ${output}`,
+  );
   const [damaged, repaired] = [scratch('damage-lossy.ts'), scratch('damage-repaired.ts')];
   const repair = `${MOLECAST} repair ${damaged} -o ${repaired} --force`;
   for (const lost of LOSS_PERCENTS) {
@@ -40,7 +51,9 @@ function* lossRows(): Generator<Row> {
     const { cloned, refitted, fresh } = (JSON.parse(shell(`${repair} --json`).toString()) as RepairReport).macroblocks!;
     yield {
       name: `${lost}% of video packets lost: PSNR of the repaired stream (peer: ffmpeg's concealment)`,
-      ours: lumaPsnr(repaired, clean), peer: lumaPsnr(damaged, clean), note: `${percent(cloned / (cloned + refitted + fresh), 1)} cloned`,
+      ours: lumaPsnr(repaired, clean),
+      peer: lumaPsnr(damaged, clean),
+      note: `${percent(cloned / (cloned + refitted + fresh), 1)} cloned`,
     };
   }
   const recode = `${FFMPEG} -v quiet -i ${damaged} ${coding} ${scratch('damage-peer.ts')}`;
@@ -49,8 +62,15 @@ function* lossRows(): Generator<Row> {
 
 function speedRow(): Row {
   const coding = '-frames:v 300 -c:v libx264 -preset veryfast -profile:v baseline -refs 3 -b:v 3M -f h264';
-  const feed = cached('damage-feed.264', (output) => `${FFMPEG} -stream_loop -1 -i ${source('dog_720p30.mp4')} ${coding} ${output}`);
-  return race('300 frames of 720p H.264 decoded', `${MOLECAST} decode ${feed} --plain -o -`, `${FFMPEG} -i ${feed} -f yuv4mpegpipe -`);
+  const feed = cached(
+    'damage-feed.264',
+    (output) => `${FFMPEG} -stream_loop -1 -i ${source('dog_720p30.mp4')} ${coding} ${output}`,
+  );
+  return race(
+    '300 frames of 720p H.264 decoded',
+    `${MOLECAST} decode ${feed} --plain -o -`,
+    `${FFMPEG} -i ${feed} -f yuv4mpegpipe -`,
+  );
 }
 
 function describeScore({ detected, falseAlarms, psnr }: Score): string {
@@ -66,7 +86,9 @@ function* channelRows(format: Format): Generator<Row> {
     const score = scorer(clean, format, reception);
     yield {
       name: `${name} over BPSK at ${ratioDb} dB: detected, false alarms, PSNR (soft; peer: hard)`,
-      ours: describeScore(score('soft')), peer: describeScore(score('hard')), note: `${reception.errors.length} wrong bits`,
+      ours: describeScore(score('soft')),
+      peer: describeScore(score('hard')),
+      note: `${reception.errors.length} wrong bits`,
     };
   }
 }

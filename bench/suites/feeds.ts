@@ -4,7 +4,12 @@ import { MotionTracker } from '#feeds';
 import { cached, CORPUS, FFMPEG, MOLECAST, quoted, race, type Row, scratch, shell, type Suite } from '../harness.js';
 import { blockMatchingErrors, denseFieldError } from '../prediction.js';
 
-const CLIPS = { foreman: 'foreman_cif_intra.264', bedroom: 'bedroom_540p30.mp4', blocks: 'blocks_720p30.mp4', dog: 'dog_720p30.mp4' };
+const CLIPS = {
+  foreman: 'foreman_cif_intra.264',
+  bedroom: 'bedroom_540p30.mp4',
+  blocks: 'blocks_720p30.mp4',
+  dog: 'dog_720p30.mp4',
+};
 const SIZES = { QCIF: [176, 144], CIF: [352, 288] };
 type Size = keyof typeof SIZES;
 const RETIMED_FRAMES = 91;
@@ -15,7 +20,8 @@ const MINTERPOLATE = 'minterpolate=fps=30:mc_mode=aobmc:vsbmc=1';
 /** Without a cap, ffmpeg's encoder takes two or three times the rate that it is asked for. */
 const PEER_H261 = '-b:v 64k -maxrate 64k -bufsize 64k -g 132 -mbd rd -trellis 2 -cmp 2 -subcmp 2 -flags +loop';
 
-const decibels = (squaredError: number, samples: number): number => 10 * Math.log10((255 ** 2 * samples) / squaredError);
+const decibels = (squaredError: number, samples: number): number =>
+  10 * Math.log10((255 ** 2 * samples) / squaredError);
 
 /** A clip, taken to be 30 Hz, with one frame in `step` kept. */
 function footage(clip: keyof typeof CLIPS, size: Size, step: number, frames = 100): string {
@@ -33,13 +39,22 @@ function lumas(path: string, size: Size): Uint8Array[] {
 function psnr(made: Uint8Array[], wanted: Uint8Array[]): string {
   if (made.length !== wanted.length) throw new Error(`${made.length} frames where ${wanted.length} were expected`);
   const errors = made.map((frame, n) => frame.reduce((sum, sample, at) => sum + (sample - wanted[n][at]) ** 2, 0));
-  return `${decibels(errors.reduce((a, b) => a + b), made.length * made[0].length).toFixed(2)} dB`;
+  return `${decibels(
+    errors.reduce((a, b) => a + b),
+    made.length * made[0].length,
+  ).toFixed(2)} dB`;
 }
 
 function* retimeRows(clip: keyof typeof CLIPS): Generator<Row> {
-  const [full, thin] = [footage(clip, 'CIF', 1, RETIMED_FRAMES), footage(clip, 'CIF', 3, Math.ceil(RETIMED_FRAMES / 3))];
+  const [full, thin] = [
+    footage(clip, 'CIF', 1, RETIMED_FRAMES),
+    footage(clip, 'CIF', 3, Math.ceil(RETIMED_FRAMES / 3)),
+  ];
   const [ours, peers] = ['feeds-ours.y4m', 'feeds-peer.y4m'].map(scratch);
-  const commands = [`${MOLECAST} retime ${thin} --rate 30 -o ${ours} --force`, `${FFMPEG} -i ${thin} -vf ${MINTERPOLATE} ${peers}`];
+  const commands = [
+    `${MOLECAST} retime ${thin} --rate 30 -o ${ours} --force`,
+    `${FFMPEG} -i ${thin} -vf ${MINTERPOLATE} ${peers}`,
+  ];
   yield race(`${clip}, 3 s of CIF from 10 to 30 Hz (peer: minterpolate)`, commands[0], commands[1]);
   const madeUp = (path: string): Uint8Array[] => lumas(path, 'CIF').filter((_, n) => n % 3 > 0 && n < JUDGED_FRAMES);
   const wanted = madeUp(full);
@@ -54,7 +69,8 @@ function h261Row(clip: keyof typeof CLIPS, size: Size): Row {
     shell(command);
     return `${psnr(lumas(coded, size), wanted)} at ${kilobits()} kbit/s`;
   };
-  const oursAt = (rate: number): string => judged(`${MOLECAST} encode ${source} --bitrate ${rate}k -o ${coded} --force`);
+  const oursAt = (rate: number): string =>
+    judged(`${MOLECAST} encode ${source} --bitrate ${rate}k -o ${coded} --force`);
   const ours = oursAt(64);
   const peer = judged(`ffmpeg -nostdin -v fatal -y -i ${source} ${PEER_H261} ${coded}`);
   const note = kilobits() > 70 ? `Molecast: ${oursAt(kilobits())}` : undefined;
@@ -75,9 +91,12 @@ function predictionRow(clip: keyof typeof CLIPS): Row {
     sums.filtered += filtered;
     sums.samples += width * height;
   }
-  const [dense, plain, filtered] = [sums.dense, sums.plain, sums.filtered].map((error) => decibels(error, sums.samples));
+  const [dense, plain, filtered] = [sums.dense, sums.plain, sums.filtered].map((error) =>
+    decibels(error, sums.samples),
+  );
   return {
-    name: `${clip}, prediction (peer: block matching; with a loop filter)`, ours: `${dense.toFixed(2)} dB`,
+    name: `${clip}, prediction (peer: block matching; with a loop filter)`,
+    ours: `${dense.toFixed(2)} dB`,
     peer: `${plain.toFixed(2)} dB; ${filtered.toFixed(2)} dB`,
     note: `gains ${(dense - plain).toFixed(2)}; ${(dense - filtered).toFixed(2)}`,
   };

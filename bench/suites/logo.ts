@@ -1,7 +1,18 @@
 // A corner logo beside ffmpeg's overlay: speed, memory, and how much of the rest of the picture is left as it was.
 import { basename } from 'node:path';
 import { highMaster, type Master, peerCoding, programme, quadMaster, standardMaster } from '../footage.js';
-import { cached, describeUsage, FFMPEG, measure, MOLECAST, race, type Row, scratch, shell, type Suite } from '../harness.js';
+import {
+  cached,
+  describeUsage,
+  FFMPEG,
+  measure,
+  MOLECAST,
+  race,
+  type Row,
+  scratch,
+  shell,
+  type Suite,
+} from '../harness.js';
 
 const BIT_RATE = 5e6;
 const AREA = { x: 592, y: 32, width: 96, height: 48 };

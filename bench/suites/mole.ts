@@ -4,7 +4,8 @@ import { describeUsage, FFMPEG, measure, MOLECAST, race, type Row, scratch, type
 
 const OUTPUT = scratch('mole.m2v');
 
-const roundTrip = (input: string): string => `${MOLECAST} decode ${input} -o - | ${MOLECAST} encode - --force -o ${OUTPUT}`;
+const roundTrip = (input: string): string =>
+  `${MOLECAST} decode ${input} -o - | ${MOLECAST} encode - --force -o ${OUTPUT}`;
 
 function decoding(name: string, input: string): Row {
   const peer = `${FFMPEG} -threads 1 -i ${input} -an -f yuv4mpegpipe - >/dev/null`;
@@ -23,7 +24,8 @@ export const suite: Suite = function* () {
   yield race('the same through 10-bit baseband and back', roundTrip(minute), peerRoundTrip(minute, master, 5e6));
   yield race(
     'encode 192 frames of 576i with no MOLE, 3 Mbit/s',
-    `${MOLECAST} encode ${master.path} --bitrate 3M --force -o ${OUTPUT}`, `${FFMPEG} -i ${master.path} ${master.coding(3e6)} ${OUTPUT}`,
+    `${MOLECAST} encode ${master.path} --bitrate 3M --force -o ${OUTPUT}`,
+    `${FFMPEG} -i ${master.path} ${master.coding(3e6)} ${OUTPUT}`,
   );
   const high = highMaster('flower_720p30.264');
   const highMinute = programme(high, 18e6);

@@ -25,9 +25,15 @@ interface Started {
 
 async function start(...args: string[]): Promise<Started> {
   const env = { ...process.env, DATABASE_URL: '', REDIS_URL: '', MOLECAST_MEDIA: '', MOLECAST_LOG_LEVEL: 'error' };
-  const child = spawn(process.execPath, [resolve('dist/molecast.js'), ...args], { env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, [resolve('dist/molecast.js'), ...args], {
+    env,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
   const exited = once(child, 'exit');
-  const [said] = await Promise.race([once(child.stdout, 'data'), exited.then(() => Promise.reject(new Error(`${args[0]} did not start`)))]);
+  const [said] = await Promise.race([
+    once(child.stdout, 'data'),
+    exited.then(() => Promise.reject(new Error(`${args[0]} did not start`))),
+  ]);
   return { pid: child.pid ?? 0, said: String(said).trim(), stop: () => (child.kill(), exited) };
 }
 
@@ -35,7 +41,10 @@ class Farm {
   private readonly workers: Started[] = [];
   private readonly url: string;
 
-  constructor(private readonly server: Started, private readonly data: string) {
+  constructor(
+    private readonly server: Started,
+    private readonly data: string,
+  ) {
     this.url = `${server.said.split(' ').at(-1)}/v1`;
   }
 
@@ -91,15 +100,22 @@ class Farm {
 const verdict = (holds: boolean, bar: string): string => `${holds ? 'within' : 'MISSES'} the bar of ${bar}`;
 
 async function* workerRows(farm: Farm, file: string, transcode: object): AsyncGenerator<Row> {
-  const cli = measure(`${MOLECAST} transcode ${quoted(file)} --bitrate 3M --threads 1 --force -o ${quoted(scratch('service-cli.ts'))}`);
+  const cli = measure(
+    `${MOLECAST} transcode ${quoted(file)} --bitrate 3M --threads 1 --force -o ${quoted(scratch('service-cli.ts'))}`,
+  );
   const one = await farm.time(transcode);
   yield {
-    name: 'A queued transcode of 80 s of SD, on one thread', ours: `${one.toFixed(2)} s`, peer: `command line: ${cli.seconds.toFixed(2)} s`,
+    name: 'A queued transcode of 80 s of SD, on one thread',
+    ours: `${one.toFixed(2)} s`,
+    peer: `command line: ${cli.seconds.toFixed(2)} s`,
     note: verdict(one <= 2 + 1.15 * cli.seconds, '2 s plus 15%'),
   };
   // A worker's first job also compiles the codec, so each side is given two.
   const alone = Math.min(one, await farm.time(transcode));
-  const long = cached('service-400s.ts', (output) => `${FFMPEG} -stream_loop 4 -i ${quoted(file)} -c copy ${quoted(output)}`);
+  const long = cached(
+    'service-400s.ts',
+    (output) => `${FFMPEG} -stream_loop 4 -i ${quoted(file)} -c copy ${quoted(output)}`,
+  );
   const longTranscode = { ...transcode, assetId: (await farm.upload(createReadStream(long))).id };
   const longAlone = await farm.time(longTranscode);
   await farm.addWorker();
@@ -115,14 +131,20 @@ function scalingRow(name: string, alone: number, two: number): Row {
 
 async function lookUpRow(farm: Farm, transcode: object): Promise<Row> {
   // An index's size depends on the number of frames alone, so small pictures serve.
-  const long = cached('service-3h.m2v', (output) =>
-    `${FFMPEG} -f lavfi -i color=s=16x16:r=25 -t ${LONG_SECONDS} -c:v mpeg2video -g 12 -bf 2 -threads 1 ${quoted(output)}`);
+  const long = cached(
+    'service-3h.m2v',
+    (output) =>
+      `${FFMPEG} -f lavfi -i color=s=16x16:r=25 -t ${LONG_SECONDS} -c:v mpeg2video -g 12 -bf 2 -threads 1 ${quoted(output)}`,
+  );
   const { id } = await farm.upload(createReadStream(long));
   await farm.idle();
   const job = await farm.call<Job>('/jobs', transcode);
   while ((await farm.call<Job>(`/jobs/${job.id}`)).progress === 0) await sleep(50);
   const times: number[] = [];
-  while (times.length < LOOK_UPS && (times.length % 50 || (await farm.call<Job>(`/jobs/${job.id}`)).status === 'running')) {
+  while (
+    times.length < LOOK_UPS &&
+    (times.length % 50 || (await farm.call<Job>(`/jobs/${job.id}`)).status === 'running')
+  ) {
     const second = (times.length * 7919) % LONG_SECONDS;
     const startMs = performance.now();
     await farm.call(`/assets/${id}/index?timecode=${new Date(1000 * second).toISOString().slice(11, 19)}:07`);
@@ -131,12 +153,16 @@ async function lookUpRow(farm: Farm, transcode: object): Promise<Row> {
   const [median, p99] = [0.5, 0.99].map((share) => times.sort((a, b) => a - b)[Math.floor(share * times.length)]);
   return {
     name: `${times.length} index look-ups in a 3-hour asset, while two workers transcode`,
-    ours: `median ${median.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms`, note: verdict(p99 < 20, '20 ms'),
+    ours: `median ${median.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms`,
+    note: verdict(p99 < 20, '20 ms'),
   };
 }
 
 async function burstRow(farm: Farm): Promise<Row> {
-  const clip = cached('service-short.m2v', (output) => `${FFMPEG} -f lavfi -i testsrc2=s=176x144:r=25 -t 0.48 -b:v 1M ${quoted(output)}`);
+  const clip = cached(
+    'service-short.m2v',
+    (output) => `${FFMPEG} -f lavfi -i testsrc2=s=176x144:r=25 -t 0.48 -b:v 1M ${quoted(output)}`,
+  );
   const { id: assetId } = await farm.upload(createReadStream(clip));
   await farm.idle();
   const startMs = performance.now();
@@ -147,7 +173,8 @@ async function burstRow(farm: Farm): Promise<Row> {
   const ended = await Promise.all(jobs.map(({ id }) => farm.call<Job>(`/jobs/${id}`)));
   const outputs = new Set(ended.flatMap(({ outputAssetId }) => outputAssetId ?? [])).size;
   return {
-    name: `${BURST_JOBS} small jobs submitted at once`, ours: `${outputs} completed and ingested in ${seconds.toFixed(1)} s`,
+    name: `${BURST_JOBS} small jobs submitted at once`,
+    ours: `${outputs} completed and ingested in ${seconds.toFixed(1)} s`,
     note: verdict(outputs === BURST_JOBS, 'none lost'),
   };
 }
@@ -164,16 +191,23 @@ async function uploadRow(farm: Farm): Promise<Row> {
   const startMs = performance.now();
   const { sizeBytes } = await farm.upload(Readable.from(content()));
   const seconds = (performance.now() - startMs) / 1000;
-  const [early, peak] = [megabytes.slice(0, megabytes.length / 8), megabytes].map((part) => Math.max(...part).toFixed(0));
+  const [early, peak] = [megabytes.slice(0, megabytes.length / 8), megabytes].map((part) =>
+    Math.max(...part).toFixed(0),
+  );
   return {
-    name: `An upload of ${sizeBytes / 2 ** 30} GiB`, ours: `${seconds.toFixed(1)} s; the server peaks at ${peak} MB`,
+    name: `An upload of ${sizeBytes / 2 ** 30} GiB`,
+    ours: `${seconds.toFixed(1)} s; the server peaks at ${peak} MB`,
     note: `${megabytes[0].toFixed(0)} MB before it, and ${early} MB in its first eighth`,
   };
 }
 
 export const suite: Suite = async function* () {
-  const file = cached('service-80s.ts', (output) => `${FFMPEG} -v fatal -stream_loop -1 -i ${quoted(SOURCE)} -map 0:v -map 0:a:0 -t 80 `
-    + `-c:v mpeg2video -g 12 -bf 2 -flags +ildct+ilme -b:v 6M -minrate 6M -maxrate 6M -bufsize 1835k -c:a mp2 ${quoted(output)}`);
+  const file = cached(
+    'service-80s.ts',
+    (output) =>
+      `${FFMPEG} -v fatal -stream_loop -1 -i ${quoted(SOURCE)} -map 0:v -map 0:a:0 -t 80 ` +
+      `-c:v mpeg2video -g 12 -bf 2 -flags +ildct+ilme -b:v 6M -minrate 6M -maxrate 6M -bufsize 1835k -c:a mp2 ${quoted(output)}`,
+  );
   const data = mkdtempSync(scratch('service-'));
   const farm = new Farm(await start('serve', '--data', data, '--port', '0', '--threads', '0'), data);
   try {

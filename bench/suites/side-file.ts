@@ -17,11 +17,16 @@ function* rows(master: Master): Generator<Row> {
   const second = (options: string): { psnr: number; text: string } => {
     shell(`${MOLECAST} encode ${PLAYED} ${options} --force -o ${OUTPUT}`);
     const { psnr } = qualityOf(OUTPUT, master);
-    return { psnr, text: `${psnr.toFixed(2)} dB, ${(statSync(OUTPUT).size / statSync(first).size).toFixed(3)} of the size` };
+    return {
+      psnr,
+      text: `${psnr.toFixed(2)} dB, ${(statSync(OUTPUT).size / statSync(first).size).toFixed(3)} of the size`,
+    };
   };
   const firstPsnr = qualityOf(first, master).psnr.toFixed(2);
   for (const { name, decoding, coding } of TAPES) {
-    shell(`${MOLECAST} decode ${first} ${decoding} --side ${SIDE} --force -o - 2>/dev/null | ${FFMPEG} -i - ${coding} ${TAPE}`);
+    shell(
+      `${MOLECAST} decode ${first} ${decoding} --side ${SIDE} --force -o - 2>/dev/null | ${FFMPEG} -i - ${coding} ${TAPE}`,
+    );
     shell(`${FFMPEG} -i ${TAPE} -vf setfield=tff -field_order tt -strict -1 ${PLAYED}`);
     const [guided, blind] = [second(`--side ${SIDE}`), second(`--bitrate ${BIT_RATE} --chroma 420`)];
     const note = `${(guided.psnr - blind.psnr).toFixed(2)} dB better than without; first generation ${firstPsnr} dB`;

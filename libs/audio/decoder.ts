@@ -14,7 +14,10 @@ export class Layer2Decoder {
   private readonly downmix = new Float32Array(FRAME_SAMPLES);
 
   /** `module` is the compiled audio kernel. Frames with another number of channels are mixed to `channels`. */
-  constructor(module: WebAssembly.Module, readonly channels: number) {
+  constructor(
+    module: WebAssembly.Module,
+    readonly channels: number,
+  ) {
     this.kernel = new AudioKernel(module);
     this.output = this.kernel.pcm.subarray(0, FRAME_SAMPLES * channels);
   }

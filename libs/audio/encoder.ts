@@ -1,17 +1,28 @@
 import {
-  channelsOf, frameHeader, type Layer2Format, type Layer2Header, meanFrameBytes, parseLayer2Header, writeLayer2Header,
+  channelsOf,
+  frameHeader,
+  type Layer2Format,
+  type Layer2Header,
+  meanFrameBytes,
+  parseLayer2Header,
+  writeLayer2Header,
 } from './header.js';
 import { AudioKernel } from './kernel.js';
 
 const NO_BOUND = 32;
 const JOINT_BOUNDS = [NO_BOUND, 16, 12, 8, 4];
-/** ffmpeg takes a file's start for junk until two frames in a row have one mode, so these never fall back to plain stereo. */
+/**
+ * ffmpeg takes a file's start for junk until two frames in a row have one mode, so these never fall back to plain
+ * stereo.
+ */
 const STEADY_FRAMES = 2;
 
 export interface FrameOptions {
   /** Bytes to end the frame with. */
   ancillary?: Uint8Array;
-  /** The header and decisions of a frame that coded this sound before. They are kept where they give less audible noise. */
+  /**
+   * The header and decisions of a frame that coded this sound before. They are kept where they give less audible noise.
+   */
   guide?: Uint8Array;
   /** How many frames the stream has before this one. */
   index?: number;
@@ -31,7 +42,11 @@ export class Layer2Encoder {
   }
 
   /** `window` is the 1632 interleaved samples that the decoded frame will lie in, with the format's channels. */
-  encode(window: Float32Array, format: Layer2Format, { ancillary, guide, index = Infinity }: FrameOptions = {}): Uint8Array {
+  encode(
+    window: Float32Array,
+    format: Layer2Format,
+    { ancillary, guide, index = Infinity }: FrameOptions = {},
+  ): Uint8Array {
     this.measure(window, format);
     const guideHeader = guide && parseLayer2Header(guide);
     const meanBytes = meanFrameBytes(format);
@@ -78,7 +93,13 @@ export class Layer2Encoder {
     return noise;
   }
 
-  private tryGuide(frame: Uint8Array, frameBits: number, guide: Uint8Array, header: Layer2Header, leastNoise: number): void {
+  private tryGuide(
+    frame: Uint8Array,
+    frameBits: number,
+    guide: Uint8Array,
+    header: Layer2Header,
+    leastNoise: number,
+  ): void {
     const { exports } = this.kernel;
     this.kernel.load(guide, header);
     exports.unpackDecisions();

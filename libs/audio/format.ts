@@ -26,12 +26,19 @@ function defaultBitRate(sampleRate: number, channels: number): number {
 }
 
 /** The format to code PCM in: that of `like`, an earlier generation, where there is one, but for what was chosen. */
-export function chooseFormat(sampleRate: number, channels: number, choices: FormatChoices = {}, like?: Layer2Format): Layer2Format {
+export function chooseFormat(
+  sampleRate: number,
+  channels: number,
+  choices: FormatChoices = {},
+  like?: Layer2Format,
+): Layer2Format {
   const bitRate = choices.bitRate ?? like?.bitRate ?? defaultBitRate(sampleRate, channels);
   const freeFormat = choices.freeFormat ?? (bitRate === like?.bitRate && like.freeFormat);
   if (bitRate !== like?.bitRate) checkBitRate(sampleRate, channels, bitRate, freeFormat);
   if (choices.mode && (choices.mode === 'mono') !== (channels === 1)) {
-    throw new UsageError(`the mode ${choices.mode} does not suit sound with ${channels === 1 ? 'one channel' : 'two channels'}`);
+    throw new UsageError(
+      `the mode ${choices.mode} does not suit sound with ${channels === 1 ? 'one channel' : 'two channels'}`,
+    );
   }
   const joint = bitRate === like?.bitRate ? like.mode === 'joint' : bitRate / sampleRate < JOINT_BELOW_BITS_PER_SAMPLE;
   const mode = choices.mode ?? (channels === 1 ? 'mono' : like?.mode === 'dual' ? 'dual' : joint ? 'joint' : 'stereo');
@@ -43,8 +50,12 @@ function checkBitRate(sampleRate: number, channels: number, bitRate: number, fre
   if (freeFormat) {
     const frameBytes = meanFrameBytes({ sampleRate, bitRate });
     if (frameBytes >= MIN_FREE_FRAME_BYTES && frameBytes <= MAX_FRAME_BYTES - 1) return;
-    const [least, most] = [MIN_FREE_FRAME_BYTES, MAX_FRAME_BYTES - 1].map((bytes) => formatBitRate((bytes * sampleRate) / 144));
-    throw new UsageError(`free format at ${sampleRate} Hz runs from ${least} to ${most}, not ${formatBitRate(bitRate)}`);
+    const [least, most] = [MIN_FREE_FRAME_BYTES, MAX_FRAME_BYTES - 1].map((bytes) =>
+      formatBitRate((bytes * sampleRate) / 144),
+    );
+    throw new UsageError(
+      `free format at ${sampleRate} Hz runs from ${least} to ${most}, not ${formatBitRate(bitRate)}`,
+    );
   }
   const allowed = allowedBitRates(sampleRate, channels);
   if (allowed.includes(bitRate)) return;

@@ -60,9 +60,13 @@ export function meanFrameBytes(format: Pick<Layer2Format, 'sampleRate' | 'bitRat
   return Math.abs(bytes - Math.round(bytes)) < 1e-6 ? Math.round(bytes) : bytes;
 }
 
-/** Reads the Layer II header at `offset`, if there is one. `freeFrameBytes` is the frame's size, should it be in free format. */
+/**
+ * Reads the Layer II header at `offset`, if there is one. `freeFrameBytes` is the frame's size, should it be in free
+ * format.
+ */
 export function parseLayer2Header(bytes: Uint8Array, offset = 0, freeFrameBytes = 0): Layer2Header | undefined {
-  if (offset + HEADER_BYTES > bytes.length || bytes[offset] !== 0xff || (bytes[offset + 1] & 0xf6) !== 0xf4) return undefined;
+  if (offset + HEADER_BYTES > bytes.length || bytes[offset] !== 0xff || (bytes[offset + 1] & 0xf6) !== 0xf4)
+    return undefined;
   const second = bytes[offset + 1];
   const third = bytes[offset + 2];
   const fourth = bytes[offset + 3];

@@ -10,7 +10,10 @@ export interface PcmSource {
   chunks: Iterable<Float32Array>;
 }
 
-/** Random access to the part of a stream of PCM that has not been released. Before its start and after its end is silence. */
+/**
+ * Random access to the part of a stream of PCM that has not been released. Before its start and after its end is
+ * silence.
+ */
 export class PcmBuffer {
   /** The stream's length in samples, once its end has been read. */
   private length = Infinity;
@@ -21,7 +24,10 @@ export class PcmBuffer {
   private end = 0;
   private wanted = 0;
 
-  constructor(chunks: Iterable<Float32Array>, readonly channels: number) {
+  constructor(
+    chunks: Iterable<Float32Array>,
+    readonly channels: number,
+  ) {
     this.chunks = chunks[Symbol.iterator]();
   }
 
@@ -37,7 +43,10 @@ export class PcmBuffer {
     const from = Math.max(position, this.first);
     const to = Math.min(position + count, this.end);
     if (from > Math.max(position, 0)) throw new Error(`sample ${position} was read after it was released`);
-    const held = this.values.subarray((from - this.first) * this.channels, (Math.max(from, to) - this.first) * this.channels);
+    const held = this.values.subarray(
+      (from - this.first) * this.channels,
+      (Math.max(from, to) - this.first) * this.channels,
+    );
     if (to - from === count) return held;
     const padded = new Float32Array(count * this.channels);
     if (to > from) padded.set(held, (from - position) * this.channels);

@@ -23,7 +23,8 @@ function besselI0(x: number): number {
 function makeSincTable(): Float32Array {
   return Float32Array.from({ length: ZERO_CROSSINGS * TABLE_STEPS + 2 }, (_, n) => {
     const x = n / TABLE_STEPS;
-    const window = x < ZERO_CROSSINGS ? besselI0(KAISER_BETA * Math.sqrt(1 - (x / ZERO_CROSSINGS) ** 2)) / besselI0(KAISER_BETA) : 0;
+    const window =
+      x < ZERO_CROSSINGS ? besselI0(KAISER_BETA * Math.sqrt(1 - (x / ZERO_CROSSINGS) ** 2)) / besselI0(KAISER_BETA) : 0;
     return n === 0 ? 1 : (window * Math.sin(Math.PI * x)) / (Math.PI * x);
   });
 }
@@ -100,11 +101,21 @@ export function resampled(source: PcmSource, sampleRate: number): PcmSource {
         let count = BLOCK_SAMPLES;
         while (!pcm.reaches(Math.floor((done + count - 1) * step))) count--;
         pcm.release(Math.floor(done * step) - interpolator.reach);
-        yield interpolator.samples((position, length) => pcm.read(position, length), source.channels, done * step, count);
+        yield interpolator.samples(
+          (position, length) => pcm.read(position, length),
+          source.channels,
+          done * step,
+          count,
+        );
       }
     } finally {
       pcm.close();
     }
   }
-  return { ...source, sampleRate, sampleCount: source.sampleCount && Math.ceil(source.sampleCount / step), chunks: chunks() };
+  return {
+    ...source,
+    sampleRate,
+    sampleCount: source.sampleCount && Math.ceil(source.sampleCount / step),
+    chunks: chunks(),
+  };
 }

@@ -68,7 +68,12 @@ function isWhole(bytes: Uint8Array, offset: number, header: Layer2Header): boole
   return true;
 }
 
-function isConfirmed(bytes: Uint8Array, offset: number, first: Layer2Header | undefined, mayStandAlone: boolean): boolean {
+function isConfirmed(
+  bytes: Uint8Array,
+  offset: number,
+  first: Layer2Header | undefined,
+  mayStandAlone: boolean,
+): boolean {
   let header = first;
   for (let count = 0; header?.frameBytes && count < CONFIRMATIONS; count++) {
     offset += header.frameBytes;

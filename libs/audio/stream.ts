@@ -4,7 +4,10 @@ import { Layer2Encoder } from './encoder.js';
 import { channelsOf, FRAME_SAMPLES, type Layer2Format, TAIL_SAMPLES, WINDOW_SAMPLES } from './header.js';
 import { PcmBuffer } from './pcm.js';
 
-/** How late a fresh stream's sound is decoded, as with every Layer II encoder: the first frame holds the filters' run-in. */
+/**
+ * How late a fresh stream's sound is decoded, as with every Layer II encoder: the first frame holds the filters'
+ * run-in.
+ */
 export const CODEC_DELAY_SAMPLES = TAIL_SAMPLES + 1;
 
 export function audioModule(): WebAssembly.Module {
@@ -22,7 +25,11 @@ export function* encodeLayer2(chunks: Iterable<Float32Array>, format: Layer2Form
   const encoder = new Layer2Encoder(audioModule());
   const pcm = new PcmBuffer(chunks, channelsOf(format));
   try {
-    for (let index = 0, position = -CODEC_DELAY_SAMPLES; pcm.reaches(Math.max(position, 0)); index++, position += FRAME_SAMPLES) {
+    for (
+      let index = 0, position = -CODEC_DELAY_SAMPLES;
+      pcm.reaches(Math.max(position, 0));
+      index++, position += FRAME_SAMPLES
+    ) {
       pcm.release(position);
       yield encoder.encode(pcm.read(position, WINDOW_SAMPLES), format, { index });
     }

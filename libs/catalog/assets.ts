@@ -1,5 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { ArrayContains, type DataSource, type FindOptionsWhere, ILike, In, IsNull, Not, Or, Raw, type Repository } from 'typeorm';
+import {
+  ArrayContains,
+  type DataSource,
+  type FindOptionsWhere,
+  ILike,
+  In,
+  IsNull,
+  Not,
+  Or,
+  Raw,
+  type Repository,
+} from 'typeorm';
 import type { AssetKind, Ingested } from '#chain';
 import { AssetRow, type AssetStatus, JobRow, TrackRow } from './entities.js';
 import { ConflictError, NotFoundError, storable } from './errors.js';
@@ -24,7 +35,10 @@ export interface NewAsset {
 export class Assets {
   private readonly rows: Repository<AssetRow>;
 
-  constructor(private readonly database: DataSource, private readonly media: MediaStore) {
+  constructor(
+    private readonly database: DataSource,
+    private readonly media: MediaStore,
+  ) {
     this.rows = database.getRepository(AssetRow);
   }
 
@@ -33,7 +47,10 @@ export class Assets {
     const id = randomUUID();
     await this.rows.insert({ id, ...details, status: 'receiving' });
     const receiving = { id, status: 'receiving' as const };
-    const heartbeat = setInterval(() => void this.rows.update(receiving, { progress: 0 }).catch(() => undefined), HEARTBEAT_MS);
+    const heartbeat = setInterval(
+      () => void this.rows.update(receiving, { progress: 0 }).catch(() => undefined),
+      HEARTBEAT_MS,
+    );
     try {
       const sizeBytes = await this.media.write(this.media.original(id), content);
       await this.rows.update(receiving, { status: 'ingesting', sizeBytes });
@@ -56,11 +73,21 @@ export class Assets {
     return asset;
   }
 
-  list({ search, kind, status, offset, limit }: Paging & { search?: string; kind?: AssetKind; status?: AssetStatus }):
-  Promise<[AssetRow[], number]> {
+  list({
+    search,
+    kind,
+    status,
+    offset,
+    limit,
+  }: Paging & { search?: string; kind?: AssetKind; status?: AssetStatus }): Promise<[AssetRow[], number]> {
     const filter: FindOptionsWhere<AssetRow> = { status: status ?? In(VISIBLE), ...(kind && { kind }) };
     const pattern = ILike(`%${search?.replace(/[\\%_]/g, '\\$&')}%`);
-    const where = search ? [{ ...filter, name: pattern }, { ...filter, reel: pattern }] : filter;
+    const where = search
+      ? [
+          { ...filter, name: pattern },
+          { ...filter, reel: pattern },
+        ]
+      : filter;
     const order = { createdAt: 'DESC', id: 'ASC' } as const;
     return this.rows.findAndCount({ where, relations: { tracks: true }, order, skip: offset, take: limit });
   }
@@ -68,7 +95,11 @@ export class Assets {
   /** What an EDL may call each usable asset: reels before names, and the newest first. */
   async sourceNames(): Promise<[name: string, id: string][]> {
     const where = { status: In(['ingesting', 'ready']), kind: Or(IsNull(), Not('image' as const)) };
-    const assets = await this.rows.find({ select: { id: true, name: true, reel: true }, where, order: { createdAt: 'DESC' } });
+    const assets = await this.rows.find({
+      select: { id: true, name: true, reel: true },
+      where,
+      order: { createdAt: 'DESC' },
+    });
     const reels = assets.flatMap(({ reel, id }): [string, string][] => (reel ? [[reel, id]] : []));
     return [...reels, ...assets.map(({ name, id }): [string, string] => [name, id])];
   }
@@ -81,9 +112,15 @@ export class Assets {
   async remove(id: string): Promise<void> {
     await this.database.transaction(async (manager) => {
       // Submitting a job takes a shared lock on its inputs, so that neither can overtake the other.
-      const asset = await manager.findOne(AssetRow, { where: { id, status: In(VISIBLE) }, lock: { mode: 'pessimistic_write' } });
+      const asset = await manager.findOne(AssetRow, {
+        where: { id, status: In(VISIBLE) },
+        lock: { mode: 'pessimistic_write' },
+      });
       if (!asset) throw new NotFoundError(`no asset has the id ${id}`);
-      const user = await manager.findOneBy(JobRow, { inputAssetIds: ArrayContains([id]), status: In(['queued', 'running']) });
+      const user = await manager.findOneBy(JobRow, {
+        inputAssetIds: ArrayContains([id]),
+        status: In(['queued', 'running']),
+      });
       if (user) throw new ConflictError(`job ${user.id} needs ${asset.name}; cancel it or let it finish`);
       await manager.update(AssetRow, { id }, { status: 'deleting' });
     });
@@ -101,9 +138,18 @@ export class Assets {
 
   async ingested(id: string, { kind, facts, tracks }: Ingested): Promise<void> {
     await this.database.transaction(async (manager) => {
-      const change = { status: 'ready' as const, progress: 1, kind, facts: { ...facts, warnings: facts.warnings.map(storable) } };
+      const change = {
+        status: 'ready' as const,
+        progress: 1,
+        kind,
+        facts: { ...facts, warnings: facts.warnings.map(storable) },
+      };
       const { affected } = await manager.update(AssetRow, { id, status: 'ingesting' }, change);
-      const rows = tracks.map((track) => ({ ...track, assetId: id, language: track.language && storable(track.language) }));
+      const rows = tracks.map((track) => ({
+        ...track,
+        assetId: id,
+        language: track.language && storable(track.language),
+      }));
       if (affected && rows.length) await manager.insert(TrackRow, rows);
     });
   }
@@ -114,15 +160,22 @@ export class Assets {
 
   /** Tries a failed ingest again: there may be room on the disk now, or ffmpeg. */
   async reingest(id: string): Promise<AssetRow> {
-    const { affected } = await this.rows.update({ id, status: 'failed' }, { status: 'ingesting', error: null, progress: 0 });
+    const { affected } = await this.rows.update(
+      { id, status: 'failed' },
+      { status: 'ingesting', error: null, progress: 0 },
+    );
     const asset = await this.get(id);
-    if (!affected) throw new ConflictError(`only a failed ingest can be tried again, and this asset is ${asset.status}`);
+    if (!affected)
+      throw new ConflictError(`only a failed ingest can be tried again, and this asset is ${asset.status}`);
     return asset;
   }
 
   /** Finishes the deletions, and clears away the uploads, that a crash cut short. */
   async sweep(): Promise<void> {
-    await this.rows.update({ status: 'receiving', updatedAt: Raw((at) => `${at} < now() - ${ABANDONED}`) }, { status: 'deleting' });
+    await this.rows.update(
+      { status: 'receiving', updatedAt: Raw((at) => `${at} < now() - ${ABANDONED}`) },
+      { status: 'deleting' },
+    );
     for (const { id } of await this.rows.findBy({ status: 'deleting' })) await this.erase(id);
   }
 

@@ -27,7 +27,10 @@ export class Catalog {
   readonly edls: Edls;
   readonly keys: Keys;
 
-  private constructor(private readonly database: DataSource, private readonly options: CatalogOptions) {
+  private constructor(
+    private readonly database: DataSource,
+    private readonly options: CatalogOptions,
+  ) {
     this.media = new MediaStore(options.mediaFolder);
     this.assets = new Assets(database, this.media);
     this.jobs = new Jobs(database, this.media);
@@ -42,7 +45,9 @@ export class Catalog {
   /** The first server to start makes the media folder; everyone after it must be given that same folder. */
   async openMedia(isServer: boolean): Promise<void> {
     await this.database.transaction(async (manager) => {
-      const [store] = await manager.query<{ id: string; claimed: boolean }[]>('SELECT id, claimed FROM store FOR UPDATE');
+      const [store] = await manager.query<{ id: string; claimed: boolean }[]>(
+        'SELECT id, claimed FROM store FOR UPDATE',
+      );
       await this.media.open(store.id, isServer && !store.claimed);
       await manager.query('UPDATE store SET claimed = true');
     });
@@ -53,7 +58,9 @@ export class Catalog {
     return LastingConnection.open({
       url: () => this.options.databaseUrl,
       async prepare(client) {
-        client.on('notification', ({ payload = '' }) => listener.changed(...(payload.split(' ') as ['job' | 'asset', string])));
+        client.on('notification', ({ payload = '' }) =>
+          listener.changed(...(payload.split(' ') as ['job' | 'asset', string])),
+        );
         await client.query('LISTEN molecast_changes');
         listener.interrupted();
       },

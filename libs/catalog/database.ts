@@ -14,8 +14,11 @@ async function migrate(database: DataSource): Promise<void> {
   try {
     await database.runMigrations({ transaction: 'all' });
     const known = MIGRATIONS.map((Migration) => new Migration().name);
-    const [newer] = await database.query<{ name: string }[]>('SELECT name FROM migrations WHERE name <> ALL($1)', [known]);
-    if (newer) throw new InputError(`the database belongs to a later molecast (migration ${newer.name}); upgrade this one`);
+    const [newer] = await database.query<{ name: string }[]>('SELECT name FROM migrations WHERE name <> ALL($1)', [
+      known,
+    ]);
+    if (newer)
+      throw new InputError(`the database belongs to a later molecast (migration ${newer.name}); upgrade this one`);
   } finally {
     await runner.query('SELECT pg_advisory_unlock($1)', [MIGRATION_LOCK]);
     await runner.release();

@@ -7,7 +7,10 @@ import type { MediaStore } from './media-store.js';
 
 /** EDLs are kept as the bytes that were sent, and parsed when they are used. */
 export class Edls {
-  constructor(private readonly database: DataSource, private readonly media: MediaStore) {}
+  constructor(
+    private readonly database: DataSource,
+    private readonly media: MediaStore,
+  ) {}
 
   async create(name: string, rate: string, content: Uint8Array): Promise<EdlRow> {
     const id = randomUUID();
@@ -28,7 +31,11 @@ export class Edls {
   }
 
   list({ offset, limit }: Paging): Promise<[EdlRow[], number]> {
-    return this.database.manager.findAndCount(EdlRow, { order: { createdAt: 'DESC', id: 'ASC' }, skip: offset, take: limit });
+    return this.database.manager.findAndCount(EdlRow, {
+      order: { createdAt: 'DESC', id: 'ASC' },
+      skip: offset,
+      take: limit,
+    });
   }
 
   async remove(id: string): Promise<void> {

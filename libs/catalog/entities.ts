@@ -1,7 +1,18 @@
-import { Column, CreateDateColumn, Entity, JoinColumn, ManyToOne, OneToMany, PrimaryColumn, UpdateDateColumn } from 'typeorm';
+import {
+  Column,
+  CreateDateColumn,
+  Entity,
+  JoinColumn,
+  ManyToOne,
+  OneToMany,
+  PrimaryColumn,
+  UpdateDateColumn,
+} from 'typeorm';
 import type { AssetFacts, AssetKind, JobType, Report, TrackFacts } from '#chain';
 
-/** Clients never see `receiving` or `deleting`: they record files in flux, so that a crash leaves none unaccounted for. */
+/**
+ * Clients never see `receiving` or `deleting`: they record files in flux, so that a crash leaves none unaccounted for.
+ */
 export type AssetStatus = 'receiving' | 'ingesting' | 'ready' | 'failed' | 'deleting';
 export type JobStatus = 'queued' | 'running' | 'completed' | 'failed' | 'cancelled';
 export type Access = 'read' | 'full';

@@ -9,9 +9,12 @@ export class ConflictError extends InputError {
   override readonly name = 'ConflictError';
 }
 
-/** Network errors, and SQLSTATE's classes for a lost connection (08) and a server that is stopping or starting (57P). */
+/**
+ * Network errors, and SQLSTATE's classes for a lost connection (08) and a server that is stopping or starting (57P).
+ */
 const OUTAGE_CODES = /^(ECONNREFUSED|ECONNRESET|ETIMEDOUT|EHOSTUNREACH|EAI_AGAIN|ENOTFOUND|08...|57P0[123]|53300)$/;
-const OUTAGE_MESSAGES = /^(Connection terminated|Client has encountered a connection error|timeout exceeded when trying to connect)/;
+const OUTAGE_MESSAGES =
+  /^(Connection terminated|Client has encountered a connection error|timeout exceeded when trying to connect)/;
 
 /** Whether the database is away, which is no fault of the request or task that met it. */
 export function isOutage(error: unknown): boolean {

@@ -1,6 +1,13 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { ArrayContains, type DataSource, type EntityManager, In, type QueryDeepPartialEntity, type Repository } from 'typeorm';
+import {
+  ArrayContains,
+  type DataSource,
+  type EntityManager,
+  In,
+  type QueryDeepPartialEntity,
+  type Repository,
+} from 'typeorm';
 import type { JobType } from '#chain';
 import { type Paging, VISIBLE } from './assets.js';
 import { AssetRow, EdlRow, JobRow, type JobStatus } from './entities.js';
@@ -12,7 +19,10 @@ const NOW = (): string => 'now()';
 /** Ending a job and owing its webhook are one write, so that a crash cannot part them. */
 const ENDED = { finishedAt: NOW, webhookStatus: (): string => "CASE WHEN webhook IS NOT NULL THEN 'pending' END" };
 
-export type NewJob = Pick<JobRow, 'type' | 'name' | 'reel' | 'priority' | 'request' | 'spec' | 'inputAssetIds' | 'edlId' | 'webhook'>;
+export type NewJob = Pick<
+  JobRow,
+  'type' | 'name' | 'reel' | 'priority' | 'request' | 'spec' | 'inputAssetIds' | 'edlId' | 'webhook'
+>;
 
 export function isActive(job: JobRow | null, run: number): job is JobRow {
   return job?.run === run && ACTIVE.includes(job.status);
@@ -27,17 +37,25 @@ export function outputAssetIdOf({ id, run }: JobRun): string {
 /** Stops the inputs from being deleted until the transaction ends; by then the job itself protects them. */
 async function holdInputs(manager: EntityManager, { inputAssetIds, edlId }: NewJob): Promise<void> {
   const lock = { mode: 'pessimistic_read' } as const;
-  const held = await manager.find(AssetRow, { select: { id: true }, where: { id: In(inputAssetIds), status: In(VISIBLE) }, lock });
+  const held = await manager.find(AssetRow, {
+    select: { id: true },
+    where: { id: In(inputAssetIds), status: In(VISIBLE) },
+    lock,
+  });
   const gone = inputAssetIds.find((id) => !held.some((asset) => asset.id === id));
   if (gone) throw new ConflictError(`asset ${gone} has been deleted`);
-  if (edlId && !(await manager.findOne(EdlRow, { where: { id: edlId }, lock }))) throw new ConflictError(`EDL ${edlId} has been deleted`);
+  if (edlId && !(await manager.findOne(EdlRow, { where: { id: edlId }, lock })))
+    throw new ConflictError(`EDL ${edlId} has been deleted`);
 }
 
 /** The record of jobs. It is the truth: the queue can be rebuilt from it. */
 export class Jobs {
   private readonly rows: Repository<JobRow>;
 
-  constructor(private readonly database: DataSource, private readonly media: MediaStore) {
+  constructor(
+    private readonly database: DataSource,
+    private readonly media: MediaStore,
+  ) {
     this.rows = database.getRepository(JobRow);
   }
 
@@ -54,8 +72,14 @@ export class Jobs {
     const id = randomUUID();
     await this.database.transaction(async (manager) => {
       await holdInputs(manager, job);
-      await manager.createQueryBuilder().insert().into(JobRow).values({ ...job, id, idempotencyKey, status: 'queued' })
-        .orIgnore().updateEntity(false).execute();
+      await manager
+        .createQueryBuilder()
+        .insert()
+        .into(JobRow)
+        .values({ ...job, id, idempotencyKey, status: 'queued' })
+        .orIgnore()
+        .updateEntity(false)
+        .execute();
     });
     return (idempotencyKey && (await this.findRepeat(idempotencyKey, job.request))) || this.get(id);
   }
@@ -80,7 +104,11 @@ export class Jobs {
   }
 
   active(): Promise<Pick<JobRow, 'id' | 'run' | 'priority'>[]> {
-    return this.rows.find({ select: { id: true, run: true, priority: true }, where: { status: In(ACTIVE) }, order: { createdAt: 'ASC' } });
+    return this.rows.find({
+      select: { id: true, run: true, priority: true },
+      where: { status: In(ACTIVE) },
+      order: { createdAt: 'ASC' },
+    });
   }
 
   async cancel(id: string): Promise<JobRow> {
@@ -98,7 +126,14 @@ export class Jobs {
         throw new ConflictError(`only a failed or cancelled job can be tried again, and this one is ${job.status}`);
       }
       await holdInputs(manager, job);
-      const cleared = { segments: '', joinProgress: 0, error: null, webhookStatus: null, startedAt: null, finishedAt: null };
+      const cleared = {
+        segments: '',
+        joinProgress: 0,
+        error: null,
+        webhookStatus: null,
+        startedAt: null,
+        finishedAt: null,
+      };
       await manager.update(JobRow, { id }, { ...cleared, status: 'queued', run: job.run + 1 });
     });
     return this.get(id);
@@ -137,9 +172,22 @@ export class Jobs {
   complete(job: JobRow, report: JobRow['report'], sizeBytes: number): Promise<boolean> {
     const id = outputAssetIdOf(job);
     return this.database.transaction(async (manager) => {
-      const done = { status: 'completed' as const, outputAssetId: id, report, segments: () => "repeat('d', length(segments))", ...ENDED };
+      const done = {
+        status: 'completed' as const,
+        outputAssetId: id,
+        report,
+        segments: () => "repeat('d', length(segments))",
+        ...ENDED,
+      };
       if (!(await this.advance(job, done, manager))) return false;
-      await manager.insert(AssetRow, { id, name: job.name, reel: job.reel, status: 'ingesting', sizeBytes, jobId: job.id });
+      await manager.insert(AssetRow, {
+        id,
+        name: job.name,
+        reel: job.reel,
+        status: 'ingesting',
+        sizeBytes,
+        jobId: job.id,
+      });
       return true;
     });
   }
@@ -165,7 +213,11 @@ export class Jobs {
     await this.media.remove(this.media.workFolder(run));
   }
 
-  private async advance({ id, run }: JobRun, change: QueryDeepPartialEntity<JobRow>, manager = this.database.manager): Promise<boolean> {
+  private async advance(
+    { id, run }: JobRun,
+    change: QueryDeepPartialEntity<JobRow>,
+    manager = this.database.manager,
+  ): Promise<boolean> {
     return (await manager.update(JobRow, { id, run, status: In(ACTIVE) }, change)).affected === 1;
   }
 }

@@ -11,7 +11,9 @@ interface Setup {
   onError(error: unknown): void;
 }
 
-/** A connection that holds state, such as a lock or a subscription, and so is made and prepared again when it breaks. */
+/**
+ * A connection that holds state, such as a lock or a subscription, and so is made and prepared again when it breaks.
+ */
 export class LastingConnection {
   private client: pg.Client | undefined;
   private closed = false;

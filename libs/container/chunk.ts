@@ -3,7 +3,8 @@ import type { PesHeader } from './pes.js';
 import { lastWhere } from './search.js';
 
 /** Something that the container says of a place in a track's bytes. For `lost`, the length is an estimate. */
-export type Mark = { kind: 'pes'; at: number; header: PesHeader } | { kind: 'lost' | 'flagged'; at: number; lengthBytes: number };
+export type Mark =
+  { kind: 'pes'; at: number; header: PesHeader } | { kind: 'lost' | 'flagged'; at: number; lengthBytes: number };
 
 /** Where a byte of a track lies in the file, and where the packet that holds it starts. */
 export interface FilePlace {
@@ -11,7 +12,10 @@ export interface FilePlace {
   packetOffset: number;
 }
 
-/** The next bytes of one track, without the container's. They lie in the workspace, so use them before reading anything else. */
+/**
+ * The next bytes of one track, without the container's. They lie in the workspace, so use them before reading anything
+ * else.
+ */
 export interface Chunk {
   data: Uint8Array;
   marks: Mark[];
@@ -31,6 +35,11 @@ export const WHOLE_FILE: ReadSpan = { offset: 0, packetOffset: 0, endOffset: Inf
 
 /** Where the byte at `at` came from. */
 export function placeOf(pieces: ArrayLike<number>, at: number): FilePlace {
-  const piece = PIECE_FIELDS * Math.max(0, lastWhere(pieces.length / PIECE_FIELDS, (n) => pieces[n * PIECE_FIELDS] <= at));
+  const piece =
+    PIECE_FIELDS *
+    Math.max(
+      0,
+      lastWhere(pieces.length / PIECE_FIELDS, (n) => pieces[n * PIECE_FIELDS] <= at),
+    );
   return { offset: pieces[piece + 1] + at - pieces[piece], packetOffset: pieces[piece + 2] };
 }

@@ -12,7 +12,15 @@ const KEPT_MESSAGE_CHARACTERS = 2000;
  */
 export function inputArguments(path: string, demuxers: readonly string[]): string[] {
   const forced = demuxers.length === 1 ? ['-f', demuxers[0]] : [];
-  return ['-protocol_whitelist', 'file', '-format_whitelist', demuxers.join(','), ...forced, '-i', `file:${resolve(path)}`];
+  return [
+    '-protocol_whitelist',
+    'file',
+    '-format_whitelist',
+    demuxers.join(','),
+    ...forced,
+    '-i',
+    `file:${resolve(path)}`,
+  ];
 }
 
 export interface Tool {
@@ -32,7 +40,9 @@ export function startTool(program: 'ffmpeg' | 'ffprobe', args: readonly string[]
   child.stderr.on('data', (text: Buffer) => (said = (said + text.toString()).slice(-KEPT_MESSAGE_CHARACTERS)));
   const fault = new Promise<string | undefined>((settle) => {
     child.on('error', (error) => {
-      settle(errorCode(error) === 'ENOENT' ? `${program} is needed to ${purpose}, and is not on the PATH` : error.message);
+      settle(
+        errorCode(error) === 'ENOENT' ? `${program} is needed to ${purpose}, and is not on the PATH` : error.message,
+      );
     });
     child.on('close', (status) => {
       const cause = (said.trim().split('\n').at(-1) ?? '').replace(/^(file:.*: |\[.*?\] )/, '');

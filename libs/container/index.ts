@@ -12,7 +12,14 @@ export * from './types.js';
 export { rangeSequenceHeader, readCodedFrames, streamCodedFrames } from './video/range.js';
 export * from './wav/index.js';
 export {
-  FIRST_AUDIO_STREAM, FIRST_VIDEO_STREAM, MAX_PES_LENGTH, type PesFields, pesHeaderBytes, PRIVATE_STREAM_1, readPesHeader, writePesHeader,
+  FIRST_AUDIO_STREAM,
+  FIRST_VIDEO_STREAM,
+  MAX_PES_LENGTH,
+  type PesFields,
+  pesHeaderBytes,
+  PRIVATE_STREAM_1,
+  readPesHeader,
+  writePesHeader,
 } from './pes.js';
 export { levelLimits, statesRate } from './video/levels.js';
 export { TimecodeMap } from './video/timecode-track.js';

@@ -10,7 +10,8 @@ export function inputSize(path: string, name = path): number {
     throw new InputError(describeError(Object.assign(error as Error, { path: name })));
   }
   if (stats.isDirectory()) throw new InputError(`${name}: is a folder, not a file`);
-  if (!stats.isFile()) throw new InputError(`${name}: is a pipe or a device, and this needs a file that it can seek in`);
+  if (!stats.isFile())
+    throw new InputError(`${name}: is a pipe or a device, and this needs a file that it can seek in`);
   return stats.size;
 }
 

@@ -7,14 +7,38 @@ export interface TransportExports {
   nextTablePacket(input: number, list: number, from: number, count: number, watched: number): number;
   nextPacketOf(input: number, list: number, from: number, to: number, pid: number): number;
   gatherPayload(
-    state: number, input: number, inputOffset: number, list: number, from: number, to: number, pid: number,
-    payload: number, pieces: number, marks: number,
+    state: number,
+    input: number,
+    inputOffset: number,
+    list: number,
+    from: number,
+    to: number,
+    pid: number,
+    payload: number,
+    pieces: number,
+    marks: number,
   ): void;
   packetsToSend(lane: number, wantedBytes: number, carriesPcr: boolean): number;
   sendSlice(lanes: number, laneCount: number, total: number, pcr: number, output: number): void;
-  addBlockErrors(a: number, b: number, width: number, height: number, blockWidth: number, blockHeight: number, errors: number): void;
+  addBlockErrors(
+    a: number,
+    b: number,
+    width: number,
+    height: number,
+    blockWidth: number,
+    blockHeight: number,
+    errors: number,
+  ): void;
   packV210(planes: number, width: number, height: number, packed: number, lineBytes: number): void;
-  unpackV210(packed: number, lineBytes: number, width: number, height: number, luma: number, blue: number, red: number): void;
+  unpackV210(
+    packed: number,
+    lineBytes: number,
+    width: number,
+    height: number,
+    luma: number,
+    blue: number,
+    red: number,
+  ): void;
 }
 
 export type TransportKernel = Kernel<TransportExports>;

@@ -35,13 +35,25 @@ function openElementaryVideo(context: TrackContext): Contents {
   return { video: indexVideo(scan, { carriage }, context).video, sideTracks: [] };
 }
 
-async function openContents(kind: ContainerKind, context: TrackContext, program: number | undefined): Promise<Contents> {
+async function openContents(
+  kind: ContainerKind,
+  context: TrackContext,
+  program: number | undefined,
+): Promise<Contents> {
   switch (kind) {
     case 'es':
       return openElementaryVideo(context);
     case 'mp2': {
-      const description = { kind: 'layer2', streamType: STREAM_TYPE.mpeg1Audio, descriptors: new Uint8Array(0) } as const;
-      return { sideTracks: [sideTrack(description, { path: context.path, carriage: { kind: 'es' }, timeline: new Timeline() })] };
+      const description = {
+        kind: 'layer2',
+        streamType: STREAM_TYPE.mpeg1Audio,
+        descriptors: new Uint8Array(0),
+      } as const;
+      return {
+        sideTracks: [
+          sideTrack(description, { path: context.path, carriage: { kind: 'es' }, timeline: new Timeline() }),
+        ],
+      };
     }
     case 'ts':
       return openTransportStream(context, program);
@@ -55,8 +67,8 @@ async function openContents(kind: ContainerKind, context: TrackContext, program:
 }
 
 /**
- * Opens an MPEG file, known by its content, and indexes its video without decoding it. Throws a `ForeignMediaError` for a
- * file that holds something else, and an `InputError` for one that cannot be used.
+ * Opens an MPEG file, known by its content, and indexes its video without decoding it. Throws a `ForeignMediaError` for
+ * a file that holds something else, and an `InputError` for one that cannot be used.
  */
 export async function openMedia(path: string, options: OpenOptions = {}): Promise<Media> {
   const { name = path, program, startTimecode } = options;
@@ -66,13 +78,17 @@ export async function openMedia(path: string, options: OpenOptions = {}): Promis
   if (!isContainerKind(kind)) throw new ForeignMediaError(`${name}: ${FOREIGN_KINDS[kind]}`);
   const warnings: string[] = [];
   const contents = await openContents(kind, { path, name, sizeBytes, startTimecode, warnings }, program);
-  if (!contents.video && contents.sideTracks.length === 0) throw new InputError(`${name}: holds no MPEG video or sound`);
+  if (!contents.video && contents.sideTracks.length === 0)
+    throw new InputError(`${name}: holds no MPEG video or sound`);
   return { path, name, kind, sizeBytes, ...contents, warnings };
 }
 
 /** `openMedia` for a job that needs pictures. */
 export async function openVideo(path: string, options: OpenOptions = {}): Promise<VideoMedia> {
   const media = await openMedia(path, options);
-  if (!media.video) throw new InputError(`${media.name}: has no video${media.programme ? ` in programme ${media.programme.number}` : ''}`);
+  if (!media.video)
+    throw new InputError(
+      `${media.name}: has no video${media.programme ? ` in programme ${media.programme.number}` : ''}`,
+    );
   return { ...media, video: media.video };
 }

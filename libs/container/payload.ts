@@ -8,11 +8,16 @@ import type { Carriage } from './types.js';
 /** Reads the part from `from` up to `to` of a file, or as much of it as there is. */
 function* plainChunks(path: string, from: number, to: number, expectedEnd: number): Generator<Chunk> {
   const { bytes, payload } = workspace();
-  for (let offset = from; offset < to; ) {
+  for (let offset = from; offset < to;) {
     const wanted = Math.min(CHUNK_BYTES, to - offset, offset < expectedEnd ? expectedEnd - offset : Infinity);
     const length = readAt(path, bytes.subarray(payload, payload + wanted), offset);
     if (length === 0) return;
-    yield { data: bytes.subarray(payload, payload + length), marks: [], pieces: [0, offset, from], endOffset: offset + length };
+    yield {
+      data: bytes.subarray(payload, payload + length),
+      marks: [],
+      pieces: [0, offset, from],
+      endOffset: offset + length,
+    };
     offset += length;
   }
 }

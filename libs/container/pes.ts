@@ -94,7 +94,9 @@ export function pesHeaderBytes({ streamId, pts, dts, leastHeaderBytes = 0 }: Pes
   return Math.max(FIXED_HEADER_BYTES + stamps * STAMP_BYTES, leastHeaderBytes);
 }
 
-/** Writes an MPEG-2 PES header and gives where it ends. A packet too long for the length field is marked as unbounded. */
+/**
+ * Writes an MPEG-2 PES header and gives where it ends. A packet too long for the length field is marked as unbounded.
+ */
 export function writePesHeader(bytes: Uint8Array, at: number, fields: PesFields, payloadBytes: number): number {
   const { streamId, pts, dts, aligned } = fields;
   const headerBytes = pesHeaderBytes(fields);

@@ -1,4 +1,7 @@
-/** The last of `count` places at which `holds` is true, given that it is true for a first run of them only; -1 if for none. */
+/**
+ * The last of `count` places at which `holds` is true, given that it is true for a first run of them only; -1 if for
+ * none.
+ */
 export function lastWhere(count: number, holds: (place: number) => boolean): number {
   let low = 0;
   let high = count;

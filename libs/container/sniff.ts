@@ -15,7 +15,10 @@ const PACKETS_TO_CONFIRM = 8;
 const FRAMES_TO_CONFIRM = 4;
 const MOV_FIRST_ATOMS = ['ftyp', 'moov', 'mdat', 'wide', 'free', 'skip', 'pnot'];
 const SMPTE_PARTITION_KEY = Buffer.from('060e2b34020501010d01020101', 'hex');
-/** AVI and WebP, Matroska, Ogg, FLAC, FLV, ASF, AIFF, ZIP and gzip: MPEG start codes inside these do not make them MPEG streams. */
+/**
+ * AVI and WebP, Matroska, Ogg, FLAC, FLV, ASF, AIFF, ZIP and gzip: MPEG start codes inside these do not make them MPEG
+ * streams.
+ */
 const FOREIGN_MAGIC = /^(RIFF|\x1aE\xdf\xa3|OggS|fLaC|FLV|0&\xb2u|FORM|PK\x03\x04|\x1f\x8b)/; // eslint-disable-line no-control-regex
 
 /** ffmpeg's demuxer for each kind of still, and how the file starts. */
@@ -39,7 +42,8 @@ export function transportPacketBytes(head: Uint8Array): number | undefined {
   for (let at = head.indexOf(SYNC_BYTE); at >= 0; at = head.indexOf(SYNC_BYTE, at + 1)) {
     for (const size of TRANSPORT_PACKET_SIZES) {
       let count = 0;
-      while (count < PACKETS_TO_CONFIRM && head[at + count * size] === SYNC_BYTE && head[at + count * size + 3] & 0x30) count++;
+      while (count < PACKETS_TO_CONFIRM && head[at + count * size] === SYNC_BYTE && head[at + count * size + 3] & 0x30)
+        count++;
       const isWholeShortFile = at < 8 && count >= 2 && at + count * size >= head.length;
       // A flat picture's samples can all be 0x47.
       if ((count === PACKETS_TO_CONFIRM || isWholeShortFile) && head[at + size + 3] !== SYNC_BYTE) return size;
@@ -66,8 +70,13 @@ function kindByFirstStartCode(head: Buffer): FileKind | undefined {
   if (code === PACK_START) return 'ps';
   if (isVideoStream(code) || isAudioStream(code) || code === PRIVATE_STREAM_1) return 'pes';
   // H.264 7.3.1: an SEI, a sequence parameter set or an access unit delimiter. In MPEG video these would be slices.
-  const isH264 = code < 0x80 && [6, 7, 9].includes(code & 0x1f) && [0x27, 0x47, 0x67].some((sps) => head.includes(Buffer.of(0, 0, 1, sps)));
-  return isH264 && !head.includes(Buffer.of(0, 0, 1, 0xb5)) && !head.includes(Buffer.of(0, 0, 1, 0xb3)) ? 'h264' : undefined;
+  const isH264 =
+    code < 0x80 &&
+    [6, 7, 9].includes(code & 0x1f) &&
+    [0x27, 0x47, 0x67].some((sps) => head.includes(Buffer.of(0, 0, 1, sps)));
+  return isH264 && !head.includes(Buffer.of(0, 0, 1, 0xb5)) && !head.includes(Buffer.of(0, 0, 1, 0xb3))
+    ? 'h264'
+    : undefined;
 }
 
 /** H.261 4.2.1: a picture start code and, after the picture header, the first GOB's start code. */
@@ -81,7 +90,11 @@ function isLayer2(head: Buffer): boolean {
   for (let start = head.indexOf(0xff); start >= 0; start = head.indexOf(0xff, start + 1)) {
     const sampleRate = layer2Header(head, start)?.sampleRate;
     let [at, frames] = [start, 0];
-    for (let header; frames < FRAMES_TO_CONFIRM && (header = layer2Header(head, at)) && header.sampleRate === sampleRate; frames++) {
+    for (
+      let header;
+      frames < FRAMES_TO_CONFIRM && (header = layer2Header(head, at)) && header.sampleRate === sampleRate;
+      frames++
+    ) {
       at += header.frameBytes;
     }
     if (frames === FRAMES_TO_CONFIRM || (frames > 0 && start === 0 && at >= head.length)) return true;
@@ -90,7 +103,9 @@ function isLayer2(head: Buffer): boolean {
 }
 
 function id3Bytes(head: Buffer): number {
-  return head.toString('latin1', 0, 3) === 'ID3' ? 10 + ((head[6] << 21) | (head[7] << 14) | (head[8] << 7) | head[9]) : 0;
+  return head.toString('latin1', 0, 3) === 'ID3'
+    ? 10 + ((head[6] << 21) | (head[7] << 14) | (head[8] << 7) | head[9])
+    : 0;
 }
 
 function* startCodes(bytes: Buffer, code: number): Generator<number> {
@@ -106,7 +121,8 @@ function kindByContent(bytes: Buffer): FileKind | undefined {
     if (next + 3 <= bytes.length && bytes.readUIntBE(next, 3) === 1) return 'ps';
   }
   for (const at of startCodes(bytes, 0xb3)) {
-    if (sequenceHeaderBytes(bytes, at) && (at === 0 || bytes.subarray(at, at + 4096).includes(Buffer.of(0, 0, 1, 0)))) return 'es';
+    if (sequenceHeaderBytes(bytes, at) && (at === 0 || bytes.subarray(at, at + 4096).includes(Buffer.of(0, 0, 1, 0))))
+      return 'es';
   }
   return undefined;
 }

@@ -93,7 +93,9 @@ export interface FrameEntry {
   /** The sequence header in force, as a place in `VideoTrack.sequences`. */
   sequence: number;
   losses?: LossMark[];
-  /** Set where the picture's own header was lost: a header made up from its neighbours (base64), counted in `sizeBytes`. */
+  /**
+   * Set where the picture's own header was lost: a header made up from its neighbours (base64), counted in `sizeBytes`.
+   */
   standInHeader?: string;
 }
 
@@ -121,7 +123,9 @@ export interface TimecodeRun {
 }
 
 export interface TimecodeTrack {
-  /** `gop`: the GOP headers; `container`: the MXF or MOV wrapper; `given`: `startTimecode`; `zero`: counted from zero. */
+  /**
+   * `gop`: the GOP headers; `container`: the MXF or MOV wrapper; `given`: `startTimecode`; `zero`: counted from zero.
+   */
   source: 'gop' | 'container' | 'given' | 'zero';
   dropFrame: boolean;
   /** One run, unless the timecode jumps. */
@@ -167,7 +171,10 @@ export interface CodedFrame {
 }
 
 export interface VideoTrack {
-  /** Of the first frame. Size, chroma format and frame rate are the same throughout; a file where they change is refused. */
+  /**
+   * Of the first frame. Size, chroma format and frame rate are the same throughout; a file where they change is
+   * refused.
+   */
   format: VideoFormat;
   fieldOrder: FieldOrder;
   /** Whether vbv_delay is given and the frames do arrive at the header's rate. */
@@ -197,7 +204,8 @@ export interface VideoTrack {
   findTimecode(timecode: string): number;
 }
 
-export type SideKind = 'layer2' | 'ac3' | 'pcm' | 'audio' | 'subtitles' | 'teletext' | 'scte35' | 'sections' | 'private';
+export type SideKind =
+  'layer2' | 'ac3' | 'pcm' | 'audio' | 'subtitles' | 'teletext' | 'scte35' | 'sections' | 'private';
 
 export interface AudioFormat {
   sampleRate: number;
@@ -208,7 +216,9 @@ export interface AudioFormat {
 
 /** What a multiplexer needs to know of a side track. Plain data. */
 export interface SideDescription {
-  /** `audio` is sound of another coding, and `private` any other PES stream: both pass through a PES packet at a time. */
+  /**
+   * `audio` is sound of another coding, and `private` any other PES stream: both pass through a PES packet at a time.
+   */
   kind: SideKind;
   /** The PMT's stream_type. */
   streamType: number;

@@ -1,8 +1,8 @@
 // Soft input: one signed byte a bit, as a BPSK demodulator gives it. Unless it is inverted, a one is above zero.
 
 /**
- * A path through the bits that leaves the hard decisions at one place. A path's metric is its cumulative squared distance
- * from what was received; no path has less than the hard decisions' own.
+ * A path through the bits that leaves the hard decisions at one place. A path's metric is its cumulative squared
+ * distance from what was received; no path has less than the hard decisions' own.
  */
 export interface Rival {
   bit: number;
@@ -32,7 +32,9 @@ function quantile(counts: Uint32Array, total: number, share: number): number {
   return counts.length;
 }
 
-/** Takes the hard decisions on whole bytes' worth of soft bits. The signal's level and its noise are measured from them. */
+/**
+ * Takes the hard decisions on whole bytes' worth of soft bits. The signal's level and its noise are measured from them.
+ */
 export function decideBits(soft: Int8Array, isInverted = false): SoftBytes {
   const bytes = new Uint8Array(soft.length >> 3);
   const length = 8 * bytes.length;
@@ -61,7 +63,7 @@ export function flipBit(bytes: Uint8Array, bit: number): void {
 /** Of rivals in order of place, those in some bytes, counted as if those bytes started at `toByte`. */
 export function moveRivals(rivals: readonly Rival[], fromByte: number, endByte: number, toByte: number): Rival[] {
   let first = 0;
-  for (let end = rivals.length; first < end; ) {
+  for (let end = rivals.length; first < end;) {
     const middle = (first + end) >> 1;
     if (rivals[middle].bit < 8 * fromByte) first = middle + 1;
     else end = middle;
@@ -79,10 +81,15 @@ export interface Phase {
   isInverted: boolean;
 }
 
-/** Covers MPEG's picture and slice codes, and H.264's slices and parameter sets; inverted null packets give only higher ones. */
+/**
+ * Covers MPEG's picture and slice codes, and H.264's slices and parameter sets; inverted null packets give only higher
+ * ones.
+ */
 const LAST_COMMON_CODE = 0x68;
 
-/** A demodulator knows neither where bytes start nor which way up BPSK is. The right reading has the most start codes. */
+/**
+ * A demodulator knows neither where bytes start nor which way up BPSK is. The right reading has the most start codes.
+ */
 export function findPhase(soft: Int8Array): Phase | undefined {
   const counts = new Array<number>(16).fill(0);
   for (let bit = 0, latest = 0; bit < soft.length; bit++) {

@@ -3,7 +3,9 @@ import type { Rival } from './soft-bits.js';
 
 /** About how far a wrong bit lies before the illegal code that it leads to. */
 const USUAL_LAG_BITS = 60;
-/** These two bound the work on a slice: how many rivals are followed at a time, and how many are taken to make it legal. */
+/**
+ * These two bound the work on a slice: how many rivals are followed at a time, and how many are taken to make it legal.
+ */
 const MOST_FOLLOWED = 48;
 const MOST_MENDS = 8;
 /** A legal path is set only against the rivals with a smaller metric than this. */
@@ -57,7 +59,10 @@ function followRival(trial: SliceTrial, { bit }: Rival): Path {
 /** The rivals most likely to explain a fault: an error is seldom far before the illegal code that it leads to. */
 function suspectsOf(rivals: readonly Rival[], { stopBit }: SliceOutcome): Rival[] {
   const cost = ({ bit, metric }: Rival): number => metric + Math.log1p((stopBit - bit) / USUAL_LAG_BITS);
-  return rivals.filter(({ bit }) => bit < stopBit).sort((a, b) => cost(a) - cost(b)).slice(0, MOST_FOLLOWED);
+  return rivals
+    .filter(({ bit }) => bit < stopBit)
+    .sort((a, b) => cost(a) - cost(b))
+    .slice(0, MOST_FOLLOWED);
 }
 
 /** The likeliest rival that makes a slice legal, or else the one that carries it furthest. */
@@ -67,17 +72,24 @@ function bestRival(trial: SliceTrial, rivals: readonly Rival[], outcome: SliceOu
   let mostGain = 0;
   for (const rival of suspectsOf(rivals, outcome)) {
     const { cost, end, stopBit } = followRival(trial, rival);
-    if (cost + rival.metric < (legal?.cost ?? Infinity) && end >= (legal?.end ?? 0)) legal = { rival, cost: cost + rival.metric, end };
+    if (cost + rival.metric < (legal?.cost ?? Infinity) && end >= (legal?.end ?? 0))
+      legal = { rival, cost: cost + rival.metric, end };
     const gain = (stopBit - outcome.stopBit) / USUAL_LAG_BITS - rival.metric;
     if (gain > mostGain) [furthest, mostGain] = [rival, gain];
   }
   return legal?.rival ?? furthest;
 }
 
-/** Sets a legal path against its closest rivals. One that is illegal dies; one whose samples make it the likelier is taken. */
+/**
+ * Sets a legal path against its closest rivals. One that is illegal dies; one whose samples make it the likelier is
+ * taken.
+ */
 function weighRivals(trial: SliceTrial, path: Path, rivals: readonly Rival[], taken: Rival[]): Rival[] {
   const weighed = new Map<Rival, number>();
-  for (const rival of rivals.filter(({ metric }) => metric < CLOSE_METRIC).sort((a, b) => a.metric - b.metric).slice(0, MOST_FOLLOWED)) {
+  for (const rival of rivals
+    .filter(({ metric }) => metric < CLOSE_METRIC)
+    .sort((a, b) => a.metric - b.metric)
+    .slice(0, MOST_FOLLOWED)) {
     const other = followRival(trial, rival);
     const metric = other.end === path.end ? rival.metric + other.cost - path.cost : Infinity;
     weighed.set(rival, Math.abs(metric));
@@ -107,14 +119,15 @@ export function decodeSoftly(trial: SliceTrial, rivals: readonly Rival[]): Decod
 }
 
 /**
- * Carries the path metric through a slice's macroblocks, with two present states and no trace-back: the decoded path, and all its
- * rivals merged. Gives for each macroblock the odds that a rival, and not the decoded path, was sent.
+ * Carries the path metric through a slice's macroblocks, with two present states and no trace-back: the decoded path,
+ * and all its rivals merged. Gives for each macroblock the odds that a rival, and not the decoded path, was sent.
  */
 export function oddsOfRivals({ first, end, endBits }: SliceOutcome, rivals: readonly Rival[]): number[] {
   let next = 0;
   return Array.from({ length: end - first }, (_, n) => {
     let odds = 0;
-    for (; next < rivals.length && rivals[next].bit < endBits[n]; next++) odds += Math.exp(-rivals[next].metric) * (1 + odds);
+    for (; next < rivals.length && rivals[next].bit < endBits[n]; next++)
+      odds += Math.exp(-rivals[next].metric) * (1 + odds);
     return odds;
   });
 }
@@ -122,7 +135,9 @@ export function oddsOfRivals({ first, end, endBits }: SliceOutcome, rivals: read
 /** The addresses of the macroblocks that hold some bits of a slice. */
 export function macroblocksHolding({ first, end, endBits }: SliceOutcome, bits: readonly Rival[]): number[] {
   const ends = Array.from(endBits).slice(0, end - first);
-  return [...new Set(bits.map(({ bit }) => ends.findIndex((endBit) => endBit > bit)))].filter((n) => n >= 0).map((n) => first + n);
+  return [...new Set(bits.map(({ bit }) => ends.findIndex((endBit) => endBit > bit)))]
+    .filter((n) => n >= 0)
+    .map((n) => first + n);
 }
 
 /** The addresses of the macroblocks in which soft input changed a bit. */
@@ -133,5 +148,8 @@ export function correctedMacroblocks(slices: readonly DecodedSlice[]): number[] 
 /** The addresses of the macroblocks whose decoding is legal but unlikely. */
 export function unlikelyMacroblocks(slices: readonly DecodedSlice[]): number[] {
   return slices.flatMap(({ outcome, rivals }) =>
-    (rivals.length ? oddsOfRivals(outcome, rivals).flatMap((odds, n) => (odds > UNLIKELY_ODDS ? [outcome.first + n] : [])) : []));
+    rivals.length
+      ? oddsOfRivals(outcome, rivals).flatMap((odds, n) => (odds > UNLIKELY_ODDS ? [outcome.first + n] : []))
+      : [],
+  );
 }

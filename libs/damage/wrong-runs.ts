@@ -32,7 +32,11 @@ function evidenceAt(address: number, kernel: Scales): number {
 }
 
 /** Where an illegal slice went wrong: everything from there to its fault is wrong too. */
-function startOfFault({ first, end }: SliceOutcome, odds: readonly number[], weigh: (address: number) => number): number {
+function startOfFault(
+  { first, end }: SliceOutcome,
+  odds: readonly number[],
+  weigh: (address: number) => number,
+): number {
   let [start, bestScore, evidence] = [end, Math.log(BLIND_ODDS), 0];
   for (let address = end - 1; address >= Math.max(first, end - LOOK_BACK) && evidence > -4 * MOST_EVIDENCE; address--) {
     evidence += weigh(address);
@@ -42,7 +46,10 @@ function startOfFault({ first, end }: SliceOutcome, odds: readonly number[], wei
   return start;
 }
 
-/** Where the harm ends that an error in one macroblock would have done, through the predictors; its own place if there is none. */
+/**
+ * Where the harm ends that an error in one macroblock would have done, through the predictors; its own place if there
+ * is none.
+ */
 function endOfHarm(start: number, limit: number, odds: number, weigh: (address: number) => number): number {
   let [end, score, bestScore] = [start, Math.min(0, Math.log(odds)), LEAST_SCORE];
   for (let address = start; address < limit; address++) {
@@ -70,7 +77,10 @@ export function wrongRuns({ outcome, rivals }: DecodedSlice, kernel: Scales): Ru
   return runs;
 }
 
-/** Where a run of salvaged macroblocks, whose start may be noise, becomes better than concealment; `end` if it never does. */
+/**
+ * Where a run of salvaged macroblocks, whose start may be noise, becomes better than concealment; `end` if it never
+ * does.
+ */
 export function trustedTail(first: number, end: number, kernel: Scales): number {
   let [start, least, evidence] = [end, 0, 0];
   for (let address = end - 1; address >= first; address--) {

@@ -18,7 +18,14 @@ export function soundTrack(number: number): Channel | undefined {
 
 function channelsOfPart(part: string): (Channel | undefined)[] {
   const fixed: Record<string, Channel[]> = {
-    V: ['V'], A: ['A1'], AA: ['A1', 'A2'], B: ['V', 'A1'], VA: ['V', 'A1'], AV: ['V', 'A1'], AAV: ['V', 'A1', 'A2'], NONE: [],
+    V: ['V'],
+    A: ['A1'],
+    AA: ['A1', 'A2'],
+    B: ['V', 'A1'],
+    VA: ['V', 'A1'],
+    AV: ['V', 'A1'],
+    AAV: ['V', 'A1', 'A2'],
+    NONE: [],
   };
   if (Object.hasOwn(fixed, part)) return fixed[part];
   if (/^V\d$/.test(part)) return ['V'];
@@ -48,7 +55,8 @@ function parseTransition(code: string, frames = '0'): Pick<EdlEvent, 'transition
 /** Reads a tidied event line; a string says why it cannot be read. */
 export function parseEventLine(text: string, line: number): EdlEvent | string {
   const event = EVENT.exec(text);
-  if (!event) return `${excerpt(text)} is not an event: it needs a number, a reel, channels, a transition and four timecodes`;
+  if (!event)
+    return `${excerpt(text)} is not an event: it needs a number, a reel, channels, a transition and four timecodes`;
   const [, number, middle, sourceIn, sourceOut, recordIn, recordOut] = event;
   const edit = EDIT.exec(middle);
   if (!edit) return `event ${number} needs a reel, channels and a transition (C, D, Wnnn or K), not ${excerpt(middle)}`;

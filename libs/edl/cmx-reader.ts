@@ -1,5 +1,13 @@
 import type { Rational } from '#support';
-import { formatTimecode, FRAME_RATES, parseTimecode, type Timecode, timebaseOf, timecodeFault, timecodeToFrames } from '#timecode';
+import {
+  formatTimecode,
+  FRAME_RATES,
+  parseTimecode,
+  type Timecode,
+  timebaseOf,
+  timecodeFault,
+  timecodeToFrames,
+} from '#timecode';
 import { looksLikeEvent, orderChannels, parseEventLine, soundTrack, TIME } from './cmx-event.js';
 import { BLACK_REEL, type Edl, type EdlEvent, MAX_EVENTS, MAX_SPEED, type Notice } from './edl.js';
 import { excerpt, tidy } from './text.js';
@@ -28,7 +36,10 @@ function timecode(label: string): Timecode {
 
 /** The lowest rate that the labels allow. */
 function guessRate(events: readonly EdlEvent[], dropFrame: boolean): Rational {
-  const highest = events.reduce((top, event) => Math.max(top, ...TIME_FIELDS.map((field) => timecode(event[field]).frames)), 0);
+  const highest = events.reduce(
+    (top, event) => Math.max(top, ...TIME_FIELDS.map((field) => timecode(event[field]).frames)),
+    0,
+  );
   if (highest >= 30) return FRAME_RATES[dropFrame || highest >= 50 ? '59.94' : '50'];
   return FRAME_RATES[dropFrame || highest >= 25 ? '29.97' : '25'];
 }
@@ -61,7 +72,11 @@ class CmxReader {
     for (const raw of text.split(/\r*\n|[\r\u0085\u2028\u2029]/)) {
       this.line++;
       if (this.events.length > MAX_EVENTS || this.faults.length >= MAX_FAULTS) {
-        this.fault(this.events.length > MAX_EVENTS ? `a list may hold ${MAX_EVENTS} events at most` : 'too many faults to read on');
+        this.fault(
+          this.events.length > MAX_EVENTS
+            ? `a list may hold ${MAX_EVENTS} events at most`
+            : 'too many faults to read on',
+        );
         break;
       }
       const line = tidy(raw);
@@ -71,9 +86,18 @@ class CmxReader {
     const flagged = (this.dropFrame ?? false) || this.events.some((event) => timecode(event.recordIn).dropFrame);
     const rate = givenRate ?? guessRate(this.events, flagged);
     const { dropFrame } = timebaseOf(rate, flagged);
-    if (flagged && !dropFrame) this.warnings.push({ line: 0, message: 'the list says drop frame, which this rate does not have' });
+    if (flagged && !dropFrame)
+      this.warnings.push({ line: 0, message: 'the list says drop frame, which this rate does not have' });
     for (const event of this.events) this.finish(event, rate, dropFrame);
-    return { format: 'cmx3600', title: this.title, rate, dropFrame, events: this.events, warnings: this.warnings, faults: this.faults };
+    return {
+      format: 'cmx3600',
+      title: this.title,
+      rate,
+      dropFrame,
+      events: this.events,
+      warnings: this.warnings,
+      faults: this.faults,
+    };
   }
 
   private readLine(text: string): void {
@@ -101,7 +125,8 @@ class CmxReader {
       return this.fault(event);
     }
     const previous = this.edit.at(-1);
-    const continues = previous?.number === event.number || (event.transition !== 'cut' && previous?.recordIn === previous?.recordOut);
+    const continues =
+      previous?.number === event.number || (event.transition !== 'cut' && previous?.recordIn === previous?.recordOut);
     this.edit = continues && this.edit.length < 8 ? [...this.edit, event] : [event];
     this.events.push(event);
     if (this.pendingSplit) this.splits.set(event, this.pendingSplit);
@@ -112,10 +137,13 @@ class CmxReader {
     const match = MOTION.exec(text);
     if (!match) return this.fault(`${excerpt(text)} needs a reel, frames a second and a timecode`);
     const [, reel, sign, value, entry] = match;
-    const candidates = this.edit.filter((event) => event.reel.toUpperCase() === reel.toUpperCase() && !this.motions.has(event));
+    const candidates = this.edit.filter(
+      (event) => event.reel.toUpperCase() === reel.toUpperCase() && !this.motions.has(event),
+    );
     const startsThere = candidates.filter((event) => event.sourceIn.replace(/\D/g, '') === entry.replace(/\D/g, ''));
     const events = startsThere.length ? startsThere : candidates.slice(-1);
-    if (!events.length) return this.edit.length ? this.fault(`M2 names reel ${reel}, which the event before it does not use`) : undefined;
+    if (!events.length)
+      return this.edit.length ? this.fault(`M2 names reel ${reel}, which the event before it does not use`) : undefined;
     for (const event of events) {
       this.motions.set(event, Number(sign + value.replace(',', '.')));
       if (!startsThere.length && sign === '-') event.speedEntry = entry;
@@ -123,8 +151,12 @@ class CmxReader {
   }
 
   private readSoundTracks(numbers: string): void {
-    const tracks = numbers.trim().split(' ').map((number) => soundTrack(Number(number)));
-    if (!tracks.every((track) => track !== undefined)) return this.fault(`AUD${numbers} names a track that cannot exist`);
+    const tracks = numbers
+      .trim()
+      .split(' ')
+      .map((number) => soundTrack(Number(number)));
+    if (!tracks.every((track) => track !== undefined))
+      return this.fault(`AUD${numbers} names a track that cannot exist`);
     for (const event of this.edit) event.channels = orderChannels([...event.channels, ...tracks]);
   }
 
@@ -143,7 +175,11 @@ class CmxReader {
       const named = /^(TO|KEY)/i.test(text) || !outgoing.length ? incoming : outgoing;
       for (const event of named) this.nameClip(event, match[2]);
     } else if ((match = /^(SOURCE FILE|(?:FROM|TO) (?:FILE|CLIP)) ?: ?(.+)/i.exec(text))) {
-      const event = /^TO/i.test(text) ? incoming[0] : /^FROM/i.test(text) ? this.edit[0] : (this.lastNamed ?? this.edit.at(-1));
+      const event = /^TO/i.test(text)
+        ? incoming[0]
+        : /^FROM/i.test(text)
+          ? this.edit[0]
+          : (this.lastNamed ?? this.edit.at(-1));
       if (event) event.sourceFile = match[2];
     } else if ((match = /^FINAL CUT PRO REEL ?: ?(.+) REPLACED BY ?: ?(\S+)/i.exec(text))) {
       this.longReels.set(match[2].toUpperCase(), match[1]);
@@ -164,7 +200,8 @@ class CmxReader {
 
   /** What had to wait for the rate, or for the end of the list. */
   private finish(event: EdlEvent, rate: Rational, dropFrame: boolean): void {
-    const fault = (message: string): number => this.faults.push({ line: event.line, message: `event ${event.number} ${message}` });
+    const fault = (message: string): number =>
+      this.faults.push({ line: event.line, message: `event ${event.number} ${message}` });
     const longReel = this.longReels.get(event.reel.toUpperCase());
     if (longReel && longReel !== event.reel) event.longReel = longReel;
     const [own, list] = [timebaseOf(this.sourceRate?.(event) ?? rate), timebaseOf(rate)];
@@ -184,7 +221,10 @@ class CmxReader {
     const split = this.splits.get(event);
     // Where the picture and the sound have a line each, their own times already hold the delay.
     if (split && event.channels.length > 1 && event.channels[0] === 'V') {
-      event.split = { delayed: /^A/i.test(split[1]) ? 'audio' : 'video', frames: timecodeToFrames(timecode(split[2]), timebaseOf(rate)) };
+      event.split = {
+        delayed: /^A/i.test(split[1]) ? 'audio' : 'video',
+        frames: timecodeToFrames(timecode(split[2]), timebaseOf(rate)),
+      };
     }
   }
 

@@ -6,7 +6,14 @@ import { tidy } from './text.js';
 export type EventToWrite = Omit<EdlEvent, 'line' | 'number'>;
 
 const CHANNEL_FIELDS: Record<string, string> = {
-  '': 'NONE', 'V': 'V', 'A1': 'A', 'A2': 'A2', 'A1 A2': 'AA', 'V A1': 'B', 'V A2': 'A2/V', 'V A1 A2': 'AA/V',
+  '': 'NONE',
+  V: 'V',
+  A1: 'A',
+  A2: 'A2',
+  'A1 A2': 'AA',
+  'V A1': 'B',
+  'V A2': 'A2/V',
+  'V A1 A2': 'AA/V',
 };
 const TRANSITION_FIELDS = { cut: 'C', dissolve: 'D', wipe: 'W', background: 'K B', key: 'K', keyOut: 'K O' };
 const FIRST_TRACKS: Channel[] = ['V', 'A1', 'A2'];
@@ -17,7 +24,8 @@ const isSecondLine = ({ transition }: EventToWrite): boolean => transition !== '
 
 function eventLine(event: EventToWrite, number: number): string {
   const channels = CHANNEL_FIELDS[FIRST_TRACKS.filter((channel) => event.channels.includes(channel)).join(' ')];
-  const transition = TRANSITION_FIELDS[event.transition] + (event.transition === 'wipe' ? three(event.wipeCode ?? 1) : '');
+  const transition =
+    TRANSITION_FIELDS[event.transition] + (event.transition === 'wipe' ? three(event.wipeCode ?? 1) : '');
   const frames = isSecondLine(event) ? three(event.transitionFrames ?? 0) : '   ';
   const times = [event.sourceIn, event.sourceOut, event.recordIn, event.recordOut].join(' ');
   return `${three(number)}  ${reelField(event.reel)} ${channels.padEnd(5)} ${transition.padEnd(4)} ${frames} ${times}`;
@@ -26,13 +34,18 @@ function eventLine(event: EventToWrite, number: number): string {
 function notes(event: EventToWrite, framesPerSecond: number): string[] {
   const lines: string[] = [];
   if (event.speed !== undefined) {
-    const value = Math.abs(event.speed * framesPerSecond).toFixed(1).padStart(5, '0');
-    lines.push(`M2   ${reelField(event.reel)}       ${event.speed < 0 ? '-' : ''}${value}    ${event.speedEntry ?? event.sourceIn}`);
+    const value = Math.abs(event.speed * framesPerSecond)
+      .toFixed(1)
+      .padStart(5, '0');
+    lines.push(
+      `M2   ${reelField(event.reel)}       ${event.speed < 0 ? '-' : ''}${value}    ${event.speedEntry ?? event.sourceIn}`,
+    );
   }
   const role = !isSecondLine(event) ? 'FROM' : event.transition.startsWith('key') ? 'KEY' : 'TO';
   if (event.clipName) lines.push(`* ${role} CLIP NAME: ${tidy(event.clipName)}`);
   if (event.sourceFile) lines.push(`* ${role === 'FROM' ? 'FROM' : 'TO'} FILE: ${tidy(event.sourceFile)}`);
-  if (event.longReel) lines.push(`* FINAL CUT PRO REEL: ${tidy(event.longReel)} REPLACED BY: ${reelField(event.reel).trim()}`);
+  if (event.longReel)
+    lines.push(`* FINAL CUT PRO REEL: ${tidy(event.longReel)} REPLACED BY: ${reelField(event.reel).trim()}`);
   return lines;
 }
 
@@ -41,7 +54,11 @@ function editsOf(events: readonly EventToWrite[]): EventToWrite[][] {
   const edits: EventToWrite[][] = [];
   for (const event of events) {
     const [first, second] = edits.at(-1) ?? [];
-    const opens = first && !second && !isSecondLine(first) && (first.transition === 'background' || first.recordIn === first.recordOut);
+    const opens =
+      first &&
+      !second &&
+      !isSecondLine(first) &&
+      (first.transition === 'background' || first.recordIn === first.recordOut);
     if (opens && isSecondLine(event)) edits[edits.length - 1].push(event);
     else edits.push([event]);
   }
@@ -56,7 +73,10 @@ export function writeCmx(edl: Pick<Edl, 'title' | 'rate' | 'dropFrame'> & { even
     const { split, channels } = edit[0];
     const further = channels.filter((channel) => !FIRST_TRACKS.includes(channel)).map((channel) => channel.slice(1));
     lines.push('');
-    if (split) lines.push(`SPLIT:    ${split.delayed.toUpperCase()} DELAY=  ${framesToLabel(split.frames, timebaseOf(edl.rate))}`);
+    if (split)
+      lines.push(
+        `SPLIT:    ${split.delayed.toUpperCase()} DELAY=  ${framesToLabel(split.frames, timebaseOf(edl.rate))}`,
+      );
     lines.push(...edit.map((event) => eventLine(event, n + 1)));
     if (further.length) lines.push(`AUD  ${further.join('    ')}`);
     lines.push(...edit.flatMap((event) => notes(event, framesPerSecond)));

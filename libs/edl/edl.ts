@@ -33,7 +33,9 @@ export interface EdlEvent {
   sourceFile?: string;
   /** The reel's full name, from a source table. */
   longReel?: string;
-  /** OpenTimelineIO counts frames rather than labelling them: the count at `sourceIn`, and at the start of the media. */
+  /**
+   * OpenTimelineIO counts frames rather than labelling them: the count at `sourceIn`, and at the start of the media.
+   */
   counted?: { sourceIn: number; mediaStart?: number };
 }
 
@@ -67,6 +69,8 @@ export const MAX_SPEED = 1000;
 
 /** Notices in the order of their lines, each as `cut.edl:14: message`. */
 export function formatNotices(fileName: string, notices: readonly Notice[]): string[] {
-  const lines = notices.toSorted((a, b) => a.line - b.line).map(({ line, message }) => `${fileName}${line ? `:${line}` : ''}: ${message}`);
+  const lines = notices
+    .toSorted((a, b) => a.line - b.line)
+    .map(({ line, message }) => `${fileName}${line ? `:${line}` : ''}: ${message}`);
   return [...new Set(lines)];
 }

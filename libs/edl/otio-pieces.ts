@@ -13,12 +13,14 @@ export interface Piece {
 
 /** The parts of the pieces that lie between two times. */
 export function cropPieces(pieces: readonly Piece[], start: number, end: number): Piece[] {
-  return pieces.filter((piece) => Math.min(piece.end, end) > Math.max(piece.start, start)).map((piece) => {
-    const cut = Math.max(0, start - piece.start);
-    const dissolveFrames = cut ? undefined : piece.dissolveFrames;
-    const sourceStart = piece.sourceStart + cut * piece.speed;
-    return { ...piece, start: piece.start + cut, end: Math.min(piece.end, end), sourceStart, dissolveFrames };
-  });
+  return pieces
+    .filter((piece) => Math.min(piece.end, end) > Math.max(piece.start, start))
+    .map((piece) => {
+      const cut = Math.max(0, start - piece.start);
+      const dissolveFrames = cut ? undefined : piece.dissolveFrames;
+      const sourceStart = piece.sourceStart + cut * piece.speed;
+      return { ...piece, start: piece.start + cut, end: Math.min(piece.end, end), sourceStart, dissolveFrames };
+    });
 }
 
 export function shiftPieces(pieces: readonly Piece[], frames: number): Piece[] {
@@ -39,7 +41,9 @@ export function overlayPieces(lower: readonly Piece[], upper: readonly Piece[]):
   for (const piece of [...upper, undefined]) {
     for (const shown of beneath(time, piece?.start ?? Infinity)) result.push(shown);
     if (!piece) break;
-    const revealed = piece.clip ? undefined : beneath(piece.start, piece.end).find(({ start }) => start === piece.start);
+    const revealed = piece.clip
+      ? undefined
+      : beneath(piece.start, piece.end).find(({ start }) => start === piece.start);
     result.push(revealed ? { ...revealed, dissolveFrames: piece.dissolveFrames } : piece);
     time = (revealed ?? piece).end;
   }

@@ -1,6 +1,15 @@
 import type { Rational } from '#support';
 import { FRAME_RATES, framesPerDay, framesToLabel, standardFrameRate, timebaseOf } from '#timecode';
-import { BLACK_REEL, type Channel, type Edl, type EdlEvent, MAX_EVENTS, MAX_SOUND_TRACKS, MAX_SPEED, type Notice } from './edl.js';
+import {
+  BLACK_REEL,
+  type Channel,
+  type Edl,
+  type EdlEvent,
+  MAX_EVENTS,
+  MAX_SOUND_TRACKS,
+  MAX_SPEED,
+  type Notice,
+} from './edl.js';
 import { cropPieces, overlayPieces, type Piece, shiftPieces } from './otio-pieces.js';
 import { excerpt, tidy } from './text.js';
 
@@ -28,7 +37,9 @@ const called = (item: Node): string => `${schema(item).toLowerCase() || 'item'} 
 
 function fileOf(url: string): string | undefined {
   try {
-    return (/^[a-z]+:\/\//i.test(url) ? decodeURIComponent(url.replace(/^file:\/\/(localhost)?/i, '')) : url) || undefined;
+    return (
+      (/^[a-z]+:\/\//i.test(url) ? decodeURIComponent(url.replace(/^file:\/\/(localhost)?/i, '')) : url) || undefined
+    );
   } catch {
     return url;
   }
@@ -48,8 +59,11 @@ class OtioReader {
     const own = standardFrameRate(rate) ?? { numerator: rate, denominator: 1 };
     // 24 and 23.976 label their frames alike, so a count at one is the same count at the other.
     const alike = timebaseOf(own).framesPerSecond === timebaseOf(this.rate).framesPerSecond;
-    const frames = Math.round(alike ? value : (value * own.denominator * this.rate.numerator) / (own.numerator * this.rate.denominator));
-    if (!(Math.abs(frames) <= framesPerDay(timebaseOf(this.rate)))) throw new OtioFault(`${called(owner)} has a time of over 24 hours`);
+    const frames = Math.round(
+      alike ? value : (value * own.denominator * this.rate.numerator) / (own.numerator * this.rate.denominator),
+    );
+    if (!(Math.abs(frames) <= framesPerDay(timebaseOf(this.rate))))
+      throw new OtioFault(`${called(owner)} has a time of over 24 hours`);
     return frames;
   }
 
@@ -62,7 +76,11 @@ class OtioReader {
     if (item.enabled === false) return { start, frames, pieces: [] };
     const speed = this.speedOf(item);
     if (schema(item) === 'Clip') {
-      const pieces = whole.pieces.map((piece) => ({ ...piece, speed, sourceStart: start + (piece.start - start) * speed }));
+      const pieces = whole.pieces.map((piece) => ({
+        ...piece,
+        speed,
+        sourceStart: start + (piece.start - start) * speed,
+      }));
       return { start, frames, pieces };
     }
     if (speed !== 1) this.warn(`the speed of ${called(item)} is not rendered`);
@@ -79,7 +97,10 @@ class OtioReader {
 
   private range(value: unknown, owner: Node): Range | undefined {
     if (value === null || value === undefined) return undefined;
-    const range = { start: this.frames(node(value).start_time, owner), frames: this.frames(node(value).duration, owner) };
+    const range = {
+      start: this.frames(node(value).start_time, owner),
+      frames: this.frames(node(value).duration, owner),
+    };
     if (range.frames < 0) throw new OtioFault(`${called(owner)} has a negative duration`);
     return range;
   }
@@ -91,29 +112,41 @@ class OtioReader {
     if (kind === 'Stack') {
       const layers = list(item.children).map((child) => this.placed(child, depth + 1));
       const frames = layers.reduce((longest, layer) => Math.max(longest, layer.frames), 0);
-      return { start: 0, frames, pieces: layers.reduce<Piece[]>((lower, layer) => overlayPieces(lower, layer.pieces), []) };
+      return {
+        start: 0,
+        frames,
+        pieces: layers.reduce<Piece[]>((lower, layer) => overlayPieces(lower, layer.pieces), []),
+      };
     }
     if (kind !== 'Gap' && kind !== 'Filler') this.warn(`${called(item)} is not rendered`);
     return { start: 0, frames: 0, pieces: [] };
   }
 
   private clip(item: Node, range: Range | undefined): Flattened {
-    const media = node(item.media_reference ?? node(item.media_references)[words(item.active_media_reference_key) || 'DEFAULT_MEDIA']);
+    const media = node(
+      item.media_reference ?? node(item.media_references)[words(item.active_media_reference_key) || 'DEFAULT_MEDIA'],
+    );
     const available = this.range(media.available_range, item);
     const used = range ?? available;
     if (!used) throw new OtioFault(`${called(item)} has neither a source range nor an available range`);
     const generated = schema(media) === 'GeneratorReference';
-    if (generated && !/black/i.test(words(media.generator_kind))) this.warn(`the generator of ${called(item)} is rendered as black`);
+    if (generated && !/black/i.test(words(media.generator_kind)))
+      this.warn(`the generator of ${called(item)} is rendered as black`);
     const reel = generated ? BLACK_REEL : words(node(node(item.metadata).cmx_3600).reel) || undefined;
     const clip = { name: words(item.name), reel, file: fileOf(words(media.target_url)), mediaStart: available?.start };
-    return { ...used, pieces: [{ start: -HANDLE_FRAMES, end: HANDLE_FRAMES, clip, sourceStart: -HANDLE_FRAMES, speed: 1 }] };
+    return {
+      ...used,
+      pieces: [{ start: -HANDLE_FRAMES, end: HANDLE_FRAMES, clip, sourceStart: -HANDLE_FRAMES, speed: 1 }],
+    };
   }
 
   private track(children: Node[], depth: number): Flattened {
     const pieces: Piece[] = [];
     let time = 0;
     const offsets = (item: Node | undefined): [number, number] =>
-      item && schema(item) === 'Transition' ? [this.frames(item.in_offset, item), this.frames(item.out_offset, item)] : [0, 0];
+      item && schema(item) === 'Transition'
+        ? [this.frames(item.in_offset, item), this.frames(item.out_offset, item)]
+        : [0, 0];
     children.forEach((child, n) => {
       if (schema(child) === 'Transition') {
         if (child.transition_type !== 'SMPTE_Dissolve') this.warn(`${called(child)} is rendered as a dissolve`);
@@ -126,7 +159,10 @@ class OtioReader {
       const { start, frames, pieces: whole } = this.flatten(child, depth + 1);
       const [early, late] = offsets(children[n - 1]);
       const lead = Math.min(early, time);
-      const shown = shiftPieces(cropPieces(whole, start - lead, start + frames - offsets(children[n + 1])[0]), time - start);
+      const shown = shiftPieces(
+        cropPieces(whole, start - lead, start + frames - offsets(children[n + 1])[0]),
+        time - start,
+      );
       if (lead + late > 0) {
         const end = Math.min(time + late, shown[0]?.start ?? Infinity);
         if (end > time - lead) shown.unshift({ start: time - lead, end, sourceStart: 0, speed: 1 });
@@ -142,10 +178,15 @@ class OtioReader {
     let speed = 1;
     for (const effect of list(item.effects)) {
       if (schema(effect) === 'FreezeFrame') speed = 0;
-      else if (schema(effect) === 'LinearTimeWarp' && typeof effect.time_scalar === 'number') speed *= effect.time_scalar;
-      else this.warn(`the effect ${excerpt(words(effect.effect_name) || schema(effect))} on ${called(item)} is not rendered`);
+      else if (schema(effect) === 'LinearTimeWarp' && typeof effect.time_scalar === 'number')
+        speed *= effect.time_scalar;
+      else
+        this.warn(
+          `the effect ${excerpt(words(effect.effect_name) || schema(effect))} on ${called(item)} is not rendered`,
+        );
     }
-    if (!(Math.abs(speed) <= MAX_SPEED)) throw new OtioFault(`${called(item)} runs at over ${MAX_SPEED} times normal speed`);
+    if (!(Math.abs(speed) <= MAX_SPEED))
+      throw new OtioFault(`${called(item)} runs at over ${MAX_SPEED} times normal speed`);
     return speed;
   }
 
@@ -168,7 +209,11 @@ function eventOf(piece: Piece, channels: Channel[], recordStart: number, rate: R
     recordIn: label(recordStart + piece.start),
     recordOut: label(recordStart + piece.end),
     ...(speed !== 1 && { speed }),
-    ...(clip && { clipName: clip.name || undefined, sourceFile: clip.file, counted: { sourceIn, mediaStart: clip.mediaStart } }),
+    ...(clip && {
+      clipName: clip.name || undefined,
+      sourceFile: clip.file,
+      counted: { sourceIn, mediaStart: clip.mediaStart },
+    }),
   };
 }
 
@@ -179,15 +224,21 @@ function readTimeline(timeline: Node, edl: Edl): void {
   const isSound = (track: Node): boolean => track.kind === 'Audio';
   const tracks = list(stack.children);
   const sound = tracks.filter(isSound);
-  if (2 * sound.length > MAX_SOUND_TRACKS) throw new OtioFault(`a list may hold ${MAX_SOUND_TRACKS / 2} sound tracks at most`);
+  if (2 * sound.length > MAX_SOUND_TRACKS)
+    throw new OtioFault(`a list may hold ${MAX_SOUND_TRACKS / 2} sound tracks at most`);
   const recordStart = timeline.global_start_time ? reader.frames(timeline.global_start_time, timeline) : 0;
   const layers: [Channel[], Node[]][] = [[['V'], tracks.filter((track) => !isSound(track))]];
   sound.forEach((track, n) => layers.push([[`A${2 * n + 1}`, `A${2 * n + 2}`], [track]]));
   edl.title = words(timeline.name);
   edl.events = layers
-    .flatMap(([channels, children]) => reader.placed({ ...stack, children }, 0).pieces.map((piece) => ({ piece, channels })))
+    .flatMap(([channels, children]) =>
+      reader.placed({ ...stack, children }, 0).pieces.map((piece) => ({ piece, channels })),
+    )
     .sort((a, b) => a.piece.start - b.piece.start)
-    .map(({ piece, channels }, n) => ({ number: String(n + 1).padStart(3, '0'), ...eventOf(piece, channels, recordStart, edl.rate) }));
+    .map(({ piece, channels }, n) => ({
+      number: String(n + 1).padStart(3, '0'),
+      ...eventOf(piece, channels, recordStart, edl.rate),
+    }));
   edl.warnings = reader.warnings;
 }
 
@@ -202,7 +253,10 @@ export function readOtio(text: string, givenRate: Rational | undefined): Edl {
     if (!(error instanceof OtioFault || error instanceof SyntaxError)) throw error;
     const position = /position (\d+)/.exec(error instanceof SyntaxError ? error.message : '');
     const line = position ? text.slice(0, Number(position[1])).split('\n').length : 0;
-    edl.faults.push({ line, message: error instanceof SyntaxError ? `the JSON is broken: ${tidy(error.message)}` : error.message });
+    edl.faults.push({
+      line,
+      message: error instanceof SyntaxError ? `the JSON is broken: ${tidy(error.message)}` : error.message,
+    });
   }
   return edl;
 }

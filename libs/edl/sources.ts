@@ -14,7 +14,9 @@ export function sourceNames({ reel, longReel, sourceFile, clipName }: EdlEvent):
   return [...new Set(names.filter((name): name is string => !!name))];
 }
 
-/** Finds events' sources among named things, such as files or assets. Case is ignored, and so is a differing extension. */
+/**
+ * Finds events' sources among named things, such as files or assets. Case is ignored, and so is a differing extension.
+ */
 export class SourceFinder<Source> {
   private readonly byName = new Map<string, Source[]>();
   private readonly byStem = new Map<string, Source[]>();
@@ -30,7 +32,9 @@ export class SourceFinder<Source> {
     }
   }
 
-  /** The first of the event's names that matches, and all that it matches, in the order given: several are ambiguous. */
+  /**
+   * The first of the event's names that matches, and all that it matches, in the order given: several are ambiguous.
+   */
   find(event: EdlEvent): { name: string; sources: Source[] } | undefined {
     for (const name of sourceNames(event)) {
       const sources = this.byName.get(fold(name)) ?? this.byStem.get(fold(name)) ?? this.byStem.get(stem(fold(name)));

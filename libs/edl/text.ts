@@ -28,7 +28,8 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
 export function decodeText(bytes: Uint8Array): DecodedText {
   const { width, littleEndian } = codeUnits(bytes);
   if (width === 4) return { text: decodeUtf32(bytes, littleEndian), guessed: false };
-  if (width === 2) return { text: new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be').decode(bytes), guessed: false };
+  if (width === 2)
+    return { text: new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be').decode(bytes), guessed: false };
   const text = new TextDecoder().decode(bytes);
   const count = (pattern: RegExp): number => text.length - text.replace(pattern, '').length;
   const strayBytes = count(/\ufffd/g);
@@ -41,7 +42,11 @@ export function decodeText(bytes: Uint8Array): DecodedText {
 
 /** Text without control characters, a terminal's colours or invisible marks, and with single plain spaces. */
 export function tidy(text: string): string {
-  return text.replace(/[\u200b\ufeff]|\p{Cc}\[[\d;]*m/gu, '').replace(/[\p{Cc}\s]+/gu, ' ').trim().normalize('NFC');
+  return text
+    .replace(/[\u200b\ufeff]|\p{Cc}\[[\d;]*m/gu, '')
+    .replace(/[\p{Cc}\s]+/gu, ' ')
+    .trim()
+    .normalize('NFC');
 }
 
 /** The start of a user's text, short enough for a message. */

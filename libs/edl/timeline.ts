@@ -1,11 +1,21 @@
 import type { Rational } from '#support';
 import {
-  framesPerDay, framesToLabel, parseTimecode, type Timebase, timebaseOf, type Timecode, timecodeFault, timecodeToFrames, wrapFrames,
+  framesPerDay,
+  framesToLabel,
+  parseTimecode,
+  type Timebase,
+  timebaseOf,
+  type Timecode,
+  timecodeFault,
+  timecodeToFrames,
+  wrapFrames,
 } from '#timecode';
 import { BLACK_REEL, type Channel, type Edl, type EdlEvent, type Notice } from './edl.js';
 import { wipeShape, type WipeShape } from './wipes.js';
 
-/** A source laid against the programme: its in point shows at frame `anchor`, and it runs on from there at its speed. */
+/**
+ * A source laid against the programme: its in point shows at frame `anchor`, and it runs on from there at its speed.
+ */
 export interface Clip {
   event: EdlEvent;
   anchor: number;
@@ -65,7 +75,10 @@ interface Placed {
 type Notices = Pick<Timeline, 'warnings' | 'faults'>;
 
 const timecode = (label: string): Timecode => parseTimecode(label) as Timecode;
-const about = (event: EdlEvent, message: string): Notice => ({ line: event.line, message: `event ${event.number} ${message}` });
+const about = (event: EdlEvent, message: string): Notice => ({
+  line: event.line,
+  message: `event ${event.number} ${message}`,
+});
 const isForeground = ({ event }: Placed): boolean => event.transition === 'key' || event.transition === 'keyOut';
 
 function checkSourceLength({ event, start, end }: Placed, { framesPerSecond }: Timebase, notices: Notices): void {
@@ -76,7 +89,9 @@ function checkSourceLength({ event, start, end }: Placed, { framesPerSecond }: T
     return wrapFrames(frames(event.sourceOut) - frames(event.sourceIn), { framesPerSecond, dropFrame });
   });
   if (lengths.includes(end - start)) return;
-  notices.warnings.push(about(event, `has a source and a record of different lengths; the record's ${end - start} frames are used`));
+  notices.warnings.push(
+    about(event, `has a source and a record of different lengths; the record's ${end - start} frames are used`),
+  );
 }
 
 /** The events that have possible times. A programme that runs over midnight counts on past it. */
@@ -87,7 +102,8 @@ function placeEvents(edl: Edl, timebase: Timebase, notices: Notices): Placed[] {
     const times = [event.recordIn, event.recordOut].map(timecode);
     if (times.some((time) => timecodeFault(time, timebase))) continue;
     const [start, out] = times.map((time) => timecodeToFrames(time, timebase));
-    if (out < start && start - out < day / 2) notices.faults.push(about(event, `ends at ${event.recordOut}, before it starts`));
+    if (out < start && start - out < day / 2)
+      notices.faults.push(about(event, `ends at ${event.recordOut}, before it starts`));
     else placed.push({ event, start, end: out < start ? out + day : out });
   }
   const first = placed[0]?.start ?? 0;
@@ -102,10 +118,14 @@ function mixInto(item: Placed, previous: Placed | undefined, channel: Channel, n
   const { event, start, end } = item;
   const frames = event.transitionFrames ?? 0;
   if ((event.transition !== 'dissolve' && event.transition !== 'wipe') || !frames) return undefined;
-  if (frames > end - start) notices.warnings.push(about(event, `ends ${end - start} frames into its transition of ${frames}`));
+  if (frames > end - start)
+    notices.warnings.push(about(event, `ends ${end - start} frames into its transition of ${frames}`));
   const isWipe = event.transition === 'wipe' && channel === 'V';
   const wipe = isWipe ? wipeShape(event.wipeCode ?? 0) : undefined;
-  if (isWipe && !wipe) notices.warnings.push(about(event, `uses wipe ${event.wipeCode}, which is not known; it is rendered as a dissolve`));
+  if (isWipe && !wipe)
+    notices.warnings.push(
+      about(event, `uses wipe ${event.wipeCode}, which is not known; it is rendered as a dissolve`),
+    );
   return { from: previous?.end === start ? previous.clip : undefined, frames, wipe };
 }
 
@@ -113,7 +133,13 @@ function mixInto(item: Placed, previous: Placed | undefined, channel: Channel, n
 function addKey(spans: Span[], item: Placed, notices: Notices): void {
   const { event } = item;
   const background = spans.at(-1);
-  if (!background || background.mix || item.start < background.start || item.start >= background.end || item.end > background.end) {
+  if (
+    !background ||
+    background.mix ||
+    item.start < background.start ||
+    item.start >= background.end ||
+    item.end > background.end
+  ) {
     notices.faults.push(about(event, 'is a key, but no background (K B) lies under all of it'));
     return;
   }
@@ -122,29 +148,43 @@ function addKey(spans: Span[], item: Placed, notices: Notices): void {
   // Final Cut gives the foreground no length when it lasts as long as the background.
   const end = item.end > item.start ? item.end : background.end;
   const key: Key = { clip, fade: event.transition === 'key' ? 'in' : 'out', fadeFrames: event.transitionFrames ?? 0 };
-  const parts = [{ ...background, end: item.start }, { ...background, start: item.start, end, key }, { ...background, start: end }];
+  const parts = [
+    { ...background, end: item.start },
+    { ...background, start: item.start, end, key },
+    { ...background, start: end },
+  ];
   spans.splice(-1, 1, ...parts.filter((part) => part.end > part.start));
 }
 
-function resolveChannel(placed: Placed[], channel: Channel, label: (frame: number) => string, notices: Notices): Span[] {
+function resolveChannel(
+  placed: Placed[],
+  channel: Channel,
+  label: (frame: number) => string,
+  notices: Notices,
+): Span[] {
   const spans: Span[] = [];
   let previous: Placed | undefined;
   let longest: Placed | undefined;
   // At one time, the outgoing line of a transition has no length and comes first; a key's foreground comes last.
   const rank = (item: Placed): number => (isForeground(item) ? 2 : Math.sign(item.end - item.start));
-  const items = placed.filter(({ event }) => event.channels.includes(channel)).sort((a, b) => a.start - b.start || rank(a) - rank(b));
+  const items = placed
+    .filter(({ event }) => event.channels.includes(channel))
+    .sort((a, b) => a.start - b.start || rank(a) - rank(b));
   for (const item of items) {
     const { event, end } = item;
     if (isForeground(item)) {
       if (channel === 'V') addKey(spans, item, notices);
       continue;
     }
-    const start = item.start + (event.split && (event.split.delayed === 'video') === (channel === 'V') ? event.split.frames : 0);
+    const start =
+      item.start + (event.split && (event.split.delayed === 'video') === (channel === 'V') ? event.split.frames : 0);
     if (end > start) {
       const last = spans.at(-1);
       if (event.split && last && last.start < start && last.end > start) last.end = start;
       else if (longest && last && longest.end > start) {
-        notices.faults.push(about(event, `starts at ${label(start)}, but event ${longest.event.number} runs until ${label(longest.end)}`));
+        notices.faults.push(
+          about(event, `starts at ${label(start)}, but event ${longest.event.number} runs until ${label(longest.end)}`),
+        );
         continue;
       }
       spans.push({ start, end, clip: item.clip, mix: mixInto(item, previous, channel, notices) });
@@ -176,11 +216,19 @@ export function resolveTimeline(edl: Edl): Timeline {
   const frames = lasting.reduce((most, { end }) => Math.max(most, end - recordStart), 0);
   const placed = absolute.map(({ event, start, end }): Placed => {
     const anchor = start - recordStart;
-    return { event, start: anchor, end: end - recordStart, clip: event.reel === BLACK_REEL ? undefined : { event, anchor } };
+    return {
+      event,
+      start: anchor,
+      end: end - recordStart,
+      clip: event.reel === BLACK_REEL ? undefined : { event, anchor },
+    };
   });
   const resolve = (channel: Channel): Span[] =>
     resolveChannel(placed, channel, (frame) => framesToLabel(recordStart + frame, timebase), notices);
-  const tracks = edl.events.reduce((most, { channels }) => Math.max(most, ...channels.map((channel) => Number(channel.slice(1)))), 0);
+  const tracks = edl.events.reduce(
+    (most, { channels }) => Math.max(most, ...channels.map((channel) => Number(channel.slice(1)))),
+    0,
+  );
   const video = withGapsFilled(resolve('V'), frames);
   const sound = Array.from({ length: tracks }, (_, n) => resolve(`A${n + 1}`));
   return { rate: edl.rate, dropFrame: edl.dropFrame, recordStart, frames, video, sound, ...notices };

@@ -1,10 +1,27 @@
 import {
-  type BackendFactory, createPostgresBackend, createRedisBackend, DelayedError, FlowProducer, type Job, type JobsOptions, Queue,
-  type QueueBaseOptions, UnrecoverableError, Worker,
+  type BackendFactory,
+  createPostgresBackend,
+  createRedisBackend,
+  DelayedError,
+  FlowProducer,
+  type Job,
+  type JobsOptions,
+  Queue,
+  type QueueBaseOptions,
+  UnrecoverableError,
+  Worker,
 } from 'bullmq';
 import type { RequestHandler } from 'express';
 import { describeError, InputError } from '#support';
-import { DEFAULT_PRIORITY, type MediaTask, queuePriority, type RunRef, type Task, taskId, type WebhookTask } from './tasks.js';
+import {
+  DEFAULT_PRIORITY,
+  type MediaTask,
+  queuePriority,
+  type RunRef,
+  type Task,
+  taskId,
+  type WebhookTask,
+} from './tasks.js';
 
 export interface QueueSettings {
   databaseUrl: string;
@@ -56,13 +73,18 @@ export class TaskQueue {
     // The two back ends have one interface, which BullMQ's types tell apart.
     this.options = { connection } as QueueBaseOptions;
     this.backend = (redisUrl ? createRedisBackend : createPostgresBackend) as unknown as BackendFactory;
-    const open = (name: QueueName): Queue => new Queue(name, this.options, this.backend as never).on('error', settings.onError) as Queue;
+    const open = (name: QueueName): Queue =>
+      new Queue(name, this.options, this.backend as never).on('error', settings.onError) as Queue;
     this.queues = { media: open('media'), webhooks: open('webhooks') };
     this.flows = (new FlowProducer(this.options, this.backend as never) as FlowProducer).on('error', settings.onError);
   }
 
   async ready(): Promise<void> {
-    await Promise.all([this.queues.media.waitUntilReady(), this.queues.webhooks.waitUntilReady(), this.flows.waitUntilReady()]);
+    await Promise.all([
+      this.queues.media.waitUntilReady(),
+      this.queues.webhooks.waitUntilReady(),
+      this.flows.waitUntilReady(),
+    ]);
   }
 
   /** Does nothing if the task is there already. */
@@ -72,8 +94,15 @@ export class TaskQueue {
 
   /** Adds a job's join and the segment tasks that it waits for, all or none. */
   async addFlow(job: RunRef, parts: number[], priority: number): Promise<void> {
-    const node = (task: MediaTask, more?: JobsOptions): { name: string; queueName: string; data: Task; opts: JobsOptions } =>
-      ({ name: task.kind, queueName: 'media', data: task, opts: { ...this.taskOptions(task, priority), ...more } });
+    const node = (
+      task: MediaTask,
+      more?: JobsOptions,
+    ): { name: string; queueName: string; data: Task; opts: JobsOptions } => ({
+      name: task.kind,
+      queueName: 'media',
+      data: task,
+      opts: { ...this.taskOptions(task, priority), ...more },
+    });
     if (!parts.length) return this.add({ kind: 'join', job }, priority);
     const children = parts.map((part) => node({ kind: 'segments', job, part }, { failParentOnFailure: true }));
     await this.flows.add({ ...node({ kind: 'join', job }), children });
@@ -104,17 +133,27 @@ export class TaskQueue {
 
   /** Bull Board, to be mounted at `basePath`. It only shows: the catalogue decides what runs. */
   async board(basePath: string): Promise<RequestHandler> {
-    const [{ createBullBoard }, { BullMQAdapter }, { ExpressAdapter }] =
-      await Promise.all([import('@bull-board/api'), import('@bull-board/api/bullMQAdapter'), import('@bull-board/express')]);
+    const [{ createBullBoard }, { BullMQAdapter }, { ExpressAdapter }] = await Promise.all([
+      import('@bull-board/api'),
+      import('@bull-board/api/bullMQAdapter'),
+      import('@bull-board/express'),
+    ]);
     const serverAdapter = new ExpressAdapter().setBasePath(basePath);
     const queues = Object.values(this.queues).map((queue) => new BullMQAdapter(queue, { readOnlyMode: true }));
     // The adapter may bring a copy of the types that differs from ours only in its private fields.
-    createBullBoard({ queues, serverAdapter: serverAdapter as never, options: { uiConfig: { boardTitle: 'Molecast' } } });
+    createBullBoard({
+      queues,
+      serverAdapter: serverAdapter as never,
+      options: { uiConfig: { boardTitle: 'Molecast' } },
+    });
     return serverAdapter.getRouter() as RequestHandler;
   }
 
   async close(): Promise<void> {
-    await closeWithin(CLOSE_MS, Promise.all([this.queues.media.close(), this.queues.webhooks.close(), this.flows.close()]));
+    await closeWithin(
+      CLOSE_MS,
+      Promise.all([this.queues.media.close(), this.queues.webhooks.close(), this.flows.close()]),
+    );
   }
 
   private taskOptions(task: Task, priority: number): JobsOptions {
@@ -136,7 +175,12 @@ export class TaskQueue {
       inHand.add(attempt);
       await attempt.finally(() => inHand.delete(attempt));
     };
-    const timing = { lockDuration: leaseMs, lockRenewTime: leaseMs / 3, stalledInterval: leaseMs / 4, runRetryDelay: backoffMs };
+    const timing = {
+      lockDuration: leaseMs,
+      lockRenewTime: leaseMs / 3,
+      stalledInterval: leaseMs / 4,
+      runRetryDelay: backoffMs,
+    };
     const options = { ...this.options, ...timing, concurrency, maxStalledCount: MAX_STALLS };
     const worker = (new Worker(name, process, options, this.backend as never) as Worker).on('error', onError);
     return {
@@ -148,7 +192,11 @@ export class TaskQueue {
     };
   }
 
-  private async attempt<Kind extends Task>(job: Job<Kind>, token: string | undefined, handler: TaskHandler<Kind>): Promise<void> {
+  private async attempt<Kind extends Task>(
+    job: Job<Kind>,
+    token: string | undefined,
+    handler: TaskHandler<Kind>,
+  ): Promise<void> {
     try {
       await handler.run(job.data);
     } catch (error) {
@@ -157,7 +205,8 @@ export class TaskQueue {
         throw new DelayedError();
       }
       const message = describeError(error);
-      if (!(error instanceof InputError) && job.attemptsMade + 1 < (job.opts.attempts ?? 1)) throw new Error(message, { cause: error });
+      if (!(error instanceof InputError) && job.attemptsMade + 1 < (job.opts.attempts ?? 1))
+        throw new Error(message, { cause: error });
       await handler.giveUp(job.data, message);
       throw new UnrecoverableError(message);
     }
@@ -167,6 +216,9 @@ export class TaskQueue {
 /** Closing waits for ever on a back end that is away. */
 async function closeWithin(limitMs: number, closing: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
-  await Promise.race([closing.catch(() => undefined), new Promise((resolve) => (timer = setTimeout(resolve, limitMs)))]);
+  await Promise.race([
+    closing.catch(() => undefined),
+    new Promise((resolve) => (timer = setTimeout(resolve, limitMs))),
+  ]);
   clearTimeout(timer);
 }

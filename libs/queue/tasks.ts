@@ -25,7 +25,9 @@ export function taskId(task: Task): string {
 
 export const DEFAULT_PRIORITY = 50;
 const HIGHEST_PRIORITY = 100;
-/** Among jobs of one priority, finishing comes before starting, so that the first of many is not held up by the rest. */
+/**
+ * Among jobs of one priority, finishing comes before starting, so that the first of many is not held up by the rest.
+ */
 const STAGE_ORDER = ['join', 'segments', 'ingest', 'plan'];
 
 /** BullMQ runs the lowest number first. */

@@ -31,7 +31,10 @@ export interface FrameSource {
 }
 
 /** The size of each chroma plane, in samples. */
-export function chromaSize(format: Pick<FrameFormat, 'width' | 'height' | 'chroma'>): { width: number; height: number } {
+export function chromaSize(format: Pick<FrameFormat, 'width' | 'height' | 'chroma'>): {
+  width: number;
+  height: number;
+} {
   return {
     width: format.chroma === '444' ? format.width : (format.width + 1) >> 1,
     height: format.chroma === '420' ? (format.height + 1) >> 1 : format.height,
@@ -51,6 +54,8 @@ export function rational(numerator: number, denominator: number): Rational {
 }
 
 /** For reading a source's frames one by one, outside a loop. */
-export function frameIterator({ frames }: Pick<FrameSource, 'frames'>): AsyncIterator<Uint8Array> | Iterator<Uint8Array> {
+export function frameIterator({
+  frames,
+}: Pick<FrameSource, 'frames'>): AsyncIterator<Uint8Array> | Iterator<Uint8Array> {
   return Symbol.asyncIterator in frames ? frames[Symbol.asyncIterator]() : frames[Symbol.iterator]();
 }

@@ -36,7 +36,10 @@ export class OutputFile {
   private readonly partial: string | undefined;
   private descriptor: number | undefined;
 
-  constructor(readonly path: string, private readonly options: OutputOptions = {}) {
+  constructor(
+    readonly path: string,
+    private readonly options: OutputOptions = {},
+  ) {
     checkOutputPath(path, options);
     const inPlace = path === '-' || statSync(path, { throwIfNoEntry: false })?.isFile() === false;
     const unique = `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
@@ -80,9 +83,15 @@ export class OutputFile {
 
   private writeAll(bytes: Uint8Array, offsetBytes: number | null): void {
     if (this.descriptor === undefined) throw new Error(`${this.path}: written after it was closed`);
-    for (let done = 0; done < bytes.length; ) {
+    for (let done = 0; done < bytes.length;) {
       try {
-        done += writeSync(this.descriptor, bytes, done, bytes.length - done, offsetBytes === null ? null : offsetBytes + done);
+        done += writeSync(
+          this.descriptor,
+          bytes,
+          done,
+          bytes.length - done,
+          offsetBytes === null ? null : offsetBytes + done,
+        );
       } catch (error) {
         if (errorCode(error) !== 'EAGAIN') throw Object.assign(error as Error, { path: this.path });
         // An inherited pipe may be non-blocking.

@@ -24,7 +24,9 @@ const RATE_TOLERANCE = 0.01;
 
 /** The standard rate that a number of frames a second stands for, if any. */
 export function standardFrameRate(framesPerSecond: number): Rational | undefined {
-  return Object.values(FRAME_RATES).find((rate) => Math.abs(rate.numerator / rate.denominator - framesPerSecond) < RATE_TOLERANCE);
+  return Object.values(FRAME_RATES).find(
+    (rate) => Math.abs(rate.numerator / rate.denominator - framesPerSecond) < RATE_TOLERANCE,
+  );
 }
 
 /** Reads `25`, `29.97`, `23.98` or `30000/1001`; undefined if it is not a standard rate. */

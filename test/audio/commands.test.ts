@@ -11,9 +11,19 @@ const FIRST = ffmpegCoded(scratch('first.mp2'), MASTER, ['-c:a', 'mp2', '-b:a', 
 
 test('a WAV that ffmpeg has rewritten comes back as the same bytes, from a pipe too', () => {
   const { sound } = molecastReport('decode', scratch('first.mp2'), '-o', scratch('first.wav'));
-  expect(sound).toMatchObject({ coding: 'layer2', sampleRate: 48000, channels: 2, bitDepth: 24, frames: 42, inexactFrames: 0 });
+  expect(sound).toMatchObject({
+    coding: 'layer2',
+    sampleRate: 48000,
+    channels: 2,
+    bitDepth: 24,
+    frames: 42,
+    inexactFrames: 0,
+  });
   const input = ffmpeg('-i', scratch('first.wav'), '-c:a', 'pcm_f32le', '-f', 'wav', '-');
-  const said = execFileSync(process.execPath, [CLI, 'encode', '-', '-o', scratch('second.mp2')], { input, encoding: 'utf8' });
+  const said = execFileSync(process.execPath, [CLI, 'encode', '-', '-o', scratch('second.mp2')], {
+    input,
+    encoding: 'utf8',
+  });
   expect(said).toContain('42 cloned, 0 guided, 0 fresh');
   expect(readFileSync(scratch('second.mp2')).equals(FIRST)).toBe(true);
 });
@@ -47,10 +57,23 @@ test.each([
 
 test("a programme's sound goes with its pictures, as the same frames at the same times", () => {
   const [source, output] = [scratch('source.ts'), scratch('output.ts')];
-  ffmpegCoded(source, MASTER, ['-f', 'lavfi', '-i', 'testsrc=s=176x144:d=1', '-c:v', 'mpeg2video', '-c:a', 'mp2', '-b:a', '192k']);
+  ffmpegCoded(source, MASTER, [
+    '-f',
+    'lavfi',
+    '-i',
+    'testsrc=s=176x144:d=1',
+    '-c:v',
+    'mpeg2video',
+    '-c:a',
+    'mp2',
+    '-b:a',
+    '192k',
+  ]);
   molecastReport('decode', source, '-o', scratch('pictures.y4m'), '--audio', scratch('sound.wav'));
   molecastReport('encode', scratch('pictures.y4m'), '--audio', scratch('sound.wav'), '-o', output);
-  const [before, after] = [source, output].map((path) => splitLayer2(ffmpeg('-i', path, '-map', '0:a', '-c', 'copy', '-f', 'mp2', '-')));
+  const [before, after] = [source, output].map((path) =>
+    splitLayer2(ffmpeg('-i', path, '-map', '0:a', '-c', 'copy', '-f', 'mp2', '-')),
+  );
   expect([after.length, clonesIn(after, before)]).toEqual([42, 42]);
   const lead = (path) => {
     const lines = ffmpeg('-i', path, '-map', '0:v', '-map', '0:a', '-c', 'copy', '-f', 'framecrc', '-').toString();

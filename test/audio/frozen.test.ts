@@ -10,7 +10,10 @@ import { gathered, moleEncoded, sameBytes } from './support.js';
 const frozen = (name) => `test/audio/frozen/${name}`;
 const samplesOf = (name) => gathered(openWav(frozen(`${name}.wav`)).chunks);
 
-test.each([['v1-20th-bit', -700], ['v1-16th-bit', 0]])('%s gives its stream back, by its MOLE or by its side file', (name, start) => {
+test.each([
+  ['v1-20th-bit', -700],
+  ['v1-16th-bit', 0],
+])('%s gives its stream back, by its MOLE or by its side file', (name, start) => {
   const frames = splitLayer2(readFileSync(frozen(`${name}.mp2`)));
   expect(frames.map(readOffsetTag)).toEqual([undefined, -300, undefined]);
   for (const side of [undefined, new AudioSideFileReader(frozen(`${name}.side`))]) {
@@ -30,5 +33,7 @@ test('a MOLE of a later version is refused', () => {
   bytes.writeUInt32BE(crc32(bytes.subarray(0, -4)), bytes.length - 4);
   exports.clearLowBits(values, carrierBit + 1, false);
   exports.embedBlock(values, carrierBit, false);
-  expect(() => moleEncoded(pcm.slice(0, values))).toThrow('in.wav: the MOLE at sample 0 is of version 2, which needs a later release');
+  expect(() => moleEncoded(pcm.slice(0, values))).toThrow(
+    'in.wav: the MOLE at sample 0 is of version 2, which needs a later release',
+  );
 });

@@ -8,47 +8,73 @@ const { abs, cos, floor, max, min, PI, round, sin } = Math;
 const [SUBBANDS, SLOTS, TAPS] = [32, 36, 512];
 
 /** The standard's window. The conformance streams and ffmpeg vouch for its values. */
-const HALF_WINDOW = /\(\[([^\]]+)\]/.exec(readFileSync('libs/kernel/assembly/audio/window.ts', 'utf8'))[1].match(/-?\d+/g).map(Number);
+const HALF_WINDOW = /\(\[([^\]]+)\]/
+  .exec(readFileSync('libs/kernel/assembly/audio/window.ts', 'utf8'))[1]
+  .match(/-?\d+/g)
+  .map(Number);
 const BASES = Array.from({ length: SUBBANDS }, (_, k) =>
-  Float64Array.from({ length: TAPS }, (_, n) => (HALF_WINDOW[min(n, TAPS - n)] / 65536) * cos(((2 * k + 1) * (n + 16) * PI) / 64)));
+  Float64Array.from(
+    { length: TAPS },
+    (_, n) => (HALF_WINDOW[min(n, TAPS - n)] / 65536) * cos(((2 * k + 1) * (n + 16) * PI) / 64),
+  ),
+);
 
 function open() {
   const kernel = new AudioKernel(audioModule());
   const { buffer } = kernel.exports.memory;
   const { SAMPLES, CODES, WEIGHTS } = kernel.exports;
-  const [samples, weights] = [new Float32Array(buffer, SAMPLES.value, 64 * SLOTS), new Float32Array(buffer, WEIGHTS.value, 64)];
+  const [samples, weights] = [
+    new Float32Array(buffer, SAMPLES.value, 64 * SLOTS),
+    new Float32Array(buffer, WEIGHTS.value, 64),
+  ];
   return { kernel, ...kernel, samples, weights, codes: new Int32Array(buffer, CODES.value, 64 * SLOTS) };
 }
 
-const INPUTS = [['random', () => noise(1)], ['full-scale', () => ((random) => () => (random() < 0 ? -1 : 1))(noise(2))]];
+const INPUTS = [
+  ['random', () => noise(1)],
+  ['full-scale', () => ((random) => () => (random() < 0 ? -1 : 1))(noise(2))],
+];
 const SHAPES = INPUTS.flatMap(([name, source]) => [1, 2].map((channels) => [name, channels, source]));
 
-test.each(SHAPES)('synthesis of %s samples in %i channels is the sum of the basis functions', (_name, channels, source) => {
-  const { exports, samples, pcm } = open();
-  const next = source();
-  const expected = new Float64Array(3 * FRAME_SAMPLES * channels);
-  exports.configure(0, channels, 32, false);
-  for (const frame of [0, 1]) {
-    for (let at = 0; at < channels * SUBBANDS * SLOTS; at++) {
-      const [unit, start, value] = [floor(at / SLOTS), frame * FRAME_SAMPLES + 32 * (at % SLOTS), (samples[at] = next())];
-      for (let n = 0; n < TAPS; n++) expected[(start + n) * channels + (unit >> 5)] += value * BASES[unit & 31][n];
+test.each(SHAPES)(
+  'synthesis of %s samples in %i channels is the sum of the basis functions',
+  (_name, channels, source) => {
+    const { exports, samples, pcm } = open();
+    const next = source();
+    const expected = new Float64Array(3 * FRAME_SAMPLES * channels);
+    exports.configure(0, channels, 32, false);
+    for (const frame of [0, 1]) {
+      for (let at = 0; at < channels * SUBBANDS * SLOTS; at++) {
+        const [unit, start, value] = [
+          floor(at / SLOTS),
+          frame * FRAME_SAMPLES + 32 * (at % SLOTS),
+          (samples[at] = next()),
+        ];
+        for (let n = 0; n < TAPS; n++) expected[(start + n) * channels + (unit >> 5)] += value * BASES[unit & 31][n];
+      }
+      exports.synthesise(channels);
+      const values = FRAME_SAMPLES * channels;
+      expect(largestDifference(pcm.subarray(0, values), expected.subarray(frame * values))).toBeLessThan(2e-5);
     }
-    exports.synthesise(channels);
-    const values = FRAME_SAMPLES * channels;
-    expect(largestDifference(pcm.subarray(0, values), expected.subarray(frame * values))).toBeLessThan(2e-5);
-  }
-});
+  },
+);
 
-test.each(SHAPES)('analysis of %s samples in %i channels is their product with the basis functions', (_name, channels, source) => {
-  const { exports, samples, pcm } = open();
-  pcm.set(pcm.map(source()));
-  exports.analyse(channels);
-  const expected = Float64Array.from({ length: channels * SUBBANDS * SLOTS }, (_, at) => {
-    const unit = floor(at / SLOTS);
-    return BASES[unit & 31].reduce((sum, tap, n) => sum + tap * pcm[(32 * (at % SLOTS) + n) * channels + (unit >> 5)], 0) / SUBBANDS;
-  });
-  expect(largestDifference(samples, expected)).toBeLessThan(1e-6);
-});
+test.each(SHAPES)(
+  'analysis of %s samples in %i channels is their product with the basis functions',
+  (_name, channels, source) => {
+    const { exports, samples, pcm } = open();
+    pcm.set(pcm.map(source()));
+    exports.analyse(channels);
+    const expected = Float64Array.from({ length: channels * SUBBANDS * SLOTS }, (_, at) => {
+      const unit = floor(at / SLOTS);
+      return (
+        BASES[unit & 31].reduce((sum, tap, n) => sum + tap * pcm[(32 * (at % SLOTS) + n) * channels + (unit >> 5)], 0) /
+        SUBBANDS
+      );
+    });
+    expect(largestDifference(samples, expected)).toBeLessThan(1e-6);
+  },
+);
 
 test.each([64000, 384000])('at %i bit/s, quantising gives each sample its nearest code, and clips', (bitRate) => {
   const { kernel, exports, samples, codes } = open();
@@ -93,7 +119,8 @@ test.each([5, 9])('rounding off %i bits, and parity above them, agree with integ
   exports.extractOverflow(count);
   expect(block).toEqual(message);
   const wordAt = (bit) => Number((Buffer.from(message).readBigUInt64LE(bit >> 3) >> BigInt(bit & 7)) & 0xffffffffn);
-  for (const sample of [0, 1, 2, 3, 4, 517, 1130]) expect(exports.findSync(wordAt(2 * sample), 2, bits - 1)).toBe(sample);
+  for (const sample of [0, 1, 2, 3, 4, 517, 1130])
+    expect(exports.findSync(wordAt(2 * sample), 2, bits - 1)).toBe(sample);
 });
 
 /** The masking model, written from its description with a direct transform and a direct spreading sum. */
@@ -107,16 +134,29 @@ function plainWeights(window, channel) {
     while (end < 512 && end - first < 32 && bark(end - 0.5) - low < 0.45) end++;
     const k = hertz(max((first + end - 1) / 2, 1)) / 1000;
     const quiet = ratio(3.64 * k ** -0.8 - 6.5 * Math.exp(-0.6 * (k - 3.3) ** 2) + 0.001 * k ** 3.6 - 92) / 2;
-    partitions.push({ bins: Array.from({ length: end - first }, (_, n) => first + n), centre: (low + bark(end - 0.5)) / 2, quiet });
+    partitions.push({
+      bins: Array.from({ length: end - first }, (_, n) => first + n),
+      centre: (low + bark(end - 0.5)) / 2,
+      quiet,
+    });
   }
   const weights = new Float64Array(SUBBANDS);
   for (const start of [16, 592]) {
-    const windowed = Float64Array.from({ length: 1024 }, (_, n) => window[2 * (start + n) + channel] * sin((PI * n) / 1024) ** 2);
+    const windowed = Float64Array.from(
+      { length: 1024 },
+      (_, n) => window[2 * (start + n) + channel] * sin((PI * n) / 1024) ** 2,
+    );
     const along = (wave, bin) => windowed.reduce((sum, value, n) => sum + value * wave((PI * bin * n) / 512), 0);
-    const power = Array.from({ length: 512 }, (_, bin) => (2 * (along(cos, bin) ** 2 + along(sin, bin) ** 2)) / (0.375 * 1024 ** 2));
-    const isPeak = (bin) => [-3, -2, -1, 1, 2, 3].every((n) => power[bin] > (power[bin + n] ?? 0) * (abs(n) > 1 ? 5 : 1));
+    const power = Array.from(
+      { length: 512 },
+      (_, bin) => (2 * (along(cos, bin) ** 2 + along(sin, bin) ** 2)) / (0.375 * 1024 ** 2),
+    );
+    const isPeak = (bin) =>
+      [-3, -2, -1, 1, 2, 3].every((n) => power[bin] > (power[bin + n] ?? 0) * (abs(n) > 1 ? 5 : 1));
     const index = (bin, z) => ratio([bin - 1, bin, bin + 1].some(isPeak) ? -6.025 - 0.275 * z : -2.025 - 0.175 * z);
-    const maskers = partitions.map(({ bins, centre }) => bins.reduce((sum, bin) => sum + power[bin] * index(bin, centre), 0));
+    const maskers = partitions.map(({ bins, centre }) =>
+      bins.reduce((sum, bin) => sum + power[bin] * index(bin, centre), 0),
+    );
     for (const { bins, centre, quiet } of partitions) {
       const spread = (from) => ratio(min(12 * (from - centre), 27 * (centre - from)));
       const mask = partitions.reduce((sum, other, n) => sum + maskers[n] * spread(other.centre), quiet);
@@ -133,7 +173,9 @@ test('the masking weights are those of the plain model', () => {
   exports.prepareMasking(48000);
   exports.measureMasking(2);
   for (const channel of [0, 1]) {
-    plainWeights(pcm, channel).forEach((weight, subband) => expect(weights[channel * SUBBANDS + subband] / weight).toBeCloseTo(1, 2));
+    plainWeights(pcm, channel).forEach((weight, subband) =>
+      expect(weights[channel * SUBBANDS + subband] / weight).toBeCloseTo(1, 2),
+    );
   }
 });
 

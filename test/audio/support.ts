@@ -17,12 +17,13 @@ export function noise(seed) {
 export function music(samples, { seed = 1, channels = 2, level = 0.2 } = {}) {
   const random = noise(seed);
   const pcm = new Float32Array(samples * channels);
-  for (let start = 0; start < samples; ) {
+  for (let start = 0; start < samples;) {
     const length = 3000 + ((3000 * abs(random())) | 0);
     const [pitch, pan] = [0.03 + 0.15 * abs(random()), 0.4 * random()];
     for (let n = 0; n < length && start + n < samples; n++) {
       const envelope = level * exp(-n / 2500) * min(n / 100, 1, (length - n) / 100);
-      const value = envelope * (sin(pitch * n) + 0.5 * sin(2 * pitch * n) + 0.25 * sin(5 * pitch * n) + 0.03 * random());
+      const value =
+        envelope * (sin(pitch * n) + 0.5 * sin(2 * pitch * n) + 0.25 * sin(5 * pitch * n) + 0.03 * random());
       for (let channel = 0; channel < channels; channel++) {
         pcm[(start + n) * channels + channel] = value * (channel ? 1 - pan : 1 + pan) + 0.002 * random();
       }
@@ -76,7 +77,8 @@ export function lateness(pcm, position, reference, referencePosition, reach = 13
   let [best, least] = [NaN, Infinity];
   for (let late = -reach; late <= reach; late++) {
     let error = 0;
-    for (let n = 0; n < 300 && error < least; n++) error += (pcm[2 * (position + late + n)] - reference[2 * (referencePosition + n)]) ** 2;
+    for (let n = 0; n < 300 && error < least; n++)
+      error += (pcm[2 * (position + late + n)] - reference[2 * (referencePosition + n)]) ** 2;
     if (error < least) [best, least] = [late, error];
   }
   return best;
@@ -96,7 +98,8 @@ export function ffmpegCoded(path, pcm, options, { sampleRate = 48000, channels =
   return readFileSync(path);
 }
 
-export const ffmpegLayer2 = (path, pcm, bitRate = '192k') => splitLayer2(ffmpegCoded(path, pcm, ['-c:a', 'mp2', '-b:a', bitRate]));
+export const ffmpegLayer2 = (path, pcm, bitRate = '192k') =>
+  splitLayer2(ffmpegCoded(path, pcm, ['-c:a', 'mp2', '-b:a', bitRate]));
 
 export const STRICT_DECODER = ['-xerror', '-f', 'mp3', '-err_detect', 'crccheck+explode', '-c:a', 'mp2float'];
 
@@ -106,8 +109,9 @@ export function ffmpegDecoded(path, frames, decoder = STRICT_DECODER) {
   return floatsOf(ffmpeg(...decoder, '-i', path, '-f', 'f32le', '-'));
 }
 
-export const coded = (pcm, choices, sampleRate = 48000, channels = 2) =>
-  [...encodeLayer2([pcm], chooseFormat(sampleRate, channels, choices))];
+export const coded = (pcm, choices, sampleRate = 48000, channels = 2) => [
+  ...encodeLayer2([pcm], chooseFormat(sampleRate, channels, choices)),
+];
 export const decoded = (frames, channels = 2) => gathered(decodeLayer2(frames, channels));
 
 export function moleDecoded(frames, options = {}) {
@@ -115,7 +119,10 @@ export function moleDecoded(frames, options = {}) {
 }
 
 export function moleEncoded(pcm, { sampleRate = 48000, channels = 2, ...options } = {}) {
-  const encoder = new MoleEncoder({ name: 'in.wav', sampleRate, channels, sampleCount: pcm.length / channels, chunks: [pcm] }, options);
+  const encoder = new MoleEncoder(
+    { name: 'in.wav', sampleRate, channels, sampleCount: pcm.length / channels, chunks: [pcm] },
+    options,
+  );
   const frames = [...encoder.frames()];
   return { ...encoder.counts, frames, start: encoder.start };
 }

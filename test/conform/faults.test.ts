@@ -13,7 +13,13 @@ beforeAll(() => {
 });
 
 test('all the faults come at once, by line, before any work', async () => {
-  const events = [['A', 0, 10], ['GONE', 0, 5], ['A', 40, 55], ['A', 0, 5, { at: 28 }], ['EMPTY', 0, 1, { at: 40 }]];
+  const events = [
+    ['A', 0, 10],
+    ['GONE', 0, 5],
+    ['A', 40, 55],
+    ['A', 0, 5, { at: 28 }],
+    ['EMPTY', 0, 1, { at: 40 }],
+  ];
   writeFileSync(edl, `${listOf(events)}006  A V C 00:00:00:27 00:00:01:00 10:00:05:00 10:00:05:01\n`);
   const names = { [edl]: 'cut.edl', [a]: 'a.m2v', [scratch('empty.ts')]: 'empty.ts' };
   const reels = { A: a, EMPTY: scratch('empty.ts') };
@@ -38,7 +44,13 @@ test('a given start relabels a reel, and what is not rendered is a warning', asy
 });
 
 test('a cancelled job leaves nothing', async () => {
-  writeFileSync(edl, listOf([['A', 3, 50], ['A', 3, 50]]));
+  writeFileSync(
+    edl,
+    listOf([
+      ['A', 3, 50],
+      ['A', 3, 50],
+    ]),
+  );
   const [before, controller] = [readdirSync(scratch()), new AbortController()];
   const options = { threads: 1, signal: controller.signal, onProgress: (share) => share > 0.3 && controller.abort() };
   await expect(runJob({ type: 'conform', edl, output, reels: { A: a } }, options)).rejects.toThrow('abort');
@@ -48,7 +60,10 @@ test('a cancelled job leaves nothing', async () => {
 test('--dry-run prints the plan and writes nothing', () => {
   writeFileSync(edl, listOf([['A', 5, 25]]));
   const { stdout } = molecast('conform', edl, '--reel', `a=${a}`, '-o', output, '--dry-run');
-  expect(stdout.split('\n').slice(0, 2)).toEqual([`10:00:00:00  recode      7  ${a}`, `10:00:00:07  copy       13  ${a}`]);
+  expect(stdout.split('\n').slice(0, 2)).toEqual([
+    `10:00:00:00  recode      7  ${a}`,
+    `10:00:00:07  copy       13  ${a}`,
+  ]);
   expect(existsSync(output)).toBe(false);
 });
 

@@ -7,12 +7,15 @@ const PREFIX = Buffer.of(0, 0, 1);
 
 function bits(data, offset, position, count) {
   let value = 0;
-  for (let n = position; n < position + count; n++) value = 2 * value + ((data[offset + 4 + (n >> 3)] >> (7 - (n & 7))) & 1);
+  for (let n = position; n < position + count; n++)
+    value = 2 * value + ((data[offset + 4 + (n >> 3)] >> (7 - (n & 7))) & 1);
   return value;
 }
 
 export function elementary(path) {
-  return path.endsWith('.m2v') ? readFileSync(path) : ffmpeg('-i', path, '-map', '0:v:0', '-c', 'copy', '-f', 'rawvideo', '-');
+  return path.endsWith('.m2v')
+    ? readFileSync(path)
+    : ffmpeg('-i', path, '-map', '0:v:0', '-c', 'copy', '-f', 'rawvideo', '-');
 }
 
 /** Each picture in coded order, with the sequence in force. */
@@ -28,12 +31,22 @@ export function picturesOf(path) {
     }
     if (code === 0xb3) {
       sequence = {
-        aspect: read(24, 4), fps: FRAME_RATES[read(28, 4)], rate: 400 * read(32, 18), size: 16384 * read(51, 10), progressive: true,
+        aspect: read(24, 4),
+        fps: FRAME_RATES[read(28, 4)],
+        rate: 400 * read(32, 18),
+        size: 16384 * read(51, 10),
+        progressive: true,
       };
     } else if (code === 0xb5 && read(0, 4) === 1) {
-      Object.assign(sequence, { progressive: read(12, 1) === 1, lowDelay: read(40, 1) === 1, size: sequence.size + 2 ** 24 * read(32, 8) });
+      Object.assign(sequence, {
+        progressive: read(12, 1) === 1,
+        lowDelay: read(40, 1) === 1,
+        size: sequence.size + 2 ** 24 * read(32, 8),
+      });
     } else if (code === 0xb8) {
-      picture.timecode = [read(1, 5), read(6, 6), read(13, 6), read(19, 6)].map((part) => String(part).padStart(2, '0')).join(':');
+      picture.timecode = [read(1, 5), read(6, 6), read(13, 6), read(19, 6)]
+        .map((part) => String(part).padStart(2, '0'))
+        .join(':');
     } else if (code === 0) {
       const [order, type] = [read(0, 10), ' IPB'[read(10, 3)]];
       Object.assign(picture, { sequence, order, type, delay: read(13, 16), headerEnd: at + 4, fields: 2 });
@@ -78,7 +91,8 @@ export function bufferFault(path) {
   for (const [n, picture] of pictures.entries()) {
     if (picture.sequence.rate !== rate || picture.sequence.size !== size) return `the sequence changes at picture ${n}`;
     if (isConstant && level > size + slack) return `overflow at picture ${n}`;
-    if (isConstant ? Math.abs(stated(picture) - level) > slack : picture.delay !== 0xffff) return `wrong vbv_delay at picture ${n}`;
+    if (isConstant ? Math.abs(stated(picture) - level) > slack : picture.delay !== 0xffff)
+      return `wrong vbv_delay at picture ${n}`;
     level = Math.min(level, size + slack) - 8 * (picture.end - picture.start);
     if (level < -slack) return `underflow at picture ${n}`;
     const isFirstField = picture.fields === 1 && !isSecondField;

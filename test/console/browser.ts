@@ -4,17 +4,22 @@ import { basename, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { ffmpeg, onPath } from '../support/environment.js';
 
-export const CHROMIUM = process.env.MOLECAST_CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map(onPath).find(Boolean);
+export const CHROMIUM =
+  process.env.MOLECAST_CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map(onPath).find(Boolean);
 export const [WIDTH, HEIGHT] = [352, 288];
 const BARS = 11;
 
 /** `npm test` builds all but the console. */
 export function buildConsoleIfStale() {
   const changed = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const sources = ['apps/console', 'libs'].flatMap((top) => readdirSync(top, { recursive: true }).map((name) => join(top, name)));
+  const sources = ['apps/console', 'libs'].flatMap((top) =>
+    readdirSync(top, { recursive: true }).map((name) => join(top, name)),
+  );
   if (sources.every((path) => changed(path) < changed('dist/console/index.html'))) return;
   const env = { ...process.env, NODE_ENV: 'production' };
-  execFileSync(process.execPath, ['node_modules/vite/bin/vite.js', 'build', 'apps/console', '--logLevel', 'warn'], { env });
+  execFileSync(process.execPath, ['node_modules/vite/bin/vite.js', 'build', 'apps/console', '--logLevel', 'warn'], {
+    env,
+  });
 }
 
 /** A 16:9 clip with a tone. The top quarter of frame n shows `firstNumber + n` in binary, as bars. */
@@ -29,9 +34,47 @@ export function makeNumberedClip(path, firstNumber, timecode, frames = 75) {
     return picture;
   });
   writeFileSync(`${path}.yuv`, Buffer.concat(pictures));
-  ffmpeg('-f', 'rawvideo', '-s', `${WIDTH}x${HEIGHT}`, '-r', 25, '-i', `${path}.yuv`, '-f', 'lavfi', '-i', 'sine=f=440:r=48000',
-    '-t', frames / 25, '-c:v', 'mpeg2video', '-g', 12, '-bf', 2, '-b:v', '2M', '-maxrate', '4M', '-bufsize', '1835k', '-aspect', '16:9',
-    '-threads', 1, '-timecode', timecode, '-c:a', 'mp2', '-ac', 2, '-f', 'mpegts', path);
+  ffmpeg(
+    '-f',
+    'rawvideo',
+    '-s',
+    `${WIDTH}x${HEIGHT}`,
+    '-r',
+    25,
+    '-i',
+    `${path}.yuv`,
+    '-f',
+    'lavfi',
+    '-i',
+    'sine=f=440:r=48000',
+    '-t',
+    frames / 25,
+    '-c:v',
+    'mpeg2video',
+    '-g',
+    12,
+    '-bf',
+    2,
+    '-b:v',
+    '2M',
+    '-maxrate',
+    '4M',
+    '-bufsize',
+    '1835k',
+    '-aspect',
+    '16:9',
+    '-threads',
+    1,
+    '-timecode',
+    timecode,
+    '-c:a',
+    'mp2',
+    '-ac',
+    2,
+    '-f',
+    'mpegts',
+    path,
+  );
   return path;
 }
 
@@ -53,9 +96,15 @@ export class User {
     user.browser = await chromium.launch({ executablePath: CHROMIUM, args: ['--disable-gpu', '--disable-quic'] });
     const page = await user.browser.newPage({ viewport: { width: 1280, height: 760 } });
     page.setDefaultTimeout(60_000);
-    page.on('console', (message) => message.type() === 'error' && user.complaints.push(`${message.text()} ${message.location().url}`));
+    page.on(
+      'console',
+      (message) => message.type() === 'error' && user.complaints.push(`${message.text()} ${message.location().url}`),
+    );
     page.on('pageerror', (error) => user.complaints.push(error.message));
-    page.on('request', (request) => /^(blob:)?http:\/\/127\.0\.0\.1:/.test(request.url()) || user.complaints.push(request.url()));
+    page.on(
+      'request',
+      (request) => /^(blob:)?http:\/\/127\.0\.0\.1:/.test(request.url()) || user.complaints.push(request.url()),
+    );
     page.on('dialog', (dialog) => dialog.accept());
     await page.addInitScript(installBarReader, BARS);
     return Object.assign(user, { page });
@@ -87,11 +136,14 @@ export class User {
   }
 
   async drop(path) {
-    const dataTransfer = await this.page.evaluateHandle(([name, base64]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
-      return transfer;
-    }, [basename(path), readFileSync(path, 'base64')]);
+    const dataTransfer = await this.page.evaluateHandle(
+      ([name, base64]) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
+        return transfer;
+      },
+      [basename(path), readFileSync(path, 'base64')],
+    );
     await this.page.dispatchEvent('main', 'dragover', { dataTransfer });
     await this.sees('Drop to add');
     await this.page.dispatchEvent('main', 'drop', { dataTransfer });

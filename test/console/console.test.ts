@@ -23,8 +23,13 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     buildConsoleIfStale();
     makeNumberedClip(scratch(FIRST), 0, '10:00:00:00');
     makeNumberedClip(scratch(SECOND), SECOND_NUMBER, '02:00:00:00');
-    await sharp({ create: { width: 48, height: 32, channels: 4, background: '#f0f' } }).png().toFile(scratch('logo.png'));
-    [server, user] = await Promise.all([serve(scratch('data'), ['--threads', 1], { MOLECAST_LEASE_SECONDS: '30' }), User.arrive()]);
+    await sharp({ create: { width: 48, height: 32, channels: 4, background: '#f0f' } })
+      .png()
+      .toFile(scratch('logo.png'));
+    [server, user] = await Promise.all([
+      serve(scratch('data'), ['--threads', 1], { MOLECAST_LEASE_SECONDS: '30' }),
+      User.arrive(),
+    ]);
     ({ page } = user);
     await page.goto(server.api.url);
   });
@@ -39,7 +44,11 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     await row(FIRST).getByText('352×288p25 16:9').waitFor();
     await row(SECOND).getByText('02:00:00:00').waitFor();
     expect(await row(FIRST).innerText()).toMatch(/MPEG-2 4:2:0.*10:00:00:00\s+00:00:03:00/s);
-    expect(await row(FIRST).locator('img').evaluate((image) => image.decode().then(() => image.naturalWidth))).toBeGreaterThan(0);
+    expect(
+      await row(FIRST)
+        .locator('img')
+        .evaluate((image) => image.decode().then(() => image.naturalWidth)),
+    ).toBeGreaterThan(0);
 
     await user.press('/');
     await page.keyboard.type('<IMG');
@@ -74,7 +83,9 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     expect(await user.numberAt(13)).toBe(13);
     const entry = await server.api.get(`/v1/assets/${(await assetNamed(FIRST)).id}/index?frame=13`);
     await user.panel('Index entry').getByText('10:00:00:13').waitFor();
-    expect(await facts('Index entry')).toContain(`Picture ${entry.type} Byte offset ${entry.offset.toLocaleString('en')}`);
+    expect(await facts('Index entry')).toContain(
+      `Picture ${entry.type} Byte offset ${entry.offset.toLocaleString('en')}`,
+    );
 
     await user.goToTimecode('11:00:00:00');
     await user.sees('11:00:00:00 is outside 10:00:00:00 to 10:00:02:24');
@@ -83,9 +94,12 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
   test('plays with sound, and in reverse', async () => {
     await page.locator('canvas').evaluate((canvas) => {
       window.painted = [];
-      const note = () => window.painted.push({
-        frame: Number(canvas.dataset.frame), number: window.numberOn(canvas), level: Number(document.querySelector('.meter').ariaValueNow),
-      });
+      const note = () =>
+        window.painted.push({
+          frame: Number(canvas.dataset.frame),
+          number: window.numberOn(canvas),
+          level: Number(document.querySelector('.meter').ariaValueNow),
+        });
       new MutationObserver(note).observe(canvas, { attributeFilter: ['data-frame'] });
     });
     const playTo = async (key, frame) => {
@@ -106,7 +120,10 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
   });
 
   test('builds an edit from marks, plans it, exports it and conforms it', async () => {
-    for (const [name, start, last] of [[FIRST, '#5', '#54'], [SECOND, '#10', '#69']]) {
+    for (const [name, start, last] of [
+      [FIRST, '#5', '#54'],
+      [SECOND, '#10', '#69'],
+    ]) {
       await user.openAsset(name);
       await user.goToTimecode(start);
       await user.press('i');
@@ -120,14 +137,25 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     const [, copied] = /Copy (\d+) frames/.exec(await user.field('Plan').innerText());
 
     const { bytes } = await user.download(page.getByRole('button', { name: 'Export CMX 3600' }));
-    expect(bytes.toString().split('\r\n').filter((line) => /^\d/.test(line)).map((line) => line.replace(/ +/g, ' '))).toEqual([
+    expect(
+      bytes
+        .toString()
+        .split('\r\n')
+        .filter((line) => /^\d/.test(line))
+        .map((line) => line.replace(/ +/g, ' ')),
+    ).toEqual([
       '001 FIRST AA/V C 10:00:00:05 10:00:01:18 10:00:00:00 10:00:01:13',
       '002 FIRST AA/V C 10:00:01:18 10:00:01:18 10:00:01:13 10:00:01:13',
       '002 SECOND_I AA/V D 012 02:00:00:10 02:00:02:20 10:00:01:13 10:00:03:23',
     ]);
 
     const expectTheEdit = async () => {
-      for (const [frame, number] of [[37, 42], [0, 5], [50, SECOND_NUMBER + 22], [97, SECOND_NUMBER + 69]]) {
+      for (const [frame, number] of [
+        [37, 42],
+        [0, 5],
+        [50, SECOND_NUMBER + 22],
+        [97, SECOND_NUMBER + 69],
+      ]) {
         await user.goToTimecode(`#${frame}`);
         expect(await user.numberAt(frame)).toBe(number);
       }
@@ -151,11 +179,16 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     await page.getByRole('link', { name: 'Add a logo…' }).click();
     await page.locator('img.original:visible').waitFor();
     expect(await page.locator('.safe').count()).toBe(2);
-    const [screen, logo] = [await page.locator('canvas').boundingBox(), await user.field('Logo position').boundingBox()];
+    const [screen, logo] = [
+      await page.locator('canvas').boundingBox(),
+      await user.field('Logo position').boundingBox(),
+    ];
     expect(logo.width / logo.height).toBeCloseTo(48 / 32, 1);
     await page.mouse.move(logo.x + 4, logo.y + 4);
     await page.mouse.down();
-    await page.mouse.move(screen.x + (64 / WIDTH) * screen.width + 4, screen.y + (160 / HEIGHT) * screen.height + 4, { steps: 3 });
+    await page.mouse.move(screen.x + (64 / WIDTH) * screen.width + 4, screen.y + (160 / HEIGHT) * screen.height + 4, {
+      steps: 3,
+    });
     await page.mouse.up();
     await user.press('Shift+ArrowDown');
     await user.field('In').fill('10:00:01:00');
@@ -168,25 +201,31 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     expect(report).toMatchObject({ area: { x: 64, y: 176, width: 33, height: 32 }, from: '10:00:01:00', frames: 50 });
     await user.goToTimecode('#36');
     expect(await user.numberAt(36)).toBe(36);
-    const treatmentAt = (x, y) => overlay().evaluate(
-      (svg, point) => [...svg.children].find((path) => path.isPointInFill(point)).getAttribute('fill'),
-      { x: x / 16, y: y / 16 },
-    );
+    const treatmentAt = (x, y) =>
+      overlay().evaluate(
+        (svg, point) => [...svg.children].find((path) => path.isPointInFill(point)).getAttribute('fill'),
+        { x: x / 16, y: y / 16 },
+      );
     expect([await treatmentAt(72, 184), await treatmentAt(300, 24)]).toEqual(['url(#fresh)', 'url(#cloned)']);
     expect(await facts('This frame')).toContain(`Fresh ${report.pictures[36].fresh} `);
     expect(await facts('Whole programme')).toContain(`Cloned ${report.macroblocks.cloned.toLocaleString('en')} `);
     expect(await page.locator('svg.plot').count()).toBe(3);
   });
 
-  test('shows a dropped list\'s faults by line, and plans it once it is mended and bound', async () => {
-    const list = (transition, sourceOut) => [
-      `TITLE: ${MARKUP}`, `* ${MARKUP}`,
-      '001  FIRST   V  C  10:00:00:00 10:00:01:00 01:00:00:00 01:00:01:00',
-      `002  TAPE9   V  ${transition}  ${sourceOut} 01:00:01:00 01:00:02:00`,
-    ].join('\r\n');
+  test("shows a dropped list's faults by line, and plans it once it is mended and bound", async () => {
+    const list = (transition, sourceOut) =>
+      [
+        `TITLE: ${MARKUP}`,
+        `* ${MARKUP}`,
+        '001  FIRST   V  C  10:00:00:00 10:00:01:00 01:00:00:00 01:00:01:00',
+        `002  TAPE9   V  ${transition}  ${sourceOut} 01:00:01:00 01:00:02:00`,
+      ].join('\r\n');
     writeFileSync(scratch('cut.edl'), `\ufeff${list('Q', '02:00:01:00 02:00:02:00')}`, 'utf16le');
     await user.drop(scratch('cut.edl'));
-    await user.panel('Check').getByRole('button', { name: /Line 4.*Event 002 needs a reel, channels and a transition/ }).click();
+    await user
+      .panel('Check')
+      .getByRole('button', { name: /Line 4.*Event 002 needs a reel, channels and a transition/ })
+      .click();
     const selected = await user.field('EDL').evaluate((box) => box.value.slice(box.selectionStart, box.selectionEnd));
     expect(selected).toMatch(/^002 .* 01:00:02:00$/);
     expect(await page.getByRole('button', { name: 'Conform' }).isDisabled()).toBe(true);
@@ -200,7 +239,10 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     expect(await user.numberAt(49)).toBe(SECOND_NUMBER + 49);
 
     await user.field('EDL').fill(list('C', '02:00:08:00 02:00:09:00'));
-    await user.panel('Check').getByRole('button', { name: /Line 4.*Event 002 needs reel TAPE9/ }).waitFor();
+    await user
+      .panel('Check')
+      .getByRole('button', { name: /Line 4.*Event 002 needs reel TAPE9/ })
+      .waitFor();
     expect(user.complaints.splice(0)).toEqual([expect.stringMatching(/status of 4\d\d.*\/v1\/plans$/)]);
     await user.click('Close the EDL');
     await user.sees(/Copy \d+ frames/);
@@ -213,12 +255,27 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     await page.evaluate((text) => localStorage.setItem('molecast.edit.1', text), stored);
     await page.reload();
     expect(await user.numberAt(0)).toBe(7);
-    expect([await user.field('Title').inputValue(), await user.field('Out of clip 1').inputValue()]).toEqual(['Kept', '10:00:01:05']);
+    expect([await user.field('Title').inputValue(), await user.field('Out of clip 1').inputValue()]).toEqual([
+      'Kept',
+      '10:00:01:05',
+    ]);
     await user.sees(/Copy \d+ frame/);
   });
 
   test('conforms the marked pictures of a feed at 10 pictures a second', async () => {
-    ffmpeg('-r', 10, '-f', 'rawvideo', '-s', `${WIDTH}x${HEIGHT}`, '-i', scratch(`${FIRST}.yuv`), '-frames:v', 20, scratch('slow.y4m'));
+    ffmpeg(
+      '-r',
+      10,
+      '-f',
+      'rawvideo',
+      '-s',
+      `${WIDTH}x${HEIGHT}`,
+      '-i',
+      scratch(`${FIRST}.yuv`),
+      '-frames:v',
+      20,
+      scratch('slow.y4m'),
+    );
     await server.api.ingest(readFileSync(scratch('slow.y4m')), { name: 'slow.y4m' });
     await user.click('Clear');
     await user.openAsset('slow.y4m');
@@ -236,24 +293,36 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     await expectTheMarks();
   });
 
-  test('lists an asset\'s damage, and goes to it', async () => {
+  test("lists an asset's damage, and goes to it", async () => {
     const whole = readFileSync(scratch(FIRST));
     const { offset } = await server.api.get(`/v1/assets/${(await assetNamed(FIRST)).id}/index?frame=36`);
     const lost = offset - (offset % 188) + 10 * 188;
-    const damaged = await server.api.ingest(Buffer.concat([whole.subarray(0, lost), whole.subarray(lost + 188)]), { name: 'off-air.ts' });
+    const damaged = await server.api.ingest(Buffer.concat([whole.subarray(0, lost), whole.subarray(lost + 188)]), {
+      name: 'off-air.ts',
+    });
     expect(damaged.damagedFrames).toBeGreaterThan(0);
     await user.openAsset('off-air.ts');
-    await user.panel('Damage').getByRole('button', { name: /10:00:01:11/ }).click();
+    await user
+      .panel('Damage')
+      .getByRole('button', { name: /10:00:01:11/ })
+      .click();
     await page.locator('canvas[data-frame="36"]').waitFor();
   });
 
   test('plays the output of a job that has no macroblocks to show, beside its figures', async () => {
-    const { id } = await server.api.post('/v1/jobs', { type: 'decode', assetId: (await assetNamed(FIRST)).id, plain: true });
+    const { id } = await server.api.post('/v1/jobs', {
+      type: 'decode',
+      assetId: (await assetNamed(FIRST)).id,
+      plain: true,
+    });
     await page.goto(`${server.api.url}/#/jobs/${id}`);
     await user.panel('Video').waitFor();
     await user.numberAt(0);
     await user.goToTimecode('#9');
-    expect([await user.numberAt(9), await facts('Video')]).toEqual([9, expect.stringContaining('Width 352 Height 288 Frames 75')]);
+    expect([await user.numberAt(9), await facts('Video')]).toEqual([
+      9,
+      expect.stringContaining('Width 352 Height 288 Frames 75'),
+    ]);
   });
 
   test('asks for a key where one is needed, and cancels and retries a transcode', async () => {

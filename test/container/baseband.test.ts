@@ -16,7 +16,9 @@ const SQUARE = { numerator: 1, denominator: 1 };
 function noise(format, seed) {
   const random = (n) => Math.imul(n + seed, 2654435761) >>> 22;
   const length = frameBytes({ ...format, bitDepth: 8 });
-  return Buffer.from((format.bitDepth === 8 ? Uint8Array : Uint16Array).from({ length }, (_, n) => 4 + (random(n) % 1016)).buffer);
+  return Buffer.from(
+    (format.bitDepth === 8 ? Uint8Array : Uint16Array).from({ length }, (_, n) => 4 + (random(n) % 1016)).buffer,
+  );
 }
 
 function written(name, format, frames) {
@@ -35,19 +37,32 @@ async function allFrames(source) {
 test('Y4M of any format comes back whole', async () => {
   const side = fc.integer({ min: 1, max: 70 });
   const formats = fc.record({
-    width: side, height: side, chroma: fc.constantFrom('420', '422', '444'), bitDepth: fc.constantFrom(8, 10),
-    frameRate: fc.constantFrom(PAL, { numerator: 30000, denominator: 1001 }), fieldOrder: fc.constantFrom('progressive', 'tff', 'bff'),
+    width: side,
+    height: side,
+    chroma: fc.constantFrom('420', '422', '444'),
+    bitDepth: fc.constantFrom(8, 10),
+    frameRate: fc.constantFrom(PAL, { numerator: 30000, denominator: 1001 }),
+    fieldOrder: fc.constantFrom('progressive', 'tff', 'bff'),
     sampleAspect: fc.constantFrom(SQUARE, { numerator: 64, denominator: 45 }),
   });
-  await fc.assert(fc.asyncProperty(formats, async (format) => {
-    const frames = [noise(format, 1), noise(format, 2)];
-    const source = await openBaseband(written('round.y4m', format, frames));
-    expect([source.format, source.frameCount, same(await allFrames(source), Buffer.concat(frames))]).toEqual([format, 2, true]);
-  }), { seed: 8, numRuns: 40 });
+  await fc.assert(
+    fc.asyncProperty(formats, async (format) => {
+      const frames = [noise(format, 1), noise(format, 2)];
+      const source = await openBaseband(written('round.y4m', format, frames));
+      expect([source.format, source.frameCount, same(await allFrames(source), Buffer.concat(frames))]).toEqual([
+        format,
+        2,
+        true,
+      ]);
+    }),
+    { seed: 8, numRuns: 40 },
+  );
 });
 
-test.each([['422', 10, 'yuv422p10le'], ['420', 8, 'yuv420p']])('ffmpeg and Molecast read each other\'s %s %i-bit Y4M',
-  async (chroma, bitDepth, pixels) => {
+test.each([
+  ['422', 10, 'yuv422p10le'],
+  ['420', 8, 'yuv420p'],
+])("ffmpeg and Molecast read each other's %s %i-bit Y4M", async (chroma, bitDepth, pixels) => {
   const format = { width: 48, height: 20, chroma, bitDepth, frameRate: PAL, fieldOrder: 'tff', sampleAspect: SQUARE };
   const path = written('ours.y4m', format, [noise(format, 3)]);
   expect(same(ffmpeg('-i', path, '-f', 'rawvideo', '-pix_fmt', pixels, '-'), noise(format, 3))).toBe(true);
@@ -55,23 +70,40 @@ test.each([['422', 10, 'yuv422p10le'], ['420', 8, 'yuv420p']])('ffmpeg and Molec
   expect([source.format, same(await allFrames(source), noise(format, 3))]).toEqual([format, true]);
 });
 
-test.each([720, 704, 1280, 50])('v210 of width %i is ffmpeg\'s, both ways', async (width) => {
-  const format = { width, height: 6, chroma: '422', bitDepth: 10, frameRate: PAL, fieldOrder: 'tff', sampleAspect: SQUARE };
+test.each([720, 704, 1280, 50])("v210 of width %i is ffmpeg's, both ways", async (width) => {
+  const format = {
+    width,
+    height: 6,
+    chroma: '422',
+    bitDepth: 10,
+    frameRate: PAL,
+    fieldOrder: 'tff',
+    sampleAspect: SQUARE,
+  };
   const frames = [noise(format, 4), noise(format, 5)];
   const theirs = ffmpeg('-i', written('planar.y4m', format, frames), '-c:v', 'v210', '-f', 'rawvideo', '-');
   expect(same(readFileSync(written('ours.v210', format, frames)), theirs)).toBe(true);
-  expect(same(await allFrames(await openBaseband(saved('theirs.v210', theirs), { raw: format })), Buffer.concat(frames))).toBe(true);
-  await expect(openBaseband(saved('short.v210', theirs.subarray(1)), { raw: format })).rejects.toThrow('ends inside frame 1');
+  expect(
+    same(await allFrames(await openBaseband(saved('theirs.v210', theirs), { raw: format })), Buffer.concat(frames)),
+  ).toBe(true);
+  await expect(openBaseband(saved('short.v210', theirs.subarray(1)), { raw: format })).rejects.toThrow(
+    'ends inside frame 1',
+  );
   await expect(openBaseband(file('theirs.v210'))).rejects.toThrow('v210 has no header');
 });
 
 test('Y4M headers are read as other tools write them', async () => {
   const samples = 'abcdef';
   for (const text of [
-    `YUV4MPEG2 W2 H2 F25:1\nFRAME\n${samples}`, `YUV4MPEG2  C420jpeg F50:2 A0:0 I? H2 W2 Xany=thing \r\nFRAME Ip\n${samples}`,
+    `YUV4MPEG2 W2 H2 F25:1\nFRAME\n${samples}`,
+    `YUV4MPEG2  C420jpeg F50:2 A0:0 I? H2 W2 Xany=thing \r\nFRAME Ip\n${samples}`,
   ]) {
     const source = await openBaseband(saved('other.y4m', Buffer.from(text)));
-    expect([source.format.frameRate, source.format.sampleAspect, (await allFrames(source)).toString()]).toEqual([PAL, SQUARE, samples]);
+    expect([source.format.frameRate, source.format.sampleAspect, (await allFrames(source)).toString()]).toEqual([
+      PAL,
+      SQUARE,
+      samples,
+    ]);
   }
 });
 
@@ -104,12 +136,17 @@ test('Y4M is read from a pipe in pieces of any size, and one that ends inside a 
   const encode = async (name, length) => {
     const child = spawn(process.execPath, [CLI, 'encode', '-', '-o', file(name)]);
     const [closed, said] = [once(child, 'close'), child.stderr.toArray()];
-    for (let at = 0; at < length; at += 701) await setTimeout(20, child.stdin.write(bytes.subarray(at, Math.min(length, at + 701))));
+    for (let at = 0; at < length; at += 701)
+      await setTimeout(20, child.stdin.write(bytes.subarray(at, Math.min(length, at + 701))));
     child.stdin.end();
     return [(await closed)[0], (await said).join(''), readdirSync(file()).some((each) => each.includes(name))];
   };
   expect(await encode('whole.m2v', bytes.length)).toEqual([0, expect.any(String), true]);
-  expect(await encode('part.m2v', bytes.length - 100)).toEqual([1, expect.stringMatching('standard input: ends inside frame 4'), false]);
+  expect(await encode('part.m2v', bytes.length - 100)).toEqual([
+    1,
+    expect.stringMatching('standard input: ends inside frame 4'),
+    false,
+  ]);
 });
 
 describeWithProgram('ffmpeg', 'other formats', () => {

@@ -22,20 +22,27 @@ describeWithCorpus('real captures', () => {
   });
 
   test.each([...DVB, 'atsc_704x480i_cc_ac3.ts', 'fate_mpeg2_field_encoding.ts', 'exoplayer_scte35_640x426.ts'])(
-    '%s is multiplexed again with every track in sync, and passes verify', async (name) => {
+    '%s is multiplexed again with every track in sync, and passes verify',
+    async (name) => {
       const source = await openVideo(capture(name));
       const { bitRate, frameRate } = source.video.format;
       const muxRate = leastMuxRate({ videoRate: Math.min(bitRate, 15e6), frameRate, sideTracks: source.sideTracks });
       const { path } = await remultiplex(capture(name), name, { muxRate });
       const copy = await openVideo(path);
       expect(same(videoBytes(copy), videoBytes(source))).toBe(true);
-      const contents = ({ sideTracks }, fromTicks) => sideTracks.map(({ kind, pid, language, units }) => ({
-        kind, pid, language,
-        units: [...units(fromTicks)].map(({ timeTicks, unstamped, data }) => [
-          unstamped || Math.round(timeTicks), data.length, data.at(-5),
-        ]),
-      }));
+      const contents = ({ sideTracks }, fromTicks) =>
+        sideTracks.map(({ kind, pid, language, units }) => ({
+          kind,
+          pid,
+          language,
+          units: [...units(fromTicks)].map(({ timeTicks, unstamped, data }) => [
+            unstamped || Math.round(timeTicks),
+            data.length,
+            data.at(-5),
+          ]),
+        }));
       expect(contents(copy)).toEqual(contents(source, -180_000));
       expect((await verify(path)).faults).toEqual([]);
-    });
+    },
+  );
 });

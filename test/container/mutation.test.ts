@@ -12,15 +12,21 @@ import { constantRate, file, made, MPEG2, pictures, remultiplex, saved, tone } f
 
 /** `npm run fuzz` goes on for longer. */
 const RUNS = 25;
-const small = (name, ...args) => made(name, ...pictures(1, 25, '48x32'), ...args, ...MPEG2, ...constantRate(100e3, 65536));
+const small = (name, ...args) =>
+  made(name, ...pictures(1, 25, '48x32'), ...args, ...MPEG2, ...constantRate(100e3, 65536));
 const withSound = (name) =>
   small(name, ...tone(1), ...tone(1), '-map', 0, '-map', 1, '-map', 2, '-c:a:0', 'mp2', '-c:a:1', 'ac3', '-b:a', '32k');
 
 const place = fc.nat(2 ** 30);
-const edits = fc.array(fc.record({
-  kind: fc.constantFrom('byte', 'header', 'header', 'header', 'fill', 'remove', 'repeat', 'end'), at: place, size: place,
-  value: fc.nat(255),
-}), { minLength: 1, maxLength: 12 });
+const edits = fc.array(
+  fc.record({
+    kind: fc.constantFrom('byte', 'header', 'header', 'header', 'fill', 'remove', 'repeat', 'end'),
+    at: place,
+    size: place,
+    value: fc.nat(255),
+  }),
+  { minLength: 1, maxLength: 12 },
+);
 
 /** Chance seldom hits a header, so most edits are aimed just after a start code or a sync byte. */
 function mutated(original, list) {
@@ -52,9 +58,13 @@ async function useEverything(path) {
   writeIndexFile(file('mutant.index'), indexOfMedia(media), { force: true });
   for (const kind of ['ts', 'ps']) {
     let sizeBytes = 0;
-    const writer = new ProgrammeWriter({
-      kind, write: (bytes) => expect((sizeBytes += bytes.length)).toBeLessThan(5e6),
-    }, passThrough(media));
+    const writer = new ProgrammeWriter(
+      {
+        kind,
+        write: (bytes) => expect((sizeBytes += bytes.length)).toBeLessThan(5e6),
+      },
+      passThrough(media),
+    );
     writer.write(media.video.sequences[0].header);
     for (const { data } of streamCodedFrames(media.video.range(0, media.video.frames.length))) writer.write(data);
     writer.finish();
@@ -65,53 +75,85 @@ async function useEverything(path) {
 test.each([
   ['an elementary stream', () => small('a.m2v')],
   ['a transport stream', () => withSound('a.ts')],
-  ['a transport stream of our own', async () => (await remultiplex(withSound('a.ts'), 'ours.ts', { muxRate: 400e3 })).path],
+  [
+    'a transport stream of our own',
+    async () => (await remultiplex(withSound('a.ts'), 'ours.ts', { muxRate: 400e3 })).path,
+  ],
   ['a program stream', () => withSound('a.vob')],
   ['a PES file', async () => (await remultiplex(small('a.m2v'), 'a.pes')).path],
   ['Layer II', () => made('a.mp2', ...tone(0.5), '-b:a', '32k')],
 ])('%s, however damaged, is read, indexed, multiplexed and verified, or refused', async (_, source) => {
   const original = readFileSync(await source());
-  await fc.assert(fc.asyncProperty(edits, (list) => {
-    const path = saved('mutant', mutated(original, list));
-    return survives(path, () => useEverything(path));
-  }), { seed: 9, numRuns: RUNS, endOnFailure: true });
+  await fc.assert(
+    fc.asyncProperty(edits, (list) => {
+      const path = saved('mutant', mutated(original, list));
+      return survives(path, () => useEverything(path));
+    }),
+    { seed: 9, numRuns: RUNS, endOnFailure: true },
+  );
 });
 
 test('Y4M with a damaged header is read or refused', async () => {
   const original = Buffer.from(`YUV4MPEG2 W4 H2 F25:1 It A1:1 C422p10\n${`FRAME\n${'x'.repeat(32)}`.repeat(2)}`);
   const texts = fc.string({ unit: 'binary-ascii', maxLength: 5 });
-  await fc.assert(fc.asyncProperty(fc.integer({ min: 9, max: original.length - 1 }), texts, (at, text) => {
-    const path = saved('mutant.y4m', original.subarray(0, at), Buffer.from(text), original.subarray(at + 1));
-    return survives(path, async () => expect([...(await openBaseband(path)).frames].length).toBeLessThan(4));
-  }), { seed: 10, numRuns: 200 });
+  await fc.assert(
+    fc.asyncProperty(fc.integer({ min: 9, max: original.length - 1 }), texts, (at, text) => {
+      const path = saved('mutant.y4m', original.subarray(0, at), Buffer.from(text), original.subarray(at + 1));
+      return survives(path, async () => expect([...(await openBaseband(path)).frames].length).toBeLessThan(4));
+    }),
+    { seed: 10, numRuns: 200 },
+  );
 });
 
 test('a PES header comes back as it was written', () => {
   const ticks = fc.integer({ min: -(2 ** 34), max: 2 ** 34 });
-  fc.assert(fc.property(ticks, fc.integer({ min: 1, max: 1e5 }), fc.integer({ min: 1, max: 60_000 }), (pts, lead, payloadBytes) => {
-    const bytes = new Uint8Array(32);
-    const headerBytes = writePesHeader(bytes, 3, { streamId: 0xe0, pts, dts: pts - lead, aligned: true }, payloadBytes) - 3;
-    expect(readPesHeader(bytes, 3)).toEqual({ streamId: 0xe0, headerBytes, payloadBytes, pts: wrapClock(pts), dts: wrapClock(pts - lead) });
-  }), { seed: 11 });
+  fc.assert(
+    fc.property(
+      ticks,
+      fc.integer({ min: 1, max: 1e5 }),
+      fc.integer({ min: 1, max: 60_000 }),
+      (pts, lead, payloadBytes) => {
+        const bytes = new Uint8Array(32);
+        const headerBytes =
+          writePesHeader(bytes, 3, { streamId: 0xe0, pts, dts: pts - lead, aligned: true }, payloadBytes) - 3;
+        expect(readPesHeader(bytes, 3)).toEqual({
+          streamId: 0xe0,
+          headerBytes,
+          payloadBytes,
+          pts: wrapClock(pts),
+          dts: wrapClock(pts - lead),
+        });
+      },
+    ),
+    { seed: 11 },
+  );
 });
 
 test('a PMT comes back across packets, and any section with a right CRC is safe to parse', () => {
   const [pid, descriptors] = [fc.nat(0x1fff), fc.uint8Array({ maxLength: 60, size: 'max' })];
   const streams = fc.array(fc.record({ pid, streamType: fc.nat(255), descriptors }), { maxLength: 12 });
   const plain = (value) =>
-    JSON.stringify(value, (_, each) => (ArrayBuffer.isView(each) || each?.type === 'Buffer' ? [...(each.data ?? each)] : each));
-  fc.assert(fc.property(fc.record({ number: fc.nat(0xffff), pcrPid: pid, descriptors, streams }), (map) => {
-    const payload = Buffer.concat([Buffer.of(0), buildPmt(map)]);
-    const assembler = new SectionAssembler();
-    const sections = Array.from({ length: Math.ceil(payload.length / 184) }, (_, n) => {
-      const packet = Buffer.alloc(188, 0xff).fill(Buffer.of(0x47, n ? 0 : 0x40, 0x20, 0x10 | n), 0, 4);
-      payload.copy(packet, 4, 184 * n);
-      return assembler.push(packet);
-    }).flat();
-    expect(sections.map((section) => JSON.parse(plain(parsePmt(section))))).toEqual([JSON.parse(plain(map))]);
-  }), { seed: 12 });
-  fc.assert(fc.property(fc.constantFrom(0, 2), fc.uint8Array({ minLength: 12, maxLength: 80 }), (tableId, bytes) => {
-    const section = sealSection(bytes.fill(tableId, 0, 1).fill(0xc1, 5, 6));
-    expect((tableId ? parsePmt(section).streams.length : parsePat(section).size) * 4).toBeLessThan(section.length);
-  }), { seed: 13 });
+    JSON.stringify(value, (_, each) =>
+      ArrayBuffer.isView(each) || each?.type === 'Buffer' ? [...(each.data ?? each)] : each,
+    );
+  fc.assert(
+    fc.property(fc.record({ number: fc.nat(0xffff), pcrPid: pid, descriptors, streams }), (map) => {
+      const payload = Buffer.concat([Buffer.of(0), buildPmt(map)]);
+      const assembler = new SectionAssembler();
+      const sections = Array.from({ length: Math.ceil(payload.length / 184) }, (_, n) => {
+        const packet = Buffer.alloc(188, 0xff).fill(Buffer.of(0x47, n ? 0 : 0x40, 0x20, 0x10 | n), 0, 4);
+        payload.copy(packet, 4, 184 * n);
+        return assembler.push(packet);
+      }).flat();
+      expect(sections.map((section) => JSON.parse(plain(parsePmt(section))))).toEqual([JSON.parse(plain(map))]);
+    }),
+    { seed: 12 },
+  );
+  fc.assert(
+    fc.property(fc.constantFrom(0, 2), fc.uint8Array({ minLength: 12, maxLength: 80 }), (tableId, bytes) => {
+      const section = sealSection(bytes.fill(tableId, 0, 1).fill(0xc1, 5, 6));
+      expect((tableId ? parsePmt(section).streams.length : parsePat(section).size) * 4).toBeLessThan(section.length);
+    }),
+    { seed: 13 },
+  );
 });

@@ -6,10 +6,24 @@ import { ffmpeg, scratchFolder } from '../support/environment.js';
 
 export const file = scratchFolder();
 
-export const pictures = (seconds, rate = 25, size = '176x144') => ['-f', 'lavfi', '-i', `testsrc2=s=${size}:r=${rate}:d=${seconds}`];
+export const pictures = (seconds, rate = 25, size = '176x144') => [
+  '-f',
+  'lavfi',
+  '-i',
+  `testsrc2=s=${size}:r=${rate}:d=${seconds}`,
+];
 export const tone = (seconds, hertz = 440) => ['-f', 'lavfi', '-i', `sine=f=${hertz}:r=48000:d=${seconds}`];
 export const MPEG2 = ['-c:v', 'mpeg2video', '-g', 12, '-bf', 2, '-sc_threshold', 1e9, '-threads', 1];
-export const constantRate = (rate = 600e3, buffer = 327680) => ['-b:v', rate, '-minrate', rate, '-maxrate', rate, '-bufsize', buffer];
+export const constantRate = (rate = 600e3, buffer = 327680) => [
+  '-b:v',
+  rate,
+  '-minrate',
+  rate,
+  '-maxrate',
+  rate,
+  '-bufsize',
+  buffer,
+];
 
 /** The file that ffmpeg writes from some arguments, made once. */
 export function made(name, ...args) {
@@ -18,7 +32,8 @@ export function made(name, ...args) {
 }
 
 /** Two seconds at a constant rate, in open GOPs, from 10:00:00:00. */
-export const video = () => made('video.m2v', ...pictures(2), ...MPEG2, ...constantRate(), '-gop_timecode', '10:00:00:00');
+export const video = () =>
+  made('video.m2v', ...pictures(2), ...MPEG2, ...constantRate(), '-gop_timecode', '10:00:00:00');
 
 /** The same with a tone, as ffmpeg multiplexes it. */
 export function programme(name = 'programme.ts', ...args) {
@@ -31,7 +46,8 @@ export function saved(name, ...parts) {
   return file(name);
 }
 
-export const codedFrames = ({ video: track }) => readCodedFrames(track.range(0, track.frames.length)).map(({ data }) => Buffer.from(data));
+export const codedFrames = ({ video: track }) =>
+  readCodedFrames(track.range(0, track.frames.length)).map(({ data }) => Buffer.from(data));
 export const videoBytes = (media) => Buffer.concat(codedFrames(media));
 export const unitBytes = (track) => Buffer.concat([...track.units()].map(({ data }) => data));
 /** Jest compares long buffers slowly. */
@@ -52,10 +68,24 @@ export async function remultiplex(path, name, options = {}) {
   return write(name, videoBytes(media), { ...passThrough(media), ...options });
 }
 
-/** Starting ffmpeg is most of these tests' time, so one run gives a stream's bytes and its times, and is not repeated. */
+/**
+ * Starting ffmpeg is most of these tests' time, so one run gives a stream's bytes and its times, and is not repeated.
+ */
 function demultiplexed(path, stream) {
   const [name, copy] = [`${basename(path)}-${stream.replaceAll(':', '')}`, ['-map', `0:${stream}`, '-c', 'copy']];
-  const data = made(`${name}.data`, '-copyts', '-i', path, ...copy, '-f', 'framecrc', file(`${name}.crc`), ...copy, '-f', 'data');
+  const data = made(
+    `${name}.data`,
+    '-copyts',
+    '-i',
+    path,
+    ...copy,
+    '-f',
+    'framecrc',
+    file(`${name}.crc`),
+    ...copy,
+    '-f',
+    'data',
+  );
   return { bytes: readFileSync(data), lines: readFileSync(file(`${name}.crc`), 'utf8').split('\n') };
 }
 
@@ -65,7 +95,9 @@ export const streamOf = (path, stream) => demultiplexed(path, stream).bytes;
 /** One stream's packets as ffmpeg times them, in 90 kHz ticks. */
 export function timesOf(path, stream) {
   const { lines } = demultiplexed(path, stream);
-  return lines.filter((line) => /^\d/.test(line)).map((line) => line.split(',').map(Number))
+  return lines
+    .filter((line) => /^\d/.test(line))
+    .map((line) => line.split(',').map(Number))
     .map(([, dts, pts, , size]) => ({ dts, pts, size }));
 }
 

@@ -1,6 +1,18 @@
 import { expect, test } from '@jest/globals';
 import { psnr, scratchFolder } from '../support/environment.js';
-import { changePackets, changeUnits, decoded, FRAMES, HEIGHT, job, MACROBLOCKS, makeClip, MPEG2, samplesOf, WIDTH } from './support.js';
+import {
+  changePackets,
+  changeUnits,
+  decoded,
+  FRAMES,
+  HEIGHT,
+  job,
+  MACROBLOCKS,
+  makeClip,
+  MPEG2,
+  samplesOf,
+  WIDTH,
+} from './support.js';
 
 const file = scratchFolder();
 const ROW_BYTES = 16 * WIDTH;
@@ -13,7 +25,11 @@ test.each([
   ['MPEG-1', `${MPEG2} -c:v mpeg1video`],
 ])('under packet loss, %s pictures are better than ffmpeg makes them', async (_name, options) => {
   const clean = makeClip(file('clean.ts'), options);
-  const damaged = changePackets(clean, file('lossy.ts'), (_packet, frame, place) => frame % 3 === 1 && place % 23 === 3 && 'drop');
+  const damaged = changePackets(
+    clean,
+    file('lossy.ts'),
+    (_packet, frame, place) => frame % 3 === 1 && place % 23 === 3 && 'drop',
+  );
   const { samples, report } = await decoded(damaged);
   const truth = samplesOf(clean);
   expect(report.video.concealedMacroblocks).toBeGreaterThan(0);
@@ -43,10 +59,19 @@ test('a lost slice of a pan is put back from the motion around it, and no other 
 });
 
 test('with no reference, a lost slice of a gradient is interpolated', async () => {
-  const clean = makeClip(file('ramp.m2v'), `${MPEG2} -q:v 1`, `color=size=${WIDTH}x${HEIGHT},geq=lum=40+Y:cb=128:cr=128`);
+  const clean = makeClip(
+    file('ramp.m2v'),
+    `${MPEG2} -q:v 1`,
+    `color=size=${WIDTH}x${HEIGHT},geq=lum=40+Y:cb=128:cr=128`,
+  );
   const damaged = changeUnits(clean, file('ramp-lost.m2v'), (units) => without(units, slicesAt(units, 4)[0]));
   const row = (await decoded(damaged)).samples.subarray(4 * ROW_BYTES, 5 * ROW_BYTES);
-  expect(psnr(row, row.map((_, at) => 40 + 64 + Math.floor(at / WIDTH)))).toBeGreaterThan(42);
+  expect(
+    psnr(
+      row,
+      row.map((_, at) => 40 + 64 + Math.floor(at / WIDTH)),
+    ),
+  ).toBeGreaterThan(42);
 });
 
 test('a concealed macroblock has no valid MOLE, and those around it keep theirs', async () => {

@@ -15,15 +15,18 @@ beforeAll(async () => {
   await makeSeeds(file('seeds'));
 });
 
-test.each(Object.keys(TARGETS))('%s: the clean seed is taken, and mutated ones are taken or refused', async (target) => {
-  const { seeds, actions } = TARGETS[target];
-  for (const action of Object.values(actions)) {
-    const outputs = mkdtempSync(file('out-'));
-    await action({ input: seed(seeds[0]), seed, output: (name) => join(outputs, name) });
-  }
-  for (let number = 0; number < 3; number++) {
-    const one = { target, number, folder: file() };
-    const { input, action } = prepareCase(one);
-    expect((await runCase(one, input, action)).fault).toBeUndefined();
-  }
-});
+test.each(Object.keys(TARGETS))(
+  '%s: the clean seed is taken, and mutated ones are taken or refused',
+  async (target) => {
+    const { seeds, actions } = TARGETS[target];
+    for (const action of Object.values(actions)) {
+      const outputs = mkdtempSync(file('out-'));
+      await action({ input: seed(seeds[0]), seed, output: (name) => join(outputs, name) });
+    }
+    for (let number = 0; number < 3; number++) {
+      const one = { target, number, folder: file() };
+      const { input, action } = prepareCase(one);
+      expect((await runCase(one, input, action)).fault).toBeUndefined();
+    }
+  },
+);

@@ -2,18 +2,38 @@ import { existsSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
 import { verify } from '#chain';
 import { ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
-import { BASELINE, changePackets, changeUnits, FRAMES, job, MACROBLOCKS, makeClip, MPEG2, samplesOf, unitsOf } from './support.js';
+import {
+  BASELINE,
+  changePackets,
+  changeUnits,
+  FRAMES,
+  job,
+  MACROBLOCKS,
+  makeClip,
+  MPEG2,
+  samplesOf,
+  unitsOf,
+} from './support.js';
 
 const file = scratchFolder();
 const [stream, video] = [file('clean.ts'), file('clean.m2v')];
 const isSlice = (unit) => unit[3] >= 1 && unit[3] <= 0xaf;
-const slicesOf = (path) => unitsOf(readFileSync(path)).filter(isSlice).map((unit) => unit.toString('hex'));
+const slicesOf = (path) =>
+  unitsOf(readFileSync(path))
+    .filter(isSlice)
+    .map((unit) => unit.toString('hex'));
 let truth, timeline;
 
 /** When each picture is shown, and when each frame of sound is heard, with its checksum. */
 function timelineOf(path) {
-  const lines = ffmpeg('-i', path, '-c', 'copy', '-f', 'framecrc', '-').toString().split('\n').filter((line) => /^\d/.test(line));
-  return lines.map((line) => line.split(/, +/)).map(([track, , pts, , , sum]) => `${track} ${pts} ${track === '1' && sum}`).sort();
+  const lines = ffmpeg('-i', path, '-c', 'copy', '-f', 'framecrc', '-')
+    .toString()
+    .split('\n')
+    .filter((line) => /^\d/.test(line));
+  return lines
+    .map((line) => line.split(/, +/))
+    .map(([track, , pts, , , sum]) => `${track} ${pts} ${track === '1' && sum}`)
+    .sort();
 }
 
 beforeAll(() => {
@@ -42,7 +62,11 @@ test('a stream that states no rate is not given one', async () => {
 });
 
 test('only the slice that lost a packet is written anew, and the damage is listed by timecode', async () => {
-  const damaged = changePackets(stream, file('lossy.ts'), (_packet, frame, place) => frame === 4 && place === 12 && 'drop');
+  const damaged = changePackets(
+    stream,
+    file('lossy.ts'),
+    (_packet, frame, place) => frame === 4 && place === 12 && 'drop',
+  );
   const report = await repaired(damaged);
   expect(report.damage.items).toMatchObject([{ frame: 6, timecode: '10:00:00:06', cause: 'lost packets' }]);
   expect(report.macroblocks.cloned).toBe(FRAMES * MACROBLOCKS - report.concealedMacroblocks);
@@ -66,7 +90,8 @@ test.each([
   expect(timelineOf(file('out.ts'))).toEqual(timeline);
 });
 
-const second = (units, code, extension) => units.filter((unit) => unit[3] === code && (!extension || unit[4] >> 4 === extension))[1];
+const second = (units, code, extension) =>
+  units.filter((unit) => unit[3] === code && (!extension || unit[4] >> 4 === extension))[1];
 
 test.each([
   ['a sequence header with another size', (units) => (second(units, 0xb3)[4] ^= 0x10), Infinity],
@@ -81,7 +106,11 @@ test.each([
 });
 
 test('what cannot be repaired is refused by name, and leaves no output', async () => {
-  await expect(job('repair', makeClip(file('feed.264'), BASELINE), file('none.ts'))).rejects.toThrow(/feed\.264: .*H\.264/);
-  await expect(job('repair', video, file('none.ts'), { soft: true })).rejects.toThrow(/clean\.m2v: no start codes .* soft input/);
+  await expect(job('repair', makeClip(file('feed.264'), BASELINE), file('none.ts'))).rejects.toThrow(
+    /feed\.264: .*H\.264/,
+  );
+  await expect(job('repair', video, file('none.ts'), { soft: true })).rejects.toThrow(
+    /clean\.m2v: no start codes .* soft input/,
+  );
   expect(existsSync(file('none.ts'))).toBe(false);
 });

@@ -9,8 +9,9 @@ const PACKET_BYTES = 188;
 const FRAME_MARK = 'FRAME\n';
 
 /** A textured still that the camera pans over. */
-export const PAN = `testsrc2=size=320x240,trim=end_frame=1,noise=alls=60:all_seed=1,boxblur=2:1,loop=${FRAMES}:1,`
-  + `setpts=N/25/TB,crop=${WIDTH}:${HEIGHT}:4*n:2*n`;
+export const PAN =
+  `testsrc2=size=320x240,trim=end_frame=1,noise=alls=60:all_seed=1,boxblur=2:1,loop=${FRAMES}:1,` +
+  `setpts=N/25/TB,crop=${WIDTH}:${HEIGHT}:4*n:2*n`;
 export const MPEG2 = '-c:v mpeg2video -q:v 4 -g 6 -bf 2 -sc_threshold 1000000000 -maxrate 4M -bufsize 1835k';
 export const BASELINE = '-c:v libx264 -profile:v baseline -f h264';
 
@@ -31,9 +32,11 @@ function encodeClip(path, options, graph) {
 }
 
 /** Every sample, as ffmpeg decodes them. */
-export const samplesOf = (path, ...options) => ffmpeg(...options, '-threads', 1, '-i', path, '-an', '-vsync', 0, '-f', 'rawvideo', '-');
+export const samplesOf = (path, ...options) =>
+  ffmpeg(...options, '-threads', 1, '-i', path, '-an', '-vsync', 0, '-f', 'rawvideo', '-');
 
-export const job = (type, input, output, more = {}) => runJob({ type, input, output, force: true, ...more }, { threads: 1 });
+export const job = (type, input, output, more = {}) =>
+  runJob({ type, input, output, force: true, ...more }, { threads: 1 });
 
 export async function decoded(input, more = {}) {
   const report = await job('decode', input, `${input}.y4m`, { plain: true, ...more });
@@ -44,7 +47,10 @@ export async function decoded(input, more = {}) {
   return { report, samples: Buffer.concat(Array.from({ length: report.video.frames }, (_, n) => frame(n))) };
 }
 
-/** Rewrites a transport stream. `change` gets each video packet with its frame and its place in that frame, and may drop it. */
+/**
+ * Rewrites a transport stream. `change` gets each video packet with its frame and its place in that frame, and may drop
+ * it.
+ */
 export function changePackets(source, path, change) {
   const stream = readFileSync(source);
   const kept = [];
@@ -61,7 +67,8 @@ export function changePackets(source, path, change) {
 /** A stream's units, each from its start code to the next. They share the stream's memory. */
 export function unitsOf(stream) {
   const starts = [];
-  for (let at = stream.indexOf('000001', 0, 'hex'); at >= 0; at = stream.indexOf('000001', at + 3, 'hex')) starts.push(at);
+  for (let at = stream.indexOf('000001', 0, 'hex'); at >= 0; at = stream.indexOf('000001', at + 3, 'hex'))
+    starts.push(at);
   return starts.map((at, n) => stream.subarray(at, starts[n + 1]));
 }
 

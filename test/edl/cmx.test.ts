@@ -27,7 +27,10 @@ test('a list resolves to spans, with gaps as black', () => {
   const { video, sound, frames, recordStart, faults, warnings } = timeline(LIST);
   expect([frames, recordStart, faults, warnings]).toEqual([125, 900_000, [], []]);
   expect(outline(video)).toEqual(['0-50 A', '50-75 B', '75-125 black']);
-  expect(video[1]).toMatchObject({ clip: { event: { speed: -2, clipName: 'second' } }, mix: { frames: 10, from: { anchor: 50 } } });
+  expect(video[1]).toMatchObject({
+    clip: { event: { speed: -2, clipName: 'second' } },
+    mix: { frames: 10, from: { anchor: 50 } },
+  });
   expect(sound.map(outline)).toEqual([['0-50 A'], ['0-50 A'], ['100-125 black'], ['100-125 black']]);
 });
 
@@ -44,7 +47,10 @@ test.each([
   ["a terminal's colours", Buffer.from(LIST.replace(/^\* FROM.*|^002.*/gm, '\x1b[1;32m$&\x1b[0m'))],
   ['tabs and hard spaces', Buffer.from(LIST.replaceAll('  ', '\t').replaceAll(' ', '\u00a0'))],
   ['decomposed accents', Buffer.from(LIST.normalize('NFD'))],
-  ['lower-case keywords', Buffer.from(LIST.replace(/AA\/V|FCM.*|M2|AUD|NONE| [VCD] |BL|CLIP NAME/g, (word) => word.toLowerCase()))],
+  [
+    'lower-case keywords',
+    Buffer.from(LIST.replace(/AA\/V|FCM.*|M2|AUD|NONE| [VCD] |BL|CLIP NAME/g, (word) => word.toLowerCase())),
+  ],
 ])('%s gives the same events', (_, bytes) => {
   const { title, events } = readEdl(bytes, PAL);
   expect({ title, events }).toEqual({ title: 'Café reel', events: readEdl(LIST, PAL).events });
@@ -76,7 +82,9 @@ test('whatever is not rendered is a warning', () => {
 * a remark
 SWITCHER MEMORY 4`);
   expect(messages(warnings).map((message) => message.slice(8, 45))).toEqual([
-    '1: event 001 uses wipe 777, which is ', '2: the colour correction is not rende', '3: the effect is not rendered: "EFFEC',
+    '1: event 001 uses wipe 777, which is ',
+    '2: the colour correction is not rende',
+    '3: the effect is not rendered: "EFFEC',
     '6: "SWITCHER MEMORY 4" is not underst',
   ]);
 });
@@ -84,7 +92,11 @@ SWITCHER MEMORY 4`);
 test('FCM chooses the labels and never the rate', () => {
   const text = 'FCM: DROP FRAME\n001 A V C 00:00:59:00 00:01:01:00 00:00:59:00 00:01:01:00';
   expect(timeline(text, FRAME_RATES['29.97'])).toMatchObject({ frames: 58, dropFrame: true, warnings: [] });
-  expect(timeline(text, PAL)).toMatchObject({ frames: 50, dropFrame: false, warnings: [{ message: expect.stringMatching(/drop frame/) }] });
+  expect(timeline(text, PAL)).toMatchObject({
+    frames: 50,
+    dropFrame: false,
+    warnings: [{ message: expect.stringMatching(/drop frame/) }],
+  });
 });
 
 test('a programme runs over midnight', () => {
@@ -97,22 +109,43 @@ test('a split edit delays one of its channels', () => {
   const { video, sound, faults } = timeline(`001 A V C 01:00:00:00 01:00:02:00 00:00:00:00 00:00:02:00
 SPLIT: VIDEO DELAY= 00:00:01:00
 002 B B C 01:00:00:00 01:00:02:00 00:00:01:00 00:00:03:00`);
-  expect([outline(video), outline(sound[0]), video[1].clip.anchor, faults]).toEqual([['0-50 A', '50-75 B'], ['25-75 B'], 25, []]);
+  expect([outline(video), outline(sound[0]), video[1].clip.anchor, faults]).toEqual([
+    ['0-50 A', '50-75 B'],
+    ['25-75 B'],
+    25,
+    [],
+  ]);
 });
 
 test('a key lies over its background', () => {
   const { video } = timeline(`001 A V K B 01:00:00:00 01:00:03:00 00:00:00:00 00:00:03:00
 001 T V K 005 00:00:00:00 00:00:01:00 00:00:01:00 00:00:02:00`);
   expect(outline(video)).toEqual(['0-25 A', '25-50 A', '50-75 A']);
-  expect(video.map(({ key }) => key && [key.clip.event.reel, key.fade, key.fadeFrames])).toEqual([undefined, ['T', 'in', 5], undefined]);
+  expect(video.map(({ key }) => key && [key.clip.event.reel, key.fade, key.fadeFrames])).toEqual([
+    undefined,
+    ['T', 'in', 5],
+    undefined,
+  ]);
 });
 
 test('sources bind by reel, source table, file or clip name', () => {
   const times = '01:00:00:00 01:00:01:00 00:00:00:00 00:00:01:00';
-  const edl = readEdl(`001 tape1 V C ${times}\n002 A001C002 V C ${times}\n003 AX V C ${times}\n* FROM CLIP NAME: Beach Day.mov
+  const edl =
+    readEdl(`001 tape1 V C ${times}\n002 A001C002 V C ${times}\n003 AX V C ${times}\n* FROM CLIP NAME: Beach Day.mov
 004 AX V C ${times}\n* FROM FILE: S:\\media\\take.mxf\n005 LOST V C ${times}\n006 BL V C ${times}\n>>> SOURCE A001C002_LONG A001C002 0`);
-  const { bound, missing } = bindSources(edl, ['TAPE1.ts', 'A001C002_LONG.ts', 'beach day.ts', 'take.mxf'].map((name, n) => [name, n]));
-  expect([[...bound], missing]).toEqual([[['tape1', 0], ['A001C002_LONG', 1], ['Beach Day.mov', 2], ['take.mxf', 3]], ['LOST']]);
+  const { bound, missing } = bindSources(
+    edl,
+    ['TAPE1.ts', 'A001C002_LONG.ts', 'beach day.ts', 'take.mxf'].map((name, n) => [name, n]),
+  );
+  expect([[...bound], missing]).toEqual([
+    [
+      ['tape1', 0],
+      ['A001C002_LONG', 1],
+      ['Beach Day.mov', 2],
+      ['take.mxf', 3],
+    ],
+    ['LOST'],
+  ]);
 });
 
 test('what is written is read back', () => {
@@ -125,42 +158,70 @@ test('what is written is read back', () => {
     fc.record({ transition: fc.constant('wipe'), transitionFrames: fc.nat(999), wipeCode: fc.nat(999) }),
   );
   const fields = fc.record({
-    reel: name, channels: fc.subarray(['V', 'A1', 'A2', 'A3', 'A4']), sourceIn: label, sourceOut: label, recordIn: label, recordOut: label,
-    clipName: name, speed: fc.constantFrom(undefined, 0, 0.5, -1, 2),
+    reel: name,
+    channels: fc.subarray(['V', 'A1', 'A2', 'A3', 'A4']),
+    sourceIn: label,
+    sourceOut: label,
+    recordIn: label,
+    recordOut: label,
+    clipName: name,
+    speed: fc.constantFrom(undefined, 0, 0.5, -1, 2),
   });
   const event = fc.tuple(fields, transition).map(([a, b]) => ({ ...a, ...b }));
-  fc.assert(fc.property(fc.array(event, { minLength: 1 }), (events) => {
-    const read = readEdl(writeCmx({ title: 'T', rate, dropFrame: true, events }), rate);
-    expect(read.faults).toEqual([]);
-    expect(read.events.map(({ line: _line, number: _number, ...rest }) => rest)).toEqual(events);
-  }), { seed: 5 });
+  fc.assert(
+    fc.property(fc.array(event, { minLength: 1 }), (events) => {
+      const read = readEdl(writeCmx({ title: 'T', rate, dropFrame: true, events }), rate);
+      expect(read.faults).toEqual([]);
+      expect(read.events.map(({ line: _line, number: _number, ...rest }) => rest)).toEqual(events);
+    }),
+    { seed: 5 },
+  );
 });
 
 test('a damaged list never throws, and its spans stay in order', () => {
   const byte = fc.constantFrom(...Buffer.from('0159 :;\nKWDM*\0\xff', 'latin1'));
   const edits = fc.array(fc.tuple(fc.nat(LIST.length - 1), byte), { maxLength: 6 });
-  fc.assert(fc.property(edits, (changes) => {
-    const bytes = Buffer.from(LIST);
-    for (const [at, value] of changes) bytes[at] = value;
-    const { video, frames, faults } = timeline(bytes);
-    if (!faults.length) expect([0, ...video.map(({ end }) => end)]).toEqual([...video.map(({ start }) => start), frames]);
-  }), { seed: 6, numRuns: 1500 });
+  fc.assert(
+    fc.property(edits, (changes) => {
+      const bytes = Buffer.from(LIST);
+      for (const [at, value] of changes) bytes[at] = value;
+      const { video, frames, faults } = timeline(bytes);
+      if (!faults.length)
+        expect([0, ...video.map(({ end }) => end)]).toEqual([...video.map(({ start }) => start), frames]);
+    }),
+    { seed: 6, numRuns: 1500 },
+  );
 });
 
 test('the command lists events, and fails on what it cannot read', () => {
   writeFileSync(scratch('good.edl'), LIST);
-  expect(molecastReport('edl', scratch('good.edl'), '--rate', 25)).toMatchObject({ frames: 125, recordStart: '10:00:00:00', warnings: [] });
+  expect(molecastReport('edl', scratch('good.edl'), '--rate', 25)).toMatchObject({
+    frames: 125,
+    recordStart: '10:00:00:00',
+    warnings: [],
+  });
   writeFileSync(scratch('bad.edl'), LIST.replace('01:00:00:00', '01:00:61:00'));
-  expect(molecast('edl', scratch('bad.edl'), '--rate', 25)).toMatchObject({ status: 1, stderr: expect.stringContaining('bad.edl:3:') });
+  expect(molecast('edl', scratch('bad.edl'), '--rate', 25)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('bad.edl:3:'),
+  });
   expect(molecast('edl', scratch('good.edl'), '--rate', 26).status).toBe(2);
 });
 
 describeWithCorpus('real lists', () => {
   test('each is read whole, and survives being written', () => {
-    const files = readdirSync(join(CORPUS, 'edl'), { recursive: true, encoding: 'utf8' }).filter((file) => /\.(edl|otio)$/i.test(file));
+    const files = readdirSync(join(CORPUS, 'edl'), { recursive: true, encoding: 'utf8' }).filter((file) =>
+      /\.(edl|otio)$/i.test(file),
+    );
     expect(files.length).toBeGreaterThan(0);
     const essence = ({ events }) =>
-      events.map(({ reel, channels, sourceIn, recordIn, recordOut }) => [reel, channels, sourceIn, recordIn, recordOut]);
+      events.map(({ reel, channels, sourceIn, recordIn, recordOut }) => [
+        reel,
+        channels,
+        sourceIn,
+        recordIn,
+        recordOut,
+      ]);
     for (const file of files) {
       const edl = readEdl(readFileSync(join(CORPUS, 'edl', file)));
       expect(formatNotices(file, edl.faults)).toEqual([]);

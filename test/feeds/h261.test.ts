@@ -5,7 +5,15 @@ import fc from 'fast-check';
 import { H261Stream, openH261, restuffH261 } from '#feeds';
 import { InputError } from '#support';
 import { h261Kernel } from '../../libs/feeds/h261/format.js';
-import { CORPUS, describeWithCorpus, ffmpeg, molecast, molecastReport, psnr, scratchFolder } from '../support/environment.js';
+import {
+  CORPUS,
+  describeWithCorpus,
+  ffmpeg,
+  molecast,
+  molecastReport,
+  psnr,
+  scratchFolder,
+} from '../support/environment.js';
 import { CIF, decoded, panned, QCIF, run, times, writeY4m } from './support.js';
 
 const scratch = scratchFolder();
@@ -15,13 +23,16 @@ const pictures = times(30, (n) => panned(n));
 const ours = (path) => Array.from(openH261(path).frames, (frame) => Buffer.from(frame));
 const quality = (frames, wanted) => psnr(Buffer.concat(frames), Buffer.concat(wanted));
 const bitsOf = (path) => [...readFileSync(path)].map((byte) => byte.toString(2).padStart(8, '0')).join('');
-const writeBits = (path, bits) => writeFileSync(path, Buffer.from(bits.match(/.{1,8}/g).map((byte) => parseInt(byte.padEnd(8, '0'), 2))));
+const writeBits = (path, bits) =>
+  writeFileSync(path, Buffer.from(bits.match(/.{1,8}/g).map((byte) => parseInt(byte.padEnd(8, '0'), 2))));
 const pictureStarts = (bits) => [...bits.matchAll(/0{15}10000/g)].map((match) => match.index);
 
 /** Two IDCTs within IEEE 1180's limits differ by 2 at most, and prediction adds a little. */
 function expectSameButForIdct(frames, wanted) {
   expect(quality(frames, wanted)).toBeGreaterThan(52);
-  expect(frames.filter((frame, n) => frame.some((sample, at) => (sample - wanted[n][at]) ** 2 > 4 ** 2))).toHaveLength(0);
+  expect(frames.filter((frame, n) => frame.some((sample, at) => (sample - wanted[n][at]) ** 2 > 4 ** 2))).toHaveLength(
+    0,
+  );
 }
 
 beforeAll(() => {
@@ -31,13 +42,24 @@ beforeAll(() => {
 test('the loop filter is that of 3.2.3', () => {
   const kernel = h261Kernel('qcif');
   const [source, target] = [kernel.allocate(64), kernel.allocate(64)];
-  const taps = (place) => (place % 7 ? [[place - 1, 1], [place, 2], [place + 1, 1]] : [[place, 4]]);
-  fc.assert(fc.property(fc.array(fc.oneof(fc.nat(255), fc.constantFrom(0, 255)), { minLength: 64, maxLength: 64 }), (block) => {
-    kernel.bytes(source, 64).set(block);
-    kernel.exports.filterBlock(source, target, 8);
-    const terms = (n) => taps(n >> 3).flatMap(([y, down]) => taps(n & 7).map(([x, across]) => down * across * block[8 * y + x]));
-    expect([...kernel.bytes(target, 64)]).toEqual(times(64, (n) => terms(n).reduce((a, b) => a + b, 8) >> 4));
-  }), { seed: 1, numRuns: 50 });
+  const taps = (place) =>
+    place % 7
+      ? [
+          [place - 1, 1],
+          [place, 2],
+          [place + 1, 1],
+        ]
+      : [[place, 4]];
+  fc.assert(
+    fc.property(fc.array(fc.oneof(fc.nat(255), fc.constantFrom(0, 255)), { minLength: 64, maxLength: 64 }), (block) => {
+      kernel.bytes(source, 64).set(block);
+      kernel.exports.filterBlock(source, target, 8);
+      const terms = (n) =>
+        taps(n >> 3).flatMap(([y, down]) => taps(n & 7).map(([x, across]) => down * across * block[8 * y + x]));
+      expect([...kernel.bytes(target, 64)]).toEqual(times(64, (n) => terms(n).reduce((a, b) => a + b, 8) >> 4));
+    }),
+    { seed: 1, numRuns: 50 },
+  );
 });
 
 test.each([
@@ -60,8 +82,32 @@ describeWithCorpus('real material', () => {
 
   test("at 64 kbit/s, pictures are better than ffmpeg's own, which takes no fewer bits", async () => {
     const foreman = scratch('foreman.y4m');
-    ffmpeg('-r', 30, '-i', join(CORPUS, 'source', 'foreman_cif_intra.264'), '-vf', 'framestep=3,scale=176:144', '-frames:v', 50, foreman);
-    ffmpeg('-i', foreman, '-b:v', '64k', '-maxrate', '64k', '-bufsize', '64k', '-mbd', 'rd', '-trellis', 2, scratch('peer.h261'));
+    ffmpeg(
+      '-r',
+      30,
+      '-i',
+      join(CORPUS, 'source', 'foreman_cif_intra.264'),
+      '-vf',
+      'framestep=3,scale=176:144',
+      '-frames:v',
+      50,
+      foreman,
+    );
+    ffmpeg(
+      '-i',
+      foreman,
+      '-b:v',
+      '64k',
+      '-maxrate',
+      '64k',
+      '-bufsize',
+      '64k',
+      '-mbd',
+      'rd',
+      '-trellis',
+      2,
+      scratch('peer.h261'),
+    );
     await run('encode', out, { input: foreman, bitrate: 64_000 });
     const wanted = decoded(foreman);
     expect(statSync(out).size).toBeLessThanOrEqual(statSync(scratch('peer.h261')).size);
@@ -69,8 +115,13 @@ describeWithCorpus('real material', () => {
   });
 });
 
-test.each([[48_000, 25, 3, 'qcif'], [64_000, 10, 1, 'qcif'], [128_000, 10, 1, 'cif']])(
-  '%i bit/s at %i/%i Hz in %s keeps its rate and its buffer, and ffmpeg decodes it', async (bitrate, numerator, denominator, size) => {
+test.each([
+  [48_000, 25, 3, 'qcif'],
+  [64_000, 10, 1, 'qcif'],
+  [128_000, 10, 1, 'cif'],
+])(
+  '%i bit/s at %i/%i Hz in %s keeps its rate and its buffer, and ffmpeg decodes it',
+  async (bitrate, numerator, denominator, size) => {
     // Still pictures at the end would let the buffer run dry.
     const frames = [...pictures.slice(0, 15), ...times(25, () => Buffer.alloc(pictures[0].length, 128))];
     const input = writeY4m(scratch('rate.y4m'), frames, { rate: `${numerator}:${denominator}` });
@@ -96,14 +147,19 @@ test('stuffing is added and stripped with no sample changed', () => {
   molecastReport('stuff', stuffed, '--strip', '-o', stripped);
   expect(Buffer.concat(decoded(stuffed)).equals(Buffer.concat(decoded(theirs)))).toBe(true);
   expect(readFileSync(stripped).equals(readFileSync(plain))).toBe(true);
-  expect(molecast('stuff', plain, '-o', out, '--force')).toMatchObject({ status: 2, stderr: expect.stringContaining('--strip') });
+  expect(molecast('stuff', plain, '-o', out, '--force')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('--strip'),
+  });
 });
 
 test('stuffing may stand wherever an address may', async () => {
   // Address 1, intra, and six blocks of a DC level and an end of block.
   const macroblock = (level) => `10001${`${level.toString(2).padStart(8, '0')}10`.repeat(6)}`;
-  const group = (number, gap) => `${'0'.repeat(15)}1${number}001000${gap}${times(33, (n) => macroblock(20 + 5 * n) + gap).join('')}`;
-  const picture = (gap) => `${'0'.repeat(15)}10000000000000110${['0001', '0011', '0101'].map((number) => group(number, gap)).join('')}`;
+  const group = (number, gap) =>
+    `${'0'.repeat(15)}1${number}001000${gap}${times(33, (n) => macroblock(20 + 5 * n) + gap).join('')}`;
+  const picture = (gap) =>
+    `${'0'.repeat(15)}10000000000000110${['0001', '0011', '0101'].map((number) => group(number, gap)).join('')}`;
   writeBits(scratch('bare.h261'), picture(''));
   writeBits(scratch('gaps.h261'), picture(STUFFING.repeat(2)));
   expect(ours(scratch('gaps.h261'))[0].equals(decoded(scratch('bare.h261'))[0])).toBe(true);
@@ -114,26 +170,52 @@ test('stuffing may stand wherever an address may', async () => {
 test('skipped pictures are shown as repeats, at their times', () => {
   ffmpeg('-i', writeY4m(scratch('four.y4m'), pictures.slice(0, 4), { rate: '30000:1001' }), '-q:v', 6, out);
   const bits = [...bitsOf(out)];
-  pictureStarts(bits.join('')).forEach((start, n) => bits.splice(start + 20, 5, ...[30, 0, 6, 8][n].toString(2).padStart(5, '0')));
+  pictureStarts(bits.join('')).forEach((start, n) =>
+    bits.splice(start + 20, 5, ...[30, 0, 6, 8][n].toString(2).padStart(5, '0')),
+  );
   writeBits(scratch('skips.h261'), bits.join(''));
   const steady = ours(out);
   expect(openH261(scratch('skips.h261')).format.frameRate).toEqual({ numerator: 15000, denominator: 1001 });
-  expect(ours(scratch('skips.h261')).map((frame) => steady.findIndex((other) => other.equals(frame)))).toEqual([0, 1, 1, 1, 2, 3]);
+  expect(ours(scratch('skips.h261')).map((frame) => steady.findIndex((other) => other.equals(frame)))).toEqual([
+    0, 1, 1, 1, 2, 3,
+  ]);
 });
 
 test('a mosaic changes no sample, and slower or shorter inputs hold their last picture', async () => {
-  const inputs = await Promise.all([[1, 12], [3, 4], [2, 3], [1, 1]].map(async ([ticks, count], n) => {
-    const input = writeY4m(scratch(`${n}.y4m`), pictures.slice(4 * n, 4 * n + count), { rate: `30000:${1001 * ticks}` });
-    await run('encode', scratch(`${n}.h261`), { input, bitrate: 256_000 });
-    return { ticks, path: scratch(`${n}.h261`), frames: decoded(scratch(`${n}.h261`)) };
-  }));
+  const inputs = await Promise.all(
+    [
+      [1, 12],
+      [3, 4],
+      [2, 3],
+      [1, 1],
+    ].map(async ([ticks, count], n) => {
+      const input = writeY4m(scratch(`${n}.y4m`), pictures.slice(4 * n, 4 * n + count), {
+        rate: `30000:${1001 * ticks}`,
+      });
+      await run('encode', scratch(`${n}.h261`), { input, bitrate: 256_000 });
+      return { ticks, path: scratch(`${n}.h261`), frames: decoded(scratch(`${n}.h261`)) };
+    }),
+  );
   molecastReport('mosaic', ...inputs.map(({ path }) => path), '-o', out, '--force');
-  const quarter = (frame, n) => Buffer.concat([[0, 1], [352 * 288, 2], [352 * 360, 2]].flatMap(([offset, scale]) => {
-    const [width, height] = [176 / scale, 144 / scale];
-    return times(height, (y) => frame.subarray(offset + ((n >> 1) * height + y) * 2 * width + (n & 1) * width).subarray(0, width));
-  }));
-  const shown = decoded(out, CIF).map((frame) => inputs.map(({ frames }, n) => frames.findIndex((own) => own.equals(quarter(frame, n)))));
-  expect(shown).toEqual(times(12, (tick) => inputs.map(({ ticks, frames }) => Math.min(Math.floor(tick / ticks), frames.length - 1))));
+  const quarter = (frame, n) =>
+    Buffer.concat(
+      [
+        [0, 1],
+        [352 * 288, 2],
+        [352 * 360, 2],
+      ].flatMap(([offset, scale]) => {
+        const [width, height] = [176 / scale, 144 / scale];
+        return times(height, (y) =>
+          frame.subarray(offset + ((n >> 1) * height + y) * 2 * width + (n & 1) * width).subarray(0, width),
+        );
+      }),
+    );
+  const shown = decoded(out, CIF).map((frame) =>
+    inputs.map(({ frames }, n) => frames.findIndex((own) => own.equals(quarter(frame, n)))),
+  );
+  expect(shown).toEqual(
+    times(12, (tick) => inputs.map(({ ticks, frames }) => Math.min(Math.floor(tick / ticks), frames.length - 1))),
+  );
 });
 
 test.each([
@@ -155,20 +237,23 @@ test('a mutated stream gives pictures, which a copy of it gives too, or an error
   const whole = readFileSync(path);
   const changes = fc.array(fc.tuple(fc.nat(whole.length - 1), fc.oneof(fc.nat(255), fc.constant(0))), { maxLength: 2 });
   const outcomes = { read: 0, refused: 0 };
-  await fc.assert(fc.asyncProperty(changes, fc.option(fc.nat(whole.length), { nil: undefined, freq: 2 }), async (edits, length) => {
-    const bytes = Buffer.from(whole);
-    for (const [at, value] of edits) bytes[at] = value;
-    writeFileSync(path, bytes.subarray(0, length));
-    try {
-      const [frames, parts] = [ours(path), []];
-      await restuffH261(new H261Stream(path), { write: (part) => parts.push(Buffer.from(part)) });
-      writeFileSync(copy, Buffer.concat(parts));
-      expect(Buffer.concat(ours(copy)).equals(Buffer.concat(frames))).toBe(true);
-      outcomes.read++;
-    } catch (error) {
-      if (!(error instanceof InputError) || !error.message.startsWith(`${path}: `)) throw error;
-      outcomes.refused++;
-    }
-  }), { seed: 261, numRuns: 120 });
+  await fc.assert(
+    fc.asyncProperty(changes, fc.option(fc.nat(whole.length), { nil: undefined, freq: 2 }), async (edits, length) => {
+      const bytes = Buffer.from(whole);
+      for (const [at, value] of edits) bytes[at] = value;
+      writeFileSync(path, bytes.subarray(0, length));
+      try {
+        const [frames, parts] = [ours(path), []];
+        await restuffH261(new H261Stream(path), { write: (part) => parts.push(Buffer.from(part)) });
+        writeFileSync(copy, Buffer.concat(parts));
+        expect(Buffer.concat(ours(copy)).equals(Buffer.concat(frames))).toBe(true);
+        outcomes.read++;
+      } catch (error) {
+        if (!(error instanceof InputError) || !error.message.startsWith(`${path}: `)) throw error;
+        outcomes.refused++;
+      }
+    }),
+    { seed: 261, numRuns: 120 },
+  );
   expect(Math.min(outcomes.read, outcomes.refused)).toBeGreaterThan(10);
 });

@@ -9,7 +9,8 @@ const scratch = scratchFolder();
 const [input, out] = [scratch('in.y4m'), scratch('out.y4m')];
 const { width, height } = QCIF;
 const FORMAT = { ...QCIF, chroma: '420' };
-const between = (earlier, later, phase) => Buffer.from(new FrameInterpolator(FORMAT).frameAt(phase, (n) => [earlier, later][n]));
+const between = (earlier, later, phase) =>
+  Buffer.from(new FrameInterpolator(FORMAT).frameAt(phase, (n) => [earlier, later][n]));
 
 /** The cells that lie well inside the picture. */
 function innerCells(earlier, later) {
@@ -24,21 +25,34 @@ function innerCells(earlier, later) {
 
 test('a pan is measured to a quarter of a sample, even across a flat patch', () => {
   const scene = (x, y) => (Math.hypot(x - 88, y - 72) < 14 ? 100 : SCENES[0](x, y));
-  const cells = innerCells(frameOf(scene), frameOf((x, y) => scene(x + 11.25, y - 3.5)));
+  const cells = innerCells(
+    frameOf(scene),
+    frameOf((x, y) => scene(x + 11.25, y - 3.5)),
+  );
   expect(cells.filter(({ x, y }) => Math.abs(x - 45) > 2 || Math.abs(y + 14) > 2)).toEqual([]);
   expect(cells.filter(({ x, y }) => x === 45 && y === -14).length).toBeGreaterThan(0.7 * cells.length);
 });
 
 test("each cell's mismatch is what plain arithmetic gives for its vector", () => {
   const [earlier, later] = [panned(0, 1), frameOf((x, y) => SCENES[1](1.02 * x - 1, 0.97 * y + 2) + ((x * y) % 7))];
-  const sixTaps = (at) => Math.min(Math.max([1, -5, 20, 20, -5, 1].reduce((sum, tap, n) => sum + tap * at(n - 2), 16) >> 5, 0), 255);
-  const down = (x, halves) => (halves & 1 ? sixTaps((n) => earlier[((halves >> 1) + n) * width + x]) : earlier[(halves >> 1) * width + x]);
+  const sixTaps = (at) =>
+    Math.min(Math.max([1, -5, 20, 20, -5, 1].reduce((sum, tap, n) => sum + tap * at(n - 2), 16) >> 5, 0), 255);
+  const down = (x, halves) =>
+    halves & 1 ? sixTaps((n) => earlier[((halves >> 1) + n) * width + x]) : earlier[(halves >> 1) * width + x];
   const half = (x, y) => (x & 1 ? sixTaps((n) => down((x >> 1) + n, y)) : down(x >> 1, y));
   const quarter = (x, y) => (half(x >> 1, y >> 1) + half((x + 1) >> 1, (y + 1) >> 1) + 1) >> 1;
-  const plain = ({ column, row, x, y }) => [0, 2, 4, 5, 6, 7, 8, 9, 10, 11, 13, 15].flatMap((line) => times(16, (n) => {
-    const [across, below] = [8 * column - 4 + n, 8 * row - 4 + line];
-    return (n >= 4 && n < 12 ? 2 : 1) * Math.abs(later[below * width + across] - quarter(4 * across + x, 4 * below + y));
-  })).reduce((a, b) => a + b);
+  const plain = ({ column, row, x, y }) =>
+    [0, 2, 4, 5, 6, 7, 8, 9, 10, 11, 13, 15]
+      .flatMap((line) =>
+        times(16, (n) => {
+          const [across, below] = [8 * column - 4 + n, 8 * row - 4 + line];
+          return (
+            (n >= 4 && n < 12 ? 2 : 1) *
+            Math.abs(later[below * width + across] - quarter(4 * across + x, 4 * below + y))
+          );
+        }),
+      )
+      .reduce((a, b) => a + b);
   const cells = innerCells(earlier, later);
   expect(new Set(cells.map(({ x, y }) => `${x & 3},${y & 3}`)).size).toBeGreaterThan(12);
   expect(cells.map((cell) => cell.mismatch)).toEqual(cells.map(plain));
@@ -46,16 +60,22 @@ test("each cell's mismatch is what plain arithmetic gives for its vector", () =>
 
 test('a pan of whole samples is painted exactly, in all three planes', () => {
   const at = (time) => frameOf((x, y) => SCENES[1](x + 8 * time, y));
-  const middle = (frame) => [[0, width, height], [width * height, width / 2, height]].flatMap(([offset, stride, lines]) =>
-    times(lines, (y) => frame.toString('hex', offset + (y + 0.25) * stride, offset + (y + 0.75) * stride)));
+  const middle = (frame) =>
+    [
+      [0, width, height],
+      [width * height, width / 2, height],
+    ].flatMap(([offset, stride, lines]) =>
+      times(lines, (y) => frame.toString('hex', offset + (y + 0.25) * stride, offset + (y + 0.75) * stride)),
+    );
   expect(middle(between(at(0), at(1), 0.25))).toEqual(middle(at(0.25)));
 });
 
 test('an object that covers and uncovers its background stays whole', () => {
-  const at = (time) => frameOf((x, y) => {
-    const own = x - 16 * time;
-    return own >= 48 && own < 112 && y >= 40 && y < 104 ? SCENES[1](own, y) : SCENES[0](x + 4 * time, y);
-  });
+  const at = (time) =>
+    frameOf((x, y) => {
+      const own = x - 16 * time;
+      return own >= 48 && own < 112 && y >= 40 && y < 104 ? SCENES[1](own, y) : SCENES[0](x + 4 * time, y);
+    });
   const [earlier, later] = [at(0), at(1)];
   const blended = earlier.map((sample, n) => (sample + later[n] + 1) >> 1);
   const [made, truth] = [between(earlier, later, 0.5), at(0.5)];
@@ -65,7 +85,13 @@ test('an object that covers and uncovers its background stays whole', () => {
 });
 
 test('any rate keeps the duration and shows each moment', async () => {
-  const report = await run('retime', out, { input: writeY4m(input, times(8, (n) => panned(3 * n))), rate: '25' });
+  const report = await run('retime', out, {
+    input: writeY4m(
+      input,
+      times(8, (n) => panned(3 * n)),
+    ),
+    rate: '25',
+  });
   const frames = decoded(out);
   expect(report).toMatchObject({ sourceFrames: 8, frames: 20, interpolated: 14, sceneCuts: [] });
   expect([0, 5, 10, 15].filter((n) => !frames[n].equals(panned(1.2 * n)))).toEqual([]);
@@ -76,18 +102,35 @@ test('nothing is interpolated across a scene cut', async () => {
   const source = [panned(0), panned(2), panned(0, 1), panned(2, 1)];
   const report = await run('retime', out, { input: writeY4m(input, source), rate: 30 });
   expect(report.sceneCuts).toEqual([2]);
-  expect(decoded(out).slice(3, 7).map((frame) => source.findIndex((own) => own.equals(frame)))).toEqual([1, 1, 1, 2]);
+  expect(
+    decoded(out)
+      .slice(3, 7)
+      .map((frame) => source.findIndex((own) => own.equals(frame))),
+  ).toEqual([1, 1, 1, 2]);
 });
 
 test('each field of an interlaced source is made for its own moment', async () => {
   const fields = (time, gap) => frameOf((x, y) => SCENES[0](x + 8 * (time + (y & 1) * gap), y));
-  await run('retime', out, { input: writeY4m(input, times(4, (n) => fields(n, 0.5)), { interlace: 't' }), rate: 20 });
+  await run('retime', out, {
+    input: writeY4m(
+      input,
+      times(4, (n) => fields(n, 0.5)),
+      { interlace: 't' },
+    ),
+    rate: 20,
+  });
   const luma = (frame) => frame.subarray(0, width * height);
   expect(psnr(luma(decoded(out)[3]), luma(fields(1.5, 0.25)))).toBeGreaterThan(36);
 });
 
 test('an H.261 feed is retimed to a legal MPEG stream', async () => {
-  await run('encode', scratch('feed.h261'), { input: writeY4m(input, times(6, (n) => panned(3 * n))), bitrate: 384_000 });
+  await run('encode', scratch('feed.h261'), {
+    input: writeY4m(
+      input,
+      times(6, (n) => panned(3 * n)),
+    ),
+    bitrate: 384_000,
+  });
   await run('retime', scratch('feed.ts'), { input: scratch('feed.h261'), rate: 30, bitrate: 1_000_000 });
   const frames = decoded(scratch('feed.ts'));
   expect([frames.length, bufferFault(scratch('feed.ts'))]).toEqual([18, '']);
@@ -95,10 +138,28 @@ test('an H.261 feed is retimed to a legal MPEG stream', async () => {
 });
 
 test("an MPEG output keeps its source's sound", async () => {
-  writeY4m(input, times(10, (n) => panned(n)), { rate: '25:1' });
-  ffmpeg('-i', input, '-f', 'lavfi', '-i', 'anoisesrc=d=0.4:r=48000', '-c:v', 'mpeg2video', '-c:a', 'mp2', scratch('25.ts'));
+  writeY4m(
+    input,
+    times(10, (n) => panned(n)),
+    { rate: '25:1' },
+  );
+  ffmpeg(
+    '-i',
+    input,
+    '-f',
+    'lavfi',
+    '-i',
+    'anoisesrc=d=0.4:r=48000',
+    '-c:v',
+    'mpeg2video',
+    '-c:a',
+    'mp2',
+    scratch('25.ts'),
+  );
   await run('retime', scratch('50.ts'), { input: scratch('25.ts'), rate: 50 });
-  const [before, after] = ['25.ts', '50.ts'].map((name) => ffmpeg('-i', scratch(name), '-map', '0:a', '-c', 'copy', '-f', 'mp2', '-'));
+  const [before, after] = ['25.ts', '50.ts'].map((name) =>
+    ffmpeg('-i', scratch(name), '-map', '0:a', '-c', 'copy', '-f', 'mp2', '-'),
+  );
   expect([decoded(scratch('50.ts')).length, after.equals(before)]).toEqual([20, true]);
 });
 

@@ -27,18 +27,32 @@ export function frameOf(luma, { width, height } = QCIF) {
 }
 
 /** A scene panning, at a time counted in frames. */
-export const panned = (time, scene = 0, size = QCIF) => frameOf((x, y) => SCENES[scene](x + 2.5 * time, y + 0.75 * time), size);
+export const panned = (time, scene = 0, size = QCIF) =>
+  frameOf((x, y) => SCENES[scene](x + 2.5 * time, y + 0.75 * time), size);
 export const times = (count, make) => Array.from({ length: count }, (_, n) => make(n));
 
 export function writeY4m(path, frames, { width = 176, height = 144, rate = '10:1', interlace = 'p' } = {}) {
   const header = `YUV4MPEG2 W${width} H${height} F${rate} I${interlace} A12:11 C420mpeg2\n`;
-  writeFileSync(path, Buffer.concat([Buffer.from(header), ...frames.flatMap((frame) => [Buffer.from('FRAME\n'), frame])]));
+  writeFileSync(
+    path,
+    Buffer.concat([Buffer.from(header), ...frames.flatMap((frame) => [Buffer.from('FRAME\n'), frame])]),
+  );
   return path;
 }
 
 /** Each frame's three planes, as ffmpeg decodes them. */
 export function decoded(path, { width, height } = QCIF) {
-  const bytes = ffmpeg(...(path.endsWith('.h261') ? ['-f', 'h261'] : []), '-i', path, '-vsync', 0, '-an', '-f', 'rawvideo', '-');
+  const bytes = ffmpeg(
+    ...(path.endsWith('.h261') ? ['-f', 'h261'] : []),
+    '-i',
+    path,
+    '-vsync',
+    0,
+    '-an',
+    '-f',
+    'rawvideo',
+    '-',
+  );
   const size = (width * height * 3) / 2;
   return times(bytes.length / size, (n) => bytes.subarray(n * size, (n + 1) * size));
 }

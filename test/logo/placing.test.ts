@@ -17,7 +17,18 @@ const AT = { at: { x: 32, y: 32 } };
 
 function black(name, size, frames, ...options) {
   ffmpeg(
-    '-f', 'lavfi', '-i', `color=black:s=${size}:r=25`, '-frames:v', frames, '-c:v', 'mpeg2video', '-q:v', 2, ...options, scratch(name),
+    '-f',
+    'lavfi',
+    '-i',
+    `color=black:s=${size}:r=25`,
+    '-frames:v',
+    frames,
+    '-c:v',
+    'mpeg2video',
+    '-q:v',
+    2,
+    ...options,
+    scratch(name),
   );
   return scratch(name);
 }
@@ -27,14 +38,21 @@ const file = (name, bytes) => (writeFileSync(scratch(name), bytes), scratch(name
 const svg = (body, size = 'width="32" height="32"') => `<svg xmlns="http://www.w3.org/2000/svg" ${size}>${body}</svg>`;
 const RED_SQUARE = '<rect width="32" height="32" fill="red"/>';
 
-beforeAll(() => Promise.all([writePng(RED, 32, 32, () => [255, 0, 0, 255]), writePng(WHITE, 32, 32, () => [255, 255, 255, 255])]));
+beforeAll(() =>
+  Promise.all([writePng(RED, 32, 32, () => [255, 0, 0, 255]), writePng(WHITE, 32, 32, () => [255, 255, 255, 255])]),
+);
 
 function expectColour(wanted, size = SIZE) {
   const [{ samples }] = judged(OUTPUT, size);
-  wanted.forEach((level, plane) => expect(Math.abs(meanOf(samplesIn(samples, size, INSIDE, plane)) - level)).toBeLessThan(2));
+  wanted.forEach((level, plane) =>
+    expect(Math.abs(meanOf(samplesIn(samples, size, INSIDE, plane)) - level)).toBeLessThan(2),
+  );
 }
 
-const [RED_601, RED_709] = [[81, 90, 240], [63, 102, 240]];
+const [RED_601, RED_709] = [
+  [81, 90, 240],
+  [63, 102, 240],
+];
 
 test("colours follow the stream's matrix: stated, assumed from its size, or given", async () => {
   await logo(BLACK, OUTPUT, RED, AT);
@@ -57,14 +75,36 @@ test('corners are those of the safe area, and a square stays square on wide samp
 
 test('the command takes an opacity, a range and a fade', () => {
   molecastReport(
-    'logo', BLACK, '--image', WHITE, '--at', '32,32', '--opacity', '50%', '--from', 2, '--to', 16, '--fade', 3, '-o', OUTPUT, '--force',
+    'logo',
+    BLACK,
+    '--image',
+    WHITE,
+    '--at',
+    '32,32',
+    '--opacity',
+    '50%',
+    '--from',
+    2,
+    '--to',
+    16,
+    '--fade',
+    3,
+    '-o',
+    OUTPUT,
+    '--force',
   );
-  const quarters = judged(OUTPUT, SIZE).map(({ samples }) => Math.round((8 * (meanOf(samplesIn(samples, SIZE, INSIDE)) - 16)) / 219) || 0);
+  const quarters = judged(OUTPUT, SIZE).map(
+    ({ samples }) => Math.round((8 * (meanOf(samplesIn(samples, SIZE, INSIDE)) - 16)) / 219) || 0,
+  );
   expect(quarters.join('')).toBe('00123444444443210000');
 });
 
 test('an interlaced frame fades field by field', async () => {
-  await logo(black('fields.m2v', '160x96', 6, '-flags', '+ildct', '-top', 1), OUTPUT, WHITE, { ...AT, fade: 2, to: '6' });
+  await logo(black('fields.m2v', '160x96', 6, '-flags', '+ildct', '-top', 1), OUTPUT, WHITE, {
+    ...AT,
+    fade: 2,
+    to: '6',
+  });
   const [{ samples }] = judged(OUTPUT, SIZE);
   const [top, bottom] = [40, 41].map((y) => meanOf(samplesIn(samples, SIZE, { ...INSIDE, y, height: 1 })));
   expect(Math.abs(top - (16 + 219 / 3)) + Math.abs(bottom - (16 + 219 / 2))).toBeLessThan(6);
@@ -77,7 +117,10 @@ test('an image as tools save it gives the same colour', async () => {
     file('plain.svg', svg(RED_SQUARE)),
     file(
       'windows.SVG',
-      Buffer.from(`\ufeff<?xml version="1.0" encoding="UTF-16"?>\r\n${svg(RED_SQUARE, 'viewBox="0 0 32 32"')}\r\n`, 'utf16le'),
+      Buffer.from(
+        `\ufeff<?xml version="1.0" encoding="UTF-16"?>\r\n${svg(RED_SQUARE, 'viewBox="0 0 32 32"')}\r\n`,
+        'utf16le',
+      ),
     ),
   ];
   for (const image of images) {
@@ -96,7 +139,11 @@ test.each([
   [() => file('short.png', readFileSync(RED).subarray(0, 70)), {}, 'short.png: is not a readable PNG image'],
   [() => file('huge.svg', svg('', 'width="20000" height="20000"')), {}, 'the limit for an image is 8192 pixels a side'],
   [() => file('clear.svg', svg('')), {}, 'clear.svg: is wholly transparent'],
-  [() => file('linked.svg', svg('\n<image href="red.png" width="9" height="9"/>')), {}, 'linked.svg:2: refers to "red.png"'],
+  [
+    () => file('linked.svg', svg('\n<image href="red.png" width="9" height="9"/>')),
+    {},
+    'linked.svg:2: refers to "red.png"',
+  ],
 ])('bad input %# is refused, and nothing is written', async (image, options, message) => {
   const refused = logo(BLACK, scratch('refused.m2v'), image(), options);
   await expect(refused).rejects.toThrow(InputError);
@@ -113,14 +160,17 @@ test('the SIMD key is a plain blend, exact where the key is full or empty', () =
   const { kernel, exports } = new Workspace({ ...SIZE, chroma: '420', progressiveSequence: true });
   const [to, from, fill, key] = [0, 1, 2, 3].map(() => kernel.allocate(64));
   const gain = fc.oneof(fc.constant(256), fc.nat(256));
-  fc.assert(fc.property(fc.nat(), gain, gain, (seed, ...gains) => {
-    const random = seeded(seed);
-    const [under, over, alpha] = [from, fill, key].map((address) => kernel.bytes(address, 64));
-    for (const bytes of [under, over, alpha]) bytes.set(bytes.map(() => [0, 255, random(256)][random(3)]));
-    exports.keyPlane(to, from, 16, fill, key, 16, 4, ...gains);
-    kernel.bytes(to, 64).forEach((mixed, n) => {
-      const share = (alpha[n] / 255) * (gains[(n >> 4) & 1] / 256);
-      expect(Math.abs(mixed - under[n] - share * (over[n] - under[n]))).toBeLessThanOrEqual(share % 1 ? 1.5 : 0);
-    });
-  }), { seed: 1, numRuns: 30 });
+  fc.assert(
+    fc.property(fc.nat(), gain, gain, (seed, ...gains) => {
+      const random = seeded(seed);
+      const [under, over, alpha] = [from, fill, key].map((address) => kernel.bytes(address, 64));
+      for (const bytes of [under, over, alpha]) bytes.set(bytes.map(() => [0, 255, random(256)][random(3)]));
+      exports.keyPlane(to, from, 16, fill, key, 16, 4, ...gains);
+      kernel.bytes(to, 64).forEach((mixed, n) => {
+        const share = (alpha[n] / 255) * (gains[(n >> 4) & 1] / 256);
+        expect(Math.abs(mixed - under[n] - share * (over[n] - under[n]))).toBeLessThanOrEqual(share % 1 ? 1.5 : 0);
+      });
+    }),
+    { seed: 1, numRuns: 30 },
+  );
 });

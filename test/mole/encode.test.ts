@@ -4,7 +4,16 @@ import { expect, test } from '@jest/globals';
 import { displayed, picturesOf } from '../conform/stream.js';
 import { ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
 import {
-  constantRate, decoded, expectLegal, firstGeneration, judged, pattern, readBaseband, run, sameBytes, writeBaseband,
+  constantRate,
+  decoded,
+  expectLegal,
+  firstGeneration,
+  judged,
+  pattern,
+  readBaseband,
+  run,
+  sameBytes,
+  writeBaseband,
 } from './support.js';
 
 const scratch = scratchFolder();
@@ -24,7 +33,20 @@ const quality = (path, input, size = SIZE) =>
 test("at a constant rate it is as good as ffmpeg's default, in no more bits", async () => {
   const { macroblocks, mole } = await encode(MASTER, { bitrate: 400_000 });
   await expectLegal(OUTPUT);
-  ffmpeg('-i', MASTER, '-c:v', 'mpeg2video', '-g', 12, '-bf', 2, '-threads', 1, ...constantRate('400k', 229376), scratch('peer.m2v'));
+  ffmpeg(
+    '-i',
+    MASTER,
+    '-c:v',
+    'mpeg2video',
+    '-g',
+    12,
+    '-bf',
+    2,
+    '-threads',
+    1,
+    ...constantRate('400k', 229376),
+    scratch('peer.m2v'),
+  );
   expect(quality(OUTPUT, MASTER)).toBeGreaterThan(quality(scratch('peer.m2v'), MASTER));
   expect(statSync(OUTPUT).size).toBeLessThan(1.01 * statSync(scratch('peer.m2v')).size);
   expect([macroblocks.fresh, mole]).toEqual([50 * 110, undefined]);
@@ -48,8 +70,15 @@ test('interlaced 4:2:2 keeps its chroma and its field order', async () => {
 
 test('the GOP is as asked, and starts again at a scene cut', async () => {
   const [{ format, frames }, other] = [readBaseband(MASTER), readBaseband(master('other.y4m', { frames: 9 }))];
-  await encode(writeBaseband(scratch('cut.y4m'), { format, frames: [...frames.slice(0, 11), ...other.frames] }), { gop: 8, bFrames: 1 });
-  expect(displayed(picturesOf(OUTPUT)).map(({ type }) => type).join('')).toBe('IBPBPBPBIBP' + 'IBPBPBPBI');
+  await encode(writeBaseband(scratch('cut.y4m'), { format, frames: [...frames.slice(0, 11), ...other.frames] }), {
+    gop: 8,
+    bFrames: 1,
+  });
+  expect(
+    displayed(picturesOf(OUTPUT))
+      .map(({ type }) => type)
+      .join(''),
+  ).toBe('IBPBPBPBIBP' + 'IBPBPBPBI');
 });
 
 test('a file is coded in segments, to the same bytes on any number of threads', async () => {
@@ -72,7 +101,9 @@ test('a damaged slice is concealed and reported, and the frames that it does not
 });
 
 test('a rate too low for the picture size is refused', async () => {
-  await expect(encode(MASTER, { bitrate: 1000 })).rejects.toThrow('master.y4m: 1 kbit/s is too low to hold 176x160 pictures');
+  await expect(encode(MASTER, { bitrate: 1000 })).rejects.toThrow(
+    'master.y4m: 1 kbit/s is too low to hold 176x160 pictures',
+  );
 });
 
 const file = (name, bytes) => (writeFileSync(scratch(name), bytes), scratch(name));
@@ -81,7 +112,11 @@ const cutShort = (path) => (truncateSync(path, statSync(path).size - 100), path)
 test.each([
   ['encode', () => [cutShort(master('short.y4m', { frames: 3 }))], /short\.y4m: ends inside frame 2/],
   ['encode', () => [file('none.y4m', 'YUV4MPEG2 W64 H64 F25:1\n')], /none\.y4m: holds no frames/],
-  ['encode', () => [master('large.y4m', { size: '2048x64', frames: 1 })], /large\.y4m: the picture is 2048x64; the limit is 1920x1088/],
+  [
+    'encode',
+    () => [master('large.y4m', { size: '2048x64', frames: 1 })],
+    /large\.y4m: the picture is 2048x64; the limit is 1920x1088/,
+  ],
   ['decode', () => [file('empty.ts', '')], /empty\.ts: is empty/],
   ['decode', () => [file('notes.ts', 'export {};\n'.repeat(500))], /notes\.ts: is not an MPEG/],
 ])('%s refuses bad input %# in one line, and writes nothing', (command, args, message) => {

@@ -8,14 +8,31 @@ import { isSitedByField, packPictureData, unpackPictureData, writeNotes } from '
 import { StudioPicture } from '../../libs/mole/video/studio-picture.js';
 import { psnr, scratchFolder } from '../support/environment.js';
 import {
-  codedFrames, constantRate, decoded, expectLegal, firstGeneration, interlaced, judged, lumaOf, run, seeded, writeBaseband,
+  codedFrames,
+  constantRate,
+  decoded,
+  expectLegal,
+  firstGeneration,
+  interlaced,
+  judged,
+  lumaOf,
+  run,
+  seeded,
+  writeBaseband,
 } from './support.js';
 
 const scratch = scratchFolder();
 const SIZE = { width: 96, height: 96 };
 const RATE = { bitRate: 400_000, vbvBufferBits: 163840, constantRate: true, averageBitRate: 400_000 };
 const SOURCE = firstGeneration(
-  scratch('a.m2v'), { size: '96x96', frames: 13 }, '-g', 6, '-bf', 2, ...interlaced(), ...constantRate('400k', 163840),
+  scratch('a.m2v'),
+  { size: '96x96', frames: 13 },
+  '-g',
+  6,
+  '-bf',
+  2,
+  ...interlaced(),
+  ...constantRate('400k', 163840),
 );
 const OUTPUT = scratch('out.m2v');
 let coded, honest;
@@ -57,9 +74,11 @@ test('the forger, left alone, is honest', async () => {
 
 test.each([2, 4, 6])('mutated modes, vectors and corrections (seed %i)', async (seed) => {
   const random = seeded(seed);
-  const { mole } = await expectSound(forged((_, { records }) => {
-    for (let n = 0; n < 2 ** seed; n++) records[random(records.length)] ^= 1 << random(8);
-  }));
+  const { mole } = await expectSound(
+    forged((_, { records }) => {
+      for (let n = 0; n < 2 ** seed; n++) records[random(records.length)] ^= 1 << random(8);
+    }),
+  );
   expect(mole.identicalFrames).toBeLessThan(13);
 });
 
@@ -83,27 +102,34 @@ test.each([
 });
 
 test.each([1, MOST])('a rate and a buffer of %i', async (value) => {
-  await expectSound(forged((notes, { records }, n) => {
-    Object.assign(notes.rate, { bitRate: value, vbvBufferBits: value, averageBitRate: value });
-    if (n === 4) records.fill(0);
-  }));
+  await expectSound(
+    forged((notes, { records }, n) => {
+      Object.assign(notes.rate, { bitRate: value, vbvBufferBits: value, averageBitRate: value });
+      if (n === 4) records.fill(0);
+    }),
+  );
 });
 
 test('a patch that reaches outside its slices', async () => {
-  await expectSound(forged((notes) => {
-    notes.pictures = notes.pictures.map(
-      (picture) => ({ ...picture, patch: { startBytes: MOST, endBytes: MOST, middle: new Uint8Array(9) } }),
-    );
-  }));
+  await expectSound(
+    forged((notes) => {
+      notes.pictures = notes.pictures.map((picture) => ({
+        ...picture,
+        patch: { startBytes: MOST, endBytes: MOST, middle: new Uint8Array(9) },
+      }));
+    }),
+  );
 });
 
 test.each([4, 5, 6])('mutated picture data (seed %i)', async (seed) => {
   const random = seeded(seed);
-  await expectSound(forged((notes, _, n) => {
-    const bytes = inflateRawSync(writeNotes(notes, new FieldList()).deflated());
-    if (n) bytes[random(bytes.length)] ^= 1 << random(8);
-    return withPrefix(deflateRawSync(bytes));
-  }));
+  await expectSound(
+    forged((notes, _, n) => {
+      const bytes = inflateRawSync(writeNotes(notes, new FieldList()).deflated());
+      if (n) bytes[random(bytes.length)] ^= 1 << random(8);
+      return withPrefix(deflateRawSync(bytes));
+    }),
+  );
 });
 
 test('no mutation of picture data throws', () => {
@@ -113,7 +139,10 @@ test('no mutation of picture data throws', () => {
   const read = Array.from({ length: 500 }, (_, n) => {
     const bytes = Buffer.from(samples[n % samples.length]);
     for (let count = 1 + random(4); count; count--) bytes[random(bytes.length)] = random(256);
-    return unpackPictureData(withPrefix(deflateRawSync(bytes.subarray(0, random(4) ? undefined : random(bytes.length)))), 'in');
+    return unpackPictureData(
+      withPrefix(deflateRawSync(bytes.subarray(0, random(4) ? undefined : random(bytes.length)))),
+      'in',
+    );
   });
   expect(new Set(read.map(Boolean))).toEqual(new Set([true, false]));
   expect(unpackPictureData(withPrefix(deflateRawSync(Buffer.alloc(2 ** 25))), 'in')).toBeUndefined();
@@ -128,7 +157,11 @@ test('a MOLE of a later version is refused by name', async () => {
 test('noise in the baseband, even above ten bits, costs only the cells that it hits', async () => {
   const random = seeded(5);
   const frames = honest.frames.map((frame) => frame.with(2 * random(frame.length / 2) + 1, 0xff));
-  const { pictures } = await run({ type: 'encode', input: writeBaseband(scratch('in.y4m'), { ...honest, frames }), output: OUTPUT });
+  const { pictures } = await run({
+    type: 'encode',
+    input: writeBaseband(scratch('in.y4m'), { ...honest, frames }),
+    output: OUTPUT,
+  });
   await expectLegal(OUTPUT);
   expect(pictures[0].cloned).toBe(35);
 });

@@ -11,7 +11,11 @@ const clamp = (value, least, most) => min(max(value, least), most);
 const times = (value, fraction) => (value * fraction + 0x4000) >> 15;
 
 const pictures = fc.record({
-  width: fc.constantFrom(16, 34, 48, 62), height: fc.constantFrom(32, 40, 64), byField: fc.boolean(), extreme: fc.boolean(), seed: fc.nat(),
+  width: fc.constantFrom(16, 34, 48, 62),
+  height: fc.constantFrom(32, 40, 64),
+  byField: fc.boolean(),
+  extreme: fc.boolean(),
+  seed: fc.nat(),
 });
 
 function setUp({ width, height, extreme, seed }, chroma = '420') {
@@ -42,36 +46,50 @@ function plainRaise(frame, { width, height, byField }) {
 }
 
 test('4:2:0 goes up to 4:2:2 as documented, and comes down exactly whatever the low bits hold', () => {
-  fc.assert(fc.property(pictures, (shape) => {
-    const { workspace, studio, frame, random, words } = setUp(shape);
-    studio.raise(frame, shape.byField);
-    expect([...words()]).toEqual(plainRaise(frame, shape));
-    studio.bytes().set(new Uint8Array(words().map((word) => word | random(2)).buffer));
-    const back = workspace.frame();
-    studio.assume(true);
-    studio.lower(back, shape.byField);
-    expect(Buffer.from(back.samples()).equals(frame.samples())).toBe(true);
-  }), { seed: 1, numRuns: 25 });
+  fc.assert(
+    fc.property(pictures, (shape) => {
+      const { workspace, studio, frame, random, words } = setUp(shape);
+      studio.raise(frame, shape.byField);
+      expect([...words()]).toEqual(plainRaise(frame, shape));
+      studio.bytes().set(new Uint8Array(words().map((word) => word | random(2)).buffer));
+      const back = workspace.frame();
+      studio.assume(true);
+      studio.lower(back, shape.byField);
+      expect(Buffer.from(back.samples()).equals(frame.samples())).toBe(true);
+    }),
+    { seed: 1, numRuns: 25 },
+  );
 });
 
 test('with no MOLE, luma is rounded and chroma is low-passed within its field', () => {
-  const taps = [[-1, 3, 14, 14, 3, -1], [-1, 6, 15, 12, 1, -1], [-1, 1, 12, 15, 6, -1]];
-  fc.assert(fc.property(pictures, (shape) => {
-    const { width, height, byField, extreme } = shape;
-    const { studio, frame, random, words } = setUp(shape);
-    const noise = words().map(() => (extreme ? 1023 * random(2) : random(1024)));
-    studio.bytes().set(new Uint8Array(noise.buffer));
-    studio.assume(false);
-    studio.lower(frame, byField);
-    const [area, across, step] = [width * height, width / 2, byField ? 2 : 1];
-    const chroma = Array.from({ length: area / 2 }, (_, n) => {
-      const [start, line] = [area + (n < area / 4 ? 0 : area / 2) + (n % across), floor(n / across) % (height / 2)];
-      const parity = line % step;
-      const at = (tap) => noise[start + across * clamp(2 * line - parity + (tap - 2) * step, parity, height - step + parity)] >> 1;
-      return clamp(taps[step - 1 + parity].reduce((sum, weight, tap) => sum + weight * at(tap), 32) >> 6, 0, 255);
-    });
-    expect([...frame.samples()]).toEqual([...noise.subarray(0, area).map((word) => min((word + 2) >> 2, 255)), ...chroma]);
-  }), { seed: 2, numRuns: 25 });
+  const taps = [
+    [-1, 3, 14, 14, 3, -1],
+    [-1, 6, 15, 12, 1, -1],
+    [-1, 1, 12, 15, 6, -1],
+  ];
+  fc.assert(
+    fc.property(pictures, (shape) => {
+      const { width, height, byField, extreme } = shape;
+      const { studio, frame, random, words } = setUp(shape);
+      const noise = words().map(() => (extreme ? 1023 * random(2) : random(1024)));
+      studio.bytes().set(new Uint8Array(noise.buffer));
+      studio.assume(false);
+      studio.lower(frame, byField);
+      const [area, across, step] = [width * height, width / 2, byField ? 2 : 1];
+      const chroma = Array.from({ length: area / 2 }, (_, n) => {
+        const [start, line] = [area + (n < area / 4 ? 0 : area / 2) + (n % across), floor(n / across) % (height / 2)];
+        const parity = line % step;
+        const at = (tap) =>
+          noise[start + across * clamp(2 * line - parity + (tap - 2) * step, parity, height - step + parity)] >> 1;
+        return clamp(taps[step - 1 + parity].reduce((sum, weight, tap) => sum + weight * at(tap), 32) >> 6, 0, 255);
+      });
+      expect([...frame.samples()]).toEqual([
+        ...noise.subarray(0, area).map((word) => min((word + 2) >> 2, 255)),
+        ...chroma,
+      ]);
+    }),
+    { seed: 2, numRuns: 25 },
+  );
 });
 
 const MULTIPLIERS = [0x9e35, 0x79b5, 0x7f4d, 0x7c15, 0x85ed, 0xca6d, 0xc2b5, 0xae3d];
@@ -91,12 +109,15 @@ function plainRead(words, width, height, cell) {
   const message = Buffer.alloc(64);
   for (let bit = 0; bit < 256; bit++) {
     const [x, y] = [bit & 15, bit >> 4];
-    message[bit >> 3] |= (parityOf(luma(x, y) ^ chroma(x & 1, x >> 1, y)) ^ ((scrambling(cell, y) >> x) & 1)) << (bit & 7);
+    message[bit >> 3] |=
+      (parityOf(luma(x, y) ^ chroma(x & 1, x >> 1, y)) ^ ((scrambling(cell, y) >> x) & 1)) << (bit & 7);
     message[32 + (bit >> 3)] |= (luma(x, y) & 1) << (bit & 7);
   }
   const digest = Uint16Array.from(MULTIPLIERS, (multiplier, x) => {
     const columns = [(y) => luma(x, y), (y) => luma(8 + x, y), (y) => chroma(0, x, y), (y) => chroma(1, x, y)];
-    const sums = columns.map((at) => [...Array(16).keys()].reduce((sum, y) => imul(sum + (at(y) >> 1), multiplier) & 0xffff, 0));
+    const sums = columns.map((at) =>
+      [...Array(16).keys()].reduce((sum, y) => imul(sum + (at(y) >> 1), multiplier) & 0xffff, 0),
+    );
     return sums.reduce((all, sum) => (imul(all ^ (all >> 7), multiplier) + sum) & 0xffff);
   });
   const covered = Buffer.from(message.subarray(0, message.subarray(32).some(Boolean) ? 64 : 32));
@@ -105,24 +126,46 @@ function plainRead(words, width, height, cell) {
 }
 
 test('cells hold their messages in parity, under a check that any changed sample breaks', () => {
-  const cells = fc.record({ seed: fc.nat(), extreme: fc.boolean(), count: fc.nat(0xffff), length: fc.integer({ min: 1, max: 51 }) });
-  fc.assert(fc.property(cells, ({ count, length, ...shape }) => {
-    const { workspace, studio, frame, random, words } = setUp({ ...shape, width: 48, height: 32 }, '422');
-    const records = Uint8Array.from({ length: 6 * length }, () => random(256));
-    const spans = new Uint8Array(Int32Array.from({ length: 12 }, (_, n) => (n & 1 ? length : (n / 2) * length)).buffer);
-    studio.raise(frame, false);
-    expect(studio.bury(Uint8Array.of(1, 4, 0, 77), { records, spans }, workspace, count)).toBe(0);
-    const buried = words();
-    for (let cell = 0; cell < 6; cell++) {
-      const { message, check } = plainRead(buried, 48, 32, cell);
-      expect([message[0], message[1], message.readUInt16LE(2), message.readUInt32LE(4)]).toEqual([0xb4, 1, (count + cell) & 0xffff, check]);
-      expect([...message.subarray(8, 13 + length)]).toEqual([1, 4, 0, 77, length, ...records.subarray(cell * length, (cell + 1) * length)]);
-    }
-    expect(studio.unearth()).toEqual({ validCells: 6, pictureData: Uint8Array.of(1, 4, 0, 77) });
-    for (let trial = 0; trial < 40; trial++) {
-      const at = random(buried.length);
-      studio.bytes().set(new Uint8Array(buried.with(at, buried[at] ^ (1 + random(1023))).buffer));
-      expect(studio.unearth().validCells).toBe(5);
-    }
-  }), { seed: 3, numRuns: 20 });
+  const cells = fc.record({
+    seed: fc.nat(),
+    extreme: fc.boolean(),
+    count: fc.nat(0xffff),
+    length: fc.integer({ min: 1, max: 51 }),
+  });
+  fc.assert(
+    fc.property(cells, ({ count, length, ...shape }) => {
+      const { workspace, studio, frame, random, words } = setUp({ ...shape, width: 48, height: 32 }, '422');
+      const records = Uint8Array.from({ length: 6 * length }, () => random(256));
+      const spans = new Uint8Array(
+        Int32Array.from({ length: 12 }, (_, n) => (n & 1 ? length : (n / 2) * length)).buffer,
+      );
+      studio.raise(frame, false);
+      expect(studio.bury(Uint8Array.of(1, 4, 0, 77), { records, spans }, workspace, count)).toBe(0);
+      const buried = words();
+      for (let cell = 0; cell < 6; cell++) {
+        const { message, check } = plainRead(buried, 48, 32, cell);
+        expect([message[0], message[1], message.readUInt16LE(2), message.readUInt32LE(4)]).toEqual([
+          0xb4,
+          1,
+          (count + cell) & 0xffff,
+          check,
+        ]);
+        expect([...message.subarray(8, 13 + length)]).toEqual([
+          1,
+          4,
+          0,
+          77,
+          length,
+          ...records.subarray(cell * length, (cell + 1) * length),
+        ]);
+      }
+      expect(studio.unearth()).toEqual({ validCells: 6, pictureData: Uint8Array.of(1, 4, 0, 77) });
+      for (let trial = 0; trial < 40; trial++) {
+        const at = random(buried.length);
+        studio.bytes().set(new Uint8Array(buried.with(at, buried[at] ^ (1 + random(1023))).buffer));
+        expect(studio.unearth().validCells).toBe(5);
+      }
+    }),
+    { seed: 3, numRuns: 20 },
+  );
 });

@@ -4,7 +4,18 @@ import fc from 'fast-check';
 import { displayed, picturesOf } from '../conform/stream.js';
 import { psnr, scratchFolder } from '../support/environment.js';
 import {
-  changedMacroblocks, constantRate, decoded, expectLegal, firstGeneration, interlaced, judged, lumaOf, paint, pullDown, run, writeBaseband,
+  changedMacroblocks,
+  constantRate,
+  decoded,
+  expectLegal,
+  firstGeneration,
+  interlaced,
+  judged,
+  lumaOf,
+  paint,
+  pullDown,
+  run,
+  writeBaseband,
 } from './support.js';
 
 const scratch = scratchFolder();
@@ -21,16 +32,21 @@ async function load(name, path, size = SIZE) {
 }
 
 beforeAll(async () => {
-  const make = (name, shape, ...options) => load(name, firstGeneration(scratch(`${name}.m2v`), { frames: 48, ...shape }, ...options));
+  const make = (name, shape, ...options) =>
+    load(name, firstGeneration(scratch(`${name}.m2v`), { frames: 48, ...shape }, ...options));
   await make('a', {}, '-g', 12, '-bf', 2, ...interlaced(), ...RATE);
   await make('b', { name: 'spiral' }, '-g', 10, '-bf', 1, ...interlaced(), ...RATE);
   await make('bottomFirst', { name: 'spiral' }, '-g', 8, '-bf', 3, ...interlaced(0), ...RATE);
   await make('closed', {}, '-g', 7, '-bf', 2, '-flags', '+ildct+cgop', '-top', 1, ...RATE);
   await make('variable', { name: 'spiral' }, '-g', 9, '-bf', 0, ...interlaced(), ...CEILING);
-  await load('film', await pullDown(firstGeneration(scratch('film.m2v'), { frames: 48 }, '-g', 12, '-bf', 2, ...CEILING)));
+  await load(
+    'film',
+    await pullDown(firstGeneration(scratch('film.m2v'), { frames: 48 }, '-g', 12, '-bf', 2, ...CEILING)),
+  );
 });
 
-const withoutLowBits = (samples) => new Uint8Array(new Uint32Array(samples.buffer).map((words) => words & 0xfffcfffc).buffer);
+const withoutLowBits = (samples) =>
+  new Uint8Array(new Uint32Array(samples.buffer).map((words) => words & 0xfffcfffc).buffer);
 /** Frames with no MOLE in them, as from a camera. */
 const stripped = (frames) => frames.map((frame) => ({ ...frame, samples: withoutLowBits(frame.samples) }));
 
@@ -52,15 +68,18 @@ const lastAnchor = (frames, end) => frames.findLastIndex(({ type }, n) => n < en
 
 test('a switch anywhere between two GOP structures costs only the frames from the last anchor to the next I frame', async () => {
   const switches = fc.tuple(fc.boolean(), fc.integer({ min: 2, max: 24 }), fc.integer({ min: 1, max: 20 }));
-  await fc.assert(fc.asyncProperty(switches, async ([forwards, end, start]) => {
-    const [from, to] = forwards ? [clips.a, clips.b] : [clips.b, clips.a];
-    const frames = [...from.slice(0, end), ...to.slice(start)];
-    const { same, report } = await mix(frames);
-    expect(same.slice(0, lastAnchor(frames, end) + 1)).not.toContain(false);
-    // An I frame just after the switch may come too soon for the buffer to reach its source's level.
-    expect(same.slice(nextIntra(frames, end + 6))).not.toContain(false);
-    expect(report.mole.relocks).toBe(1);
-  }), { seed: 3, numRuns: 4, endOnFailure: true });
+  await fc.assert(
+    fc.asyncProperty(switches, async ([forwards, end, start]) => {
+      const [from, to] = forwards ? [clips.a, clips.b] : [clips.b, clips.a];
+      const frames = [...from.slice(0, end), ...to.slice(start)];
+      const { same, report } = await mix(frames);
+      expect(same.slice(0, lastAnchor(frames, end) + 1)).not.toContain(false);
+      // An I frame just after the switch may come too soon for the buffer to reach its source's level.
+      expect(same.slice(nextIntra(frames, end + 6))).not.toContain(false);
+      expect(report.mole.relocks).toBe(1);
+    }),
+    { seed: 3, numRuns: 4, endOnFailure: true },
+  );
 });
 
 test.each([
@@ -85,15 +104,26 @@ test('any edit of any sources gives a legal stream of the right pictures', async
     none: (frames) => frames,
     camera: stripped,
     freeze: (frames) => frames.map(() => frames[0]),
-    box: (frames) => frames.map((frame) => ({ ...frame, samples: paint(frame.samples, SIZE, { x: 40, y: 40, width: 64, height: 32 }) })),
+    box: (frames) =>
+      frames.map((frame) => ({
+        ...frame,
+        samples: paint(frame.samples, SIZE, { x: 40, y: 40, width: 64, height: 32 }),
+      })),
   };
   const shot = fc.tuple(
-    fc.constantFrom('a', 'b', 'closed', 'variable'), fc.nat(40),
-    fc.integer({ min: 1, max: 22 }), fc.constantFrom('none', ...Object.keys(effects)),
+    fc.constantFrom('a', 'b', 'closed', 'variable'),
+    fc.nat(40),
+    fc.integer({ min: 1, max: 22 }),
+    fc.constantFrom('none', ...Object.keys(effects)),
   );
-  await fc.assert(fc.asyncProperty(fc.array(shot, { minLength: 1, maxLength: 5 }), async (shots) => {
-    await mix(shots.flatMap(([name, first, length, effect]) => effects[effect](clips[name].slice(first, first + length))));
-  }), { seed: 5, numRuns: 4 });
+  await fc.assert(
+    fc.asyncProperty(fc.array(shot, { minLength: 1, maxLength: 5 }), async (shots) => {
+      await mix(
+        shots.flatMap(([name, first, length, effect]) => effects[effect](clips[name].slice(first, first + length))),
+      );
+    }),
+    { seed: 5, numRuns: 4 },
+  );
 });
 
 test('a change of field order adds a field, a change back takes one out, and both sources are cloned', async () => {
@@ -115,7 +145,10 @@ test('a source of another rate keeps its macroblocks where the buffer has room',
 test('a source whose header states no true rate is spliced under that same header', async () => {
   await load('loose', firstGeneration(scratch('loose.m2v'), {}, '-g', 9, '-bf', 2, '-q:v', 2));
   const { format } = clips.loose[0];
-  const input = writeBaseband(scratch('cut.y4m'), { format, frames: clips.loose.toSpliced(11, 3).map(({ samples }) => samples) });
+  const input = writeBaseband(scratch('cut.y4m'), {
+    format,
+    frames: clips.loose.toSpliced(11, 3).map(({ samples }) => samples),
+  });
   expect((await run({ type: 'encode', input, output: OUTPUT })).mole.relocks).toBe(1);
   const stated = (path) => new Set(picturesOf(path).map(({ sequence }) => `${sequence.rate} ${sequence.size}`));
   expect(stated(OUTPUT)).toEqual(stated(scratch('loose.m2v')));
@@ -123,7 +156,10 @@ test('a source whose header states no true rate is spliced under that same heade
 
 test('film has its own rate in baseband, and keeps its pulldown through a cut and an effect', async () => {
   const { film } = clips;
-  expect(film[0].format).toMatchObject({ frameRate: { numerator: 24000, denominator: 1001 }, fieldOrder: 'progressive' });
+  expect(film[0].format).toMatchObject({
+    frameRate: { numerator: 24000, denominator: 1001 },
+    fieldOrder: 'progressive',
+  });
   expect((await mix(film)).report.mole.identicalFrames).toBe(48);
   for (const start of [17, 18]) {
     const frames = [...film.slice(0, 7), ...stripped(film.slice(7, 15)), ...film.slice(start)];
@@ -145,16 +181,28 @@ test('a keyed box changes no other macroblock of an I frame, and few of the rest
 
 test("in a wipe, the other source's intact cells are known by their count", async () => {
   const strip = { x: 0, y: 0, width: 48, height: 160 };
-  const frames = clips.a.slice(0, 13).map((frame, n) => ({ ...frame, samples: paint(frame.samples, SIZE, strip, clips.b[n].samples) }));
+  const frames = clips.a
+    .slice(0, 13)
+    .map((frame, n) => ({ ...frame, samples: paint(frame.samples, SIZE, strip, clips.b[n].samples) }));
   expect((await mix(frames)).report.pictures[0]).toMatchObject({ cloned: 80, fresh: 30 });
 });
 
 test('picture data is read from whichever strip of the picture survives', async () => {
   const size = { width: 720, height: 576 };
-  const { format, frames } = await decoded(firstGeneration(scratch('sd.m2v'), { size: '720x576', frames: 1 }, '-q:v', 8));
-  const covers = [[0, 0, 720, 544], [0, 32, 720, 544], [0, 0, 688, 576], [32, 0, 688, 576]];
+  const { format, frames } = await decoded(
+    firstGeneration(scratch('sd.m2v'), { size: '720x576', frames: 1 }, '-q:v', 8),
+  );
+  const covers = [
+    [0, 0, 720, 544],
+    [0, 32, 720, 544],
+    [0, 0, 688, 576],
+    [32, 0, 688, 576],
+  ];
   for (const [x, y, width, height] of covers) {
-    const input = writeBaseband(scratch('strip.y4m'), { format, frames: [paint(frames[0], size, { x, y, width, height })] });
+    const input = writeBaseband(scratch('strip.y4m'), {
+      format,
+      frames: [paint(frames[0], size, { x, y, width, height })],
+    });
     const { macroblocks } = await run({ type: 'encode', input, output: scratch('strip.m2v') });
     expect(macroblocks.cloned).toBe(1620 - (width * height) / 256);
   }

@@ -1,7 +1,16 @@
 import { expect, test } from '@jest/globals';
 import { ffmpeg, psnr, scratchFolder } from '../support/environment.js';
 import {
-  changedMacroblocks, decoded, firstGeneration, interlaced, judged, lumaOf, paint, run, sameBytes, writeBaseband,
+  changedMacroblocks,
+  decoded,
+  firstGeneration,
+  interlaced,
+  judged,
+  lumaOf,
+  paint,
+  run,
+  sameBytes,
+  writeBaseband,
 } from './support.js';
 
 const scratch = scratchFolder();
@@ -9,11 +18,23 @@ const HEIGHT = 64;
 const OUTPUT = scratch('again.m2v');
 const narrow = (width, name, ...options) =>
   firstGeneration(
-    scratch(`${width}.m2v`), { name, size: `${width}x${HEIGHT}`, frames: 4 }, '-bf', 2, '-q:v', 4, ...interlaced(), ...options,
+    scratch(`${width}.m2v`),
+    { name, size: `${width}x${HEIGHT}`, frames: 4 },
+    '-bf',
+    2,
+    '-q:v',
+    4,
+    ...interlaced(),
+    ...options,
   );
 
 test.each([
-  [704, 704], [640, 720], [544, 720], [528, 704], [480, 720], [352, 704],
+  [704, 704],
+  [640, 720],
+  [544, 720],
+  [528, 704],
+  [480, 720],
+  [352, 704],
 ])('%i samples cover %i, and come back', async (width, active) => {
   const path = narrow(width, 'spiral');
   const wide = await decoded(path, { width: 720 });

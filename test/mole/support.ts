@@ -14,7 +14,16 @@ const PATTERNS = {
   spiral: (size, rate) => `mandelbrot=s=${size}:r=${rate}:maxiter=64:end_pts=60:start_scale=1`,
 };
 
-export const constantRate = (rate, buffer = 327680) => ['-b:v', rate, '-minrate', rate, '-maxrate', rate, '-bufsize', buffer];
+export const constantRate = (rate, buffer = 327680) => [
+  '-b:v',
+  rate,
+  '-minrate',
+  rate,
+  '-maxrate',
+  rate,
+  '-bufsize',
+  buffer,
+];
 export const interlaced = (top = 1) => ['-flags', '+ildct+ilme', '-top', top];
 
 /** ffmpeg's arguments for an input of moving pictures. */
@@ -72,14 +81,34 @@ export async function decoded(input, options = {}, output = `${input}.y4m`) {
 
 /** The luma of 10-bit baseband, rounded to 8 bits. */
 export function lumaOf(frame, { width, height }) {
-  const [words, luma] = [new Uint16Array(frame.buffer, frame.byteOffset, width * height), new Uint8Array(width * height)];
+  const [words, luma] = [
+    new Uint16Array(frame.buffer, frame.byteOffset, width * height),
+    new Uint8Array(width * height),
+  ];
   for (let n = 0; n < luma.length; n++) luma[n] = (words[n] + 2) >> 2;
   return luma;
 }
 
-/** Each frame's samples as ffmpeg decodes them, which must be without complaint unless the stream is a ragged capture. */
+/**
+ * Each frame's samples as ffmpeg decodes them, which must be without complaint unless the stream is a ragged capture.
+ */
 export function judged(path, { width, height, chroma = '420' }, ragged = false) {
-  const args = ['-nostdin', '-v', 'error', '-i', path, '-map', '0:v:0', '-vsync', '0', '-pix_fmt', `yuv${chroma}p`, '-f', 'rawvideo', '-'];
+  const args = [
+    '-nostdin',
+    '-v',
+    'error',
+    '-i',
+    path,
+    '-map',
+    '0:v:0',
+    '-vsync',
+    '0',
+    '-pix_fmt',
+    `yuv${chroma}p`,
+    '-f',
+    'rawvideo',
+    '-',
+  ];
   const { stdout, stderr } = spawnSync(FFMPEG, args, { maxBuffer: 2 ** 30 });
   if (!ragged) expect(stderr.toString()).toBe('');
   const size = width * height * (chroma === '420' ? 1.5 : 2);
@@ -96,7 +125,9 @@ export async function expectLegal(path) {
 
 export const sameBytes = (a, b) => readFileSync(a).equals(readFileSync(b));
 
-/** Relabels 25 or 24 Hz frame pictures as film under 3:2 pulldown, in an interlaced 29.97 Hz sequence of variable rate. */
+/**
+ * Relabels 25 or 24 Hz frame pictures as film under 3:2 pulldown, in an interlaced 29.97 Hz sequence of variable rate.
+ */
 export async function pullDown(path) {
   const { video } = await openVideo(path);
   const data = readFileSync(path);
@@ -124,8 +155,14 @@ export function seeded(seed) {
 /** Sets a rectangle of 10-bit 4:2:2 baseband from another frame, or to light grey. */
 export function paint(frame, { width, height }, area, from) {
   const words = new Uint16Array(frame.slice().buffer);
-  const source = from ? new Uint16Array(from.buffer) : new Uint16Array(words.length).fill(512).fill(800, 0, width * height);
-  for (const [start, shift] of [[0, 0], [width * height, 1], [1.5 * width * height, 1]]) {
+  const source = from
+    ? new Uint16Array(from.buffer)
+    : new Uint16Array(words.length).fill(512).fill(800, 0, width * height);
+  for (const [start, shift] of [
+    [0, 0],
+    [width * height, 1],
+    [1.5 * width * height, 1],
+  ]) {
     for (let y = area.y; y < area.y + area.height; y++) {
       const first = start + ((y * width + area.x) >> shift);
       words.set(source.subarray(first, first + (area.width >> shift)), first);

@@ -15,7 +15,11 @@ const dataFolders = new Set<string>();
 /** Asks until the answer is truthy. */
 export async function until(what, ask, limitMs = 90_000) {
   let pauseMs = 10;
-  for (const deadline = Date.now() + limitMs; Date.now() < deadline; await sleep(pauseMs = Math.min(pauseMs + 4, 200))) {
+  for (
+    const deadline = Date.now() + limitMs;
+    Date.now() < deadline;
+    await sleep((pauseMs = Math.min(pauseMs + 4, 200)))
+  ) {
     const answer = await ask();
     if (answer) return answer;
   }
@@ -24,13 +28,17 @@ export async function until(what, ask, limitMs = 90_000) {
 
 /** For a process that is not the test's child, and so may linger unreaped. */
 export function untilGone(pid) {
-  return until(`process ${pid} to be gone`, () => {
-    try {
-      return !process.kill(pid, 0) || readFileSync(`/proc/${pid}/cmdline`).length === 0;
-    } catch {
-      return true;
-    }
-  }, 20_000);
+  return until(
+    `process ${pid} to be gone`,
+    () => {
+      try {
+        return !process.kill(pid, 0) || readFileSync(`/proc/${pid}/cmdline`).length === 0;
+      } catch {
+        return true;
+      }
+    },
+    20_000,
+  );
 }
 
 export async function freePort() {
@@ -73,7 +81,10 @@ export class Process {
 /** A server with a client for it. `wrapper` is a command that runs the rest of its arguments. */
 export async function serve(data, args = [], settings = {}, wrapper = []) {
   dataFolders.add(data);
-  const server = new Process([...wrapper, process.execPath, CLI, 'serve', '--data', data, '--port', 0, ...args], { ...QUICK, ...settings });
+  const server = new Process([...wrapper, process.execPath, CLI, 'serve', '--data', data, '--port', 0, ...args], {
+    ...QUICK,
+    ...settings,
+  });
   const [, url] = await server.says(/listening on (\S+)\n/);
   return Object.assign(server, { api: new Client(url) });
 }
@@ -95,7 +106,10 @@ export function database(data, name = 'postgres') {
   const path = join(data, 'postgres/postmaster.pid');
   if (!existsSync(path)) return undefined;
   const [pid, , , port] = readFileSync(path, 'utf8').split('\n');
-  return { pid: Number(pid), url: `postgres://molecast:${readFileSync(join(data, 'postgres.password'))}@127.0.0.1:${port}/${name}` };
+  return {
+    pid: Number(pid),
+    url: `postgres://molecast:${readFileSync(join(data, 'postgres.password'))}@127.0.0.1:${port}/${name}`,
+  };
 }
 
 /** Call it before `scratchFolder`. However the tests end, their processes do. */
@@ -118,14 +132,53 @@ export function filesUnder(folder) {
 /** A transport stream with Layer II sound, whose timecode starts at 10:00:00:00. */
 export function makeClip(path, { seconds = 2, size = '352x288', source = 'testsrc2', rate = '1500k', grain = 0 } = {}) {
   const pictures = `${source}=s=${size}:r=25${grain ? `,noise=alls=${grain}:allf=t` : ''}`;
-  ffmpeg('-f', 'lavfi', '-i', pictures, '-f', 'lavfi', '-i', 'sine=f=440:r=48000:b=4', '-t', seconds,
-    '-c:v', 'mpeg2video', '-g', 12, '-bf', 2, '-b:v', rate, '-minrate', rate, '-maxrate', rate, '-bufsize', '900k', '-threads', 1,
-    '-pix_fmt', 'yuv420p', '-timecode', '10:00:00:00', '-c:a', 'mp2', '-b:a', '128k', '-ac', 2, path);
+  ffmpeg(
+    '-f',
+    'lavfi',
+    '-i',
+    pictures,
+    '-f',
+    'lavfi',
+    '-i',
+    'sine=f=440:r=48000:b=4',
+    '-t',
+    seconds,
+    '-c:v',
+    'mpeg2video',
+    '-g',
+    12,
+    '-bf',
+    2,
+    '-b:v',
+    rate,
+    '-minrate',
+    rate,
+    '-maxrate',
+    rate,
+    '-bufsize',
+    '900k',
+    '-threads',
+    1,
+    '-pix_fmt',
+    'yuv420p',
+    '-timecode',
+    '10:00:00:00',
+    '-c:a',
+    'mp2',
+    '-b:a',
+    '128k',
+    '-ac',
+    2,
+    path,
+  );
   return path;
 }
 
 export class Client {
-  constructor(readonly url, readonly headers = {}) {}
+  constructor(
+    readonly url,
+    readonly headers = {},
+  ) {}
 
   with(headers) {
     return new Client(this.url, { ...this.headers, ...headers });
@@ -134,7 +187,9 @@ export class Client {
   /** Node's own client, as fetch will not send another Host. */
   async send(method, path, body?) {
     const outgoing = request(this.url + path, { method, headers: this.headers, agent: false });
-    outgoing.end(body === undefined || typeof body === 'string' || ArrayBuffer.isView(body) ? body : JSON.stringify(body));
+    outgoing.end(
+      body === undefined || typeof body === 'string' || ArrayBuffer.isView(body) ? body : JSON.stringify(body),
+    );
     const [response] = await once(outgoing, 'response');
     outgoing.on('error', () => undefined);
     const bytes = Buffer.concat(await response.toArray());
@@ -181,7 +236,11 @@ export class Client {
 
   /** Starts an upload that never finishes. Destroy what it gives. */
   startUpload(bytes) {
-    const outgoing = request(`${this.url}/v1/assets`, { method: 'POST', headers: { 'content-length': 2 * bytes.length }, agent: false });
+    const outgoing = request(`${this.url}/v1/assets`, {
+      method: 'POST',
+      headers: { 'content-length': 2 * bytes.length },
+      agent: false,
+    });
     outgoing.on('error', () => undefined).write(bytes);
     return outgoing;
   }

@@ -4,7 +4,18 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import pg from 'pg';
 import { describeWithProgram, molecastReport, scratchFolder } from '../support/environment.js';
-import { database, filesUnder, freePort, makeClip, redis, serve, stopProcessesAfterAll, until, untilGone, work } from './harness.js';
+import {
+  database,
+  filesUnder,
+  freePort,
+  makeClip,
+  redis,
+  serve,
+  stopProcessesAfterAll,
+  until,
+  untilGone,
+  work,
+} from './harness.js';
 
 stopProcessesAfterAll();
 const scratch = scratchFolder();
@@ -14,7 +25,18 @@ let expected;
 beforeAll(() => {
   // Without grain these pictures may fit the new rate, and a source that fits is copied, with no segments to share.
   const clip = makeClip(scratch('long.ts'), { seconds: 32, size: '64x48', rate: '300k', grain: 12 });
-  const report = molecastReport('transcode', clip, '--bitrate', '60k', '--effort', 'fast', '--threads', 1, '-o', scratch('expected.ts'));
+  const report = molecastReport(
+    'transcode',
+    clip,
+    '--bitrate',
+    '60k',
+    '--effort',
+    'fast',
+    '--threads',
+    1,
+    '-o',
+    scratch('expected.ts'),
+  );
   expect(report.copied).toBe(false);
   expected = hash(readFileSync(scratch('expected.ts')));
 });
@@ -28,9 +50,15 @@ function farmTests(backEnd) {
 
   const startServer = async () => (server = await serve(data, ['--threads', 0], settings));
   /** With Redis a worker is as one on another machine: it has URLs, and the media folder at a path of its own. */
-  const startWorker = () => (backEnd === 'redis'
-    ? work([], { ...settings, DATABASE_URL: database(data).url, MOLECAST_MEDIA: scratch('mount'), MOLECAST_LOG_LEVEL: 'debug' })
-    : work(['--data', data], { MOLECAST_LOG_LEVEL: 'debug' }));
+  const startWorker = () =>
+    backEnd === 'redis'
+      ? work([], {
+          ...settings,
+          DATABASE_URL: database(data).url,
+          MOLECAST_MEDIA: scratch('mount'),
+          MOLECAST_LOG_LEVEL: 'debug',
+        })
+      : work(['--data', data], { MOLECAST_LOG_LEVEL: 'debug' });
   const submit = async () =>
     (await server.api.post('/v1/jobs', { type: 'transcode', assetId: asset.id, bitrate: '60k', effort: 'fast' })).id;
 
@@ -71,23 +99,31 @@ function farmTests(backEnd) {
   test('three workers share a job, and give the bytes that one thread does', async () => {
     const id = await submit();
     await expectSameBytes(id);
-    const helped = workers.filter(({ said }) => said.split('\n').some((line) => line.includes(id) && line.includes('"segments"')));
+    const helped = workers.filter(({ said }) =>
+      said.split('\n').some((line) => line.includes(id) && line.includes('"segments"')),
+    );
     expect(helped.length).toBeGreaterThan(1);
   });
 
   test('kill -9 of two workers', async () => {
-    await expectSameBytes(await strikeMidJob(() => Promise.all(workers.splice(1).map((worker) => worker.stop('SIGKILL')))));
+    await expectSameBytes(
+      await strikeMidJob(() => Promise.all(workers.splice(1).map((worker) => worker.stop('SIGKILL')))),
+    );
   });
 
   test('kill -9 of the server, in the middle of a job and an upload', async () => {
     const upload = server.api.startUpload(Buffer.alloc(100_000));
-    await until('the upload to start', () => filesUnder(join(media, 'assets')).some((name) => name.endsWith('original.partial')));
+    await until('the upload to start', () =>
+      filesUnder(join(media, 'assets')).some((name) => name.endsWith('original.partial')),
+    );
     const { pid } = database(data);
     const id = await strikeMidJob(() => server.stop('SIGKILL'));
     upload.destroy();
     const client = new pg.Client(database(data).url);
     await client.connect();
-    await client.query("UPDATE assets SET updated_at = now() - interval '1 minute' WHERE status = 'receiving'").finally(() => client.end());
+    await client
+      .query("UPDATE assets SET updated_at = now() - interval '1 minute' WHERE status = 'receiving'")
+      .finally(() => client.end());
     await startServer();
     expect(database(data).pid).toBe(pid);
     await expectSameBytes(id);
@@ -149,8 +185,10 @@ function farmTests(backEnd) {
   });
 
   test('no stray file or process is left', async () => {
-    const strays = () => ['assets', 'reports', 'work'].flatMap((name) => readdirSync(join(media, name)))
-      .filter((name) => name !== asset.id);
+    const strays = () =>
+      ['assets', 'reports', 'work']
+        .flatMap((name) => readdirSync(join(media, name)))
+        .filter((name) => name !== asset.id);
     await until('the media folder to be tidy', () => !strays().length, 20_000).catch(() => undefined);
     expect(strays()).toEqual([]);
     expect(filesUnder(media).filter((name) => /partial|draft/.test(name))).toEqual([]);

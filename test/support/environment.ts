@@ -10,7 +10,10 @@ export const CORPUS = resolve(process.env.MOLECAST_CORPUS ?? '../shared/corpus')
 
 /** The path of a program on the PATH, if it is there. */
 export function onPath(program) {
-  return (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, program)).find((path) => existsSync(path));
+  return (process.env.PATH ?? '')
+    .split(delimiter)
+    .map((folder) => join(folder, program))
+    .find((path) => existsSync(path));
 }
 
 /** The independent judge: the PATH's ffmpeg, else the 2018 build that npm installs. */
@@ -28,8 +31,10 @@ export function describeNeeding(what, present, name, body) {
   return test.skip(`${name} (needs ${what})`, () => undefined);
 }
 
-export const describeWithCorpus = (name, body) => describeNeeding('the corpus (set MOLECAST_CORPUS)', existsSync(CORPUS), name, body);
-export const describeWithProgram = (program, name, body) => describeNeeding(`${program} on the PATH`, onPath(program), name, body);
+export const describeWithCorpus = (name, body) =>
+  describeNeeding('the corpus (set MOLECAST_CORPUS)', existsSync(CORPUS), name, body);
+export const describeWithProgram = (program, name, body) =>
+  describeNeeding(`${program} on the PATH`, onPath(program), name, body);
 
 /** A folder that is removed after the file's tests. Call it at the top level; it gives a function from name to path. */
 export function scratchFolder() {
@@ -41,7 +46,10 @@ export function scratchFolder() {
 
 /** Runs ffmpeg quietly and gives its standard output. Throws if it fails. */
 export function ffmpeg(...args) {
-  return execFileSync(FFMPEG, ['-nostdin', '-v', 'error', '-y', ...args.map(String)], { maxBuffer: 2 ** 30, stdio: 'pipe' });
+  return execFileSync(FFMPEG, ['-nostdin', '-v', 'error', '-y', ...args.map(String)], {
+    maxBuffer: 2 ** 30,
+    stdio: 'pipe',
+  });
 }
 
 /** Runs the built command line. */

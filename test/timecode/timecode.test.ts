@@ -1,12 +1,23 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import {
-  formatFrameRate, FRAME_RATES, framesPerDay, framesToLabel, framesToTimecode, labelToFrames, packGopTimeCode, parseFrameRate,
-  parseTimecode, timebaseOf, unpackGopTimeCode,
+  formatFrameRate,
+  FRAME_RATES,
+  framesPerDay,
+  framesToLabel,
+  framesToTimecode,
+  labelToFrames,
+  packGopTimeCode,
+  parseFrameRate,
+  parseTimecode,
+  timebaseOf,
+  unpackGopTimeCode,
 } from '#timecode';
 
 const base = (name, dropFrame = false) => timebaseOf(FRAME_RATES[name], dropFrame);
-const timebases = fc.tuple(fc.constantFrom(...Object.keys(FRAME_RATES)), fc.boolean()).map(([name, drop]) => base(name, drop));
+const timebases = fc
+  .tuple(fc.constantFrom(...Object.keys(FRAME_RATES)), fc.boolean())
+  .map(([name, drop]) => base(name, drop));
 
 test.each([
   ['25', false, '01:00:00:00', 90000],
@@ -26,27 +37,37 @@ test.each([
 });
 
 test('every frame has one label, in order, and labels wrap at midnight', () => {
-  fc.assert(fc.property(timebases, fc.nat(2_000_000), (timebase, frame) => {
-    const label = framesToLabel(frame, timebase);
-    expect(labelToFrames(label, timebase)).toBe(frame);
-    expect(framesToLabel(frame + 1, timebase) > label).toBe(true);
-    for (const days of [-1, 1]) expect(framesToLabel(frame + days * framesPerDay(timebase), timebase)).toBe(label);
-  }), { seed: 1, numRuns: 2000 });
+  fc.assert(
+    fc.property(timebases, fc.nat(2_000_000), (timebase, frame) => {
+      const label = framesToLabel(frame, timebase);
+      expect(labelToFrames(label, timebase)).toBe(frame);
+      expect(framesToLabel(frame + 1, timebase) > label).toBe(true);
+      for (const days of [-1, 1]) expect(framesToLabel(frame + days * framesPerDay(timebase), timebase)).toBe(label);
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
 });
 
 test.each([
-  ['24:00:00:00', /hours/], ['00:60:00:00', /minutes/], ['00:00:60:00', /seconds/], ['00:00:00:30', /00 to 29/],
-  ['00:01:00;01', /skips/], ['noon', /not a timecode/],
+  ['24:00:00:00', /hours/],
+  ['00:60:00:00', /minutes/],
+  ['00:00:60:00', /seconds/],
+  ['00:00:00:30', /00 to 29/],
+  ['00:01:00;01', /skips/],
+  ['noon', /not a timecode/],
 ])('%s is refused', (label, cause) => {
   expect(() => labelToFrames(label, base('29.97', true))).toThrow(cause);
 });
 
 test('the GOP time_code round-trips and carries its marker bit', () => {
   expect(packGopTimeCode(parseTimecode('01:02:03;04'))).toBe(0b1_00001_000010_1_000011_000100);
-  fc.assert(fc.property(timebases, fc.nat(2_000_000), (timebase, frame) => {
-    const timecode = framesToTimecode(frame, timebase);
-    expect(unpackGopTimeCode(packGopTimeCode(timecode))).toEqual(timecode);
-  }), { seed: 1 });
+  fc.assert(
+    fc.property(timebases, fc.nat(2_000_000), (timebase, frame) => {
+      const timecode = framesToTimecode(frame, timebase);
+      expect(unpackGopTimeCode(packGopTimeCode(timecode))).toEqual(timecode);
+    }),
+    { seed: 1 },
+  );
 });
 
 test('rates read in each spelling', () => {

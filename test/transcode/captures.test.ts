@@ -30,7 +30,8 @@ describeWithCorpus('real streams', () => {
 
   test('the ATSC capture keeps its captions, frame by frame', async () => {
     const { input, output, report } = await transcode('atsc_704x480i_cc_ac3.ts', { preset: 'atsc', bitrate: 1.5e6 });
-    const captions = (path) => displayed(picturesOf(path)).map(({ userData }) => userData.filter((hex) => hex.startsWith('47413934')));
+    const captions = (path) =>
+      displayed(picturesOf(path)).map(({ userData }) => userData.filter((hex) => hex.startsWith('47413934')));
     expect(captions(output).flat().length).toBeGreaterThanOrEqual(report.frames);
     expect(captions(input).join('|')).toContain(captions(output).join('|'));
   });

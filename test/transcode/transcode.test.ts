@@ -24,8 +24,21 @@ async function transcode(name, options = {}, threads = 1) {
 const quality = async (name, options) => psnr(luma((await transcode(name, options)).output), original);
 
 beforeAll(() => {
-  const pan = "scale=352:288,noise=alls=30,gblur=sigma=1,crop=176:128:'88+80*sin(n/40)':'80+70*cos(n/55)',tinterlace=interleave_top";
-  ffmpeg('-f', 'lavfi', '-i', `testsrc2=s=176x144:r=50,${pan}`, '-frames:v', FRAMES, '-r', 25, '-pix_fmt', 'yuv420p', master);
+  const pan =
+    "scale=352:288,noise=alls=30,gblur=sigma=1,crop=176:128:'88+80*sin(n/40)':'80+70*cos(n/55)',tinterlace=interleave_top";
+  ffmpeg(
+    '-f',
+    'lavfi',
+    '-i',
+    `testsrc2=s=176x144:r=50,${pan}`,
+    '-frames:v',
+    FRAMES,
+    '-r',
+    25,
+    '-pix_fmt',
+    'yuv420p',
+    master,
+  );
   const coding = [...GOPS, ...SLOW, ...constantRate(400_000, 262_144), '-gop_timecode', '10:00:00:00'];
   code(master, source, ...noise(1, SECONDS), ...LAYER2, ...coding);
   original = luma(master);
@@ -50,7 +63,9 @@ describe('at a constant rate', () => {
   });
 
   test("the report accounts for every frame's macroblocks", () => {
-    expect(made.report.pictures.map(({ cloned, refitted, fresh }) => cloned + refitted + fresh)).toEqual(new Array(FRAMES).fill(11 * 8));
+    expect(made.report.pictures.map(({ cloned, refitted, fresh }) => cloned + refitted + fresh)).toEqual(
+      new Array(FRAMES).fill(11 * 8),
+    );
   });
 
   test('the bytes do not depend on the number of threads', async () => {
@@ -95,13 +110,19 @@ test('a source that fits is copied and stuffed', async () => {
 
 test.each([6, 24])('GOPs are made up to %i frames long', async (gopLength) => {
   const { output } = await transcode(`gop-${gopLength}.m2v`, { gopLength });
-  const gops = picturesOf(output).map(({ type }) => type).join('').match(/I[^I]*/g);
+  const gops = picturesOf(output)
+    .map(({ type }) => type)
+    .join('')
+    .match(/I[^I]*/g);
   expect(Math.max(...gops.map((gop) => gop.length))).toBe(gopLength);
   expect(psnr(luma(output), original)).toBeGreaterThan(28);
   expect(bufferFault(output)).toBe('');
 });
 
-test.each([[50_000, 12], [200_000, 1]])('the least rate accepted, %i for GOPs of %i, gives a legal stream', async (bitrate, gopLength) => {
+test.each([
+  [50_000, 12],
+  [200_000, 1],
+])('the least rate accepted, %i for GOPs of %i, gives a legal stream', async (bitrate, gopLength) => {
   await expect(transcode('less.m2v', { bitrate: bitrate - 1000, gopLength })).rejects.toThrow('is too low to hold');
   const { output } = await transcode(`least-${gopLength}.m2v`, { bitrate, gopLength });
   expect(luma(output)).toHaveLength(original.length);
@@ -137,13 +158,18 @@ describeWithProgram('ffprobe', 'an intra-only 4:2:2 archive', () => {
     ffmpeg(...picture, ...noise(2, 0.8), '-ac', 2, '-c:a', 'pcm_s16le', ...coding, input);
   });
 
-  test.each([['dvb-sd', 'ts', 4e6], ['dvd', 'mpg', 9e6]])('becomes %s: long GOPs of 4:2:0 with Layer II', async (preset, kind, rate) => {
+  test.each([
+    ['dvb-sd', 'ts', 4e6],
+    ['dvd', 'mpg', 9e6],
+  ])('becomes %s: long GOPs of 4:2:0 with Layer II', async (preset, kind, rate) => {
     const { output, report } = await transcode(`${preset}.${kind}`, { input, preset, bitrate: undefined });
     const frames = displayed(picturesOf(output));
     expect(report).toMatchObject({ width: 720, height: 576, chroma: '420', frames: 20 });
     expect(frames[0].sequence).toMatchObject({ rate, aspect: 3, size: 1_835_008 });
     expect(frames.filter(({ type }) => type === 'I').length).toBe(2);
-    expect(psnr(luma(output), theirSamples(input, { filter: 'crop=720:576:0:32,extractplanes=y' }))).toBeGreaterThan(40);
+    expect(psnr(luma(output), theirSamples(input, { filter: 'crop=720:576:0:32,extractplanes=y' }))).toBeGreaterThan(
+      40,
+    );
     expect(ffmpeg('-i', output, '-map', '0:a', '-c', 'copy', '-f', 'mp2', '-').readUInt16BE(0) | 1).toBe(0xfffd);
     expect((await verify(output)).faults).toEqual([]);
   });

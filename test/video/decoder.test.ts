@@ -40,11 +40,24 @@ describe("ffmpeg's streams", () => {
   test.each([
     ['MPEG-1 of an odd size', '173x101', ['-c:v', 'mpeg1video', '-bf', 2, '-q:v', 1]],
     ['open GOPs at the finest step', '176x144', ['-c:v', 'mpeg2video', '-bf', 2, '-g', 6, '-q:v', 1, '-qmin', 1]],
-    ['the second VLC table and scan', '176x144', ['-c:v', 'mpeg2video', ...INTERLACED, '-intra_vlc', 1, '-alternate_scan', 1, '-q:v', 2]],
-    ['4:2:2 with the non-linear scale', '176x144', ['-c:v', 'mpeg2video', '-pix_fmt', 'yuv422p', '-non_linear_quant', 1, '-qmax', 28]],
+    [
+      'the second VLC table and scan',
+      '176x144',
+      ['-c:v', 'mpeg2video', ...INTERLACED, '-intra_vlc', 1, '-alternate_scan', 1, '-q:v', 2],
+    ],
+    [
+      '4:2:2 with the non-linear scale',
+      '176x144',
+      ['-c:v', 'mpeg2video', '-pix_fmt', 'yuv422p', '-non_linear_quant', 1, '-qmax', 28],
+    ],
   ])('%s', async (name, size, options) => {
     const path = scratch(`${name.replace(/\W/g, '')}.m2v`);
-    const source = ['-f', 'lavfi', '-i', `testsrc2=s=176x144:d=0.6,noise=alls=20:allf=t,scale=${size.replace('x', ':')}`];
+    const source = [
+      '-f',
+      'lavfi',
+      '-i',
+      `testsrc2=s=176x144:d=0.6,noise=alls=20:allf=t,scale=${size.replace('x', ':')}`,
+    ];
     ffmpeg(...source, ...options, '-f', 'mpeg2video', path);
     const [ours, theirs] = [await ourSamples(path), theirSamples(path)];
     expect(largestDifference(ours, theirs)).toBeLessThanOrEqual(3);
@@ -58,12 +71,18 @@ test('whatever bytes are changed, every frame is decoded or concealed', async ()
   const change = fc.record({ frame: fc.nat(FRAME_COUNT - 1), at: offset, bytes: fc.uint8Array({ maxLength: 6 }) });
   const { workspace } = new VideoDecoder(sequence);
   let faulty = 0;
-  fc.assert(fc.property(fc.array(change, { minLength: 1, maxLength: 5 }), (changes) => {
-    const damaged = frames.map(({ data }) => ({ data: data.slice() }));
-    for (const { frame, at, bytes } of changes) damaged[frame].data.set(bytes, at % (damaged[frame].data.length - 6));
-    const faults = Array.from(decodeInDisplayOrder(new VideoDecoder(sequence, workspace), damaged), (frame) => frame.faults.length);
-    faulty += Number(faults.some(Boolean));
-    expect(faults).toHaveLength(FRAME_COUNT);
-  }), { seed: 262, numRuns: 200 });
+  fc.assert(
+    fc.property(fc.array(change, { minLength: 1, maxLength: 5 }), (changes) => {
+      const damaged = frames.map(({ data }) => ({ data: data.slice() }));
+      for (const { frame, at, bytes } of changes) damaged[frame].data.set(bytes, at % (damaged[frame].data.length - 6));
+      const faults = Array.from(
+        decodeInDisplayOrder(new VideoDecoder(sequence, workspace), damaged),
+        (frame) => frame.faults.length,
+      );
+      faulty += Number(faults.some(Boolean));
+      expect(faults).toHaveLength(FRAME_COUNT);
+    }),
+    { seed: 262, numRuns: 200 },
+  );
   expect(faulty).toBeGreaterThan(100);
 });

@@ -9,7 +9,10 @@ const [first, second, third] = [0, 1, 2].map(() => kernel.allocate(1024));
 const { abs, cos, floor, imul, max, min, round, PI, SQRT1_2 } = Math;
 const Doubles = Float64Array;
 
-const BASIS = Doubles.from({ length: 64 }, (_, n) => ((n < 8 ? SQRT1_2 : 1) / 2) * cos(((2 * (n & 7) + 1) * (n >> 3) * PI) / 16));
+const BASIS = Doubles.from(
+  { length: 64 },
+  (_, n) => ((n < 8 ? SQRT1_2 : 1) / 2) * cos(((2 * (n & 7) + 1) * (n >> 3) * PI) / 16),
+);
 /** The kernel keeps coefficients transposed. */
 const transposed = (n) => ((n & 7) << 3) | (n >> 3);
 const clip = (value, least, most) => min(max(value, least), most);
@@ -19,7 +22,8 @@ function transform(block, inverse) {
     const result = new Doubles(64);
     for (let n = 0; n < 64; n++) {
       const [to, line] = [n >> 3, n & 7];
-      for (let from = 0; from < 8; from++) result[n] += block[line * 8 + from] * BASIS[inverse ? from * 8 + to : to * 8 + from];
+      for (let from = 0; from < 8; from++)
+        result[n] += block[line * 8 + from] * BASIS[inverse ? from * 8 + to : to * 8 + from];
     }
     block = result;
   }
@@ -35,7 +39,14 @@ function kernelInverse(coefficients) {
 
 describe('the inverse DCT meets IEEE 1180', () => {
   const BLOCKS = 10_000;
-  const RUNS = [[256, 255], [5, 5], [300, 300]].flatMap((range) => [[...range, 1], [...range, -1]]);
+  const RUNS = [
+    [256, 255],
+    [5, 5],
+    [300, 300],
+  ].flatMap((range) => [
+    [...range, 1],
+    [...range, -1],
+  ]);
 
   test.each(RUNS)('on samples from -%i to %i, times %i', (low, high, sign) => {
     let state = 1;
@@ -46,7 +57,9 @@ describe('the inverse DCT meets IEEE 1180', () => {
     const [sums, squares] = [new Doubles(64), new Doubles(64)];
     let peak = 0;
     for (let count = 0; count < BLOCKS; count++) {
-      const coefficients = transform(new Doubles(64).map(random), false).map((value) => clip(round(value), -2048, 2047));
+      const coefficients = transform(new Doubles(64).map(random), false).map((value) =>
+        clip(round(value), -2048, 2047),
+      );
       const [exact, ours] = [transform(coefficients, true), kernelInverse(coefficients)];
       for (let n = 0; n < 64; n++) {
         const error = clip(ours[n], -256, 255) - clip(round(exact[n]), -256, 255);
@@ -73,26 +86,41 @@ function forAreas(length, check) {
   const of = (sample) => fc.array(sample, { minLength: length, maxLength: length });
   const area = fc.oneof(of(fc.nat(255)), of(fc.constantFrom(0, 255)));
   const flat = (value) => new Array(length).fill(value);
-  fc.assert(fc.property(area, area, (a, b) => {
-    kernel.bytes(first, length).set(a);
-    kernel.bytes(second, length).set(b);
-    check(a.map((sample, n) => sample - b[n]));
-  }), { seed: 1180, numRuns: 100, examples: [[flat(0), flat(255)], [flat(255), flat(0)]] });
+  fc.assert(
+    fc.property(area, area, (a, b) => {
+      kernel.bytes(first, length).set(a);
+      kernel.bytes(second, length).set(b);
+      check(a.map((sample, n) => sample - b[n]));
+    }),
+    {
+      seed: 1180,
+      numRuns: 100,
+      examples: [
+        [flat(0), flat(255)],
+        [flat(255), flat(0)],
+      ],
+    },
+  );
 }
 
 const sum = (values) => values.reduce((a, b) => a + b);
 
-test('the forward DCT is within a quarter of the exact one', () => forAreas(64, (gaps) => {
-  exports.dctOfResidual(first, second, 8, third);
-  const eighths = kernel.int16s(third, 64);
-  expect(max(...transform(gaps, false).map((exact, n) => abs(eighths[transposed(n)] / 8 - exact)))).toBeLessThan(0.25);
-}));
+test('the forward DCT is within a quarter of the exact one', () =>
+  forAreas(64, (gaps) => {
+    exports.dctOfResidual(first, second, 8, third);
+    const eighths = kernel.int16s(third, 64);
+    expect(max(...transform(gaps, false).map((exact, n) => abs(eighths[transposed(n)] / 8 - exact)))).toBeLessThan(
+      0.25,
+    );
+  }));
 
-test('sums of absolute differences', () => forAreas(256, (gaps) => {
-  expect(exports.sad16(first, 16, second, 16, 16)).toBe(sum(gaps.map(abs)));
-  expect(exports.sad8(first, 16, second, 16, 16)).toBe(sum(gaps.filter((_, n) => n % 16 < 8).map(abs)));
-}));
+test('sums of absolute differences', () =>
+  forAreas(256, (gaps) => {
+    expect(exports.sad16(first, 16, second, 16, 16)).toBe(sum(gaps.map(abs)));
+    expect(exports.sad8(first, 16, second, 16, 16)).toBe(sum(gaps.filter((_, n) => n % 16 < 8).map(abs)));
+  }));
 
-test('sums of squared differences', () => forAreas(64, (gaps) => {
-  expect(exports.squaredError8x8(first, second, 8)).toBe(sum(gaps.map((gap) => gap * gap)));
-}));
+test('sums of squared differences', () =>
+  forAreas(64, (gaps) => {
+    expect(exports.squaredError8x8(first, second, 8)).toBe(sum(gaps.map((gap) => gap * gap)));
+  }));

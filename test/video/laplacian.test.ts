@@ -23,11 +23,16 @@ function countsOf(deadZone, decay) {
   return { nonZero: COEFFICIENTS * exp(-decay * deadZone), ones, twos, threes };
 }
 
-const CASES = [0.3, 1, 2.5].flatMap((decay) => [['intra', 0.5, decay], ['intra', 0.625, decay], ['nonIntra', 1.1, decay]]);
+const CASES = [0.3, 1, 2.5].flatMap((decay) => [
+  ['intra', 0.5, decay],
+  ['intra', 0.625, decay],
+  ['nonIntra', 1.1, decay],
+]);
 
 describe.each(CASES)('%s levels with a dead zone of %f and a decay of %f', (kind, deadZone, decay) => {
   const counts = countsOf(deadZone, decay);
-  const estimate = (level, quantiser) => valueOf(level, kind) + levelOffsets(counts, deadZone, kind, quantiser)[Number(level > 1)];
+  const estimate = (level, quantiser) =>
+    valueOf(level, kind) + levelOffsets(counts, deadZone, kind, quantiser)[Number(level > 1)];
 
   test('the dead zone is found from the counts', () => {
     expect(estimateDeadZone(counts, COEFFICIENTS, kind)).toBeCloseTo(deadZone, 2);
@@ -36,7 +41,10 @@ describe.each(CASES)('%s levels with a dead zone of %f and a decay of %f', (kind
   test('mse takes the centroid', () => {
     for (const level of [1, 2, 5]) {
       const parts = slivers(level, deadZone, decay);
-      expect(estimate(level, 'mse')).toBeCloseTo(parts.reduce((sum, { size, mass }) => sum + size * mass, 0) / massOf(parts), 3);
+      expect(estimate(level, 'mse')).toBeCloseTo(
+        parts.reduce((sum, { size, mass }) => sum + size * mass, 0) / massOf(parts),
+        3,
+      );
     }
   });
 

@@ -4,9 +4,27 @@ import { openVideo, rangeSequenceHeader, streamCodedFrames } from '#container';
 import { decodeInDisplayOrder, readSequenceHeader, VideoDecoder } from '#video';
 import { FFMPEG } from '../support/environment.js';
 
-/** Every plane of every frame, as ffmpeg decodes it. Fails on any complaint of ffmpeg's, unless the stream is a ragged capture. */
+/**
+ * Every plane of every frame, as ffmpeg decodes it. Fails on any complaint of ffmpeg's, unless the stream is a ragged
+ * capture.
+ */
 export function theirSamples(path, { ragged = false, filter = 'null' } = {}) {
-  const args = ['-nostdin', '-v', 'error', '-i', path, '-map', '0:v:0', '-vsync', '0', '-vf', filter, '-f', 'rawvideo', '-'];
+  const args = [
+    '-nostdin',
+    '-v',
+    'error',
+    '-i',
+    path,
+    '-map',
+    '0:v:0',
+    '-vsync',
+    '0',
+    '-vf',
+    filter,
+    '-f',
+    'rawvideo',
+    '-',
+  ];
   const { stdout, stderr } = spawnSync(FFMPEG, args, { maxBuffer: 2 ** 30 });
   if (!ragged) expect(stderr.toString()).toBe('');
   return stdout;
@@ -21,10 +39,12 @@ export async function codedFrames(path) {
 
 export async function ourSamples(path) {
   const { sequence, frames } = await codedFrames(path);
-  return Buffer.concat(Array.from(decodeInDisplayOrder(new VideoDecoder(sequence), frames), (frame) => {
-    expect(frame.faults).toEqual([]);
-    return Buffer.from(frame.samples());
-  }));
+  return Buffer.concat(
+    Array.from(decodeInDisplayOrder(new VideoDecoder(sequence), frames), (frame) => {
+      expect(frame.faults).toEqual([]);
+      return Buffer.from(frame.samples());
+    }),
+  );
 }
 
 export function largestDifference(a, b) {

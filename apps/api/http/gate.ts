@@ -8,8 +8,9 @@ import { RateLimit } from './rate-limit.js';
 
 export const SESSION_COOKIE = 'molecast_key';
 const SAFE_METHODS = ['GET', 'HEAD'];
-const POLICY = "default-src 'self'; img-src 'self' blob: data:; script-src 'self' 'wasm-unsafe-eval'; object-src 'none'; base-uri 'self'; "
-  + "form-action 'self'; frame-ancestors 'none'";
+const POLICY =
+  "default-src 'self'; img-src 'self' blob: data:; script-src 'self' 'wasm-unsafe-eval'; object-src 'none'; base-uri 'self'; " +
+  "form-action 'self'; frame-ancestors 'none'";
 /** Swagger UI and Bull Board set styles inline. */
 const TOOL_POLICY = `${POLICY}; style-src 'self' 'unsafe-inline'`;
 
@@ -21,12 +22,14 @@ function isListed(url: URL, { allowedHosts }: Config): boolean {
   return allowedHosts.includes(url.host) || allowedHosts.includes(url.hostname);
 }
 
-/** Without keys, a page on another site could reach us by pointing its own name at 127.0.0.1; its Host gives it away. */
+/**
+ * Without keys, a page on another site could reach us by pointing its own name at 127.0.0.1; its Host gives it away.
+ */
 function checkHost(request: Request, config: Config): void {
   const host = parsedHost(`http://${request.headers.host ?? ''}`);
   const anyHost = config.requireKeys && !config.allowedHosts.length;
   if (host && (anyHost || isLoopback(host.hostname) || isListed(host, config))) return;
-  throw new HttpError(403, 'that Host is not this server\'s; add it to MOLECAST_ALLOWED_HOSTS');
+  throw new HttpError(403, "that Host is not this server's; add it to MOLECAST_ALLOWED_HOSTS");
 }
 
 function checkOrigin({ headers, method }: Request, config: Config): void {
@@ -35,18 +38,22 @@ function checkOrigin({ headers, method }: Request, config: Config): void {
   // A browser sends no Origin for another site's <img>; following a link here is harmless.
   const followsLink = headers['sec-fetch-mode'] === 'navigate' && method === 'GET';
   const embedded = /^(cross|same)-site$/.test(String(headers['sec-fetch-site'])) && !followsLink;
-  if (embedded || (headers.origin !== undefined && !ours)) throw new HttpError(403, 'pages of other origins may not call this server');
+  if (embedded || (headers.origin !== undefined && !ours))
+    throw new HttpError(403, 'pages of other origins may not call this server');
 }
 
 export async function accessOf({ headers }: Request, { config, catalog }: Backend): Promise<Session['access']> {
   if (!config.requireKeys) return 'full';
-  const key = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1]
-    ?? new RegExp(`(?:^|; *)${SESSION_COOKIE}=([^;]+)`).exec(headers.cookie ?? '')?.[1];
+  const key =
+    /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1] ??
+    new RegExp(`(?:^|; *)${SESSION_COOKIE}=([^;]+)`).exec(headers.cookie ?? '')?.[1];
   return (key && (await catalog.keys.accessOf(key))) || 'none';
 }
 
 export function unauthorised(): HttpError {
-  return new HttpError(401, 'this needs a valid API key; `molecast keys create NAME` makes one', { 'WWW-Authenticate': 'Bearer' });
+  return new HttpError(401, 'this needs a valid API key; `molecast keys create NAME` makes one', {
+    'WWW-Authenticate': 'Bearer',
+  });
 }
 
 /** It comes first, so that it covers the console, the documentation and refusals too. */
@@ -63,7 +70,9 @@ export function screen(backend: Backend): RequestHandler {
       checkHost(request, backend.config);
       checkOrigin(request, backend.config);
       if (!limit.admits(request.socket.remoteAddress ?? '')) {
-        throw new HttpError(429, `an address may make ${backend.config.requestsPerSecond} requests a second`, { 'Retry-After': '1' });
+        throw new HttpError(429, `an address may make ${backend.config.requestsPerSecond} requests a second`, {
+          'Retry-After': '1',
+        });
       }
     } catch (error) {
       return sendProblem(backend, error, request, response);
@@ -79,7 +88,8 @@ export function requireKey(backend: Backend): RequestHandler {
       if (!/^\/(health|v1\/session|docs(\/[\w./-]*|-json|-yaml)?)$/.test(request.path)) {
         const access = await accessOf(request, backend);
         if (access === 'none') throw unauthorised();
-        if (access === 'read' && !SAFE_METHODS.includes(request.method)) throw new HttpError(403, 'that key is read-only');
+        if (access === 'read' && !SAFE_METHODS.includes(request.method))
+          throw new HttpError(403, 'that key is read-only');
       }
     } catch (error) {
       return sendProblem(backend, error, request, response);

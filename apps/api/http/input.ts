@@ -10,14 +10,18 @@ export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
   const issues = parsed.error.issues.slice(0, ISSUES_SHOWN);
-  throw new HttpError(400, issues.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message)).join('; '));
+  throw new HttpError(
+    400,
+    issues.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message)).join('; '),
+  );
 }
 
 /** A request's body as it arrives. A declared length over the limit is refused before anything is read. */
 export function limitedBody(request: Request, limitBytes: number): AsyncIterable<Uint8Array> {
   const tooLarge = new HttpError(413, `the body may be ${limitBytes} bytes at most`);
   if (Number(request.headers['content-length']) > limitBytes) throw tooLarge;
-  if (request.is('multipart')) throw new HttpError(415, 'send the file itself as the body, not a form (curl: -T or --data-binary)');
+  if (request.is('multipart'))
+    throw new HttpError(415, 'send the file itself as the body, not a form (curl: -T or --data-binary)');
   return (async function* () {
     let sizeBytes = 0;
     for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Uint8Array>) {
@@ -44,10 +48,13 @@ async function jsonBody(request: Request): Promise<unknown> {
 }
 
 function fromRequest(take: (request: Request) => unknown): ParameterDecorator {
-  return createParamDecorator((_: unknown, context: ExecutionContext) => take(context.switchToHttp().getRequest<Request>()))();
+  return createParamDecorator((_: unknown, context: ExecutionContext) =>
+    take(context.switchToHttp().getRequest<Request>()),
+  )();
 }
 
-export const CheckedQuery = (schema: z.ZodType): ParameterDecorator => fromRequest((request) => checked(schema, { ...request.query }));
+export const CheckedQuery = (schema: z.ZodType): ParameterDecorator =>
+  fromRequest((request) => checked(schema, { ...request.query }));
 
 export const CheckedBody = (schema: z.ZodType): ParameterDecorator =>
   fromRequest(async (request) => checked(schema, await jsonBody(request)));
@@ -55,7 +62,8 @@ export const CheckedBody = (schema: z.ZodType): ParameterDecorator =>
 const Uuid = z.uuid();
 
 /** The `:id` of the path. */
-export const Id = (): ParameterDecorator => fromRequest(({ params: { id } }) => {
-  if (!Uuid.safeParse(id).success) throw new HttpError(404, 'nothing has that id: ids are UUIDs');
-  return String(id).toLowerCase();
-});
+export const Id = (): ParameterDecorator =>
+  fromRequest(({ params: { id } }) => {
+    if (!Uuid.safeParse(id).success) throw new HttpError(404, 'nothing has that id: ids are UUIDs');
+    return String(id).toLowerCase();
+  });

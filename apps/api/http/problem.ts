@@ -10,7 +10,11 @@ const LINGER_MS = 5000;
 
 /** A refusal with a status of its own. */
 export class HttpError extends Error {
-  constructor(readonly status: number, detail: string, readonly headers: Record<string, string> = {}) {
+  constructor(
+    readonly status: number,
+    detail: string,
+    readonly headers: Record<string, string> = {},
+  ) {
     super(detail);
   }
 }
@@ -33,7 +37,8 @@ function classify(error: unknown): [status: number, detail: string] {
 export function sendProblem(backend: Backend, error: unknown, request: Request, response: Response): void {
   if (request.socket.destroyed) return;
   const [status, detail] = classify(error);
-  if (status === 500) backend.log.error({ err: error, method: request.method, url: request.originalUrl }, 'request failed');
+  if (status === 500)
+    backend.log.error({ err: error, method: request.method, url: request.originalUrl }, 'request failed');
   // Breaking the connection is the only way left to say that the body is not whole.
   if (response.headersSent) return void response.destroy();
   if (!request.complete) {
@@ -43,5 +48,9 @@ export function sendProblem(backend: Backend, error: unknown, request: Request, 
   const { headers = {}, faults } = error as { headers?: Record<string, string>; faults?: Fault[] };
   const problem: Problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail, faults };
   for (const header of ['Content-Disposition', 'ETag', 'Last-Modified']) response.removeHeader(header);
-  response.status(status).set({ ...headers, 'Cache-Control': 'no-store' }).type('application/problem+json').send(JSON.stringify(problem));
+  response
+    .status(status)
+    .set({ ...headers, 'Cache-Control': 'no-store' })
+    .type('application/problem+json')
+    .send(JSON.stringify(problem));
 }

@@ -5,7 +5,13 @@ import * as contract from '../contract.js';
 
 const METHODS = { GET: Get, POST: Post, PATCH: Patch, DELETE: Delete };
 /** The schemas that OpenAPI names, rather than repeats. */
-const NAMED = { Problem: contract.Problem, Asset: contract.Asset, Job: contract.Job, JobRequest: contract.JobRequest, Edl: contract.Edl };
+const NAMED = {
+  Problem: contract.Problem,
+  Asset: contract.Asset,
+  Job: contract.Job,
+  JobRequest: contract.JobRequest,
+  Edl: contract.Edl,
+};
 const BINARY = { type: 'string', format: 'binary' };
 
 type JsonSchema = Record<string, unknown>;
@@ -22,7 +28,8 @@ interface Description {
   status?: number;
 }
 
-const convert = (schema: z.ZodType): JsonSchema => z.toJSONSchema(schema, { target: 'openapi-3.0', io: 'input', unrepresentable: 'any' });
+const convert = (schema: z.ZodType): JsonSchema =>
+  z.toJSONSchema(schema, { target: 'openapi-3.0', io: 'input', unrepresentable: 'any' });
 
 export function namedSchemas(): Record<string, JsonSchema> {
   return Object.fromEntries(Object.entries(NAMED).map(([name, schema]) => [name, convert(schema)]));
@@ -34,7 +41,9 @@ function jsonSchema(schema: z.ZodType): JsonSchema {
 }
 
 function contentOf(what: z.ZodType | string, values?: Record<string, unknown>): Record<string, { schema: JsonSchema }> {
-  const examples = values && { examples: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }])) };
+  const examples = values && {
+    examples: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }])),
+  };
   const [mediaType, schema] = typeof what === 'string' ? [what, BINARY] : ['application/json', jsonSchema(what)];
   return { [mediaType]: { schema, ...examples } };
 }
@@ -45,19 +54,31 @@ function pageOf(item: z.ZodType): Record<string, { schema: JsonSchema }> {
 }
 
 /** Declares a route, such as `GET :id/content`, to Nest and to OpenAPI. */
-export function Route(route: `${keyof typeof METHODS}${string}`, summary: string, description: Description = {}): MethodDecorator {
+export function Route(
+  route: `${keyof typeof METHODS}${string}`,
+  summary: string,
+  description: Description = {},
+): MethodDecorator {
   const [method, path = ''] = route.split(' ') as [keyof typeof METHODS, string?];
   const { query, body, gives, lists, status = gives || lists ? 200 : 204 } = description;
   const parameters = Object.entries<z.ZodType>(query?.shape ?? {}).map(([name, schema]) =>
-    ApiQuery({ name, required: false, description: schema.description, schema: convert(schema) }));
+    ApiQuery({ name, required: false, description: schema.description, schema: convert(schema) }),
+  );
   const refusal = { 'application/problem+json': { schema: jsonSchema(NAMED.Problem) } };
   return applyDecorators(
     METHODS[method](path),
     HttpCode(status),
-    ApiOperation({ summary, ...(body && { requestBody: { required: true, content: contentOf(body, description.examples) } }) }),
+    ApiOperation({
+      summary,
+      ...(body && { requestBody: { required: true, content: contentOf(body, description.examples) } }),
+    }),
     ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ApiParam({ name, type: String })),
     ...parameters,
-    ApiResponse({ status, description: 'Done.', content: lists ? pageOf(lists) : gives ? contentOf(gives) : undefined }),
+    ApiResponse({
+      status,
+      description: 'Done.',
+      content: lists ? pageOf(lists) : gives ? contentOf(gives) : undefined,
+    }),
     ApiResponse({ status: 'default', description: 'Refused.', content: refusal }),
   );
 }

@@ -4,7 +4,16 @@ import { ApiTags } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import type { z } from 'zod';
 import { Backend } from '../../worker/backend.js';
-import { Asset, AssetChange, AssetQuery, DownloadQuery, ImportRequest, Lineage, type Page, UploadQuery } from '../contract.js';
+import {
+  Asset,
+  AssetChange,
+  AssetQuery,
+  DownloadQuery,
+  ImportRequest,
+  Lineage,
+  type Page,
+  UploadQuery,
+} from '../contract.js';
 import { CheckedBody, CheckedQuery, Id, limitedBody } from '../http/input.js';
 import { HttpError } from '../http/problem.js';
 import { Route } from '../http/route.js';
@@ -20,21 +29,47 @@ const ROOM_CHECK_BYTES = 16 * 2 ** 20;
 export class AssetRoutes {
   constructor(@Inject(Backend) private readonly backend: Backend) {}
 
-  @Route('POST', 'Upload a file, and start its ingest', { query: UploadQuery, body: 'application/octet-stream', gives: Asset, status: 201 })
+  @Route('POST', 'Upload a file, and start its ingest', {
+    query: UploadQuery,
+    body: 'application/octet-stream',
+    gives: Asset,
+    status: 201,
+  })
   upload(@CheckedQuery(UploadQuery) details: z.output<typeof UploadQuery>, @Req() request: Request): Promise<Asset> {
-    return this.store(details, limitedBody(request, this.backend.config.maxUploadBytes), Number(request.headers['content-length'] ?? 0));
+    return this.store(
+      details,
+      limitedBody(request, this.backend.config.maxUploadBytes),
+      Number(request.headers['content-length'] ?? 0),
+    );
   }
 
-  @Route('POST import', "Copy in a file from the server's disks, and start its ingest", { body: ImportRequest, gives: Asset, status: 201 })
-  async import(@CheckedBody(ImportRequest) body: z.output<typeof ImportRequest>, @Res() response: Response): Promise<void> {
+  @Route('POST import', "Copy in a file from the server's disks, and start its ingest", {
+    body: ImportRequest,
+    gives: Asset,
+    status: 201,
+  })
+  async import(
+    @CheckedBody(ImportRequest) body: z.output<typeof ImportRequest>,
+    @Res() response: Response,
+  ): Promise<void> {
     const { path, name = basename(path), ...details } = body;
     const file = await openUnderRoots(path, this.backend.config.importRoots);
     try {
       // The connection is silent for as long as the copy takes.
       response.setTimeout(0);
-      const content = file.createReadStream({ highWaterMark: IMPORT_CHUNK_BYTES, autoClose: false, signal: whileConnected(response) });
+      const content = file.createReadStream({
+        highWaterMark: IMPORT_CHUNK_BYTES,
+        autoClose: false,
+        signal: whileConnected(response),
+      });
       // The reader gets any error through its loop, but an abort can come before or after that.
-      response.json(await this.store({ name, ...details }, content.on('error', () => undefined), (await file.stat()).size));
+      response.json(
+        await this.store(
+          { name, ...details },
+          content.on('error', () => undefined),
+          (await file.stat()).size,
+        ),
+      );
     } finally {
       await file.close();
     }
@@ -70,13 +105,24 @@ export class AssetRoutes {
   }
 
   @Route('GET :id/content', 'The original; takes Range', { query: DownloadQuery, gives: 'application/octet-stream' })
-  async content(@Id() id: string, @CheckedQuery(DownloadQuery) query: { download?: boolean }, @Res() response: Response): Promise<void> {
+  async content(
+    @Id() id: string,
+    @CheckedQuery(DownloadQuery) query: { download?: boolean },
+    @Res() response: Response,
+  ): Promise<void> {
     const { assets, media } = this.backend.catalog;
     const { facts, name } = await assets.get(id);
-    await sendFile(response, media.original(id), facts?.mediaType ?? 'application/octet-stream', query.download ? name : undefined);
+    await sendFile(
+      response,
+      media.original(id),
+      facts?.mediaType ?? 'application/octet-stream',
+      query.download ? name : undefined,
+    );
   }
 
-  @Route('GET :id/lineage', 'The job and sources that made it, and the jobs and assets made from it', { gives: Lineage })
+  @Route('GET :id/lineage', 'The job and sources that made it, and the jobs and assets made from it', {
+    gives: Lineage,
+  })
   async lineage(@Id() id: string): Promise<Lineage> {
     const { assets, jobs } = this.backend.catalog;
     const { jobId } = await assets.get(id);
@@ -85,7 +131,11 @@ export class AssetRoutes {
     return { madeBy: jobId, sources: maker?.inputAssetIds ?? [], usedBy: users.map((job) => job.id), derived };
   }
 
-  private async store(details: z.output<typeof UploadQuery>, content: AsyncIterable<Uint8Array>, expectedBytes: number): Promise<Asset> {
+  private async store(
+    details: z.output<typeof UploadQuery>,
+    content: AsyncIterable<Uint8Array>,
+    expectedBytes: number,
+  ): Promise<Asset> {
     await this.checkRoom(expectedBytes);
     const asset = await this.backend.catalog.assets.receive(details, this.whileThereIsRoom(content));
     await this.backend.dispatcher.ingest(asset.id);

@@ -33,7 +33,8 @@ const RECALL_MS = 2000;
 /** An out point names the frame after the last, which the asset need not have. */
 function outPoint(labels: TimecodeMap, label: string, { frameRate, dropFrame }: VideoFacts): number {
   const [timecode, timebase] = [parseTimecode(label), timebaseOf(frameRate, dropFrame)];
-  if (!timecode || timecodeFault(timecode, timebase)) throw new InputError(`to: ${label} is not a timecode at the asset's rate`);
+  if (!timecode || timecodeFault(timecode, timebase))
+    throw new InputError(`to: ${label} is not a timecode at the asset's rate`);
   return labels.find(framesToLabel(timecodeToFrames(timecode, timebase) - 1, timebase)) + 1;
 }
 
@@ -43,7 +44,10 @@ function outPoint(labels: TimecodeMap, label: string, { frameRate, dropFrame }: 
 export class BrowsingRoutes {
   private readonly recent = new Map<string, ReadyAsset>();
 
-  constructor(@Inject(Backend) private readonly backend: Backend, @Inject(ServerThreads) private readonly threads: ServerThreads) {}
+  constructor(
+    @Inject(Backend) private readonly backend: Backend,
+    @Inject(ServerThreads) private readonly threads: ServerThreads,
+  ) {}
 
   @Route('GET :id/index', "A frame's index entry, by timecode or number", { query: FrameQuery, gives: IndexEntry })
   async index(@Id() id: string, @CheckedQuery(FrameQuery) query: z.output<typeof FrameQuery>): Promise<IndexEntry> {
@@ -52,7 +56,10 @@ export class BrowsingRoutes {
     return { ...entry, trackOffset: files.offsets('video', entry.coded, 0).offsets[0] };
   }
 
-  @Route('GET :id/frame', 'A frame of the original as PNG, by timecode or number', { query: PictureQuery, gives: 'image/png' })
+  @Route('GET :id/frame', 'A frame of the original as PNG, by timecode or number', {
+    query: PictureQuery,
+    gives: 'image/png',
+  })
   async frame(@Id() id: string, @CheckedQuery(PictureQuery) query: Picture, @Res() response: Response): Promise<void> {
     const { asset, files, video, frame } = await this.locate(id, query);
     const spec = { ...this.source(asset), folder: files.folder, video, frame, width: query.width };
@@ -67,7 +74,9 @@ export class BrowsingRoutes {
     await sendFile(response, files.thumbnail, 'image/jpeg');
   }
 
-  @Route('GET :id/proxy', 'The browse proxy: MPEG-2 I frames, each with its sequence header; takes Range', { gives: 'video/mpeg' })
+  @Route('GET :id/proxy', 'The browse proxy: MPEG-2 I frames, each with its sequence header; takes Range', {
+    gives: 'video/mpeg',
+  })
   async proxy(@Id() id: string, @Res() response: Response): Promise<void> {
     await sendFile(response, (await this.ready(id, 'proxy')).files.track('proxy'), 'video/mpeg');
   }
@@ -82,18 +91,30 @@ export class BrowsingRoutes {
     await sendFile(response, (await this.ready(id, 'proxy-sound')).files.track('proxy-sound'), 'audio/mpeg');
   }
 
-  @Route('GET :id/proxy/sound/index', "Where the frames of the proxy's sound lie", { query: OffsetsQuery, gives: Offsets })
+  @Route('GET :id/proxy/sound/index', "Where the frames of the proxy's sound lie", {
+    query: OffsetsQuery,
+    gives: Offsets,
+  })
   soundIndex(@Id() id: string, @CheckedQuery(OffsetsQuery) span: Span): Promise<Offsets> {
     return this.offsets(id, 'proxy-sound', span);
   }
 
-  @Route('GET :id/tracks/:track', 'One track as a PES file, an access unit to a packet; takes Range', { gives: 'application/octet-stream' })
+  @Route('GET :id/tracks/:track', 'One track as a PES file, an access unit to a packet; takes Range', {
+    gives: 'application/octet-stream',
+  })
   async track(@Id() id: string, @Param('track') track: string, @Res() response: Response): Promise<void> {
     await sendFile(response, (await this.ready(id, track)).files.track(track), 'application/octet-stream');
   }
 
-  @Route('GET :id/tracks/:track/index', "Where a track's packets lie, in coded order", { query: OffsetsQuery, gives: Offsets })
-  trackIndex(@Id() id: string, @Param('track') track: string, @CheckedQuery(OffsetsQuery) span: Span): Promise<Offsets> {
+  @Route('GET :id/tracks/:track/index', "Where a track's packets lie, in coded order", {
+    query: OffsetsQuery,
+    gives: Offsets,
+  })
+  trackIndex(
+    @Id() id: string,
+    @Param('track') track: string,
+    @CheckedQuery(OffsetsQuery) span: Span,
+  ): Promise<Offsets> {
     return this.offsets(id, track, span);
   }
 
@@ -104,9 +125,21 @@ export class BrowsingRoutes {
     return { items: total ? await files.damage() : [], total };
   }
 
-  @Route('GET :id/playout', 'From one timecode to another, frame-exact and restamped', { query: PlayoutQuery, gives: 'video/mp2t' })
-  async playout(@Id() id: string, @CheckedQuery(PlayoutQuery) query: Playout, @Res() response: Response): Promise<void> {
-    const { asset, files, video, frame: from } = await this.locate(id, query.from ? { timecode: query.from } : { frame: 0 }, 'video');
+  @Route('GET :id/playout', 'From one timecode to another, frame-exact and restamped', {
+    query: PlayoutQuery,
+    gives: 'video/mp2t',
+  })
+  async playout(
+    @Id() id: string,
+    @CheckedQuery(PlayoutQuery) query: Playout,
+    @Res() response: Response,
+  ): Promise<void> {
+    const {
+      asset,
+      files,
+      video,
+      frame: from,
+    } = await this.locate(id, query.from ? { timecode: query.from } : { frame: 0 }, 'video');
     const labels = files.timecode(video);
     const to = query.to ? outPoint(labels, query.to, video) : video.frames;
     if (to <= from) throw new InputError('`to` must come after `from`');
@@ -143,12 +176,16 @@ export class BrowsingRoutes {
 
   private async ready(id: string, track?: string): Promise<ReadyAsset> {
     const { asset, files } = await this.recall(id);
-    if (track && !asset.tracks.some(({ name }) => name === track)) throw new NotFoundError(`${asset.name} has no stored ${track} track`);
+    if (track && !asset.tracks.some(({ name }) => name === track))
+      throw new NotFoundError(`${asset.name} has no stored ${track} track`);
     return { asset, files };
   }
 
-  private async locate(id: string, { frame, timecode }: z.output<typeof FrameQuery>, track?: string):
-  Promise<{ asset: AssetRow; files: DerivedFiles; video: VideoFacts; frame: number }> {
+  private async locate(
+    id: string,
+    { frame, timecode }: z.output<typeof FrameQuery>,
+    track?: string,
+  ): Promise<{ asset: AssetRow; files: DerivedFiles; video: VideoFacts; frame: number }> {
     if ((frame === undefined) === (timecode === undefined)) throw new HttpError(400, 'give either timecode or frame');
     const { asset, files } = await this.ready(id, track);
     const video = asset.facts?.video;

@@ -24,7 +24,11 @@ export class EdlRoutes {
   constructor(@Inject(Backend) private readonly backend: Backend) {}
 
   @Route('POST', 'Check and store a CMX 3600 or OpenTimelineIO list', {
-    query: EdlQuery, body: 'text/plain', examples: { cmx3600: EDL_EXAMPLE }, gives: Edl, status: 201,
+    query: EdlQuery,
+    body: 'text/plain',
+    examples: { cmx3600: EDL_EXAMPLE },
+    gives: Edl,
+    status: 201,
   })
   async create(@CheckedQuery(EdlQuery) query: z.output<typeof EdlQuery>, @Req() request: Request): Promise<Edl> {
     const given = query.rate === undefined ? undefined : parseFrameRate(query.rate);
@@ -47,7 +51,11 @@ export class EdlRoutes {
   }
 
   @Route('GET :id/content', 'The list as it was sent', { query: DownloadQuery, gives: 'text/plain' })
-  async content(@Id() id: string, @CheckedQuery(DownloadQuery) query: { download?: boolean }, @Res() response: Response): Promise<void> {
+  async content(
+    @Id() id: string,
+    @CheckedQuery(DownloadQuery) query: { download?: boolean },
+    @Res() response: Response,
+  ): Promise<void> {
     const { edls, media } = this.backend.catalog;
     const { name } = await edls.get(id);
     await sendFile(response, media.edl(id), 'text/plain', query.download ? name : undefined);
@@ -63,6 +71,14 @@ export class EdlRoutes {
     const { bound, missing } = await bindReels(this.backend.catalog, edl);
     const { warnings } = resolveTimeline(edl);
     const events = edl.events.map((event) => ({ ...event }));
-    return { ...presentEdlSummary(row), title: edl.title, rate: row.rate, events, warnings, reels: Object.fromEntries(bound), missing };
+    return {
+      ...presentEdlSummary(row),
+      title: edl.title,
+      rate: row.rate,
+      events,
+      warnings,
+      reels: Object.fromEntries(bound),
+      missing,
+    };
   }
 }

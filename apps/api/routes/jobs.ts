@@ -6,7 +6,17 @@ import { ConflictError } from '#catalog';
 import { type ConformSpec, TRANSCODE_PRESETS } from '#chain';
 import { Backend } from '../../worker/backend.js';
 import { toLocal } from '../../worker/paths.js';
-import { type CheckedJobRequest, ConformPlan, ConformRequest, Job, JobQuery, JobRequest, type Page, Preset, Report } from '../contract.js';
+import {
+  type CheckedJobRequest,
+  ConformPlan,
+  ConformRequest,
+  Job,
+  JobQuery,
+  JobRequest,
+  type Page,
+  Preset,
+  Report,
+} from '../contract.js';
 import { EventHub } from '../event-hub.js';
 import { JOB_EXAMPLES } from '../examples.js';
 import { checked, CheckedBody, CheckedQuery, Id } from '../http/input.js';
@@ -17,7 +27,10 @@ import { presentJob, presentPage } from '../present.js';
 import { ServerThreads } from '../server-threads.js';
 import { checkWebhook } from '../webhooks.js';
 
-const IdempotencyKey = z.string().regex(/^[ -~]{1,255}$/, 'Idempotency-Key takes 1 to 255 ASCII characters').optional();
+const IdempotencyKey = z
+  .string()
+  .regex(/^[ -~]{1,255}$/, 'Idempotency-Key takes 1 to 255 ASCII characters')
+  .optional();
 
 @ApiTags('jobs')
 @Controller('v1')
@@ -28,9 +41,17 @@ export class JobRoutes {
     @Inject(ServerThreads) private readonly threads: ServerThreads,
   ) {}
 
-  @Route('POST jobs', 'Submit a job; once accepted, it is kept', { body: JobRequest, examples: JOB_EXAMPLES, gives: Job, status: 201 })
+  @Route('POST jobs', 'Submit a job; once accepted, it is kept', {
+    body: JobRequest,
+    examples: JOB_EXAMPLES,
+    gives: Job,
+    status: 201,
+  })
   @ApiHeader({ name: 'idempotency-key', required: false, description: 'The same key and request give the same job.' })
-  async submit(@CheckedBody(JobRequest) request: CheckedJobRequest, @Headers('idempotency-key') header?: string): Promise<Job> {
+  async submit(
+    @CheckedBody(JobRequest) request: CheckedJobRequest,
+    @Headers('idempotency-key') header?: string,
+  ): Promise<Job> {
     const { catalog, config, dispatcher } = this.backend;
     const key = checked(IdempotencyKey, header);
     const repeat = key && (await catalog.jobs.findRepeat(key, request));
@@ -41,7 +62,10 @@ export class JobRoutes {
     return presentJob(job);
   }
 
-  @Route('POST plans', 'What a conform would copy and recode; writes nothing', { body: ConformRequest, gives: ConformPlan })
+  @Route('POST plans', 'What a conform would copy and recode; writes nothing', {
+    body: ConformRequest,
+    gives: ConformPlan,
+  })
   async plan(@CheckedBody(ConformRequest) request: CheckedJobRequest): Promise<ConformPlan> {
     const { catalog } = this.backend;
     const { spec } = await prepareJob(catalog, request);
@@ -73,7 +97,8 @@ export class JobRoutes {
   async report(@Id() id: string, @Res() response: Response): Promise<void> {
     const { jobs, media } = this.backend.catalog;
     const job = await jobs.get(id);
-    if (job.status !== 'completed') throw new ConflictError(`only a completed job has a report, and this one is ${job.status}`);
+    if (job.status !== 'completed')
+      throw new ConflictError(`only a completed job has a report, and this one is ${job.status}`);
     await sendFile(response, media.report(job), 'application/json');
   }
 

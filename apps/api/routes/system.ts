@@ -25,7 +25,11 @@ export class SystemRoutes {
   @Route('GET health', 'Test the database, the queue and the media folder; 503 if one is down', { gives: Health })
   async health(@Res() response: Response): Promise<void> {
     const { catalog, queue: tasks } = this.backend;
-    const works = (probe: Promise<unknown>): Promise<boolean> => withinTime(PROBE_MS, 'a part', probe).then(() => true, () => false);
+    const works = (probe: Promise<unknown>): Promise<boolean> =>
+      withinTime(PROBE_MS, 'a part', probe).then(
+        () => true,
+        () => false,
+      );
     const probes = [catalog.ping(), tasks.counts(), access(catalog.media.markerPath, constants.R_OK | constants.W_OK)];
     const [database, queue, media] = await Promise.all(probes.map(works));
     const health: Health = { status: database && queue && media ? 'ok' : 'down', parts: { database, queue, media } };
@@ -48,7 +52,11 @@ export class SystemRoutes {
   }
 
   @Route('POST v1/session', 'Trade a key for a cookie, for a browser', { body: SessionRequest, gives: Session })
-  async signIn(@CheckedBody(SessionRequest) body: { key: string }, @Req() request: Request, @Res() response: Response): Promise<void> {
+  async signIn(
+    @CheckedBody(SessionRequest) body: { key: string },
+    @Req() request: Request,
+    @Res() response: Response,
+  ): Promise<void> {
     const { config, catalog } = this.backend;
     const key = body.key.trim();
     const access = config.requireKeys ? await catalog.keys.accessOf(key) : 'full';

@@ -19,7 +19,8 @@ function bindingOption(flag: string, form: string, isValid: (value: string) => u
   return (text: string, earlier: Record<string, string> = {}): Record<string, string> => {
     const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
     if (!name || !isValid(value)) throw new UsageError(`${flag} takes ${form}, not "${text}"`);
-    if (Object.hasOwn(earlier, name) && earlier[name] !== value) throw new UsageError(`${flag} is given twice for ${name}`);
+    if (Object.hasOwn(earlier, name) && earlier[name] !== value)
+      throw new UsageError(`${flag} is given twice for ${name}`);
     return { ...earlier, [name]: value };
   };
 }
@@ -35,15 +36,19 @@ function describeOutline({ frames, recordIn, format, copiedFrames, recodedFrames
 }
 
 function describe(report: ConformReport): string[] {
-  const sound = report.sound.map(({ clonedFrames, recodedFrames, worstSlipMilliseconds: slip }, n) =>
-    `sound ${n + 1}: ${clonedFrames} frames cloned, ${recodedFrames} recoded, within ${slip.toFixed(1)} ms of the pictures`);
+  const sound = report.sound.map(
+    ({ clonedFrames, recodedFrames, worstSlipMilliseconds: slip }, n) =>
+      `sound ${n + 1}: ${clonedFrames} frames cloned, ${recodedFrames} recoded, within ${slip.toFixed(1)} ms of the pictures`,
+  );
   return [...describeOutline(report), ...sound];
 }
 
 async function printPlan(options: ConformOptions, asJson = false): Promise<void> {
   const outline = await previewConform(options);
-  const runs = outline.runs.map(({ recordIn, action, frames, sources }) =>
-    `${recordIn}  ${action.padEnd(6)} ${String(frames).padStart(6)}  ${sources.join(', ') || 'black'}`);
+  const runs = outline.runs.map(
+    ({ recordIn, action, frames, sources }) =>
+      `${recordIn}  ${action.padEnd(6)} ${String(frames).padStart(6)}  ${sources.join(', ') || 'black'}`,
+  );
   if (!asJson) for (const warning of outline.warnings) process.stderr.write(`warning: ${warning}\n`);
   process.stdout.write(`${asJson ? JSON.stringify(outline) : [...runs, ...describeOutline(outline)].join('\n')}\n`);
 }
@@ -53,7 +58,11 @@ async function run(edl: string, options: Options): Promise<void> {
   const conform: ConformOptions = { edl, reels, starts, ...choices };
   if (dryRun) return printPlan(conform, json);
   if (output === undefined) throw new UsageError('give the file to write with -o, or --dry-run to see the plan');
-  return runAndReport<ConformSpec, ConformReport>({ type: 'conform', output, ...conform }, { json, threads, force }, describe);
+  return runAndReport<ConformSpec, ConformReport>(
+    { type: 'conform', output, ...conform },
+    { json, threads, force },
+    describe,
+  );
 }
 
 export function define(command: Command): void {
@@ -61,7 +70,11 @@ export function define(command: Command): void {
     .description('make the programme that an edit decision list describes, recoding only what the edit touches')
     .argument('<edl>', 'a CMX 3600 list or an OpenTimelineIO timeline')
     .option('-o, --output <file>', 'the file to write: .ts, .mpg or .m2v')
-    .option('--reel <name=file>', 'the file for a reel or clip; repeat it for each', bindingOption('--reel', 'NAME=FILE'))
+    .option(
+      '--reel <name=file>',
+      'the file for a reel or clip; repeat it for each',
+      bindingOption('--reel', 'NAME=FILE'),
+    )
     .option('--media <folder>', 'where to look for the other reels, by reel or clip name')
     .option('--start <name=timecode>', "a reel's first timecode, in place of its own", startOption)
     .option('--rate <rate>', "the list's frames a second (default: the sources')", frameRateOption)

@@ -24,9 +24,18 @@ export function define(command: Command): void {
     .option('--deblock', 'smooth the block edges of MPEG pictures')
     .option('--sdi', 'keep clear of the values that SDI reserves, as .v210 always does')
     .option('--side <file>', 'also write the decisions to a side file, for paths that lose the low bits')
-    .option('--width <n>', "720 brings a narrower picture to the studio's raster, reversibly", integerOption('--width', 1, MAX_WIDTH))
+    .option(
+      '--width <n>',
+      "720 brings a narrower picture to the studio's raster, reversibly",
+      integerOption('--width', 1, MAX_WIDTH),
+    )
     .option('--audio <file>', "also write the programme's sound to this WAV");
-  withCommonOptions(withSoundDecodeOptions(command))
-    .action((input: string, { json, threads, ...options }: DecodeOptions) =>
-      runAndReport<DecodeSpec, DecodeReport>({ type: 'decode', input, ...options }, { json, threads, force: options.force }, describe));
+  withCommonOptions(withSoundDecodeOptions(command)).action(
+    (input: string, { json, threads, ...options }: DecodeOptions) =>
+      runAndReport<DecodeSpec, DecodeReport>(
+        { type: 'decode', input, ...options },
+        { json, threads, force: options.force },
+        describe,
+      ),
+  );
 }

@@ -18,7 +18,11 @@ export function frameRateOption(text: string): Rational {
 }
 
 function describeEvent(event: EdlEvent): string {
-  const transition = [event.transition, event.wipeCode, event.transitionFrames && `over ${event.transitionFrames}`].filter(Boolean);
+  const transition = [
+    event.transition,
+    event.wipeCode,
+    event.transitionFrames && `over ${event.transitionFrames}`,
+  ].filter(Boolean);
   const times = `${event.sourceIn} ${event.sourceOut} -> ${event.recordIn} ${event.recordOut}`;
   const speed = event.speed === undefined ? '' : `at ${+(100 * event.speed).toFixed(1)}%`;
   const channels = event.channels.join(',').padEnd(7);
@@ -38,7 +42,9 @@ function run(path: string, options: EdlOptions): void {
   const { frames } = timeline;
   const [rate, recordStart] = [formatFrameRate(edl.rate), framesToLabel(timeline.recordStart, timebase)];
   if (options.json) {
-    process.stdout.write(`${JSON.stringify({ title, format, rate, dropFrame, recordStart, frames, events, warnings, faults })}\n`);
+    process.stdout.write(
+      `${JSON.stringify({ title, format, rate, dropFrame, recordStart, frames, events, warnings, faults })}\n`,
+    );
     return;
   }
   for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);

@@ -15,10 +15,14 @@ const MAX_B_FRAMES = 7;
 function describe({ video, mole, sound, h261 }: EncodeReport): string[] {
   const lines = h261 ? describeH261(h261) : [];
   if (video) {
-    const rate = video.constantRate ? formatBitRate(video.bitRate) : `${formatBitRate(video.averageBitRate)} on average`;
+    const rate = video.constantRate
+      ? formatBitRate(video.bitRate)
+      : `${formatBitRate(video.averageBitRate)} on average`;
     lines.push(`${video.frames} frames of ${video.width}x${video.height} at ${rate}`);
     lines.push(
-      mole ? `${mole.guidedFrames} frames came with old decisions, and ${mole.identicalFrames} are their original bytes` : 'no MOLE',
+      mole
+        ? `${mole.guidedFrames} frames came with old decisions, and ${mole.identicalFrames} are their original bytes`
+        : 'no MOLE',
     );
   }
   return [...lines, ...describeCorrections(mole), ...describeEncodedSound(sound)];
@@ -32,10 +36,25 @@ export function define(command: Command): void {
     .option('--bitrate <rate>', "such as 3M or 3000k (default: the MOLE's)", parseBitRate)
     .option('--vbr', 'a variable rate, of which --bitrate is the average')
     .option('--max-bitrate <rate>', "a variable rate's ceiling (default: twice the average)", parseBitRate)
-    .addOption(new Option('--effort <effort>', 'how hard to search where there is no MOLE').choices(['fast', 'normal', 'best']))
-    .addOption(new Option('--chroma <format>', "the chroma format (default: the MOLE's, or else the input's)").choices(['420', '422']))
-    .option('--gop <frames>', 'from one I frame to the next, where there is no MOLE', integerOption('--gop', 1, MAX_GOP_FRAMES))
-    .option('--b-frames <n>', 'B frames in a row, where there is no MOLE (default: 2)', integerOption('--b-frames', 0, MAX_B_FRAMES))
+    .addOption(
+      new Option('--effort <effort>', 'how hard to search where there is no MOLE').choices(['fast', 'normal', 'best']),
+    )
+    .addOption(
+      new Option('--chroma <format>', "the chroma format (default: the MOLE's, or else the input's)").choices([
+        '420',
+        '422',
+      ]),
+    )
+    .option(
+      '--gop <frames>',
+      'from one I frame to the next, where there is no MOLE',
+      integerOption('--gop', 1, MAX_GOP_FRAMES),
+    )
+    .option(
+      '--b-frames <n>',
+      'B frames in a row, where there is no MOLE (default: 2)',
+      integerOption('--b-frames', 0, MAX_B_FRAMES),
+    )
     .option('--side <file>', 'take the decisions from this side file')
     .option('--audio <file>', "the programme's sound")
     .option('--mux-rate <rate>', 'pad a transport stream to this constant rate', parseBitRate)
@@ -43,7 +62,12 @@ export function define(command: Command): void {
     .option('--raw-rate <rate>', 'its frames a second')
     .addOption(new Option('--raw-fields <order>', 'its field order').choices(['tff', 'bff', 'progressive']))
     .addOption(new Option('--size <size>', 'the picture size of an H.261 output').choices(['qcif', 'cif']));
-  withCommonOptions(withSoundEncodeOptions(command))
-    .action((input: string, { json, threads, ...options }: EncodeOptions) =>
-      runAndReport<EncodeSpec, EncodeReport>({ type: 'encode', input, ...options }, { json, threads, force: options.force }, describe));
+  withCommonOptions(withSoundEncodeOptions(command)).action(
+    (input: string, { json, threads, ...options }: EncodeOptions) =>
+      runAndReport<EncodeSpec, EncodeReport>(
+        { type: 'encode', input, ...options },
+        { json, threads, force: options.force },
+        describe,
+      ),
+  );
 }

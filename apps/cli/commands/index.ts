@@ -34,12 +34,17 @@ async function printList(index: FrameIndex, json: boolean): Promise<void> {
   if (!json) await print(COLUMNS.join('\t'));
   for (let first = 0; first < frames; first += LINES_AT_ONCE) {
     const entries = Array.from({ length: Math.min(LINES_AT_ONCE, frames - first) }, (_, n) => index.find(first + n));
-    await print(entries.map((entry) => (json ? JSON.stringify(entry) : COLUMNS.map((key) => entry[key]).join('\t'))).join('\n'));
+    await print(
+      entries.map((entry) => (json ? JSON.stringify(entry) : COLUMNS.map((key) => entry[key]).join('\t'))).join('\n'),
+    );
   }
 }
 
 function describeIndex(index: FrameIndex, { output, json }: IndexOptions): string {
-  const { frames, timecode: { source, runs } } = index.summary;
+  const {
+    frames,
+    timecode: { source, runs },
+  } = index.summary;
   const [first, last] = [0, frames - 1].map((frame) => index.find(frame).timecode);
   const jumps = runs.length - 1;
   if (json) return JSON.stringify({ output, frames, first, last, timecodeSource: source, jumps });
@@ -49,23 +54,31 @@ function describeIndex(index: FrameIndex, { output, json }: IndexOptions): strin
 
 async function run(path: string, options: IndexOptions): Promise<void> {
   const { at, frame, list, output, json = false } = options;
-  if (output === '-') throw new UsageError('an index is written to a file, as it is searched in place; --list prints it');
+  if (output === '-')
+    throw new UsageError('an index is written to a file, as it is searched in place; --list prints it');
   const index = await (output ? writeIndex(path, output, options) : openIndex(path, options));
   const place = at ?? frame;
   if (list) return printList(index, json);
   if (place === undefined) return print(describeIndex(index, options));
   const entry = index.find(place);
-  return print(json ? JSON.stringify({ ...entry, timecodeSource: index.summary.timecode.source }) : describeFrame(index, entry));
+  return print(
+    json ? JSON.stringify({ ...entry, timecodeSource: index.summary.timecode.source }) : describeFrame(index, entry),
+  );
 }
 
 export function define(command: Command): void {
-  command.description('look frames up by timecode, and write index files').argument('<input>', 'an MPEG file, or its index file');
+  command
+    .description('look frames up by timecode, and write index files')
+    .argument('<input>', 'an MPEG file, or its index file');
   withCommonOptions(command)
     .option('--at <timecode>', 'look up the frame with this timecode')
-    .addOption(new Option('--frame <n>', 'look up a frame by number, from 0').argParser(integerOption('--frame', 0, 2 ** 31 - 1))
-      .conflicts('at'))
+    .addOption(
+      new Option('--frame <n>', 'look up a frame by number, from 0')
+        .argParser(integerOption('--frame', 0, 2 ** 31 - 1))
+        .conflicts('at'),
+    )
     .addOption(new Option('--list', 'print every frame, one to a line').conflicts(['at', 'frame']))
     .option('-o, --output <file>', 'write the index file')
-    .option('--start-timecode <timecode>', 'the first frame\'s timecode, in place of the stream\'s own')
+    .option('--start-timecode <timecode>', "the first frame's timecode, in place of the stream's own")
     .action(run);
 }

@@ -11,13 +11,18 @@ const load = (): Promise<typeof import('../../worker/api-keys.js')> => import('.
 export function define(command: Command): void {
   command.description("manage the service's API keys");
   const subcommand = (usage: string, description: string): Command =>
-    command.command(usage).description(description).option('--data <dir>', "the server's data folder (default: molecast-data)");
+    command
+      .command(usage)
+      .description(description)
+      .option('--data <dir>', "the server's data folder (default: molecast-data)");
 
   subcommand('create <name>', 'make a key and print it; only its hash is kept')
     .option('--read-only', 'the key can fetch but not change')
     .action(async (name: string, { data, readOnly }: Options) => {
       if (!/^\P{Cc}{1,100}$/u.test(name)) throw new UsageError("a key's name is 1 to 100 printable characters");
-      process.stdout.write(`${await (await load()).withKeys(data, (keys) => keys.create(name, readOnly ? 'read' : 'full'))}\n`);
+      process.stdout.write(
+        `${await (await load()).withKeys(data, (keys) => keys.create(name, readOnly ? 'read' : 'full'))}\n`,
+      );
     });
   subcommand('list', 'print the name, access and age of each key').action(async ({ data }: Options) => {
     for (const { name, access, createdAt } of await (await load()).withKeys(data, (keys) => keys.list())) {

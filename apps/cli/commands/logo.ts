@@ -25,11 +25,26 @@ export function define(command: Command): void {
     .option('--from <timecode>', 'the first frame with the logo: a timecode, or a number counted from 0')
     .option('--to <timecode>', 'the first frame without it')
     .option('--fade <frames>', 'fade in and out over this many frames', integerOption('--fade', 0, MAX_FADE_FRAMES))
-    .option('--start-timecode <timecode>', 'the first frame\'s timecode, in place of the stream\'s own');
+    .option('--start-timecode <timecode>', "the first frame's timecode, in place of the stream's own");
   withCommonOptions(command).action(async (input: string, options: Options) => {
-    const { output, image, at, corner, opacity, height, pixels, matrix, from, to, fade, startTimecode, program } = options;
+    const { output, image, at, corner, opacity, height, pixels, matrix, from, to, fade, startTimecode, program } =
+      options;
     const spec: LogoSpec = {
-      type: 'logo', input, output, image, at, corner, opacity, height, pixels, matrix, from, to, fade, startTimecode, program,
+      type: 'logo',
+      input,
+      output,
+      image,
+      at,
+      corner,
+      opacity,
+      height,
+      pixels,
+      matrix,
+      from,
+      to,
+      fade,
+      startTimecode,
+      program,
     };
     await runAndReport<LogoSpec, LogoReport>(spec, options, describe);
   });

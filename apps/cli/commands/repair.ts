@@ -8,7 +8,9 @@ type RepairOptions = CommonOptions & Omit<RepairSpec, 'type' | 'input'>;
 function describe({ frames, concealedMacroblocks, damage: { items, total } }: RepairReport): string[] {
   if (!total) return [`${frames} frames, none damaged`];
   return [
-    ...items.map(({ timecode, macroblocks, cause }) => `${timecode} ${String(macroblocks).padStart(5)} concealed  ${cause}`),
+    ...items.map(
+      ({ timecode, macroblocks, cause }) => `${timecode} ${String(macroblocks).padStart(5)} concealed  ${cause}`,
+    ),
     ...(total > items.length ? [`and ${total - items.length} more`] : []),
     `${frames} frames, ${total} damaged; ${concealedMacroblocks} macroblocks concealed`,
   ];
@@ -21,5 +23,10 @@ export function define(command: Command): void {
     .requiredOption('-o, --output <file>', '.ts, .mpg or .m2v')
     .option('--soft', 'the input has one signed byte for each bit, as a demodulator gives it')
     .action((input: string, { json, threads, ...options }: RepairOptions) =>
-      runAndReport<RepairSpec, RepairReport>({ type: 'repair', input, ...options }, { json, threads, force: options.force }, describe));
+      runAndReport<RepairSpec, RepairReport>(
+        { type: 'repair', input, ...options },
+        { json, threads, force: options.force },
+        describe,
+      ),
+    );
 }

@@ -9,7 +9,10 @@ type Options = CommonOptions & Pick<RetimeSpec, 'output' | 'rate' | 'bitrate' | 
 
 function describe({ sourceFrames, sourceRate, frames, rate, interpolated, sceneCuts, h261 }: RetimeReport): string[] {
   const made = `${interpolated} interpolated, ${sceneCuts.length} scene ${sceneCuts.length === 1 ? 'cut' : 'cuts'}`;
-  return [`${sourceFrames} frames at ${sourceRate} Hz became ${frames} at ${rate} Hz: ${made}`, ...(h261 ? describeH261(h261) : [])];
+  return [
+    `${sourceFrames} frames at ${sourceRate} Hz became ${frames} at ${rate} Hz: ${made}`,
+    ...(h261 ? describeH261(h261) : []),
+  ];
 }
 
 export function define(command: Command): void {
@@ -22,6 +25,10 @@ export function define(command: Command): void {
     .addOption(new Option('--size <size>', 'for an H.261 output').choices(['qcif', 'cif']));
   withCommonOptions(command).action(async (input: string, options: Options) => {
     const { output, rate, bitrate, size, program } = options;
-    await runAndReport<RetimeSpec, RetimeReport>({ type: 'retime', input, output, rate, bitrate, size, program }, options, describe);
+    await runAndReport<RetimeSpec, RetimeReport>(
+      { type: 'retime', input, output, rate, bitrate, size, program },
+      options,
+      describe,
+    );
   });
 }

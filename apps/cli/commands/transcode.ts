@@ -9,7 +9,14 @@ type Options = CommonOptions & Omit<TranscodeSpec, 'type' | 'input' | 'gopLength
 
 const LONGEST_GOP = 300;
 
-export function describeTranscode({ frames, width, height, sourceBitrate, bitrate, copied }: TranscodeReport): string[] {
+export function describeTranscode({
+  frames,
+  width,
+  height,
+  sourceBitrate,
+  bitrate,
+  copied,
+}: TranscodeReport): string[] {
   const rates = `from ${formatBitRate(sourceBitrate)} to ${formatBitRate(bitrate)}`;
   return [`${frames} frames of ${width}x${height}, ${rates}${copied ? ': the source fits, and is copied' : ''}`];
 }
@@ -27,11 +34,23 @@ export function define(command: Command): void {
     .addOption(new Option('--effort <level>', 'time against quality (default: normal)').choices(EFFORTS))
     .addOption(new Option('--preset <name>', 'the size, rate and GOP of a distribution system').choices(PRESET_NAMES))
     .option('--gop <frames>', "the longest GOP (default: the source's own)", integerOption('--gop', 1, LONGEST_GOP))
-    .addOption(new Option('--chroma <format>', '422 keeps the chroma and VBI lines of a 4:2:2 source').choices(['420', '422']))
+    .addOption(
+      new Option('--chroma <format>', '422 keeps the chroma and VBI lines of a 4:2:2 source').choices(['420', '422']),
+    )
     .option('--mux-rate <rate>', "a transport stream's constant rate (default: just enough)", parseBitRate)
     .option('--audio-bitrate <rate>', 'for PCM sound, which becomes Layer II', parseBitRate);
   withCommonOptions(command).action(async (input: string, { json, threads, gop, cbr, ...options }: Options) => {
-    const spec: TranscodeSpec = { type: 'transcode', input, ...options, gopLength: gop, vbr: cbr ? false : options.vbr };
-    await runAndReport<TranscodeSpec, TranscodeReport>(spec, { json, threads, force: options.force }, describeTranscode);
+    const spec: TranscodeSpec = {
+      type: 'transcode',
+      input,
+      ...options,
+      gopLength: gop,
+      vbr: cbr ? false : options.vbr,
+    };
+    await runAndReport<TranscodeSpec, TranscodeReport>(
+      spec,
+      { json, threads, force: options.force },
+      describeTranscode,
+    );
   });
 }

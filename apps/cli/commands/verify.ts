@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import {
-  type BufferSummary, type Comparison, type Fault, type TransportSummary, verify, type VerifyOptions, type VerifyReport,
+  type BufferSummary,
+  type Comparison,
+  type Fault,
+  type TransportSummary,
+  verify,
+  type VerifyOptions,
+  type VerifyReport,
 } from '#chain';
 import { formatBitRate } from '#support';
 import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';
@@ -9,15 +15,25 @@ type Options = CommonOptions & VerifyOptions & { pictures?: boolean };
 
 const EXIT_FAULT = 1;
 const MAX_PROGRAM_NUMBER = 65535;
-const MODES: Record<BufferSummary['mode'], string> = { constant: 'constant at', delays: 'by vbv_delay, under', variable: 'variable under' };
+const MODES: Record<BufferSummary['mode'], string> = {
+  constant: 'constant at',
+  delays: 'by vbv_delay, under',
+  variable: 'variable under',
+};
 
 const percent = (share: number): string => `${(Math.floor(1000 * share) / 10).toFixed(1)}%`;
 const decibels = (psnr: number | null): string => (psnr === null ? 'exact' : `${psnr.toFixed(2)} dB`);
 
 function describeFault({ check, message, detail, count, frame, offset, pid }: Fault): string {
-  const places = [frame !== undefined && `frame ${frame}`, offset !== undefined && `byte ${offset}`, pid !== undefined && `PID ${pid}`];
+  const places = [
+    frame !== undefined && `frame ${frame}`,
+    offset !== undefined && `byte ${offset}`,
+    pid !== undefined && `PID ${pid}`,
+  ];
   const place = places.filter(Boolean).join(', ');
-  const where = [count > 1 && `${count} times`, place && `${count > 1 ? 'first ' : ''}at ${place}`, detail].filter(Boolean).join('; ');
+  const where = [count > 1 && `${count} times`, place && `${count > 1 ? 'first ' : ''}at ${place}`, detail]
+    .filter(Boolean)
+    .join('; ');
   return `fault      ${check}: ${message}${where && ` (${where})`}`;
 }
 
@@ -26,7 +42,8 @@ function describeBuffer({ mode, bitRate, vbvBufferBits, lowestBits, highestBits 
 }
 
 function describeTransport(summary: TransportSummary): string {
-  const { packets, nullPackets, muxRate, constantRate, longestPcrIntervalMilliseconds, worstPcrErrorNanoseconds } = summary;
+  const { packets, nullPackets, muxRate, constantRate, longestPcrIntervalMilliseconds, worstPcrErrorNanoseconds } =
+    summary;
   const parts = [
     `${packets} packets (${nullPackets} null)`,
     muxRate &&
@@ -37,16 +54,23 @@ function describeTransport(summary: TransportSummary): string {
 }
 
 function describeComparison({ identical, psnr, pictures }: Comparison, listsAll: boolean): string[] {
-  const worst = pictures.reduce((low, picture) => ((picture.psnr ?? Infinity) < (low.psnr ?? Infinity) ? picture : low));
+  const worst = pictures.reduce((low, picture) =>
+    (picture.psnr ?? Infinity) < (low.psnr ?? Infinity) ? picture : low,
+  );
   const rows = listsAll
     ? pictures.map((each) => `frame ${each.frame}\t${each.type}\t${percent(each.identical)}\t${decibels(each.psnr)}`)
     : [];
   const lowest = psnr === null ? '' : `, lowest ${decibels(worst.psnr)} at frame ${worst.frame}`;
-  return [...rows, `compared   ${pictures.length} frames: ${percent(identical)} of macroblocks identical, luma ${decibels(psnr)}${lowest}`];
+  return [
+    ...rows,
+    `compared   ${pictures.length} frames: ${percent(identical)} of macroblocks identical, luma ${decibels(psnr)}${lowest}`,
+  ];
 }
 
 function describe(
-  path: string, { ok, frames, faults, buffer, transport, comparison }: VerifyReport, { pictures = false }: Options,
+  path: string,
+  { ok, frames, faults, buffer, transport, comparison }: VerifyReport,
+  { pictures = false }: Options,
 ): string[] {
   const count = faults.reduce((sum, fault) => sum + fault.count, 0);
   return [
@@ -59,9 +83,17 @@ function describe(
 }
 
 export function define(command: Command): void {
-  withCommonOptions(command.description('check syntax, buffers and timing, and compare with a source').argument('<file>', 'an MPEG file'))
-    .option('--against <source>', 'compare the decoded pictures with this file\'s')
-    .option('--against-program <n>', 'the programme of the source', integerOption('--against-program', 1, MAX_PROGRAM_NUMBER))
+  withCommonOptions(
+    command
+      .description('check syntax, buffers and timing, and compare with a source')
+      .argument('<file>', 'an MPEG file'),
+  )
+    .option('--against <source>', "compare the decoded pictures with this file's")
+    .option(
+      '--against-program <n>',
+      'the programme of the source',
+      integerOption('--against-program', 1, MAX_PROGRAM_NUMBER),
+    )
     .option('--pictures', 'print the comparison of each picture')
     .option('--maps <folder>', 'write a PNG of each picture that shows which macroblocks differ')
     .action(async (path: string, options: Options) => {

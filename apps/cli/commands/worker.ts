@@ -7,9 +7,11 @@ export function define(command: Command): void {
     .description("do a service's jobs; it is found by DATABASE_URL, REDIS_URL and MOLECAST_MEDIA, or by --data")
     .option('--data <dir>', 'the data folder of a server on this machine (default: molecast-data)')
     .option('--threads <n>', 'tasks to run at once (default: one for each core)', integerOption('--threads', 1, 256))
-    .action((options: { data?: string; threads?: number }) => runUntilStopped(async () => {
-      const worker = await (await import('../../worker/worker.js')).startWorker(options);
-      process.stdout.write('molecast is taking tasks\n');
-      return worker;
-    }));
+    .action((options: { data?: string; threads?: number }) =>
+      runUntilStopped(async () => {
+        const worker = await (await import('../../worker/worker.js')).startWorker(options);
+        process.stdout.write('molecast is taking tasks\n');
+        return worker;
+      }),
+    );
 }

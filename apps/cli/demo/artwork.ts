@@ -24,7 +24,8 @@ function randomNumbers(seed: number): () => number {
   return () => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
 }
 
-const times = (count: number, draw: (n: number) => string): string => Array.from({ length: count }, (_, n) => draw(n)).join('');
+const times = (count: number, draw: (n: number) => string): string =>
+  Array.from({ length: count }, (_, n) => draw(n)).join('');
 
 function gradient(id: string, ...colours: string[]): string {
   const stops = times(colours.length, (n) => `<stop offset="${n / (colours.length - 1)}" stop-color="${colours[n]}"/>`);
@@ -55,7 +56,9 @@ function skyline(seed: number): number[] {
   const random = randomNumbers(seed);
   let heights = Array.from({ length: 9 }, () => 2 * random() - 1);
   for (let reach = 0.9; heights.length < 2 ** 8; reach *= 0.55) {
-    heights = heights.flatMap((height, n, all) => (n ? [(all[n - 1] + height) / 2 + reach * (random() - 0.5), height] : [height]));
+    heights = heights.flatMap((height, n, all) =>
+      n ? [(all[n - 1] + height) / 2 + reach * (random() - 0.5), height] : [height],
+    );
   }
   return heights;
 }
@@ -67,7 +70,10 @@ function ridge(seed: number, speed: number, top: number, relief: number, colours
     const pine = (): string => {
       const [at, size] = [Math.floor(random() * heights.length), 3 + 5 * random()];
       const [x, y] = [(at + random()) * step, heights[at] + 4];
-      return times(4, (tier) => `M${x} ${y - size * (2 + tier)}l${size * (1.3 - tier / 4)} ${2 * size}h${size * (tier / 2 - 2.6)}z`);
+      return times(
+        4,
+        (tier) => `M${x} ${y - size * (2 + tier)}l${size * (1.3 - tier / 4)} ${2 * size}h${size * (tier / 2 - 2.6)}z`,
+      );
     };
     return `${gradient('rock', ...colours)}<g fill="url(#rock)">
       <path d="M0 ${CANVAS.shore}${times(heights.length, (n) => `L${n * step} ${heights[n]}`)}V${CANVAS.shore}z"/>

@@ -4,8 +4,13 @@ import { frameBytes, type FrameFormat } from '#support';
 import { CANVAS, type Scenery, type Sheet } from './artwork.js';
 
 export const FORMAT: FrameFormat = {
-  width: 720, height: CANVAS.height, chroma: '420', bitDepth: 8, fieldOrder: 'progressive',
-  frameRate: { numerator: 25, denominator: 1 }, sampleAspect: { numerator: 64, denominator: 45 },
+  width: 720,
+  height: CANVAS.height,
+  chroma: '420',
+  bitDepth: 8,
+  fieldOrder: 'progressive',
+  frameRate: { numerator: 25, denominator: 1 },
+  sampleAspect: { numerator: 64, denominator: 45 },
 };
 const { width: WIDTH, height: HEIGHT } = FORMAT;
 const SHORE = CANVAS.shore;
@@ -36,7 +41,8 @@ function paint(picture: Uint8Array, { pixels, width, speed, lines }: Layer, fram
     for (let to = RGBA * y * WIDTH, end = to + RGBA * WIDTH; to < end; to += RGBA, from += RGBA) {
       const alpha = pixels[from + 3];
       if (!alpha) continue;
-      for (let c = 0; c < 3; c++) picture[to + c] += ((pixels[from + c] - picture[to + c]) * (alpha + (alpha >> 7))) >> 8;
+      for (let c = 0; c < 3; c++)
+        picture[to + c] += ((pixels[from + c] - picture[to + c]) * (alpha + (alpha >> 7))) >> 8;
     }
   }
 }
@@ -50,7 +56,10 @@ function reflect(picture: Uint8Array, water: Scenery['water'], frame: number): v
     for (let x = 0; x < WIDTH; x++) {
       const swell = (1 + 5 * nearness) * Math.sin(1.7 * phase + (x + 4 * frame) / (25 + 50 * nearness));
       const line = Math.min(SHORE - 1, (SHORE - 1.5 * (y - SHORE) + swell) | 0);
-      const [from, to] = [RGBA * (line * WIDTH + Math.max(0, Math.min(WIDTH - 1, (x + sway) | 0))), RGBA * (y * WIDTH + x)];
+      const [from, to] = [
+        RGBA * (line * WIDTH + Math.max(0, Math.min(WIDTH - 1, (x + sway) | 0))),
+        RGBA * (y * WIDTH + x),
+      ];
       for (let c = 0; c < 3; c++) picture[to + c] = water[c] + (((picture[from + c] - water[c]) * shine) >> 8);
     }
   }
@@ -60,12 +69,15 @@ function reflect(picture: Uint8Array, water: Scenery['water'], frame: number): v
 function toPlanes(picture: Uint8Array, planes: Uint8Array): void {
   const lumaBytes = WIDTH * HEIGHT;
   for (let at = 0; at < lumaBytes; at++) {
-    planes[at] = 16 + ((66 * picture[RGBA * at] + 129 * picture[RGBA * at + 1] + 25 * picture[RGBA * at + 2] + 128) >> 8);
+    planes[at] =
+      16 + ((66 * picture[RGBA * at] + 129 * picture[RGBA * at + 1] + 25 * picture[RGBA * at + 2] + 128) >> 8);
   }
   const withBelow = (at: number): number => picture[at] + picture[at + RGBA * WIDTH];
   for (let y = 0, to = lumaBytes; y < HEIGHT; y += 2) {
     for (let at = RGBA * y * WIDTH, end = at + RGBA * WIDTH; at < end; at += 2 * RGBA, to++) {
-      const red = withBelow(at), green = withBelow(at + 1), blue = withBelow(at + 2);
+      const red = withBelow(at),
+        green = withBelow(at + 1),
+        blue = withBelow(at + 2);
       planes[to] = 128 + ((112 * blue - 38 * red - 74 * green + 256) >> 9);
       planes[to + lumaBytes / 4] = 128 + ((112 * red - 94 * green - 18 * blue + 256) >> 9);
     }

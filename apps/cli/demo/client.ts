@@ -12,12 +12,18 @@ const POLL_MS = 100;
 
 /** As much of a client of the HTTP API as the demo needs. Paths are those after `/v1`. */
 export class Client {
-  constructor(private readonly url: string, private readonly signal?: AbortSignal) {}
+  constructor(
+    private readonly url: string,
+    private readonly signal?: AbortSignal,
+  ) {}
 
   /** A GET, or with a body a POST. Throws the service's own words if it refuses. */
   async send(path: string, body?: Readable): Promise<IncomingMessage> {
     const outgoing = request(`${this.url}/v1${path}`, { method: body ? 'POST' : 'GET', signal: this.signal });
-    const [[response]] = await Promise.all([once(outgoing, 'response'), body ? pipeline(body, outgoing) : outgoing.end()]);
+    const [[response]] = await Promise.all([
+      once(outgoing, 'response'),
+      body ? pipeline(body, outgoing) : outgoing.end(),
+    ]);
     if (response.statusCode < 300) return response;
     throw new InputError(((await json(response)) as Problem).detail);
   }

@@ -22,7 +22,11 @@ function play(tune: number[]): Float32Array {
   const length = SECONDS * SAMPLE_RATE;
   const samples = new Float32Array(2 * length);
   for (const [n, semitones] of tune.entries()) {
-    const [start, radians, right] = [n * NOTE_SECONDS * SAMPLE_RATE, 2 * Math.PI * 440 * 2 ** (semitones / 12), 0.5 + semitones / 48];
+    const [start, radians, right] = [
+      n * NOTE_SECONDS * SAMPLE_RATE,
+      2 * Math.PI * 440 * 2 ** (semitones / 12),
+      0.5 + semitones / 48,
+    ];
     for (let at = start; at < Math.min(length, start + 2 * SAMPLE_RATE); at++) {
       const time = (at - start) / SAMPLE_RATE;
       const level = 0.14 * Math.min(1, 200 * time, (5 * (length - at)) / SAMPLE_RATE) * Math.exp(-3 * time);
@@ -35,8 +39,12 @@ function play(tune: number[]): Float32Array {
 }
 
 /** Writes a clip as a transport stream. Its baseband is left in `scratch`. */
-export async function makeClip({ scenery, tune }: (typeof CLIPS)[number], output: string, scratch: string, signal: AbortSignal):
-Promise<void> {
+export async function makeClip(
+  { scenery, tune }: (typeof CLIPS)[number],
+  output: string,
+  scratch: string,
+  signal: AbortSignal,
+): Promise<void> {
   const [input, audio] = [join(scratch, 'clip.y4m'), join(scratch, 'clip.wav')];
   const sound = new WavWriter(audio, { sampleRate: SAMPLE_RATE, channels: 2, bitDepth: 16 }, { force: true });
   sound.write(play(tune));
@@ -51,5 +59,8 @@ Promise<void> {
   } finally {
     pictures.discard();
   }
-  await runJob<EncodeSpec>({ type: 'encode', input, audio, output, bitrate: BIT_RATE, effort: 'fast', force: true }, { signal });
+  await runJob<EncodeSpec>(
+    { type: 'encode', input, audio, output, bitrate: BIT_RATE, effort: 'fast', force: true },
+    { signal },
+  );
 }

@@ -13,16 +13,29 @@ const RECORD_START = '10:00:00:00';
 function asLabelled(video: Video): Video {
   const perSecond = video.frameRate.numerator / video.frameRate.denominator;
   if (standardFrameRate(perSecond)) return video;
-  return { ...video, frameRate: FRAME_RATES['25'], dropFrame: false, frames: Math.max(1, Math.floor((25 * video.frames) / perSecond)) };
+  return {
+    ...video,
+    frameRate: FRAME_RATES['25'],
+    dropFrame: false,
+    frames: Math.max(1, Math.floor((25 * video.frames) / perSecond)),
+  };
 }
 
-/** The start of a reel's longest run of unbroken timecode, as a count of frames, and how much of it the edit may use. */
+/**
+ * The start of a reel's longest run of unbroken timecode, as a count of frames, and how much of it the edit may use.
+ */
 function usableRun(video: Video): { start: number; frames: number } {
   const timebase = timebaseOf(video.frameRate, video.dropFrame);
   const starts = [{ frame: 0, timecode: video.startTimecode }, ...video.timecodeJumps];
-  const runs = starts.map(({ frame, timecode }, n) => ({ timecode, frames: (starts[n + 1]?.frame ?? video.frames) - frame }));
+  const runs = starts.map(({ frame, timecode }, n) => ({
+    timecode,
+    frames: (starts[n + 1]?.frame ?? video.frames) - frame,
+  }));
   const { timecode, frames } = runs.reduce((longest, run) => (run.frames > longest.frames ? run : longest));
-  const most = Math.min(MOST_SECONDS * timebase.framesPerSecond, Math.floor(MOST_SAMPLES_A_REEL / (video.width * video.height)));
+  const most = Math.min(
+    MOST_SECONDS * timebase.framesPerSecond,
+    Math.floor(MOST_SAMPLES_A_REEL / (video.width * video.height)),
+  );
   return { start: labelToFrames(timecode, timebase), frames: Math.min(frames, most) };
 }
 
@@ -40,7 +53,16 @@ export function demoEdl(reels: { A: Video; B: Video }): string {
     const counts = [first, end, record, (record += end - first)];
     const [sourceIn, sourceOut, recordIn, recordOut] = counts.map((count) => framesToLabel(count, timebase));
     const transition = transitionFrames ? 'dissolve' : 'cut';
-    events.push({ reel, channels: ['V', 'A1', 'A2'], transition, transitionFrames, sourceIn, sourceOut, recordIn, recordOut });
+    events.push({
+      reel,
+      channels: ['V', 'A1', 'A2'],
+      transition,
+      transitionFrames,
+      sourceIn,
+      sourceOut,
+      recordIn,
+      recordOut,
+    });
   }
 
   const dissolveFrames = Math.floor(0.12 * runs.A.frames);

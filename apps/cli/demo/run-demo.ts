@@ -25,8 +25,10 @@ function interruption(): AbortSignal {
 function checkFile(file: string, folder: string): void {
   sniff(file);
   const isOutput = (name: string): boolean =>
-    Boolean(statSync(join(folder, name), { throwIfNoEntry: false })) && realpathSync(join(folder, name)) === realpathSync(file);
-  if (Object.values(FILES).some(isOutput)) throw new UsageError(`${file}: the demo would overwrite it; give another folder with --output`);
+    Boolean(statSync(join(folder, name), { throwIfNoEntry: false })) &&
+    realpathSync(join(folder, name)) === realpathSync(file);
+  if (Object.values(FILES).some(isOutput))
+    throw new UsageError(`${file}: the demo would overwrite it; give another folder with --output`);
 }
 
 async function makeClips(folder: string, scratch: string, signal: AbortSignal): Promise<string[]> {
@@ -51,7 +53,9 @@ export async function runDemo(file: string | undefined, { output, keep }: DemoOp
     say('serve', url);
     await new Tour(new Client(url, signal), output).run(clips);
     process.stdout.write(`\nThe outputs are in ${output}.\n`);
-    process.stdout.write(keep ? `The console is at ${url} until you press Ctrl-C.\n` : 'With --keep, the console stays up to show them.\n');
+    process.stdout.write(
+      keep ? `The console is at ${url} until you press Ctrl-C.\n` : 'With --keep, the console stays up to show them.\n',
+    );
     if (keep && !signal.aborted) await once(signal, 'abort');
   } catch (error) {
     if (!signal.aborted) throw error;

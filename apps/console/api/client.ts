@@ -12,12 +12,18 @@ export const session = new Store<Session | undefined>(undefined);
 
 /** The service's refusal. `status` is 0 where there was no answer. */
 export class ApiError extends Error {
-  constructor(message: string, readonly status: number, readonly faults: Fault[] = []) {
+  constructor(
+    message: string,
+    readonly status: number,
+    readonly faults: Fault[] = [],
+  ) {
     super(message);
   }
 }
 
-/** Reads a failed response, which a proxy on the way may have written. A key that has been revoked is asked for again. */
+/**
+ * Reads a failed response, which a proxy on the way may have written. A key that has been revoked is asked for again.
+ */
 export function refusal(status: number, body: string): ApiError {
   if (status === UNAUTHORISED) session.set({ keyRequired: true, access: 'none' });
   try {
@@ -30,7 +36,9 @@ export function refusal(status: number, body: string): ApiError {
 
 /** Empty values are left out of the query. */
 export function url(path: string, query: Query = {}): string {
-  const pairs = Object.entries(query).flatMap(([name, value]) => (value === undefined || value === '' ? [] : [[name, String(value)]]));
+  const pairs = Object.entries(query).flatMap(([name, value]) =>
+    value === undefined || value === '' ? [] : [[name, String(value)]],
+  );
   return pairs.length ? `${path}?${new URLSearchParams(pairs)}` : path;
 }
 
@@ -53,7 +61,11 @@ export async function get<Result>(address: string): Promise<Result> {
 }
 
 /** A string is sent as text, and anything else as JSON. */
-export async function send<Result>(method: 'POST' | 'PATCH' | 'DELETE', address: string, body?: object | string): Promise<Result> {
+export async function send<Result>(
+  method: 'POST' | 'PATCH' | 'DELETE',
+  address: string,
+  body?: object | string,
+): Promise<Result> {
   const isText = typeof body === 'string';
   const headers = { 'content-type': isText ? 'text/plain; charset=utf-8' : 'application/json' };
   const content = body === undefined ? {} : { headers, body: isText ? body : JSON.stringify(body) };

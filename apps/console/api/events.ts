@@ -3,7 +3,8 @@ import { loadSession } from './session.js';
 import type { ServerEvents } from './types.js';
 
 /** `opened` means that events may have been missed. */
-export type News = { [Name in keyof ServerEvents]: { name: Name; data: ServerEvents[Name] } }[keyof ServerEvents] | { name: 'opened' };
+export type News =
+  { [Name in keyof ServerEvents]: { name: Name; data: ServerEvents[Name] } }[keyof ServerEvents] | { name: 'opened' };
 
 const RETRY_MILLISECONDS = 2000;
 const listeners = new Set<(news: News) => void>();

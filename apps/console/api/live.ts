@@ -22,7 +22,9 @@ interface Result<Value> {
 
 const REFETCH_MILLISECONDS = 250;
 
-/** One fetch at a time. Events that arrive during it are applied again to its answer, which may be older than they are. */
+/**
+ * One fetch at a time. Events that arrive during it are applied again to its answer, which may be older than they are.
+ */
 function follow<Value>(address: string, upkeep: Upkeep<Value>, report: (result: Result<Value>) => void): () => void {
   let value: Value | undefined;
   let during: News[] | undefined;

@@ -16,7 +16,10 @@ export async function signIn(key: string): Promise<void> {
   await loadSession();
 }
 
-/** The pages close first, or they would go on fetching without the key. They open again if the key could not be withdrawn. */
+/**
+ * The pages close first, or they would go on fetching without the key. They open again if the key could not be
+ * withdrawn.
+ */
 export async function signOut(): Promise<void> {
   const before = session.value;
   session.set({ keyRequired: true, access: 'none' });

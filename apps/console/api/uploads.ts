@@ -64,4 +64,7 @@ export function dropUpload(id: number): void {
   uploads.set(uploads.value.filter((upload) => upload.id !== id));
 }
 
-window.addEventListener('beforeunload', (event) => uploads.value.some(({ status }) => status !== 'failed') && event.preventDefault());
+window.addEventListener(
+  'beforeunload',
+  (event) => uploads.value.some(({ status }) => status !== 'failed') && event.preventDefault(),
+);

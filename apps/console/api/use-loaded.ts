@@ -15,17 +15,25 @@ interface Options {
   delayMilliseconds?: number;
 }
 
-/** Runs `load` whenever `key` changes. An answer for an earlier key is dropped; `current` says whether this key's is here. */
-export function useLoaded<Value>(key: unknown, load: () => Promise<Value>, options: Options = {}): Loaded<Value> & { current: boolean } {
+/**
+ * Runs `load` whenever `key` changes. An answer for an earlier key is dropped; `current` says whether this key's is
+ * here.
+ */
+export function useLoaded<Value>(
+  key: unknown,
+  load: () => Promise<Value>,
+  options: Options = {},
+): Loaded<Value> & { current: boolean } {
   const [result, setResult] = useState<{ key: unknown; value?: Value; error?: string }>();
   const [round, setRound] = useState(0);
   const start = useEffectEvent(load);
   useEffect(() => {
     let wanted = true;
-    const run = (): unknown => start().then(
-      (value) => wanted && setResult({ key, value }),
-      (error) => wanted && setResult({ key, error: describeError(error) }),
-    );
+    const run = (): unknown =>
+      start().then(
+        (value) => wanted && setResult({ key, value }),
+        (error) => wanted && setResult({ key, error: describeError(error) }),
+      );
     const timer = setTimeout(run, options.delayMilliseconds ?? 0);
     return () => {
       wanted = false;
@@ -34,7 +42,12 @@ export function useLoaded<Value>(key: unknown, load: () => Promise<Value>, optio
   }, [key, round]);
   const current = !!result && result.key === key;
   const reload = useCallback(() => setRound((n) => n + 1), []);
-  return { value: current || options.keep ? result?.value : undefined, error: current ? result.error : undefined, current, reload };
+  return {
+    value: current || options.keep ? result?.value : undefined,
+    error: current ? result.error : undefined,
+    current,
+    reload,
+  };
 }
 
 export function useFetched<Value>(address: string): Loaded<Value> {

@@ -14,7 +14,11 @@ async function compile(name: string): Promise<void> {
 /** Makes a kernel ready for `kernelModule`. */
 export async function fetchKernel(name: string): Promise<void> {
   if (modules.has(name)) return;
-  if (!fetching.has(name)) fetching.set(name, compile(name).finally(() => fetching.delete(name)));
+  if (!fetching.has(name))
+    fetching.set(
+      name,
+      compile(name).finally(() => fetching.delete(name)),
+    );
   await fetching.get(name);
 }
 

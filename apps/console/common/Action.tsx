@@ -2,8 +2,14 @@ import { type ButtonHTMLAttributes, type ReactNode, useState } from 'react';
 import { useReadOnly } from '../api/session.js';
 import { attempt } from './notices.js';
 
-/** A button that changes something in the service. It is off for a read-only key, and while its last press is under way. */
-export function Action({ run, disabled, ...rest }: { run(): unknown } & ButtonHTMLAttributes<HTMLButtonElement>): ReactNode {
+/**
+ * A button that changes something in the service. It is off for a read-only key, and while its last press is under way.
+ */
+export function Action({
+  run,
+  disabled,
+  ...rest
+}: { run(): unknown } & ButtonHTMLAttributes<HTMLButtonElement>): ReactNode {
   const readOnly = useReadOnly();
   const [busy, setBusy] = useState(false);
   const press = async (): Promise<void> => {

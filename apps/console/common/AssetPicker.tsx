@@ -15,8 +15,14 @@ export function useAssetChoices(kind: 'video' | 'image'): AssetChoices {
   const [search, setSearch] = useState('');
   const { value } = useLivePage('asset', { kind, status: 'ready', limit: MOST_LISTED, search: search.trim() });
   const searchBox = (search || (value?.total ?? 0) > MOST_LISTED) && (
-    <input type="search" aria-label="Find in the library" placeholder="Find in the library" value={search} maxLength={255}
-      onChange={(event) => setSearch(event.target.value)} />
+    <input
+      type="search"
+      aria-label="Find in the library"
+      placeholder="Find in the library"
+      value={search}
+      maxLength={255}
+      onChange={(event) => setSearch(event.target.value)}
+    />
   );
   return { items: value?.items ?? [], loaded: !!value, searchBox };
 }
@@ -33,9 +39,17 @@ interface Props {
 export function AssetPicker({ choices, chosen, label, none, onChoose }: Props): ReactNode {
   const listed = chosen && !choices.some(({ id }) => id === chosen.id) ? [chosen, ...choices] : choices;
   return (
-    <select aria-label={label} value={chosen?.id ?? ''} onChange={(event) => onChoose(listed.find(({ id }) => id === event.target.value))}>
+    <select
+      aria-label={label}
+      value={chosen?.id ?? ''}
+      onChange={(event) => onChoose(listed.find(({ id }) => id === event.target.value))}
+    >
       <option value="">{none}</option>
-      {listed.map(({ id, name, reel }) => <option key={id} value={id}>{reel ? `${name} (${reel})` : name}</option>)}
+      {listed.map(({ id, name, reel }) => (
+        <option key={id} value={id}>
+          {reel ? `${name} (${reel})` : name}
+        </option>
+      ))}
     </select>
   );
 }

@@ -18,8 +18,12 @@ export function OutputFields({ output, onChange }: { output: Output; onChange(ou
         <Choice value={output.format} options={FORMATS} onChange={(format) => onChange({ ...output, format })} />
       </Field>
       <Field label="Name">
-        <input placeholder="Automatic" maxLength={255} value={output.name ?? ''}
-          onChange={(event) => onChange({ ...output, name: event.target.value || undefined })} />
+        <input
+          placeholder="Automatic"
+          maxLength={255}
+          value={output.name ?? ''}
+          onChange={(event) => onChange({ ...output, name: event.target.value || undefined })}
+        />
       </Field>
     </>
   );

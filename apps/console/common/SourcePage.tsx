@@ -21,8 +21,13 @@ function Chosen({ page, title, id, children }: Props & { id: string }): ReactNod
     <>
       <div className="bar">
         <h1>{title}</h1>
-        <AssetPicker label="Clip" none="Choose another…" choices={items} chosen={loaded.value}
-          onChoose={(asset) => navigate(page, asset?.id)} />
+        <AssetPicker
+          label="Clip"
+          none="Choose another…"
+          choices={items}
+          chosen={loaded.value}
+          onChoose={(asset) => navigate(page, asset?.id)}
+        />
         {loaded.value?.video && <span className="dim">{formatRaster(loaded.value.video)}</span>}
       </div>
       <Await loaded={loaded} what="the clip">
@@ -36,11 +41,17 @@ function Chooser({ page, title }: Props): ReactNode {
   const { items, loaded, searchBox } = useAssetChoices('video');
   return (
     <>
-      <div className="bar"><h1>{title}</h1><span className="dim">Choose a clip</span>{searchBox}</div>
+      <div className="bar">
+        <h1>{title}</h1>
+        <span className="dim">Choose a clip</span>
+        {searchBox}
+      </div>
       {!loaded && <Waiting />}
       {loaded && !items.length && (
         <Empty title="No clips to choose from">
-          <p>Add one in the <a href={link('library')}>library</a>.</p>
+          <p>
+            Add one in the <a href={link('library')}>library</a>.
+          </p>
         </Empty>
       )}
       {items.length > 0 && (

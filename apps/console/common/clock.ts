@@ -11,13 +11,20 @@ interface Stretch {
 export class Clock {
   private readonly stretches: Stretch[];
 
-  constructor(readonly timebase: Timebase, start: number, jumps: Stretch[] = []) {
+  constructor(
+    readonly timebase: Timebase,
+    start: number,
+    jumps: Stretch[] = [],
+  ) {
     this.stretches = [{ frame: 0, count: start }, ...jumps];
   }
 
   static of(video: Pick<Video, 'frameRate' | 'dropFrame' | 'startTimecode' | 'timecodeJumps'>): Clock {
     const timebase = timebaseOf(video.frameRate, video.dropFrame);
-    const jumps = video.timecodeJumps.map(({ frame, timecode }) => ({ frame, count: labelToFrames(timecode, timebase) }));
+    const jumps = video.timecodeJumps.map(({ frame, timecode }) => ({
+      frame,
+      count: labelToFrames(timecode, timebase),
+    }));
     return new Clock(timebase, labelToFrames(video.startTimecode, timebase), jumps);
   }
 

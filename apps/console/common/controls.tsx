@@ -9,7 +9,12 @@ export function ToolButton(props: ButtonProps): ReactNode {
   return <button type="button" className="tool" onMouseDown={(event) => event.preventDefault()} {...props} />;
 }
 
-export function IconButton({ icon, label, keys, ...rest }: { icon: IconName; label: string; keys?: string } & ButtonProps): ReactNode {
+export function IconButton({
+  icon,
+  label,
+  keys,
+  ...rest
+}: { icon: IconName; label: string; keys?: string } & ButtonProps): ReactNode {
   return (
     <ToolButton aria-label={label} title={keys ? `${label} (${keys})` : label} {...rest}>
       <Icon name={icon} />
@@ -34,7 +39,9 @@ export function FileButton({ label, primary, onFiles, ...rest }: FileButtonProps
   };
   return (
     <>
-      <button type="button" className={primary ? 'primary' : undefined} onClick={() => input.current?.click()}>{label}</button>
+      <button type="button" className={primary ? 'primary' : undefined} onClick={() => input.current?.click()}>
+        {label}
+      </button>
       <input ref={input} type="file" hidden onChange={take} {...rest} />
     </>
   );
@@ -78,7 +85,8 @@ interface WholeNumberProps {
 }
 
 export function WholeNumber({ value, least = 0, most, label, onChange }: WholeNumberProps): ReactNode {
-  const commit = (text: string): unknown => Number.isFinite(Number(text)) && onChange(clamp(Math.round(Number(text)), least, most));
+  const commit = (text: string): unknown =>
+    Number.isFinite(Number(text)) && onChange(clamp(Math.round(Number(text)), least, most));
   return <Entry className="number" inputMode="numeric" aria-label={label} value={String(value)} onCommit={commit} />;
 }
 
@@ -92,12 +100,24 @@ interface ChoiceProps<Value> {
 export function Choice<Value extends string>({ value, options, label, onChange }: ChoiceProps<Value>): ReactNode {
   return (
     <select aria-label={label} value={value} onChange={(event) => onChange(event.target.value as Value)}>
-      {Object.entries<string>(options).map(([option, text]) => <option key={option} value={option}>{text}</option>)}
+      {Object.entries<string>(options).map(([option, text]) => (
+        <option key={option} value={option}>
+          {text}
+        </option>
+      ))}
     </select>
   );
 }
 
-export function Check({ label, checked, onChange }: { label: string; checked: boolean; onChange(checked: boolean): void }): ReactNode {
+export function Check({
+  label,
+  checked,
+  onChange,
+}: {
+  label: string;
+  checked: boolean;
+  onChange(checked: boolean): void;
+}): ReactNode {
   return (
     <label className="check">
       <input type="checkbox" checked={checked} onChange={(event) => onChange(event.target.checked)} />
@@ -107,17 +127,40 @@ export function Check({ label, checked, onChange }: { label: string; checked: bo
 }
 
 export function Field({ label, children }: { label: string; children: ReactNode }): ReactNode {
-  return <label className="field"><span>{label}</span>{children}</label>;
+  return (
+    <label className="field">
+      <span>{label}</span>
+      {children}
+    </label>
+  );
 }
 
 export function Amount({ label, unit, ...number }: WholeNumberProps & { label: string; unit: string }): ReactNode {
-  return <Field label={label}><span className="row"><WholeNumber {...number} /><span className="dim">{unit}</span></span></Field>;
+  return (
+    <Field label={label}>
+      <span className="row">
+        <WholeNumber {...number} />
+        <span className="dim">{unit}</span>
+      </span>
+    </Field>
+  );
 }
 
-export function Panel({ title, aside, children }: { title: string; aside?: ReactNode; children: ReactNode }): ReactNode {
+export function Panel({
+  title,
+  aside,
+  children,
+}: {
+  title: string;
+  aside?: ReactNode;
+  children: ReactNode;
+}): ReactNode {
   return (
     <section className="panel" aria-label={title}>
-      <header><h2>{title}</h2>{aside}</header>
+      <header>
+        <h2>{title}</h2>
+        {aside}
+      </header>
       {children}
     </section>
   );
@@ -126,7 +169,16 @@ export function Panel({ title, aside, children }: { title: string; aside?: React
 /** Names and values; a value that is absent is left out. */
 export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNode {
   const known = Object.entries(facts).filter(([, value]) => value !== undefined && value !== null && value !== false);
-  return <dl className="facts">{known.map(([name, value]) => <Fragment key={name}><dt>{name}</dt><dd>{value}</dd></Fragment>)}</dl>;
+  return (
+    <dl className="facts">
+      {known.map(([name, value]) => (
+        <Fragment key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </Fragment>
+      ))}
+    </dl>
+  );
 }
 
 export function Progress({ share, label }: { share: number; label: string }): ReactNode {
@@ -139,5 +191,13 @@ export function Progress({ share, label }: { share: number; label: string }): Re
 
 export function Warnings({ warnings }: { warnings: readonly string[] }): ReactNode {
   if (!warnings.length) return null;
-  return <Panel title="Warnings"><ul className="warnings">{warnings.map((text, n) => <li key={n}>{text}</li>)}</ul></Panel>;
+  return (
+    <Panel title="Warnings">
+      <ul className="warnings">
+        {warnings.map((text, n) => (
+          <li key={n}>{text}</li>
+        ))}
+      </ul>
+    </Panel>
+  );
 }

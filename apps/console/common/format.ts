@@ -4,11 +4,28 @@ import type { Asset, Video } from '../api/types.js';
 import { Clock } from './clock.js';
 
 const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
-const PROPER_NAMES = new Map(Object.entries({
-  mpeg1: 'MPEG-1', mpeg2: 'MPEG-2', h261: 'H.261', h264: 'H.264', layer2: 'Layer II', ac3: 'AC-3', pcm: 'PCM',
-  mole: 'MOLE', cif: 'CIF', qcif: 'QCIF', 420: '4:2:0', 422: '4:2:2', 444: '4:4:4',
-}));
-const NAMED_ASPECTS = [[4, 3], [16, 9], [1, 1]];
+const PROPER_NAMES = new Map(
+  Object.entries({
+    mpeg1: 'MPEG-1',
+    mpeg2: 'MPEG-2',
+    h261: 'H.261',
+    h264: 'H.264',
+    layer2: 'Layer II',
+    ac3: 'AC-3',
+    pcm: 'PCM',
+    mole: 'MOLE',
+    cif: 'CIF',
+    qcif: 'QCIF',
+    420: '4:2:0',
+    422: '4:2:2',
+    444: '4:4:4',
+  }),
+);
+const NAMED_ASPECTS = [
+  [4, 3],
+  [16, 9],
+  [1, 1],
+];
 /** A 720-sample line is 2.3% wider than its 4:3 or 16:9 picture. */
 const ASPECT_TOLERANCE = 0.03;
 
@@ -18,7 +35,8 @@ export const percent = (share: number): string => `${share * 100}%`;
 export const formatCount = (count: number): string => count.toLocaleString('en');
 export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 /** Leaves alone a first word that may be a name, as in `cut.edl:14:`. */
-export const capitalise = (text: string): string => text.replace(/^[a-z](?=[a-z'…]*( |$))/, (letter) => letter.toUpperCase());
+export const capitalise = (text: string): string =>
+  text.replace(/^[a-z](?=[a-z'…]*( |$))/, (letter) => letter.toUpperCase());
 
 /** How people write a word of the API, such as `layer2`. */
 export const properName = (word: string): string => PROPER_NAMES.get(word) ?? capitalise(word);
@@ -47,10 +65,20 @@ export function formatDuration({ video, durationSeconds }: Asset): string {
 }
 
 export function formatInstant(instant: string): string {
-  return new Date(instant).toLocaleString(undefined, { day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit', hour12: false });
+  return new Date(instant).toLocaleString(undefined, {
+    day: 'numeric',
+    month: 'short',
+    hour: '2-digit',
+    minute: '2-digit',
+    hour12: false,
+  });
 }
 
-export function displayAspect({ width, height, sampleAspect }: Pick<Video, 'width' | 'height' | 'sampleAspect'>): number {
+export function displayAspect({
+  width,
+  height,
+  sampleAspect,
+}: Pick<Video, 'width' | 'height' | 'sampleAspect'>): number {
   return (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
 }
 

@@ -9,7 +9,10 @@ export function isSpokenFor(event: KeyboardEvent): boolean {
   if (!(target instanceof Element)) return false;
   if (target.closest('dialog, textarea, select')) return true;
   if (target instanceof HTMLInputElement && !NOT_TYPED_IN.includes(target.type)) return true;
-  return (key === ' ' && target.matches('button, input, summary')) || (key === 'Enter' && target.matches('a, button, input, summary'));
+  return (
+    (key === ' ' && target.matches('button, input, summary')) ||
+    (key === 'Enter' && target.matches('a, button, input, summary'))
+  );
 }
 
 /** Shortcuts for as long as the component is shown, by `KeyboardEvent.key` in lower case. */

@@ -4,11 +4,21 @@ import type { Loaded } from '../api/use-loaded.js';
 import { capitalise, formatCount } from './format.js';
 
 export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
-  return <div className="state"><h2>{title}</h2>{children}</div>;
+  return (
+    <div className="state">
+      <h2>{title}</h2>
+      {children}
+    </div>
+  );
 }
 
 export function Waiting({ title = 'Loading', children }: { title?: string; children?: ReactNode }): ReactNode {
-  return <div className="state waiting" role="status"><h2>{title}…</h2>{children}</div>;
+  return (
+    <div className="state waiting" role="status">
+      <h2>{title}…</h2>
+      {children}
+    </div>
+  );
 }
 
 export function Failed({ title, reason, retry }: { title: string; reason: string; retry?: () => void }): ReactNode {
@@ -16,7 +26,11 @@ export function Failed({ title, reason, retry }: { title: string; reason: string
     <div className="state failed" role="alert">
       <h2>{title}</h2>
       <p>{capitalise(reason)}</p>
-      {retry && <button type="button" onClick={retry}>Try again</button>}
+      {retry && (
+        <button type="button" onClick={retry}>
+          Try again
+        </button>
+      )}
     </div>
   );
 }
@@ -31,19 +45,37 @@ interface AwaitProps<Value> {
 /** Shows a value once it is there. */
 export function Await<Value>({ loaded, what, children }: AwaitProps<Value>): ReactNode {
   if (loaded.value !== undefined) return children(loaded.value);
-  return loaded.error ? <Failed title={`Could not load ${what}`} reason={loaded.error} retry={loaded.reload} /> : <Waiting />;
+  return loaded.error ? (
+    <Failed title={`Could not load ${what}`} reason={loaded.error} retry={loaded.reload} />
+  ) : (
+    <Waiting />
+  );
 }
 
 export const PAGE_SIZE = 100;
 
-export function Pager({ offset, total, onChange }: { offset: number; total: number; onChange(offset: number): void }): ReactNode {
+export function Pager({
+  offset,
+  total,
+  onChange,
+}: {
+  offset: number;
+  total: number;
+  onChange(offset: number): void;
+}): ReactNode {
   if (total <= PAGE_SIZE && offset === 0) return null;
   const end = Math.min(total, offset + PAGE_SIZE);
   return (
     <div className="row pager">
-      <button type="button" disabled={offset === 0} onClick={() => onChange(offset - PAGE_SIZE)}>Previous</button>
-      <span className="dim">{formatCount(Math.min(offset + 1, end))} to {formatCount(end)} of {formatCount(total)}</span>
-      <button type="button" disabled={end === total} onClick={() => onChange(offset + PAGE_SIZE)}>Next</button>
+      <button type="button" disabled={offset === 0} onClick={() => onChange(offset - PAGE_SIZE)}>
+        Previous
+      </button>
+      <span className="dim">
+        {formatCount(Math.min(offset + 1, end))} to {formatCount(end)} of {formatCount(total)}
+      </span>
+      <button type="button" disabled={end === total} onClick={() => onChange(offset + PAGE_SIZE)}>
+        Next
+      </button>
     </div>
   );
 }

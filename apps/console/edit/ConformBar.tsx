@@ -24,9 +24,19 @@ function PlanSummary({ plan }: { plan: ConformPlan }): ReactNode {
   const copied = plan.runs.reduce((sum, { action, frames }) => sum + (action === 'copy' ? frames : 0), 0);
   return (
     <>
-      <span className="key"><i className="copy" />Copy {plural(copied, 'frame')} <b>{formatShare(copied, plan.frames)}</b></span>
-      <span className="key"><i className="recode" />Recode {plural(plan.frames - copied, 'frame')}</span>
-      {plan.warnings.length > 0 && <span className="warning clipped" title={plan.warnings.join('\n')}>▲ {plan.warnings.join('; ')}</span>}
+      <span className="key">
+        <i className="copy" />
+        Copy {plural(copied, 'frame')} <b>{formatShare(copied, plan.frames)}</b>
+      </span>
+      <span className="key">
+        <i className="recode" />
+        Recode {plural(plan.frames - copied, 'frame')}
+      </span>
+      {plan.warnings.length > 0 && (
+        <span className="warning clipped" title={plan.warnings.join('\n')}>
+          ▲ {plan.warnings.join('; ')}
+        </span>
+      )}
     </>
   );
 }
@@ -34,20 +44,50 @@ function PlanSummary({ plan }: { plan: ConformPlan }): ReactNode {
 export function ConformBar({ edit, plan, absence, options, onOptions }: Props): ReactNode {
   const images = useAssetChoices('image').items;
   const { bitrate, imageId, corner = 'top-right', format = 'ts' } = options;
-  const typeRate = (text: string): unknown => attempt(() => onOptions({ ...options, bitrate: text ? parseBitRate(text) : undefined }));
+  const typeRate = (text: string): unknown =>
+    attempt(() => onOptions({ ...options, bitrate: text ? parseBitRate(text) : undefined }));
   const conform = async (): Promise<void> => startJob(await conformRequest(edit, options));
   return (
     <div className="bar foot">
       <div className="row grows" role="status" aria-label="Plan">
-        {plan ? <PlanSummary plan={plan} /> : <span className={absence.isFault ? 'fault' : 'dim'}>{capitalise(absence.text)}</span>}
+        {plan ? (
+          <PlanSummary plan={plan} />
+        ) : (
+          <span className={absence.isFault ? 'fault' : 'dim'}>{capitalise(absence.text)}</span>
+        )}
       </div>
-      <AssetPicker label="Logo" none="No logo" choices={images} chosen={images.find(({ id }) => id === imageId)}
-        onChoose={(image) => onOptions({ ...options, imageId: image?.id, corner: image && corner })} />
-      {imageId && <Choice label="Corner" value={corner} options={CORNERS} onChange={(to) => onOptions({ ...options, corner: to })} />}
-      <Entry className="label" aria-label="Bit rate" placeholder="Sources' rate" title="Such as 6M; empty keeps the sources' rate"
-        value={bitrate ? formatBitRate(Number(bitrate)) : ''} onCommit={(text) => typeRate(text.replace(/bit\/s$/, ''))} />
-      <Choice label="Format" value={format} options={FORMATS} onChange={(chosen) => onOptions({ ...options, format: chosen })} />
-      <Action className="primary" disabled={absence.isFault} run={conform}>Conform</Action>
+      <AssetPicker
+        label="Logo"
+        none="No logo"
+        choices={images}
+        chosen={images.find(({ id }) => id === imageId)}
+        onChoose={(image) => onOptions({ ...options, imageId: image?.id, corner: image && corner })}
+      />
+      {imageId && (
+        <Choice
+          label="Corner"
+          value={corner}
+          options={CORNERS}
+          onChange={(to) => onOptions({ ...options, corner: to })}
+        />
+      )}
+      <Entry
+        className="label"
+        aria-label="Bit rate"
+        placeholder="Sources' rate"
+        title="Such as 6M; empty keeps the sources' rate"
+        value={bitrate ? formatBitRate(Number(bitrate)) : ''}
+        onCommit={(text) => typeRate(text.replace(/bit\/s$/, ''))}
+      />
+      <Choice
+        label="Format"
+        value={format}
+        options={FORMATS}
+        onChange={(chosen) => onOptions({ ...options, format: chosen })}
+      />
+      <Action className="primary" disabled={absence.isFault} run={conform}>
+        Conform
+      </Action>
     </div>
   );
 }

@@ -31,9 +31,18 @@ function exportCmx({ name, edl }: Edit): void {
 
 /** The draft, read and bound. It is bound again whenever the library gains or loses an asset. */
 function useEdit(current: Draft): ReturnType<typeof useLoaded<Edit | undefined>> {
-  const loaded = useLoaded(current, () => loadEdit(current), { keep: true, delayMilliseconds: current.file && TYPING_MILLISECONDS });
+  const loaded = useLoaded(current, () => loadEdit(current), {
+    keep: true,
+    delayMilliseconds: current.file && TYPING_MILLISECONDS,
+  });
   const { reload } = loaded;
-  useEffect(() => listen((news) => (news.name === 'removed' || (news.name === 'asset' && news.data.status === 'ready')) && reload()), []);
+  useEffect(
+    () =>
+      listen(
+        (news) => (news.name === 'removed' || (news.name === 'asset' && news.data.status === 'ready')) && reload(),
+      ),
+    [],
+  );
   return loaded;
 }
 
@@ -46,7 +55,9 @@ function Editor({ current: { clips, file }, edit }: { current: Draft; edit: Edit
   return (
     <>
       <div className="editor">
-        <div className="list">{file ? <EdlFileView file={file} edit={edit} planFaults={faults} /> : <ClipTable clips={clips} />}</div>
+        <div className="list">
+          {file ? <EdlFileView file={file} edit={edit} planFaults={faults} /> : <ClipTable clips={clips} />}
+        </div>
         <div className="monitor">
           <Screen player={player} />
           <Transport player={player} />
@@ -70,27 +81,50 @@ export function EditPage(): ReactNode {
     <>
       <div className="bar">
         <h1>Edit</h1>
-        {file ? <b className="clipped">{file.name}</b>
-          : <Entry aria-label="Title" maxLength={70} value={title} onCommit={(text) => text && changeDraft({ title: text })} />}
+        {file ? (
+          <b className="clipped">{file.name}</b>
+        ) : (
+          <Entry
+            aria-label="Title"
+            maxLength={70}
+            value={title}
+            onCommit={(text) => text && changeDraft({ title: text })}
+          />
+        )}
         <span className="dim grows">{edit && `${formatFrameRate(edit.edl.rate)} frames a second`}</span>
         {!kept && <span className="warning">▲ The browser is not saving this edit</span>}
         <FileButton label="Open an EDL…" onFiles={([chosen]) => attempt(() => openEdlFile(chosen))} />
-        <button type="button" disabled={!edit || !loaded.current || edit.edl.faults.length > 0} onClick={() => edit && exportCmx(edit)}>
+        <button
+          type="button"
+          disabled={!edit || !loaded.current || edit.edl.faults.length > 0}
+          onClick={() => edit && exportCmx(edit)}
+        >
           Export CMX 3600
         </button>
-        {file ? <button type="button" onClick={() => changeDraft({ file: undefined })}>Close the EDL</button>
-          : <button type="button" disabled={isBlank} onClick={clear}>Clear</button>}
+        {file ? (
+          <button type="button" onClick={() => changeDraft({ file: undefined })}>
+            Close the EDL
+          </button>
+        ) : (
+          <button type="button" disabled={isBlank} onClick={clear}>
+            Clear
+          </button>
+        )}
       </div>
       <UploadList />
       {isBlank ? (
         <Empty title="The edit is empty">
           <p>
-            Open a clip in the <a href={link('library')}>library</a>, mark it with <kbd>I</kbd> and <kbd>O</kbd>,
-            and add it with <kbd>E</kbd>.
+            Open a clip in the <a href={link('library')}>library</a>, mark it with <kbd>I</kbd> and <kbd>O</kbd>, and
+            add it with <kbd>E</kbd>.
           </p>
           <p>Or drop a CMX 3600 or OpenTimelineIO list here.</p>
         </Empty>
-      ) : <Await loaded={loaded} what="the edit">{(value) => value && <Editor current={current} edit={value} />}</Await>}
+      ) : (
+        <Await loaded={loaded} what="the edit">
+          {(value) => value && <Editor current={current} edit={value} />}
+        </Await>
+      )}
     </>
   );
 }

@@ -26,8 +26,12 @@ function ClipLane({ edit, spans, kind }: { edit: Edit; spans: Span[]; kind: 'vid
         const name = asset?.name ?? source ?? (kind === 'video' ? 'Black' : '');
         const state = !clip ? 'black' : asset ? '' : 'unbound';
         return (
-          <div key={start} className={`clip ${state}`} style={spanStyle(start, end - start, frames)}
-            title={`${name}: ${plural(end - start, 'frame')}`}>
+          <div
+            key={start}
+            className={`clip ${state}`}
+            style={spanStyle(start, end - start, frames)}
+            title={`${name}: ${plural(end - start, 'frame')}`}
+          >
             {mix && <i className="mix" style={{ width: percent(Math.min(1, mix.frames / (end - start))) }} />}
             {kind === 'video' && <span>{name}</span>}
           </div>
@@ -39,28 +43,62 @@ function ClipLane({ edit, spans, kind }: { edit: Edit; spans: Span[]; kind: 'vid
 
 function PlanLane({ plan }: { plan: ConformPlan | undefined }): ReactNode {
   const drawn = (action: 'copy' | 'recode'): ReactNode =>
-    plan && thinned(plan.runs.filter((run) => run.action === action), ({ from, frames }) => from + frames, plan.frames).map((run) => (
-      <i key={run.from} className={action} style={spanStyle(run.from, run.frames, plan.frames)}
-        title={`${run.recordIn}: ${action} ${plural(run.frames, 'frame')}`} />
+    plan &&
+    thinned(
+      plan.runs.filter((run) => run.action === action),
+      ({ from, frames }) => from + frames,
+      plan.frames,
+    ).map((run) => (
+      <i
+        key={run.from}
+        className={action}
+        style={spanStyle(run.from, run.frames, plan.frames)}
+        title={`${run.recordIn}: ${action} ${plural(run.frames, 'frame')}`}
+      />
     ));
-  return <div className="lane plan">{drawn('copy')}{drawn('recode')}</div>;
+  return (
+    <div className="lane plan">
+      {drawn('copy')}
+      {drawn('recode')}
+    </div>
+  );
 }
 
-export function TimelineView({ edit, plan, player }: { edit: Edit; plan: ConformPlan | undefined; player: Player }): ReactNode {
+export function TimelineView({
+  edit,
+  plan,
+  player,
+}: {
+  edit: Edit;
+  plan: ConformPlan | undefined;
+  player: Player;
+}): ReactNode {
   const { video, sound } = edit.timeline;
-  const tracks = sound.map((spans, n) => ({ spans, name: `A${n + 1}` })).filter(({ spans }) => spans.length).slice(0, MOST_SOUND_LANES);
-  useStopKeys(player, useMemo(() => video.map(({ start }) => start), [video]));
+  const tracks = sound
+    .map((spans, n) => ({ spans, name: `A${n + 1}` }))
+    .filter(({ spans }) => spans.length)
+    .slice(0, MOST_SOUND_LANES);
+  useStopKeys(
+    player,
+    useMemo(() => video.map(({ start }) => start), [video]),
+  );
   return (
     <div className="lanes">
       <div className="lane-names">
         <span className="video">V</span>
-        {tracks.map(({ name }) => <span key={name} className="sound">{name}</span>)}
+        {tracks.map(({ name }) => (
+          <span key={name} className="sound">
+            {name}
+          </span>
+        ))}
         <span className="plan">Plan</span>
       </div>
       <Track player={player} label="Timeline" className="timeline">
         <Ruler player={player} />
         <ClipLane edit={edit} spans={video} kind="video" />
-        {tracks.map(({ name, spans }) => <ClipLane key={name} edit={edit} spans={spans} kind="sound" />)}
+        {tracks.map(({ name, spans }) => (
+          <ClipLane key={name} edit={edit} spans={spans} kind="sound" />
+        ))}
         <PlanLane plan={plan} />
       </Track>
     </div>

@@ -33,14 +33,24 @@ const REEL_LETTERS = 8;
 const RESERVED_REELS = [BLACK_REEL, 'BLK', 'BLACK', 'AX'];
 
 /** No timecode counts at a rate such as 10 Hz, so a conform labels such a reel at the list's rate. */
-export const hasOwnTimecode = ({ frameRate }: Pick<Video, 'frameRate'>): boolean => !!standardFrameRate(perSecond(frameRate));
+export const hasOwnTimecode = ({ frameRate }: Pick<Video, 'frameRate'>): boolean =>
+  !!standardFrameRate(perSecond(frameRate));
 
 /** A clip of such a reel, as the list will count it. */
-export function restated(clip: MarkedClip, { frameRate, dropFrame }: Pick<Video, 'frameRate' | 'dropFrame'>): MarkedClip {
+export function restated(
+  clip: MarkedClip,
+  { frameRate, dropFrame }: Pick<Video, 'frameRate' | 'dropFrame'>,
+): MarkedClip {
   const scale = perSecond(clip.video.frameRate) / perSecond(frameRate);
   const frames = Math.max(1, Math.floor(clip.video.frames / scale + ROUNDING));
   const firstShowing = (frame: number): number => Math.ceil(frame / scale - ROUNDING);
-  const video = { frameRate, dropFrame, startTimecode: framesToLabel(0, timebaseOf(frameRate, dropFrame)), timecodeJumps: [], frames };
+  const video = {
+    frameRate,
+    dropFrame,
+    startTimecode: framesToLabel(0, timebaseOf(frameRate, dropFrame)),
+    timecodeJumps: [],
+    frames,
+  };
   const start = Math.min(firstShowing(clip.in), frames - 1);
   return { ...clip, video, scale, in: start, out: clamp(firstShowing(clip.out), start + 1, frames) };
 }
@@ -66,7 +76,11 @@ function nameReels(clips: readonly MarkedClip[]): Map<string, string> {
   const taken = new Set(RESERVED_REELS);
   for (const { assetId, reel, name } of clips) {
     if (reels.has(assetId)) continue;
-    const wanted = (reel ?? name.replace(/\.[^.]*$/, '')).toUpperCase().replace(/[^A-Z0-9_]+/g, '_').replace(/^_+|_+$/g, '') || 'REEL';
+    const wanted =
+      (reel ?? name.replace(/\.[^.]*$/, ''))
+        .toUpperCase()
+        .replace(/[^A-Z0-9_]+/g, '_')
+        .replace(/^_+|_+$/g, '') || 'REEL';
     let free = wanted.slice(0, REEL_LETTERS);
     for (let n = 2; taken.has(free); n++) free = `${wanted.slice(0, REEL_LETTERS - String(n).length)}${n}`;
     taken.add(free);
@@ -76,7 +90,10 @@ function nameReels(clips: readonly MarkedClip[]): Map<string, string> {
 }
 
 /** The list as CMX 3600, and the asset that each of its reels stands for. There must be a clip. */
-export function writeClipList(title: string, clips: readonly MarkedClip[]): { text: string; reels: Record<string, string> } {
+export function writeClipList(
+  title: string,
+  clips: readonly MarkedClip[],
+): { text: string; reels: Record<string, string> } {
   const { frameRate: rate, dropFrame } = clips[0].video;
   const timebase = timebaseOf(rate, dropFrame);
   const record = (frame: number): string => framesToLabel(labelToFrames(RECORD_START, timebase) + frame, timebase);
@@ -84,7 +101,8 @@ export function writeClipList(title: string, clips: readonly MarkedClip[]): { te
   const placed = placeClips(clips);
   /** The line for frames `from` up to `to` of the programme. */
   const line = (clip: PlacedClip | undefined, from: number, to: number): EventToWrite => {
-    const source = (frame: number): string => (clip ? Clock.of(clip.video).label(clip.in, frame - clip.start) : framesToLabel(0, timebase));
+    const source = (frame: number): string =>
+      clip ? Clock.of(clip.video).label(clip.in, frame - clip.start) : framesToLabel(0, timebase);
     const reel = clip ? (reels.get(clip.assetId) as string) : BLACK_REEL;
     const times = { sourceIn: source(from), sourceOut: source(to), recordIn: record(from), recordOut: record(to) };
     return { reel, channels: CHANNELS, transition: 'cut', clipName: clip?.name, ...times };
@@ -93,7 +111,13 @@ export function writeClipList(title: string, clips: readonly MarkedClip[]): { te
     const { start, dissolveFrames } = clip;
     const end = placed[n + 1]?.start ?? start + clip.out - clip.in;
     if (!dissolveFrames) return end > start ? [line(clip, start, end)] : [];
-    return [line(placed[n - 1], start, start), { ...line(clip, start, end), transition: 'dissolve', transitionFrames: dissolveFrames }];
+    return [
+      line(placed[n - 1], start, start),
+      { ...line(clip, start, end), transition: 'dissolve', transitionFrames: dissolveFrames },
+    ];
   });
-  return { text: writeCmx({ title, rate, dropFrame, events }), reels: Object.fromEntries([...reels].map(([id, reel]) => [reel, id])) };
+  return {
+    text: writeCmx({ title, rate, dropFrame, events }),
+    reels: Object.fromEntries([...reels].map(([id, reel]) => [reel, id])),
+  };
 }

@@ -59,13 +59,16 @@ export function addClip({ id, name, reel, video }: VideoAsset, start: number, en
   const clip = hasOwnTimecode(video) ? marked : restated(marked, clips[0]?.video ?? USUAL_TIMING);
   const rate = (clips[0] ?? clip).video.frameRate;
   if (!sameFrameRate(rate, clip.video.frameRate)) {
-    throw new InputError(`the edit runs at ${formatFrameRate(rate)} frames a second, and ${name} at ${formatFrameRate(frameRate)}`);
+    throw new InputError(
+      `the edit runs at ${formatFrameRate(rate)} frames a second, and ${name} at ${formatFrameRate(frameRate)}`,
+    );
   }
   changeDraft({ clips: [...clips, clip] });
 }
 
 export async function openEdlFile(file: File): Promise<void> {
-  if (file.size > MOST_EDL_BYTES) throw new InputError(`${file.name}: a list may be ${MOST_EDL_BYTES / 2 ** 20} MB at most`);
+  if (file.size > MOST_EDL_BYTES)
+    throw new InputError(`${file.name}: a list may be ${MOST_EDL_BYTES / 2 ** 20} MB at most`);
   const { text } = decodeText(new Uint8Array(await file.arrayBuffer()));
   // The line ends that the reader knows, as the one that a text box keeps.
   changeDraft({ file: { name: file.name, text: text.replace(/\r*\n|[\r\u0085\u2028\u2029]/g, '\n'), reels: {} } });

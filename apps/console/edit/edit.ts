@@ -1,5 +1,15 @@
 // An edit made ready to show: its list read, its reels bound to assets, and its plan asked of the service.
-import { BLACK_REEL, type Edl, type EdlEvent, type Notice, readEdl, resolveTimeline, SourceFinder, sourceNames, type Timeline } from '#edl';
+import {
+  BLACK_REEL,
+  type Edl,
+  type EdlEvent,
+  type Notice,
+  readEdl,
+  resolveTimeline,
+  SourceFinder,
+  sourceNames,
+  type Timeline,
+} from '#edl';
 import { formatFrameRate } from '#timecode';
 import { ApiError, assetUrl, get, send, url } from '../api/client.js';
 import type { Asset, ConformPlan, EdlSummary, JobRequest, Page } from '../api/types.js';
@@ -21,9 +31,11 @@ const LIBRARY_PAGE = 500;
 const NOT_FOUND = 404;
 
 export const sourceOf = (event: EdlEvent): string => sourceNames(event)[0] ?? BLACK_REEL;
-export const isConformable = ({ timeline, reels }: Edit): boolean => !timeline.faults.length && [...reels.values()].every(Boolean);
+export const isConformable = ({ timeline, reels }: Edit): boolean =>
+  !timeline.faults.length && [...reels.values()].every(Boolean);
 
-const findReady = (search?: string): Promise<Page<Asset>> => get(url('/v1/assets', { status: 'ready', limit: LIBRARY_PAGE, search }));
+const findReady = (search?: string): Promise<Page<Asset>> =>
+  get(url('/v1/assets', { status: 'ready', limit: LIBRARY_PAGE, search }));
 
 /** As the service does it: by reel before name, and the newest first. */
 function match(event: EdlEvent, assets: Asset[]): Asset | undefined {
@@ -34,8 +46,13 @@ function match(event: EdlEvent, assets: Asset[]): Asset | undefined {
 async function findSource(event: EdlEvent, newest: Page<Asset>): Promise<Asset | undefined> {
   const found = match(event, newest.items);
   if (found || newest.total <= LIBRARY_PAGE) return found;
-  const pages = await Promise.all(sourceNames(event).map((name) => findReady(name.replace(/(?<=.)\.[^.]*$/, '').slice(0, 255))));
-  return match(event, pages.flatMap(({ items }) => items));
+  const pages = await Promise.all(
+    sourceNames(event).map((name) => findReady(name.replace(/(?<=.)\.[^.]*$/, '').slice(0, 255))),
+  );
+  return match(
+    event,
+    pages.flatMap(({ items }) => items),
+  );
 }
 
 async function assetIfThere(id: string, newest: Page<Asset>): Promise<Asset | undefined> {
@@ -53,7 +70,10 @@ async function bind(edl: Edl, chosen: Record<string, string>): Promise<Edit['ree
   for (const event of edl.events) {
     const name = sourceOf(event);
     if (name === BLACK_REEL || reels.has(name)) continue;
-    reels.set(name, await (Object.hasOwn(chosen, name) ? assetIfThere(chosen[name], newest) : findSource(event, newest)));
+    reels.set(
+      name,
+      await (Object.hasOwn(chosen, name) ? assetIfThere(chosen[name], newest) : findSource(event, newest)),
+    );
   }
   return reels;
 }
@@ -71,16 +91,27 @@ export async function loadEdit({ title, clips, file }: Draft): Promise<Edit | un
   // A CMX list does not state its rate.
   const videos = [...reels.values()].flatMap((asset) => asset?.video ?? []).filter(hasOwnTimecode);
   const model = file ? (videos.find(({ codec }) => codec.startsWith('mpeg')) ?? videos.at(0)) : clips[0].video;
-  const edl = guessed.format === 'cmx3600'
-    ? readEdl(text, model?.frameRate, (event) => reels.get(sourceOf(event))?.video?.frameRate)
-    : guessed;
+  const edl =
+    guessed.format === 'cmx3600'
+      ? readEdl(text, model?.frameRate, (event) => reels.get(sourceOf(event))?.video?.frameRate)
+      : guessed;
   const timeline = resolveTimeline(edl);
-  return { name, text, edl, timeline: { ...timeline, faults: distinct(timeline.faults), warnings: distinct(timeline.warnings) }, reels };
+  return {
+    name,
+    text,
+    edl,
+    timeline: { ...timeline, faults: distinct(timeline.faults), warnings: distinct(timeline.warnings) },
+    reels,
+  };
 }
 
 /** Stores the list in the service, and gives the request that conforms it. */
 export async function conformRequest(edit: Edit, options: ConformOptions): Promise<JobRequest & { edlId: string }> {
-  const { id } = await send<EdlSummary>('POST', url('/v1/edls', { name: edit.name, rate: formatFrameRate(edit.edl.rate) }), edit.text);
+  const { id } = await send<EdlSummary>(
+    'POST',
+    url('/v1/edls', { name: edit.name, rate: formatFrameRate(edit.edl.rate) }),
+    edit.text,
+  );
   const reels = Object.fromEntries([...edit.reels].flatMap(([name, asset]) => (asset ? [[name, asset.id]] : [])));
   return { type: 'conform', edlId: id, reels, ...options };
 }

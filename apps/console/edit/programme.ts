@@ -71,7 +71,10 @@ export class ProgrammeMaterial implements Material {
     const { start = 0, clip, mix } = spanAt(this.edit.timeline.video, frame) ?? {};
     const place = this.placeOf(clip, frame);
     if (!mix || frame - start >= mix.frames) return [{ place, opacity: 1 }];
-    return [{ place: this.placeOf(mix.from, frame), opacity: 1 }, { place, opacity: (frame - start) / mix.frames }];
+    return [
+      { place: this.placeOf(mix.from, frame), opacity: 1 },
+      { place, opacity: (frame - start) / mix.frames },
+    ];
   }
 
   /** Nowhere for black, and for a reel that is unbound or lacks the frame. */

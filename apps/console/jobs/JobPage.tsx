@@ -13,7 +13,11 @@ function Underway({ job }: { job: Job }): ReactNode {
     <div className="state underway">
       <h2>{describeProgress(job)}</h2>
       <Segments job={job} />
-      {job.segments.length > 1 && <p>Segments: {count('d')} done, {count('r')} running, {count('w')} waiting</p>}
+      {job.segments.length > 1 && (
+        <p>
+          Segments: {count('d')} done, {count('r')} running, {count('w')} waiting
+        </p>
+      )}
     </div>
   );
 }
@@ -21,7 +25,12 @@ function Underway({ job }: { job: Job }): ReactNode {
 function JobBody({ job }: { job: Job }): ReactNode {
   if (job.status === 'completed') return <ReportView job={job} />;
   if (job.status === 'failed') return <Failed title="The job failed" reason={job.error ?? ''} />;
-  if (job.status === 'cancelled') return <Empty title="The job was cancelled"><p>What it had written is removed.</p></Empty>;
+  if (job.status === 'cancelled')
+    return (
+      <Empty title="The job was cancelled">
+        <p>What it had written is removed.</p>
+      </Empty>
+    );
   return <Underway job={job} />;
 }
 
@@ -31,12 +40,20 @@ export function JobPage({ id }: { id: string }): ReactNode {
       {(job) => (
         <>
           <div className="bar">
-            <a className="dim" href={link('jobs')}>Jobs</a>
+            <a className="dim" href={link('jobs')}>
+              Jobs
+            </a>
             <span className="dim">/</span>
             <h1 className="clipped">{job.name}</h1>
             <span className="tag">{capitalise(job.type)}</span>
-            <span className="grows"><JobStatus job={job} /></span>
-            {job.outputAssetId && <a className="button" href={link('assets', job.outputAssetId)}>Open the output</a>}
+            <span className="grows">
+              <JobStatus job={job} />
+            </span>
+            {job.outputAssetId && (
+              <a className="button" href={link('assets', job.outputAssetId)}>
+                Open the output
+              </a>
+            )}
             <JobActions job={job} />
           </div>
           <JobBody job={job} />

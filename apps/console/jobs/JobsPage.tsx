@@ -11,19 +11,36 @@ import { TREATMENTS, totalOf } from '../report/treatments.js';
 import { describeProgress, JobActions, JobStatus, Segments, timeTaken } from './job-parts.js';
 
 const STATUSES = {
-  '': 'Any status', 'queued': 'Queued', 'running': 'Running', 'completed': 'Completed', 'failed': 'Failed', 'cancelled': 'Cancelled',
+  '': 'Any status',
+  queued: 'Queued',
+  running: 'Running',
+  completed: 'Completed',
+  failed: 'Failed',
+  cancelled: 'Cancelled',
 };
 
 function Outcome({ job }: { job: Job }): ReactNode {
-  if (isActive(job)) return <div className="outcome"><Segments job={job} /><span className="dim">{describeProgress(job)}</span></div>;
+  if (isActive(job))
+    return (
+      <div className="outcome">
+        <Segments job={job} />
+        <span className="dim">{describeProgress(job)}</span>
+      </div>
+    );
   if (job.error) return <span className="fault">{capitalise(job.error)}</span>;
   const counts = job.report?.macroblocks;
   if (!counts) return null;
   const most = TREATMENTS.reduce((best, treatment) => (counts[treatment] > counts[best] ? treatment : best));
   return (
     <div className="outcome">
-      <div className="progress">{TREATMENTS.map((name) => <i key={name} className={name} style={{ flexGrow: counts[name] }} />)}</div>
-      <span className="dim">{formatShare(counts[most], totalOf(counts))} {most}</span>
+      <div className="progress">
+        {TREATMENTS.map((name) => (
+          <i key={name} className={name} style={{ flexGrow: counts[name] }} />
+        ))}
+      </div>
+      <span className="dim">
+        {formatShare(counts[most], totalOf(counts))} {most}
+      </span>
     </div>
   );
 }
@@ -34,20 +51,35 @@ function JobTable({ jobs }: { jobs: Job[] }): ReactNode {
       <table aria-label="Jobs">
         <thead>
           <tr>
-            <th>Output</th><th>Job</th><th>Status</th><th>Progress and result</th>
-            <th className="figure">Submitted</th><th className="figure">Took</th><td />
+            <th>Output</th>
+            <th>Job</th>
+            <th>Status</th>
+            <th>Progress and result</th>
+            <th className="figure">Submitted</th>
+            <th className="figure">Took</th>
+            <td />
           </tr>
         </thead>
         <tbody>
           {jobs.map((job) => (
             <tr key={job.id}>
-              <td className="name"><a className="row-link" href={link('jobs', job.id)} title={job.name}>{job.name}</a></td>
+              <td className="name">
+                <a className="row-link" href={link('jobs', job.id)} title={job.name}>
+                  {job.name}
+                </a>
+              </td>
               <td>{capitalise(job.type)}</td>
-              <td><JobStatus job={job} /></td>
-              <td className="wraps result"><Outcome job={job} /></td>
+              <td>
+                <JobStatus job={job} />
+              </td>
+              <td className="wraps result">
+                <Outcome job={job} />
+              </td>
               <td className="figure dim">{formatInstant(job.createdAt)}</td>
               <td className="figure">{timeTaken(job)}</td>
-              <td className="tools"><JobActions job={job} /></td>
+              <td className="tools">
+                <JobActions job={job} />
+              </td>
             </tr>
           ))}
         </tbody>
@@ -60,23 +92,37 @@ export function JobsPage(): ReactNode {
   const [query, setQuery] = useState({ status: '' as keyof typeof STATUSES, offset: 0 });
   const page = useLivePage('job', { ...query, limit: PAGE_SIZE });
   useRowKeys();
-  const nothing = query.status || query.offset ? <Empty title="No such jobs" /> : (
-    <Empty title="No jobs yet">
-      <p>
-        Conform an <a href={link('edit')}>edit</a>, insert a <a href={link('logo')}>logo</a>,
-        or <a href={link('transcode')}>transcode</a> a clip.
-      </p>
-    </Empty>
-  );
+  const nothing =
+    query.status || query.offset ? (
+      <Empty title="No such jobs" />
+    ) : (
+      <Empty title="No jobs yet">
+        <p>
+          Conform an <a href={link('edit')}>edit</a>, insert a <a href={link('logo')}>logo</a>, or{' '}
+          <a href={link('transcode')}>transcode</a> a clip.
+        </p>
+      </Empty>
+    );
   return (
     <>
       <div className="bar">
         <h1>Jobs</h1>
-        <Choice label="Status" value={query.status} options={STATUSES} onChange={(status) => setQuery({ status, offset: 0 })} />
+        <Choice
+          label="Status"
+          value={query.status}
+          options={STATUSES}
+          onChange={(status) => setQuery({ status, offset: 0 })}
+        />
         <span className="dim">{page.value && plural(page.value.total, 'job')}</span>
       </div>
-      <Await loaded={page} what="the jobs">{({ items }) => (items.length ? <JobTable jobs={items} /> : nothing)}</Await>
-      <Pager offset={query.offset} total={page.value?.total ?? 0} onChange={(offset) => setQuery({ ...query, offset })} />
+      <Await loaded={page} what="the jobs">
+        {({ items }) => (items.length ? <JobTable jobs={items} /> : nothing)}
+      </Await>
+      <Pager
+        offset={query.offset}
+        total={page.value?.total ?? 0}
+        onChange={(offset) => setQuery({ ...query, offset })}
+      />
     </>
   );
 }

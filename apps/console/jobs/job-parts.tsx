@@ -22,9 +22,15 @@ export function Segments({ job: { segments, progress } }: { job: Job }): ReactNo
   if (segments.length < 2) return <Progress share={progress} label="Progress" />;
   const runs = segments.length > MOST_SPACED ? (segments.match(/(.)\1*/g) as string[]) : [...segments];
   return (
-    <div className={segments.length > MOST_SPACED ? 'progress' : 'progress spaced'} role="progressbar" aria-label="Segments"
-      aria-valuenow={Math.round(progress * 100)}>
-      {runs.map((run, n) => <i key={n} className={SEGMENT_STATES[run[0]]} style={{ flexGrow: run.length }} />)}
+    <div
+      className={segments.length > MOST_SPACED ? 'progress' : 'progress spaced'}
+      role="progressbar"
+      aria-label="Segments"
+      aria-valuenow={Math.round(progress * 100)}
+    >
+      {runs.map((run, n) => (
+        <i key={n} className={SEGMENT_STATES[run[0]]} style={{ flexGrow: run.length }} />
+      ))}
     </div>
   );
 }
@@ -48,9 +54,15 @@ export function JobActions({ job }: { job: Job }): ReactNode {
   return (
     <div className="row tight end">
       {isActive(job) && <Action run={() => send('POST', jobUrl(id, 'cancel'))}>Cancel</Action>}
-      {(status === 'failed' || status === 'cancelled') && <Action run={() => send('POST', jobUrl(id, 'retry'))}>Retry</Action>}
+      {(status === 'failed' || status === 'cancelled') && (
+        <Action run={() => send('POST', jobUrl(id, 'retry'))}>Retry</Action>
+      )}
       {outputAssetId && <DownloadLink id={outputAssetId} name={name} />}
-      {!isActive(job) && <Action className="tool" aria-label={`Remove ${name}`} title="Remove" run={forget}><Icon name="remove" /></Action>}
+      {!isActive(job) && (
+        <Action className="tool" aria-label={`Remove ${name}`} title="Remove" run={forget}>
+          <Icon name="remove" />
+        </Action>
+      )}
     </div>
   );
 }

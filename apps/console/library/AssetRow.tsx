@@ -2,7 +2,15 @@ import type { ReactNode } from 'react';
 import { formatBitRate } from '#support';
 import type { Asset } from '../api/types.js';
 import { Progress } from '../common/controls.js';
-import { capitalise, formatCodec, formatDuration, formatInstant, formatRaster, formatSize, plural } from '../common/format.js';
+import {
+  capitalise,
+  formatCodec,
+  formatDuration,
+  formatInstant,
+  formatRaster,
+  formatSize,
+  plural,
+} from '../common/format.js';
 import { link } from '../common/route.js';
 import { Thumbnail } from '../common/Thumbnail.js';
 import { DeleteAsset, DownloadLink, RetryIngest } from './asset-actions.js';
@@ -14,7 +22,10 @@ function Description({ asset }: { asset: Asset }): ReactNode {
   if (status === 'ingesting') {
     return (
       <td colSpan={DESCRIBING_COLUMNS}>
-        <div className="row"><span className="status running">Ingesting</span><Progress share={asset.progress} label="Ingest" /></div>
+        <div className="row">
+          <span className="status running">Ingesting</span>
+          <Progress share={asset.progress} label="Ingest" />
+        </div>
       </td>
     );
   }
@@ -30,9 +41,25 @@ function Description({ asset }: { asset: Asset }): ReactNode {
   return (
     <>
       <td>
-        {video && <>{formatRaster(video)}<small>{formatCodec(video)} · {sound}</small></>}
-        {image && <>{image.width}×{image.height}<small>Image</small></>}
-        {asset.kind === 'audio' && <>Sound<small>{plural(soundTracks || 1, 'track')}</small></>}
+        {video && (
+          <>
+            {formatRaster(video)}
+            <small>
+              {formatCodec(video)} · {sound}
+            </small>
+          </>
+        )}
+        {image && (
+          <>
+            {image.width}×{image.height}
+            <small>Image</small>
+          </>
+        )}
+        {asset.kind === 'audio' && (
+          <>
+            Sound<small>{plural(soundTracks || 1, 'track')}</small>
+          </>
+        )}
       </td>
       <td className="figure">{video && formatBitRate(video.bitRate)}</td>
       <td className="figure mono">{video?.startTimecode}</td>
@@ -45,13 +72,29 @@ export function AssetRow({ asset }: { asset: Asset }): ReactNode {
   const { id, name, reel, status, damagedFrames, jobId } = asset;
   return (
     <tr>
-      <td className="picture"><a href={link('assets', id)} tabIndex={-1} aria-hidden><Thumbnail asset={asset} /></a></td>
+      <td className="picture">
+        <a href={link('assets', id)} tabIndex={-1} aria-hidden>
+          <Thumbnail asset={asset} />
+        </a>
+      </td>
       <td className="name">
-        <a className="row-link" href={link('assets', id)} title={name}>{name}</a>
+        <a className="row-link" href={link('assets', id)} title={name}>
+          {name}
+        </a>
         <small>
           {formatInstant(asset.createdAt)}
-          {jobId && <> · <a href={link('jobs', jobId)}>report</a></>}
-          {damagedFrames > 0 && <> · <span className="warning">▲ {plural(damagedFrames, 'damaged frame')}</span></>}
+          {jobId && (
+            <>
+              {' '}
+              · <a href={link('jobs', jobId)}>report</a>
+            </>
+          )}
+          {damagedFrames > 0 && (
+            <>
+              {' '}
+              · <span className="warning">▲ {plural(damagedFrames, 'damaged frame')}</span>
+            </>
+          )}
         </small>
       </td>
       <td>{reel ? <span className="tag clipped">{reel}</span> : <span className="dim">–</span>}</td>

@@ -11,7 +11,7 @@ import { AssetRow } from './AssetRow.js';
 import { takeFiles } from './take-files.js';
 import { UploadList } from './UploadList.js';
 
-const KINDS = { '': 'All kinds', 'video': 'Video', 'audio': 'Sound', 'image': 'Images' };
+const KINDS = { '': 'All kinds', video: 'Video', audio: 'Sound', image: 'Images' };
 
 function AssetTable({ assets }: { assets: Asset[] }): ReactNode {
   return (
@@ -19,12 +19,23 @@ function AssetTable({ assets }: { assets: Asset[] }): ReactNode {
       <table aria-label="Assets">
         <thead>
           <tr>
-            <td /><th>Name</th><th>Reel</th><th>Format</th>
-            {['Rate', 'Timecode', 'Duration', 'Size'].map((title) => <th key={title} className="figure">{title}</th>)}
+            <td />
+            <th>Name</th>
+            <th>Reel</th>
+            <th>Format</th>
+            {['Rate', 'Timecode', 'Duration', 'Size'].map((title) => (
+              <th key={title} className="figure">
+                {title}
+              </th>
+            ))}
             <td />
           </tr>
         </thead>
-        <tbody>{assets.map((asset) => <AssetRow key={asset.id} asset={asset} />)}</tbody>
+        <tbody>
+          {assets.map((asset) => (
+            <AssetRow key={asset.id} asset={asset} />
+          ))}
+        </tbody>
       </table>
     </div>
   );
@@ -37,23 +48,50 @@ export function LibraryPage(): ReactNode {
   const readOnly = useReadOnly();
   useKeys({ '/': () => searchBox.current?.select() });
   useRowKeys();
-  const nothing = query.search || query.kind || query.offset
-    ? <Empty title="Nothing matches"><p>The search looks in names and reels.</p></Empty>
-    : <Empty title="The library is empty"><p>Drop MPEG streams, baseband, sound or logos anywhere on this page.</p></Empty>;
+  const nothing =
+    query.search || query.kind || query.offset ? (
+      <Empty title="Nothing matches">
+        <p>The search looks in names and reels.</p>
+      </Empty>
+    ) : (
+      <Empty title="The library is empty">
+        <p>Drop MPEG streams, baseband, sound or logos anywhere on this page.</p>
+      </Empty>
+    );
   return (
     <>
       <div className="bar">
         <h1>Library</h1>
-        <input ref={searchBox} type="search" aria-label="Search" placeholder="Search names and reels" maxLength={255} value={query.search}
+        <input
+          ref={searchBox}
+          type="search"
+          aria-label="Search"
+          placeholder="Search names and reels"
+          maxLength={255}
+          value={query.search}
           onChange={(event) => setQuery({ ...query, search: event.target.value, offset: 0 })}
-          onKeyDown={(event) => ['ArrowDown', 'Enter'].includes(event.key) && document.querySelector<HTMLElement>('.row-link')?.focus()} />
-        <Choice label="Kind" value={query.kind} options={KINDS} onChange={(kind) => setQuery({ ...query, kind, offset: 0 })} />
+          onKeyDown={(event) =>
+            ['ArrowDown', 'Enter'].includes(event.key) && document.querySelector<HTMLElement>('.row-link')?.focus()
+          }
+        />
+        <Choice
+          label="Kind"
+          value={query.kind}
+          options={KINDS}
+          onChange={(kind) => setQuery({ ...query, kind, offset: 0 })}
+        />
         <span className="dim grows">{page.value && plural(page.value.total, 'asset')}</span>
         {!readOnly && <FileButton label="Add files" primary multiple onFiles={takeFiles} />}
       </div>
       <UploadList />
-      <Await loaded={page} what="the library">{({ items }) => (items.length ? <AssetTable assets={items} /> : nothing)}</Await>
-      <Pager offset={query.offset} total={page.value?.total ?? 0} onChange={(offset) => setQuery({ ...query, offset })} />
+      <Await loaded={page} what="the library">
+        {({ items }) => (items.length ? <AssetTable assets={items} /> : nothing)}
+      </Await>
+      <Pager
+        offset={query.offset}
+        total={page.value?.total ?? 0}
+        onChange={(offset) => setQuery({ ...query, offset })}
+      />
     </>
   );
 }

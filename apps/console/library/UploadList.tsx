@@ -12,14 +12,22 @@ export function UploadList(): ReactNode {
       {list.map(({ id, file, status, sentBytes, error = '' }) => (
         <li key={id}>
           <b className="clipped">{file.name}</b>
-          {status === 'failed'
-            ? <span className="fault" role="alert">{capitalise(error)}</span>
-            : <Progress share={sentBytes / (file.size || 1)} label={`Upload of ${file.name}`} />}
+          {status === 'failed' ? (
+            <span className="fault" role="alert">
+              {capitalise(error)}
+            </span>
+          ) : (
+            <Progress share={sentBytes / (file.size || 1)} label={`Upload of ${file.name}`} />
+          )}
           <span className="dim">
             {status === 'waiting' && 'Waiting'}
             {status === 'sending' && `${formatSize(sentBytes)} of ${formatSize(file.size)}`}
           </span>
-          <IconButton icon="close" label={`${status === 'failed' ? 'Dismiss' : 'Cancel'} ${file.name}`} onClick={() => dropUpload(id)} />
+          <IconButton
+            icon="close"
+            label={`${status === 'failed' ? 'Dismiss' : 'Cancel'} ${file.name}`}
+            onClick={() => dropUpload(id)}
+          />
         </li>
       ))}
     </ul>

@@ -7,7 +7,11 @@ import { navigate } from '../common/route.js';
 
 export function DownloadLink({ id, name }: Pick<Asset, 'id' | 'name'>): ReactNode {
   const address = assetUrl(id, 'content', { download: 'true' });
-  return <a className="button tool" href={address} download aria-label={`Download ${name}`} title="Download"><Icon name="download" /></a>;
+  return (
+    <a className="button tool" href={address} download aria-label={`Download ${name}`} title="Download">
+      <Icon name="download" />
+    </a>
+  );
 }
 
 export function DeleteAsset({ asset }: { asset: Asset }): ReactNode {
@@ -16,7 +20,11 @@ export function DeleteAsset({ asset }: { asset: Asset }): ReactNode {
     await send('DELETE', assetUrl(asset.id));
     navigate('library');
   };
-  return <Action className="tool" aria-label={`Delete ${asset.name}`} title="Delete" run={remove}><Icon name="remove" /></Action>;
+  return (
+    <Action className="tool" aria-label={`Delete ${asset.name}`} title="Delete" run={remove}>
+      <Icon name="remove" />
+    </Action>
+  );
 }
 
 export function RetryIngest({ asset }: { asset: Asset }): ReactNode {

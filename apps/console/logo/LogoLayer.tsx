@@ -3,7 +3,10 @@ import { percent } from '../common/format.js';
 import { footprint, MACROBLOCK, type Point, SAFE_MARGINS, type Size } from './placement.js';
 
 const ARROWS: Record<string, Point> = {
-  ArrowLeft: { x: -1, y: 0 }, ArrowRight: { x: 1, y: 0 }, ArrowUp: { x: 0, y: -1 }, ArrowDown: { x: 0, y: 1 },
+  ArrowLeft: { x: -1, y: 0 },
+  ArrowRight: { x: 1, y: 0 },
+  ArrowUp: { x: 0, y: -1 },
+  ArrowDown: { x: 0, y: 1 },
 };
 
 export function SafeAreas(): ReactNode {
@@ -27,12 +30,17 @@ interface Props {
 export function LogoLayer({ address, logo, picture, at, opacity, step, onMove }: Props): ReactNode {
   const grip = useRef<Point>({ x: 0, y: 0 });
   const boxStyle = ({ x, y, width, height }: Point & Size): CSSProperties => ({
-    left: percent(x / picture.width), top: percent(y / picture.height),
-    width: percent(width / picture.width), height: percent(height / picture.height),
+    left: percent(x / picture.width),
+    top: percent(y / picture.height),
+    width: percent(width / picture.width),
+    height: percent(height / picture.height),
   });
   const pointed = ({ currentTarget, clientX, clientY }: PointerEvent, origin: Point): Point => {
     const { left, top, width, height } = (currentTarget.parentElement as HTMLElement).getBoundingClientRect();
-    return { x: ((clientX - left) / width) * picture.width - origin.x, y: ((clientY - top) / height) * picture.height - origin.y };
+    return {
+      x: ((clientX - left) / width) * picture.width - origin.x,
+      y: ((clientY - top) / height) * picture.height - origin.y,
+    };
   };
   const nudge = (event: KeyboardEvent): void => {
     const arrow = ARROWS[event.key];
@@ -57,7 +65,9 @@ export function LogoLayer({ address, logo, picture, at, opacity, step, onMove }:
           event.currentTarget.setPointerCapture(event.pointerId);
           grip.current = pointed(event, at);
         }}
-        onPointerMove={(event) => event.currentTarget.hasPointerCapture(event.pointerId) && onMove(pointed(event, grip.current))}
+        onPointerMove={(event) =>
+          event.currentTarget.hasPointerCapture(event.pointerId) && onMove(pointed(event, grip.current))
+        }
       >
         <img alt="" src={address} draggable={false} style={{ opacity }} />
       </div>

@@ -53,55 +53,102 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
   const mostLines = own ? tallest(own, video, sampleAspect) : video.height;
   const logo = own && sizeOnPicture(own, Math.min(height ?? own.height, mostLines), sampleAspect);
   const step = snapped ? MACROBLOCK : FINE_STEP;
-  const at = logo && (typeof place === 'string' ? inCorner(place, logo, video, step) : settle(place, logo, video, step));
+  const at =
+    logo && (typeof place === 'string' ? inCorner(place, logo, video, step) : settle(place, logo, video, step));
   const { marks } = marking;
   const { clock } = player.material;
-  const span = { from: marks.in ? clock.label(marks.in) : undefined, to: marks.out ? clock.label(marks.out - 1, 1) : undefined };
+  const span = {
+    from: marks.in ? clock.label(marks.in) : undefined,
+    to: marks.out ? clock.label(marks.out - 1, 1) : undefined,
+  };
   const look = { height: logo?.height, pixels: square ? 'square' : 'samples', opacity, fade } as const;
-  const start = (): unknown => at && startJob({ type: 'logo', assetId: id, imageId: image.id, at, ...look, ...span, ...output });
+  const start = (): unknown =>
+    at && startJob({ type: 'logo', assetId: id, imageId: image.id, at, ...look, ...span, ...output });
   return (
     <div className="workspace">
       <div className="monitor">
         <Screen player={player} originalOf={id}>
           {guides && <SafeAreas />}
           {at && (
-            <LogoLayer address={assetUrl(image.id, 'content')} logo={logo} picture={video} at={at} step={step}
-              opacity={opacity * presence(frame, marks, video.frames, fade)} onMove={setPlace} />
+            <LogoLayer
+              address={assetUrl(image.id, 'content')}
+              logo={logo}
+              picture={video}
+              at={at}
+              step={step}
+              opacity={opacity * presence(frame, marks, video.frames, fade)}
+              onMove={setPlace}
+            />
           )}
         </Screen>
         <Scrubber player={player} marks={marks} />
         <Transport player={player} marking={marking}>
-          <ToolButton aria-pressed={guides} title="EBU R 95: action and graphics" onClick={() => setGuides(!guides)}>Safe areas</ToolButton>
+          <ToolButton aria-pressed={guides} title="EBU R 95: action and graphics" onClick={() => setGuides(!guides)}>
+            Safe areas
+          </ToolButton>
         </Transport>
       </div>
       <aside>
-        <Panel title="Image" aside={own && <span className="dim">{own.width}×{own.height}</span>}>
+        <Panel
+          title="Image"
+          aside={
+            own && (
+              <span className="dim">
+                {own.width}×{own.height}
+              </span>
+            )
+          }
+        >
           {images.searchBox}
           <div className="row">
-            <AssetPicker label="Image" none={image ? 'The newest' : 'None in the library'} choices={images.items} chosen={image}
-              onChoose={setChosen} />
+            <AssetPicker
+              label="Image"
+              none={image ? 'The newest' : 'None in the library'}
+              choices={images.items}
+              chosen={image}
+              onChoose={setChosen}
+            />
             <FileButton label="Add…" accept=".png,.svg" onFiles={takeFiles} />
           </div>
           <UploadList />
           {!image && <p className="dim">Drop a PNG or SVG here; its transparency is kept.</p>}
-          {logo && <Amount label="Height" unit="lines" value={logo.height} least={1} most={mostLines} onChange={setHeight} />}
+          {logo && (
+            <Amount label="Height" unit="lines" value={logo.height} least={1} most={mostLines} onChange={setHeight} />
+          )}
           <Field label="Opacity">
             <span className="row">
-              <input type="range" min={0.05} max={1} step={0.05} value={opacity}
-                onChange={(event) => setOpacity(event.target.valueAsNumber)} />
+              <input
+                type="range"
+                min={0.05}
+                max={1}
+                step={0.05}
+                value={opacity}
+                onChange={(event) => setOpacity(event.target.valueAsNumber)}
+              />
               <span className="amount">{Math.round(opacity * 100)}%</span>
             </span>
           </Field>
           <Check label="Keep its shape on screen" checked={square} onChange={setSquare} />
         </Panel>
-        {at && <PlacementPanel logo={logo} picture={video} at={at} snapped={snapped} onPlace={setPlace} onSnapped={setSnapped} />}
+        {at && (
+          <PlacementPanel
+            logo={logo}
+            picture={video}
+            at={at}
+            snapped={snapped}
+            onPlace={setPlace}
+            onSnapped={setSnapped}
+          />
+        )}
         <Panel title="Time">
           <MarkFields player={player} marking={marking} />
           <Amount label="Fade" unit="frames" value={fade} most={MOST_FADE_FRAMES} onChange={setFade} />
         </Panel>
         <Panel title="Output">
           <OutputFields output={output} onChange={setOutput} />
-          <Action className="primary wide" disabled={!at} run={start}>Insert the logo</Action>
+          <Action className="primary wide" disabled={!at} run={start}>
+            Insert the logo
+          </Action>
         </Panel>
       </aside>
     </div>
@@ -109,5 +156,9 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
 }
 
 export function LogoPage({ id }: { id?: string }): ReactNode {
-  return <SourcePage page="logo" title="Logo" id={id}>{(asset) => <LogoEditor asset={asset} />}</SourcePage>;
+  return (
+    <SourcePage page="logo" title="Logo" id={id}>
+      {(asset) => <LogoEditor asset={asset} />}
+    </SourcePage>
+  );
 }

@@ -3,7 +3,12 @@ import { Check, Panel, ToolButton, WholeNumber } from '../common/controls.js';
 import { formatShare, plural } from '../common/format.js';
 import { type Corner, CORNERS, footprint, isSafe, MACROBLOCK, type Point, type Size } from './placement.js';
 
-const CORNER_GLYPHS: Record<Corner, string> = { 'top-left': '↖', 'top-right': '↗', 'bottom-left': '↙', 'bottom-right': '↘' };
+const CORNER_GLYPHS: Record<Corner, string> = {
+  'top-left': '↖',
+  'top-right': '↗',
+  'bottom-left': '↙',
+  'bottom-right': '↘',
+};
 
 interface Props {
   logo: Size;
@@ -31,15 +36,22 @@ export function PlacementPanel({ logo, picture, at, snapped, onPlace, onSnapped 
         <span>Corner</span>
         <div className="row tight">
           {(Object.keys(CORNERS) as Corner[]).map((corner) => (
-            <ToolButton key={corner} className="square" aria-label={CORNERS[corner]} title={CORNERS[corner]}
-              onClick={() => onPlace(corner)}>
+            <ToolButton
+              key={corner}
+              className="square"
+              aria-label={CORNERS[corner]}
+              title={CORNERS[corner]}
+              onClick={() => onPlace(corner)}
+            >
               {CORNER_GLYPHS[corner]}
             </ToolButton>
           ))}
         </div>
       </div>
       <Check label="Snap to macroblocks" checked={snapped} onChange={onSnapped} />
-      <p className="dim">It reaches {plural(covered, 'macroblock')}, {formatShare(Math.min(covered, all), all)} of the picture.</p>
+      <p className="dim">
+        It reaches {plural(covered, 'macroblock')}, {formatShare(Math.min(covered, all), all)} of the picture.
+      </p>
       {!isSafe(at, logo, picture) && <p className="warning">▲ It leaves the graphics safe area.</p>}
     </Panel>
   );

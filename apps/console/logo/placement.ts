@@ -12,7 +12,12 @@ export interface Size {
 }
 
 export const MACROBLOCK = 16;
-export const CORNERS = { 'top-left': 'Top left', 'top-right': 'Top right', 'bottom-left': 'Bottom left', 'bottom-right': 'Bottom right' };
+export const CORNERS = {
+  'top-left': 'Top left',
+  'top-right': 'Top right',
+  'bottom-left': 'Bottom left',
+  'bottom-right': 'Bottom right',
+};
 /** EBU R 95: the margin at each edge, as a share of the picture. */
 export const SAFE_MARGINS = { action: 0.035, graphics: 0.05 };
 
@@ -46,7 +51,8 @@ export function inCorner(corner: Corner, logo: Size, picture: Size, step: number
 }
 
 export function isSafe({ x, y }: Point, logo: Size, picture: Size): boolean {
-  const along = (at: number, own: number, whole: number): boolean => Math.min(at, whole - at - own) >= whole * SAFE_MARGINS.graphics;
+  const along = (at: number, own: number, whole: number): boolean =>
+    Math.min(at, whole - at - own) >= whole * SAFE_MARGINS.graphics;
   return along(x, logo.width, picture.width) && along(y, logo.height, picture.height);
 }
 

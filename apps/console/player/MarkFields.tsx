@@ -13,20 +13,37 @@ export function MarkFields({ player, marking }: { player: Player; marking: Marki
   const { in: start = 0, out: end = frames } = marks;
   const outLabel = clock.label(end - 1, 1);
   const typeIn = (text: string): unknown =>
-    attempt(() => (text ? marking.markIn(readTypedPosition(text, start, clock, 0, frames - 1)) : marking.set({ out: marks.out })));
+    attempt(() =>
+      text ? marking.markIn(readTypedPosition(text, start, clock, 0, frames - 1)) : marking.set({ out: marks.out }),
+    );
   const typeOut = (text: string): unknown =>
-    attempt(() => (text ? marking.markOut(readTypedPosition(text, end, clock, 1, frames) - 1) : marking.set({ in: marks.in })));
+    attempt(() =>
+      text ? marking.markOut(readTypedPosition(text, end, clock, 1, frames) - 1) : marking.set({ in: marks.in }),
+    );
   return (
     <>
       <Field label="In">
-        <Entry className="mono" placeholder={clock.label(0)} value={marks.in === undefined ? '' : clock.label(start)} onCommit={typeIn} />
+        <Entry
+          className="mono"
+          placeholder={clock.label(0)}
+          value={marks.in === undefined ? '' : clock.label(start)}
+          onCommit={typeIn}
+        />
       </Field>
       <Field label="Out">
-        <Entry className="mono" placeholder={outLabel} value={marks.out === undefined ? '' : outLabel} onCommit={typeOut} />
+        <Entry
+          className="mono"
+          placeholder={outLabel}
+          value={marks.out === undefined ? '' : outLabel}
+          onCommit={typeOut}
+        />
       </Field>
       <div className="field">
         <span>Length</span>
-        <span><span className="mono">{clock.length(end - start)}</span> <span className="dim">· {plural(end - start, 'frame')}</span></span>
+        <span>
+          <span className="mono">{clock.length(end - start)}</span>{' '}
+          <span className="dim">· {plural(end - start, 'frame')}</span>
+        </span>
       </div>
     </>
   );

@@ -6,7 +6,9 @@ import type { Player } from './player.js';
 
 const SETTLE_MILLISECONDS = 200;
 
-/** The asset's own frame, which the service decodes. It is asked for once the player rests, and shown once it is whole. */
+/**
+ * The asset's own frame, which the service decodes. It is asked for once the player rests, and shown once it is whole.
+ */
 function OriginalFrame({ assetId, frame }: { assetId: string; frame: number }): ReactNode {
   const [stage, setStage] = useState<'settling' | 'loading' | 'loaded'>('settling');
   useEffect(() => {
@@ -15,7 +17,15 @@ function OriginalFrame({ assetId, frame }: { assetId: string; frame: number }): 
   }, []);
   if (stage === 'settling') return null;
   const address = assetUrl(assetId, 'frame', { frame });
-  return <img className="layer original" alt="" hidden={stage !== 'loaded'} src={address} onLoad={() => setStage('loaded')} />;
+  return (
+    <img
+      className="layer original"
+      alt=""
+      hidden={stage !== 'loaded'}
+      src={address}
+      onLoad={() => setStage('loaded')}
+    />
+  );
 }
 
 interface Props {
@@ -36,7 +46,9 @@ export function Screen({ player, originalOf, children }: Props): ReactNode {
     <div className="stage">
       <div className="screen" style={{ '--aspect': aspect } as CSSProperties}>
         <canvas ref={canvas} className="layer" width={width} height={height} role="img" aria-label="Picture" />
-        {originalOf && !speed && shown === frame && <OriginalFrame key={`${originalOf} ${frame}`} assetId={originalOf} frame={frame} />}
+        {originalOf && !speed && shown === frame && (
+          <OriginalFrame key={`${originalOf} ${frame}`} assetId={originalOf} frame={frame} />
+        )}
         {children}
         {shown !== frame && !error && <span className="late">Loading…</span>}
       </div>

@@ -58,7 +58,11 @@ export function Ruler({ player }: { player: Player }): ReactNode {
   const ticks = Array.from({ length: Math.ceil((LABELLED_SHARE * frames) / step) }, (_, n) => n * step);
   return (
     <div className="ruler">
-      {ticks.map((tick) => <span key={tick} style={{ left: percent(tick / frames) }}>{clock.label(tick)}</span>)}
+      {ticks.map((tick) => (
+        <span key={tick} style={{ left: percent(tick / frames) }}>
+          {clock.label(tick)}
+        </span>
+      ))}
     </div>
   );
 }

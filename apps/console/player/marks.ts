@@ -30,7 +30,8 @@ export function useMarking(assetId: string): Marking {
     return {
       marks,
       markIn: (frame) => setMarks(assetId, { in: frame, out: (marks.out ?? 0) > frame ? marks.out : undefined }),
-      markOut: (frame) => setMarks(assetId, { in: (marks.in ?? Infinity) <= frame ? marks.in : undefined, out: frame + 1 }),
+      markOut: (frame) =>
+        setMarks(assetId, { in: (marks.in ?? Infinity) <= frame ? marks.in : undefined, out: frame + 1 }),
       set: (given) => setMarks(assetId, given),
     };
   }, [assetId, stored]);

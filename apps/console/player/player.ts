@@ -18,13 +18,19 @@ export interface PlayerState {
 }
 
 const FASTEST = 8;
-/** The frames ahead that are fetched while playing: in steps that miss no block at normal speed, and as many as last a second. */
+/**
+ * The frames ahead that are fetched while playing: in steps that miss no block at normal speed, and as many as last a
+ * second.
+ */
 const LOOK_AHEAD_STEP_FRAMES = 4;
 const LOOK_AHEAD_STEPS = 7;
 /** A longer gap between repaints means that the tab was hidden, and play resumes where it was. */
 const LONGEST_TICK_MILLISECONDS = 500;
 
-/** The transport: it keeps the position, and paints the frame there. It waits for pictures that are late, and skips none for that. */
+/**
+ * The transport: it keeps the position, and paints the frame there. It waits for pictures that are late, and skips none
+ * for that.
+ */
 export class Player {
   readonly state: Store<PlayerState>;
   private readonly speaker = new Speaker();
@@ -35,9 +41,19 @@ export class Player {
   private nextTick = 0;
   private loading = false;
 
-  constructor(readonly material: Material, start = 0) {
+  constructor(
+    readonly material: Material,
+    start = 0,
+  ) {
     this.position = this.within(start);
-    this.state = new Store<PlayerState>({ frame: this.position, shown: undefined, speed: 0, muted: false, peaks: [], error: undefined });
+    this.state = new Store<PlayerState>({
+      frame: this.position,
+      shown: undefined,
+      speed: 0,
+      muted: false,
+      peaks: [],
+      error: undefined,
+    });
   }
 
   get frame(): number {
@@ -87,7 +103,8 @@ export class Player {
 
   /** Goes to the nearest of some frames, given in order, in a direction. */
   jump(stops: readonly number[], direction: 1 | -1): void {
-    const stop = direction > 0 ? stops.find((frame) => frame > this.frame) : stops.findLast((frame) => frame < this.frame);
+    const stop =
+      direction > 0 ? stops.find((frame) => frame > this.frame) : stops.findLast((frame) => frame < this.frame);
     if (stop !== undefined) this.park(stop);
   }
 
@@ -114,7 +131,8 @@ export class Player {
     const { material, speaker } = this;
     const { speed, shown } = this.state.value;
     const elapsed = now - (this.lastTick ?? now);
-    const position = this.position + (elapsed > LONGEST_TICK_MILLISECONDS ? 0 : (elapsed / 1000) * material.framesPerSecond * speed);
+    const position =
+      this.position + (elapsed > LONGEST_TICK_MILLISECONDS ? 0 : (elapsed / 1000) * material.framesPerSecond * speed);
     const frame = this.within(position);
     this.lastTick = now;
     this.nextTick = requestAnimationFrame(this.tick);

@@ -13,7 +13,9 @@ const PICTURES_IN_BLOCK = 8;
 const SOUND_FRAMES_IN_BLOCK = 64;
 const MOST_SD_LINES = 608;
 
-/** By raster. Each holds a kernel's memory, and proxy pictures do not depend on each other, so all proxies share them. */
+/**
+ * By raster. Each holds a kernel's memory, and proxy pictures do not depend on each other, so all proxies share them.
+ */
 const decoders = new Map<string, VideoDecoder>();
 let kernelReady = false;
 
@@ -45,7 +47,9 @@ export class ProxyMaterial implements Material {
     this.colourSpace = { matrix, primaries: 'bt709', transfer: 'iec61966-2-1', fullRange: false };
     this.pictures = new UnitStore(assetUrl(id, 'proxy'), proxy.frames, PICTURES_IN_BLOCK);
     const { sound } = proxy;
-    this.track = sound ? { ...sound, units: new UnitStore(assetUrl(id, 'proxy/sound'), sound.frames, SOUND_FRAMES_IN_BLOCK) } : undefined;
+    this.track = sound
+      ? { ...sound, units: new UnitStore(assetUrl(id, 'proxy/sound'), sound.frames, SOUND_FRAMES_IN_BLOCK) }
+      : undefined;
   }
 
   has(frame: number): boolean {

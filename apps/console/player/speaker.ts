@@ -31,8 +31,15 @@ export class Speaker {
   prepare(position: SoundPosition | undefined): void {
     if (!position) return;
     const unit = Math.floor((position.seconds * position.track.sampleRate) / FRAME_SAMPLES);
-    const loads = [fetchKernel('audio'), position.track.units.load(unit), position.track.units.load(unit + FRAMES_IN_BUFFER)];
-    Promise.all(loads).then(() => (this.ready = true), () => undefined);
+    const loads = [
+      fetchKernel('audio'),
+      position.track.units.load(unit),
+      position.track.units.load(unit + FRAMES_IN_BUFFER),
+    ];
+    Promise.all(loads).then(
+      () => (this.ready = true),
+      () => undefined,
+    );
   }
 
   /** Gives each channel's peak at the position, full scale being 1. */
@@ -44,7 +51,8 @@ export class Speaker {
     }
     const { track, seconds } = position;
     const origin = context.currentTime - (context.outputLatency || 0) - seconds;
-    if (this.run?.track !== track || Math.abs(this.run.origin - origin) > MOST_DRIFT_SECONDS) this.start(track, origin, seconds);
+    if (this.run?.track !== track || Math.abs(this.run.origin - origin) > MOST_DRIFT_SECONDS)
+      this.start(track, origin, seconds);
     const run = this.run as Run;
     const unitSeconds = FRAME_SAMPLES / track.sampleRate;
     while (run.nextUnit * unitSeconds < seconds + AHEAD_SECONDS && this.schedule(run));
@@ -86,14 +94,23 @@ export class Speaker {
     this.decoders.set(channels, decoder);
     decoder.reset();
     const nextUnit = Math.max(0, Math.floor((seconds * sampleRate) / FRAME_SAMPLES));
-    this.run = { track, origin: Math.round(origin * sampleRate) / sampleRate, nextUnit, decoder, sources: new Set(), peaks: new Map() };
+    this.run = {
+      track,
+      origin: Math.round(origin * sampleRate) / sampleRate,
+      nextUnit,
+      decoder,
+      sources: new Set(),
+      peaks: new Map(),
+    };
   }
 
   /** Queues the run's next buffer, if its frames are here. */
   private schedule(run: Run): boolean {
     const { units, sampleRate } = run.track;
     const { context, gain } = this.output as NonNullable<Speaker['output']>;
-    const frames = Array.from({ length: Math.min(FRAMES_IN_BUFFER, units.total - run.nextUnit) }, (_, n) => units.peek(run.nextUnit + n));
+    const frames = Array.from({ length: Math.min(FRAMES_IN_BUFFER, units.total - run.nextUnit) }, (_, n) =>
+      units.peek(run.nextUnit + n),
+    );
     if (!frames.length || frames.includes(undefined)) return false;
     const startsAt = run.origin + (run.nextUnit * FRAME_SAMPLES) / sampleRate;
     const source = new AudioBufferSourceNode(context, { buffer: decodeBuffer(run, frames) });

@@ -5,14 +5,20 @@ const UNITS_IN_INDEX_PAGE = 4096;
 const MOST_BLOCKS = 128;
 const PARTIAL_CONTENT = 206;
 
-/** The pictures or the sound frames of a proxy, fetched by byte range through its index. The blocks last used are kept. */
+/**
+ * The pictures or the sound frames of a proxy, fetched by byte range through its index. The blocks last used are kept.
+ */
 export class UnitStore {
   private readonly indexPages = new Map<number, Promise<Offsets>>();
   private readonly blocks = new Map<number, Uint8Array[]>();
   private readonly fetching = new Map<number, Promise<void>>();
 
   /** `unitsInBlock`, the units of one request, is a power of two. */
-  constructor(private readonly address: string, readonly total: number, private readonly unitsInBlock: number) {}
+  constructor(
+    private readonly address: string,
+    readonly total: number,
+    private readonly unitsInBlock: number,
+  ) {}
 
   /** A unit, if it is here. */
   peek(unit: number): Uint8Array | undefined {
@@ -27,13 +33,18 @@ export class UnitStore {
   async load(unit: number): Promise<void> {
     const block = Math.floor(unit / this.unitsInBlock);
     if (unit < 0 || unit >= this.total || this.blocks.has(block)) return;
-    if (!this.fetching.has(block)) this.fetching.set(block, this.fetchBlock(block).finally(() => this.fetching.delete(block)));
+    if (!this.fetching.has(block))
+      this.fetching.set(
+        block,
+        this.fetchBlock(block).finally(() => this.fetching.delete(block)),
+      );
     await this.fetching.get(block);
   }
 
   private async offsetsOf(first: number, end: number): Promise<number[]> {
     const from = first - (first % UNITS_IN_INDEX_PAGE);
-    const page = this.indexPages.get(from) ?? get<Offsets>(url(`${this.address}/index`, { from, count: UNITS_IN_INDEX_PAGE }));
+    const page =
+      this.indexPages.get(from) ?? get<Offsets>(url(`${this.address}/index`, { from, count: UNITS_IN_INDEX_PAGE }));
     this.indexPages.set(from, page);
     page.catch(() => this.indexPages.delete(from));
     return (await page).offsets.slice(first - from, end - from + 1);
@@ -46,13 +57,19 @@ export class UnitStore {
     if (offsets.length <= count) throw new Error('the proxy is shorter than the catalogue says');
     const [start, end] = [offsets[0], offsets[count]];
     // The browser's cache would make requests for one file wait for each other.
-    const response = await request(this.address, { headers: { range: `bytes=${start}-${end - 1}` }, cache: 'no-store' });
+    const response = await request(this.address, {
+      headers: { range: `bytes=${start}-${end - 1}` },
+      cache: 'no-store',
+    });
     if (response.status !== PARTIAL_CONTENT) {
       await response.body?.cancel();
       throw new Error('something between the browser and the service ignores range requests');
     }
     const bytes = new Uint8Array(await response.arrayBuffer());
-    this.blocks.set(block, offsets.slice(0, count).map((offset, n) => bytes.subarray(offset - start, offsets[n + 1] - start)));
+    this.blocks.set(
+      block,
+      offsets.slice(0, count).map((offset, n) => bytes.subarray(offset - start, offsets[n + 1] - start)),
+    );
     for (const oldest of this.blocks.keys()) {
       if (this.blocks.size <= MOST_BLOCKS) break;
       this.blocks.delete(oldest);

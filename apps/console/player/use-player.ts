@@ -12,7 +12,10 @@ export function cue(assetId: string, frame: number): void {
 
 /** A player of an asset's proxy. It starts where the asset was left, or else at `firstFrame`. */
 export function useAssetPlayer(asset: PlayableAsset, firstFrame = 0): Player {
-  const player = useMemo(() => new Player(new ProxyMaterial(asset), lastFrames.get(asset.id) ?? firstFrame), [asset.id]);
+  const player = useMemo(
+    () => new Player(new ProxyMaterial(asset), lastFrames.get(asset.id) ?? firstFrame),
+    [asset.id],
+  );
   useEffect(() => () => cue(asset.id, player.frame), [player]);
   return player;
 }

@@ -29,13 +29,25 @@ export function TreatmentPatterns(): ReactNode {
   );
 }
 
-export function MacroblockLayer({ picture, columns, raster }: { picture: PictureReport; columns: number; raster: Size }): ReactNode {
+export function MacroblockLayer({
+  picture,
+  columns,
+  raster,
+}: {
+  picture: PictureReport;
+  columns: number;
+  raster: Size;
+}): ReactNode {
   const runs = runsOf(picture);
   const viewBox = `0 0 ${raster.width / MACROBLOCK} ${raster.height / MACROBLOCK}`;
   return (
     <svg className="layer" viewBox={viewBox} preserveAspectRatio="none" role="img" aria-label="Macroblocks">
       {TREATMENTS.map((name) => (
-        <path key={name} fill={`url(#${name})`} d={runs.map((run) => (run.treatment === name ? outline(run, columns) : '')).join('')} />
+        <path
+          key={name}
+          fill={`url(#${name})`}
+          d={runs.map((run) => (run.treatment === name ? outline(run, columns) : '')).join('')}
+        />
       ))}
     </svg>
   );

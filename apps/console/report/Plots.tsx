@@ -8,15 +8,26 @@ import { columnsOf, roundUp } from './series.js';
 export const formatBits = (bits: number): string => formatBitRate(bits).replace('/s', '');
 
 /** A line of steps, one for each value from 0 to 1. */
-const steps = (values: number[]): string => values.map((value, n) => `${n ? 'V' : 'M0 '}${(1 - value).toFixed(4)}H${n + 1}`).join('');
+const steps = (values: number[]): string =>
+  values.map((value, n) => `${n ? 'V' : 'M0 '}${(1 - value).toFixed(4)}H${n + 1}`).join('');
 const area = (values: number[]): string => `${steps(values)}V1H0z`;
 
 function Plot({ label, columns, children }: { label: string; columns: number; children: ReactNode }): ReactNode {
-  return <svg className="plot" viewBox={`0 0 ${columns} 1`} preserveAspectRatio="none" role="img" aria-label={label}>{children}</svg>;
+  return (
+    <svg className="plot" viewBox={`0 0 ${columns} 1`} preserveAspectRatio="none" role="img" aria-label={label}>
+      {children}
+    </svg>
+  );
 }
 
 function Axis({ name, top }: { name: string; top: string }): ReactNode {
-  return <span className="plot"><small>{top}</small><b>{name}</b><small>0</small></span>;
+  return (
+    <span className="plot">
+      <small>{top}</small>
+      <b>{name}</b>
+      <small>0</small>
+    </span>
+  );
 }
 
 /** The programme from end to end: the share of each treatment, the rate and the decoder's buffer. */
@@ -27,7 +38,9 @@ export function Plots({ pictures, player }: { pictures: PictureReport[]; player:
   const topRate = roundUp(1.05 * Math.max(...columns.map(({ rate }) => rate)));
   const topBits = roundUp(Math.max(...columns.map(({ fullestBits }) => fullestBits)));
   const rates = columns.map(({ rate }) => rate / topRate);
-  const band = columns.map(({ fullestBits, emptiestBits }, n) => `M${n} ${1 - fullestBits / topBits}h1V${1 - emptiestBits / topBits}h-1z`);
+  const band = columns.map(
+    ({ fullestBits, emptiestBits }, n) => `M${n} ${1 - fullestBits / topBits}h1V${1 - emptiestBits / topBits}h-1z`,
+  );
   return (
     <div className="lanes plots">
       <div className="lane-names">

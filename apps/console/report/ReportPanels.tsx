@@ -9,7 +9,11 @@ import { timeTaken } from '../jobs/job-parts.js';
 import { figureGroups } from './figures.js';
 import { type Counts, totalOf, TREATMENTS } from './treatments.js';
 
-const MEANINGS = { cloned: 'The same bits', refitted: 'The same modes and vectors, with a new residual', fresh: 'Coded anew' };
+const MEANINGS = {
+  cloned: 'The same bits',
+  refitted: 'The same modes and vectors, with a new residual',
+  fresh: 'Coded anew',
+};
 const MOST_SOURCES = 8;
 
 export function TreatmentTable({ counts }: { counts: Counts }): ReactNode {
@@ -18,7 +22,10 @@ export function TreatmentTable({ counts }: { counts: Counts }): ReactNode {
       {TREATMENTS.map((name) => (
         <div key={name} title={MEANINGS[name]}>
           <span className="key">
-            <svg viewBox="0 0 1 1" className={name}><rect width={1} height={1} fill={`url(#${name})`} /></svg>{capitalise(name)}
+            <svg viewBox="0 0 1 1" className={name}>
+              <rect width={1} height={1} fill={`url(#${name})`} />
+            </svg>
+            {capitalise(name)}
           </span>
           <span className="dim">{formatCount(counts[name])}</span>
           <b>{formatShare(counts[name], totalOf(counts))}</b>
@@ -30,22 +37,52 @@ export function TreatmentTable({ counts }: { counts: Counts }): ReactNode {
 
 function Source({ id }: { id: string }): ReactNode {
   const { value, error } = useLiveItem('asset', id);
-  return value ? <a className="clipped" href={link('assets', id)}>{value.name}</a> : <span className="dim">{error ? 'Deleted' : '…'}</span>;
+  return value ? (
+    <a className="clipped" href={link('assets', id)}>
+      {value.name}
+    </a>
+  ) : (
+    <span className="dim">{error ? 'Deleted' : '…'}</span>
+  );
 }
 
 /** What is known of a completed job without its pictures. */
 export function JobPanels({ job }: { job: Job }): ReactNode {
   const { report, inputAssetIds } = job;
   const more = inputAssetIds.length - MOST_SOURCES;
-  const sources = <>{inputAssetIds.slice(0, MOST_SOURCES).map((id) => <Source key={id} id={id} />)}{more > 0 && `and ${more} more`}</>;
+  const sources = (
+    <>
+      {inputAssetIds.slice(0, MOST_SOURCES).map((id) => (
+        <Source key={id} id={id} />
+      ))}
+      {more > 0 && `and ${more} more`}
+    </>
+  );
   const facts = { From: sources, Submitted: formatInstant(job.createdAt), Took: timeTaken(job) };
   return (
     <>
-      {report?.macroblocks && <Panel title="Whole programme"><TreatmentTable counts={report.macroblocks} /></Panel>}
+      {report?.macroblocks && (
+        <Panel title="Whole programme">
+          <TreatmentTable counts={report.macroblocks} />
+        </Panel>
+      )}
       <Warnings warnings={report?.warnings ?? []} />
-      <Panel title="Job" aside={<a href={jobUrl(job.id, 'report')} download="report.json">JSON</a>}><Facts facts={facts} /></Panel>
+      <Panel
+        title="Job"
+        aside={
+          <a href={jobUrl(job.id, 'report')} download="report.json">
+            JSON
+          </a>
+        }
+      >
+        <Facts facts={facts} />
+      </Panel>
       {figureGroups(report ?? {}).map(({ title, figures }) => (
-        <Panel key={title} title={title}><div className="ledger"><Facts facts={figures} /></div></Panel>
+        <Panel key={title} title={title}>
+          <div className="ledger">
+            <Facts facts={figures} />
+          </div>
+        </Panel>
       ))}
     </>
   );

@@ -38,7 +38,9 @@ function FramePanel(shown: Shown): ReactNode {
     <Panel title="This frame">
       <TreatmentTable counts={picture} />
       <div className="figures">
-        <Facts facts={{ Picture: picture.type, Size: formatBits(picture.bits), Buffer: formatBits(picture.bufferBits) }} />
+        <Facts
+          facts={{ Picture: picture.type, Size: formatBits(picture.bits), Buffer: formatBits(picture.bufferBits) }}
+        />
       </div>
     </Panel>
   );
@@ -71,31 +73,60 @@ function PictureReportView({ job, asset, pictures, columns }: PictureReportProps
           {overlaid && <Overlay player={player} pictures={pictures} columns={columns} asset={asset} />}
         </Screen>
         <Transport player={player}>
-          <ToolButton aria-pressed={overlaid} title="Show each macroblock's treatment (V)" onClick={() => setOverlaid(!overlaid)}>
+          <ToolButton
+            aria-pressed={overlaid}
+            title="Show each macroblock's treatment (V)"
+            onClick={() => setOverlaid(!overlaid)}
+          >
             Macroblocks
           </ToolButton>
         </Transport>
         <Plots pictures={pictures} player={player} />
       </div>
-      <aside><FramePanel player={player} pictures={pictures} /><JobPanels job={job} /></aside>
+      <aside>
+        <FramePanel player={player} pictures={pictures} />
+        <JobPanels job={job} />
+      </aside>
     </div>
   );
 }
 
 function WithoutMacroblocks({ job, children }: { job: Job; children: ReactNode }): ReactNode {
-  return <div className="workspace"><div className="monitor">{children}</div><aside><JobPanels job={job} /></aside></div>;
+  return (
+    <div className="workspace">
+      <div className="monitor">{children}</div>
+      <aside>
+        <JobPanels job={job} />
+      </aside>
+    </div>
+  );
 }
 
 function OutputPlayer({ asset }: { asset: PlayableAsset }): ReactNode {
   const player = useAssetPlayer(asset);
-  return <><Screen player={player} /><Scrubber player={player} marks={{}} /><Transport player={player} /></>;
+  return (
+    <>
+      <Screen player={player} />
+      <Scrubber player={player} marks={{}} />
+      <Transport player={player} />
+    </>
+  );
 }
 
 function Output({ asset }: { asset: Asset }): ReactNode {
   if (isPlayable(asset)) return <OutputPlayer asset={asset} />;
   if (asset.status === 'failed') return <Failed title="The output has no browse copy" reason={asset.error ?? ''} />;
-  if (asset.status === 'ready') return <Empty title="The output is ready"><p>It has no pictures to show.</p></Empty>;
-  return <Waiting title="Making the output's browse copy"><Progress share={asset.progress} label="Ingest" /></Waiting>;
+  if (asset.status === 'ready')
+    return (
+      <Empty title="The output is ready">
+        <p>It has no pictures to show.</p>
+      </Empty>
+    );
+  return (
+    <Waiting title="Making the output's browse copy">
+      <Progress share={asset.progress} label="Ingest" />
+    </Waiting>
+  );
 }
 
 function OutputReport({ job, assetId }: { job: Job; assetId: string }): ReactNode {
@@ -108,7 +139,11 @@ function OutputReport({ job, assetId }: { job: Job; assetId: string }): ReactNod
   return (
     <WithoutMacroblocks job={job}>
       <Await loaded={report} what="the report">
-        {() => <Await loaded={output} what="the output">{(asset) => <Output asset={asset} />}</Await>}
+        {() => (
+          <Await loaded={output} what="the output">
+            {(asset) => <Output asset={asset} />}
+          </Await>
+        )}
       </Await>
     </WithoutMacroblocks>
   );
@@ -118,9 +153,13 @@ export function ReportView({ job }: { job: Job }): ReactNode {
   return (
     <>
       <TreatmentPatterns />
-      {job.outputAssetId
-        ? <OutputReport job={job} assetId={job.outputAssetId} />
-        : <WithoutMacroblocks job={job}><Empty title="The output has been deleted" /></WithoutMacroblocks>}
+      {job.outputAssetId ? (
+        <OutputReport job={job} assetId={job.outputAssetId} />
+      ) : (
+        <WithoutMacroblocks job={job}>
+          <Empty title="The output has been deleted" />
+        </WithoutMacroblocks>
+      )}
     </>
   );
 }

@@ -32,8 +32,10 @@ export function columnsOf(pictures: readonly PictureReport[], picturesPerSecond:
   return Array.from({ length: count }, (_, n) => {
     const [first, end] = [n, n + 1].map((edge) => Math.floor((edge * pictures.length) / count));
     const group = pictures.slice(first, end);
-    const sum = (part: (picture: PictureReport) => number): number => group.reduce((total, picture) => total + part(picture), 0);
-    const share = (macroblocks: number): number => macroblocks && Math.max(LEAST_VISIBLE_SHARE, macroblocks / sum(totalOf));
+    const sum = (part: (picture: PictureReport) => number): number =>
+      group.reduce((total, picture) => total + part(picture), 0);
+    const share = (macroblocks: number): number =>
+      macroblocks && Math.max(LEAST_VISIBLE_SHARE, macroblocks / sum(totalOf));
     return {
       fresh: share(sum(({ fresh }) => fresh)),
       recoded: share(sum(({ fresh, refitted }) => fresh + refitted)),

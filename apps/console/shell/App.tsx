@@ -26,7 +26,13 @@ function Page({ page, id }: Route): ReactNode {
   if (page === 'logo') return <LogoPage id={id} />;
   if (page === 'transcode') return <TranscodePage id={id} />;
   if (page === 'jobs') return id ? <JobPage id={id} /> : <JobsPage />;
-  return <Empty title="There is no such page"><p><a href={link('library')}>Go to the library</a></p></Empty>;
+  return (
+    <Empty title="There is no such page">
+      <p>
+        <a href={link('library')}>Go to the library</a>
+      </p>
+    </Empty>
+  );
 }
 
 function Console(): ReactNode {
@@ -35,7 +41,11 @@ function Console(): ReactNode {
   return (
     <>
       <Header />
-      <main><Boundary key={`${page}/${id}`}><Page page={page} id={id} /></Boundary></main>
+      <main>
+        <Boundary key={`${page}/${id}`}>
+          <Page page={page} id={id} />
+        </Boundary>
+      </main>
       <DropZone />
       <NoticeBar />
     </>
@@ -45,5 +55,9 @@ function Console(): ReactNode {
 export function App(): ReactNode {
   const first = useLoaded('session', loadSession);
   const access = useStore(session)?.access;
-  return <Await loaded={first} what="the console">{() => (access === 'none' ? <SignIn /> : <Console />)}</Await>;
+  return (
+    <Await loaded={first} what="the console">
+      {() => (access === 'none' ? <SignIn /> : <Console />)}
+    </Await>
+  );
 }

@@ -13,6 +13,8 @@ export class Boundary extends Component<{ children: ReactNode }, { reason?: stri
   override render(): ReactNode {
     const { reason } = this.state;
     if (reason === undefined) return this.props.children;
-    return <Failed title="Could not show this page" reason={reason} retry={() => this.setState({ reason: undefined })} />;
+    return (
+      <Failed title="Could not show this page" reason={reason} retry={() => this.setState({ reason: undefined })} />
+    );
   }
 }

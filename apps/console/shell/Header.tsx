@@ -49,21 +49,36 @@ export function Header(): ReactNode {
   useEffect(() => void (document.title = `${capitalise(shown)} · Molecast`), [shown]);
   return (
     <header className="top">
-      <span className="brand"><img src="/icon.svg" alt="" />Molecast</span>
+      <span className="brand">
+        <img src="/icon.svg" alt="" />
+        Molecast
+      </span>
       <nav>
         {Object.values(PAGES).map((name) => (
-          <a key={name} href={link(name)} aria-current={name === shown ? 'page' : undefined}
-            onMouseDown={(event) => event.preventDefault()}>
+          <a
+            key={name}
+            href={link(name)}
+            aria-current={name === shown ? 'page' : undefined}
+            onMouseDown={(event) => event.preventDefault()}
+          >
             {capitalise(name)}
             {!!counts[name] && <span className="count">{counts[name]}</span>}
           </a>
         ))}
       </nav>
       {access?.access === 'read' && <span className="tag">Read-only</span>}
-      <span className={`status ${state}`} role="status">{CONNECTION_TEXT[state]}</span>
+      <span className={`status ${state}`} role="status">
+        {CONNECTION_TEXT[state]}
+      </span>
       <KeyHelp />
-      <a className="quiet" href="/docs" target="_blank" rel="noreferrer">API</a>
-      {access?.keyRequired && <button type="button" className="quiet" onClick={() => attempt(signOut)}>Sign out</button>}
+      <a className="quiet" href="/docs" target="_blank" rel="noreferrer">
+        API
+      </a>
+      {access?.keyRequired && (
+        <button type="button" className="quiet" onClick={() => attempt(signOut)}>
+          Sign out
+        </button>
+      )}
     </header>
   );
 }

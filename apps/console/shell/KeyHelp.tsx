@@ -3,7 +3,7 @@ import { IconButton } from '../common/controls.js';
 import { useKeys } from '../common/keys.js';
 
 const GROUPS: Record<string, [keys: string[], action: string][]> = {
-  'Playing': [
+  Playing: [
     [['J', 'K', 'L'], 'Reverse, pause, play; again for faster'],
     [['K+J', 'K+L'], 'A frame back or on'],
     [['Space'], 'Play or pause'],
@@ -12,7 +12,7 @@ const GROUPS: Record<string, [keys: string[], action: string][]> = {
     [['0–9', '+', '-', '#'], 'Type a timecode, a move or a frame number'],
     [['M'], 'Mute'],
   ],
-  'Marking': [
+  Marking: [
     [['I', 'O'], 'Mark in or out; with Shift, go there'],
     [['X'], 'Clear the marks'],
     [['E'], 'Add the marked frames to the edit'],
@@ -32,15 +32,27 @@ export function KeyHelp(): ReactNode {
   useKeys({ '?': open });
   return (
     <>
-      <button type="button" className="quiet" onClick={open}>Shortcuts</button>
+      <button type="button" className="quiet" onClick={open}>
+        Shortcuts
+      </button>
       <dialog ref={dialog} aria-label="Shortcuts" closedby="any">
-        <header><h1>Shortcuts</h1><IconButton icon="close" label="Close" onClick={() => dialog.current?.close()} /></header>
+        <header>
+          <h1>Shortcuts</h1>
+          <IconButton icon="close" label="Close" onClick={() => dialog.current?.close()} />
+        </header>
         {Object.entries(GROUPS).map(([title, rows]) => (
           <section key={title}>
             <h2>{title}</h2>
             <dl className="facts">
               {rows.map(([keys, action]) => (
-                <Fragment key={action}><dt>{keys.map((key) => <kbd key={key}>{key}</kbd>)}</dt><dd>{action}</dd></Fragment>
+                <Fragment key={action}>
+                  <dt>
+                    {keys.map((key) => (
+                      <kbd key={key}>{key}</kbd>
+                    ))}
+                  </dt>
+                  <dd>{action}</dd>
+                </Fragment>
               ))}
             </dl>
           </section>

@@ -8,7 +8,9 @@ export function SignIn(): ReactNode {
   const [key, setKey] = useState('');
   const [error, setError] = useState<string>();
   const refused = (failure: unknown): void => {
-    setError(failure instanceof ApiError && failure.status === UNAUTHORISED ? 'that key is not known' : describeError(failure));
+    setError(
+      failure instanceof ApiError && failure.status === UNAUTHORISED ? 'that key is not known' : describeError(failure),
+    );
   };
   return (
     <form
@@ -18,13 +20,30 @@ export function SignIn(): ReactNode {
         signIn(key).catch(refused);
       }}
     >
-      <h1 className="brand"><img src="/icon.svg" alt="" />Molecast</h1>
+      <h1 className="brand">
+        <img src="/icon.svg" alt="" />
+        Molecast
+      </h1>
       <label htmlFor="key">API key</label>
-      <input id="key" type="password" autoComplete="current-password" autoFocus required maxLength={200} value={key}
-        onChange={(event) => setKey(event.target.value)} />
-      {error && <p className="fault" role="alert">{capitalise(error)}</p>}
+      <input
+        id="key"
+        type="password"
+        autoComplete="current-password"
+        autoFocus
+        required
+        maxLength={200}
+        value={key}
+        onChange={(event) => setKey(event.target.value)}
+      />
+      {error && (
+        <p className="fault" role="alert">
+          {capitalise(error)}
+        </p>
+      )}
       <button className="primary">Sign in</button>
-      <p className="dim">This service needs a key. Make one on its machine with <code>molecast keys create NAME</code>.</p>
+      <p className="dim">
+        This service needs a key. Make one on its machine with <code>molecast keys create NAME</code>.
+      </p>
     </form>
   );
 }

@@ -14,8 +14,8 @@ import { Scrubber } from '../player/Scrubber.js';
 import { Transport } from '../player/Transport.js';
 import { useAssetPlayer } from '../player/use-player.js';
 
-const EFFORTS = { '': 'Default', 'fast': 'Fast', 'normal': 'Normal', 'best': 'Best' };
-const QUANTISERS = { '': 'Default', 'map': 'MAP', 'mse': 'Least squared error', 'tm5': 'Test Model 5' };
+const EFFORTS = { '': 'Default', fast: 'Fast', normal: 'Normal', best: 'Best' };
+const QUANTISERS = { '': 'Default', map: 'MAP', mse: 'Least squared error', tm5: 'Test Model 5' };
 
 function readRate(text: string): { bitrate?: number; fault?: string } {
   try {
@@ -27,9 +27,14 @@ function readRate(text: string): { bitrate?: number; fault?: string } {
 
 function Estimate({ asset, bitrate }: { asset: PlayableAsset; bitrate: number }): ReactNode {
   const { bitRate } = asset.video;
-  if (bitrate >= bitRate) return <p className="warning">▲ That is no less than the source's {formatBitRate(bitRate)}.</p>;
+  if (bitrate >= bitRate)
+    return <p className="warning">▲ That is no less than the source's {formatBitRate(bitRate)}.</p>;
   const size = formatSize((bitrate * (asset.durationSeconds ?? 0)) / 8);
-  return <p className="dim">{formatShare(bitrate, bitRate)} of the source: about {size} of video.</p>;
+  return (
+    <p className="dim">
+      {formatShare(bitrate, bitRate)} of the source: about {size} of video.
+    </p>
+  );
 }
 
 function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
@@ -56,8 +61,13 @@ function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
             <input type="radio" name="preset" checked={!preset} onChange={() => setPreset(undefined)} />
             <span className="row">
               <b className="grows">A rate</b>
-              <input className="label" aria-label="Bit rate" value={rate} onFocus={() => setPreset(undefined)}
-                onChange={(event) => setRate(event.target.value)} />
+              <input
+                className="label"
+                aria-label="Bit rate"
+                value={rate}
+                onFocus={() => setPreset(undefined)}
+                onChange={(event) => setRate(event.target.value)}
+              />
             </span>
           </label>
           {fault && <p className="fault">{fault}</p>}
@@ -65,20 +75,30 @@ function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
           {presets.value?.items.map(({ name, description }) => (
             <label key={name} className="option">
               <input type="radio" name="preset" checked={preset === name} onChange={() => setPreset(name)} />
-              <span><b>{name}</b><small>{description}</small></span>
+              <span>
+                <b>{name}</b>
+                <small>{description}</small>
+              </span>
             </label>
           ))}
           {presets.error && <p className="fault">{capitalise(presets.error)}</p>}
         </Panel>
         <Panel title="Coding">
-          <Field label="Effort"><Choice value={effort} options={EFFORTS} onChange={setEffort} /></Field>
-          <Field label="Quantiser"><Choice value={quantiser} options={QUANTISERS} onChange={setQuantiser} /></Field>
+          <Field label="Effort">
+            <Choice value={effort} options={EFFORTS} onChange={setEffort} />
+          </Field>
+          <Field label="Quantiser">
+            <Choice value={quantiser} options={QUANTISERS} onChange={setQuantiser} />
+          </Field>
           <Check label="Variable bit rate" checked={vbr} onChange={setVbr} />
         </Panel>
         <Panel title="Output">
           <OutputFields output={output} onChange={setOutput} />
-          <Action className="primary wide" disabled={!!fault}
-            run={() => startJob({ type: 'transcode', assetId: asset.id, preset, bitrate, ...coding, ...output })}>
+          <Action
+            className="primary wide"
+            disabled={!!fault}
+            run={() => startJob({ type: 'transcode', assetId: asset.id, preset, bitrate, ...coding, ...output })}
+          >
             Transcode
           </Action>
         </Panel>
@@ -88,5 +108,9 @@ function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
 }
 
 export function TranscodePage({ id }: { id?: string }): ReactNode {
-  return <SourcePage page="transcode" title="Transcode" id={id}>{(asset) => <TranscodeForm asset={asset} />}</SourcePage>;
+  return (
+    <SourcePage page="transcode" title="Transcode" id={id}>
+      {(asset) => <TranscodeForm asset={asset} />}
+    </SourcePage>
+  );
 }

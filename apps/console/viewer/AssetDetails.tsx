@@ -13,7 +13,8 @@ export function AssetDetails({ asset }: { asset: Asset }): ReactNode {
   const { video, image, durationSeconds } = asset;
   const readOnly = useReadOnly();
   const change = (changes: object): unknown => attempt(() => send('PATCH', assetUrl(asset.id), changes));
-  const sound = asset.tracks.filter(({ kind }) => kind === 'audio')
+  const sound = asset.tracks
+    .filter(({ kind }) => kind === 'audio')
     .map(({ codec, language }) => properName(codec) + (language ? ` (${language})` : ''));
   const facts = {
     Picture: video ? formatRaster(video) : image && `${image.width}×${image.height}`,
@@ -32,8 +33,13 @@ export function AssetDetails({ asset }: { asset: Asset }): ReactNode {
           <Entry maxLength={255} readOnly={readOnly} value={asset.name} onCommit={(name) => name && change({ name })} />
         </Field>
         <Field label="Reel">
-          <Entry maxLength={128} readOnly={readOnly} placeholder="None" value={asset.reel ?? ''}
-            onCommit={(reel) => change({ reel: reel || null })} />
+          <Entry
+            maxLength={128}
+            readOnly={readOnly}
+            placeholder="None"
+            value={asset.reel ?? ''}
+            onCommit={(reel) => change({ reel: reel || null })}
+          />
         </Field>
         <Facts facts={facts} />
       </Panel>

@@ -16,19 +16,35 @@ const LISTED_AT_ONCE = 50;
 /** A long list is shown a page at a time: the one that the player is in. */
 function DamageList({ damage: { items, total }, player }: { damage: Damage; player: Player }): ReactNode {
   const { frame } = useStore(player.state);
-  useStopKeys(player, useMemo(() => items.map((item) => item.frame), [items]));
-  const reached = Math.max(0, items.findLastIndex((item) => item.frame <= frame));
+  useStopKeys(
+    player,
+    useMemo(() => items.map((item) => item.frame), [items]),
+  );
+  const reached = Math.max(
+    0,
+    items.findLastIndex((item) => item.frame <= frame),
+  );
   const list = useRef<HTMLUListElement>(null);
-  useEffect(() => void list.current?.querySelector('[aria-current=true]')?.scrollIntoView({ block: 'nearest' }), [reached]);
+  useEffect(
+    () => void list.current?.querySelector('[aria-current=true]')?.scrollIntoView({ block: 'nearest' }),
+    [reached],
+  );
   const first = reached - (reached % LISTED_AT_ONCE);
   const listed = items.slice(first, first + LISTED_AT_ONCE + 1);
   return (
     <>
-      <small className="row"><span className="grows">Timecode and cause</span>Macroblocks</small>
+      <small className="row">
+        <span className="grows">Timecode and cause</span>Macroblocks
+      </small>
       <ul ref={list} className="picks">
         {listed.map((item, n) => (
           <li key={first + n}>
-            <button type="button" aria-current={item.frame === frame} title={item.cause} onClick={() => player.park(item.frame)}>
+            <button
+              type="button"
+              aria-current={item.frame === frame}
+              title={item.cause}
+              onClick={() => player.park(item.frame)}
+            >
               <span className="mono">{item.timecode}</span>
               <span className="dim clipped grows">{item.cause}</span>
               <span>{formatCount(item.macroblocks)}</span>
@@ -37,18 +53,32 @@ function DamageList({ damage: { items, total }, player }: { damage: Damage; play
         ))}
       </ul>
       {listed.length < total && (
-        <p className="dim">{formatCount(first + 1)} to {formatCount(first + listed.length)} of {formatCount(total)}; ↑ and ↓ go on.</p>
+        <p className="dim">
+          {formatCount(first + 1)} to {formatCount(first + listed.length)} of {formatCount(total)}; ↑ and ↓ go on.
+        </p>
       )}
     </>
   );
 }
 
-export function DamagePanel({ asset, damage, player }: { asset: PlayableAsset; damage: Loaded<Damage>; player: Player }): ReactNode {
+export function DamagePanel({
+  asset,
+  damage,
+  player,
+}: {
+  asset: PlayableAsset;
+  damage: Loaded<Damage>;
+  player: Player;
+}): ReactNode {
   return (
     <Panel title="Damage" aside={<span className="warning">▲ {plural(asset.damagedFrames, 'frame')}</span>}>
-      <Await loaded={damage} what="the damage">{(value) => <DamageList damage={value} player={player} />}</Await>
+      <Await loaded={damage} what="the damage">
+        {(value) => <DamageList damage={value} player={player} />}
+      </Await>
       {asset.video.codec.startsWith('mpeg') && (
-        <Action className="wide" run={() => startJob({ type: 'repair', assetId: asset.id })}>Repair</Action>
+        <Action className="wide" run={() => startJob({ type: 'repair', assetId: asset.id })}>
+          Repair
+        </Action>
       )}
     </Panel>
   );

@@ -27,7 +27,12 @@ function followIndex(assetId: string, player: Player, report: (lookup: Lookup) =
     busy = true;
     asked = shown;
     const address = assetUrl(assetId, 'index', { frame: shown ?? 0 });
-    report(await get<IndexEntry>(address).then((entry) => ({ entry }), (error) => ({ error: describeError(error) })));
+    report(
+      await get<IndexEntry>(address).then(
+        (entry) => ({ entry }),
+        (error) => ({ error: describeError(error) }),
+      ),
+    );
     if (speed) await new Promise((resolve) => setTimeout(resolve, PLAYING_MILLISECONDS));
     busy = false;
     void look();
@@ -46,16 +51,20 @@ export function IndexPanel({ asset, player }: { asset: PlayableAsset; player: Pl
   const indexed = asset.tracks.some(({ kind }) => kind === 'video');
   useEffect(() => (indexed ? followIndex(asset.id, player, setLookup) : undefined), [player, indexed]);
   const facts = entry && {
-    'Frame': formatCount(entry.frame),
-    'Timecode': entry.timecode,
-    'Picture': entry.type,
+    Frame: formatCount(entry.frame),
+    Timecode: entry.timecode,
+    Picture: entry.type,
     'Byte offset': formatCount(entry.offset),
-    'Bytes': formatCount(entry.sizeBytes),
+    Bytes: formatCount(entry.sizeBytes),
     'Track offset': formatCount(entry.trackOffset),
   };
   return (
     <Panel title="Index entry">
-      {facts && <div className="figures" aria-busy={!speed && entry.frame !== frame}><Facts facts={facts} /></div>}
+      {facts && (
+        <div className="figures" aria-busy={!speed && entry.frame !== frame}>
+          <Facts facts={facts} />
+        </div>
+      )}
       {error && <p className="fault">{capitalise(error)}</p>}
       {!indexed && <p className="dim">Frame {formatCount(frame)}. Only MPEG video has an index.</p>}
     </Panel>

@@ -24,12 +24,15 @@ export function Viewer({ asset }: { asset: PlayableAsset }): ReactNode {
   const player = useAssetPlayer(asset);
   const marking = useMarking(asset.id);
   const [original, setOriginal] = useState(false);
-  const damage = useLoaded(asset.id, async () => (asset.damagedFrames ? get<Damage>(assetUrl(asset.id, 'damage')) : NO_DAMAGE));
+  const damage = useLoaded(asset.id, async () =>
+    asset.damagedFrames ? get<Damage>(assetUrl(asset.id, 'damage')) : NO_DAMAGE,
+  );
   const { in: start = 0, out: end = asset.video.frames } = marking.marks;
-  const add = (): unknown => attempt(() => {
-    addClip(asset, start, end);
-    announce(`added ${plural(end - start, 'frame')} to the edit`);
-  });
+  const add = (): unknown =>
+    attempt(() => {
+      addClip(asset, start, end);
+      announce(`added ${plural(end - start, 'frame')} to the edit`);
+    });
   useKeys({ e: add });
   return (
     <div className="workspace">
@@ -37,7 +40,11 @@ export function Viewer({ asset }: { asset: PlayableAsset }): ReactNode {
         <Screen player={player} originalOf={original ? asset.id : undefined} />
         <Scrubber player={player} marks={marking.marks} damaged={damage.value?.items} />
         <Transport player={player} marking={marking}>
-          <ToolButton aria-pressed={original} title="While paused, show the original's frame" onClick={() => setOriginal(!original)}>
+          <ToolButton
+            aria-pressed={original}
+            title="While paused, show the original's frame"
+            onClick={() => setOriginal(!original)}
+          >
             Full size
           </ToolButton>
         </Transport>
@@ -45,7 +52,9 @@ export function Viewer({ asset }: { asset: PlayableAsset }): ReactNode {
       <aside>
         <Panel title="Marks">
           <MarkFields player={player} marking={marking} />
-          <ToolButton className="primary wide" title="Add to edit (E)" onClick={add}>Add to edit</ToolButton>
+          <ToolButton className="primary wide" title="Add to edit (E)" onClick={add}>
+            Add to edit
+          </ToolButton>
         </Panel>
         <IndexPanel asset={asset} player={player} />
         {asset.damagedFrames > 0 && <DamagePanel asset={asset} damage={damage} player={player} />}

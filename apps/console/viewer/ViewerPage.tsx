@@ -12,13 +12,25 @@ import { Viewer } from './Viewer.js';
 
 function Unplayable({ asset }: { asset: Asset }): ReactNode {
   if (asset.status === 'ingesting') {
-    return <Waiting title="Making the browse copy"><Progress share={asset.progress} label="Ingest" /></Waiting>;
+    return (
+      <Waiting title="Making the browse copy">
+        <Progress share={asset.progress} label="Ingest" />
+      </Waiting>
+    );
   }
   if (asset.status === 'failed') return <Failed title="The ingest failed" reason={asset.error ?? ''} />;
   if (asset.kind === 'image') {
-    return <div className="stage"><img className="still" alt={asset.name} src={assetUrl(asset.id, 'content')} /></div>;
+    return (
+      <div className="stage">
+        <img className="still" alt={asset.name} src={assetUrl(asset.id, 'content')} />
+      </div>
+    );
   }
-  return <Empty title="Sound only"><p>There are no pictures to show. An EDL can use it as a reel.</p></Empty>;
+  return (
+    <Empty title="Sound only">
+      <p>There are no pictures to show. An EDL can use it as a reel.</p>
+    </Empty>
+  );
 }
 
 function AssetView({ asset }: { asset: Asset }): ReactNode {
@@ -26,19 +38,42 @@ function AssetView({ asset }: { asset: Asset }): ReactNode {
   return (
     <>
       <div className="bar">
-        <a className="dim" href={link('library')}>Library</a>
+        <a className="dim" href={link('library')}>
+          Library
+        </a>
         <span className="dim">/</span>
         <h1 className="clipped grows">{name}</h1>
         {asset.status === 'failed' && <RetryIngest asset={asset} />}
-        {jobId && <a className="button" href={link('jobs', jobId)}>Report</a>}
-        {isPlayable(asset) && <a className="button" href={link('logo', id)}>Add a logo…</a>}
-        {isPlayable(asset) && <a className="button" href={link('transcode', id)}>Transcode…</a>}
-        <div className="row tight"><DownloadLink id={id} name={name} /><DeleteAsset asset={asset} /></div>
+        {jobId && (
+          <a className="button" href={link('jobs', jobId)}>
+            Report
+          </a>
+        )}
+        {isPlayable(asset) && (
+          <a className="button" href={link('logo', id)}>
+            Add a logo…
+          </a>
+        )}
+        {isPlayable(asset) && (
+          <a className="button" href={link('transcode', id)}>
+            Transcode…
+          </a>
+        )}
+        <div className="row tight">
+          <DownloadLink id={id} name={name} />
+          <DeleteAsset asset={asset} />
+        </div>
       </div>
-      {isPlayable(asset) ? <Viewer asset={asset} /> : (
+      {isPlayable(asset) ? (
+        <Viewer asset={asset} />
+      ) : (
         <div className="workspace">
-          <div className="monitor"><Unplayable asset={asset} /></div>
-          <aside><AssetDetails asset={asset} /></aside>
+          <div className="monitor">
+            <Unplayable asset={asset} />
+          </div>
+          <aside>
+            <AssetDetails asset={asset} />
+          </aside>
         </div>
       )}
     </>
@@ -46,5 +81,9 @@ function AssetView({ asset }: { asset: Asset }): ReactNode {
 }
 
 export function ViewerPage({ id }: { id: string }): ReactNode {
-  return <Await loaded={useLiveItem('asset', id)} what="the asset">{(asset) => <AssetView asset={asset} />}</Await>;
+  return (
+    <Await loaded={useLiveItem('asset', id)} what="the asset">
+      {(asset) => <AssetView asset={asset} />}
+    </Await>
+  );
 }

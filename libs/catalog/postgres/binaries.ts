@@ -26,13 +26,17 @@ function packageFolder(): string {
   try {
     return dirname(dirname(createRequire(import.meta.url).resolve(name)));
   } catch {
-    throw new InputError(`the embedded database (${name}) is not installed; install optional dependencies, or set DATABASE_URL`);
+    throw new InputError(
+      `the embedded database (${name}) is not installed; install optional dependencies, or set DATABASE_URL`,
+    );
   }
 }
 
 /** A tarball cannot hold the libraries' symbolic links, and npm may not have run the script that makes them. */
 function restoreLinks(folder: string): void {
-  for (const { source, target } of JSON.parse(fs.readFileSync(join(folder, 'native/pg-symlinks.json'), 'utf8')) as Link[]) {
+  for (const { source, target } of JSON.parse(
+    fs.readFileSync(join(folder, 'native/pg-symlinks.json'), 'utf8'),
+  ) as Link[]) {
     if (fs.existsSync(join(folder, target))) continue;
     try {
       fs.symlinkSync(relative(dirname(target), source), join(folder, target));
@@ -58,7 +62,10 @@ function completeCopy(from: string, to: string): void {
 }
 
 function stagedCopy(folder: string): string {
-  const version = createHash('sha256').update(fs.readFileSync(join(folder, 'package.json'))).digest('hex').slice(0, 12);
+  const version = createHash('sha256')
+    .update(fs.readFileSync(join(folder, 'package.json')))
+    .digest('hex')
+    .slice(0, 12);
   const copy = join(isOpenToAll(tmpdir()) ? tmpdir() : '/tmp', `molecast-postgres-${process.getuid?.()}-${version}`);
   fs.mkdirSync(copy, { recursive: true, mode: 0o755 });
   // The name is predictable, and we are about to run what is in it.

@@ -14,8 +14,15 @@ const USER = 'molecast';
 const PORTS = [20000, 32768] as const;
 const WAIT_MS = 120_000;
 const POLL_MS = 20;
-const SETTINGS = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'shared_buffers=32MB', 'log_checkpoints=off', 'jit=off',
-  'max_wal_size=256MB', 'dynamic_shared_memory_type=mmap'];
+const SETTINGS = [
+  'listen_addresses=127.0.0.1',
+  'unix_socket_directories=',
+  'shared_buffers=32MB',
+  'log_checkpoints=off',
+  'jit=off',
+  'max_wal_size=256MB',
+  'dynamic_shared_memory_type=mmap',
+];
 
 interface Postmaster {
   pid: number;
@@ -62,7 +69,8 @@ export class Cluster {
     const passwordPath = join(dataFolder, 'postgres.password');
     this.password = readIfThere(passwordPath);
     if (!this.password) {
-      if (fs.existsSync(this.folder)) throw new InputError(`${passwordPath}: is missing; restore it from the backup of ${this.folder}`);
+      if (fs.existsSync(this.folder))
+        throw new InputError(`${passwordPath}: is missing; restore it from the backup of ${this.folder}`);
       this.password = randomBytes(24).toString('hex');
       fs.writeFileSync(passwordPath, this.password, { mode: 0o600, flush: true });
     }
@@ -119,10 +127,19 @@ export class Cluster {
     fs.rmSync(draft, { recursive: true, force: true });
     fs.mkdirSync(join(draft, 'cluster'), { recursive: true, mode: 0o700 });
     fs.writeFileSync(join(draft, 'password'), this.password, { mode: 0o600 });
-    if (process.getuid?.() === 0) for (const name of ['', 'cluster', 'password']) fs.chownSync(join(draft, name), NOBODY, NOBODY);
-    const child = await this.run('initdb', draft, (path) => [`--pgdata=${path}/cluster`, `--pwfile=${path}/password`,
-      `--username=${USER}`, '--auth=scram-sha-256', '--encoding=UTF8', '--locale=C', '--locale-provider=builtin',
-      '--builtin-locale=C.UTF-8', '--no-instructions']);
+    if (process.getuid?.() === 0)
+      for (const name of ['', 'cluster', 'password']) fs.chownSync(join(draft, name), NOBODY, NOBODY);
+    const child = await this.run('initdb', draft, (path) => [
+      `--pgdata=${path}/cluster`,
+      `--pwfile=${path}/password`,
+      `--username=${USER}`,
+      '--auth=scram-sha-256',
+      '--encoding=UTF8',
+      '--locale=C',
+      '--locale-provider=builtin',
+      '--builtin-locale=C.UTF-8',
+      '--no-instructions',
+    ]);
     const [code] = (await once(child, 'exit')) as [number | null];
     if (code !== 0) throw this.failure('could not be created');
     fs.renameSync(join(draft, 'cluster'), this.folder);
@@ -147,12 +164,16 @@ export class Cluster {
     const path = join(postgresPrograms(owner !== undefined), program);
     // That user may have no way to the folder by name (under /root, say), so it is handed the folder open.
     const byDescriptor = owner !== undefined && !isOpenToAll(join(folder, '..'));
-    if (byDescriptor && process.platform !== 'linux') throw new InputError(`${folder}: root cannot run a database here; be another user`);
+    if (byDescriptor && process.platform !== 'linux')
+      throw new InputError(`${folder}: root cannot run a database here; be another user`);
     const [log, opened] = [fs.openSync(this.logPath, 'a', 0o600), fs.openSync(folder, 'r')];
     try {
       // Detached, so that Ctrl-C reaches us alone and the database outlasts the drain.
       const options = { ...owner, cwd: '/', env: { PATH: process.env.PATH, LC_ALL: 'C' }, detached: true };
-      const child = spawn(path, args(byDescriptor ? '/proc/self/fd/3' : folder), { ...options, stdio: ['ignore', log, log, opened] });
+      const child = spawn(path, args(byDescriptor ? '/proc/self/fd/3' : folder), {
+        ...options,
+        stdio: ['ignore', log, log, opened],
+      });
       await once(child, 'spawn');
       return child;
     } finally {
@@ -172,7 +193,10 @@ export class Cluster {
   }
 
   private failure(what: string): Error {
-    const cause = readIfThere(this.logPath).split('\n').findLast((line) => /FATAL|PANIC|error/.test(line)) ?? 'no cause was logged';
+    const cause =
+      readIfThere(this.logPath)
+        .split('\n')
+        .findLast((line) => /FATAL|PANIC|error/.test(line)) ?? 'no cause was logged';
     return new Error(`the embedded database ${what}: ${cause} (see ${this.logPath})`);
   }
 }

@@ -13,7 +13,10 @@ export interface DatabaseServer {
  * Runs the data folder's database until `stop`, and starts it again if it dies. A server left by a process that was
  * killed is adopted: that process's lock went with its connection.
  */
-export async function ownEmbeddedDatabase(dataFolder: string, onError: (error: unknown) => void): Promise<DatabaseServer> {
+export async function ownEmbeddedDatabase(
+  dataFolder: string,
+  onError: (error: unknown) => void,
+): Promise<DatabaseServer> {
   const cluster = new Cluster(dataFolder);
   const connection = await LastingConnection.open({
     async url() {

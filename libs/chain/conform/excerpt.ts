@@ -11,22 +11,37 @@ import { mediaReel } from './reels.js';
 import { renderSegment } from './render/render-segment.js';
 import type { SegmentSummary } from './segment.js';
 
-/** Writes frame periods `from` up to `to`, which must lie in the video, with their own timecode and all their tracks. */
+/**
+ * Writes frame periods `from` up to `to`, which must lie in the video, with their own timecode and all their tracks.
+ */
 export function writeExcerpt(media: VideoMedia, from: number, to: number, delivery: Delivery): Promise<Written> {
   const { video } = media;
   const [rate, { dropFrame }] = [video.format.frameRate, video.timecode];
   const [start, end] = [video.timecodeAt(from), video.timecodeAt(to)];
   const times = { sourceIn: start, sourceOut: end, recordIn: start, recordOut: end };
-  const clip: Clip = { event: { line: 0, number: '001', reel: media.name, channels: ['V', 'A1'], transition: 'cut', ...times }, anchor: 0 };
+  const clip: Clip = {
+    event: { line: 0, number: '001', reel: media.name, channels: ['V', 'A1'], transition: 'cut', ...times },
+    anchor: 0,
+  };
   const spans = [{ start: 0, end: to - from, clip }];
   const recordStart = labelToFrames(start, timebaseOf(rate, dropFrame));
-  const timeline: Timeline = { rate, dropFrame, recordStart, frames: to - from, video: spans, sound: [spans], warnings: [], faults: [] };
+  const timeline: Timeline = {
+    rate,
+    dropFrame,
+    recordStart,
+    frames: to - from,
+    video: spans,
+    sound: [spans],
+    warnings: [],
+    faults: [],
+  };
   const reel = mediaReel(media);
   const placements = new Map([[clip, { reel, entry: from, step: 1 }]]);
   const edit = planConform(timeline, placements, chooseProgramme(reel, timeline, undefined, media.name));
 
   async function* outputs(): AsyncGenerator<SegmentOutput<SegmentSummary>> {
-    for (const segment of segmentsOf(edit)) yield await renderSegment({ name: media.name, programme: edit.programme }, segment);
+    for (const segment of segmentsOf(edit))
+      yield await renderSegment({ name: media.name, programme: edit.programme }, segment);
   }
   return writeProgramme(edit, outputs(), delivery);
 }

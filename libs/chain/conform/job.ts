@@ -17,7 +17,12 @@ export const job: JobKind<ConformSpec, ConformShared, ConformSegment, SegmentSum
     programmeKind(spec.output);
     const prepared = await prepareEdit(spec);
     const { edit, overlay } = prepared;
-    const shared = { name: spec.names?.[spec.edl] ?? spec.edl, programme: edit.programme, program: spec.program, overlay };
+    const shared = {
+      name: spec.names?.[spec.edl] ?? spec.edl,
+      programme: edit.programme,
+      program: spec.program,
+      overlay,
+    };
     const plan = { spec, shared, segments: segmentsOf(edit) };
     preparations.set(plan, prepared);
     return plan;
@@ -31,6 +36,12 @@ export const job: JobKind<ConformSpec, ConformShared, ConformSegment, SegmentSum
     // Signals and cancellations arrive only between turns of the event loop.
     const pause = (share: number): Promise<void> => nextTurn().then(() => context.progress(share));
     const written = await writeProgramme(edit, outputs, { output, force, durable, pause });
-    return { type: 'conform', output, ...outline, ...written, warnings: [...new Set([...outline.warnings, ...written.warnings])] };
+    return {
+      type: 'conform',
+      output,
+      ...outline,
+      ...written,
+      warnings: [...new Set([...outline.warnings, ...written.warnings])],
+    };
   },
 };

@@ -18,7 +18,11 @@ const framesIn = (seconds: number, { frameRate }: FrameFormat): number =>
   Math.round((seconds * frameRate.numerator) / frameRate.denominator);
 
 /** A file that does not say how long it is must be decoded to find out. */
-async function openDecoded(identity: Identity, seconds: number | undefined, program: number | undefined): Promise<Reel> {
+async function openDecoded(
+  identity: Identity,
+  seconds: number | undefined,
+  program: number | undefined,
+): Promise<Reel> {
   const source = await openFrames(identity.path, { name: identity.name, program });
   try {
     const length = source.frameCount ?? (seconds ? framesIn(seconds, source.format) : await countFrames(source));
@@ -31,7 +35,9 @@ async function openDecoded(identity: Identity, seconds: number | undefined, prog
 async function openForeign(identity: Identity, program: number | undefined): Promise<Reel> {
   const { hasPictures, seconds, timecode } = await describeForeign(identity.path, identity.name);
   const labelled = { ...identity, start: identity.start ?? timecode };
-  return hasPictures ? openDecoded(labelled, seconds, program) : { ...labelled, kind: 'sound', length: Infinity, seconds };
+  return hasPictures
+    ? openDecoded(labelled, seconds, program)
+    : { ...labelled, kind: 'sound', length: Infinity, seconds };
 }
 
 export async function openOtherReel(identity: Identity, kind: FileKind, program: number | undefined): Promise<Reel> {
@@ -41,7 +47,12 @@ export async function openOtherReel(identity: Identity, kind: FileKind, program:
       return { ...identity, kind: 'still', format: await stillFormat(path, name), length: Infinity };
     case 'wav': {
       const { sampleCount, sampleRate } = openWav(path, name);
-      return { ...identity, kind: 'sound', length: Infinity, seconds: sampleCount === undefined ? undefined : sampleCount / sampleRate };
+      return {
+        ...identity,
+        kind: 'sound',
+        length: Infinity,
+        seconds: sampleCount === undefined ? undefined : sampleCount / sampleRate,
+      };
     }
     case 'y4m': {
       const reader = new Y4mReader(path, name);

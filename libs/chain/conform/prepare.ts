@@ -39,7 +39,9 @@ async function readWithReels(options: ConformOptions, shelf: ReelShelf): Promise
   return readEdl(bytes, options.rate ?? rateOfSources(edl, shelf), (event) => shelf.reelOf(event)?.format?.frameRate);
 }
 
-/** Reads the list, indexes its reels and plans the programme. Throws an `EdlError` with every fault that the list has. */
+/**
+ * Reads the list, indexes its reels and plans the programme. Throws an `EdlError` with every fault that the list has.
+ */
 export async function prepareEdit(options: ConformOptions): Promise<Prepared> {
   const listName = options.names?.[options.edl] ?? options.edl;
   const { image, at, corner, opacity, height, pixels, matrix } = options;
@@ -52,14 +54,24 @@ export async function prepareEdit(options: ConformOptions): Promise<Prepared> {
   const { placements, ...placing } = placeClips(timeline, (event) => shelf.reelOf(event));
   const unreadLines = new Set(edl.faults.map(({ line }) => line));
   const faults = [...timeline.faults, ...shelf.faults, ...placing.faults.filter(({ line }) => !unreadLines.has(line))];
-  if (faults.length) throw new EdlError(listName, faults.toSorted((a, b) => a.line - b.line));
+  if (faults.length)
+    throw new EdlError(
+      listName,
+      faults.toSorted((a, b) => a.line - b.line),
+    );
 
   const model = options.like === undefined ? modelReel(timeline, placements) : shelf.named(options.like);
   const programme = chooseProgramme(model, timeline, options.bitrate, listName);
-  const overlay = image === undefined
-    ? undefined
-    : await (await import('../logo/overlay/index.js')).loadOverlay({ ...options, image }, programme.sequence, options.names?.[image]);
-  const edit = planConform(timeline, placements, programme, { recodeAll: overlay !== undefined, trueMotion: options.trueMotion });
+  const overlay =
+    image === undefined
+      ? undefined
+      : await (
+          await import('../logo/overlay/index.js')
+        ).loadOverlay({ ...options, image }, programme.sequence, options.names?.[image]);
+  const edit = planConform(timeline, placements, programme, {
+    recodeAll: overlay !== undefined,
+    trueMotion: options.trueMotion,
+  });
   const warnings = [
     ...formatNotices(listName, [...timeline.warnings, ...placing.warnings]),
     ...shelf.reels.flatMap((reel) => [...(reel.media?.warnings ?? []), ...leftOutWarnings(reel)]),

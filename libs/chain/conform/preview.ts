@@ -1,6 +1,9 @@
 import type { ConformOptions, ConformOutline } from './spec.js';
 
-/** What a conform would copy and recode. It decodes and writes nothing, and throws an `EdlError` with all the list's faults. */
+/**
+ * What a conform would copy and recode. It decodes and writes nothing, and throws an `EdlError` with all the list's
+ * faults.
+ */
 export async function previewConform(options: ConformOptions): Promise<ConformOutline> {
   const { prepareEdit } = await import('./prepare.js');
   return (await prepareEdit(options)).outline;

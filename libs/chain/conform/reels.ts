@@ -17,7 +17,8 @@ function mediaFiles(folder: string, depth = 0, found: string[] = []): string[] {
     if (entry.name.startsWith('.') || SIDECARS.test(extname(entry.name))) continue;
     if (!entry.isDirectory()) found.push(join(folder, entry.name));
     else if (depth < MAX_MEDIA_DEPTH) mediaFiles(join(folder, entry.name), depth + 1, found);
-    if (found.length > MAX_MEDIA_FILES) throw new InputError(`${folder}: a media folder may hold ${MAX_MEDIA_FILES} files at most`);
+    if (found.length > MAX_MEDIA_FILES)
+      throw new InputError(`${folder}: a media folder may hold ${MAX_MEDIA_FILES} files at most`);
   }
   return found;
 }
@@ -26,11 +27,27 @@ function mediaFiles(folder: string, depth = 0, found: string[] = []): string[] {
 export function mediaReel(media: Media, start?: string): Reel {
   const { path, name, video } = media;
   if (!video) return { path, name, kind: 'sound', length: Infinity, media, start };
-  const { format: { width, height, chroma, frameRate, sampleAspect }, fieldOrder, length } = video;
-  return { path, name, kind: 'mpeg', format: { width, height, chroma, bitDepth: 8, frameRate, fieldOrder, sampleAspect }, length, media };
+  const {
+    format: { width, height, chroma, frameRate, sampleAspect },
+    fieldOrder,
+    length,
+  } = video;
+  return {
+    path,
+    name,
+    kind: 'mpeg',
+    format: { width, height, chroma, bitDepth: 8, frameRate, fieldOrder, sampleAspect },
+    length,
+    media,
+  };
 }
 
-async function openReel(path: string, name: string, start: string | undefined, program: number | undefined): Promise<Reel> {
+async function openReel(
+  path: string,
+  name: string,
+  start: string | undefined,
+  program: number | undefined,
+): Promise<Reel> {
   const stats = statSync(path);
   if (!stats.isFile()) throw new InputError(`${name}: a reel must be a file, as it is read more than once`);
   if (!stats.size) throw new InputError(`${name}: is empty`);
@@ -54,7 +71,10 @@ export class ReelShelf {
 
   constructor(private readonly options: ConformOptions) {
     const files = options.media === undefined ? [] : mediaFiles(options.media);
-    this.finders = [new SourceFinder(Object.entries(options.reels ?? {})), new SourceFinder(files.map((path) => [basename(path), path]))];
+    this.finders = [
+      new SourceFinder(Object.entries(options.reels ?? {})),
+      new SourceFinder(files.map((path) => [basename(path), path])),
+    ];
     this.starts = new SourceFinder(Object.entries(options.starts ?? {}));
   }
 
@@ -74,20 +94,25 @@ export class ReelShelf {
 
   /** The reel with pictures that the list calls by a name. */
   named(name: string): Reel {
-    const found = [...this.byNames].find(([names, reel]) => reel?.format && names.toLowerCase().split('\n').includes(name.toLowerCase()));
+    const found = [...this.byNames].find(
+      ([names, reel]) => reel?.format && names.toLowerCase().split('\n').includes(name.toLowerCase()),
+    );
     if (!found?.[1]) throw new UsageError(`--like ${name}: the list uses no reel of that name that has pictures`);
     return found[1];
   }
 
   private async bind(event: EdlEvent): Promise<Reel | undefined> {
     const [name] = sourceNames(event);
-    const fault = (message: string): undefined => void this.faults.push({ line: event.line, message: `event ${event.number} ${message}` });
+    const fault = (message: string): undefined =>
+      void this.faults.push({ line: event.line, message: `event ${event.number} ${message}` });
     const found = this.finders[0].find(event) ?? this.finders[1].find(event);
     const key = found?.sources.join('\n') ?? `\n${name}`;
     if (this.opened.has(key)) return this.opened.get(key);
     this.opened.set(key, undefined);
-    if (!found) return fault(`needs reel ${name}, which is not given${this.options.media ? ` or in ${this.options.media}` : ''}`);
-    if (found.sources.length > 1) return fault(`needs reel ${found.name}, which could be any of ${found.sources.join(', ')}`);
+    if (!found)
+      return fault(`needs reel ${name}, which is not given${this.options.media ? ` or in ${this.options.media}` : ''}`);
+    if (found.sources.length > 1)
+      return fault(`needs reel ${found.name}, which could be any of ${found.sources.join(', ')}`);
     try {
       const shownAs = this.options.names?.[key] ?? key;
       const reel = await openReel(key, shownAs, this.starts.find(event)?.sources[0], this.options.program);

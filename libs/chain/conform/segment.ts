@@ -40,7 +40,10 @@ export interface Layer {
   input: number;
   /** One frame, by its place in display order; for a change of speed or rate, successive pictures. */
   frames: number[];
-  /** To interpolate, counted in the reel's pictures: the first of `frames`, the moment to show, and how far each output frame moves. */
+  /**
+   * To interpolate, counted in the reel's pictures: the first of `frames`, the moment to show, and how far each output
+   * frame moves.
+   */
   between?: { first: number; position: number; speed: number };
 }
 

@@ -1,5 +1,6 @@
-// A pipe holds a small part of one frame, and its reader works in bursts: an encoder waits for the frame after its B frames.
-// With blocking writes the two processes would take turns, so a few frames are queued and written in the background.
+// A pipe holds a small part of one frame, and its reader works in bursts: an encoder waits for the frame after its B
+// frames. With blocking writes the two processes would take turns, so a few frames are queued and written in the
+// background.
 import { writev } from 'node:fs';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
 import { promisify } from 'node:util';
@@ -49,7 +50,7 @@ export class FramePipe {
   }
 
   private async send(batch: Buffer[]): Promise<void> {
-    for (const parts: Uint8Array[] = [...batch]; parts.length && !this.failure; ) {
+    for (const parts: Uint8Array[] = [...batch]; parts.length && !this.failure;) {
       try {
         dropBytes(parts, (await promisify(writev)(STDOUT, parts)).bytesWritten);
       } catch (error) {

@@ -12,7 +12,8 @@ function checkOutputs(spec: DecodeSpec): void {
   if (output !== '-' && !/\.(y4m|v210|wav)$/i.test(output) && /\.\w+$/.test(output)) {
     throw new UsageError(`${output}: baseband is written to .y4m, .v210, .wav, or - for Y4M on standard output`);
   }
-  if (isSoundOnly(spec) && (audio || spec.width)) throw new UsageError(`${output}: holds sound alone, so --audio and --width do not apply`);
+  if (isSoundOnly(spec) && (audio || spec.width))
+    throw new UsageError(`${output}: holds sound alone, so --audio and --width do not apply`);
   const paths = [output, side, audio, audioSide].filter((path) => path !== undefined);
   const twice = paths.find((path, n) => paths.findIndex((other) => resolve(other) === resolve(path)) < n);
   if (twice) throw new UsageError(`${twice}: is named for two outputs`);
@@ -32,7 +33,9 @@ export const job: JobKind<DecodeSpec, undefined, never, never, DecodeReport> = {
     const isFeed = spec.soft || spec.deblock || kind === 'h264';
     const needsMpeg = spec.side || spec.audio || spec.width;
     if ((isFeed || kind === 'h261') && needsMpeg) {
-      throw new UsageError(`${spec.input}: --side, --audio and --width need MPEG-1 or MPEG-2 input, without --soft or --deblock`);
+      throw new UsageError(
+        `${spec.input}: --side, --audio and --width need MPEG-1 or MPEG-2 input, without --soft or --deblock`,
+      );
     }
     if (kind === 'h261' && !spec.soft) return (await import('../feeds/decode-h261.js')).decodeH261(spec, context);
     try {

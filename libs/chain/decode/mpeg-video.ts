@@ -1,8 +1,21 @@
 import {
-  BasebandWriter, isV210Path, openVideo, rangeSequenceHeader, streamCodedFrames, type VideoMedia, type VideoTrack,
+  BasebandWriter,
+  isV210Path,
+  openVideo,
+  rangeSequenceHeader,
+  streamCodedFrames,
+  type VideoMedia,
+  type VideoTrack,
 } from '#container';
 import {
-  ACTIVE_WIDTHS, filmFields, filmRate, roomyRate, type SourceRate, STUDIO_WIDTH, VideoMoleDecoder, VideoSideFileWriter,
+  ACTIVE_WIDTHS,
+  filmFields,
+  filmRate,
+  roomyRate,
+  type SourceRate,
+  STUDIO_WIDTH,
+  VideoMoleDecoder,
+  VideoSideFileWriter,
 } from '#mole';
 import { frameBytes, InputError, OutputFile, UsageError } from '#support';
 import { readSequenceHeader, type SequenceHeader } from '#video';
@@ -19,13 +32,22 @@ const CADENCE_TOLERANCE = 0.01;
 
 function isFilm({ frames, length }: VideoTrack, sequence: SequenceHeader): boolean {
   const filmLength = (frames.length * filmFields(sequence)) / 2;
-  return Boolean(filmRate(sequence)) && length > frames.length + 1 && Math.abs(length - filmLength) <= 1 + CADENCE_TOLERANCE * length;
+  return (
+    Boolean(filmRate(sequence)) &&
+    length > frames.length + 1 &&
+    Math.abs(length - filmLength) <= 1 + CADENCE_TOLERANCE * length
+  );
 }
 
-function channelRate({ format, frames, constantRate, averageBitRate }: VideoTrack, sequence: SequenceHeader): SourceRate {
+function channelRate(
+  { format, frames, constantRate, averageBitRate }: VideoTrack,
+  sequence: SequenceHeader,
+): SourceRate {
   const { bitRate, vbvBufferBits } = format;
   const average = Math.max(Math.round(averageBitRate), 1);
-  const fits = frames.every((frame) => frame.losses || 8 * frame.sizeBytes <= frame.bufferBits + BUFFER_TOLERANCE * vbvBufferBits);
+  const fits = frames.every(
+    (frame) => frame.losses || 8 * frame.sizeBytes <= frame.bufferBits + BUFFER_TOLERANCE * vbvBufferBits,
+  );
   return fits && bitRate > 0 && bitRate < 2 ** 32
     ? { bitRate, vbvBufferBits, constantRate, averageBitRate: average }
     : roomyRate(sequence, average);
@@ -37,10 +59,16 @@ function isWidened({ width, plain }: DecodeSpec, { name, video }: VideoMedia): b
   if (plain) throw new UsageError('--width needs 10 bits to be reversible, so it cannot go with --plain');
   if (ACTIVE_WIDTHS.has(video.format.width)) return true;
   const widths = [...ACTIVE_WIDTHS.keys()].sort((a, b) => b - a).join(', ');
-  throw new InputError(`${name}: its pictures are ${video.format.width} wide, and --width ${width} takes those of ${widths}`);
+  throw new InputError(
+    `${name}: its pictures are ${video.format.width} wide, and --width ${width} takes those of ${widths}`,
+  );
 }
 
-async function decodeAudio(media: VideoMedia, spec: DecodeSpec, context: JoinContext): Promise<DecodedSound | undefined> {
+async function decodeAudio(
+  media: VideoMedia,
+  spec: DecodeSpec,
+  context: JoinContext,
+): Promise<DecodedSound | undefined> {
   if (spec.audio === undefined) return undefined;
   const { decodeSound, soundDecodeOptions } = await import('../sound/index.js');
   return decodeSound(media, spec.audio, { ...soundDecodeOptions(spec), progress: () => context.progress(0) });
@@ -84,12 +112,18 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
     }
     if (concealedMacroblocks) warnings.push(`${name}: ${concealedMacroblocks} damaged macroblocks were concealed`);
     if (mole.inexactFrames) {
-      warnings.push(`${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`);
+      warnings.push(
+        `${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`,
+      );
     }
     const { width, height } = writer.format;
     return {
-      type: 'decode', output: spec.output, warnings, video: { width, height, frames, concealedMacroblocks },
-      ...((!spec.plain || sideFile) && { mole }), ...(sound && { sound: sound.report }),
+      type: 'decode',
+      output: spec.output,
+      warnings,
+      video: { width, height, frames, concealedMacroblocks },
+      ...((!spec.plain || sideFile) && { mole }),
+      ...(sound && { sound: sound.report }),
     };
   } finally {
     for (const output of outputs) output.discard();

@@ -1,7 +1,15 @@
 // Opens what an encode job reads, as baseband that can be read into the kernel's memory.
 import { statSync } from 'node:fs';
 import {
-  type BasebandSource, ForeignMediaError, isV210Path, openBaseband, openVideo, type RawFormat, sniff, v210FrameBytes, V210Reader,
+  type BasebandSource,
+  ForeignMediaError,
+  isV210Path,
+  openBaseband,
+  openVideo,
+  type RawFormat,
+  sniff,
+  v210FrameBytes,
+  V210Reader,
 } from '#container';
 import { basebandFormat, MoleFinder } from '#mole';
 import { frameBytes, type FrameFormat, type FrameSource, UsageError } from '#support';
@@ -15,7 +23,17 @@ export interface EncodeInput extends Omit<BasebandSource, 'frames'> {
 
 const CODED_KINDS = ['es', 'ts', 'ps', 'pes', 'mxf', 'mov'];
 /** The sizes at which a v210 file is searched for a MOLE. */
-const USUAL_SIZES = [[720, 576], [720, 480], [1920, 1080], [1280, 720], [1440, 1080], [720, 608], [720, 512], [704, 576], [704, 480]];
+const USUAL_SIZES = [
+  [720, 576],
+  [720, 480],
+  [1920, 1080],
+  [1280, 720],
+  [1440, 1080],
+  [720, 608],
+  [720, 512],
+  [704, 576],
+  [704, 480],
+];
 
 function givenSize(text: string): number[] {
   const match = /^(\d{1,4})x(\d{1,4})$/i.exec(text.trim());
@@ -30,7 +48,10 @@ function formatFromMole(path: string, width: number, height: number): RawFormat 
   if (!notes) return undefined;
   const { sequence, picture } = notes.pictures[0].headers;
   const topFirst = picture.structure === 'frame' ? picture.topFieldFirst : picture.structure === 'top';
-  return { ...basebandFormat(sequence, sequence.progressiveSequence ? 'progressive' : topFirst ? 'tff' : 'bff', notes.rate), width };
+  return {
+    ...basebandFormat(sequence, sequence.progressiveSequence ? 'progressive' : topFirst ? 'tff' : 'bff', notes.rate),
+    width,
+  };
 }
 
 /** v210 has no header: its format is what the user says, or else what its first frame's MOLE does. */
@@ -41,13 +62,16 @@ export function rawFormatOf({ input, rawSize, rawRate, rawFields }: EncodeSpec):
     ? [givenSize(rawSize)]
     : USUAL_SIZES.filter(([width, height]) => sizeBytes % v210FrameBytes({ width, height }) === 0);
   const frameRate = rawRate === undefined ? undefined : parseFrameRate(rawRate);
-  if (rawRate !== undefined && !frameRate) throw new UsageError(`--raw-rate takes a frame rate such as 25 or 29.97, not "${rawRate}"`);
+  if (rawRate !== undefined && !frameRate)
+    throw new UsageError(`--raw-rate takes a frame rate such as 25 or 29.97, not "${rawRate}"`);
   if (rawSize && frameRate) return { width: sizes[0][0], height: sizes[0][1], frameRate, fieldOrder: rawFields };
   for (const [width, height] of sizes) {
     const found = formatFromMole(input, width, height);
     if (found) return { ...found, frameRate: frameRate ?? found.frameRate, fieldOrder: rawFields ?? found.fieldOrder };
   }
-  throw new UsageError(`${input}: v210 has no header and its first frame has no MOLE, so give --raw-size and --raw-rate`);
+  throw new UsageError(
+    `${input}: v210 has no header and its first frame has no MOLE, so give --raw-size and --raw-rate`,
+  );
 }
 
 async function isDecodedHere({ input, program }: EncodeSpec): Promise<boolean> {
@@ -68,7 +92,9 @@ export async function openInput(spec: EncodeSpec, raw: RawFormat | undefined): P
   const source = await (await import('../feeds/open-frames.js')).openFrames(spec.input, { program: spec.program });
   const { name, warnings } = source;
   if (source.media) {
-    warnings.push(`${name}: is MPEG video already, and is coded afresh; transcode reuses its decisions and keeps its sound`);
+    warnings.push(
+      `${name}: is MPEG video already, and is coded afresh; transcode reuses its decisions and keeps its sound`,
+    );
   }
   return { ...framesAsInput(source), warnings, close: () => source.close() };
 }
@@ -98,7 +124,8 @@ export async function fitted(input: EncodeInput, { chroma, width }: SequenceHead
   const needed = from.width === width ? chroma : '422';
   if (from.chroma === '422' || (from.chroma === needed && from.bitDepth === 8)) return input;
   const [{ Converter }, { newMixKernel }] = await Promise.all([
-    import('../conform/render/converter.js'), import('../conform/render/mix-kernel.js'),
+    import('../conform/render/converter.js'),
+    import('../conform/render/mix-kernel.js'),
   ]);
   const format = { ...from, chroma: needed, bitDepth: 8 } as const;
   const [converter, samples] = [new Converter(newMixKernel(), from, format), new Uint8Array(frameBytes(from))];

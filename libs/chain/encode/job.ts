@@ -12,7 +12,11 @@ const isSoundOnly = ({ output }: EncodeSpec): boolean => /\.mp2$/i.test(output);
 const isH261 = ({ output }: EncodeSpec): boolean => /\.(h261|261|p64)$/i.test(output);
 
 function isSeekableBaseband(path: string): boolean {
-  return path !== '-' && Boolean(statSync(path, { throwIfNoEntry: false })?.isFile()) && (isV210Path(path) || sniff(path) === 'y4m');
+  return (
+    path !== '-' &&
+    Boolean(statSync(path, { throwIfNoEntry: false })?.isFile()) &&
+    (isV210Path(path) || sniff(path) === 'y4m')
+  );
 }
 
 /** Old decisions chain each frame to the one before, so only a file without them is split into segments. */
@@ -23,7 +27,8 @@ export const job: JobKind<EncodeSpec, EncodeShared, EncodeSegment, FrameReport[]
     if (spec.audio && kind !== 'ts' && kind !== 'ps') {
       throw new UsageError(`${spec.output}: holds video alone; for --audio, write .ts or .mpg`);
     }
-    if (spec.audio === '-' && spec.input === '-') throw new UsageError('the pictures and the sound cannot both come from standard input');
+    if (spec.audio === '-' && spec.input === '-')
+      throw new UsageError('the pictures and the sound cannot both come from standard input');
     const raw = rawFormatOf(spec);
     if (spec.side || !isSeekableBaseband(spec.input)) return { spec, shared: { spec, raw }, segments: [] };
     const input = await openInput(spec, raw);

@@ -24,17 +24,26 @@ export interface EncodeSegment {
 }
 
 /** Whole GOPs. None where there would be only one. */
-export function splitFrames(frameCount: number, { sequence, gopLength = usualGopLength(sequence) }: EncodeSettings): EncodeSegment[] {
+export function splitFrames(
+  frameCount: number,
+  { sequence, gopLength = usualGopLength(sequence) }: EncodeSettings,
+): EncodeSegment[] {
   const count = Math.round(frameCount / Math.max(USUAL_SEGMENT_FRAMES, gopLength));
-  const edge = (n: number): number => (n === count ? frameCount : gopLength * Math.round((n * frameCount) / count / gopLength));
-  const segments = Array.from({ length: count }, (_, n) => ({ first: edge(n), end: edge(n + 1) })).filter(({ first, end }) => first < end);
+  const edge = (n: number): number =>
+    n === count ? frameCount : gopLength * Math.round((n * frameCount) / count / gopLength);
+  const segments = Array.from({ length: count }, (_, n) => ({ first: edge(n), end: edge(n + 1) })).filter(
+    ({ first, end }) => first < end,
+  );
   return segments.length > 1 ? segments : [];
 }
 
 /** A thread's kernel serves one segment after another, so that its memory is not left to the garbage collector. */
 let kept: { key: string; workspace: Workspace; reader: FrameReader } | undefined;
 
-export async function encodeSegment(shared: EncodeShared, { first, end }: EncodeSegment): Promise<SegmentOutput<FrameReport[]>> {
+export async function encodeSegment(
+  shared: EncodeShared,
+  { first, end }: EncodeSegment,
+): Promise<SegmentOutput<FrameReport[]>> {
   const { spec, raw, settings, frameCount } = shared;
   if (!settings) throw new Error('a segment was planned without its settings');
   const { sequence, channel, averageBitRate } = settings;
@@ -47,7 +56,9 @@ export async function encodeSegment(shared: EncodeShared, { first, end }: Encode
     const recoder = new Recoder(workspace, settings);
     const isLast = end === frameCount;
     const run = new RecodeRun(recoder, {
-      frameCount: end - first, startLevelBits: openingLevelBits(settings), stuffToEnd: channel.constantRate && !isLast,
+      frameCount: end - first,
+      startLevelBits: openingLevelBits(settings),
+      stuffToEnd: channel.constantRate && !isLast,
       endLevelBits: isLast ? closingLevelBits(settings, end) : openingLevelBits(settings),
       budgetBits: channel.constantRate
         ? undefined
@@ -67,8 +78,14 @@ export async function encodeSegment(shared: EncodeShared, { first, end }: Encode
     coded.push(...run.finish());
     recoder.close();
     kept = { key, workspace, reader };
-    const summary = coded.toSorted((a, b) => a.display - b.display)
-      .map(({ type, data, bufferBits, counts }) => ({ type, bits: 8 * data.length, bufferBits: Math.round(bufferBits), ...counts }));
+    const summary = coded
+      .toSorted((a, b) => a.display - b.display)
+      .map(({ type, data, bufferBits, counts }) => ({
+        type,
+        bits: 8 * data.length,
+        bufferBits: Math.round(bufferBits),
+        ...counts,
+      }));
     return { data: joinBytes(coded.map(({ data }) => data)), summary };
   } finally {
     input.close();

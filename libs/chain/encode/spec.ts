@@ -17,7 +17,9 @@ export interface EncodeSpec extends JobSpec, EncodeChoices, SoundEncodeSpec {
   audio?: string;
   /** A transport stream's constant rate, in bits a second. */
   muxRate?: number;
-  /** For v210 that has no MOLE to tell them: its picture size as `720x576`, its frames a second, and its field order. */
+  /**
+   * For v210 that has no MOLE to tell them: its picture size as `720x576`, its frames a second, and its field order.
+   */
   rawSize?: string;
   rawRate?: string;
   rawFields?: FieldOrder;
@@ -28,7 +30,14 @@ export interface EncodeSpec extends JobSpec, EncodeChoices, SoundEncodeSpec {
 export interface EncodeReport extends Report {
   type: 'encode';
   /** Present for MPEG video. `bitRate` is the stream's constant rate, or its ceiling. */
-  video?: { width: number; height: number; frames: number; bitRate: number; constantRate: boolean; averageBitRate: number };
+  video?: {
+    width: number;
+    height: number;
+    frames: number;
+    bitRate: number;
+    constantRate: boolean;
+    averageBitRate: number;
+  };
   /** Present where any frame came with old decisions. */
   mole?: CorrectionCounts & {
     /** Frames that came with old decisions. */

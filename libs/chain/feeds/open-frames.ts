@@ -1,6 +1,13 @@
 import { statSync } from 'node:fs';
 import {
-  type BasebandOptions, ForeignMediaError, type Media, openBaseband, type OpenOptions, openVideo, rangeSequenceHeader, sniff,
+  type BasebandOptions,
+  ForeignMediaError,
+  type Media,
+  openBaseband,
+  type OpenOptions,
+  openVideo,
+  rangeSequenceHeader,
+  sniff,
   streamCodedFrames,
 } from '#container';
 import { type GappedSource, openH261 } from '#feeds';
@@ -48,7 +55,10 @@ async function openMpegFrames(path: string, options: OpenOptions): Promise<Opene
   return { name, format, frameCount, codedFrames, frames: frames(), warnings, media, ...NOTHING_TO_CLOSE };
 }
 
-export async function openBasebandFrames(path: string, { name: shownAs, fromSeconds }: BasebandOptions): Promise<OpenedFrames> {
+export async function openBasebandFrames(
+  path: string,
+  { name: shownAs, fromSeconds }: BasebandOptions,
+): Promise<OpenedFrames> {
   const source = await openBaseband(path, { name: shownAs, fromSeconds });
   const narrowed = source.format.bitDepth === 8 ? source : convertFrames(source, { ...source.format, bitDepth: 8 });
   const { name, format, frameCount, frames } = narrowed;
@@ -59,7 +69,9 @@ export function isPipe(path: string): boolean {
   return path === '-' || Boolean(statSync(path, { throwIfNoEntry: false })?.isFIFO());
 }
 
-/** Opens a file, known by its content, or `-` for a Y4M pipe. What Molecast does not decode itself goes through ffmpeg. */
+/**
+ * Opens a file, known by its content, or `-` for a Y4M pipe. What Molecast does not decode itself goes through ffmpeg.
+ */
 export async function openFrames(path: string, options: OpenOptions = {}): Promise<OpenedFrames> {
   const kind = isPipe(path) ? 'y4m' : sniff(path);
   if (kind === 'h261') return { ...openH261(path, options.name), warnings: [], ...NOTHING_TO_CLOSE };

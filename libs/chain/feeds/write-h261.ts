@@ -1,5 +1,13 @@
 import {
-  type ByteSink, encodeH261, type GappedSource, h261Format, type H261Size, H261_SIZES, h261SizeOf, type H261Summary, MAX_H261_PICTURE_RATE,
+  type ByteSink,
+  encodeH261,
+  type GappedSource,
+  h261Format,
+  type H261Size,
+  H261_SIZES,
+  h261SizeOf,
+  type H261Summary,
+  MAX_H261_PICTURE_RATE,
   RetimedFrames,
 } from '#feeds';
 import { type FrameSource, OutputFile, type OutputOptions, rational, UsageError } from '#support';
@@ -47,7 +55,8 @@ function fitToH261(source: GappedSource, wanted: H261Size | undefined): FrameSou
   const { width, height, frameRate } = source.format;
   const size = wanted ?? (width <= H261_SIZES.qcif.width && height <= H261_SIZES.qcif.height ? 'qcif' : 'cif');
   const step = Math.ceil(frameRate.numerator / frameRate.denominator / MAX_H261_PICTURE_RATE);
-  const slowed = step > 1 ? new RetimedFrames(source, rational(frameRate.numerator, frameRate.denominator * step)) : source;
+  const slowed =
+    step > 1 ? new RetimedFrames(source, rational(frameRate.numerator, frameRate.denominator * step)) : source;
   return h261SizeOf(source.format) === size ? slowed : convertFrames(slowed, h261Format(size, slowed.format.frameRate));
 }
 
@@ -56,5 +65,7 @@ export async function writeH261(source: GappedSource, output: string, options: H
   const fitted = fitToH261(source, options.size);
   const report = pacedProgress(options.progress);
   const progress = (frames: number): Promise<void> => report(frames / (fitted.frameCount ?? Infinity));
-  return writeH261File(output, options, (sink) => encodeH261(fitted, sink, { bitRate: options.bitrate ?? DEFAULT_BIT_RATE, progress }));
+  return writeH261File(output, options, (sink) =>
+    encodeH261(fitted, sink, { bitRate: options.bitrate ?? DEFAULT_BIT_RATE, progress }),
+  );
 }

@@ -1,13 +1,20 @@
 import { open, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import {
-  type FrameIndex, indexOfMedia, openIndexFile, readPesHeader, TimecodeMap, type TimecodeTrack, type VideoMedia, writeIndexFile,
+  type FrameIndex,
+  indexOfMedia,
+  openIndexFile,
+  readPesHeader,
+  TimecodeMap,
+  type TimecodeTrack,
+  type VideoMedia,
+  writeIndexFile,
 } from '#container';
 import { labelToFrames, timebaseOf } from '#timecode';
 import type { DamageItem, VideoFacts } from './facts.js';
 import { readRecords, writeWholeFile } from './record-file.js';
 
-const EXTENSIONS: Record<string, string | undefined> = { 'proxy': 'm2v', 'proxy-sound': 'mp2' };
+const EXTENSIONS: Record<string, string | undefined> = { proxy: 'm2v', 'proxy-sound': 'mp2' };
 
 /** A sequence header (base64), and the place in coded order from which it is in force. */
 type SequenceChange = [coded: number, header: string];
@@ -15,7 +22,9 @@ type SequenceChange = [coded: number, header: string];
 export const isMpeg = ({ codec }: VideoFacts): boolean => codec.startsWith('mpeg');
 
 /** Labels that count on from the first. */
-export function plainTimecode(video: Pick<VideoFacts, 'startTimecode' | 'frameRate' | 'dropFrame' | 'frames'>): TimecodeTrack {
+export function plainTimecode(
+  video: Pick<VideoFacts, 'startTimecode' | 'frameRate' | 'dropFrame' | 'frames'>,
+): TimecodeTrack {
   const label = labelToFrames(video.startTimecode, timebaseOf(video.frameRate, video.dropFrame));
   return { source: 'given', dropFrame: video.dropFrame, runs: [{ label, start: 0, length: video.frames }] };
 }
@@ -26,7 +35,10 @@ export class DerivedFiles {
   private index: FrameIndex | undefined;
 
   /** `name` is what messages call the asset. */
-  constructor(readonly folder: string, private readonly name: string) {
+  constructor(
+    readonly folder: string,
+    private readonly name: string,
+  ) {
     this.thumbnail = join(folder, 'thumbnail.jpg');
   }
 
@@ -49,7 +61,10 @@ export class DerivedFiles {
     writeIndexFile(join(this.folder, 'frames.index'), indexOfMedia(media), { durable: true });
     const changes = frames.filter(({ sequence }, n) => sequence !== frames[n - 1]?.sequence);
     const encoded = (sequence: number): string => Buffer.from(sequences[sequence].header).toString('base64');
-    this.writeJson('sequences', changes.map(({ coded, sequence }): SequenceChange => [coded, encoded(sequence)]));
+    this.writeJson(
+      'sequences',
+      changes.map(({ coded, sequence }): SequenceChange => [coded, encoded(sequence)]),
+    );
   }
 
   /** For MPEG video. */
@@ -58,7 +73,11 @@ export class DerivedFiles {
   }
 
   timecode(video: VideoFacts): TimecodeMap {
-    return new TimecodeMap(this.name, isMpeg(video) ? this.frames.summary.timecode : plainTimecode(video), video.frameRate);
+    return new TimecodeMap(
+      this.name,
+      isMpeg(video) ? this.frames.summary.timecode : plainTimecode(video),
+      video.frameRate,
+    );
   }
 
   /** The one in force at a place in coded order. */

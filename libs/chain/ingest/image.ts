@@ -40,7 +40,9 @@ async function readRaster(path: string, name: string): Promise<Image> {
   try {
     const image = sharp(path);
     const { width, height, format } = await image.metadata();
-    const thumbnail = await thumbnailOf(image.resize(THUMBNAIL_WIDTH, THUMBNAIL_WIDTH, { fit: 'inside', withoutEnlargement: true }));
+    const thumbnail = await thumbnailOf(
+      image.resize(THUMBNAIL_WIDTH, THUMBNAIL_WIDTH, { fit: 'inside', withoutEnlargement: true }),
+    );
     return { width, height, mediaType: `image/${format}`, thumbnail };
   } catch (error) {
     throw new InputError(`${name}: the image cannot be read: ${describeError(error).split('\n')[0]}`);
@@ -52,7 +54,12 @@ async function decodeStill(path: string, name: string): Promise<Image> {
   try {
     const { width, height } = source.format;
     for await (const frame of source.frames) {
-      return { width, height, mediaType: 'application/octet-stream', thumbnail: await frameThumbnail(frame, source.format, 0) };
+      return {
+        width,
+        height,
+        mediaType: 'application/octet-stream',
+        thumbnail: await frameThumbnail(frame, source.format, 0),
+      };
     }
   } finally {
     source.close();

@@ -21,10 +21,16 @@ const STAND_IN_RATE = { numerator: 25, denominator: 1 };
 function proxyFormat({ width, height, frameRate, sampleAspect }: FrameFormat): FrameFormat {
   const divisor = Math.ceil(Math.max(width / MOST_WIDTH, height / MOST_HEIGHT));
   const [across, down] = [width, height].map((side) => Math.max(LEAST_SIDE, 2 * Math.round(side / divisor / 2)));
-  const [wide, tall] = sampleAspect.numerator && sampleAspect.denominator ? [sampleAspect.numerator, sampleAspect.denominator] : [1, 1];
+  const [wide, tall] =
+    sampleAspect.numerator && sampleAspect.denominator ? [sampleAspect.numerator, sampleAspect.denominator] : [1, 1];
   return {
-    width: across, height: down, chroma: '420', bitDepth: 8, fieldOrder: 'progressive',
-    frameRate: frameRateCodes(frameRate) ? frameRate : STAND_IN_RATE, sampleAspect: rational(wide * width * down, tall * height * across),
+    width: across,
+    height: down,
+    chroma: '420',
+    bitDepth: 8,
+    fieldOrder: 'progressive',
+    frameRate: frameRateCodes(frameRate) ? frameRate : STAND_IN_RATE,
+    sampleAspect: rational(wide * width * down, tall * height * across),
   };
 }
 
@@ -39,11 +45,17 @@ export class ProxyWriter {
     this.format = proxyFormat(source);
     const { width, height } = this.format;
     const sequence = { ...sequenceFor(this.format, MOST_BIT_RATE), lowDelay: true };
-    const periodSeconds = Math.min(...[source, this.format].map(({ frameRate }) => frameRate.denominator / frameRate.numerator));
+    const periodSeconds = Math.min(
+      ...[source, this.format].map(({ frameRate }) => frameRate.denominator / frameRate.numerator),
+    );
     // A tiny picture's headers are a good part of it.
     this.frameBits = Math.min(MOST_BIT_RATE * periodSeconds, Math.max(BITS_PER_SAMPLE * width * height, 16_000));
     this.converter = new Converter(newMixKernel(), source, this.format);
-    this.recoder = new Recoder(new Workspace(sequence), { sequence, channel: channelOf(sequence, false), effort: 'fast' });
+    this.recoder = new Recoder(new Workspace(sequence), {
+      sequence,
+      channel: channelOf(sequence, false),
+      effort: 'fast',
+    });
     this.track = new TrackWriter(files, 'proxy');
   }
 
@@ -55,7 +67,9 @@ export class ProxyWriter {
   add(frame: Uint8Array, timeCode: number): Uint8Array {
     const small = this.converter.convert(frame);
     const samples = this.recoder.workspace.frame().setSamples(small);
-    const [{ data }] = this.recoder.codeGroup([{ samples, type: 'I', closed: true, timeCode }], { budgetBits: this.frameBits });
+    const [{ data }] = this.recoder.codeGroup([{ samples, type: 'I', closed: true, timeCode }], {
+      budgetBits: this.frameBits,
+    });
     samples.release();
     this.track.add(data);
     return small;
@@ -77,14 +91,24 @@ function* advanced(chunks: Iterable<Float32Array>, channels: number): Generator<
 
 /** `progress` is told the seconds done. */
 export function storeProxySound(
-  files: DerivedFiles, source: SoundTrack, name: string, progress: (seconds: number) => void,
+  files: DerivedFiles,
+  source: SoundTrack,
+  name: string,
+  progress: (seconds: number) => void,
 ): { track: TrackFacts; sound: NonNullable<ProxyFacts['sound']> } {
   const nearest = layer2FormatFor(source);
   const [{ sampleRate }, channels] = [nearest, channelsOf(nearest)];
-  const format = chooseFormat(sampleRate, channels, { bitRate: SOUND_BITS_PER_CHANNEL * channels, mode: channels > 1 ? 'stereo' : 'mono' });
+  const format = chooseFormat(sampleRate, channels, {
+    bitRate: SOUND_BITS_PER_CHANNEL * channels,
+    mode: channels > 1 ? 'stereo' : 'mono',
+  });
   const chunks = samplesFromStart(source, name, channels);
   const pcm = resampled({ name, sampleRate: source.audio.sampleRate, channels, chunks }, sampleRate);
   const writer = new TrackWriter(files, 'proxy-sound');
-  for (const frame of encodeLayer2(advanced(pcm.chunks, channels), format)) progress((8 * writer.add(frame)) / format.bitRate);
-  return { track: writer.commit('proxy', 'layer2', source.language), sound: { sampleRate, channels, frames: writer.units } };
+  for (const frame of encodeLayer2(advanced(pcm.chunks, channels), format))
+    progress((8 * writer.add(frame)) / format.bitRate);
+  return {
+    track: writer.commit('proxy', 'layer2', source.language),
+    sound: { sampleRate, channels, frames: writer.units },
+  };
 }

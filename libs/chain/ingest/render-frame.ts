@@ -43,8 +43,14 @@ async function renderBasebandFrame({ input, name, frame, width }: FrameSpec): Pr
   }
 }
 
-/** One frame of an ingested file, as PNG. Formats with no index are decoded from their start; `progress` throws to stop that. */
-export async function renderFrame(spec: FrameSpec, { progress }: { progress(share: number): void }): Promise<Uint8Array> {
+/**
+ * One frame of an ingested file, as PNG. Formats with no index are decoded from their start; `progress` throws to stop
+ * that.
+ */
+export async function renderFrame(
+  spec: FrameSpec,
+  { progress }: { progress(share: number): void },
+): Promise<Uint8Array> {
   if (isMpeg(spec.video)) return renderMpegFrame(spec);
   if (spec.video.codec === 'baseband') return renderBasebandFrame(spec);
   const source = await openFrames(spec.input, spec);

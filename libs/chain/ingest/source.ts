@@ -1,6 +1,13 @@
 // Any file that is not an image, as ingest reads it.
 import {
-  describeForeign, type FileKind, ForeignMediaError, isContainerKind, openMedia, rangeSequenceHeader, type SideTrack, streamCodedFrames,
+  describeForeign,
+  type FileKind,
+  ForeignMediaError,
+  isContainerKind,
+  openMedia,
+  rangeSequenceHeader,
+  type SideTrack,
+  streamCodedFrames,
   type VideoMedia,
 } from '#container';
 import { type FrameFormat, InputError } from '#support';
@@ -60,7 +67,8 @@ function mpegPictures(media: VideoMedia): Pictures {
 
 async function openOther({ input, name, program }: IngestSpec, kind: FileKind): Promise<Source> {
   // Where this fails, opening the frames either fails with a better message, or needs no ffmpeg.
-  const described = kind === 'wav' || CODECS[kind] ? undefined : await describeForeign(input, name).catch(() => undefined);
+  const described =
+    kind === 'wav' || CODECS[kind] ? undefined : await describeForeign(input, name).catch(() => undefined);
   if (kind === 'wav' || described?.hasPictures === false) {
     const track = await openSound(input, name);
     return { sound: track ? [track] : [], warnings: [] };
@@ -70,7 +78,13 @@ async function openOther({ input, name, program }: IngestSpec, kind: FileKind): 
   async function* frames(): AsyncGenerator<Picture> {
     for await (const samples of opened.frames) yield { samples, damage: opened.damage?.() };
   }
-  const pictures = { codec: CODECS[kind] ?? 'other', format, count, frames: frames(), startTimecode: described?.timecode };
+  const pictures = {
+    codec: CODECS[kind] ?? 'other',
+    format,
+    count,
+    frames: frames(),
+    startTimecode: described?.timecode,
+  };
   const track = await openSound(input, name).catch((error: unknown) => {
     if (error instanceof InputError) return void warnings.push(`the sound is left out: ${error.message}`);
     opened.close();

@@ -33,7 +33,9 @@ function pictureOf(frame: Uint8Array, format: FrameFormat, sourceLines: number, 
   const picture = sharp(rgb, { raw: { width, height, channels: 3 } });
   if (!scaledWidth) return picture;
   const shape = (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
-  return picture.resize(scaledWidth, Math.min(Math.max(Math.round(scaledWidth / shape), 1), 4 * scaledWidth), { fit: 'fill' });
+  return picture.resize(scaledWidth, Math.min(Math.max(Math.round(scaledWidth / shape), 1), 4 * scaledWidth), {
+    fit: 'fill',
+  });
 }
 
 export function framePng(frame: Uint8Array, format: FrameFormat, width?: number): Promise<Uint8Array> {

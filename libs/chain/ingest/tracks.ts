@@ -1,7 +1,17 @@
 // The paper's format converter (5.2): each track apart, an access unit to a PES packet, with an index.
 import {
-  FIRST_AUDIO_STREAM, FIRST_VIDEO_STREAM, MAX_PES_LENGTH, type PesFields, pesHeaderBytes, PRIVATE_STREAM_1, type SideTrack, type SideUnit,
-  streamCodedFrames, TICKS_PER_SECOND, type VideoMedia, writePesHeader,
+  FIRST_AUDIO_STREAM,
+  FIRST_VIDEO_STREAM,
+  MAX_PES_LENGTH,
+  type PesFields,
+  pesHeaderBytes,
+  PRIVATE_STREAM_1,
+  type SideTrack,
+  type SideUnit,
+  streamCodedFrames,
+  TICKS_PER_SECOND,
+  type VideoMedia,
+  writePesHeader,
 } from '#container';
 import type { DerivedFiles } from './derived-files.js';
 import type { TrackFacts } from './facts.js';
@@ -18,7 +28,10 @@ export class TrackWriter {
   private readonly file: BufferedFile;
   private readonly index: RecordWriter;
 
-  constructor(files: DerivedFiles, private readonly name: string) {
+  constructor(
+    files: DerivedFiles,
+    private readonly name: string,
+  ) {
     this.file = new BufferedFile(files.track(name));
     this.index = new RecordWriter(files.trackIndex(name), 1);
   }
@@ -61,7 +74,10 @@ export function storeVideo(files: DerivedFiles, media: VideoMedia, progress: (sh
 }
 
 /** A run of PCM in pieces that a PES packet can hold. */
-function* pieces({ timeTicks, durationTicks, data }: SideUnit, channels: number): Generator<Pick<SideUnit, 'timeTicks' | 'data'>> {
+function* pieces(
+  { timeTicks, durationTicks, data }: SideUnit,
+  channels: number,
+): Generator<Pick<SideUnit, 'timeTicks' | 'data'>> {
   const step = MOST_PCM_BYTES - (MOST_PCM_BYTES % (channels * PCM_SAMPLE_BYTES));
   for (let at = 0; at < data.length; at += step) {
     yield { timeTicks: timeTicks + (durationTicks * at) / data.length, data: data.subarray(at, at + step) };
@@ -69,7 +85,12 @@ function* pieces({ timeTicks, durationTicks, data }: SideUnit, channels: number)
 }
 
 /** Gives also when the sound ends. `poll` throws to stop it. */
-export function storeSound(files: DerivedFiles, name: string, track: SideTrack, poll: () => void): TrackFacts & { endTicks: number } {
+export function storeSound(
+  files: DerivedFiles,
+  name: string,
+  track: SideTrack,
+  poll: () => void,
+): TrackFacts & { endTicks: number } {
   const writer = new TrackWriter(files, name);
   let endTicks = 0;
   for (const unit of track.units(-START_TICKS / 2)) {

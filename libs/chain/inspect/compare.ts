@@ -18,10 +18,15 @@ const MAP_NAME_DIGITS = 6;
 const FULL_RED_ERROR = 2 ** 16;
 
 const psnrOf = (error: number, samples: number): number | null =>
-  (error ? +(10 * Math.log10((PEAK * PEAK * samples) / error)).toFixed(2) : null);
+  error ? +(10 * Math.log10((PEAK * PEAK * samples) / error)).toFixed(2) : null;
 
 /** The picture in dim grey, with each macroblock that differs in red: the brighter, the more it does. */
-async function mapOf(luma: Uint8Array, { width, height }: FrameFormat, errors: Int32Array, columns: number): Promise<Uint8Array> {
+async function mapOf(
+  luma: Uint8Array,
+  { width, height }: FrameFormat,
+  errors: Int32Array,
+  columns: number,
+): Promise<Uint8Array> {
   const reds = errors.map((error) => (error ? 56 + 72 * Math.min(1, Math.log(error) / Math.log(FULL_RED_ERROR)) : 0));
   const rgb = Buffer.alloc(3 * width * height);
   for (let y = 0, n = 0; y < height; y++) {
@@ -32,7 +37,9 @@ async function mapOf(luma: Uint8Array, { width, height }: FrameFormat, errors: I
     }
   }
   const { default: sharp } = await import('sharp');
-  return sharp(rgb, { raw: { width, height, channels: 3 } }).png({ compressionLevel: 2 }).toBuffer();
+  return sharp(rgb, { raw: { width, height, channels: 3 } })
+    .png({ compressionLevel: 2 })
+    .toBuffer();
 }
 
 function writeMap(path: string, png: Uint8Array, options: OutputOptions): void {
@@ -45,11 +52,17 @@ function writeMap(path: string, png: Uint8Array, options: OutputOptions): void {
   }
 }
 
-async function compareFrames(file: OpenedFrames, source: OpenedFrames, video: VideoTrack, options: CompareOptions, warnings: string[]):
-Promise<Comparison> {
+async function compareFrames(
+  file: OpenedFrames,
+  source: OpenedFrames,
+  video: VideoTrack,
+  options: CompareOptions,
+  warnings: string[],
+): Promise<Comparison> {
   const { format } = file;
   const [size, sourceSize] = [format, source.format].map(({ width, height }) => `${width}x${height}`);
-  if (size !== sourceSize) throw new InputError(`${file.name} is ${size} and ${source.name} is ${sourceSize}, so they cannot be compared`);
+  if (size !== sourceSize)
+    throw new InputError(`${file.name} is ${size} and ${source.name} is ${sourceSize}, so they cannot be compared`);
   const withChroma = format.chroma === source.format.chroma;
   if (!withChroma) warnings.push(`${source.name}: its chroma format is another, so only luma is compared`);
   if (options.maps !== undefined) mkdirSync(options.maps, { recursive: true });
@@ -66,7 +79,12 @@ Promise<Comparison> {
     const frame = pictures.length;
     const { lumaError, errors } = comparer.compare(samplesOfFrame, original.value);
     const identical = errors.reduce((count, error) => count + Number(error === 0), 0);
-    pictures.push({ frame, type: video.frameAt(frame).type, identical: identical / macroblocks, psnr: psnrOf(lumaError, samples) });
+    pictures.push({
+      frame,
+      type: video.frameAt(frame).type,
+      identical: identical / macroblocks,
+      psnr: psnrOf(lumaError, samples),
+    });
     totalError += lumaError;
     totalIdentical += identical;
     if (options.maps === undefined) continue;
@@ -82,7 +100,10 @@ Promise<Comparison> {
 
 /** Compares frame by frame, from the first of each. */
 export async function compare(
-  path: string, against: string, options: OpenOptions & CompareOptions, warnings: string[],
+  path: string,
+  against: string,
+  options: OpenOptions & CompareOptions,
+  warnings: string[],
 ): Promise<Comparison> {
   const file = await openFrames(path, options);
   const video = file.media?.video;

@@ -1,5 +1,12 @@
 import {
-  type FrameIndex, type IndexedFrame, indexOfMedia, isIndexFile, openIndexFile, type OpenOptions, openVideo, writeIndexFile,
+  type FrameIndex,
+  type IndexedFrame,
+  indexOfMedia,
+  isIndexFile,
+  openIndexFile,
+  type OpenOptions,
+  openVideo,
+  writeIndexFile,
 } from '#container';
 import { checkOutputPath, type OutputOptions, UsageError } from '#support';
 
@@ -15,13 +22,23 @@ export async function openIndex(path: string, options: OpenOptions = {}): Promis
   return index;
 }
 
-/** Looks a frame up, by timecode or by number, in an MPEG file or its index file. For many look-ups, use `openIndex`. */
-export async function findFrame(path: string, place: number | string, options: OpenOptions = {}): Promise<IndexedFrame> {
+/**
+ * Looks a frame up, by timecode or by number, in an MPEG file or its index file. For many look-ups, use `openIndex`.
+ */
+export async function findFrame(
+  path: string,
+  place: number | string,
+  options: OpenOptions = {},
+): Promise<IndexedFrame> {
   return (await openIndex(path, options)).find(place);
 }
 
 /** Writes the index file of an MPEG file, and gives the index. */
-export async function writeIndex(path: string, output: string, options: OpenOptions & OutputOptions = {}): Promise<FrameIndex> {
+export async function writeIndex(
+  path: string,
+  output: string,
+  options: OpenOptions & OutputOptions = {},
+): Promise<FrameIndex> {
   checkOutputPath(output, options);
   const index = await openIndex(path, options);
   writeIndexFile(output, index, options);

@@ -14,7 +14,10 @@ export interface VerifyOptions extends Omit<OpenOptions, 'startTimecode'>, Pick<
 /** DVB's customary limit; H.222.0's is 100 ms. */
 const USUAL_PCR_INTERVAL_MILLISECONDS = 40;
 
-/** Checks MPEG video's syntax and buffer, and a transport stream's timing. Throws only for a file that cannot be read as MPEG video. */
+/**
+ * Checks MPEG video's syntax and buffer, and a transport stream's timing. Throws only for a file that cannot be read as
+ * MPEG video.
+ */
 export async function verify(path: string, options: VerifyOptions = {}): Promise<VerifyReport> {
   const { against } = options;
   if (options.maps !== undefined && against === undefined) {
@@ -22,7 +25,8 @@ export async function verify(path: string, options: VerifyOptions = {}): Promise
   }
   const media = await openVideo(path, options);
   const { name, video, warnings } = media;
-  const comparison = against === undefined ? undefined : await (await import('./compare.js')).compare(path, against, options, warnings);
+  const comparison =
+    against === undefined ? undefined : await (await import('./compare.js')).compare(path, against, options, warnings);
   const log = new FaultLog();
   checkSyntax(video, log);
   const buffer = checkVbv(video, log);

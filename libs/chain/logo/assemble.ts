@@ -34,7 +34,11 @@ function chooseStuffing(pictures: readonly KeyedPicture[], startDebtBits: number
   return pictures.map(({ extraBits, room }, n) => {
     debtBits += extraBits;
     const aimBits = Math.min(n === pictures.length - 1 ? endDebtBits : 0, mostDebts[n]);
-    const stuffingBytes = Math.max(0, Math.floor((aimBits - debtBits) / 8), Math.ceil((-room.creditBits - debtBits) / 8));
+    const stuffingBytes = Math.max(
+      0,
+      Math.floor((aimBits - debtBits) / 8),
+      Math.ceil((-room.creditBits - debtBits) / 8),
+    );
     debtBits += 8 * stuffingBytes;
     return stuffingBytes;
   });
@@ -59,7 +63,11 @@ function insertStuffing(bytes: ByteRun, pictures: readonly KeyedPicture[], stuff
 
 /** `bytes` holds the pictures end to end, with no stuffing. */
 export function assemble(
-  bytes: ByteRun, pictures: readonly KeyedPicture[], constantRate: boolean, startDebtBits: number, endDebtBits: number,
+  bytes: ByteRun,
+  pictures: readonly KeyedPicture[],
+  constantRate: boolean,
+  startDebtBits: number,
+  endDebtBits: number,
 ): Assembly {
   const stuffing = constantRate ? chooseStuffing(pictures, startDebtBits, endDebtBits) : pictures.map(() => 0);
   const assembly: Assembly = { data: insertStuffing(bytes, pictures, stuffing), sizesBytes: [], debtsBits: [] };

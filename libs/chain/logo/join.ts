@@ -11,7 +11,9 @@ import type { LogoShared, LogoSummary } from './types.js';
 type Outputs = AsyncIterable<SegmentOutput<LogoSummary>>;
 
 async function writeProgramme(
-  { spec, shared }: Plan<LogoSpec, LogoShared>, media: VideoMedia, outputs: Outputs,
+  { spec, shared }: Plan<LogoSpec, LogoShared>,
+  media: VideoMedia,
+  outputs: Outputs,
 ): Promise<[LogoSummary[], string[]]> {
   const { video } = media;
   const writer = new ProgrammeWriter(spec.output, { force: spec.force, durable: spec.durable, ...passThrough(media) });
@@ -45,14 +47,22 @@ function warningsOf(media: VideoMedia, yielded: LogoReport['yielded'], damagedFr
   const warnings: string[] = [];
   if (yielded.macroblocks) {
     const where = `${counted(yielded.macroblocks, 'untouched macroblock')} in ${counted(yielded.frames, 'frame')}`;
-    warnings.push(`the logo needed more bits than its macroblocks had, so ${where} gave some up to keep the buffer legal`);
+    warnings.push(
+      `the logo needed more bits than its macroblocks had, so ${where} gave some up to keep the buffer legal`,
+    );
   }
-  if (damagedFrames) warnings.push(`the picture under the logo is damaged in ${counted(damagedFrames, 'frame')}; repair it first`);
-  if (ignoresItsBuffer(media.video)) warnings.push('has frames larger than its own decoder buffer, so the logo was given no limit on bits');
+  if (damagedFrames)
+    warnings.push(`the picture under the logo is damaged in ${counted(damagedFrames, 'frame')}; repair it first`);
+  if (ignoresItsBuffer(media.video))
+    warnings.push('has frames larger than its own decoder buffer, so the logo was given no limit on bits');
   return warnings.map((warning) => `${media.name}: ${warning}`);
 }
 
-export async function joinLogo(plan: Plan<LogoSpec, LogoShared>, media: VideoMedia, outputs: Outputs): Promise<LogoReport> {
+export async function joinLogo(
+  plan: Plan<LogoSpec, LogoShared>,
+  media: VideoMedia,
+  outputs: Outputs,
+): Promise<LogoReport> {
   const { spec, shared } = plan;
   const { video } = media;
   const [summaries, writerWarnings] = await writeProgramme(plan, media, outputs);
@@ -64,18 +74,36 @@ export async function joinLogo(plan: Plan<LogoSpec, LogoShared>, media: VideoMed
     const { cloned, refitted, fresh, map } = frame;
     return { type, bits: 8 * frame.sizeBytes, bufferBits: bufferBits - frame.debtBits, cloned, refitted, fresh, map };
   });
-  const [cloned, refitted, fresh] = (['cloned', 'refitted', 'fresh'] as const).map((name) => sumOf(pictures, (picture) => picture[name]));
-  const yielded = { macroblocks: sumOf(keyed, (frame) => frame.yielded), frames: sumOf(keyed, (frame) => Number(frame.yielded > 0)) };
+  const [cloned, refitted, fresh] = (['cloned', 'refitted', 'fresh'] as const).map((name) =>
+    sumOf(pictures, (picture) => picture[name]),
+  );
+  const yielded = {
+    macroblocks: sumOf(keyed, (frame) => frame.yielded),
+    frames: sumOf(keyed, (frame) => Number(frame.yielded > 0)),
+  };
   const showing = findShowing(media, spec);
   const { x, y, width, height } = shared.overlays[0];
   return {
-    type: 'logo', output: spec.output,
-    warnings: [...media.warnings, ...warningsOf(media, yielded, sumOf(summaries, (summary) => summary.damagedFrames)), ...writerWarnings],
-    area: { x, y, width, height }, frames: video.frames.filter((frame) => gainsOf(showing, frame)).length,
+    type: 'logo',
+    output: spec.output,
+    warnings: [
+      ...media.warnings,
+      ...warningsOf(
+        media,
+        yielded,
+        sumOf(summaries, (summary) => summary.damagedFrames),
+      ),
+      ...writerWarnings,
+    ],
+    area: { x, y, width, height },
+    frames: video.frames.filter((frame) => gainsOf(showing, frame)).length,
     from: video.timecodeAt(showing.from),
     slices: {
-      copied: sumOf(summaries, (summary) => summary.copiedSlices), rewritten: sumOf(summaries, (summary) => summary.rewrittenSlices),
+      copied: sumOf(summaries, (summary) => summary.copiedSlices),
+      rewritten: sumOf(summaries, (summary) => summary.rewrittenSlices),
     },
-    yielded, macroblocks: { columns, rows, cloned, refitted, fresh }, pictures,
+    yielded,
+    macroblocks: { columns, rows, cloned, refitted, fresh },
+    pictures,
   };
 }

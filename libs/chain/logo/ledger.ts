@@ -49,7 +49,14 @@ function entriesOf({ frames, leadIn }: LogoSegment): Entry[] {
     const endsGop = (frames[n + 1]?.type ?? 'I') === 'I' && frames[n + 2]?.type !== 'B';
     const role = n < leadIn ? 'taken over' : boundary && n > 0 ? 'handed on' : 'own';
     const [shown, unreferenced] = [Boolean(logo), !boundary && (type === 'B' || endsGop)];
-    return rooms.map((room, field): Entry => ({ type: field && type === 'I' ? 'P' : type, room, shown, unreferenced, boundary, role }));
+    return rooms.map((room, field): Entry => ({
+      type: field && type === 'I' ? 'P' : type,
+      room,
+      shown,
+      unreferenced,
+      boundary,
+      role,
+    }));
   });
 }
 
@@ -72,7 +79,10 @@ export class Ledger {
   private savableBits = 0;
   private shortfallBits = 0;
 
-  constructor(private readonly segment: LogoSegment, private readonly austerity: Austerity) {
+  constructor(
+    private readonly segment: LogoSegment,
+    private readonly austerity: Austerity,
+  ) {
     this.entries = entriesOf(segment);
     const rooms = this.entries.map(({ room }) => room);
     this.ceilings = debtCeilings(rooms, 0);
@@ -81,7 +91,10 @@ export class Ledger {
     for (const { type, shown, boundary } of this.entries) if (shown && !boundary) this.left[type]++;
   }
 
-  /** For the next picture, whose marked macroblocks had this mean quantiser_scale. A boundary's owe nothing to the segment. */
+  /**
+   * For the next picture, whose marked macroblocks had this mean quantiser_scale. A boundary's owe nothing to the
+   * segment.
+   */
   terms(sourceScale: number): Terms {
     const { room, type, unreferenced, boundary } = this.entries[this.next];
     if (boundary) {
@@ -91,12 +104,20 @@ export class Ledger {
     }
     const { reserveBits, yieldBits, mayYield } = this.austerity;
     const freeBits = this.ceilings[this.next] + room.stuffingBits + this.handedOnBits - this.debtBits;
-    const choice = this.rate.choose(type, sourceScale, this.left, freeBits - reserveBits - MARGIN_SHARE * this.recentSpendBits);
+    const choice = this.rate.choose(
+      type,
+      sourceScale,
+      this.left,
+      freeBits - reserveBits - MARGIN_SHARE * this.recentSpendBits,
+    );
     const { coarsestScale } = choice;
     return {
-      scale: mayYield ? coarsestScale : choice.scale, coarsestScale,
-      mayYield, yieldBits: unreferenced ? yieldBits / this.unreferencedCount : 0,
-      softBits: this.safeDebts[this.next] - this.debtBits, hardBits: this.limitBits() - this.debtBits,
+      scale: mayYield ? coarsestScale : choice.scale,
+      coarsestScale,
+      mayYield,
+      yieldBits: unreferenced ? yieldBits / this.unreferencedCount : 0,
+      softBits: this.safeDebts[this.next] - this.debtBits,
+      hardBits: this.limitBits() - this.debtBits,
     };
   }
 
@@ -129,7 +150,11 @@ export class Ledger {
     if (!austerity.mayYield && this.savableBits > shortfallBits) {
       return { ...austerity, reserveBits: 4 * austerity.reserveBits + 2 * shortfallBits };
     }
-    return { reserveBits: 0, yieldBits: 2 * austerity.yieldBits + Math.max(shortfallBits - this.savableBits, 0), mayYield: true };
+    return {
+      reserveBits: 0,
+      yieldBits: 2 * austerity.yieldBits + Math.max(shortfallBits - this.savableBits, 0),
+      mayYield: true,
+    };
   }
 
   private limitBits(): number {

@@ -5,7 +5,10 @@ import type { Studio } from './studio.js';
 import type { Allowance, FramePlan } from './types.js';
 
 /** As in libs/kernel/assembly/video/overlay/marks.ts. */
-export type Totals = Record<'recoded' | 'oldScales' | 'spentBits' | 'yielded' | 'copiedSlices' | 'rewrittenSlices', number>;
+export type Totals = Record<
+  'recoded' | 'oldScales' | 'spentBits' | 'yielded' | 'copiedSlices' | 'rewrittenSlices',
+  number
+>;
 const TOTALS_COUNT = 6;
 
 /** Past the coarsest code, a scale goes on making bits dearer. */
@@ -43,7 +46,10 @@ export class PictureKeyer {
 
   /** Marks the picture. The kernel holds one picture's marks, so finish with this before starting another. */
   constructor(
-    private readonly studio: Studio, private readonly sheet: Sheet, private readonly picture: Picture, logo: FramePlan['logo'],
+    private readonly studio: Studio,
+    private readonly sheet: Sheet,
+    private readonly picture: Picture,
+    logo: FramePlan['logo'],
     private readonly surroundings: Surroundings,
   ) {
     this.workspace = studio.workspace;
@@ -53,7 +59,13 @@ export class PictureKeyer {
     const { y = 0, height = 0 } = keyer?.area ?? {};
     const { mayUseDualPrime } = surroundings;
     const reached = exports.markReach(
-      picture.address, sheet.address, keyer?.coverage ?? 0, y / 16, (y + height) / 16, mayUseDualPrime, sheet.readerScratch,
+      picture.address,
+      sheet.address,
+      keyer?.coverage ?? 0,
+      y / 16,
+      (y + height) / 16,
+      mayUseDualPrime,
+      sheet.readerScratch,
     );
     if (!reached) return;
     this.lost = sheet.meetNeeds();
@@ -70,15 +82,19 @@ export class PictureKeyer {
   get totals(): Totals {
     const values = this.workspace.kernel.int32s(this.workspace.exports.keyingTotals(), TOTALS_COUNT);
     return {
-      recoded: values[0], oldScales: values[1], spentBits: values[2],
-      yielded: values[3], copiedSlices: values[4], rewrittenSlices: values[5],
+      recoded: values[0],
+      oldScales: values[1],
+      spentBits: values[2],
+      yielded: values[3],
+      copiedSlices: values[4],
+      rewrittenSlices: values[5],
     };
   }
 
   /**
-   * Gives the picture's slices without their stuffing, as a view of `workspace.output`. To fit the terms it coarsens the
-   * logo as far as looks right, then takes bits from untouched macroblocks, and last of all coarsens the logo further.
-   * The result may still be too large.
+   * Gives the picture's slices without their stuffing, as a view of `workspace.output`. To fit the terms it coarsens
+   * the logo as far as looks right, then takes bits from untouched macroblocks, and last of all coarsens the logo
+   * further. The result may still be too large.
    */
   code(terms: Terms): Uint8Array {
     const { picture } = this;
@@ -89,8 +105,10 @@ export class PictureKeyer {
       const slices = this.write();
       const extraBits = 8 * slices.length - hadBits;
       if (extraBits <= Math.min(terms.softBits, terms.hardBits)) return slices;
-      if (this.totals.recoded && this.scale < terms.coarsestScale) this.scale = Math.min(this.scale * SCALE_STEP, terms.coarsestScale);
-      else if (extraBits <= terms.hardBits || !terms.mayYield || !this.squeeze(extraBits - terms.hardBits)) return slices;
+      if (this.totals.recoded && this.scale < terms.coarsestScale)
+        this.scale = Math.min(this.scale * SCALE_STEP, terms.coarsestScale);
+      else if (extraBits <= terms.hardBits || !terms.mayYield || !this.squeeze(extraBits - terms.hardBits))
+        return slices;
     }
   }
 
@@ -118,7 +136,14 @@ export class PictureKeyer {
     for (const leastBits of [(8 * (picture.endOffset - picture.startOffset)) / picture.macroblockCount, 0]) {
       for (const row of rows) {
         if (wantedBits > 0) {
-          wantedBits -= exports.markYielding(picture.address, sheet.address, row, leastBits, wantedBits, sheet.readerScratch);
+          wantedBits -= exports.markYielding(
+            picture.address,
+            sheet.address,
+            row,
+            leastBits,
+            wantedBits,
+            sheet.readerScratch,
+          );
         }
       }
     }
@@ -142,7 +167,13 @@ export class PictureKeyer {
     const { exports, kernel, output, scratch } = this.workspace;
     const most = picture.macroblockCount * MAX_CODED_MACROBLOCK_BYTES + picture.endOffset - picture.startOffset;
     const [to, scratchEnd] = [output.reserve(most), scratch.reserve(most) + most];
-    exports.configureRewrite(studio.keyed.address, this.surroundings.directions, this.scale, this.yieldRatio, this.statuses);
+    exports.configureRewrite(
+      studio.keyed.address,
+      this.surroundings.directions,
+      this.scale,
+      this.yieldRatio,
+      this.statuses,
+    );
     return kernel.bytes(to, exports.rewriteSlices(picture.address, this.sheet.address, scratchEnd, to));
   }
 }

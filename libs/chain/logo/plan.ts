@@ -14,8 +14,14 @@ const MOST_BORROWED_SHARE = 0.1;
 /** About the share of their bits that the macroblocks under a logo save in P and B pictures, where it stands still. */
 const SAVED_SHARE = 0.35;
 
-/** The overlays for the frames shown, and each sequence's place among them. Sequences of one shape and colour share one. */
-async function loadOverlays(spec: LogoSpec, video: VideoTrack, shown: readonly FrameEntry[]): Promise<[Overlay[], Map<number, number>]> {
+/**
+ * The overlays for the frames shown, and each sequence's place among them. Sequences of one shape and colour share one.
+ */
+async function loadOverlays(
+  spec: LogoSpec,
+  video: VideoTrack,
+  shown: readonly FrameEntry[],
+): Promise<[Overlay[], Map<number, number>]> {
   const overlays: Overlay[] = [];
   const looks: string[] = [];
   const places = new Map<number, number>();
@@ -55,20 +61,39 @@ function chooseBoundaries(frames: readonly FrameEntry[], shown: readonly FrameEn
   return [...boundaries, last];
 }
 
-/** What the I frame at `start` may borrow from the segment after it. `logoShare` is the share of the picture that the logo covers. */
-function boundaryAllowance(frames: readonly FrameEntry[], rooms: Room[][], start: number, end: number, logoShare: number): Allowance {
+/**
+ * What the I frame at `start` may borrow from the segment after it. `logoShare` is the share of the picture that the
+ * logo covers.
+ */
+function boundaryAllowance(
+  frames: readonly FrameEntry[],
+  rooms: Room[][],
+  start: number,
+  end: number,
+  logoShare: number,
+): Allowance {
   const leadInEnd = endOfLeadIn(frames, start);
-  const slackBits = Math.min(...rooms.slice(start, leadInEnd).flat().map((room) => room.slackBits));
+  const slackBits = Math.min(
+    ...rooms
+      .slice(start, leadInEnd)
+      .flat()
+      .map((room) => room.slackBits),
+  );
   const following = rooms.slice(leadInEnd, end).flat();
   const freeBits = following.length ? debtCeilings(following, 0)[0] + following[0].stuffingBits : 0;
   let predictedBits = 0;
   for (let n = leadInEnd; n < end && frames[n].type !== 'I'; n++) predictedBits += 8 * frames[n].sizeBytes;
   const borrowing = (share: number): number => Math.floor(Math.min(slackBits, freeBits + share * predictedBits));
-  return { softBits: borrowing(Math.min(SAVED_SHARE * logoShare, MOST_BORROWED_SHARE)), hardBits: borrowing(MOST_BORROWED_SHARE) };
+  return {
+    softBits: borrowing(Math.min(SAVED_SHARE * logoShare, MOST_BORROWED_SHARE)),
+    hardBits: borrowing(MOST_BORROWED_SHARE),
+  };
 }
 
 export async function planLogo(
-  spec: LogoSpec, media: VideoMedia, showing: Showing,
+  spec: LogoSpec,
+  media: VideoMedia,
+  showing: Showing,
 ): Promise<{ shared: LogoShared; segments: LogoSegment[] }> {
   const { video, name } = media;
   const { frames, format, constantRate } = video;
@@ -77,18 +102,28 @@ export async function planLogo(
   const rooms = measureRooms(video);
   const plans = frames.map((frame): FramePlan => {
     const gains = gainsOf(showing, frame);
-    return { type: frame.type, rooms: rooms[frame.coded], logo: gains && { overlay: overlayPlaces.get(frame.sequence) ?? 0, gains } };
+    return {
+      type: frame.type,
+      rooms: rooms[frame.coded],
+      logo: gains && { overlay: overlayPlaces.get(frame.sequence) ?? 0, gains },
+    };
   });
   const boundaries = chooseBoundaries(frames, shown);
   const logoShare = (overlays[0].width * overlays[0].height) / (format.width * format.height);
   boundaries.forEach((boundary, n) => {
     const start = Math.max(boundary, 0);
-    if (plans[start]) plans[start].boundary = boundaryAllowance(frames, rooms, start, boundaries[n + 1] ?? start, logoShare);
+    if (plans[start])
+      plans[start].boundary = boundaryAllowance(frames, rooms, start, boundaries[n + 1] ?? start, logoShare);
   });
   const ends = boundaries.map((start) => (start < 0 ? 0 : Math.min(endOfLeadIn(frames, start), frames.length)));
   const segments = boundaries.slice(0, -1).map((boundary, n): LogoSegment => {
     const [start, end] = [Math.max(boundary, 0), ends[n + 1]];
-    return { range: video.range(start, end), frames: plans.slice(start, end), leadIn: ends[n] - start, endsStream: end === frames.length };
+    return {
+      range: video.range(start, end),
+      frames: plans.slice(start, end),
+      leadIn: ends[n] - start,
+      endsStream: end === frames.length,
+    };
   });
   return { shared: { name, overlays, constantRate, first: ends[0], end: ends[ends.length - 1] }, segments };
 }

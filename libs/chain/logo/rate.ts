@@ -31,7 +31,10 @@ export interface Choice {
 function choiceNear(type: PictureType, sourceScale: number, intraScale: number): Choice {
   const factor = SCALE_FACTORS[type];
   const coarsestScale = Math.max(COARSEST_SCALE * factor, sourceScale);
-  return { scale: Math.min(Math.max(intraScale * factor, Math.min(FINEST_SCALE * factor, sourceScale)), coarsestScale), coarsestScale };
+  return {
+    scale: Math.min(Math.max(intraScale * factor, Math.min(FINEST_SCALE * factor, sourceScale)), coarsestScale),
+    coarsestScale,
+  };
 }
 
 /** Before anything is known of the logo's cost. */
@@ -58,7 +61,11 @@ export class LogoRate {
       complexity += left[each] * habit.complexity;
       budgetBits += left[each] * habit.hadBits;
     }
-    return choiceNear(type, sourceScale, complexity ? (complexity / Math.max(budgetBits, 1)) ** (1 / EXPONENT) : this.lastScale);
+    return choiceNear(
+      type,
+      sourceScale,
+      complexity ? (complexity / Math.max(budgetBits, 1)) ** (1 / EXPONENT) : this.lastScale,
+    );
   }
 
   learn(type: PictureType, scale: number, spentBits: number, hadBits: number): void {

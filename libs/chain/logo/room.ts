@@ -9,8 +9,12 @@ const UNLIMITED: Room = { slackBits: 2 ** 30, creditBits: 0, spareBits: 2 ** 30,
 
 /** Encoders that are given no rate write a buffer size that means nothing. */
 export function ignoresItsBuffer({ constantRate, frames, sequences }: VideoTrack): boolean {
-  return !constantRate
-    && frames.some((frame) => !frame.secondFieldOffset && 8 * frame.sizeBytes > sequences[frame.sequence].format.vbvBufferBits);
+  return (
+    !constantRate &&
+    frames.some(
+      (frame) => !frame.secondFieldOffset && 8 * frame.sizeBytes > sequences[frame.sequence].format.vbvBufferBits,
+    )
+  );
 }
 
 /** Passes one of the source's pictures through the buffer. */
@@ -30,14 +34,18 @@ function roomOf(buffer: BufferModel, sizeBytes: number, stuffingBytes: number, f
 /** For each frame in coded order, the room at each of its pictures. */
 export function measureRooms(video: VideoTrack): Room[][] {
   const { frames, sequences, constantRate } = video;
-  if (ignoresItsBuffer(video)) return frames.map((frame) => (frame.secondFieldOffset ? [UNLIMITED, UNLIMITED] : [UNLIMITED]));
+  if (ignoresItsBuffer(video))
+    return frames.map((frame) => (frame.secondFieldOffset ? [UNLIMITED, UNLIMITED] : [UNLIMITED]));
   const clock = new RemovalClock(video.format.lowDelay);
   const channels = sequences.map(({ format }) => channelOf(format, constantRate));
   return frames.map(({ sequence, bufferBits, type, fields, sizeBytes, stuffingBytes, secondFieldOffset }) => {
     const buffer = new BufferModel(channels[sequence], bufferBits);
     const after = clock.fieldsAfter(type, fields);
     if (!secondFieldOffset) return [roomOf(buffer, sizeBytes, stuffingBytes, after)];
-    return [roomOf(buffer, secondFieldOffset, 0, 1), roomOf(buffer, sizeBytes - secondFieldOffset, stuffingBytes, after - 1)];
+    return [
+      roomOf(buffer, secondFieldOffset, 0, 1),
+      roomOf(buffer, sizeBytes - secondFieldOffset, stuffingBytes, after - 1),
+    ];
   });
 }
 

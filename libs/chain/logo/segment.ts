@@ -22,7 +22,12 @@ class Attempt {
   /** For each frame, the place in `pictures` after its last. */
   private readonly frameEnds: number[] = [];
 
-  constructor(private readonly studio: Studio, private readonly segment: LogoSegment, sequence: SequenceHeader, austerity: Austerity) {
+  constructor(
+    private readonly studio: Studio,
+    private readonly segment: LogoSegment,
+    sequence: SequenceHeader,
+    austerity: Austerity,
+  ) {
     this.ledger = new Ledger(segment, austerity);
     this.reader = new SheetReader(sequence, studio.workspace);
   }
@@ -42,7 +47,13 @@ class Attempt {
   /** Its data is a view of `studio.bytes`. */
   output(constantRate: boolean): SegmentOutput<LogoSummary> {
     const { studio, pictures, ledger, summary, frameEnds } = this;
-    const { data, sizesBytes, debtsBits } = assemble(studio.bytes, pictures, constantRate, ledger.takenOverBits, ledger.handedOnBits);
+    const { data, sizesBytes, debtsBits } = assemble(
+      studio.bytes,
+      pictures,
+      constantRate,
+      ledger.takenOverBits,
+      ledger.handedOnBits,
+    );
     let at = 0;
     summary.frames.forEach((frame, n) => {
       frame.debtBits = debtsBits[at];
@@ -61,7 +72,13 @@ class Attempt {
     for (let n = 0; n < count; n++) {
       const picture = sheet.pictures[n];
       const readable = picture.headers.units.length > 0;
-      const keyer = new PictureKeyer(studio, sheet, picture, readable ? logo : undefined, this.surroundings(picture, place));
+      const keyer = new PictureKeyer(
+        studio,
+        sheet,
+        picture,
+        readable ? logo : undefined,
+        this.surroundings(picture, place),
+      );
       const terms = ledger.terms(keyer.sourceScale);
       const slices = keyer.code(terms);
       const { totals } = keyer;
@@ -91,7 +108,14 @@ class Attempt {
   }
 
   /** A picture keeps its own headers, and with them its captions and AFD. A frame's last takes whatever follows it. */
-  private append(sheet: Sheet, picture: Picture, slices: Uint8Array, extraBits: number, room: Room, last: boolean): void {
+  private append(
+    sheet: Sheet,
+    picture: Picture,
+    slices: Uint8Array,
+    extraBits: number,
+    room: Room,
+    last: boolean,
+  ): void {
     const { startOffset, endOffset, headers } = picture;
     const { bytes } = this.studio;
     const source = sheet.source.codedData();
@@ -101,19 +125,29 @@ class Attempt {
     if (trailerBytes) bytes.append(source.subarray(endOffset));
     const contentBytes = headers.slicesOffset - startOffset + slices.length;
     this.pictures.push({
-      contentBytes, trailerBytes, extraBits, room, vbvDelay: headers.picture.vbvDelay, bitRate: headers.sequence.bitRate,
+      contentBytes,
+      trailerBytes,
+      extraBits,
+      room,
+      vbvDelay: headers.picture.vbvDelay,
+      bitRate: headers.sequence.bitRate,
     });
   }
 
   private countMacroblocks({ pictures }: Sheet): MacroblockCounts {
     const { statuses, workspace } = this.studio;
-    const views = pictures.map(({ macroblockCount }, n) => workspace.kernel.bytes(statuses + n * macroblockCount, macroblockCount));
+    const views = pictures.map(({ macroblockCount }, n) =>
+      workspace.kernel.bytes(statuses + n * macroblockCount, macroblockCount),
+    );
     return countTreatments(views, workspace.columns);
   }
 }
 
 /** An attempt that breaks the buffer is made again, on harder terms. */
-export function keySegment({ name, overlays, constantRate }: LogoShared, segment: LogoSegment): SegmentOutput<LogoSummary> {
+export function keySegment(
+  { name, overlays, constantRate }: LogoShared,
+  segment: LogoSegment,
+): SegmentOutput<LogoSummary> {
   const sequence = readSequenceHeader(rangeSequenceHeader(segment.range));
   return withStudio(sequence, overlays, (studio) => {
     for (let tries = 0, austerity = NO_AUSTERITY; tries < MOST_ATTEMPTS; tries++) {
@@ -123,6 +157,8 @@ export function keySegment({ name, overlays, constantRate }: LogoShared, segment
       if (!remedy) return attempt.output(constantRate);
       austerity = remedy;
     }
-    throw new InputError(`${name}: its rate leaves no room for this logo after coded frame ${segment.range.first}; use a smaller one`);
+    throw new InputError(
+      `${name}: its rate leaves no room for this logo after coded frame ${segment.range.first}; use a smaller one`,
+    );
   });
 }

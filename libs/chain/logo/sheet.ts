@@ -14,13 +14,19 @@ export class Sheet {
   private readonly depth: number;
   private holders = 1;
 
-  /** Takes over an opened frame. An I frame has no references here, so that it comes out the same whatever went before. */
-  constructor(readonly source: VideoFrame, private forward?: Sheet, private backward?: Sheet) {
+  /**
+   * Takes over an opened frame. An I frame has no references here, so that it comes out the same whatever went before.
+   */
+  constructor(
+    readonly source: VideoFrame,
+    private forward?: Sheet,
+    private backward?: Sheet,
+  ) {
     const { workspace } = source;
     this.workspace = workspace;
     this.output = workspace.frame();
     this.address = workspace.borrow(workspace.exports.sheetBytes(workspace.rows));
-    this.depth = (forward?.depth ?? 0) % MOST_DEPTH + 1;
+    this.depth = ((forward?.depth ?? 0) % MOST_DEPTH) + 1;
     if (source.type !== 'B' && forward?.depth === MOST_DEPTH) forward.complete();
     for (const reference of [forward, backward]) if (reference) reference.holders++;
     this.link();
@@ -39,7 +45,9 @@ export class Sheet {
   meetNeeds(): number {
     const { exports } = this.workspace;
     const pending = exports.isPending(this.address);
-    if (pending) for (const picture of this.pictures.toReversed()) exports.traceNeeds(picture.address, this.address, this.readerScratch);
+    if (pending)
+      for (const picture of this.pictures.toReversed())
+        exports.traceNeeds(picture.address, this.address, this.readerScratch);
     let lost = 0;
     for (const reference of [this.backward, this.forward]) {
       if (reference && exports.isPending(reference.address)) lost += reference.meetNeeds();
@@ -66,7 +74,12 @@ export class Sheet {
   private link(): void {
     const [forward, backward] = [this.forward ?? this.backward, this.backward];
     for (const picture of this.pictures) picture.setFrames(this.source, forward?.source, backward?.source);
-    this.workspace.exports.describeSheet(this.address, this.output.address, forward?.address ?? 0, backward?.address ?? 0);
+    this.workspace.exports.describeSheet(
+      this.address,
+      this.output.address,
+      forward?.address ?? 0,
+      backward?.address ?? 0,
+    );
   }
 
   private releaseReferences(): void {

@@ -27,7 +27,11 @@ export class Studio {
 }
 
 /** Lends a studio. One that `work` throws in is not used again, as frames may be left held in it. */
-export function withStudio<Result>(raster: Raster, overlays: readonly Overlay[], work: (studio: Studio) => Result): Result {
+export function withStudio<Result>(
+  raster: Raster,
+  overlays: readonly Overlay[],
+  work: (studio: Studio) => Result,
+): Result {
   const signature = JSON.stringify([raster.width, raster.height, raster.chroma, raster.progressiveSequence, overlays]);
   const studio = spare?.signature === signature ? spare.studio : new Studio(raster, overlays);
   spare = undefined;

@@ -40,7 +40,9 @@ export interface FramePlan {
   rooms: Room[];
   /** Absent where the logo is not shown. */
   logo?: { overlay: number; gains: FieldGains };
-  /** For an I frame that starts a segment. The one before codes it too, by this alone, and so both get the same picture. */
+  /**
+   * For an I frame that starts a segment. The one before codes it too, by this alone, and so both get the same picture.
+   */
   boundary?: Allowance;
 }
 

@@ -13,7 +13,8 @@ function openQuarters({ inputs, names }: MosaicSpec): H261Stream[] {
 
 export const job: JobKind<MosaicSpec, null, never, never, H261Report> = {
   async plan(spec) {
-    if (spec.inputs.length !== QUARTERS) throw new UsageError(`a mosaic takes ${QUARTERS} inputs, not ${spec.inputs.length}`);
+    if (spec.inputs.length !== QUARTERS)
+      throw new UsageError(`a mosaic takes ${QUARTERS} inputs, not ${spec.inputs.length}`);
     checkH261Output(spec.output);
     if (spec.bitrate !== undefined) checkH261BitRate(spec.bitrate);
     openQuarters(spec).forEach(checkQuarter);

@@ -17,7 +17,13 @@ export interface ProgrammeSummary {
 }
 
 const KINDS: Record<string, OutputKind | undefined> = {
-  '.ts': 'ts', '.mpg': 'ps', '.mpeg': 'ps', '.m2v': 'es', '.m1v': 'es', '.mpv': 'es', '.pes': 'pes',
+  '.ts': 'ts',
+  '.mpg': 'ps',
+  '.mpeg': 'ps',
+  '.m2v': 'es',
+  '.m1v': 'es',
+  '.mpv': 'es',
+  '.pes': 'pes',
 };
 
 /** The container that a path's extension asks for. A plan calls this to refuse a wrong one before any work. */
@@ -41,7 +47,10 @@ export class ProgrammeWriter {
       this.sizeBytes += bytes.length;
     };
     this.name = isFile ? output : 'the output';
-    this.multiplexer = new Multiplexer(isFile ? programmeKind(output) : output.kind, write, { ...options, name: this.name });
+    this.multiplexer = new Multiplexer(isFile ? programmeKind(output) : output.kind, write, {
+      ...options,
+      name: this.name,
+    });
     this.file = isFile ? new OutputFile(output, options) : undefined;
   }
 

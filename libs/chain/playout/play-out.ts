@@ -33,14 +33,21 @@ function startOf(label: string, timebase: Timebase): number {
 }
 
 export async function playOut(spec: PlayoutSpec, { progress, emit }: PlayoutContext): Promise<void> {
-  const { input, name, program, video: { frameRate, dropFrame }, from, to } = spec;
+  const {
+    input,
+    name,
+    program,
+    video: { frameRate, dropFrame },
+    from,
+    to,
+  } = spec;
   const timebase = timebaseOf(frameRate, dropFrame);
   const start = startOf(spec.start, timebase);
   const media = await openVideo(input, { name, program, startTimecode: framesToLabel(start - from, timebase) });
   const chunk = new Uint8Array(CHUNK_BYTES);
   let held = 0;
   function write(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; ) {
+    for (let at = 0; at < bytes.length;) {
       const piece = bytes.subarray(at, at + CHUNK_BYTES - held);
       chunk.set(piece, held);
       at += piece.length;
@@ -49,6 +56,10 @@ export async function playOut(spec: PlayoutSpec, { progress, emit }: PlayoutCont
     }
   }
   const startTicks = Math.round((start * TICKS_PER_SECOND * frameRate.denominator) / frameRate.numerator);
-  await writeExcerpt(media, from, to, { output: { kind: 'ts', write }, startTicks, pause: async (share) => progress(share) });
+  await writeExcerpt(media, from, to, {
+    output: { kind: 'ts', write },
+    startTicks,
+    pause: async (share) => progress(share),
+  });
   emit(chunk.subarray(0, held));
 }

@@ -23,15 +23,19 @@ function leastBits({ type, sizeBytes, stuffingBytes, losses }: FrameEntry, macro
 
 function leastLevels(channel: Channel, sizesBits: readonly number[], fields: readonly number[]): Float64Array {
   const levels = new Float64Array(sizesBits.length + 1);
-  for (let n = sizesBits.length - 1; n >= 0; n--) levels[n] = sizesBits[n] + Math.max(0, levels[n + 1] - fields[n] * bitsPerField(channel));
+  for (let n = sizesBits.length - 1; n >= 0; n--)
+    levels[n] = sizesBits[n] + Math.max(0, levels[n + 1] - fields[n] * bitsPerField(channel));
   return levels;
 }
 
-const largest = (values: ArrayLike<number>): number => Array.from(values).reduce((most, value) => Math.max(most, value), 0);
+const largest = (values: ArrayLike<number>): number =>
+  Array.from(values).reduce((most, value) => Math.max(most, value), 0);
 
 /** A header that breaks its level, among others that keep to theirs, is damaged. */
 function believed(formats: VideoFormat[]): VideoFormat[] {
-  const legal = formats.filter((one) => one.bitRate <= levelLimits(one).bitRate && one.vbvBufferBits <= levelLimits(one).vbvBufferBits);
+  const legal = formats.filter(
+    (one) => one.bitRate <= levelLimits(one).bitRate && one.vbvBufferBits <= levelLimits(one).vbvBufferBits,
+  );
   return legal.length ? legal : formats;
 }
 
@@ -42,17 +46,25 @@ export function planBuffer({ frames, format, sequences, constantRate }: VideoTra
   const sizesBits = frames.map((frame) => leastBits(frame, macroblocks));
   const formats = sequences.map((sequence) => sequence.format);
   const declared = believed(formats);
-  const [bitRate, vbvBufferBits] = (['bitRate', 'vbvBufferBits'] as const).map((key) => largest(declared.map((one) => one[key])));
+  const [bitRate, vbvBufferBits] = (['bitRate', 'vbvBufferBits'] as const).map((key) =>
+    largest(declared.map((one) => one[key])),
+  );
   const holdingAll = Math.ceil(largest(sizesBits) / BUFFER_SIZE_UNIT) * BUFFER_SIZE_UNIT;
   const channel = {
-    bitRate: Math.max(bitRate, BIT_RATE_UNIT), vbvBufferBits: Math.max(vbvBufferBits, holdingAll), frameRate: format.frameRate,
+    bitRate: Math.max(bitRate, BIT_RATE_UNIT),
+    vbvBufferBits: Math.max(vbvBufferBits, holdingAll),
+    frameRate: format.frameRate,
     constantRate: constantRate && declared.every((one) => one.bitRate === bitRate),
   };
   for (;;) {
     const leastLevelsBits = leastLevels(channel, sizesBits, fields);
     if (largest(leastLevelsBits) <= fullLevelBits(channel)) {
       const isRaised = channel.bitRate !== bitRate || channel.vbvBufferBits !== vbvBufferBits;
-      return { channel, leastLevelsBits, isRestated: (isRaised && declared.some(statesRate)) || declared.length < formats.length };
+      return {
+        channel,
+        leastLevelsBits,
+        isRestated: (isRaised && declared.some(statesRate)) || declared.length < formats.length,
+      };
     }
     if (channel.constantRate) channel.constantRate = false;
     else channel.bitRate = Math.ceil((channel.bitRate * RATE_STEP) / BIT_RATE_UNIT) * BIT_RATE_UNIT;

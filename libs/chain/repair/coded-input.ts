@@ -21,13 +21,21 @@ function* payloadSpans(packets: Uint8Array, packetBytes: number, firstByte: numb
 }
 
 /** A frame's doubtful bits, for as far as the file's bytes can be matched with its own. */
-function rivalsOf(soft: SoftFile, { carriage }: CodedRange, entry: FrameEntry, endOffset: number, data: Uint8Array): Rival[] {
+function rivalsOf(
+  soft: SoftFile,
+  { carriage }: CodedRange,
+  entry: FrameEntry,
+  endOffset: number,
+  data: Uint8Array,
+): Rival[] {
   const isTransport = carriage.kind === 'ts';
   const start = isTransport ? entry.packetOffset : entry.offset;
   const { bytes, rivals } = soft.read(start, Math.min(endOffset + PACKET_BYTES - start, MOST_SPAN_BYTES));
   const found: Rival[][] = [];
   let done = Buffer.byteLength(entry.standInHeader ?? '', 'base64');
-  for (const [from, to] of isTransport ? payloadSpans(bytes, carriage.packetBytes, entry.offset - start) : [[0, bytes.length]]) {
+  for (const [from, to] of isTransport
+    ? payloadSpans(bytes, carriage.packetBytes, entry.offset - start)
+    : [[0, bytes.length]]) {
     const span = bytes.subarray(from, Math.min(to, from + data.length - done));
     if (Buffer.compare(span, data.subarray(done, done + span.length))) continue;
     found.push(moveRivals(rivals, from, from + span.length, done));
@@ -42,7 +50,9 @@ export function* codedInputs(video: VideoTrack, soft?: SoftFile): Generator<Code
   let coded = 0;
   for (const frame of streamCodedFrames(range)) {
     const entry = video.frames[coded++];
-    yield soft ? { ...frame, rivals: rivalsOf(soft, range, entry, video.frames[coded]?.offset ?? soft.sizeBytes, frame.data) } : frame;
+    yield soft
+      ? { ...frame, rivals: rivalsOf(soft, range, entry, video.frames[coded]?.offset ?? soft.sizeBytes, frame.data) }
+      : frame;
   }
 }
 

@@ -27,12 +27,22 @@ async function openMpeg(path: string, spec: DecodeSpec, soft?: SoftFile): Promis
   }
 
   const format = frameFormatOf(sequence, video.fieldOrder);
-  return { name, format, frameCount: video.frames.length, frames: frames(), warnings, damage: () => damage, close: () => undefined };
+  return {
+    name,
+    format,
+    frameCount: video.frames.length,
+    frames: frames(),
+    warnings,
+    damage: () => damage,
+    close: () => undefined,
+  };
 }
 
 async function openFeed(path: string, spec: DecodeSpec, soft?: SoftFile): Promise<OpenedFrames> {
   if (soft && sniff(path) === 'h264') return openBaseline(path, spec.input, soft);
-  return soft || (spec.deblock && sniff(path) !== 'h264') ? openMpeg(path, spec, soft) : openFrames(path, { program: spec.program });
+  return soft || (spec.deblock && sniff(path) !== 'h264')
+    ? openMpeg(path, spec, soft)
+    : openFrames(path, { program: spec.program });
 }
 
 async function write(source: OpenedFrames, spec: DecodeSpec, { progress }: JoinContext): Promise<DecodeReport> {
@@ -45,7 +55,10 @@ async function write(source: OpenedFrames, spec: DecodeSpec, { progress }: JoinC
   }).finally(() => source.close());
   const warnings = [...source.warnings];
   if (damagedFrames) warnings.push(`${spec.input}: ${damagedFrames} of ${frames} frames are damaged or in doubt`);
-  if (!spec.plain) warnings.push(`${spec.input}: the output is plain 8-bit: a MOLE needs MPEG-1 or MPEG-2, without --soft or --deblock`);
+  if (!spec.plain)
+    warnings.push(
+      `${spec.input}: the output is plain 8-bit: a MOLE needs MPEG-1 or MPEG-2, without --soft or --deblock`,
+    );
   const { width, height } = source.format;
   return { type: 'decode', output: spec.output, warnings, video: { width, height, frames, concealedMacroblocks } };
 }

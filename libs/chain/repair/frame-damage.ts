@@ -9,7 +9,11 @@ function counted(count: number, what: string): string[] {
   return count ? [`${count} ${count === 1 ? 'macroblock' : 'macroblocks'} ${what}`] : [];
 }
 
-function withSoftFindings(macroblocks: number, causes: string[], slices: readonly DecodedSlice[] = []): FrameDamage | undefined {
+function withSoftFindings(
+  macroblocks: number,
+  causes: string[],
+  slices: readonly DecodedSlice[] = [],
+): FrameDamage | undefined {
   const all = [
     ...causes,
     ...counted(correctedMacroblocks(slices).length, 'corrected from soft input'),
@@ -24,11 +28,20 @@ export function mpegDamage(frame: VideoFrame, { losses = [], standInHeader }: Fr
   const isWholly = concealed >= workspace.columns * workspace.rows;
   if (standInHeader) return { macroblocks: concealed, cause: isWholly ? 'lost picture' : 'lost header' };
   // The slices that a loss cut short need no mention of their own.
-  return withSoftFindings(concealed, losses.length ? [...new Set(losses.map(({ kind }) => `${kind} packets`))] : faults, origin.slices);
+  return withSoftFindings(
+    concealed,
+    losses.length ? [...new Set(losses.map(({ kind }) => `${kind} packets`))] : faults,
+    origin.slices,
+  );
 }
 
 export function h264Damage({ isLost, concealed, format, slices }: H264Frame): FrameDamage | undefined {
-  if (isLost) return { macroblocks: Math.ceil(format.width / 16) * Math.ceil(format.height / 16), cause: 'lost picture' };
+  if (isLost)
+    return { macroblocks: Math.ceil(format.width / 16) * Math.ceil(format.height / 16), cause: 'lost picture' };
   const isFaulty = slices.some(({ outcome }) => !outcome.isLegal);
-  return withSoftFindings(concealed?.reduce((sum, flag) => sum + flag, 0) ?? 0, isFaulty ? ['damaged slices'] : [], slices);
+  return withSoftFindings(
+    concealed?.reduce((sum, flag) => sum + flag, 0) ?? 0,
+    isFaulty ? ['damaged slices'] : [],
+    slices,
+  );
 }

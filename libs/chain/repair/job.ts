@@ -10,7 +10,12 @@ import type { DamageList, RepairReport, RepairSpec } from './spec.js';
 
 const MOST_DAMAGE_ITEMS = 10_000;
 
-async function repair(spec: RepairSpec, media: VideoMedia, soft: SoftFile | undefined, context: JoinContext): Promise<RepairReport> {
+async function repair(
+  spec: RepairSpec,
+  media: VideoMedia,
+  soft: SoftFile | undefined,
+  context: JoinContext,
+): Promise<RepairReport> {
   const { video, name } = media;
   const repairer = new Repairer(video);
   const progress = pacedProgress(context.progress);
@@ -35,18 +40,29 @@ async function repair(spec: RepairSpec, media: VideoMedia, soft: SoftFile | unde
     writer.discard();
   }
 
-  const { plan: { channel, isRestated }, workspace: { columns, rows } } = repairer;
+  const {
+    plan: { channel, isRestated },
+    workspace: { columns, rows },
+  } = repairer;
   if (isRestated) {
     const now = `${formatBitRate(channel.bitRate)} and ${channel.vbvBufferBits} bits`;
-    warnings.push(`${name}: the rate and the buffer that it declares are not legal for its frames; the output declares ${now}`);
+    warnings.push(
+      `${name}: the rate and the buffer that it declares are not legal for its frames; the output declares ${now}`,
+    );
   }
-  if (lateFrames) warnings.push(`${spec.output}: the decoder's buffer runs empty at ${lateFrames} frames; transcode it to mend that`);
-  const total = (key: 'cloned' | 'refitted' | 'fresh'): number => pictures.reduce((sum, picture) => sum + picture[key], 0);
+  if (lateFrames)
+    warnings.push(`${spec.output}: the decoder's buffer runs empty at ${lateFrames} frames; transcode it to mend that`);
+  const total = (key: 'cloned' | 'refitted' | 'fresh'): number =>
+    pictures.reduce((sum, picture) => sum + picture[key], 0);
   return {
-    type: 'repair', output: spec.output, warnings, frames: pictures.length,
+    type: 'repair',
+    output: spec.output,
+    warnings,
+    frames: pictures.length,
     concealedMacroblocks: items.reduce((sum, item) => sum + item.macroblocks, 0),
     damage: { items: items.sort((a, b) => a.frame - b.frame).slice(0, MOST_DAMAGE_ITEMS), total: items.length },
-    macroblocks: { columns, rows, cloned: total('cloned'), refitted: total('refitted'), fresh: total('fresh') }, pictures,
+    macroblocks: { columns, rows, cloned: total('cloned'), refitted: total('refitted'), fresh: total('fresh') },
+    pictures,
   };
 }
 
@@ -58,5 +74,7 @@ export const job: JobKind<RepairSpec, undefined, never, never, RepairReport> = {
   },
 
   join: ({ spec }, _outputs, context) =>
-    withInput(spec, async (path, soft) => repair(spec, await openVideo(path, { name: spec.input, program: spec.program }), soft, context)),
+    withInput(spec, async (path, soft) =>
+      repair(spec, await openVideo(path, { name: spec.input, program: spec.program }), soft, context),
+    ),
 };

@@ -8,7 +8,8 @@ import type { SoftFile } from './soft-file.js';
 const CHUNK_BYTES = 1 << 18;
 
 function* fileChunks(path: string): Generator<StreamChunk> {
-  for (let offset = 0, size = inputSize(path); offset < size; offset += CHUNK_BYTES) yield { bytes: bytesAt(path, offset, CHUNK_BYTES) };
+  for (let offset = 0, size = inputSize(path); offset < size; offset += CHUNK_BYTES)
+    yield { bytes: bytesAt(path, offset, CHUNK_BYTES) };
 }
 
 /** Throws a ForeignMediaError, which names the profile or the tool, for more than Constrained Baseline. */
@@ -24,7 +25,9 @@ export function openBaseline(path: string, name: string, soft?: SoftFile): Opene
     return { name, format: source.format, frames: frames(), warnings, damage, close: () => undefined };
   } catch (error) {
     if (!(error instanceof UnsupportedH264)) throw error;
-    throw new ForeignMediaError(`${name}: is H.264 with ${error.message}, and Molecast itself decodes only Constrained Baseline`);
+    throw new ForeignMediaError(
+      `${name}: is H.264 with ${error.message}, and Molecast itself decodes only Constrained Baseline`,
+    );
   }
 }
 
@@ -35,7 +38,9 @@ export async function openH264Frames(path: string, name = path): Promise<OpenedF
   } catch (error) {
     if (!(error instanceof ForeignMediaError)) throw error;
     const source = await openBaseband(path, { name, convert: { bitDepth: 8 } }).catch((cause: unknown) => {
-      throw cause instanceof InputError ? new InputError(`${error.message}; ${cause.message.replace(`${name}: `, '')}`) : cause;
+      throw cause instanceof InputError
+        ? new InputError(`${error.message}; ${cause.message.replace(`${name}: `, '')}`)
+        : cause;
     });
     return { name, format: source.format, frames: source.frames, warnings: [], close: () => source.close() };
   }

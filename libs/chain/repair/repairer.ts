@@ -2,8 +2,24 @@
 import { type FrameEntry, rangeSequenceHeader, type VideoTrack } from '#container';
 import { packGopTimeCode, parseTimecode } from '#timecode';
 import {
-  bitsPerField, BufferModel, type CodedInput, fieldsShown, fullLevelBits, joinBytes, type MendedFrame, mendFrame, readSequenceHeader,
-  RemovalClock, restamp, SEQUENCE_END_CODE, stampFrame, type Stamps, VideoDecoder, type VideoFrame, type Workspace, writeGroupHeader,
+  bitsPerField,
+  BufferModel,
+  type CodedInput,
+  fieldsShown,
+  fullLevelBits,
+  joinBytes,
+  type MendedFrame,
+  mendFrame,
+  readSequenceHeader,
+  RemovalClock,
+  restamp,
+  SEQUENCE_END_CODE,
+  stampFrame,
+  type Stamps,
+  VideoDecoder,
+  type VideoFrame,
+  type Workspace,
+  writeGroupHeader,
 } from '#video';
 import type { FrameReport } from '../runner/job.js';
 import { type BufferPlan, planBuffer } from './buffer-plan.js';
@@ -49,7 +65,11 @@ export class Repairer {
     const arrivingBits = fieldsToNext * bitsPerField(this.plan.channel);
     const mostBits = Math.min(bufferBits, bufferBits + arrivingBits - this.plan.leastLevelsBits[entry.coded + 1]);
     const isWhole = !frame.concealed && !frame.faults.length && !entry.losses;
-    const { data: coded, secondFieldOffset, counts } = isWhole ? this.copy(frame, entry, mostBits) : mendFrame(frame, mostBits);
+    const {
+      data: coded,
+      secondFieldOffset,
+      counts,
+    } = isWhole ? this.copy(frame, entry, mostBits) : mendFrame(frame, mostBits);
     frame.release();
 
     if (headers.group) this.gopStart = entry.coded;
@@ -79,7 +99,9 @@ export class Repairer {
     };
   }
 
-  /** Puts back the sequence and GOP headers that were lost with an I picture's own, or that the capture started after. */
+  /**
+   * Puts back the sequence and GOP headers that were lost with an I picture's own, or that the capture started after.
+   */
   private withEntryHeaders(entry: FrameEntry, input: CodedInput): CodedInput {
     if (entry.hasSequenceHeader || !(entry.coded === 0 || (entry.standInHeader && entry.type === 'I'))) return input;
     const group = entry.hasGopHeader ? [] : [writeGroupHeader({ timeCode: 0, closedGop: false, brokenLink: false })];
@@ -91,10 +113,17 @@ export class Repairer {
     };
   }
 
-  /** Frames that could not be decoded are left out, and lost ones put in, so each is numbered by the place that it now has. */
+  /**
+   * Frames that could not be decoded are left out, and lost ones put in, so each is numbered by the place that it now
+   * has.
+   */
   private stampsOf({ coded, display, hasGopHeader }: FrameEntry, isDamaged: boolean): Stamps {
-    const { video, plan: { channel, isRestated } } = this;
-    const isNew = coded === 0 ? video.dropped.some(({ reason }) => reason === 'no earlier reference') || !hasGopHeader : isDamaged;
+    const {
+      video,
+      plan: { channel, isRestated },
+    } = this;
+    const isNew =
+      coded === 0 ? video.dropped.some(({ reason }) => reason === 'no earlier reference') || !hasGopHeader : isDamaged;
     const label = isNew ? parseTimecode(video.timecodeAt(video.displayed[coded].startField >> 1)) : undefined;
     return {
       temporalReference: (display - this.gopStart) % TEMPORAL_REFERENCES,

@@ -15,10 +15,16 @@ export class SoftFile {
   readonly sizeBytes: number;
   private readonly phase: Phase;
 
-  constructor(private readonly path: string, name = path) {
+  constructor(
+    private readonly path: string,
+    name = path,
+  ) {
     const softBytes = inputSize(path, name);
     const phase = findPhase(this.values(0, 8 * CHUNK_BYTES));
-    if (!phase) throw new InputError(`${name}: no start codes were found in it as soft input, which is one signed byte for each bit`);
+    if (!phase)
+      throw new InputError(
+        `${name}: no start codes were found in it as soft input, which is one signed byte for each bit`,
+      );
     this.phase = phase;
     this.sizeBytes = Math.floor((softBytes - phase.firstBit) / 8);
   }

@@ -24,7 +24,8 @@ function perSecond({ numerator, denominator }: Rational): number {
 
 function checkOptions({ output, bitrate, size }: RetimeSpec, rate: number): void {
   const kind = outputKind(output);
-  if (kind === 'y4m' && bitrate !== undefined) throw new UsageError('--bitrate is for a coded output, and Y4M is not coded');
+  if (kind === 'y4m' && bitrate !== undefined)
+    throw new UsageError('--bitrate is for a coded output, and Y4M is not coded');
   if (kind !== 'h261' && size !== undefined) throw new UsageError('--size is for an H.261 output');
   if (kind === 'mpeg' && !standardFrameRate(rate)) {
     throw new UsageError(`MPEG video takes a --rate of ${Object.keys(FRAME_RATES).sort().join(', ')}, not ${rate}`);
@@ -36,7 +37,12 @@ function checkOptions({ output, bitrate, size }: RetimeSpec, rate: number): void
   if (bitrate !== undefined) checkH261BitRate(bitrate);
 }
 
-async function write(frames: FrameSource, source: OpenedFrames, spec: RetimeSpec, context: JoinContext): Promise<Written> {
+async function write(
+  frames: FrameSource,
+  source: OpenedFrames,
+  spec: RetimeSpec,
+  context: JoinContext,
+): Promise<Written> {
   const progress = (share: number): void => context.progress(share);
   switch (outputKind(spec.output)) {
     case 'y4m':

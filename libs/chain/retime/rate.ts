@@ -6,7 +6,8 @@ const MAX_RATE = 1000;
 /** The fraction that a decimal was rounded from, if it was: 29.97 is 30000/1001, and 8.33 is 25/3. */
 function unrounded(value: number, decimals: number): Rational | undefined {
   const candidates = [rational(1000 * Math.round(value * 1.001), 1001), rational(Math.round(3 * value), 3)];
-  const isRoundingOf = ({ numerator, denominator }: Rational): boolean => +(numerator / denominator).toFixed(decimals) === value;
+  const isRoundingOf = ({ numerator, denominator }: Rational): boolean =>
+    +(numerator / denominator).toFixed(decimals) === value;
   return Number.isInteger(value * 10) ? undefined : candidates.find(isRoundingOf);
 }
 
@@ -17,7 +18,9 @@ export function parseRetimeRate(rate: string | number): Rational {
   const exact = rational(Number(whole + fraction), Number(divisor) * 10 ** fraction.length);
   const value = exact.numerator / exact.denominator;
   if (!(value >= MIN_RATE && value <= MAX_RATE)) {
-    throw new UsageError(`"${rate}" is not a frame rate from ${MIN_RATE} to ${MAX_RATE}; write it as 50, 29.97 or 30000/1001`);
+    throw new UsageError(
+      `"${rate}" is not a frame rate from ${MIN_RATE} to ${MAX_RATE}; write it as 50, 29.97 or 30000/1001`,
+    );
   }
   return (fraction && unrounded(value, fraction.length)) || exact;
 }

@@ -55,11 +55,21 @@ export interface JoinContext {
 }
 
 /** One kind of job. Each `libs/chain/TYPE/job.ts` exports one, as `job`. */
-export interface JobKind<Spec extends JobSpec = JobSpec, Shared = unknown, Segment = unknown, Summary = unknown, Result = Report> {
+export interface JobKind<
+  Spec extends JobSpec = JobSpec,
+  Shared = unknown,
+  Segment = unknown,
+  Summary = unknown,
+  Result = Report,
+> {
   /** Checks the input and splits the work. Writes nothing. */
   plan(spec: Spec): Promise<Plan<Spec, Shared, Segment>>;
   /** Gives the same bytes wherever and however often it runs. */
   runSegment?(shared: Shared, segment: Segment): Promise<SegmentOutput<Summary>>;
   /** Writes the output from the segments' results, which arrive in order. */
-  join(plan: Plan<Spec, Shared, Segment>, outputs: AsyncIterable<SegmentOutput<Summary>>, context: JoinContext): Promise<Result>;
+  join(
+    plan: Plan<Spec, Shared, Segment>,
+    outputs: AsyncIterable<SegmentOutput<Summary>>,
+    context: JoinContext,
+  ): Promise<Result>;
 }

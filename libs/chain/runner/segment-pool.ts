@@ -23,12 +23,20 @@ const TASKS_PER_THREAD = 2;
 /** How far ahead of the join the threads may run; this bounds memory. */
 const SEGMENTS_AHEAD_PER_THREAD = 3;
 
-/** Left alone, a thread's young generation goes on growing for minutes, and holds dead buffers for longer as it does. */
+/**
+ * Left alone, a thread's young generation goes on growing for minutes, and holds dead buffers for longer as it does.
+ */
 const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 6 };
 
-/** A thread that waits for its setup. If it fails before a pool takes it, the pool starts another and meets the failure there. */
+/**
+ * A thread that waits for its setup. If it fails before a pool takes it, the pool starts another and meets the failure
+ * there.
+ */
 export function idleThread(): Worker {
-  return new Worker(distPath('segment.thread.js'), { execArgv: [], resourceLimits: RESOURCE_LIMITS }).on('error', () => undefined);
+  return new Worker(distPath('segment.thread.js'), { execArgv: [], resourceLimits: RESOURCE_LIMITS }).on(
+    'error',
+    () => undefined,
+  );
 }
 
 /** Runs a plan's segments on the calling thread and on `threads - 1` others, and gives their outputs in order. */
@@ -40,7 +48,11 @@ export class SegmentPool {
   private failure: Error | undefined;
   private wake: () => void = () => undefined;
 
-  constructor(private readonly plan: Plan, private readonly threads: number, private spare?: Worker) {}
+  constructor(
+    private readonly plan: Plan,
+    private readonly threads: number,
+    private spare?: Worker,
+  ) {}
 
   async *outputs(): AsyncGenerator<SegmentOutput> {
     try {
@@ -73,7 +85,9 @@ export class SegmentPool {
   }
 
   private mayStart(): boolean {
-    return this.nextToStart < Math.min(this.plan.segments.length, this.nextToGive + this.threads * SEGMENTS_AHEAD_PER_THREAD);
+    return (
+      this.nextToStart < Math.min(this.plan.segments.length, this.nextToGive + this.threads * SEGMENTS_AHEAD_PER_THREAD)
+    );
   }
 
   private feedThreads(): void {
@@ -90,7 +104,11 @@ export class SegmentPool {
   private startThread(): void {
     const worker = this.spare && this.spare.threadId >= 0 ? this.spare : idleThread();
     this.spare = undefined;
-    worker.postMessage({ type: this.plan.spec.type, shared: this.plan.shared, kernels: compiledKernels() } satisfies ThreadSetup);
+    worker.postMessage({
+      type: this.plan.spec.type,
+      shared: this.plan.shared,
+      kernels: compiledKernels(),
+    } satisfies ThreadSetup);
     this.tasksHeld.set(worker, 0);
     worker.on('message', (reply: ThreadReply) => {
       if ('error' in reply) return this.fail(reviveError(reply.error));

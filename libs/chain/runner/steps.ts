@@ -16,6 +16,10 @@ export async function runSegment(type: JobType, shared: unknown, segment: unknow
 }
 
 /** The last step: writes the output and reports. */
-export async function joinJob(plan: Plan, outputs: AsyncIterable<SegmentOutput>, context: JoinContext): Promise<Report> {
+export async function joinJob(
+  plan: Plan,
+  outputs: AsyncIterable<SegmentOutput>,
+  context: JoinContext,
+): Promise<Report> {
   return (await jobKind(plan.spec.type)).join(plan, outputs, context);
 }

@@ -11,8 +11,10 @@ export const AC3_DELAY_SAMPLES = 256;
 function filter(input: Uint8Array, from: string[], to: string[], name: string, purpose: string): Buffer {
   const args = ['-v', 'error', '-protocol_whitelist', 'pipe', ...from, '-i', 'pipe:0', ...to, 'pipe:1'];
   const { stdout, stderr, status, error } = spawnSync('ffmpeg', args, { input, maxBuffer: 2 ** 28, env: process.env });
-  if (errorCode(error) === 'ENOENT') throw new InputError(`${name}: ffmpeg is needed to ${purpose}, and is not on the PATH`);
-  if (status !== 0) throw new InputError(`${name}: ffmpeg could not ${purpose}: ${String(stderr).trim().split('\n').at(-1)}`);
+  if (errorCode(error) === 'ENOENT')
+    throw new InputError(`${name}: ffmpeg is needed to ${purpose}, and is not on the PATH`);
+  if (status !== 0)
+    throw new InputError(`${name}: ffmpeg could not ${purpose}: ${String(stderr).trim().split('\n').at(-1)}`);
   return stdout;
 }
 
@@ -29,7 +31,9 @@ export function decodeAc3(frames: Uint8Array[], format: Omit<AudioFormat, 'bitRa
   return samples;
 }
 
-/** A/52 5.4.2.8: dialnorm, which sets the level that decoders play a frame at. It follows fields that acmod switches. */
+/**
+ * A/52 5.4.2.8: dialnorm, which sets the level that decoders play a frame at. It follows fields that acmod switches.
+ */
 function dialogueLevel(frame: Uint8Array): number {
   const mode = frame[6] >> 5;
   const mixFields = Number((mode & 1) !== 0 && mode !== 1) + Number((mode & 4) !== 0) + Number(mode === 2);
@@ -37,13 +41,18 @@ function dialogueLevel(frame: Uint8Array): number {
 }
 
 /** One frame for each 1536 samples, at the dialogue level of the frame `like`. */
-export function encodeAc3(samples: Float32Array, format: AudioFormat, like: Uint8Array | undefined, name: string): Uint8Array[] {
+export function encodeAc3(
+  samples: Float32Array,
+  format: AudioFormat,
+  like: Uint8Array | undefined,
+  name: string,
+): Uint8Array[] {
   const coding = ['-b:a', String(format.bitRate), '-dialnorm', String(like ? dialogueLevel(like) : -31), '-f', 'ac3'];
   const input = new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
   const bytes = filter(input, rawFormat(format), coding, name, 'code the fades and gaps of an AC-3 track');
   const words = Math.floor((format.bitRate * AC3_FRAME_SAMPLES) / (16 * format.sampleRate));
   const frames: Uint8Array[] = [];
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length;) {
     const padding = format.sampleRate === 44100 ? bytes[at + 4] & 1 : 0;
     frames.push(bytes.subarray(at, (at += 2 * (words + padding))));
   }

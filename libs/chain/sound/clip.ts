@@ -53,7 +53,9 @@ export class Clip {
     const cutIn = start <= 0 ? [-Infinity, -Infinity] : [start - half, start + half];
     const cutOut = end >= format.sampleCount ? [Infinity, Infinity] : [end - half, end + half];
     [this.start, this.fullFrom] = event.fadeInTicks ? [start, samples(event.recordTicks + event.fadeInTicks)] : cutIn;
-    [this.fullTo, this.end] = event.fadeOutTicks ? [samples(event.recordTicks + event.durationTicks - event.fadeOutTicks), end] : cutOut;
+    [this.fullTo, this.end] = event.fadeOutTicks
+      ? [samples(event.recordTicks + event.durationTicks - event.fadeOutTicks), end]
+      : cutOut;
     this.track = source.track as SoundTrack;
     this.step = ((event.speed ?? 1) * this.track.audio.sampleRate) / format.sampleRate;
     this.clonable = this.step === 1 && format.canClone(this.track);
@@ -63,11 +65,17 @@ export class Clip {
   open(others: readonly Clip[]): void {
     const { event, track, format } = this;
     const lead = event.sourceTicks - event.recordTicks;
-    const twin = others.find((clip) => clip.track === track && clip.step === this.step && this.step === 1
-      && Math.abs(clip.event.sourceTicks - clip.event.recordTicks - lead) < 1);
+    const twin = others.find(
+      (clip) =>
+        clip.track === track &&
+        clip.step === this.step &&
+        this.step === 1 &&
+        Math.abs(clip.event.sourceTicks - clip.event.recordTicks - lead) < 1,
+    );
     const fromTicks = event.sourceTicks - PREROLL_TICKS * Math.max(Math.abs(event.speed ?? 1), 1);
     this.reader = twin?.reader ?? openReader(track, this.source.name, fromTicks, format.channels);
-    const atRecordIn = ticksToSamples(event.sourceTicks - this.reader.originTicks, track.audio.sampleRate) + this.lateSamples;
+    const atRecordIn =
+      ticksToSamples(event.sourceTicks - this.reader.originTicks, track.audio.sampleRate) + this.lateSamples;
     const sourceStart = atRecordIn - ticksToSamples(event.recordTicks, format.sampleRate) * this.step;
     this.sourceStart = this.step === 1 ? Math.round(sourceStart) : sourceStart;
   }
@@ -95,7 +103,9 @@ export class Clip {
   /** The source frame that starts at an output boundary. */
   frameAt(boundary: number): Uint8Array | undefined {
     const { reader } = this;
-    return this.clonable && reader instanceof FrameReader ? reader.frame((boundary + this.sourceStart) / reader.frameSamples) : undefined;
+    return this.clonable && reader instanceof FrameReader
+      ? reader.frame((boundary + this.sourceStart) / reader.frameSamples)
+      : undefined;
   }
 
   feeds(channel: number): boolean {
@@ -110,7 +120,9 @@ export class Clip {
     return rising < falling ? rising : falling;
   }
 
-  /** Adds its part of the output from `position` on to `mix`, which is still silent from the position `silentFrom` on. */
+  /**
+   * Adds its part of the output from `position` on to `mix`, which is still silent from the position `silentFrom` on.
+   */
   addTo(mix: Float32Array, position: number, silentFrom: number): void {
     const { channels } = this.format;
     const from = Math.max(position, this.start);
@@ -121,7 +133,10 @@ export class Clip {
     const copyFrom = this.event.channel === undefined ? Math.min(Math.max(from, this.fullFrom, silentFrom), to) : to;
     const copyTo = Math.max(Math.min(to, this.fullTo), copyFrom);
     this.addFaded(target, samples, from, 0, copyFrom - from);
-    target.set(samples.subarray((copyFrom - from) * channels, (copyTo - from) * channels), (copyFrom - from) * channels);
+    target.set(
+      samples.subarray((copyFrom - from) * channels, (copyTo - from) * channels),
+      (copyFrom - from) * channels,
+    );
     this.addFaded(target, samples, from, copyTo - from, to - from);
   }
 
@@ -132,7 +147,8 @@ export class Clip {
     const stride = channel === undefined ? 1 : channels;
     for (let n = first; n < end; n++) {
       const gain = this.gainAt(position + n);
-      for (let at = n * channels + (channel ?? 0); at < (n + 1) * channels; at += stride) target[at] += gain * samples[at];
+      for (let at = n * channels + (channel ?? 0); at < (n + 1) * channels; at += stride)
+        target[at] += gain * samples[at];
     }
   }
 
@@ -140,6 +156,11 @@ export class Clip {
     const { reader, step, sourceStart } = this;
     if (step === 1) return reader.read(position + sourceStart, count);
     this.interpolator ??= new Interpolator(step);
-    return this.interpolator.samples((from, length) => reader.read(from, length), reader.channels, sourceStart + position * step, count);
+    return this.interpolator.samples(
+      (from, length) => reader.read(from, length),
+      reader.channels,
+      sourceStart + position * step,
+      count,
+    );
   }
 }

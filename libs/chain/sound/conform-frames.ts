@@ -1,6 +1,13 @@
 // Turns a mixer's edit into a track's frames, for each coding.
 import {
-  audioModule, channelsOf, FRAME_SAMPLES, frameHeader, Layer2Encoder, type Layer2Format, WINDOW_SAMPLES, writeSamples,
+  audioModule,
+  channelsOf,
+  FRAME_SAMPLES,
+  frameHeader,
+  Layer2Encoder,
+  type Layer2Format,
+  WINDOW_SAMPLES,
+  writeSamples,
 } from '#audio';
 import type { AudioFormat, SideUnit } from '#container';
 import { OffsetTagger } from '#mole';
@@ -24,14 +31,20 @@ function formatTest(format: Layer2Format): (frame: Uint8Array) => boolean {
     const fields = (frame[1] << 16) | ((frame[2] & 0xfc) << 8) | Number(frame[3] >> 6 === 3);
     if (fields !== known) {
       const header = frameHeader(frame);
-      matches = header?.bitRate === format.bitRate && header.sampleRate === format.sampleRate && header.channels === channelsOf(format);
+      matches =
+        header?.bitRate === format.bitRate &&
+        header.sampleRate === format.sampleRate &&
+        header.channels === channelsOf(format);
       known = fields;
     }
     return matches;
   };
 }
 
-/** A frame is cloned if all the samples that it touches are its source's. The filter bank then joins it to recoded ones cleanly. */
+/**
+ * A frame is cloned if all the samples that it touches are its source's. The filter bank then joins it to recoded ones
+ * cleanly.
+ */
 export function* layer2Frames(mixer: Mixer, format: Layer2Format, counts: FrameCounts): Generator<Uint8Array> {
   const tagger = new OffsetTagger(mixer.hasJoints ? null : 0);
   const hasFormat = formatTest(format);
@@ -42,19 +55,31 @@ export function* layer2Frames(mixer: Mixer, format: Layer2Format, counts: FrameC
     const offsetSamples = latest?.offsetSamples ?? 0;
     const found = latest?.frameAt(position);
     const source = found && hasFormat(found) ? found : undefined;
-    const clone = source && mixer.isUntouched(clips, position, position + WINDOW_SAMPLES) && tagger.clone(source, offsetSamples);
+    const clone =
+      source && mixer.isUntouched(clips, position, position + WINDOW_SAMPLES) && tagger.clone(source, offsetSamples);
     counts[clone ? 'cloned' : 'recoded']++;
     if (clone) {
       yield clone;
       continue;
     }
     encoder ??= new Layer2Encoder(audioModule());
-    yield encoder.encode(mixer.mix(position, WINDOW_SAMPLES), format, { ancillary: tagger.ancillary(offsetSamples), guide: source });
+    yield encoder.encode(mixer.mix(position, WINDOW_SAMPLES), format, {
+      ancillary: tagger.ancillary(offsetSamples),
+      guide: source,
+    });
   }
 }
 
-/** At a cut, a frame goes to the clip that has its middle: the transform's overlap makes the join. Only fades and gaps are coded. */
-export function* ac3Frames(mixer: Mixer, format: AudioFormat, name: string, counts: FrameCounts): Generator<Uint8Array> {
+/**
+ * At a cut, a frame goes to the clip that has its middle: the transform's overlap makes the join. Only fades and gaps
+ * are coded.
+ */
+export function* ac3Frames(
+  mixer: Mixer,
+  format: AudioFormat,
+  name: string,
+  counts: FrameCounts,
+): Generator<Uint8Array> {
   let run: Float32Array[] = [];
   let like: Uint8Array | undefined;
   const mixFor = (position: number): Float32Array => mixer.mix(position + AC3_DELAY_SAMPLES, AC3_FRAME_SAMPLES);
@@ -69,7 +94,9 @@ export function* ac3Frames(mixer: Mixer, format: AudioFormat, name: string, coun
   }
 
   for (let position = mixer.origin; position < mixer.format.sampleCount; position += AC3_FRAME_SAMPLES) {
-    const clone = [1 / 2, 1 / 4].map((share) => untouchedFrame(mixer, position, position + share * AC3_FRAME_SAMPLES)).find(Boolean);
+    const clone = [1 / 2, 1 / 4]
+      .map((share) => untouchedFrame(mixer, position, position + share * AC3_FRAME_SAMPLES))
+      .find(Boolean);
     counts[clone ? 'cloned' : 'recoded']++;
     like = clone ?? like;
     if (clone || run.length > MAX_AC3_RUN_FRAMES) yield* codeRun();
@@ -89,7 +116,9 @@ export function* pcmUnits(mixer: Mixer, counts: FrameCounts): Generator<SideUnit
   const { sampleRate, sampleCount } = mixer.format;
   for (let position = 0; position < sampleCount; position += PCM_UNIT_SAMPLES) {
     const count = Math.min(PCM_UNIT_SAMPLES, sampleCount - position);
-    counts[mixer.isUntouched(mixer.clipsIn(position, position + count), position, position + count) ? 'cloned' : 'recoded']++;
+    counts[
+      mixer.isUntouched(mixer.clipsIn(position, position + count), position, position + count) ? 'cloned' : 'recoded'
+    ]++;
     const data = writeSamples(mixer.mix(position, count), 24);
     yield { timeTicks: samplesToTicks(position, sampleRate), durationTicks: samplesToTicks(count, sampleRate), data };
   }

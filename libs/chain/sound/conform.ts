@@ -71,8 +71,8 @@ function forChannels(events: readonly SoundEvent[], channels: number): SoundEven
 }
 
 /**
- * One output track of an edit, as lazy units that run on without a gap. Coded frames are cloned wherever one source plays
- * untouched. To allow that, each event is moved to the nearest frame boundary, so sync errors never add up.
+ * One output track of an edit, as lazy units that run on without a gap. Coded frames are cloned wherever one source
+ * plays untouched. To allow that, each event is moved to the nearest frame boundary, so sync errors never add up.
  */
 export function conformSound(
   allEvents: readonly SoundEvent[],
@@ -89,7 +89,9 @@ export function conformSound(
   const description = isRecoded ? layer2Description(layer2, track?.language) : describeTrack(track as SoundTrack);
   const audio = layer2 ? { ...layer2, channels: channelsOf(layer2) } : (description.audio as AudioFormat);
 
-  const warnings = [...new Set(heard.map((event) => event.source))].flatMap((source) => sourceWarnings(sources[source], description));
+  const warnings = [...new Set(heard.map((event) => event.source))].flatMap((source) =>
+    sourceWarnings(sources[source], description),
+  );
   const playable = heard.filter(({ source }) => isSoundTrack(sources[source].track));
   const events = playable.filter(({ speed = 1 }) => Math.abs(speed) <= MAX_SPEED);
   if (events.length < playable.length) warnings.push(`sound at over ${MAX_SPEED} times its speed is left out`);
@@ -101,8 +103,15 @@ export function conformSound(
 
   function* units(): Generator<SideUnit> {
     const sampleCount = Math.round(ticksToSamples(durationTicks, sampleRate));
-    const canClone = (source: SoundTrack): boolean => source.kind !== 'pcm' && source.kind === description.kind && hasFormat(source, audio);
-    mixer = new Mixer(forChannels(events, channels), sources, { sampleRate, channels, sampleCount, frameSamples, canClone });
+    const canClone = (source: SoundTrack): boolean =>
+      source.kind !== 'pcm' && source.kind === description.kind && hasFormat(source, audio);
+    mixer = new Mixer(forChannels(events, channels), sources, {
+      sampleRate,
+      channels,
+      sampleCount,
+      frameSamples,
+      canClone,
+    });
     if (description.kind === 'pcm') return yield* pcmUnits(mixer, counts);
     const frames = layer2 ? layer2Frames(mixer, layer2, counts) : ac3Frames(mixer, audio, model?.name ?? '', counts);
     yield* timed(frames, mixer.origin, sampleRate, frameSamples);

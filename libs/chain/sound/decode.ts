@@ -23,7 +23,9 @@ export interface DecodeSoundOptions extends OutputOptions {
   progress?: (share: number) => void;
 }
 
-/** Files that are written but do not yet have their names, so that they can appear together with a job's other outputs. */
+/**
+ * Files that are written but do not yet have their names, so that they can appear together with a job's other outputs.
+ */
 export interface DecodedSound {
   report: SoundDecodeReport;
   warnings: string[];
@@ -36,7 +38,8 @@ export interface DecodedSound {
 export function chooseSoundTrack(media: Media, number = 1): SoundTrack {
   const tracks = media.sideTracks.filter(isSoundTrack);
   if (tracks[number - 1]) return tracks[number - 1];
-  if (tracks.length > 0) throw new UsageError(`${media.name}: has no sound track ${number}; its tracks run from 1 to ${tracks.length}`);
+  if (tracks.length > 0)
+    throw new UsageError(`${media.name}: has no sound track ${number}; its tracks run from 1 to ${tracks.length}`);
   const foreign = media.sideTracks.some(({ kind }) => kind === 'audio');
   throw new InputError(`${media.name}: ${foreign ? 'its sound is not Layer II, AC-3 or PCM' : 'has no sound'}`);
 }
@@ -49,7 +52,13 @@ function* layer2Samples(
 ): Generator<Float32Array> {
   const reader = new Layer2Reader(track, -TICKS_PER_SECOND / 4);
   const start = Math.round(ticksToSamples(reader.originTicks, track.audio.sampleRate));
-  const decoder = new MoleDecoder({ ...track.audio, bitDepth: options.bitDepth ?? 24, plain: options.plain, side, start });
+  const decoder = new MoleDecoder({
+    ...track.audio,
+    bitDepth: options.bitDepth ?? 24,
+    plain: options.plain,
+    side,
+    start,
+  });
   function* frames(): Generator<Uint8Array | undefined> {
     for (let index = 0; reader.reaches(index * FRAME_SAMPLES); index++) yield reader.frame(index);
   }
@@ -57,18 +66,31 @@ function* layer2Samples(
   done(decoder.counts, reader.foreignFrames);
 }
 
-function layer2Warnings(name: string, { mutedFrames, inexactFrames, frames }: MoleDecoderCounts, foreignFrames: number): string[] {
+function layer2Warnings(
+  name: string,
+  { mutedFrames, inexactFrames, frames }: MoleDecoderCounts,
+  foreignFrames: number,
+): string[] {
   const warnings: string[] = [];
   if (mutedFrames) warnings.push(`${name}: ${mutedFrames} frames of sound are lost or damaged, and are silent`);
-  if (foreignFrames) warnings.push(`${name}: ${foreignFrames} frames of sound are left out, as the sample rate changes`);
-  if (inexactFrames) warnings.push(`${name}: the MOLE has too little room in ${inexactFrames} of ${frames} frames, which will not clone`);
+  if (foreignFrames)
+    warnings.push(`${name}: ${foreignFrames} frames of sound are left out, as the sample rate changes`);
+  if (inexactFrames)
+    warnings.push(
+      `${name}: the MOLE has too little room in ${inexactFrames} of ${frames} frames, which will not clone`,
+    );
   return warnings;
 }
 
 /** Writes a file's sound as a WAV whose first sample is at the first picture. Layer II gets a MOLE. */
-export async function decodeSound(media: Media, output: string, options: DecodeSoundOptions = {}): Promise<DecodedSound> {
+export async function decodeSound(
+  media: Media,
+  output: string,
+  options: DecodeSoundOptions = {},
+): Promise<DecodedSound> {
   const track = chooseSoundTrack(media, options.track);
-  if (options.side && track.kind !== 'layer2') throw new UsageError(`${media.name}: its sound is not Layer II, so it has no side file`);
+  if (options.side && track.kind !== 'layer2')
+    throw new UsageError(`${media.name}: its sound is not Layer II, so it has no side file`);
   const { sampleRate, channels, bitRate } = track.audio;
   const { bitDepth = 24, progress } = options;
   const seconds = media.video ? media.video.durationTicks / TICKS_PER_SECOND : (media.sizeBytes * 8) / bitRate;
@@ -83,7 +105,10 @@ export async function decodeSound(media: Media, output: string, options: DecodeS
       Object.assign(report, counts);
       warnings.push(...layer2Warnings(media.name, counts, foreignFrames));
     };
-    const chunks = track.kind === 'layer2' ? layer2Samples(track, options, side, done) : samplesFromStart(track, media.name, channels);
+    const chunks =
+      track.kind === 'layer2'
+        ? layer2Samples(track, options, side, done)
+        : samplesFromStart(track, media.name, channels);
     for (const chunk of chunks) {
       wav.write(chunk);
       if (wav.sampleCount - report.samples < PROGRESS_SAMPLES) continue;

@@ -53,18 +53,27 @@ async function openEncoder(path: string, options: EncodeSoundOptions, timestampe
   side?.checkAgainst(source);
   if (channels > 2) throw new InputError(`${name}: has ${channels} channels, and Layer II takes 1 or 2`);
   if (!isLayer2SampleRate(sampleRate)) {
-    throw new InputError(`${name}: is at ${sampleRate} Hz, and Layer II takes ${SAMPLE_RATES.toSorted((a, b) => a - b).join(', ')}`);
+    throw new InputError(
+      `${name}: is at ${sampleRate} Hz, and Layer II takes ${SAMPLE_RATES.toSorted((a, b) => a - b).join(', ')}`,
+    );
   }
   const encoder = new MoleEncoder(source, { ...options, side, timestamped });
   if (encoder.isEmpty) throw new InputError(`${name}: holds no samples`);
   const result = (): EncodedSound => {
-    return { report: { sampleRate, channels, bitRate: encoder.format.bitRate, ...encoder.counts }, warnings: source.warnings };
+    return {
+      report: { sampleRate, channels, bitRate: encoder.format.bitRate, ...encoder.counts },
+      warnings: source.warnings,
+    };
   };
   return { encoder, source, result };
 }
 
 /** Codes a WAV, or other sound that ffmpeg reads, as a bare Layer II file. What a MOLE still describes is cloned. */
-export async function encodeSound(input: string, output: string, options: EncodeSoundOptions = {}): Promise<EncodedSound> {
+export async function encodeSound(
+  input: string,
+  output: string,
+  options: EncodeSoundOptions = {},
+): Promise<EncodedSound> {
   const { encoder, source, result } = await openEncoder(input, options, false);
   const file = new OutputFile(output, options);
   try {
@@ -86,5 +95,9 @@ export async function encodeSound(input: string, output: string, options: Encode
 /** The same as a lazy track, timed so that the input's first sample is at the first picture. */
 export async function encodeSoundTrack(input: string, options: EncodeSoundOptions = {}): Promise<EncodedTrack> {
   const { encoder, source, result } = await openEncoder(input, options, true);
-  return { description: layer2Description(encoder.format), units: timed(encoder.frames(), encoder.start, source.sampleRate), result };
+  return {
+    description: layer2Description(encoder.format),
+    units: timed(encoder.frames(), encoder.start, source.sampleRate),
+    result,
+  };
 }

@@ -3,7 +3,9 @@ import type { SideTrack } from '#container';
 import { readOffsetTag } from '#mole';
 import { samplesToTicks } from './time.js';
 
-/** A stretch of one source on an output track. Events that overlap are summed, and where there is none there is silence. */
+/**
+ * A stretch of one source on an output track. Events that overlap are summed, and where there is none there is silence.
+ */
 export interface SoundEvent {
   /** A place in the list of sources. */
   source: number;
@@ -40,14 +42,20 @@ export function offsetChanges(track: SideTrack): OffsetChange[] {
   const intoFrameTicks = samplesToTicks(FRAME_SAMPLES / 2, track.audio.sampleRate);
   for (const { timeTicks, data } of track.units()) {
     const lateSamples = readOffsetTag(data);
-    if (lateSamples !== undefined) changes.push({ timeTicks: changes.length ? timeTicks + intoFrameTicks : -Infinity, lateSamples });
+    if (lateSamples !== undefined)
+      changes.push({ timeTicks: changes.length ? timeTicks + intoFrameTicks : -Infinity, lateSamples });
     if (changes.length === 0) break;
   }
   return changes;
 }
 
-/** Splits an event where its source's offset changes, outside its fades, so that each piece can be put right by itself. */
-export function* splitAtOffsets(event: SoundEvent, changes: readonly OffsetChange[]): Generator<[SoundEvent, lateSamples: number]> {
+/**
+ * Splits an event where its source's offset changes, outside its fades, so that each piece can be put right by itself.
+ */
+export function* splitAtOffsets(
+  event: SoundEvent,
+  changes: readonly OffsetChange[],
+): Generator<[SoundEvent, lateSamples: number]> {
   const { sourceTicks, durationTicks, fadeInTicks = 0, fadeOutTicks = 0, speed = 1 } = event;
   const first = changes.findLastIndex(({ timeTicks }) => timeTicks <= sourceTicks + fadeInTicks * speed);
   let lateSamples = changes[first]?.lateSamples ?? 0;
@@ -55,7 +63,11 @@ export function* splitAtOffsets(event: SoundEvent, changes: readonly OffsetChang
   for (let n = first + 1; speed === 1 && changes[n]?.timeTicks < sourceTicks + durationTicks - fadeOutTicks; n++) {
     const ticks = changes[n].timeTicks - rest.sourceTicks;
     yield [{ ...rest, durationTicks: ticks, fadeOutTicks: 0 }, lateSamples];
-    const moved = { sourceTicks: changes[n].timeTicks, recordTicks: rest.recordTicks + ticks, durationTicks: rest.durationTicks - ticks };
+    const moved = {
+      sourceTicks: changes[n].timeTicks,
+      recordTicks: rest.recordTicks + ticks,
+      durationTicks: rest.durationTicks - ticks,
+    };
     rest = { ...rest, ...moved, fadeInTicks: 0 };
     lateSamples = changes[n].lateSamples;
   }

@@ -14,7 +14,14 @@ export function soundDecodeOptions({ audioBits, audioTrack, audioSide, plain, fo
   return { bitDepth: audioBits, track: audioTrack, side: audioSide, plain, force };
 }
 
-export function soundEncodeOptions({ audioBitrate, audioMode, audioCrc, freeFormat, audioSide, force }: EncodeJob): EncodeSoundOptions {
+export function soundEncodeOptions({
+  audioBitrate,
+  audioMode,
+  audioCrc,
+  freeFormat,
+  audioSide,
+  force,
+}: EncodeJob): EncodeSoundOptions {
   return { bitRate: audioBitrate, mode: audioMode, crc: audioCrc, freeFormat, side: audioSide, force };
 }
 
@@ -31,7 +38,14 @@ export async function decodeSoundJob(spec: DecodeJob, context: JoinContext): Pro
 }
 
 export async function encodeSoundJob(spec: EncodeJob, context: JoinContext): Promise<EncodeJobReport> {
-  const options = soundEncodeOptions({ ...spec, audioSide: spec.audioSide ?? spec.side, audioBitrate: spec.audioBitrate ?? spec.bitrate });
-  const { report, warnings } = await encodeSound(spec.input, spec.output, { ...options, progress: (share) => context.progress(share) });
+  const options = soundEncodeOptions({
+    ...spec,
+    audioSide: spec.audioSide ?? spec.side,
+    audioBitrate: spec.audioBitrate ?? spec.bitrate,
+  });
+  const { report, warnings } = await encodeSound(spec.input, spec.output, {
+    ...options,
+    progress: (share) => context.progress(share),
+  });
   return { type: 'encode', output: spec.output, warnings, sound: report };
 }

@@ -5,7 +5,9 @@ const GAIN_TOLERANCE = 1e-3;
 /** A caller may step back this many frames. */
 const KEPT_FRAMES = 2;
 
-/** Plays an edit from start to end: as samples, or, where one source plays alone and untouched, as that source's frames. */
+/**
+ * Plays an edit from start to end: as samples, or, where one source plays alone and untouched, as that source's frames.
+ */
 export class Mixer {
   /** Where the first frame starts: at or just before the first picture, on the frame boundaries of the first clip. */
   readonly origin: number = 0;
@@ -16,10 +18,16 @@ export class Mixer {
   private opened = 0;
   private active: Clip[] = [];
 
-  constructor(events: readonly SoundEvent[], sources: readonly SoundSource[], readonly format: MixFormat) {
+  constructor(
+    events: readonly SoundEvent[],
+    sources: readonly SoundSource[],
+    readonly format: MixFormat,
+  ) {
     const changes: OffsetChange[][] = [];
     this.clips = events
-      .flatMap((event) => [...splitAtOffsets(event, (changes[event.source] ??= offsetChanges(sources[event.source].track)))])
+      .flatMap((event) => [
+        ...splitAtOffsets(event, (changes[event.source] ??= offsetChanges(sources[event.source].track))),
+      ])
       .map(([event, lateSamples]) => new Clip(event, sources[event.source], format, lateSamples))
       .sort((a, b) => a.start - b.start || 0);
     this.hasJoints = this.clips.length > 1;
@@ -54,7 +62,8 @@ export class Mixer {
     const corners = clips.flatMap(({ start, fullFrom, fullTo, end }) => [start, fullFrom, fullTo, end]);
     const positions = [from, to - 1, ...corners.filter((corner) => corner > from && corner < to)];
     for (let channel = 0; channel < this.format.channels; channel++) {
-      const gainAt = (position: number): number => clips.reduce((sum, clip) => sum + (clip.feeds(channel) ? clip.gainAt(position) : 0), 0);
+      const gainAt = (position: number): number =>
+        clips.reduce((sum, clip) => sum + (clip.feeds(channel) ? clip.gainAt(position) : 0), 0);
       if (positions.some((position) => Math.abs(gainAt(position) - 1) > GAIN_TOLERANCE)) return false;
     }
     return true;

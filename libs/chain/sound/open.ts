@@ -13,7 +13,10 @@ const UNIT_SAMPLES = 8192;
 /** Closes a track's file when the track is no longer used; tracks have no `close`. */
 let openFiles: FinalizationRegistry<number> | undefined;
 
-function wavTrack(path: string, { sampleRate, channels, encoding, dataOffset, sampleCount = 0 }: WavSource): SoundTrack {
+function wavTrack(
+  path: string,
+  { sampleRate, channels, encoding, dataOffset, sampleCount = 0 }: WavSource,
+): SoundTrack {
   const file = { descriptor: openSync(path, 'r') };
   openFiles ??= new FinalizationRegistry((descriptor) => close(descriptor));
   openFiles.register(file, file.descriptor);
@@ -21,7 +24,11 @@ function wavTrack(path: string, { sampleRate, channels, encoding, dataOffset, sa
 
   function* units(fromTicks = -Infinity, toTicks = Infinity): Generator<SideUnit> {
     const end = Math.min(Math.ceil(ticksToSamples(toTicks, sampleRate)), sampleCount);
-    for (let position = Math.max(Math.floor(ticksToSamples(fromTicks, sampleRate)), 0); position < end; position += UNIT_SAMPLES) {
+    for (
+      let position = Math.max(Math.floor(ticksToSamples(fromTicks, sampleRate)), 0);
+      position < end;
+      position += UNIT_SAMPLES
+    ) {
       const count = Math.min(UNIT_SAMPLES, end - position);
       const bytes = new Uint8Array(count * blockBytes);
       readSync(file.descriptor, bytes, 0, bytes.length, dataOffset + position * blockBytes);

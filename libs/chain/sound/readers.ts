@@ -39,7 +39,10 @@ class PcmReader implements SoundReader {
   private base = 0;
   private earliest = 0;
 
-  constructor(private readonly track: SoundTrack, fromTicks: number) {
+  constructor(
+    private readonly track: SoundTrack,
+    fromTicks: number,
+  ) {
     this.channels = track.audio.channels;
     this.originTicks = this.start(fromTicks);
     this.earliest = ticksToSamples(fromTicks - this.originTicks, track.audio.sampleRate);
@@ -88,7 +91,12 @@ export abstract class FrameReader implements SoundReader {
   private earliest: number;
   private latest = -Infinity;
 
-  constructor(protected readonly track: SoundTrack, fromTicks: number, readonly channels: number, readonly frameSamples: number) {
+  constructor(
+    protected readonly track: SoundTrack,
+    fromTicks: number,
+    readonly channels: number,
+    readonly frameSamples: number,
+  ) {
     this.units = track.units(fromTicks)[Symbol.iterator]();
     const first = this.units.next();
     this.originTicks = first.done ? Math.max(fromTicks, 0) : first.value.timeTicks;
@@ -150,7 +158,8 @@ export abstract class FrameReader implements SoundReader {
   }
 
   private rewind(index: number): void {
-    const fromTicks = this.originTicks + samplesToTicks(index * this.frameSamples, this.track.audio.sampleRate) - REWIND_TICKS;
+    const fromTicks =
+      this.originTicks + samplesToTicks(index * this.frameSamples, this.track.audio.sampleRate) - REWIND_TICKS;
     this.units = this.track.units(fromTicks)[Symbol.iterator]();
     this.earliest = Math.ceil(this.positionAt(fromTicks) / this.frameSamples);
     this.latest = -Infinity;
@@ -158,7 +167,9 @@ export abstract class FrameReader implements SoundReader {
   }
 }
 
-/** An edit opens a reader for every event, and a decoder is costly to make, so a track's readers take turns with one. */
+/**
+ * An edit opens a reader for every event, and a decoder is costly to make, so a track's readers take turns with one.
+ */
 const decoders = new WeakMap<SoundTrack, { decoder: Layer2Decoder; reader: Layer2Reader; index: number }>();
 
 export class Layer2Reader extends FrameReader {
@@ -179,7 +190,12 @@ export class Layer2Reader extends FrameReader {
 class Ac3Reader extends FrameReader {
   private batch = FIRST_AC3_BATCH;
 
-  constructor(track: SoundTrack, fromTicks: number, channels: number, private readonly name: string) {
+  constructor(
+    track: SoundTrack,
+    fromTicks: number,
+    channels: number,
+    private readonly name: string,
+  ) {
     super(track, fromTicks, channels, AC3_FRAME_SAMPLES);
   }
 
@@ -189,15 +205,20 @@ class Ac3Reader extends FrameReader {
     const before = this.frame(index - 1);
     const frames = before ? [before] : [];
     const skipped = frames.length;
-    for (let frame; frames.length < this.batch && (frame = this.frame(index + frames.length - skipped)); ) frames.push(frame);
+    for (let frame; frames.length < this.batch && (frame = this.frame(index + frames.length - skipped));)
+      frames.push(frame);
     this.batch = Math.min(2 * this.batch, LAST_AC3_BATCH);
     const samples = decodeAc3(frames, { sampleRate: this.track.audio.sampleRate, channels: this.channels }, this.name);
     const values = AC3_FRAME_SAMPLES * this.channels;
-    for (let n = skipped; n < frames.length; n++) this.blocks.set(index + n - skipped, samples.subarray(n * values, (n + 1) * values));
+    for (let n = skipped; n < frames.length; n++)
+      this.blocks.set(index + n - skipped, samples.subarray(n * values, (n + 1) * values));
   }
 }
 
-/** A reader that is ready to give the sound from `fromTicks` on. Surround AC-3 is mixed down if it has more than `maxChannels`. */
+/**
+ * A reader that is ready to give the sound from `fromTicks` on. Surround AC-3 is mixed down if it has more than
+ * `maxChannels`.
+ */
 export function openReader(track: SoundTrack, name: string, fromTicks: number, maxChannels = Infinity): SoundReader {
   if (track.kind === 'layer2') return new Layer2Reader(track, fromTicks);
   if (track.kind === 'pcm') return new PcmReader(track, fromTicks);
@@ -212,7 +233,9 @@ export function withChannels(samples: Float32Array, from: number, to: number): F
   for (let n = 0; n < count; n++) {
     if (to === 1) result[n] = (samples[n * from] + samples[n * from + 1]) / 2;
     else if (from === 1) result[n * to] = result[n * to + 1] = samples[n];
-    else for (let channel = 0; channel < Math.min(from, to); channel++) result[n * to + channel] = samples[n * from + channel];
+    else
+      for (let channel = 0; channel < Math.min(from, to); channel++)
+        result[n * to + channel] = samples[n * from + channel];
   }
   return result;
 }
@@ -221,7 +244,10 @@ export function withChannels(samples: Float32Array, from: number, to: number): F
 export function* samplesFromStart(track: SoundTrack, name: string, channels: number): Generator<Float32Array> {
   const reader = openReader(track, name, -TICKS_PER_SECOND, channels);
   const blockSamples = 4 * FRAME_SAMPLES;
-  for (let position = Math.round(ticksToSamples(-reader.originTicks, track.audio.sampleRate)); reader.reaches(position); ) {
+  for (
+    let position = Math.round(ticksToSamples(-reader.originTicks, track.audio.sampleRate));
+    reader.reaches(position);
+  ) {
     let count = blockSamples;
     while (!reader.reaches(position + count - 1)) count--;
     yield withChannels(reader.read(position, count), reader.channels, channels);

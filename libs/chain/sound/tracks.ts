@@ -1,5 +1,12 @@
 import {
-  channelsOf, chooseFormat, CODEC_DELAY_SAMPLES, encodeLayer2, FRAME_SAMPLES, isLayer2SampleRate, type Layer2Format, resampled,
+  channelsOf,
+  chooseFormat,
+  CODEC_DELAY_SAMPLES,
+  encodeLayer2,
+  FRAME_SAMPLES,
+  isLayer2SampleRate,
+  type Layer2Format,
+  resampled,
 } from '#audio';
 import type { Media, OutputTrack, SideDescription, SideUnit } from '#container';
 import { isSoundTrack, samplesFromStart, type SoundTrack } from './readers.js';
@@ -12,11 +19,22 @@ const BROADCAST_SAMPLE_RATE = 48000;
 export function layer2Description(format: Layer2Format, language?: string): SideDescription {
   const { sampleRate, bitRate } = format;
   const audio = { sampleRate, bitRate, channels: channelsOf(format) };
-  return { kind: 'layer2', streamType: sampleRate < 32000 ? MPEG2_AUDIO : MPEG1_AUDIO, descriptors: new Uint8Array(0), language, audio };
+  return {
+    kind: 'layer2',
+    streamType: sampleRate < 32000 ? MPEG2_AUDIO : MPEG1_AUDIO,
+    descriptors: new Uint8Array(0),
+    language,
+    audio,
+  };
 }
 
 /** Times frames that follow each other from the sample `start`. */
-export function* timed(frames: Iterable<Uint8Array>, start: number, sampleRate: number, frameSamples = FRAME_SAMPLES): Generator<SideUnit> {
+export function* timed(
+  frames: Iterable<Uint8Array>,
+  start: number,
+  sampleRate: number,
+  frameSamples = FRAME_SAMPLES,
+): Generator<SideUnit> {
   const durationTicks = samplesToTicks(frameSamples, sampleRate);
   for (const data of frames) {
     yield { timeTicks: samplesToTicks(start, sampleRate), durationTicks, data };
@@ -32,18 +50,34 @@ export function layer2FormatFor({ audio }: SoundTrack, bitRate?: number): Layer2
 
 export function channelsWarning(name: string, track: SoundTrack): string[] {
   const { kind, audio } = track;
-  return kind === 'pcm' && audio.channels > 2 ? [`${name}: only the first two of its ${audio.channels} channels of sound are used`] : [];
+  return kind === 'pcm' && audio.channels > 2
+    ? [`${name}: only the first two of its ${audio.channels} channels of sound are used`]
+    : [];
 }
 
-/** Each PCM track of a file as a lazy Layer II track in sync with its pictures. Of more than two channels, the first two are kept. */
-export function pcmAsLayer2(media: Pick<Media, 'name' | 'sideTracks'>, bitRate?: number): { tracks: OutputTrack[]; warnings: string[] } {
+/**
+ * Each PCM track of a file as a lazy Layer II track in sync with its pictures. Of more than two channels, the first two
+ * are kept.
+ */
+export function pcmAsLayer2(
+  media: Pick<Media, 'name' | 'sideTracks'>,
+  bitRate?: number,
+): { tracks: OutputTrack[]; warnings: string[] } {
   const sources = media.sideTracks.filter(isSoundTrack).filter((track) => track.kind === 'pcm');
   const tracks = sources.map((track) => {
     const format = layer2FormatFor(track, bitRate);
     const channels = channelsOf(format);
-    const pcm = { name: media.name, sampleRate: track.audio.sampleRate, channels, chunks: samplesFromStart(track, media.name, channels) };
+    const pcm = {
+      name: media.name,
+      sampleRate: track.audio.sampleRate,
+      channels,
+      chunks: samplesFromStart(track, media.name, channels),
+    };
     const frames = encodeLayer2(resampled(pcm, format.sampleRate).chunks, format);
-    return { description: layer2Description(format, track.language), units: timed(frames, -CODEC_DELAY_SAMPLES, format.sampleRate) };
+    return {
+      description: layer2Description(format, track.language),
+      units: timed(frames, -CODEC_DELAY_SAMPLES, format.sampleRate),
+    };
   });
   return { tracks, warnings: sources.flatMap((track) => channelsWarning(media.name, track)) };
 }

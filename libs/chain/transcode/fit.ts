@@ -34,8 +34,13 @@ export function fitsAsItIs(video: VideoTrack, source: SequenceHeader, target: Ta
     // One byte more, as a slice's last code may end in a byte of zeros.
     const lastBytes = sizeBytes - stuffingBytes + 1 - secondFieldOffset;
     const period = clock.fieldsAfter(type, fields);
-    const fits = secondFieldOffset ? passes(secondFieldOffset, 1) && passes(lastBytes, period - 1) : passes(lastBytes, period);
+    const fits = secondFieldOffset
+      ? passes(secondFieldOffset, 1) && passes(lastBytes, period - 1)
+      : passes(lastBytes, period);
     if (losses || !fits) return false;
   }
-  return spentBits <= (1 + RATE_TOLERANCE) * fieldsOf(video.frames) * bitsPerField({ ...channel, bitRate: target.averageBitRate });
+  return (
+    spentBits <=
+    (1 + RATE_TOLERANCE) * fieldsOf(video.frames) * bitsPerField({ ...channel, bitRate: target.averageBitRate })
+  );
 }

@@ -11,7 +11,10 @@ import type { TranscodeReport, TranscodeSpec } from './spec.js';
 import { chooseTarget, type Target } from './target.js';
 import { budgetsFor } from './variable-rate.js';
 
-/** Nothing follows the last frame, so the buffer need not be filled again; but the mean rate may rise by only this share. */
+/**
+ * Nothing follows the last frame, so the buffer need not be filled again; but the mean rate may rise by only this
+ * share.
+ */
 const DRAIN_SHARE = 0.005;
 
 /** Where one process plans and joins, the source is indexed once. */
@@ -20,7 +23,10 @@ const opened = new WeakMap<TranscodeSpec, VideoMedia>();
 function planSegments({ video }: VideoMedia, target: Target): Segment[] {
   const reuses = target.aligned && !isIntraOnly(video);
   const { gopLength } = target;
-  const spans = splitIntoSpans(video.displayed, isIntraOnly(video) ? (gopLength ?? usualGopLength(target.sequence)) : 1);
+  const spans = splitIntoSpans(
+    video.displayed,
+    isIntraOnly(video) ? (gopLength ?? usualGopLength(target.sequence)) : 1,
+  );
   const budgets = target.channel.constantRate ? [] : budgetsFor(video, spans, target);
   const drainBits = Math.floor((DRAIN_SHARE * target.averageBitRate * video.durationTicks) / TICKS_PER_SECOND);
   return spans.map((span, n) => {

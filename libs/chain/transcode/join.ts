@@ -22,7 +22,12 @@ function gopTimeCode(video: VideoTrack, coded: number): number | undefined {
 }
 
 /** Frames that could not be decoded are missing from the copy, so the GOPs that held them are numbered again. */
-async function copyFrames(video: VideoTrack, { sequence }: Target, stream: OutputStream, context: JoinContext): Promise<void> {
+async function copyFrames(
+  video: VideoTrack,
+  { sequence }: Target,
+  stream: OutputStream,
+  context: JoinContext,
+): Promise<void> {
   const { bitRate, vbvBufferBits, profileAndLevel } = sequence;
   const counts = { cloned: Math.ceil(sequence.width / 16) * macroblockRows(sequence), refitted: 0, fresh: 0 };
   let gopStart = 0;
@@ -31,7 +36,11 @@ async function copyFrames(video: VideoTrack, { sequence }: Target, stream: Outpu
     const { coded, display, hasGopHeader, secondFieldOffset } = entry;
     if (hasGopHeader) gopStart = coded;
     const temporalReference = (display - gopStart) % TEMPORAL_REFERENCES;
-    const gop = hasGopHeader && { timeCode: gopTimeCode(video, coded), brokenLink: false, closedGop: entry.closedGop || display === coded };
+    const gop = hasGopHeader && {
+      timeCode: gopTimeCode(video, coded),
+      brokenLink: false,
+      closedGop: entry.closedGop || display === coded,
+    };
     const header = coded === 0 && !entry.hasSequenceHeader ? video.sequences[entry.sequence].header : new Uint8Array(0);
     const bytes = header.length ? joinBytes([header, withoutTail(data)]) : withoutTail(data);
     const layout = { ...entry, secondFieldOffset: secondFieldOffset && secondFieldOffset + header.length };
@@ -55,13 +64,21 @@ function writeSegment(video: VideoTrack, { data, summary }: SegmentOutput<Segmen
 
 /** `outputs` is absent where the source is copied. */
 export async function writeTranscode(
-  spec: TranscodeSpec, media: VideoMedia, { target, jointLevelBits }: Shared,
-  outputs: AsyncIterable<SegmentOutput<SegmentSummary>> | undefined, context: JoinContext,
+  spec: TranscodeSpec,
+  media: VideoMedia,
+  { target, jointLevelBits }: Shared,
+  outputs: AsyncIterable<SegmentOutput<SegmentSummary>> | undefined,
+  context: JoinContext,
 ): Promise<TranscodeReport> {
   const { video } = media;
   const programme = await programmeFor(media, spec, target);
   const writer = new ProgrammeWriter(spec.output, programme.options);
-  const stream = new OutputStream(writer, target, outputs ? jointLevelBits : fullLevelBits(target.channel), video.frames.length);
+  const stream = new OutputStream(
+    writer,
+    target,
+    outputs ? jointLevelBits : fullLevelBits(target.channel),
+    video.frames.length,
+  );
   const warnings = [...media.warnings, ...programme.warnings];
   let concealedMacroblocks = 0;
   try {
@@ -70,7 +87,8 @@ export async function writeTranscode(
       writeSegment(video, output, stream);
       concealedMacroblocks += output.summary.concealedMacroblocks;
     }
-    if (stream.frameCount !== video.frames.length) throw new Error(`${stream.frameCount} frames were coded, of ${video.frames.length}`);
+    if (stream.frameCount !== video.frames.length)
+      throw new Error(`${stream.frameCount} frames were coded, of ${video.frames.length}`);
     warnings.push(...writer.finish().warnings);
   } finally {
     writer.discard();
@@ -79,9 +97,20 @@ export async function writeTranscode(
   const { width, height, chroma } = target.sequence;
   const seconds = video.durationTicks / TICKS_PER_SECOND;
   return {
-    type: 'transcode', output: spec.output, warnings, width, height, chroma, frames: stream.frameCount, seconds,
-    sourceBitrate: Math.round(video.averageBitRate), bitrate: Math.round((stream.codedBits + stream.stuffingBits) / seconds),
-    codedBitrate: Math.round(stream.codedBits / seconds), copied: !outputs, concealedMacroblocks,
-    macroblocks: macroblockTotals(stream.pictures, Math.ceil(width / 16), macroblockRows(target.sequence)), pictures: stream.pictures,
+    type: 'transcode',
+    output: spec.output,
+    warnings,
+    width,
+    height,
+    chroma,
+    frames: stream.frameCount,
+    seconds,
+    sourceBitrate: Math.round(video.averageBitRate),
+    bitrate: Math.round((stream.codedBits + stream.stuffingBits) / seconds),
+    codedBitrate: Math.round(stream.codedBits / seconds),
+    copied: !outputs,
+    concealedMacroblocks,
+    macroblocks: macroblockTotals(stream.pictures, Math.ceil(width / 16), macroblockRows(target.sequence)),
+    pictures: stream.pictures,
   };
 }

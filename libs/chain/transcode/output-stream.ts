@@ -1,6 +1,13 @@
 // The transcode's output: passes frames through the decoder's buffer, stuffs them, and counts them for the report.
 import { formatBitRate, InputError } from '#support';
-import { BufferModel, type FrameLayout, type MacroblockCounts, RemovalClock, SEQUENCE_END_CODE, stampFrame } from '#video';
+import {
+  BufferModel,
+  type FrameLayout,
+  type MacroblockCounts,
+  RemovalClock,
+  SEQUENCE_END_CODE,
+  stampFrame,
+} from '#video';
 import type { ProgrammeWriter } from '../output/index.js';
 import type { FrameReport } from '../runner/job.js';
 import type { Target } from './target.js';
@@ -15,7 +22,10 @@ export class OutputStream {
   private readonly clock: RemovalClock;
 
   constructor(
-    private readonly writer: ProgrammeWriter, target: Target, private readonly startLevelBits: number, private readonly total: number,
+    private readonly writer: ProgrammeWriter,
+    target: Target,
+    private readonly startLevelBits: number,
+    private readonly total: number,
   ) {
     this.buffer = new BufferModel(target.channel, startLevelBits);
     this.clock = new RemovalClock(target.sequence.lowDelay);
@@ -26,8 +36,17 @@ export class OutputStream {
     const bufferBits = Math.round(this.buffer.levelBits);
     const isLast = ++this.frameCount === this.total;
     // Ending at the level that it started with makes the stream's size its rate times its length.
-    const { data, stuffingBytes, underflow } = stampFrame(this.buffer, this.clock, frame, layout, isLast ? this.startLevelBits : undefined);
-    if (underflow) throw new InputError(`${formatBitRate(this.buffer.channel.bitRate)} is too low for the pictures near frame ${display}`);
+    const { data, stuffingBytes, underflow } = stampFrame(
+      this.buffer,
+      this.clock,
+      frame,
+      layout,
+      isLast ? this.startLevelBits : undefined,
+    );
+    if (underflow)
+      throw new InputError(
+        `${formatBitRate(this.buffer.channel.bitRate)} is too low for the pictures near frame ${display}`,
+      );
     this.writer.write(data);
     if (stuffingBytes) this.writer.write(new Uint8Array(stuffingBytes));
     if (isLast) this.writer.write(SEQUENCE_END_CODE);

@@ -11,25 +11,35 @@ function muxRateFor(spec: TranscodeSpec, { channel }: Target, tracks: readonly O
   const kind = programmeKind(spec.output);
   if (kind === 'es' && spec.muxRate) throw new UsageError(`${spec.output}: a video elementary stream has no mux rate`);
   const stated = spec.muxRate ?? (kind === 'ts' && spec.preset ? PRESETS[spec.preset].muxRate : undefined);
-  const programme = { videoRate: channel.bitRate, frameRate: channel.frameRate, sideTracks: tracks.map(({ description }) => description) };
+  const programme = {
+    videoRate: channel.bitRate,
+    frameRate: channel.frameRate,
+    sideTracks: tracks.map(({ description }) => description),
+  };
   if (stated) checkMuxRate(spec.output, stated, programme);
   return stated ?? (kind === 'ts' && channel.constantRate ? leastMuxRate(programme) : undefined);
 }
 
 /** The source's side tracks, with PCM as Layer II. Refuses a mux rate that cannot carry them. */
 export async function programmeFor(
-  media: VideoMedia, spec: TranscodeSpec, target: Target,
+  media: VideoMedia,
+  spec: TranscodeSpec,
+  target: Target,
 ): Promise<{ options: ProgrammeOptions; warnings: string[] }> {
   const source = passThrough(media);
   const kept = source.sideTracks.filter(({ description }) => description.kind !== 'pcm');
-  const { tracks, warnings } = kept.length < source.sideTracks.length
-    ? (await import('../sound/index.js')).pcmAsLayer2(media, spec.audioBitrate)
-    : { tracks: [], warnings: [] };
+  const { tracks, warnings } =
+    kept.length < source.sideTracks.length
+      ? (await import('../sound/index.js')).pcmAsLayer2(media, spec.audioBitrate)
+      : { tracks: [], warnings: [] };
   const sideTracks = [...tracks, ...kept];
   if (spec.preset === 'atsc' && sideTracks.some(({ description }) => description.kind === 'layer2')) {
     warnings.push(`${spec.output}: its sound is Layer II, and ATSC receivers expect AC-3`);
   }
   const muxRate = muxRateFor(spec, target, sideTracks);
   const { force, durable, preset } = spec;
-  return { options: { force, durable, programme: source.programme, sideTracks, muxRate, navigationPacks: preset === 'dvd' }, warnings };
+  return {
+    options: { force, durable, programme: source.programme, sideTracks, muxRate, navigationPacks: preset === 'dvd' },
+    warnings,
+  };
 }

@@ -9,7 +9,10 @@ export class Reshaper {
   private readonly converter: Converter;
 
   constructor(
-    private readonly source: SequenceHeader, private readonly target: Target, fieldOrder: FieldOrder, private readonly output: Workspace,
+    private readonly source: SequenceHeader,
+    private readonly target: Target,
+    fieldOrder: FieldOrder,
+    private readonly output: Workspace,
   ) {
     const cropped = frameFormatOf({ ...source, height: source.height - target.croppedLines }, fieldOrder);
     this.converter = new Converter(newMixKernel(), cropped, frameFormatOf(target.sequence, fieldOrder));
@@ -25,7 +28,10 @@ export class Reshaper {
   private crop(samples: Uint8Array): Uint8Array {
     const lines = this.target.croppedLines;
     if (!lines) return samples;
-    return Buffer.concat(packedPlanes(this.source).map(({ offset, width, height }) =>
-      samples.subarray(offset + lines * width, offset + height * width)));
+    return Buffer.concat(
+      packedPlanes(this.source).map(({ offset, width, height }) =>
+        samples.subarray(offset + lines * width, offset + height * width),
+      ),
+    );
   }
 }

@@ -2,8 +2,22 @@
 import { rangeSequenceHeader, streamCodedFrames } from '#container';
 import type { FieldOrder } from '#support';
 import {
-  decodeInDisplayOrder, type Effort, type FrameToCode, joinBytes, pictureUserData, type PictureType, type Quantiser, readSequenceHeader,
-  type RecodedFrame, Recoder, RecodeRun, type SequenceHeader, timingOf, VideoDecoder, type VideoFrame, Workspace,
+  decodeInDisplayOrder,
+  type Effort,
+  type FrameToCode,
+  joinBytes,
+  pictureUserData,
+  type PictureType,
+  type Quantiser,
+  readSequenceHeader,
+  type RecodedFrame,
+  Recoder,
+  RecodeRun,
+  type SequenceHeader,
+  timingOf,
+  VideoDecoder,
+  type VideoFrame,
+  Workspace,
 } from '#video';
 import type { SegmentOutput } from '../runner/job.js';
 import type { Reshaper } from './reshaper.js';
@@ -23,7 +37,9 @@ export interface Shared {
 
 export interface SegmentSummary {
   /** In coded order, without their stuffing, which the join works out again. */
-  frames: (Pick<RecodedFrame, 'type' | 'fields' | 'secondFieldOffset' | 'display' | 'counts'> & { sizeBytes: number })[];
+  frames: (Pick<RecodedFrame, 'type' | 'fields' | 'secondFieldOffset' | 'display' | 'counts'> & {
+    sizeBytes: number;
+  })[];
   concealedMacroblocks: number;
 }
 
@@ -54,10 +70,13 @@ async function benchFor(source: SequenceHeader, { target, fieldOrder }: Shared):
 function sequenceAt(frame: VideoFrame, { sequence, croppedLines }: Target, reshaped: boolean): SequenceHeader {
   const source = frame.pictures[0].headers.sequence;
   const scaled = source.width !== sequence.width || source.height - croppedLines !== sequence.height;
-  const sameKind = source.mpeg1 === sequence.mpeg1 && (source.aspectRatioInformation > 1) === (sequence.aspectRatioInformation > 1);
+  const sameKind =
+    source.mpeg1 === sequence.mpeg1 && source.aspectRatioInformation > 1 === sequence.aspectRatioInformation > 1;
   const follows = !scaled && sameKind;
   return {
-    ...sequence, ...(follows && { aspectRatioInformation: source.aspectRatioInformation }), ...(!reshaped && { display: source.display }),
+    ...sequence,
+    ...(follows && { aspectRatioInformation: source.aspectRatioInformation }),
+    ...(!reshaped && { display: source.display }),
   };
 }
 
@@ -67,7 +86,15 @@ export async function transcodeSegment(shared: Shared, segment: Segment): Promis
   const source = readSequenceHeader(rangeSequenceHeader(range));
   const bench = await benchFor(source, shared);
   const { sequence, channel, gopLength } = target;
-  const recoder = new Recoder(bench.output, { name, sequence, channel, effort, quantiser, gopLength, preserve: 'groups' });
+  const recoder = new Recoder(bench.output, {
+    name,
+    sequence,
+    channel,
+    effort,
+    quantiser,
+    gopLength,
+    preserve: 'groups',
+  });
   const endLevelBits = Math.max(jointLevelBits - drainBits, jointLevelBits / 2);
   const run = new RecodeRun(recoder, { frameCount: count, startLevelBits: jointLevelBits, endLevelBits, budgetBits });
   const coded: RecodedFrame[] = [];
@@ -78,7 +105,9 @@ export async function transcodeSegment(shared: Shared, segment: Segment): Promis
     const decisions: Partial<FrameToCode> = types
       ? { guide: frame, type: types[place - 1] as PictureType }
       : { timing: timingOf(frame), userData: pictureUserData(frame) };
-    coded.push(...run.push({ samples, sequence: sequenceAt(frame, target, bench.reshaper !== undefined), ...decisions }));
+    coded.push(
+      ...run.push({ samples, sequence: sequenceAt(frame, target, bench.reshaper !== undefined), ...decisions }),
+    );
     samples.release();
     concealedMacroblocks += frame.concealed;
     if (place === count) break;
@@ -86,7 +115,16 @@ export async function transcodeSegment(shared: Shared, segment: Segment): Promis
   coded.push(...run.finish());
   recoder.close();
   spareBench = bench;
-  const frames = coded.map(({ type, fields, secondFieldOffset, display, counts, data, stuffingBytes }) =>
-    ({ type, fields, secondFieldOffset, display, counts, sizeBytes: data.length - stuffingBytes }));
-  return { data: joinBytes(coded.map(({ data }, n) => data.subarray(0, frames[n].sizeBytes))), summary: { frames, concealedMacroblocks } };
+  const frames = coded.map(({ type, fields, secondFieldOffset, display, counts, data, stuffingBytes }) => ({
+    type,
+    fields,
+    secondFieldOffset,
+    display,
+    counts,
+    sizeBytes: data.length - stuffingBytes,
+  }));
+  return {
+    data: joinBytes(coded.map(({ data }, n) => data.subarray(0, frames[n].sizeBytes))),
+    summary: { frames, concealedMacroblocks },
+  };
 }

@@ -18,7 +18,9 @@ export interface Segment {
 
 export type Span = readonly FrameEntry[];
 
-/** Each joint costs a P frame in place of a B frame, and pins the buffer's level; so segments are a few seconds long. */
+/**
+ * Each joint costs a P frame in place of a B frame, and pins the buffer's level; so segments are a few seconds long.
+ */
 const SEGMENT_FRAMES = 96;
 /** A source with no I frame for this long is cut at a P frame. */
 const LONGEST_SEGMENT_FRAMES = 1500;
@@ -46,8 +48,8 @@ export function splitIntoSpans(displayed: Span, gopLength = 1): Span[] {
 }
 
 /**
- * The source's types, so that its decisions serve, with I frames moved to make GOPs of up to `gopLength`. They stay where
- * they suit that length, and where the sequence header changes.
+ * The source's types, so that its decisions serve, with I frames moved to make GOPs of up to `gopLength`. They stay
+ * where they suit that length, and where the sequence header changes.
  */
 export function regroup(span: Span, gopLength: number): PictureType[] {
   const types = span.map(({ type }) => type);
@@ -57,7 +59,8 @@ export function regroup(span: Span, gopLength: number): PictureType[] {
   types[intra] = 'I';
   anchors.slice(1).forEach((anchor, n) => {
     const nextIntra = anchors.slice(n + 2).find((later) => span[later].type === 'I');
-    const suits = span[anchor].type === 'I' && (nextIntra ?? span.length) - intra > gopLength && 2 * (anchor - intra) > gopLength;
+    const suits =
+      span[anchor].type === 'I' && (nextIntra ?? span.length) - intra > gopLength && 2 * (anchor - intra) > gopLength;
     const starts = suits || anchor + 1 - gopStart > gopLength || span[anchor].sequence !== span[intra].sequence;
     types[anchor] = starts ? 'I' : 'P';
     if (starts) [intra, gopStart] = [anchor, anchors[n] + 1];

@@ -1,8 +1,18 @@
 // What a transcode is to make: its raster, its sequence header and its channel. Refuses what cannot be made.
 import { formatBitRate, type Rational, UsageError } from '#support';
 import {
-  aspectRatioInformationOf, bitRateRange, type Channel, channelOf, EFFORTS, frameFormatOf, macroblockRows, QUANTISERS, sampleAspectOf,
-  sequenceAtRate, sequenceFor, type SequenceHeader,
+  aspectRatioInformationOf,
+  bitRateRange,
+  type Channel,
+  channelOf,
+  EFFORTS,
+  frameFormatOf,
+  macroblockRows,
+  QUANTISERS,
+  sampleAspectOf,
+  sequenceAtRate,
+  sequenceFor,
+  type SequenceHeader,
 } from '#video';
 import { type Preset, PRESET_NAMES, PRESETS } from './presets.js';
 import type { TranscodeSpec } from './spec.js';
@@ -30,7 +40,8 @@ const STANDARD_DEFINITION_LINES = 576;
 const perSecond = ({ numerator, denominator }: Rational): number => numerator / denominator;
 
 function checkChoice(name: string, value: string | undefined, choices: readonly string[]): void {
-  if (value !== undefined && !choices.includes(value)) throw new UsageError(`the ${name} is one of ${choices.join(', ')}; not "${value}"`);
+  if (value !== undefined && !choices.includes(value))
+    throw new UsageError(`the ${name} is one of ${choices.join(', ')}; not "${value}"`);
 }
 
 function checkOptions({ preset, effort, quantiser, chroma, gopLength, ...rates }: TranscodeSpec): void {
@@ -50,11 +61,13 @@ function checkOptions({ preset, effort, quantiser, chroma, gopLength, ...rates }
 function sizeFor(preset: Preset, source: SequenceHeader, spec: TranscodeSpec): { width: number; height: number } {
   const rate = Math.round(perSecond(source.frameRate));
   if (!preset.frameRates.includes(rate)) {
-    throw new UsageError(`${spec.input}: the ${spec.preset} preset has no frame rate of ${rate}, only ${preset.frameRates.join(', ')}`);
+    throw new UsageError(
+      `${spec.input}: the ${spec.preset} preset has no frame rate of ${rate}, only ${preset.frameRates.join(', ')}`,
+    );
   }
   const sizes = preset.sizes[rate % 25 ? 'sixty' : 'fifty'].filter(([, height]) => rate <= 30 || height <= 720);
   const misfit = ([width, height]: readonly number[]): number =>
-    (width === source.width && height === source.height ? -1 : Math.abs(Math.log(height / source.height)));
+    width === source.width && height === source.height ? -1 : Math.abs(Math.log(height / source.height));
   const [width, height] = sizes.reduce((best, size) => (misfit(size) < misfit(best) ? size : best));
   return { width, height };
 }
@@ -76,7 +89,14 @@ function reshape(source: SequenceHeader, spec: TranscodeSpec, fresh: boolean): S
     const format = { ...frameFormatOf(source, 'tff'), width, height, chroma };
     const display = source.display && { ...source.display, width, height };
     const aspectRatioInformation = source.mpeg1 ? aspectRatioInformationOf(format) : source.aspectRatioInformation;
-    sequence = { ...sequence, mpeg1: false, lowDelay: false, aspectRatioInformation, display, matrices: sequenceFor(format).matrices };
+    sequence = {
+      ...sequence,
+      mpeg1: false,
+      lowDelay: false,
+      aspectRatioInformation,
+      display,
+      matrices: sequenceFor(format).matrices,
+    };
   }
   return preset ? withBroadcastAspect(sequence, source) : sequence;
 }
@@ -86,11 +106,13 @@ function ratesFor(sequence: SequenceHeader, spec: TranscodeSpec): { average: num
   const average = spec.bitrate ?? preset?.bitrate[sequence.height > STANDARD_DEFINITION_LINES ? 'high' : 'standard'];
   if (average === undefined) throw new UsageError('a transcode needs a bit rate (--bitrate) or a preset (--preset)');
   const vbr = spec.vbr ?? preset?.vbr ?? false;
-  if (spec.maxBitrate !== undefined && !vbr) throw new UsageError('a cap (--max-bitrate) is for a variable rate (--vbr)');
+  if (spec.maxBitrate !== undefined && !vbr)
+    throw new UsageError('a cap (--max-bitrate) is for a variable rate (--vbr)');
   const range = bitRateRange(sequence);
   const most = Math.min(range.most, preset?.maxBitrate ?? Infinity);
   const cap = vbr ? (spec.maxBitrate ?? Math.max(average, Math.min(2 * average, most))) : average;
-  if (cap < average) throw new UsageError(`the cap of ${formatBitRate(cap)} is below the average of ${formatBitRate(average)}`);
+  if (cap < average)
+    throw new UsageError(`the cap of ${formatBitRate(cap)} is below the average of ${formatBitRate(average)}`);
   if (preset && cap > most) {
     const allowed = `from ${formatBitRate(range.least)} to ${formatBitRate(most)}`;
     throw new UsageError(`${formatBitRate(cap)} is more than the ${spec.preset} preset allows; use a rate ${allowed}`);
@@ -106,10 +128,18 @@ export function chooseTarget(source: SequenceHeader, sourceGopLength: number, sp
   const croppedLines = hasVbi ? VBI_LINES : 0;
   const shaped = reshape({ ...source, height: source.height - croppedLines }, spec, intraOnly);
   const { average, cap, vbr } = ratesFor(shaped, spec);
-  const gopLength = spec.gopLength ?? (spec.preset && Math.round(PRESETS[spec.preset].gopSeconds * perSecond(source.frameRate) - 0.01));
-  const averageBitRate = sequenceAtRate(shaped, average, spec.input, gopLength ?? (intraOnly ? undefined : sourceGopLength)).bitRate;
+  const gopLength =
+    spec.gopLength ?? (spec.preset && Math.round(PRESETS[spec.preset].gopSeconds * perSecond(source.frameRate) - 0.01));
+  const averageBitRate = sequenceAtRate(
+    shaped,
+    average,
+    spec.input,
+    gopLength ?? (intraOnly ? undefined : sourceGopLength),
+  ).bitRate;
   const sequence = sequenceAtRate(shaped, cap, spec.input);
-  const aligned = sequence.width === source.width && sequence.height === source.height
-    && macroblockRows(sequence) === macroblockRows(source);
+  const aligned =
+    sequence.width === source.width &&
+    sequence.height === source.height &&
+    macroblockRows(sequence) === macroblockRows(source);
   return { sequence, channel: channelOf(sequence, !vbr), averageBitRate, croppedLines, aligned, gopLength };
 }

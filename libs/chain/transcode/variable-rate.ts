@@ -1,4 +1,5 @@
-// Shares a variable rate's bits between segments, by what the first generation's bits and steps say of their difficulty.
+// Shares a variable rate's bits between segments, by what the first generation's bits and steps say of their
+// difficulty.
 import { readCodedFrames, type VideoTrack } from '#container';
 import { bitsPerField, firstSliceScales, readSequenceHeader } from '#video';
 import type { Span } from './segments.js';
@@ -16,12 +17,16 @@ export const fieldsOf = (span: Span): number => span.reduce((sum, { fields }) =>
 function difficulty(video: VideoTrack, span: Span): number {
   const anchors = span.filter(({ type }) => type !== 'B');
   const step = Math.ceil(anchors.length / SAMPLES_PER_SPAN);
-  const scales = anchors.filter((_, n) => n % step === step >> 1).flatMap(({ coded, sequence }) => {
-    const [{ data }] = readCodedFrames(video.range(coded, coded + 1));
-    return firstSliceScales(data, readSequenceHeader(video.sequences[sequence].header));
-  });
+  const scales = anchors
+    .filter((_, n) => n % step === step >> 1)
+    .flatMap(({ coded, sequence }) => {
+      const [{ data }] = readCodedFrames(video.range(coded, coded + 1));
+      return firstSliceScales(data, readSequenceHeader(video.sequences[sequence].header));
+    });
   const scale = scales.reduce((sum, each) => sum + each, 0) / scales.length || 1;
-  return (scale * span.reduce((sum, { sizeBytes, stuffingBytes }) => sum + sizeBytes - stuffingBytes, 0)) / fieldsOf(span);
+  return (
+    (scale * span.reduce((sum, { sizeBytes, stuffingBytes }) => sum + sizeBytes - stuffingBytes, 0)) / fieldsOf(span)
+  );
 }
 
 /** Shares `total` by weight, with no share above its ceiling. */
@@ -40,5 +45,9 @@ export function budgetsFor(video: VideoTrack, spans: readonly Span[], { channel,
   const average = bitsPerField({ ...channel, bitRate: averageBitRate });
   const most = Math.max(average, USABLE_SHARE_OF_CAP * bitsPerField(channel));
   const weights = spans.map((span) => fieldsOf(span) * difficulty(video, span) ** DIFFICULTY_POWER);
-  return shareOut(average * fieldsOf(video.displayed), weights, spans.map((span) => most * fieldsOf(span))).map(Math.floor);
+  return shareOut(
+    average * fieldsOf(video.displayed),
+    weights,
+    spans.map((span) => most * fieldsOf(span)),
+  ).map(Math.floor);
 }

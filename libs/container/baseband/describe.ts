@@ -29,6 +29,12 @@ export async function describeForeign(path: string, name: string): Promise<Forei
   const [json] = await Promise.all([text(tool.output), tool.ended()]);
   const { streams = [], format } = JSON.parse(json) as Probed;
   const video = streams.find((stream) => stream.codec_type === 'video' && !stream.disposition?.attached_pic);
-  const timecode = [format, ...streams].map((part) => part?.tags?.timecode).find((label) => label && parseTimecode(label));
-  return { hasPictures: video !== undefined, seconds: Number((video ?? streams.at(0))?.duration) || undefined, timecode };
+  const timecode = [format, ...streams]
+    .map((part) => part?.tags?.timecode)
+    .find((label) => label && parseTimecode(label));
+  return {
+    hasPictures: video !== undefined,
+    seconds: Number((video ?? streams.at(0))?.duration) || undefined,
+    timecode,
+  };
 }

@@ -8,15 +8,40 @@ import { checkFrameLine, endsInsideFrame, MAX_LINE_BYTES, parseY4mHeader } from 
 
 /** Formats that hold all their own media. Playlists, concat scripts and image sequences are not among them. */
 export const DEMUXERS = [
-  'mov', 'mxf', 'matroska', 'avi', 'dv', 'mpegts', 'mpeg', 'mpegvideo', 'h264', 'hevc', 'h261', 'h263', 'm4v', 'flv', 'asf', 'ogg', 'nut',
-  'ivf', 'gif', 'gxf', 'lxf', 'dnxhd', 'mjpeg', 'vc1', 'yuv4mpegpipe',
+  'mov',
+  'mxf',
+  'matroska',
+  'avi',
+  'dv',
+  'mpegts',
+  'mpeg',
+  'mpegvideo',
+  'h264',
+  'hevc',
+  'h261',
+  'h263',
+  'm4v',
+  'flv',
+  'asf',
+  'ogg',
+  'nut',
+  'ivf',
+  'gif',
+  'gxf',
+  'lxf',
+  'dnxhd',
+  'mjpeg',
+  'vc1',
+  'yuv4mpegpipe',
 ];
 const PIXEL_FORMATS = ['yuv420p', 'yuv422p', 'yuv444p', 'yuv420p10le', 'yuv422p10le', 'yuv444p10le'];
 const NEWLINE = 10;
 const FIRST_HD_HEIGHT = 700;
 
 function filtersFor({ width, height, chroma, bitDepth, frameRate }: Partial<FrameFormat>, isStill: boolean): string {
-  const formats = PIXEL_FORMATS.filter((name) => name.includes(chroma ?? '') && (!bitDepth || name.endsWith('10le') === (bitDepth === 10)));
+  const formats = PIXEL_FORMATS.filter(
+    (name) => name.includes(chroma ?? '') && (!bitDepth || name.endsWith('10le') === (bitDepth === 10)),
+  );
   const matrix = height ? `:out_color_matrix=${height >= FIRST_HD_HEIGHT ? 'bt709' : 'bt601'}` : '';
   return [
     ...(frameRate && !isStill ? [`fps=${frameRate.numerator}/${frameRate.denominator}`] : []),
@@ -100,11 +125,27 @@ class DecodedSource implements BasebandSource {
   }
 }
 
-/** A still gives one frame. `convert` asks for a size, chroma format, depth or frame rate; the rest stays the source's. */
-export async function decodeForeign(path: string, name: string, convert: Partial<FrameFormat>, fromSeconds = 0): Promise<BasebandSource> {
+/**
+ * A still gives one frame. `convert` asks for a size, chroma format, depth or frame rate; the rest stays the source's.
+ */
+export async function decodeForeign(
+  path: string,
+  name: string,
+  convert: Partial<FrameFormat>,
+  fromSeconds = 0,
+): Promise<BasebandSource> {
   const still = stillDemuxer(bytesAt(path, 0, 16));
-  const output = ['-map', '0:v:0', '-vf', filtersFor(convert, still !== undefined), ...(still ? ['-frames:v', '1'] : [])];
-  const input = [...(fromSeconds > 0 ? ['-ss', fromSeconds.toFixed(6)] : []), ...inputArguments(path, still ? [still] : DEMUXERS)];
+  const output = [
+    '-map',
+    '0:v:0',
+    '-vf',
+    filtersFor(convert, still !== undefined),
+    ...(still ? ['-frames:v', '1'] : []),
+  ];
+  const input = [
+    ...(fromSeconds > 0 ? ['-ss', fromSeconds.toFixed(6)] : []),
+    ...inputArguments(path, still ? [still] : DEMUXERS),
+  ];
   const args = ['-nostdin', ...input, ...output, '-strict', '-1', '-f', 'yuv4mpegpipe', 'pipe:1'];
   const tool = startTool('ffmpeg', args, name, 'decode this format');
   try {

@@ -9,9 +9,14 @@ import { Y4mReader } from './y4m-reader.js';
 export interface BasebandOptions {
   /** The format of a `.v210` file, which has no header. */
   raw?: RawFormat;
-  /** For a file that ffmpeg decodes: the size, chroma format, depth or frame rate to bring it to. Y4M and v210 come as they are. */
+  /**
+   * For a file that ffmpeg decodes: the size, chroma format, depth or frame rate to bring it to. Y4M and v210 come as
+   * they are.
+   */
   convert?: Partial<FrameFormat>;
-  /** For a file that ffmpeg decodes: where to start. It is exact only in a container with an index, such as MOV or MXF. */
+  /**
+   * For a file that ffmpeg decodes: where to start. It is exact only in a container with an index, such as MOV or MXF.
+   */
   fromSeconds?: number;
   /** What messages call the file, in place of its path. */
   name?: string;
@@ -25,7 +30,8 @@ export async function openBaseband(path: string, options: BasebandOptions = {}):
   if (isV210Path(path) && raw) return new V210Reader(path, raw, name);
   const kind = sniff(path);
   if (kind === 'y4m') return new Y4mReader(path, name);
-  if (isV210Path(path)) throw new UsageError(`${name}: v210 has no header, so its picture size and frame rate must be given`);
+  if (isV210Path(path))
+    throw new UsageError(`${name}: v210 has no header, so its picture size and frame rate must be given`);
   if (kind === 'wav' || kind === 'mp2') throw new InputError(`${name}: holds sound, but no pictures`);
   return (await import('./foreign.js')).decodeForeign(path, name, convert, options.fromSeconds);
 }

@@ -3,7 +3,9 @@ import { errorCode, frameBytes, type FrameFormat, type FrameSource } from '#supp
 
 /** Baseband video, read either through `frames` or through `readInto`. */
 export interface BasebandSource extends FrameSource {
-  /** Reads the next frame straight into `target`, which may be a view of a kernel's memory. False after the last frame. */
+  /**
+   * Reads the next frame straight into `target`, which may be a view of a kernel's memory. False after the last frame.
+   */
   readInto(target: Uint8Array): boolean | Promise<boolean>;
   /** Makes a frame the next to be read. Absent for a pipe, and for a file that ffmpeg decodes. */
   seek?(frame: number): void;
@@ -21,7 +23,13 @@ export function readFully(descriptor: number, target: Uint8Array, offset: number
   let filled = 0;
   while (filled < target.length) {
     try {
-      const count = readSync(descriptor, target, filled, target.length - filled, offset === null ? null : offset + filled);
+      const count = readSync(
+        descriptor,
+        target,
+        filled,
+        target.length - filled,
+        offset === null ? null : offset + filled,
+      );
       if (count === 0) break;
       filled += count;
     } catch (error) {
@@ -35,7 +43,11 @@ export function readFully(descriptor: number, target: Uint8Array, offset: number
 }
 
 /** A blocking source's frames, all in one buffer. It closes the source at the end. */
-export function* eachFrame(source: { format: FrameFormat; readInto(target: Uint8Array): boolean; close(): void }): Generator<Uint8Array> {
+export function* eachFrame(source: {
+  format: FrameFormat;
+  readInto(target: Uint8Array): boolean;
+  close(): void;
+}): Generator<Uint8Array> {
   const frame = new Uint8Array(frameBytes(source.format));
   try {
     while (source.readInto(frame)) yield frame;

@@ -10,7 +10,8 @@ import { endsInsideFrame } from './y4m-header.js';
 const BLOCK_PIXELS = 48;
 const BLOCK_BYTES = 128;
 
-export type RawFormat = Pick<FrameFormat, 'width' | 'height' | 'frameRate'> & Partial<Pick<FrameFormat, 'fieldOrder' | 'sampleAspect'>>;
+export type RawFormat = Pick<FrameFormat, 'width' | 'height' | 'frameRate'> &
+  Partial<Pick<FrameFormat, 'fieldOrder' | 'sampleAspect'>>;
 type Size = Pick<FrameFormat, 'width' | 'height'>;
 
 export const isV210Path = (path: string): boolean => /\.v210$/i.test(path);
@@ -55,7 +56,11 @@ export class V210Reader implements BasebandSource {
   private readonly codec: V210Codec;
   private frame = 0;
 
-  constructor(private readonly path: string, raw: RawFormat, readonly name = path) {
+  constructor(
+    private readonly path: string,
+    raw: RawFormat,
+    readonly name = path,
+  ) {
     const { width, height, frameRate, fieldOrder = 'progressive', sampleAspect = rational(1, 1) } = raw;
     if (![width, height].every((side) => Number.isInteger(side) && side > 0 && side <= MAX_BASEBAND_SIDE)) {
       throw new UsageError(`${name}: ${width}x${height} is not a picture size from 1 to ${MAX_BASEBAND_SIDE} a side`);
@@ -64,7 +69,9 @@ export class V210Reader implements BasebandSource {
     this.frameCount = inputSize(path, name) / v210FrameBytes(raw);
     if (this.frameCount === 0) throw new InputError(`${name}: is empty`);
     if (!Number.isInteger(this.frameCount)) {
-      throw new InputError(`${name}: ends inside frame ${Math.floor(this.frameCount)}, or is not ${width}x${height} v210`);
+      throw new InputError(
+        `${name}: ends inside frame ${Math.floor(this.frameCount)}, or is not ${width}x${height} v210`,
+      );
     }
     this.codec = new V210Codec({ width, height });
   }
@@ -76,7 +83,8 @@ export class V210Reader implements BasebandSource {
   readInto(target: Uint8Array): boolean {
     const { packed } = this.codec;
     if (this.frame >= this.frameCount) return false;
-    if (readAt(this.path, packed, this.frame * packed.length) < packed.length) throw endsInsideFrame(this.name, this.frame);
+    if (readAt(this.path, packed, this.frame * packed.length) < packed.length)
+      throw endsInsideFrame(this.name, this.frame);
     this.codec.unpack(target);
     this.frame++;
     return true;

@@ -9,7 +9,11 @@ export class BasebandWriter {
   private readonly codec: V210Codec | undefined;
   private readonly marker = Buffer.from(FRAME_MARKER);
 
-  constructor(path: string, readonly format: FrameFormat, options: OutputOptions = {}) {
+  constructor(
+    path: string,
+    readonly format: FrameFormat,
+    options: OutputOptions = {},
+  ) {
     if (isV210Path(path)) {
       if (format.chroma !== '422' || format.bitDepth !== 10) {
         throw new UsageError(`${path}: v210 holds only 10-bit 4:2:2; use .y4m for this`);
@@ -28,7 +32,8 @@ export class BasebandWriter {
   write(frame: Uint8Array | readonly Uint8Array[]): void {
     const parts = ArrayBuffer.isView(frame) ? [frame] : frame;
     const sizeBytes = parts.reduce((sum, part) => sum + part.length, 0);
-    if (sizeBytes !== frameBytes(this.format)) throw new RangeError(`a frame is ${frameBytes(this.format)} bytes, not ${sizeBytes}`);
+    if (sizeBytes !== frameBytes(this.format))
+      throw new RangeError(`a frame is ${frameBytes(this.format)} bytes, not ${sizeBytes}`);
     for (const part of this.codec ? [this.codec.pack(parts)] : [this.marker, ...parts]) this.file.write(part);
     this.frameCount++;
   }

@@ -12,7 +12,9 @@ const INTERLACING: Record<FieldOrder, string> = { progressive: 'p', tff: 't', bf
 
 function ratioOf(text: string | undefined): Rational | undefined {
   const match = /^(\d{1,9}):(\d{1,9})$/.exec(text ?? '');
-  return match && Number(match[1]) > 0 && Number(match[2]) > 0 ? rational(Number(match[1]), Number(match[2])) : undefined;
+  return match && Number(match[1]) > 0 && Number(match[2]) > 0
+    ? rational(Number(match[1]), Number(match[2]))
+    : undefined;
 }
 
 export function parseY4mHeader(line: string, name: string): FrameFormat {
@@ -29,7 +31,9 @@ export function parseY4mHeader(line: string, name: string): FrameFormat {
   const colours = /^(420|422|444)(jpeg|mpeg2|paldv|p10)?$/.exec(tags.get('C') ?? '420');
   if (!colours) {
     const given = JSON.stringify(`C${tags.get('C')?.slice(0, 20)}`);
-    throw new InputError(`${name}: the Y4M format ${given} is not supported; use 4:2:0, 4:2:2 or 4:4:4 of 8 or 10 bits`);
+    throw new InputError(
+      `${name}: the Y4M format ${given} is not supported; use 4:2:0, 4:2:2 or 4:4:4 of 8 or 10 bits`,
+    );
   }
   return {
     width,
@@ -42,10 +46,25 @@ export function parseY4mHeader(line: string, name: string): FrameFormat {
   };
 }
 
-export function y4mHeader({ width, height, chroma, bitDepth, frameRate, fieldOrder, sampleAspect }: FrameFormat): string {
+export function y4mHeader({
+  width,
+  height,
+  chroma,
+  bitDepth,
+  frameRate,
+  fieldOrder,
+  sampleAspect,
+}: FrameFormat): string {
   const ratio = ({ numerator, denominator }: Rational): string => `${numerator}:${denominator}`;
   const colours = chroma + (bitDepth === 10 ? 'p10' : chroma === '420' ? 'mpeg2' : '');
-  const tags = [`W${width}`, `H${height}`, `F${ratio(frameRate)}`, `I${INTERLACING[fieldOrder]}`, `A${ratio(sampleAspect)}`, `C${colours}`];
+  const tags = [
+    `W${width}`,
+    `H${height}`,
+    `F${ratio(frameRate)}`,
+    `I${INTERLACING[fieldOrder]}`,
+    `A${ratio(sampleAspect)}`,
+    `C${colours}`,
+  ];
   return `${Y4M_MAGIC} ${tags.join(' ')} XCOLORRANGE=LIMITED\n`;
 }
 

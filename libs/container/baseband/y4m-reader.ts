@@ -2,12 +2,22 @@ import { closeSync, fstatSync } from 'node:fs';
 import { frameBytes, type FrameFormat, InputError } from '#support';
 import { openInput } from '../input-file.js';
 import { type BasebandSource, eachFrame, readFully } from './source.js';
-import { checkFrameLine, endsInsideFrame, FRAME_MARKER, MAX_LINE_BYTES, parseY4mHeader, Y4M_MAGIC } from './y4m-header.js';
+import {
+  checkFrameLine,
+  endsInsideFrame,
+  FRAME_MARKER,
+  MAX_LINE_BYTES,
+  parseY4mHeader,
+  Y4M_MAGIC,
+} from './y4m-header.js';
 
 const STDIN = 0;
 const NEWLINE = 10;
 
-/** Reads Y4M from a file or a pipe (`-`). It never reads ahead, so a frame goes from the system to its caller in one copy. */
+/**
+ * Reads Y4M from a file or a pipe (`-`). It never reads ahead, so a frame goes from the system to its caller in one
+ * copy.
+ */
 export class Y4mReader implements BasebandSource {
   readonly format: FrameFormat;
   readonly frameCount?: number;
@@ -18,7 +28,10 @@ export class Y4mReader implements BasebandSource {
   private frame = 0;
   private readonly line = Buffer.alloc(MAX_LINE_BYTES);
 
-  constructor(path: string, readonly name = path === '-' ? 'standard input' : path) {
+  constructor(
+    path: string,
+    readonly name = path === '-' ? 'standard input' : path,
+  ) {
     this.descriptor = path === '-' ? STDIN : openInput(path);
     try {
       const stats = fstatSync(this.descriptor);
@@ -62,7 +75,8 @@ export class Y4mReader implements BasebandSource {
   private frameOffsets(first: number, fileBytes: number): { count: number; at(frame: number): number } {
     const size = frameBytes(this.format);
     const stride = FRAME_MARKER.length + size;
-    if ((fileBytes - first) % stride === 0) return { count: (fileBytes - first) / stride, at: (frame) => first + frame * stride };
+    if ((fileBytes - first) % stride === 0)
+      return { count: (fileBytes - first) / stride, at: (frame) => first + frame * stride };
     const offsets = [first];
     for (this.frame = 0; this.readFrameLine(); this.frame++) {
       this.offset = (this.offset ?? 0) + size;
@@ -87,7 +101,8 @@ export class Y4mReader implements BasebandSource {
     const { line } = this;
     let length = this.read(line.subarray(0, word.length + 1));
     if (line.toString('latin1', 0, Math.min(length, word.length)) === word) {
-      while (line[length - 1] !== NEWLINE && length < line.length && this.read(line.subarray(length, length + 1))) length++;
+      while (line[length - 1] !== NEWLINE && length < line.length && this.read(line.subarray(length, length + 1)))
+        length++;
     }
     return line.toString('latin1', 0, length);
   }

@@ -1,4 +1,5 @@
-// The buffers of the transport stream system target decoder: H.222.0 2.4.2. Times are in ticks of the programme's clock.
+// The buffers of the transport stream system target decoder: H.222.0 2.4.2. Times are in ticks of the programme's
+// clock.
 import { PACKET_BYTES } from '../ts/read.js';
 import { TICKS_PER_SECOND } from '../types.js';
 import type { FaultLog, FaultPlace } from './fault-log.js';
@@ -22,7 +23,10 @@ export class LeakyBuffer {
   private emptyTicks = -Infinity;
   private readonly ticksPerByte: number;
 
-  constructor(bitRate: number, readonly sizeBytes = TRANSPORT_BUFFER_BYTES) {
+  constructor(
+    bitRate: number,
+    readonly sizeBytes = TRANSPORT_BUFFER_BYTES,
+  ) {
     this.ticksPerByte = (8 * TICKS_PER_SECOND) / bitRate;
   }
 
@@ -53,13 +57,21 @@ export class DecoderBuffer {
   private units: AccessUnit[] = [];
 
   /** `what` is what messages call the stream. */
-  constructor(private readonly what: string, private readonly log: FaultLog) {}
+  constructor(
+    private readonly what: string,
+    private readonly log: FaultLog,
+  ) {}
 
   /** Takes a unit whose first bytes are arriving. */
   expect(unit: AccessUnit, ticks: number): void {
     const delayTicks = unit.removalTicks - ticks;
     if (delayTicks > MAX_DELAY_TICKS + ROUNDING_TICKS) {
-      this.log.add('t-std', `${this.what} waits in the decoder for more than a second`, unit.place, milliseconds(delayTicks));
+      this.log.add(
+        't-std',
+        `${this.what} waits in the decoder for more than a second`,
+        unit.place,
+        milliseconds(delayTicks),
+      );
     }
     if (this.units.length < MAX_WAITING_UNITS) this.units.push(unit);
   }
@@ -72,8 +84,10 @@ export class DecoderBuffer {
       const { removalTicks, place, ...unit } = this.units[0];
       const missingBytes = Math.floor(unit.endBytes - arrivedBy(removalTicks + ROUNDING_TICKS));
       const excessBytes = Math.floor(arrivedBy(removalTicks - ROUNDING_TICKS) - unit.startBytes - this.sizeBytes);
-      if (missingBytes > 0) this.log.add('t-std', `${this.what} arrives after its decoding time`, place, `${missingBytes} bytes short`);
-      else if (excessBytes > 0) this.log.add('t-std', `${this.what} overflows its buffer`, place, `by ${excessBytes} bytes`);
+      if (missingBytes > 0)
+        this.log.add('t-std', `${this.what} arrives after its decoding time`, place, `${missingBytes} bytes short`);
+      else if (excessBytes > 0)
+        this.log.add('t-std', `${this.what} overflows its buffer`, place, `by ${excessBytes} bytes`);
       this.units.shift();
     }
   }

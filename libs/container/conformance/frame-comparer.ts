@@ -12,7 +12,10 @@ export class FrameComparer {
   private readonly errors: number;
   private readonly sizeBytes: number;
 
-  constructor(private readonly format: FrameFormat, private readonly withChroma: boolean) {
+  constructor(
+    private readonly format: FrameFormat,
+    private readonly withChroma: boolean,
+  ) {
     this.columns = Math.ceil(format.width / MACROBLOCK_SIDE);
     this.rows = Math.ceil(format.height / MACROBLOCK_SIDE);
     this.sizeBytes = withChroma ? frameBytes(format) : format.width * format.height;
@@ -20,9 +23,17 @@ export class FrameComparer {
     this.errors = this.kernel.allocate(4 * this.columns * this.rows);
   }
 
-  /** Gives the luma's sum of squared differences, and each macroblock's over all planes, which is valid until the next call. */
+  /**
+   * Gives the luma's sum of squared differences, and each macroblock's over all planes, which is valid until the next
+   * call.
+   */
   compare(first: Uint8Array, second: Uint8Array): { lumaError: number; errors: Int32Array } {
-    const { kernel, format, frames: [a, b], sizeBytes } = this;
+    const {
+      kernel,
+      format,
+      frames: [a, b],
+      sizeBytes,
+    } = this;
     kernel.bytes(a, sizeBytes).set(first.subarray(0, sizeBytes));
     kernel.bytes(b, sizeBytes).set(second.subarray(0, sizeBytes));
     const errors = kernel.int32s(this.errors, this.columns * this.rows).fill(0);

@@ -50,7 +50,11 @@ export class PacketCheck {
   private readonly continuity = new Continuity();
   private nextOffset: number | undefined;
 
-  constructor(first: ProgramMap, private readonly packetBytes: number, private readonly log: FaultLog) {
+  constructor(
+    first: ProgramMap,
+    private readonly packetBytes: number,
+    private readonly log: FaultLog,
+  ) {
     this.clock = new ProgrammeClock(packetBytes, log);
     this.maps = [first];
   }
@@ -102,7 +106,12 @@ export class PacketCheck {
     if (pid === pcrPid && flags & HAS_PCR && adaptationBytes >= PCR_ADAPTATION_BYTES) {
       clock.read(bytes, at + 6, offset, (flags & DISCONTINUITY) !== 0);
     }
-    if (this.tablePids.get(pid)?.push(bytes.subarray(at, at + PACKET_BYTES)).some((section) => section[1] & 0x80 && sectionCrc(section))) {
+    if (
+      this.tablePids
+        .get(pid)
+        ?.push(bytes.subarray(at, at + PACKET_BYTES))
+        .some((section) => section[1] & 0x80 && sectionCrc(section))
+    ) {
       log.add('tables', 'a table has a wrong CRC', { offset, pid });
     }
   }

@@ -48,19 +48,25 @@ export class ProgrammeClock {
   private afterLoss = false;
   private longestTicks = 0;
 
-  constructor(private readonly packetBytes: number, private readonly log: FaultLog) {}
+  constructor(
+    private readonly packetBytes: number,
+    private readonly log: FaultLog,
+  ) {}
 
   /** Takes the six bytes of a PCR. */
   read(bytes: Uint8Array, at: number, offset: number, isDiscontinuity: boolean): void {
-    const base = (bytes[at] * 2 ** 24 + (bytes[at + 1] << 16) + (bytes[at + 2] << 8) + bytes[at + 3]) * 2 + (bytes[at + 4] >> 7);
+    const base =
+      (bytes[at] * 2 ** 24 + (bytes[at + 1] << 16) + (bytes[at + 2] << 8) + bytes[at + 3]) * 2 + (bytes[at + 4] >> 7);
     const ticks = base + (((bytes[at + 4] & 1) << 8) | bytes[at + 5]) / PCR_PER_TICK;
     const last = this.readings.at(-1);
     const step = last ? clockDifference(ticks - last.ticks) : 0;
     const isJump = step <= 0 || step > JUMP_TICKS;
     if (last && !isDiscontinuity) {
-      if (isJump) this.log.add('pcr', 'the PCR jumps with no discontinuity_indicator', { offset }, `by ${milliseconds(step)}`);
+      if (isJump)
+        this.log.add('pcr', 'the PCR jumps with no discontinuity_indicator', { offset }, `by ${milliseconds(step)}`);
       else this.longestTicks = Math.max(this.longestTicks, step);
-      if (!isJump && step > MAX_INTERVAL_TICKS + 1) this.log.add('pcr', 'PCRs are more than 100 ms apart', { offset }, milliseconds(step));
+      if (!isJump && step > MAX_INTERVAL_TICKS + 1)
+        this.log.add('pcr', 'PCRs are more than 100 ms apart', { offset }, milliseconds(step));
     }
     const timeBase = (last?.timeBase ?? 0) + Number(isJump || isDiscontinuity);
     this.readings.push({ offset, ticks: (last?.ticks ?? ticks) + step, timeBase, afterLoss: this.afterLoss });
@@ -71,7 +77,9 @@ export class ProgrammeClock {
     this.afterLoss = true;
   }
 
-  /** Times a packet, no earlier in the file than the last. False if it does not lie between two PCRs of one time base. */
+  /**
+   * Times a packet, no earlier in the file than the last. False if it does not lie between two PCRs of one time base.
+   */
   seek(offset: number): boolean {
     const { readings } = this;
     while (this.cursor + 1 < readings.length && readings[this.cursor + 1].offset <= offset) this.cursor++;
@@ -88,7 +96,10 @@ export class ProgrammeClock {
   summarise(): ClockSummary | undefined {
     const stretches = this.stretches();
     const steps = stretches.flatMap((readings) =>
-      readings.slice(1).map(({ offset, ticks }, n) => ({ bytes: offset - readings[n].offset, ticks: ticks - readings[n].ticks })));
+      readings
+        .slice(1)
+        .map(({ offset, ticks }, n) => ({ bytes: offset - readings[n].offset, ticks: ticks - readings[n].ticks })),
+    );
     if (steps.length === 0) return undefined;
     const rates = Float64Array.from(steps, ({ bytes, ticks }) => bytes / ticks).sort();
     const median = rates[rates.length >> 1];
@@ -99,7 +110,9 @@ export class ProgrammeClock {
       muxRate: Math.round((8 * PACKET_BYTES * TICKS_PER_SECOND * total('bytes')) / this.packetBytes / total('ticks')),
       constantRate,
       longestPcrIntervalMilliseconds: +((1000 * this.longestTicks) / TICKS_PER_SECOND).toFixed(1),
-      worstPcrErrorNanoseconds: constantRate ? stretches.reduce((worst, run) => Math.max(worst, this.worstError(run)), 0) : undefined,
+      worstPcrErrorNanoseconds: constantRate
+        ? stretches.reduce((worst, run) => Math.max(worst, this.worstError(run)), 0)
+        : undefined,
     };
   }
 
@@ -127,7 +140,12 @@ export class ProgrammeClock {
     const errors = xs.map((x, n) => Math.round((1e9 * Math.abs(ys[n] - slope * x)) / TICKS_PER_SECOND));
     const worst = Math.max(...errors);
     if (worst > MAX_ERROR_NANOSECONDS) {
-      this.log.add('pcr', 'a PCR is more than 500 ns from its place', { offset: readings[errors.indexOf(worst)].offset }, `${worst} ns`);
+      this.log.add(
+        'pcr',
+        'a PCR is more than 500 ns from its place',
+        { offset: readings[errors.indexOf(worst)].offset },
+        `${worst} ns`,
+      );
     }
     return worst;
   }

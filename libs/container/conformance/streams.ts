@@ -24,14 +24,18 @@ const SOUND_HEADER_BYTES = 7;
 export class StreamModel {
   private readonly transport: LeakyBuffer;
 
-  constructor(leakRate: number, protected readonly log: FaultLog) {
+  constructor(
+    leakRate: number,
+    protected readonly log: FaultLog,
+  ) {
     this.transport = new LeakyBuffer(leakRate);
   }
 
   /** `place` is the packet's. */
   take(_packet: Uint8Array, passage: Passage, place: Required<Omit<FaultPlace, 'frame'>>): void {
     const excessBytes = this.transport.pass(passage) - this.transport.sizeBytes;
-    if (excessBytes > 0) this.log.add('t-std', 'packets come faster than their transport buffer drains', place, `by ${excessBytes} bytes`);
+    if (excessBytes > 0)
+      this.log.add('t-std', 'packets come faster than their transport buffer drains', place, `by ${excessBytes} bytes`);
   }
 
   /** Forgets what is under way, after lost packets or a new time base. */
@@ -47,7 +51,11 @@ abstract class PesModel extends StreamModel {
   protected stamp: (PesHeader & { pts: number; positionBytes: number }) | undefined;
   private headerBytesLeft = 0;
 
-  constructor(leakRate: number, protected readonly buffer: DecoderBuffer, log: FaultLog) {
+  constructor(
+    leakRate: number,
+    protected readonly buffer: DecoderBuffer,
+    log: FaultLog,
+  ) {
     super(leakRate, log);
   }
 
@@ -72,11 +80,13 @@ abstract class PesModel extends StreamModel {
   protected abstract findUnits(data: Uint8Array, passage: Passage, place: FaultPlace, offset: number): void;
 
   private readHeader(payload: Uint8Array, place: FaultPlace): void {
-    if (payload[0] !== 0 || payload[1] !== 0 || payload[2] !== 1) return this.log.add('packets', 'a PES packet has no start code', place);
+    if (payload[0] !== 0 || payload[1] !== 0 || payload[2] !== 1)
+      return this.log.add('packets', 'a PES packet has no start code', place);
     const header = readPesHeader(payload, 0);
     this.headerBytesLeft = header.headerBytes || 0;
     const { pts } = header;
-    if (pts !== undefined && header.headerBytes <= payload.length) this.stamp = { ...header, pts, positionBytes: this.positionBytes };
+    if (pts !== undefined && header.headerBytes <= payload.length)
+      this.stamp = { ...header, pts, positionBytes: this.positionBytes };
   }
 }
 
@@ -88,7 +98,10 @@ export class SoundModel extends PesModel {
   /** Of the frame before; a header that follows no frame like it may be chance. */
   private sampleRate = 0;
 
-  constructor(private readonly description: Pick<SideDescription, 'kind' | 'streamType'>, log: FaultLog) {
+  constructor(
+    private readonly description: Pick<SideDescription, 'kind' | 'streamType'>,
+    log: FaultLog,
+  ) {
     super(SOUND_LEAK_RATE, new DecoderBuffer('sound', log), log);
   }
 
@@ -137,13 +150,18 @@ export class VideoModel extends PesModel {
   /** The last frame with a stamp, and what takes the index's times to the clock's there. */
   private stamped: { frame: FrameEntry; ptsShift: number; dtsShift: number } | undefined;
 
-  constructor(private readonly video: VideoTrack, log: FaultLog) {
+  constructor(
+    private readonly video: VideoTrack,
+    log: FaultLog,
+  ) {
     const { format } = video;
     const level = levelLimits(format);
     super(VIDEO_LEAK_MARGIN * level.bitRate, new DecoderBuffer('video', log), log);
     const elementaryBits = statesRate(format) ? format.vbvBufferBits : level.vbvBufferBits;
     const spareBits = level.isHigh ? 0 : Math.max(0, level.vbvBufferBits - elementaryBits);
-    const leakRate = level.isHigh ? Math.min(HIGH_LEVEL_LEAK_MARGIN * (format.bitRate || Infinity), level.bitRate) : level.bitRate;
+    const leakRate = level.isHigh
+      ? Math.min(HIGH_LEVEL_LEAK_MARGIN * (format.bitRate || Infinity), level.bitRate)
+      : level.bitRate;
     this.multiplexing = new LeakyBuffer(leakRate, Math.ceil(multiplexAllowanceBytes(level) + spareBits / 8));
     this.buffer.sizeBytes = this.multiplexing.sizeBytes + elementaryBits / 8;
     this.lastAnchor = video.frames.findLast((frame) => frame.type !== 'B');
@@ -159,7 +177,8 @@ export class VideoModel extends PesModel {
     const { frames } = this.video;
     const arrivalTicks = passage.fromTicks;
     const excessBytes = this.multiplexing.pass(passage, data.length) - this.multiplexing.sizeBytes;
-    if (excessBytes > 0) this.log.add('t-std', 'video comes faster than its multiplexing buffer drains', place, `by ${excessBytes} bytes`);
+    if (excessBytes > 0)
+      this.log.add('t-std', 'video comes faster than its multiplexing buffer drains', place, `by ${excessBytes} bytes`);
     for (;;) {
       const { opened } = this;
       if (opened && opened.startBytes + opened.frame.headerBytes <= this.positionBytes + data.length) {
@@ -178,7 +197,8 @@ export class VideoModel extends PesModel {
     const { stamp } = this;
     const before = this.video.frames[frame.coded - 1];
     const followsDropped = !before || before.streamOffset + before.sizeBytes < frame.streamOffset;
-    // A stamp is for the first picture start code in its packet, which may have been a dropped frame's or a second field's.
+    // A stamp is for the first picture start code in its packet, which may have been a dropped frame's or a second
+    // field's.
     const earliestBytes = followsDropped || before.secondFieldOffset ? startBytes : -Infinity;
     if (stamp && stamp.positionBytes <= startBytes + frame.headerBytes - START_CODE_BYTES) {
       if (stamp.positionBytes >= earliestBytes) this.takeStamp(frame, stamp.pts, stamp.dts ?? stamp.pts, place);
@@ -186,10 +206,16 @@ export class VideoModel extends PesModel {
     }
     if (!this.stamped || (followsDropped && this.stamped.frame !== frame)) return;
     const removalTicks = ticks + clockDifference(frame.dts + this.stamped.dtsShift - ticks);
-    const [middleBytes, endBytes] = [startBytes + (frame.secondFieldOffset || frame.sizeBytes), startBytes + frame.sizeBytes];
+    const [middleBytes, endBytes] = [
+      startBytes + (frame.secondFieldOffset || frame.sizeBytes),
+      startBytes + frame.sizeBytes,
+    ];
     this.buffer.expect({ startBytes, endBytes: middleBytes, removalTicks, place }, ticks);
     if (middleBytes === endBytes) return;
-    this.buffer.expect({ startBytes: middleBytes, endBytes, removalTicks: removalTicks + fieldTicks(this.video.format), place }, Infinity);
+    this.buffer.expect(
+      { startBytes: middleBytes, endBytes, removalTicks: removalTicks + fieldTicks(this.video.format), place },
+      Infinity,
+    );
   }
 
   private takeStamp(frame: FrameEntry, pts: number, dts: number, place: FaultPlace): void {

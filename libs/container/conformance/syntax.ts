@@ -26,7 +26,12 @@ function checkPictures(video: VideoTrack, log: FaultLog): void {
         log.add('syntax', 'a picture has damaged slices', placeOf(entry), counted(faultySlices, 'slice'));
       } else if (statuses.includes(Status.missing)) {
         const missing = statuses.filter((status) => status === Status.missing).length;
-        log.add('syntax', 'a picture\'s slices do not cover it', placeOf(entry), `${counted(missing, 'macroblock')} missing`);
+        log.add(
+          'syntax',
+          "a picture's slices do not cover it",
+          placeOf(entry),
+          `${counted(missing, 'macroblock')} missing`,
+        );
       }
     }
     frame.release();
@@ -40,30 +45,46 @@ function checkTemporalReferences({ frames, format }: VideoTrack, log: FaultLog):
   const lastAnchor = frames.findLast((frame) => frame.type !== 'B');
   let zeroDisplay = frames[0].display - frames[0].temporalReference;
   for (const frame of format.lowDelay ? [] : frames.slice(1)) {
-    if (frame.hasGopHeader) zeroDisplay = frames[frame.coded + 1]?.type === 'B' ? frames[frame.coded + 1].display : frame.display;
+    if (frame.hasGopHeader)
+      zeroDisplay = frames[frame.coded + 1]?.type === 'B' ? frames[frame.coded + 1].display : frame.display;
     const expected = (frame.display - zeroDisplay) % TEMPORAL_REFERENCE_PERIOD;
     if (frame.temporalReference === expected || frame === lastAnchor) continue;
-    log.add('syntax', 'temporal_reference is out of order', placeOf(frame), `${frame.temporalReference} in place of ${expected}`);
+    log.add(
+      'syntax',
+      'temporal_reference is out of order',
+      placeOf(frame),
+      `${frame.temporalReference} in place of ${expected}`,
+    );
   }
 }
 
 function checkJoints({ displayed, frames, sequences }: VideoTrack, log: FaultLog): void {
-  const isWhole = (frame: FrameEntry): boolean => !frame.standInHeader && !sequences[frame.sequence].format.progressiveSequence;
+  const isWhole = (frame: FrameEntry): boolean =>
+    !frame.standInHeader && !sequences[frame.sequence].format.progressiveSequence;
   const endsAfter = new Set(frames.filter((frame) => frame.endsSequence).map((frame) => frame.coded));
   // The last frame shown may follow B frames that a capture lacks.
   for (let n = 1; n < displayed.length - 1; n++) {
     const [before, frame] = [displayed[n - 1], displayed[n]];
     // 6.3.10: fields of the two parities are shown by turns.
-    if (isWhole(before) && isWhole(frame) && !endsAfter.has(n - 1) &&
-      frame.topFieldFirst !== (before.topFieldFirst !== before.repeatFirstField)) {
+    if (
+      isWhole(before) &&
+      isWhole(frame) &&
+      !endsAfter.has(n - 1) &&
+      frame.topFieldFirst !== (before.topFieldFirst !== before.repeatFirstField)
+    ) {
       log.add('syntax', 'two fields of one parity are shown in a row', placeOf(frame));
     }
   }
   for (const frame of frames.slice(1)) {
-    if (frame.type !== 'I' && frame.hasGopHeader) log.add('syntax', 'a GOP does not start with an I picture', placeOf(frame));
-    if (frame.hasGopHeader && !frame.closedGop && frames[frame.coded + 1]?.type === 'B' &&
-      (frame.brokenLink || endsAfter.has(frame.coded - 1))) {
-      log.add('syntax', 'an open GOP\'s first B pictures have lost their reference', placeOf(frames[frame.coded + 1]));
+    if (frame.type !== 'I' && frame.hasGopHeader)
+      log.add('syntax', 'a GOP does not start with an I picture', placeOf(frame));
+    if (
+      frame.hasGopHeader &&
+      !frame.closedGop &&
+      frames[frame.coded + 1]?.type === 'B' &&
+      (frame.brokenLink || endsAfter.has(frame.coded - 1))
+    ) {
+      log.add('syntax', "an open GOP's first B pictures have lost their reference", placeOf(frames[frame.coded + 1]));
     }
   }
 }
@@ -71,13 +92,15 @@ function checkJoints({ displayed, frames, sequences }: VideoTrack, log: FaultLog
 function checkLevel({ sequences }: VideoTrack, log: FaultLog): void {
   for (const { format } of sequences.filter((sequence) => sequence.format.mpeg === 2)) {
     const { bitRate, vbvBufferBits, width, height } = levelLimits(format);
-    const exceeds = (what: string, detail: string): void => log.add('syntax', `the ${what} is more than the level allows`, {}, detail);
+    const exceeds = (what: string, detail: string): void =>
+      log.add('syntax', `the ${what} is more than the level allows`, {}, detail);
     if (format.width > width || format.height > height) {
       exceeds('picture size', `${format.width}x${format.height} against ${width}x${height}`);
     }
     if (!statesRate(format)) continue;
     if (format.bitRate > bitRate) exceeds('rate', `${formatBitRate(format.bitRate)} against ${formatBitRate(bitRate)}`);
-    if (format.vbvBufferBits > vbvBufferBits) exceeds('buffer size', `${format.vbvBufferBits} bits against ${vbvBufferBits}`);
+    if (format.vbvBufferBits > vbvBufferBits)
+      exceeds('buffer size', `${format.vbvBufferBits} bits against ${vbvBufferBits}`);
   }
 }
 

@@ -70,7 +70,9 @@ function checkTiming(media: VideoMedia, packetBytes: number, first: PacketCheck,
       if (tablePids.has(pid) && startsUnit(packet)) tableTicks[pid === PAT_PID ? 0 : 1] = clock.ticks;
       for (let table = 0; table < tableTicks.length && tablePids.size > 0; table++) {
         if (clock.ticks - tableTicks[table] <= MAX_TABLE_INTERVAL_TICKS) continue;
-        log.add('tables', `no ${table ? 'PMT' : 'PAT'} comes for ${milliseconds(MAX_TABLE_INTERVAL_TICKS)}`, { offset });
+        log.add('tables', `no ${table ? 'PMT' : 'PAT'} comes for ${milliseconds(MAX_TABLE_INTERVAL_TICKS)}`, {
+          offset,
+        });
         tableTicks[table] = clock.ticks;
       }
     }

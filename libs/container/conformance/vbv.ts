@@ -39,8 +39,16 @@ function removalsOf(frames: readonly FrameEntry[], format: VideoFormat): Removal
   });
 }
 
-/** The buffer's level before each removal, filled at the header's rate. At a constant rate each vbv_delay must agree with it. */
-function modelledLevels(removals: readonly Removal[], format: VideoFormat, constantRate: boolean, log: FaultLog): number[] {
+/**
+ * The buffer's level before each removal, filled at the header's rate. At a constant rate each vbv_delay must agree
+ * with it.
+ */
+function modelledLevels(
+  removals: readonly Removal[],
+  format: VideoFormat,
+  constantRate: boolean,
+  log: FaultLog,
+): number[] {
   const channel = channelOf(format, constantRate);
   const buffer = new BufferModel(channel, channel.vbvBufferBits);
   return removals.map(({ frame, isFirst, bits, ticks }, n) => {
@@ -48,12 +56,16 @@ function modelledLevels(removals: readonly Removal[], format: VideoFormat, const
       const statedBits = levelOfDelay(channel, frame.vbvDelay, frame.headerBytes);
       const errorTicks = ((statedBits - buffer.levelBits) * TICKS_PER_SECOND) / channel.bitRate;
       const isWrong = Math.abs(errorTicks) > DELAY_TOLERANCE_TICKS;
-      if (isWrong && n > 0) log.add('vbv', 'vbv_delay is not the buffer\'s true level', placeOf(frame), `by ${milliseconds(errorTicks)}`);
+      if (isWrong && n > 0)
+        log.add('vbv', "vbv_delay is not the buffer's true level", placeOf(frame), `by ${milliseconds(errorTicks)}`);
       if (isWrong || n === 0) buffer.levelBits = statedBits;
     }
     const { levelBits } = buffer;
     // One late picture is one fault: a decoder waits for it, and goes on from empty.
-    buffer.remove(constantRate ? bits : Math.min(bits, levelBits), ((removals[n + 1]?.ticks ?? ticks) - ticks) / fieldTicks(format));
+    buffer.remove(
+      constantRate ? bits : Math.min(bits, levelBits),
+      ((removals[n + 1]?.ticks ?? ticks) - ticks) / fieldTicks(format),
+    );
     return levelBits;
   });
 }
@@ -67,8 +79,17 @@ function delayedLevels(removals: readonly Removal[], format: VideoFormat, log: F
     const last = arrivals.at(-1);
     totalBits += bits;
     if (!isFirst) continue;
-    if (last && arrival.ticks - last.ticks + DELAY_TOLERANCE_TICKS < ((arrival.bits - last.bits) * TICKS_PER_SECOND) / format.bitRate) {
-      log.add('vbv', 'vbv_delay needs a higher rate than the header states', placeOf(frame), `over ${formatBitRate(format.bitRate)}`);
+    if (
+      last &&
+      arrival.ticks - last.ticks + DELAY_TOLERANCE_TICKS <
+        ((arrival.bits - last.bits) * TICKS_PER_SECOND) / format.bitRate
+    ) {
+      log.add(
+        'vbv',
+        'vbv_delay needs a higher rate than the header states',
+        placeOf(frame),
+        `over ${formatBitRate(format.bitRate)}`,
+      );
     }
     arrivals.push(arrival);
   }
@@ -76,7 +97,9 @@ function delayedLevels(removals: readonly Removal[], format: VideoFormat, log: F
   return removals.map(({ bits, ticks }) => {
     while (arrivals[at + 1]?.ticks <= ticks) at++;
     const [from, to] = [arrivals[at], arrivals[at + 1]];
-    const arrivedBits = to ? from.bits + ((to.bits - from.bits) * (ticks - from.ticks)) / (to.ticks - from.ticks) : totalBits;
+    const arrivedBits = to
+      ? from.bits + ((to.bits - from.bits) * (ticks - from.ticks)) / (to.ticks - from.ticks)
+      : totalBits;
     const levelBits = arrivedBits - removedBits;
     removedBits += bits;
     return to ? levelBits : Math.min(levelBits, format.vbvBufferBits);
@@ -85,12 +108,20 @@ function delayedLevels(removals: readonly Removal[], format: VideoFormat, log: F
 
 const hasDelay = (frame: FrameEntry): boolean => frame.vbvDelay !== VARIABLE_RATE_DELAY;
 
-/** Runs of frames over which the buffer can be followed: a new sequence starts afresh, and so must what follows missing bytes. */
+/**
+ * Runs of frames over which the buffer can be followed: a new sequence starts afresh, and so must what follows missing
+ * bytes.
+ */
 function stretchesOf({ frames, sequences }: VideoTrack, log: FaultLog): FrameEntry[][] {
   const stretches: FrameEntry[][] = [];
   for (const frame of frames.filter(({ standInHeader }) => !standInHeader)) {
     const before = frames[frame.coded - 1];
-    if (!before || before.endsSequence || before.losses || before.streamOffset + before.sizeBytes !== frame.streamOffset) {
+    if (
+      !before ||
+      before.endsSequence ||
+      before.losses ||
+      before.streamOffset + before.sizeBytes !== frame.streamOffset
+    ) {
       stretches.push([frame]);
       continue;
     }
@@ -114,7 +145,10 @@ export function checkVbv(video: VideoTrack, log: FaultLog): BufferSummary | unde
     const { bitRate, vbvBufferBits } = format;
     const mode = !hasDelay(frames[0]) ? 'variable' : video.constantRate ? 'constant' : 'delays';
     const removals = removalsOf(frames, format);
-    const levels = mode === 'delays' ? delayedLevels(removals, format, log) : modelledLevels(removals, format, mode === 'constant', log);
+    const levels =
+      mode === 'delays'
+        ? delayedLevels(removals, format, log)
+        : modelledLevels(removals, format, mode === 'constant', log);
     const slackBits = (bitRate * LEVEL_TOLERANCE_TICKS) / TICKS_PER_SECOND;
     let leftBits = removals.reduce((sum, { bits }) => sum + bits, 0);
     summary ??= { mode, bitRate, vbvBufferBits, lowestBits: Infinity, highestBits: 0 };
@@ -125,7 +159,8 @@ export function checkVbv(video: VideoTrack, log: FaultLog): BufferSummary | unde
       summary.lowestBits = Math.min(summary.lowestBits, afterBits);
       summary.highestBits = Math.max(summary.highestBits, n === 0 ? Math.round(levels[0]) : beforeBits);
       // C.7: with low_delay, a big picture may be late.
-      if (afterBits < -slackBits && !format.lowDelay) log.add('vbv', 'the buffer underflows', placeOf(frame), `by ${-afterBits} bits`);
+      if (afterBits < -slackBits && !format.lowDelay)
+        log.add('vbv', 'the buffer underflows', placeOf(frame), `by ${-afterBits} bits`);
       if (beforeBits > vbvBufferBits + slackBits) {
         log.add('vbv', 'the buffer overflows', placeOf(frame), `by ${beforeBits - vbvBufferBits} bits`);
       }

@@ -48,7 +48,11 @@ export class FrameIndex {
   private readonly labels: TimecodeMap;
 
   /** `name` is what messages call the file. */
-  constructor(private readonly name: string, readonly summary: IndexSummary, readonly recordAt: (frame: number) => IndexRecord) {
+  constructor(
+    private readonly name: string,
+    readonly summary: IndexSummary,
+    readonly recordAt: (frame: number) => IndexRecord,
+  ) {
     this.labels = new TimecodeMap(name, summary.timecode, summary.frameRate);
   }
 
@@ -67,10 +71,31 @@ export class FrameIndex {
 export const frameNumberOf = ({ startField }: FrameEntry): number => Math.ceil(startField / 2);
 
 export function indexOfMedia({ name, kind, sizeBytes: sourceBytes, programme, video }: VideoMedia): FrameIndex {
-  const { format: { frameRate }, length: frames, timecode } = video;
-  return new FrameIndex(name, { container: kind, sourceBytes, programme: programme?.number, frameRate, frames, timecode }, (frame) => {
-    const { type, offset, packetOffset, sizeBytes, pts, dts, bufferBits, coded, decodeFrom, fields, losses } = video.frameAt(frame);
-    const start = frameNumberOf(video.frames[decodeFrom]);
-    return { type, offset, packetOffset, sizeBytes, pts, dts, bufferBits, coded, decodeFrom: start, fields, damaged: losses !== undefined };
-  });
+  const {
+    format: { frameRate },
+    length: frames,
+    timecode,
+  } = video;
+  return new FrameIndex(
+    name,
+    { container: kind, sourceBytes, programme: programme?.number, frameRate, frames, timecode },
+    (frame) => {
+      const { type, offset, packetOffset, sizeBytes, pts, dts, bufferBits, coded, decodeFrom, fields, losses } =
+        video.frameAt(frame);
+      const start = frameNumberOf(video.frames[decodeFrom]);
+      return {
+        type,
+        offset,
+        packetOffset,
+        sizeBytes,
+        pts,
+        dts,
+        bufferBits,
+        coded,
+        decodeFrom: start,
+        fields,
+        damaged: losses !== undefined,
+      };
+    },
+  );
 }

@@ -16,7 +16,14 @@ const RECORDS_AT_ONCE = 4096;
 
 /** A record's little-endian, signed numbers, with their sizes. A byte of flags and a check byte follow them. */
 const NUMBERS = [
-  ['offset', 6], ['packetOffset', 6], ['pts', 6], ['dts', 6], ['sizeBytes', 4], ['bufferBits', 5], ['coded', 4], ['decodeFrom', 4],
+  ['offset', 6],
+  ['packetOffset', 6],
+  ['pts', 6],
+  ['dts', 6],
+  ['sizeBytes', 4],
+  ['bufferBits', 5],
+  ['coded', 4],
+  ['decodeFrom', 4],
   ['fields', 1],
 ] as const;
 const FLAGS_AT = 42;
@@ -44,13 +51,18 @@ function readRecord(bytes: Buffer): IndexRecord | undefined {
   if (!type || bytes[CHECK_AT] !== checkByte(bytes, 0)) return undefined;
   let at = 0;
   const numbers = Object.fromEntries(NUMBERS.map(([key, size]) => [key, bytes.readIntLE((at += size) - size, size)]));
-  return { type, ...(numbers as Record<(typeof NUMBERS)[number][0], number>), damaged: (bytes[FLAGS_AT] & DAMAGED) !== 0 };
+  return {
+    type,
+    ...(numbers as Record<(typeof NUMBERS)[number][0], number>),
+    damaged: (bytes[FLAGS_AT] & DAMAGED) !== 0,
+  };
 }
 
 /** Gives the file's size. */
 export function writeIndexFile(path: string, { summary, recordAt }: FrameIndex, options: OutputOptions = {}): number {
   const text = Buffer.from(JSON.stringify(summary));
-  if (text.length > MAX_SUMMARY_BYTES) throw new InputError(`${path}: the timecode jumps too often to index; give a start timecode`);
+  if (text.length > MAX_SUMMARY_BYTES)
+    throw new InputError(`${path}: the timecode jumps too often to index; give a start timecode`);
   const head = Buffer.alloc(HEADER_BYTES + text.length + CRC_BYTES);
   head.write(MAGIC, 'latin1');
   head.writeUInt32LE(VERSION, VERSION_AT);
@@ -80,8 +92,15 @@ function readSummary(head: Buffer): IndexSummary | undefined {
   if (sectionCrc(head) !== 0) return undefined;
   try {
     const summary = JSON.parse(head.toString('utf8', HEADER_BYTES, head.length - CRC_BYTES)) as IndexSummary;
-    const { frameRate, frames, timecode: { runs } } = summary;
-    return frameRate.numerator > 0 && frameRate.denominator > 0 && runs.length > 0 && runs.every((run) => run.length <= frames)
+    const {
+      frameRate,
+      frames,
+      timecode: { runs },
+    } = summary;
+    return frameRate.numerator > 0 &&
+      frameRate.denominator > 0 &&
+      runs.length > 0 &&
+      runs.every((run) => run.length <= frames)
       ? summary
       : undefined;
   } catch {
@@ -98,7 +117,9 @@ export function openIndexFile(path: string, name = path): FrameIndex {
   if (header.length < HEADER_BYTES) throw damaged('is cut short');
   const version = header.readUInt32LE(VERSION_AT);
   if (version > VERSION) {
-    throw new InputError(`${name}: the index is of version ${version}, and this Molecast reads up to ${VERSION}; upgrade it`);
+    throw new InputError(
+      `${name}: the index is of version ${version}, and this Molecast reads up to ${VERSION}; upgrade it`,
+    );
   }
   const summaryBytes = header.readUInt32LE(SUMMARY_SIZE_AT);
   const recordsAt = HEADER_BYTES + summaryBytes + CRC_BYTES;

@@ -22,7 +22,12 @@ const MAX_AC3_SUBSTREAMS = 8;
 const MAX_SOUND_STREAMS = 32;
 /** So that the first DTS, which is earlier, is not negative. */
 export const PES_FILE_START_TICKS = TICKS_PER_SECOND;
-const KIND_NAMES = { es: 'a video elementary stream', pes: 'a video PES file', ps: 'a program stream', ts: 'a transport stream' };
+const KIND_NAMES = {
+  es: 'a video elementary stream',
+  pes: 'a video PES file',
+  ps: 'a program stream',
+  ts: 'a transport stream',
+};
 
 /** A whole PES packet's header. */
 export function pesHeader(fields: PesFields, payloadBytes: number): Uint8Array {
@@ -35,7 +40,8 @@ export function pesHeader(fields: PesFields, payloadBytes: number): Uint8Array {
 function carried(track: OutputTrack, kind: OutputKind, earlier: readonly OutputTrack[]): OutputTrack | undefined {
   const { description, units } = track;
   if (kind === 'ps') {
-    const most = description.kind === 'ac3' ? MAX_AC3_SUBSTREAMS : description.kind === 'layer2' ? MAX_SOUND_STREAMS : 0;
+    const most =
+      description.kind === 'ac3' ? MAX_AC3_SUBSTREAMS : description.kind === 'layer2' ? MAX_SOUND_STREAMS : 0;
     return earlier.filter((other) => other.description.kind === description.kind).length < most ? track : undefined;
   }
   if (kind !== 'ts' || description.kind !== 'pcm') return kind === 'ts' ? track : undefined;
@@ -47,7 +53,10 @@ function carried(track: OutputTrack, kind: OutputKind, earlier: readonly OutputT
   };
 }
 
-/** Wraps video, which it never alters, and side tracks in a container. It takes the video in coded order, in pieces of any size. */
+/**
+ * Wraps video, which it never alters, and side tracks in a container. It takes the video in coded order, in pieces of
+ * any size.
+ */
 export class Multiplexer {
   readonly warnings: string[] = [];
   private readonly stamper = new VideoStamper((frame) => this.add(frame));
@@ -55,7 +64,11 @@ export class Multiplexer {
   private feeds: SideFeed[] = [];
   private scheduler: Scheduler | undefined;
 
-  constructor(private readonly kind: OutputKind, private readonly sink: ByteSink, private readonly options: MultiplexOptions) {
+  constructor(
+    private readonly kind: OutputKind,
+    private readonly sink: ByteSink,
+    private readonly options: MultiplexOptions,
+  ) {
     const { name, muxRate, sideTracks = [] } = options;
     if (muxRate !== undefined) checkMuxRate(name, muxRate);
     const leftOut = new Set<string>();
@@ -64,7 +77,10 @@ export class Multiplexer {
       if (kept) this.tracks.push(kept);
       else leftOut.add(track.description.kind);
     }
-    if (leftOut.size) this.warnings.push(`${name}: tracks that ${KIND_NAMES[kind]} cannot carry are left out: ${[...leftOut].join(', ')}`);
+    if (leftOut.size)
+      this.warnings.push(
+        `${name}: tracks that ${KIND_NAMES[kind]} cannot carry are left out: ${[...leftOut].join(', ')}`,
+      );
   }
 
   get frameCount(): number {
@@ -80,7 +96,8 @@ export class Multiplexer {
     this.stamper.finish();
     this.scheduler?.finish();
     for (const { hasStrayUnits, description } of this.feeds) {
-      if (hasStrayUnits) this.warnings.push(`${this.options.name}: ${description.kind} timed far outside the pictures is left out`);
+      if (hasStrayUnits)
+        this.warnings.push(`${this.options.name}: ${description.kind} timed far outside the pictures is left out`);
     }
   }
 
@@ -98,7 +115,9 @@ export class Multiplexer {
   private newScheduler(first: StampedFrame): Scheduler {
     const isTransport = this.kind === 'ts';
     let soundNumber = 0;
-    this.feeds = this.tracks.map((track) => new SideFeed(track, isTransport, track.description.kind === 'layer2' ? soundNumber++ : 0));
+    this.feeds = this.tracks.map(
+      (track) => new SideFeed(track, isTransport, track.description.kind === 'layer2' ? soundNumber++ : 0),
+    );
     const Writer = isTransport ? TransportPacketiser : ProgramStreamPacketiser;
     const newPacketiser: PacketiserFactory = (layout, lanes) => new Writer(layout, lanes, this.sink);
     return new Scheduler(first, this.feeds, newPacketiser, this.options);

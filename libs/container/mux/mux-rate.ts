@@ -5,7 +5,9 @@ import { type SideDescription, type SideTrack, TICKS_PER_SECOND } from '../types
 const LEAST_MUX_RATE = 300_000;
 const MOST_MUX_RATE = 1e9;
 const PACKET_OVERHEAD = 188 / 184;
-/** A PES header, and the padding of a last transport packet that is three-quarters empty: more than it is on average. */
+/**
+ * A PES header, and the padding of a last transport packet that is three-quarters empty: more than it is on average.
+ */
 const PES_OVERHEAD_BITS = 8 * (19 + 138);
 /** The PAT and a PMT of up to two packets every 80 ms, and a PCR every 15 ms. */
 const TABLES_AND_CLOCK_RATE = 62_000;
@@ -16,7 +18,11 @@ const LEAST_SOUND_PES_BITS = 8 * 1500;
 const AES3_PAIR_RATE = 2 * 28 * 48_000;
 const AES3_PES_RATE = 50;
 /** For a track whose rate cannot be measured. */
-const USUAL_RATES: Partial<Record<SideDescription['kind'], number>> = { audio: 640e3, teletext: 450e3, subtitles: 192e3 };
+const USUAL_RATES: Partial<Record<SideDescription['kind'], number>> = {
+  audio: 640e3,
+  teletext: 450e3,
+  subtitles: 192e3,
+};
 const USUAL_DATA_RATE = 15e3;
 const MEASURED_SECONDS = 10;
 const RATE_STEP = 10_000;
@@ -41,8 +47,10 @@ function measuredRate(track: SideTrack): number {
 
 function sideRate(track: SideDescription | SideTrack): number {
   const { kind, audio } = track;
-  if (audio && kind === 'pcm') return Math.ceil(audio.channels / 2) * AES3_PAIR_RATE + AES3_PES_RATE * PES_OVERHEAD_BITS;
-  if (audio) return audio.bitRate + Math.max(LEAST_SOUND_PES_RATE, audio.bitRate / LEAST_SOUND_PES_BITS) * PES_OVERHEAD_BITS;
+  if (audio && kind === 'pcm')
+    return Math.ceil(audio.channels / 2) * AES3_PAIR_RATE + AES3_PES_RATE * PES_OVERHEAD_BITS;
+  if (audio)
+    return audio.bitRate + Math.max(LEAST_SOUND_PES_RATE, audio.bitRate / LEAST_SOUND_PES_BITS) * PES_OVERHEAD_BITS;
   const usual = USUAL_RATES[kind] ?? USUAL_DATA_RATE;
   if (!('units' in track)) return usual;
   // Subtitles and cues come and go, so a quiet start says little of them.
@@ -52,17 +60,22 @@ function sideRate(track: SideDescription | SideTrack): number {
 /** The lowest mux rate, in bits a second, that is sure to carry a programme. */
 export function leastMuxRate({ videoRate, frameRate, sideTracks }: PlannedProgramme): number {
   const video = videoRate + (PES_OVERHEAD_BITS * frameRate.numerator) / frameRate.denominator;
-  const total = sideTracks.reduce((sum, track) => sum + sideRate(track), video) * PACKET_OVERHEAD + TABLES_AND_CLOCK_RATE;
+  const total =
+    sideTracks.reduce((sum, track) => sum + sideRate(track), video) * PACKET_OVERHEAD + TABLES_AND_CLOCK_RATE;
   return Math.max(LEAST_MUX_RATE, Math.ceil(total / RATE_STEP) * RATE_STEP);
 }
 
 /** Refuses a mux rate that is out of range or, given the programme, too low for it. */
 export function checkMuxRate(name: string, muxRate: number, programme?: PlannedProgramme): void {
   if (!(muxRate >= LEAST_MUX_RATE && muxRate <= MOST_MUX_RATE)) {
-    throw new UsageError(`${name}: the mux rate must be from ${formatBitRate(LEAST_MUX_RATE)} to ${formatBitRate(MOST_MUX_RATE)}`);
+    throw new UsageError(
+      `${name}: the mux rate must be from ${formatBitRate(LEAST_MUX_RATE)} to ${formatBitRate(MOST_MUX_RATE)}`,
+    );
   }
   const least = programme ? leastMuxRate(programme) : 0;
   if (muxRate < least) {
-    throw new UsageError(`${name}: a mux rate of ${formatBitRate(muxRate)} is too low; this programme needs ${formatBitRate(least)}`);
+    throw new UsageError(
+      `${name}: a mux rate of ${formatBitRate(muxRate)} is too low; this programme needs ${formatBitRate(least)}`,
+    );
   }
 }

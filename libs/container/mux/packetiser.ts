@@ -36,7 +36,9 @@ export interface MultiplexLayout {
 export interface MuxUnit {
   pes?: PesFields;
   parts: readonly Uint8Array[];
-  /** For video, whether decoding can start here. For sound, whether it follows a gap and so needs a stamp of its own. */
+  /**
+   * For video, whether decoding can start here. For sound, whether it follows a gap and so needs a stamp of its own.
+   */
   isEntry?: boolean;
   isFieldPair?: boolean;
 }
@@ -55,7 +57,10 @@ export interface Lane {
 export interface Packetiser {
   /** Copies a unit to the end of a lane's queue, and adds to its `queuedBytes`. */
   enqueue(lane: number, unit: MuxUnit): void;
-  /** Sends what the lanes ask for, spread over a slice of the clock. If that does not fit, it is the video that gets less. */
+  /**
+   * Sends what the lanes ask for, spread over a slice of the clock. If that does not fit, it is the video that gets
+   * less.
+   */
   send(fromClock: number, toClock: number): void;
   finish(): void;
 }

@@ -5,7 +5,14 @@ import { TICKS_PER_SECOND, type VideoFormat } from '../types.js';
 import { levelLimits, multiplexAllowanceBytes, statesRate } from '../video/levels.js';
 import { fieldTicks } from '../video/syntax.js';
 import { leastMuxRate } from './mux-rate.js';
-import { type Lane, type MultiplexLayout, type MuxUnit, newLane, type OutputProgramme, type Packetiser } from './packetiser.js';
+import {
+  type Lane,
+  type MultiplexLayout,
+  type MuxUnit,
+  newLane,
+  type OutputProgramme,
+  type Packetiser,
+} from './packetiser.js';
 import type { SideFeed } from './side-feed.js';
 import type { StampedFrame } from './video-stamper.js';
 
@@ -37,19 +44,23 @@ export interface ScheduleOptions {
 export type PacketiserFactory = (layout: MultiplexLayout, lanes: readonly Lane[]) => Packetiser;
 
 /** The most that video is sent at, and the most of it that may wait in the decoder. */
-function videoLimits(format: VideoFormat): Pick<MultiplexLayout, 'videoRate' | 'videoBufferBytes'> & { burstRate: number } {
+function videoLimits(
+  format: VideoFormat,
+): Pick<MultiplexLayout, 'videoRate' | 'videoBufferBytes'> & { burstRate: number } {
   const level = levelLimits(format);
   const isStated = statesRate(format);
   return {
     videoRate: isStated ? RATE_MARGIN * format.bitRate : level.bitRate,
     burstRate: level.isHigh ? 0 : level.bitRate / RATE_MARGIN,
-    videoBufferBytes: Math.floor((isStated ? format.vbvBufferBits : level.vbvBufferBits) / 8 + multiplexAllowanceBytes(level) / 3),
+    videoBufferBytes: Math.floor(
+      (isStated ? format.vbvBufferBits : level.vbvBufferBits) / 8 + multiplexAllowanceBytes(level) / 3,
+    ),
   };
 }
 
 /**
- * Video is sent as early as its buffer, its header's rate and the one-second limit allow. That meets every decoding time
- * that any schedule could, for constant and variable rates alike. Side tracks are paced by their feeds.
+ * Video is sent as early as its buffer, its header's rate and the one-second limit allow. That meets every decoding
+ * time that any schedule could, for constant and variable rates alike. Side tracks are paced by their feeds.
  */
 export class Scheduler {
   /** The clock's reading at the first displayed frame. */
@@ -85,8 +96,17 @@ export class Scheduler {
     const fillTicks = Math.min(MAX_DELAY_TICKS, (8 * this.limits.videoBufferBytes * TICKS_PER_SECOND) / fillRate);
     const startTicks = Math.min(first.dts - fillTicks, ...feeds.map((feed) => feed.startTicks));
     this.slice = Math.floor((startTicks - first.dts) / this.sliceTicks) - 1;
-    this.startClock = options.startTicks ?? Math.max(DEFAULT_START_CLOCK, Math.ceil(LEAST_CLOCK - this.edge(this.slice)));
-    const layout = { ...this.limits, format, sideTracks: feeds.map((feed) => feed.description), programme, muxRate, navigationPacks, name };
+    this.startClock =
+      options.startTicks ?? Math.max(DEFAULT_START_CLOCK, Math.ceil(LEAST_CLOCK - this.edge(this.slice)));
+    const layout = {
+      ...this.limits,
+      format,
+      sideTracks: feeds.map((feed) => feed.description),
+      programme,
+      muxRate,
+      navigationPacks,
+      name,
+    };
     this.packetiser = newPacketiser(layout, [this.video, ...feeds.map((feed) => feed.lane)]);
     this.enqueuers = feeds.map((_, n) => (unit) => this.packetiser.enqueue(n + 1, unit));
     for (const feed of feeds) feed.announce(startTicks);
@@ -103,11 +123,15 @@ export class Scheduler {
     this.pictures.push({ dts: secondFieldOffset ? dts + fieldTicks(format) : dts, endBytes });
     // A slice can be planned once no frame still to come could be sent in it.
     const hasEnough = (): boolean => endBytes >= this.video.sentBytes + this.limits.videoBufferBytes;
-    while (dts > this.edge(this.slice) + MAX_DELAY_TICKS || (hasEnough() && dts > this.edge(this.slice + 1))) this.planSlice();
+    while (dts > this.edge(this.slice) + MAX_DELAY_TICKS || (hasEnough() && dts > this.edge(this.slice + 1)))
+      this.planSlice();
   }
 
   finish(): void {
-    while (this.video.sentBytes < this.video.queuedBytes || this.feeds.some((feed) => feed.goesOnAt(this.edge(this.slice)))) {
+    while (
+      this.video.sentBytes < this.video.queuedBytes ||
+      this.feeds.some((feed) => feed.goesOnAt(this.edge(this.slice)))
+    ) {
       this.planSlice();
     }
     // An empty slice gives the last one a closing PCR.
@@ -129,7 +153,8 @@ export class Scheduler {
     const { video, pictures } = this;
     const from = this.edge(this.slice);
     const to = from + this.sliceTicks;
-    while (pictures.length > 0 && pictures[0].dts <= from + ROUNDING_TICKS) this.decodedBytes = pictures.shift()?.endBytes ?? 0;
+    while (pictures.length > 0 && pictures[0].dts <= from + ROUNDING_TICKS)
+      this.decodedBytes = pictures.shift()?.endBytes ?? 0;
     const sliceBytes = (this.sendingRate * this.sliceTicks) / TICKS_PER_SECOND / 8 + PES_HEADER_ALLOWANCE_BYTES;
     // Rounding up to whole packets is paid back in the next slice, but rate that went unused is not saved up.
     this.allowedBytes = Math.min(this.allowedBytes, video.sentBytes) + sliceBytes;
@@ -144,7 +169,8 @@ export class Scheduler {
     // Video that breaks its own VBV still has to arrive in time.
     video.targetBytes = Math.max(dueBytes, Math.floor(Math.min(mostBytes, timelyBytes)));
     this.allowedBytes = Math.max(this.allowedBytes, dueBytes);
-    for (let n = 0; n < this.feeds.length; n++) this.feeds[n].advance(to, this.sliceTicks, videoTicks, this.startClock, this.enqueuers[n]);
+    for (let n = 0; n < this.feeds.length; n++)
+      this.feeds[n].advance(to, this.sliceTicks, videoTicks, this.startClock, this.enqueuers[n]);
     this.send();
     if (video.sentBytes < dueBytes) throw this.tooSlow(to);
   }
@@ -152,9 +178,14 @@ export class Scheduler {
   private tooSlow(ticks: number): InputError {
     const { name, muxRate = 0 } = this.options;
     const { frameRate } = this.format;
-    const least = leastMuxRate({ videoRate: this.limits.videoRate, frameRate, sideTracks: this.feeds.map((feed) => feed.description) });
+    const least = leastMuxRate({
+      videoRate: this.limits.videoRate,
+      frameRate,
+      sideTracks: this.feeds.map((feed) => feed.description),
+    });
     const where = `${Math.max(0, ticks / TICKS_PER_SECOND).toFixed(2)} s in, the video would arrive late`;
-    const remedy = least > muxRate ? `${formatBitRate(least)} would do` : 'it exceeds the rate that its own header states';
+    const remedy =
+      least > muxRate ? `${formatBitRate(least)} would do` : 'it exceeds the rate that its own header states';
     return new InputError(`${name}: a mux rate of ${formatBitRate(muxRate)} is too low: ${where}; ${remedy}`);
   }
 

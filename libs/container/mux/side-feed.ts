@@ -9,7 +9,11 @@ import { type Lane, type MuxUnit, newLane, type OutputTrack } from './packetiser
 const MILLISECOND = TICKS_PER_SECOND / 1000;
 /** The transport buffers' leak rates: H.222.0 2.4.2.3, EN 300 743 and EN 300 472. */
 const PEAK_RATES: Partial<Record<SideDescription['kind'], number>> = {
-  layer2: 2e6, ac3: 2e6, subtitles: 192e3, teletext: 6.75e6, scte35: 1e6,
+  layer2: 2e6,
+  ac3: 2e6,
+  subtitles: 192e3,
+  teletext: 6.75e6,
+  scte35: 1e6,
 };
 /** Sound frames share a PES packet, within these bounds, to save its header and the last transport packet's padding. */
 const MAX_GROUP_TICKS = 125 * MILLISECOND;
@@ -23,19 +27,28 @@ const MAX_WAIT_TICKS = 900 * MILLISECOND;
 const MEAN_EXCESS_BYTES = 92;
 /** EN 300 472 4.2 fixes the header's size, and has a packet arrive in the 40 ms before its PTS. */
 const TELETEXT_HEADER_BYTES = 45;
-const LEAD_TICKS: Partial<Record<SideDescription['kind'], number>> = { teletext: 21 * MILLISECOND, subtitles: 300 * MILLISECOND };
+const LEAD_TICKS: Partial<Record<SideDescription['kind'], number>> = {
+  teletext: 21 * MILLISECOND,
+  subtitles: 300 * MILLISECOND,
+};
 const OTHER_LEAD_TICKS = 25 * MILLISECOND;
 const OTHER_MAX_WINDOW_TICKS = 40 * MILLISECOND;
 /** The share of a leak rate that is left after packet headers and rounding to whole packets. */
 const USABLE_SHARE = 0.75;
-/** A unit this far before the first picture, or after all that has been sent, is left out: waiting for it would pad the stream. */
+/**
+ * A unit this far before the first picture, or after all that has been sent, is left out: waiting for it would pad the
+ * stream.
+ */
 const MAX_GAP_TICKS = 10 * TICKS_PER_SECOND;
 const ROUNDING_TICKS = 2;
 const SPLICE_INFO_TABLE = 0xfc;
 const SPLICE_HEADER_BYTES = 18;
 
 /** The T-STD's main buffer for a sound track: H.222.0 2.4.2.3, and A/52 Annex A for ATSC's and DVB's AC-3. */
-export function soundBufferBytes({ kind, streamType }: Pick<SideDescription, 'kind' | 'streamType'>, frameBytes: number): number {
+export function soundBufferBytes(
+  { kind, streamType }: Pick<SideDescription, 'kind' | 'streamType'>,
+  frameBytes: number,
+): number {
   if (kind !== 'ac3') return 3584;
   return streamType === STREAM_TYPE.ac3 && frameBytes <= 1792 ? 2592 : 5696;
 }
@@ -73,7 +86,11 @@ export class SideFeed {
   private current = { fromTicks: -Infinity, toTicks: -Infinity, lastTicks: -Infinity, startBytes: 0 };
 
   /** `soundNumber` counts the MPEG sound tracks before this one. */
-  constructor({ description, units }: OutputTrack, private readonly isTransport: boolean, private readonly soundNumber: number) {
+  constructor(
+    { description, units }: OutputTrack,
+    private readonly isTransport: boolean,
+    private readonly soundNumber: number,
+  ) {
     this.description = description;
     this.lane = newLane(PEAK_RATES[description.kind]);
     this.units = units[Symbol.iterator]();
@@ -87,13 +104,16 @@ export class SideFeed {
   }
 
   /**
-   * Sends the first frame of sound as soon after the multiplex starts as it may. Tools read only a few megabytes to learn
-   * a file's tracks, and at high rates the video that fills the decoder's buffer is more than that.
+   * Sends the first frame of sound as soon after the multiplex starts as it may. Tools read only a few megabytes to
+   * learn a file's tracks, and at high rates the video that fills the decoder's buffer is more than that.
    */
   announce(startTicks: number): void {
     const { next } = this;
     if (!next || !this.isFramedSound(next.units[0])) return;
-    next.fromTicks = next.toTicks = Math.min(next.fromTicks, Math.max(startTicks, next.units[0].timeTicks - MAX_WAIT_TICKS));
+    next.fromTicks = next.toTicks = Math.min(
+      next.fromTicks,
+      Math.max(startTicks, next.units[0].timeTicks - MAX_WAIT_TICKS),
+    );
   }
 
   /** Once the video has all been sent: whether this track has more to send at or soon after a time. */
@@ -108,16 +128,30 @@ export class SideFeed {
     return this.next !== undefined || this.lane.sentBytes < this.lane.queuedBytes;
   }
 
-  /** Sets the lane's target for a slice that ends at `ticks`, in which the video being sent is decoded at `videoTicks`. */
-  advance(ticks: number, sliceTicks: number, videoTicks: number, startClock: number, enqueue: (unit: MuxUnit) => void): void {
+  /**
+   * Sets the lane's target for a slice that ends at `ticks`, in which the video being sent is decoded at `videoTicks`.
+   */
+  advance(
+    ticks: number,
+    sliceTicks: number,
+    videoTicks: number,
+    startClock: number,
+    enqueue: (unit: MuxUnit) => void,
+  ): void {
     const { lane } = this;
     while (this.next && this.next.fromTicks < (this.next.units[0].unstamped ? videoTicks + 1 : ticks)) {
       const { units, fromTicks, toTicks } = this.next;
       this.next = this.nextParcel();
-      // A slice's packets are spread over all of it, so the last bytes before a gap must go in a slice that ends in time.
+      // A slice's packets are spread over all of it, so the last bytes before a gap must go in a slice that ends in
+      // time.
       const isFollowed = this.next !== undefined && this.next.fromTicks < toTicks + ROUNDING_TICKS;
       const lastTicks = isFollowed ? toTicks : Math.min(toTicks, units[units.length - 1].timeTicks - sliceTicks);
-      this.current = { fromTicks, toTicks, lastTicks: units[0].unstamped ? -Infinity : lastTicks, startBytes: lane.queuedBytes };
+      this.current = {
+        fromTicks,
+        toTicks,
+        lastTicks: units[0].unstamped ? -Infinity : lastTicks,
+        startBytes: lane.queuedBytes,
+      };
       enqueue(this.muxUnit(units, startClock));
     }
     const { fromTicks, toTicks, lastTicks, startBytes } = this.current;
@@ -154,8 +188,11 @@ export class SideFeed {
     const units = [first];
     let [endTicks, sizeBytes] = [first.timeTicks + first.durationTicks, first.data.length];
     while (mayGroup && this.peeked && Math.abs(this.peeked.timeTicks - endTicks) < ROUNDING_TICKS) {
-      if (sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES ||
-        endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS) break;
+      if (
+        sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES ||
+        endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS
+      )
+        break;
       endTicks += this.peeked.durationTicks;
       sizeBytes += this.peeked.data.length;
       units.push(this.peeked);
@@ -166,7 +203,10 @@ export class SideFeed {
       const lead = Math.min(MAX_WAIT_TICKS, PACK_LEAD_TICKS + first.durationTicks * (1 + PACK_BYTES / frameBytes));
       return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
     }
-    const spareBytes = Math.max(0, (soundBufferBytes(this.description, frameBytes) - frameBytes) / 2 - MEAN_EXCESS_BYTES);
+    const spareBytes = Math.max(
+      0,
+      (soundBufferBytes(this.description, frameBytes) - frameBytes) / 2 - MEAN_EXCESS_BYTES,
+    );
     const lead = first.durationTicks + Math.min(MAX_SOUND_LEAD_TICKS, (first.durationTicks * spareBytes) / frameBytes);
     return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
   }

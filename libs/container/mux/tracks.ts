@@ -4,7 +4,10 @@ import { STREAM_TYPE } from '../ts/tables.js';
 import { type Media, type SideUnit, TICKS_PER_SECOND } from '../types.js';
 import type { OutputProgramme, OutputTrack } from './packetiser.js';
 
-/** A capture's sound starts up to a second before its first whole picture; anything far earlier belongs to dropped pictures. */
+/**
+ * A capture's sound starts up to a second before its first whole picture; anything far earlier belongs to dropped
+ * pictures.
+ */
 const EARLIEST_TICKS = -2 * TICKS_PER_SECOND;
 
 export interface SoundTrackOptions {
@@ -25,19 +28,31 @@ function* timed(frames: Iterable<Uint8Array>, startTicks: number): Generator<Sid
 }
 
 /** A new sound track of Layer II frames that follow each other with no gap. Each frame's bytes must stay valid. */
-export function layer2Track(frames: Iterable<Uint8Array>, { startTicks = 0, language }: SoundTrackOptions = {}): OutputTrack {
+export function layer2Track(
+  frames: Iterable<Uint8Array>,
+  { startTicks = 0, language }: SoundTrackOptions = {},
+): OutputTrack {
   return {
     description: { kind: 'layer2', streamType: STREAM_TYPE.mpeg1Audio, descriptors: new Uint8Array(0), language },
     units: timed(frames, startTicks),
   };
 }
 
-/** The options that carry all of a file's side tracks, and its programme's number, PIDs and descriptors, beside the same pictures. */
-export function passThrough({ sideTracks, programme, video }: Media): { sideTracks: OutputTrack[]; programme: OutputProgramme } {
+/**
+ * The options that carry all of a file's side tracks, and its programme's number, PIDs and descriptors, beside the same
+ * pictures.
+ */
+export function passThrough({ sideTracks, programme, video }: Media): {
+  sideTracks: OutputTrack[];
+  programme: OutputProgramme;
+} {
   return {
     sideTracks: sideTracks.map((track) => ({ description: track, units: track.units(EARLIEST_TICKS) })),
     programme: {
-      number: programme?.number, descriptors: programme?.descriptors, videoPid: video?.pid, videoDescriptors: video?.descriptors,
+      number: programme?.number,
+      descriptors: programme?.descriptors,
+      videoPid: video?.pid,
+      videoDescriptors: video?.descriptors,
     },
   };
 }

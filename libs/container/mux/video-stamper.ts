@@ -20,8 +20,9 @@ export interface StampedFrame {
 const NO_PIECES = [0, 0, 0];
 
 /**
- * Cuts a video stream, given in pieces of any size, into frames and works out their times from picture types and pulldown
- * flags. An I or P frame is shown after the B frames that follow it, so it is held until the next I or P frame comes.
+ * Cuts a video stream, given in pieces of any size, into frames and works out their times from picture types and
+ * pulldown flags. An I or P frame is shown after the B frames that follow it, so it is held until the next I or P frame
+ * comes.
  */
 export class VideoStamper {
   frameCount = 0;
@@ -46,7 +47,12 @@ export class VideoStamper {
       const piece = bytes.length <= CHUNK_BYTES ? bytes : bytes.subarray(at, at + CHUNK_BYTES);
       this.keep(piece);
       memory.set(piece, payload);
-      this.scanner.push({ data: memory.subarray(payload, payload + piece.length), marks: [], pieces: NO_PIECES, endOffset: 0 });
+      this.scanner.push({
+        data: memory.subarray(payload, payload + piece.length),
+        marks: [],
+        pieces: NO_PIECES,
+        endOffset: 0,
+      });
       this.takePictures();
     }
   }
@@ -60,7 +66,8 @@ export class VideoStamper {
   private keep(piece: Uint8Array): void {
     if (this.endOffset - this.bufferOffset + piece.length > this.buffer.length) {
       const kept = this.buffer.subarray(this.doneOffset - this.bufferOffset, this.endOffset - this.bufferOffset);
-      if (2 * (kept.length + piece.length) > this.buffer.length) this.buffer = new Uint8Array(3 * (kept.length + piece.length));
+      if (2 * (kept.length + piece.length) > this.buffer.length)
+        this.buffer = new Uint8Array(3 * (kept.length + piece.length));
       this.buffer.set(kept);
       this.bufferOffset = this.doneOffset;
     }

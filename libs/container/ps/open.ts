@@ -28,7 +28,10 @@ function firstVideoStream(path: string): number | undefined {
 }
 
 /** In a program stream, private stream 1 is split into substreams, as on DVD. A PES file holds one stream. */
-function classify({ header: { streamId }, data, packetOffset: firstOffset }: PesPart, hasSubstreams: boolean): FoundStream | undefined {
+function classify(
+  { header: { streamId }, data, packetOffset: firstOffset }: PesPart,
+  hasSubstreams: boolean,
+): FoundStream | undefined {
   if (isAudioStream(streamId)) return { streamId, kind: 'layer2', firstOffset };
   if (isVideoStream(streamId)) return { streamId, firstOffset };
   if (streamId !== PRIVATE_STREAM_1 || data.length === 0) return undefined;
@@ -37,14 +40,24 @@ function classify({ header: { streamId }, data, packetOffset: firstOffset }: Pes
   return { streamId, substreamId: data[0], kind: isAc3 ? 'ac3' : undefined, firstOffset };
 }
 
-function sideTracksOf(streams: readonly FoundStream[], timeline: Timeline, { path, name, warnings }: TrackContext): SideTrack[] {
-  const leftOut = streams.filter(({ kind }) => !kind).map(({ streamId, substreamId }) => `0x${(substreamId ?? streamId).toString(16)}`);
-  if (leftOut.length) warnings.push(`${name}: streams that are not the first video, Layer II or AC-3 are left out: ${leftOut.join(', ')}`);
+function sideTracksOf(
+  streams: readonly FoundStream[],
+  timeline: Timeline,
+  { path, name, warnings }: TrackContext,
+): SideTrack[] {
+  const leftOut = streams
+    .filter(({ kind }) => !kind)
+    .map(({ streamId, substreamId }) => `0x${(substreamId ?? streamId).toString(16)}`);
+  if (leftOut.length)
+    warnings.push(
+      `${name}: streams that are not the first video, Layer II or AC-3 are left out: ${leftOut.join(', ')}`,
+    );
   return streams.flatMap(({ streamId, substreamId, kind, firstOffset }) => {
     if (!kind) return [];
     const streamType = kind === 'ac3' ? STREAM_TYPE.ac3 : STREAM_TYPE.mpeg1Audio;
     const source = { path, carriage: { kind: 'ps', streamId, substreamId } as const, timeline, firstOffset };
-    const warn = (text: string): void => void warnings.push(`${name}: stream 0x${(substreamId ?? streamId).toString(16)} ${text}`);
+    const warn = (text: string): void =>
+      void warnings.push(`${name}: stream 0x${(substreamId ?? streamId).toString(16)} ${text}`);
     return sideTrack({ kind, streamType, descriptors: new Uint8Array(0) }, { ...source, warn });
   });
 }

@@ -49,7 +49,7 @@ export function* pesRuns(path: string, from: number): Generator<{ parts: PesPart
   const { bytes, input } = workspace();
   let unbounded: PesPart | undefined;
   let afterGap = false;
-  for (let offset = from, isLast = false; !isLast; ) {
+  for (let offset = from, isLast = false; !isLast;) {
     const text = Buffer.from(bytes.buffer, input, readAt(path, bytes.subarray(input, input + CHUNK_BYTES), offset));
     isLast = text.length < CHUNK_BYTES;
     const limit = isLast ? text.length : text.length - MARGIN_BYTES;
@@ -57,7 +57,14 @@ export function* pesRuns(path: string, from: number): Generator<{ parts: PesPart
     let at = 0;
     while (at < limit) {
       const code = nextSystemCode(text, at, limit);
-      if (unbounded) parts.push({ ...unbounded, isStart: false, afterGap: false, data: text.subarray(at, code), offset: offset + at });
+      if (unbounded)
+        parts.push({
+          ...unbounded,
+          isStart: false,
+          afterGap: false,
+          data: text.subarray(at, code),
+          offset: offset + at,
+        });
       // Video CD pads its sectors with zeros.
       else if (code > at) afterGap ||= text.subarray(at, code).some((byte) => byte !== 0);
       at = code;
@@ -71,7 +78,14 @@ export function* pesRuns(path: string, from: number): Generator<{ parts: PesPart
       const header = readPesHeader(text, at);
       const start = at + (header.headerBytes || PES_PREFIX_BYTES);
       const end = start + (header.payloadBytes ?? 0);
-      parts.push({ header, packetOffset: offset + at, isStart: true, afterGap, data: text.subarray(start, end), offset: offset + start });
+      parts.push({
+        header,
+        packetOffset: offset + at,
+        isStart: true,
+        afterGap,
+        data: text.subarray(start, end),
+        offset: offset + start,
+      });
       if (header.payloadBytes === undefined && isVideoStream(header.streamId)) unbounded = parts.at(-1);
       afterGap = false;
       at = end;

@@ -1,9 +1,33 @@
-// Writes an MPEG-2 program stream (H.222.0 2.5.3) as DVD lays one out: packs of 2048 bytes, each with one stream's packet.
+// Writes an MPEG-2 program stream (H.222.0 2.5.3) as DVD lays one out: packs of 2048 bytes, each with one stream's
+// packet.
 import { FieldWriter } from '#video';
-import { type ByteSink, copyParts, type Lane, type MultiplexLayout, type MuxUnit, type Packetiser, sizeOf } from '../mux/packetiser.js';
-import { isVideoStream, PES_PREFIX_BYTES, type PesFields, pesHeaderBytes, PRIVATE_STREAM_1, wrapClock, writePesHeader } from '../pes.js';
+import {
+  type ByteSink,
+  copyParts,
+  type Lane,
+  type MultiplexLayout,
+  type MuxUnit,
+  type Packetiser,
+  sizeOf,
+} from '../mux/packetiser.js';
+import {
+  isVideoStream,
+  PES_PREFIX_BYTES,
+  type PesFields,
+  pesHeaderBytes,
+  PRIVATE_STREAM_1,
+  wrapClock,
+  writePesHeader,
+} from '../pes.js';
 import { TICKS_PER_SECOND } from '../types.js';
-import { FIRST_AC3_SUBSTREAM, MPEG2_PACK_BYTES, PACK_START, PROGRAM_END, SUBSTREAM_HEADER_BYTES, SYSTEM_HEADER } from './read.js';
+import {
+  FIRST_AC3_SUBSTREAM,
+  MPEG2_PACK_BYTES,
+  PACK_START,
+  PROGRAM_END,
+  SUBSTREAM_HEADER_BYTES,
+  SYSTEM_HEADER,
+} from './read.js';
 
 export const PACK_BYTES = 2048;
 const OUTPUT_BYTES = 128 * PACK_BYTES;
@@ -54,7 +78,11 @@ export class ProgramStreamPacketiser implements Packetiser {
   private readonly systemHeader: Uint8Array;
   private clock = -Infinity;
 
-  constructor(private readonly layout: MultiplexLayout, private readonly lanes: readonly Lane[], private readonly sink: ByteSink) {
+  constructor(
+    private readonly layout: MultiplexLayout,
+    private readonly lanes: readonly Lane[],
+    private readonly sink: ByteSink,
+  ) {
     const { sideTracks, videoRate, format } = layout;
     let substreamId = FIRST_AC3_SUBSTREAM;
     const substreams = [undefined, ...sideTracks.map(({ kind }) => (kind === 'ac3' ? substreamId++ : undefined))];
@@ -82,8 +110,10 @@ export class ProgramStreamPacketiser implements Packetiser {
       const { units } = queues[n];
       // Tools number streams as they meet them, so the video goes first.
       const isFirstWanted = (): boolean => queues[0].isStarted && !queues[n].isStarted;
-      const isDue = (): boolean => units.length > 0 && (isFirstWanted() || decodeClock(units[0]) < toClock + SOUND_MARGIN_TICKS);
-      while (lanes[n].queuedBytes - lanes[n].sentBytes >= PACK_BYTES || isDue()) lanes[n].sentBytes += this.writePack(queues[n]);
+      const isDue = (): boolean =>
+        units.length > 0 && (isFirstWanted() || decodeClock(units[0]) < toClock + SOUND_MARGIN_TICKS);
+      while (lanes[n].queuedBytes - lanes[n].sentBytes >= PACK_BYTES || isDue())
+        lanes[n].sentBytes += this.writePack(queues[n]);
     }
     // At a given rate, what does not fit has to wait.
     while (lanes[0].sentBytes < lanes[0].targetBytes && (!layout.muxRate || this.clock < toClock)) {
@@ -102,15 +132,22 @@ export class ProgramStreamPacketiser implements Packetiser {
   /** P-STD_buffer_scale and P-STD_buffer_size. */
   private bufferField(streamId: number): number {
     const isVideo = streamId === ALL_VIDEO_STREAMS || isVideoStream(streamId);
-    const kilobytes = isVideo ? (this.layout.videoBufferBytes + 2 * PACK_BYTES) / 1024 : PRIVATE_BUFFER_KILOBYTES[streamId];
+    const kilobytes = isVideo
+      ? (this.layout.videoBufferBytes + 2 * PACK_BYTES) / 1024
+      : PRIVATE_BUFFER_KILOBYTES[streamId];
     return kilobytes ? 0x2000 | Math.min(0x1fff, Math.ceil(kilobytes)) : SOUND_BUFFER_BYTES / 128;
   }
 
   private buildSystemHeader(): Uint8Array {
     const streams = [ALL_VIDEO_STREAMS, ALL_SOUND_STREAMS, PRIVATE_STREAM_1, PRIVATE_STREAM_2];
-    const writer = new FieldWriter().startCode(SYSTEM_HEADER).write(6 + 3 * streams.length, 16).write(1, 1).write(this.muxRate, 22)
+    const writer = new FieldWriter()
+      .startCode(SYSTEM_HEADER)
+      .write(6 + 3 * streams.length, 16)
+      .write(1, 1)
+      .write(this.muxRate, 22)
       .write(1, 1);
-    // audio_bound; neither fixed rate nor constrained; sound and video locked to the clock; a marker; video_bound; reserved bits.
+    // audio_bound; neither fixed rate nor constrained; sound and video locked to the clock; a marker; video_bound;
+    // reserved bits.
     writer.write(this.layout.sideTracks.length, 6).write(0, 2).write(0b111, 3).write(1, 5).write(0x7f, 8);
     for (const streamId of streams) writer.write(streamId, 8).write(0xc000 | this.bufferField(streamId), 16);
     return writer.finish();
@@ -123,7 +160,11 @@ export class ProgramStreamPacketiser implements Packetiser {
     const low = base % 2 ** 30;
     const extension = Math.floor((this.clock - Math.floor(this.clock)) * SCR_PER_TICK);
     output.writeUInt32BE(0x100 | PACK_START, filled);
-    output.writeUIntBE(0x440000 | (Math.floor(base / 2 ** 30) << 19) | ((low >> 15) << 3) | ((low >> 13) & 3) | 4, filled + 4, 3);
+    output.writeUIntBE(
+      0x440000 | (Math.floor(base / 2 ** 30) << 19) | ((low >> 15) << 3) | ((low >> 13) & 3) | 4,
+      filled + 4,
+      3,
+    );
     output.writeUIntBE(((low & 0x1fff) << 11) | 0x400 | (extension << 1) | 1, filled + 7, 3);
     output.writeUIntBE((this.muxRate << 2) | 3, filled + 10, 3);
     output[filled + 13] = 0xf8;
@@ -138,28 +179,34 @@ export class ProgramStreamPacketiser implements Packetiser {
   private writeSystemPack(): void {
     let at = copyParts([this.systemHeader], this.output, this.writePackHeader());
     if (!this.layout.navigationPacks) this.writeEmptyPacket(PADDING_STREAM, at, this.filled + PACK_BYTES);
-    else NAVIGATION_PACKET_BYTES.forEach((size, substreamId) => {
-      this.writeEmptyPacket(PRIVATE_STREAM_2, at, at + size);
-      this.output[at + PES_PREFIX_BYTES] = substreamId;
-      at += size;
-    });
+    else
+      NAVIGATION_PACKET_BYTES.forEach((size, substreamId) => {
+        this.writeEmptyPacket(PRIVATE_STREAM_2, at, at + size);
+        this.output[at + PES_PREFIX_BYTES] = substreamId;
+        at += size;
+      });
     this.endPack();
   }
 
   /** Whether a unit may start in a packet that has some of the one before it, and `roomBytes` to spare. */
   private mayFollow(before: Unit, unit: Unit, roomBytes: number): boolean {
     if (decodeClock(unit) > this.clock + MAX_DELAY_TICKS) return false;
-    if (isVideoStream(unit.pes.streamId)) return roomBytes >= LEAST_PICTURE_BYTES && !unit.isEntry && !before.isFieldPair;
+    if (isVideoStream(unit.pes.streamId))
+      return roomBytes >= LEAST_PICTURE_BYTES && !unit.isEntry && !before.isFieldPair;
     return roomBytes > 0 && !unit.isEntry;
   }
 
-  /** Writes a queue's next pack, and gives how much of the stream it holds. The stamps are those of the first unit that starts in it. */
+  /**
+   * Writes a queue's next pack, and gives how much of the stream it holds. The stamps are those of the first unit that
+   * starts in it.
+   */
   private writePack(queue: Queue): number {
     const { output } = this;
     const { units, substreamId } = queue;
     const { streamId } = units[0].pes;
     // 2.7.7: a stream's first packet states its buffer size.
-    const extraBytes = (queue.isStarted ? 0 : BUFFER_FIELD_BYTES) + (substreamId === undefined ? 0 : SUBSTREAM_HEADER_BYTES);
+    const extraBytes =
+      (queue.isStarted ? 0 : BUFFER_FIELD_BYTES) + (substreamId === undefined ? 0 : SUBSTREAM_HEADER_BYTES);
     const roomWith = (pes: PesFields): number => PACK_BYTES - MPEG2_PACK_BYTES - pesHeaderBytes(pes) - extraBytes;
     const leftBytes = queue.sentBytes && units[0].data.length - queue.sentBytes;
     const first = leftBytes ? units[1] : units[0];
@@ -167,7 +214,7 @@ export class ProgramStreamPacketiser implements Packetiser {
     const fields: PesFields = isStamped ? { ...first.pes, aligned: !leftBytes } : { streamId, aligned: false };
     const parts: Uint8Array[] = [];
     let roomBytes = roomWith(fields);
-    for (let goesOn = true; goesOn; ) {
+    for (let goesOn = true; goesOn;) {
       const unit = units[0];
       const part = unit.data.subarray(queue.sentBytes, queue.sentBytes + roomBytes);
       parts.push(part);
@@ -183,7 +230,8 @@ export class ProgramStreamPacketiser implements Packetiser {
     }
     const plainBytes = pesHeaderBytes(fields);
     // What is too little for a padding packet is stuffed into the header.
-    fields.leastHeaderBytes = plainBytes + (queue.isStarted ? 0 : BUFFER_FIELD_BYTES) + (roomBytes <= PES_PREFIX_BYTES ? roomBytes : 0);
+    fields.leastHeaderBytes =
+      plainBytes + (queue.isStarted ? 0 : BUFFER_FIELD_BYTES) + (roomBytes <= PES_PREFIX_BYTES ? roomBytes : 0);
     const start = this.writePackHeader();
     const end = copyParts(parts, output, writePesHeader(output, start, fields, sizeOf(parts)));
     if (!queue.isStarted) {

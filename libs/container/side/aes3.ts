@@ -17,10 +17,12 @@ let reversed: Uint8Array | undefined;
 /** AES3 sends the lowest bit first. */
 function reversedBytes(): Uint8Array {
   return (reversed ??= Uint8Array.from({ length: 256 }, (_, byte) =>
-    parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2)));
+    parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2),
+  ));
 }
 
-export const fitsAes3 = (audio: AudioFormat | undefined): boolean => audio?.sampleRate === SAMPLE_RATE && audio.channels <= MAX_CHANNELS;
+export const fitsAes3 = (audio: AudioFormat | undefined): boolean =>
+  audio?.sampleRate === SAMPLE_RATE && audio.channels <= MAX_CHANNELS;
 
 /** An odd last channel is paired with silence; a single one with itself. */
 function packSamples(samples: Uint8Array, channels: number, firstSample: number): Uint8Array {
@@ -36,7 +38,9 @@ function packSamples(samples: Uint8Array, channels: number, firstSample: number)
       const left = (n * channels + channel) * SAMPLE_BYTES;
       const right = channels === 1 ? left : left + SAMPLE_BYTES;
       const hasRight = channels === 1 || channel + 1 < channels;
-      const second = hasRight ? (flip[samples[right]] << 20) | (flip[samples[right + 1]] << 12) | (flip[samples[right + 2]] << 4) : 0;
+      const second = hasRight
+        ? (flip[samples[right]] << 20) | (flip[samples[right + 1]] << 12) | (flip[samples[right + 2]] << 4)
+        : 0;
       const rest = blockStart | second;
       packet[to] = flip[samples[left]];
       packet[to + 1] = flip[samples[left + 1]];
@@ -59,7 +63,9 @@ export function* packAes3(units: Iterable<SideUnit>, channels: number): Generato
     for (let at = 0; at < data.length; at += PACKET_SAMPLES * frameBytes) {
       const samples = data.subarray(at, at + PACKET_SAMPLES * frameBytes);
       yield {
-        timeTicks: timeTicks + ticksOf(at), durationTicks: ticksOf(samples.length), data: packSamples(samples, channels, sampleCount),
+        timeTicks: timeTicks + ticksOf(at),
+        durationTicks: ticksOf(samples.length),
+        data: packSamples(samples, channels, sampleCount),
       };
       sampleCount += samples.length / frameBytes;
     }
@@ -68,14 +74,20 @@ export function* packAes3(units: Iterable<SideUnit>, channels: number): Generato
 
 /** The format of a PES payload, if it is a sound AES3 packet. */
 export function aes3Format(packet: Uint8Array): AudioFormat | undefined {
-  if (packet.length <= HEADER_BYTES || ((packet[0] << 8) | packet[1]) !== packet.length - HEADER_BYTES || (packet[3] & 0x30) === 0x30) {
+  if (
+    packet.length <= HEADER_BYTES ||
+    ((packet[0] << 8) | packet[1]) !== packet.length - HEADER_BYTES ||
+    (packet[3] & 0x30) === 0x30
+  ) {
     return undefined;
   }
   const channels = 2 + 2 * (packet[2] >> 6);
   return { sampleRate: SAMPLE_RATE, channels, bitRate: SAMPLE_RATE * channels * 8 * SAMPLE_BYTES };
 }
 
-/** A PES payload's samples, of 16, 20 or 24 bits, as 24-bit PCM; undefined if it is not a packet of that many channels. */
+/**
+ * A PES payload's samples, of 16, 20 or 24 bits, as 24-bit PCM; undefined if it is not a packet of that many channels.
+ */
 export function unpackAes3(unit: SideUnit, channels: number): SideUnit | undefined {
   const packet = unit.data;
   if (aes3Format(packet)?.channels !== channels) return undefined;
@@ -85,7 +97,8 @@ export function unpackAes3(unit: SideUnit, channels: number): SideUnit | undefin
   const data = new Uint8Array(count * channels * SAMPLE_BYTES);
   for (let to = 0, bit = 8 * HEADER_BYTES; to < data.length; to += SAMPLE_BYTES, bit += bits + 4) {
     const at = bit >> 3;
-    const word = flip[packet[at]] | (flip[packet[at + 1]] << 8) | (flip[packet[at + 2]] << 16) | (flip[packet[at + 3] ?? 0] << 24);
+    const word =
+      flip[packet[at]] | (flip[packet[at + 1]] << 8) | (flip[packet[at + 2]] << 16) | (flip[packet[at + 3] ?? 0] << 24);
     const sample = (word >>> (bit & 7)) << (24 - bits);
     data[to] = sample;
     data[to + 1] = sample >> 8;

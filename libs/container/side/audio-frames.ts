@@ -36,7 +36,9 @@ const LAST_AC3_BSID = 8;
 /** A free-format frame ends where the next header like its own starts, or with the stream. */
 function freeFrameBytes(bytes: Uint8Array, at: number): number {
   const isAlike = (next: number): boolean =>
-    bytes[next] === 0xff && bytes[next + 1] === bytes[at + 1] && bytes[next + 2] >> 2 === bytes[at + 2] >> 2 &&
+    bytes[next] === 0xff &&
+    bytes[next + 1] === bytes[at + 1] &&
+    bytes[next + 2] >> 2 === bytes[at + 2] >> 2 &&
     (bytes[next + 3] & 0x0f) === (bytes[at + 3] & 0x0f);
   for (let size = MIN_FREE_FRAME_BYTES; size <= MAX_FRAME_BYTES; size++) {
     if (at + size === bytes.length || isAlike(at + size)) return size;
@@ -54,18 +56,27 @@ export const layer2Header: HeaderParser = (bytes, at) => {
 
 /** ATSC A/52 5.3: syncinfo and the start of bsi. */
 export const ac3Header: HeaderParser = (bytes, at) => {
-  if (at + 7 > bytes.length || bytes[at] !== 0x0b || bytes[at + 1] !== 0x77 || bytes[at + 5] >> 3 > LAST_AC3_BSID) return undefined;
+  if (at + 7 > bytes.length || bytes[at] !== 0x0b || bytes[at + 1] !== 0x77 || bytes[at + 5] >> 3 > LAST_AC3_BSID)
+    return undefined;
   const sampleRate = AC3_SAMPLE_RATES[bytes[at + 4] >> 6];
   const bitRate = 1000 * AC3_KILOBITS[(bytes[at + 4] & 0x3f) >> 1];
   if (!sampleRate || !bitRate) return undefined;
-  const words = Math.floor((bitRate * AC3_SAMPLES) / (16 * sampleRate)) + (sampleRate === 44100 ? bytes[at + 4] & 1 : 0);
+  const words =
+    Math.floor((bitRate * AC3_SAMPLES) / (16 * sampleRate)) + (sampleRate === 44100 ? bytes[at + 4] & 1 : 0);
   const mode = bytes[at + 6] >> 5;
   const mixFields = Number((mode & 1) !== 0 && mode !== 1) + Number((mode & 4) !== 0) + Number(mode === 2);
   const lowFrequencyOn = (bytes[at + 6] >> (4 - 2 * mixFields)) & 1;
-  return { sampleRate, channels: AC3_CHANNELS[mode] + lowFrequencyOn, bitRate, frameBytes: 2 * words, samples: AC3_SAMPLES };
+  return {
+    sampleRate,
+    channels: AC3_CHANNELS[mode] + lowFrequencyOn,
+    bitRate,
+    frameBytes: 2 * words,
+    samples: AC3_SAMPLES,
+  };
 };
 
-export const frameTicks = ({ samples, sampleRate }: AudioFrameHeader): number => (samples * TICKS_PER_SECOND) / sampleRate;
+export const frameTicks = ({ samples, sampleRate }: AudioFrameHeader): number =>
+  (samples * TICKS_PER_SECOND) / sampleRate;
 
 type Event = { at: number; pts: number; offset: number } | { at: number; lostBytes: number };
 
@@ -86,7 +97,11 @@ export class AudioFramer {
       const at = this.pending.length + mark.at;
       if (mark.kind === 'lost') this.events.push({ at, lostBytes: mark.lengthBytes });
       if (mark.kind !== 'pes' || mark.header.pts === undefined) continue;
-      this.events.push({ at, pts: mark.header.pts, offset: chunk.data.length ? placeOf(chunk.pieces, mark.at).offset : chunk.endOffset });
+      this.events.push({
+        at,
+        pts: mark.header.pts,
+        offset: chunk.data.length ? placeOf(chunk.pieces, mark.at).offset : chunk.endOffset,
+      });
     }
     if (chunk.data.length === 0) return [];
     const joined = new Uint8Array(this.pending.length + chunk.data.length);

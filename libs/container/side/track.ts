@@ -1,13 +1,23 @@
 import type { ReadSpan } from '../chunk.js';
 import { readChunks } from '../payload.js';
 import { clockDifference } from '../pes.js';
-import { type AudioFormat, type Carriage, type SideDescription, type SideTrack, type SideUnit, TICKS_PER_SECOND } from '../types.js';
+import {
+  type AudioFormat,
+  type Carriage,
+  type SideDescription,
+  type SideTrack,
+  type SideUnit,
+  TICKS_PER_SECOND,
+} from '../types.js';
 import type { Timeline } from '../video/timeline.js';
 import { aes3Format, unpackAes3 } from './aes3.js';
 import { ac3Header, type AudioFrame, AudioFramer, type HeaderParser, layer2Header } from './audio-frames.js';
 import { audioBatches, type Batch, MAX_LEAD_TICKS, packetBatches, sectionBatches } from './units.js';
 
-/** How far ahead of its pictures a unit may travel, and how far behind. The T-STD allows a second; subtitles often take more. */
+/**
+ * How far ahead of its pictures a unit may travel, and how far behind. The T-STD allows a second; subtitles often take
+ * more.
+ */
 const SOUND_EARLY_TICKS = 1.25 * TICKS_PER_SECOND;
 const DATA_EARLY_TICKS = 10 * TICKS_PER_SECOND;
 const SOUND_LATE_TICKS = 20 * TICKS_PER_SECOND;
@@ -55,27 +65,39 @@ function firstFrames({ path, carriage, firstOffset = 0 }: SideSource, parse: Hea
   return 4 * frames.reduce((sum, frame) => sum + frame.data.length, 0) < seenBytes ? [] : frames;
 }
 
-const formatOf = ({ header: { sampleRate, channels, bitRate } }: AudioFrame): AudioFormat => ({ sampleRate, channels, bitRate });
+const formatOf = ({ header: { sampleRate, channels, bitRate } }: AudioFrame): AudioFormat => ({
+  sampleRate,
+  channels,
+  bitRate,
+});
 
-/** For sound that is stamped by a clock of its own: what to add to its stamps to put it with the pictures that it travels with. */
+/**
+ * For sound that is stamped by a clock of its own: what to add to its stamps to put it with the pictures that it
+ * travels with.
+ */
 function foreignClockShift(frames: readonly AudioFrame[], timeline: Timeline): number {
   const shifts = frames.flatMap(({ pts, offset }) =>
-    (pts === undefined ? [] : clockDifference(timeline.clockAt(timeline.timeAtOffset(offset)) - pts)));
+    pts === undefined ? [] : clockDifference(timeline.clockAt(timeline.timeAtOffset(offset)) - pts),
+  );
   return shifts.length > 1 && shifts.every((shift) => Math.abs(shift) > MAX_LEAD_TICKS) ? shifts[0] : 0;
 }
 
 function batchesFrom({ kind, audio }: SideDescription, source: SideSource, offset: number): Iterable<Batch> {
   const { path, carriage, timeline, startTicks, shiftTicks } = source;
   const span = spanFrom(offset);
-  if (carriage.kind === 'ts' && (kind === 'scte35' || kind === 'sections')) return sectionBatches(path, carriage, span, timeline);
+  if (carriage.kind === 'ts' && (kind === 'scte35' || kind === 'sections'))
+    return sectionBatches(path, carriage, span, timeline);
   const chunks = readChunks(path, carriage, span);
   const parse = HEADER_PARSERS[kind];
   if (parse) return audioBatches(chunks, parse, timeline.hasVideo ? timeline : undefined, startTicks, shiftTicks);
-  return kind === 'pcm' && audio ? unpacked(packetBatches(chunks, timeline), audio.channels) : packetBatches(chunks, timeline);
+  return kind === 'pcm' && audio
+    ? unpacked(packetBatches(chunks, timeline), audio.channels)
+    : packetBatches(chunks, timeline);
 }
 
 function* unpacked(batches: Iterable<Batch>, channels: number): Generator<Batch> {
-  for (const { units, endOffset } of batches) yield { units: units.flatMap((unit) => unpackAes3(unit, channels) ?? []), endOffset };
+  for (const { units, endOffset } of batches)
+    yield { units: units.flatMap((unit) => unpackAes3(unit, channels) ?? []), endOffset };
 }
 
 function pcmFormat({ path, carriage, timeline, firstOffset = 0 }: SideSource): AudioFormat | undefined {
@@ -85,7 +107,12 @@ function pcmFormat({ path, carriage, timeline, firstOffset = 0 }: SideSource): A
   return undefined;
 }
 
-function* readUnits(description: SideDescription, source: SideSource, span: TimeSpan, earlyTicks: number): Generator<SideUnit> {
+function* readUnits(
+  description: SideDescription,
+  source: SideSource,
+  span: TimeSpan,
+  earlyTicks: number,
+): Generator<SideUnit> {
   const { fromTicks, toTicks } = span;
   const isSound = description.audio !== undefined;
   const offset = source.timeline.seekOffset(fromTicks - earlyTicks);
@@ -106,14 +133,18 @@ function* readUnits(description: SideDescription, source: SideSource, span: Time
   }
 }
 
-/** A track that reads itself lazily. One labelled Layer II, AC-3 or PCM that turns out not to be becomes plain `audio`. */
+/**
+ * A track that reads itself lazily. One labelled Layer II, AC-3 or PCM that turns out not to be becomes plain `audio`.
+ */
 export function sideTrack(listed: SideDescription, found: SideSource): SideTrack {
   const parse = HEADER_PARSERS[listed.kind];
   const frames = parse ? firstFrames(found, parse) : [];
   const audio = listed.kind === 'pcm' ? pcmFormat(found) : frames[0] && formatOf(frames[0]);
   const source = { ...found, shiftTicks: found.timeline.isStamped ? foreignClockShift(frames, found.timeline) : 0 };
-  if (source.shiftTicks) found.warn?.('is stamped by another clock than the pictures, so it is timed by its place in the multiplex');
-  const description: SideDescription = (parse || listed.kind === 'pcm') && !audio ? { ...listed, kind: 'audio' } : { ...listed, audio };
+  if (source.shiftTicks)
+    found.warn?.('is stamped by another clock than the pictures, so it is timed by its place in the multiplex');
+  const description: SideDescription =
+    (parse || listed.kind === 'pcm') && !audio ? { ...listed, kind: 'audio' } : { ...listed, audio };
   return {
     ...description,
     units: (fromTicks = -Infinity, toTicks = Infinity) =>

@@ -20,12 +20,18 @@ export interface Batch {
   endOffset: number;
 }
 
-/** Times frames by their stamps, and by counting on from the last stamp. With no video to keep up with, it only counts. */
+/**
+ * Times frames by their stamps, and by counting on from the last stamp. With no video to keep up with, it only counts.
+ */
 class AudioClock {
   private clock: number | undefined;
   private endTicks = -Infinity;
 
-  constructor(private readonly timeline: Timeline | undefined, startTicks: number, private readonly shiftTicks: number) {
+  constructor(
+    private readonly timeline: Timeline | undefined,
+    startTicks: number,
+    private readonly shiftTicks: number,
+  ) {
     if (!timeline) this.clock = startTicks;
   }
 
@@ -55,7 +61,11 @@ class AudioClock {
 
 /** Without a timeline, the first frame is at `startTicks`. */
 export function* audioBatches(
-  chunks: Iterable<Chunk>, parse: HeaderParser, timeline?: Timeline, startTicks = 0, shiftTicks = 0,
+  chunks: Iterable<Chunk>,
+  parse: HeaderParser,
+  timeline?: Timeline,
+  startTicks = 0,
+  shiftTicks = 0,
 ): Generator<Batch> {
   const framer = new AudioFramer(parse);
   const clock = new AudioClock(timeline, startTicks, shiftTicks);
@@ -77,7 +87,12 @@ class PacketAssembler {
       if (mark.kind === 'lost') this.open = undefined;
       if (mark.kind !== 'pes') continue;
       this.close();
-      this.open = { header: mark.header, offset: data.length ? placeOf(pieces, mark.at).offset : endOffset, parts: [], sizeBytes: 0 };
+      this.open = {
+        header: mark.header,
+        offset: data.length ? placeOf(pieces, mark.at).offset : endOffset,
+        parts: [],
+        sizeBytes: 0,
+      };
     }
     this.append(data.subarray(from));
     return this.units.splice(0);
@@ -117,7 +132,12 @@ export function* packetBatches(chunks: Iterable<Chunk>, timeline: Timeline): Gen
   yield { units: assembler.finish(), endOffset: Infinity };
 }
 
-export function* sectionBatches(path: string, carriage: TransportCarriage, span: ReadSpan, timeline: Timeline): Generator<Batch> {
+export function* sectionBatches(
+  path: string,
+  carriage: TransportCarriage,
+  span: ReadSpan,
+  timeline: Timeline,
+): Generator<Batch> {
   const assembler = new SectionAssembler();
   for (const run of packetRuns(path, carriage.packetBytes, span)) {
     const units: SideUnit[] = [];

@@ -10,7 +10,10 @@ const FIRST_FREE_PID = 0x20;
 const DEFAULT_VIDEO_PID = 0x100;
 const DEFAULT_PMT_PID = 0x1000;
 const MAX_SECTION_BYTES = 1024;
-/** Descriptors that would no longer be true: conditional access, multiplex buffer use, maximum bit rate, smoothing buffer, STD. */
+/**
+ * Descriptors that would no longer be true: conditional access, multiplex buffer use, maximum bit rate, smoothing
+ * buffer, STD.
+ */
 const STALE_DESCRIPTORS = [0x09, 0x0c, 0x0e, 0x10, 0x11];
 const VIDEO_STREAM_DESCRIPTOR = 0x02;
 
@@ -22,10 +25,13 @@ export interface ProgrammeTables {
   pmt: Uint8Array;
 }
 
-const descriptor = (tag: number, body: string): Uint8Array => Buffer.from([tag, body.length, ...Buffer.from(body, 'latin1')]);
+const descriptor = (tag: number, body: string): Uint8Array =>
+  Buffer.from([tag, body.length, ...Buffer.from(body, 'latin1')]);
 
 export function registered(descriptors: Uint8Array, format: string): Uint8Array {
-  return hasRegistration(descriptors, format) ? descriptors : Buffer.concat([descriptor(DESCRIPTOR.registration, format), descriptors]);
+  return hasRegistration(descriptors, format)
+    ? descriptors
+    : Buffer.concat([descriptor(DESCRIPTOR.registration, format), descriptors]);
 }
 
 function descriptorsOf({ kind, streamType, descriptors, language }: SideDescription): Uint8Array {
@@ -39,7 +45,8 @@ function descriptorsOf({ kind, streamType, descriptors, language }: SideDescript
 /** Keeps each wished-for PID that is free, and numbers the rest from their defaults. */
 function assignPids(wishes: readonly (number | undefined)[], defaults: readonly number[]): number[] {
   const pids = wishes.map((pid, n) =>
-    (pid !== undefined && pid >= FIRST_FREE_PID && pid < NULL_PID && wishes.indexOf(pid) === n ? pid : 0));
+    pid !== undefined && pid >= FIRST_FREE_PID && pid < NULL_PID && wishes.indexOf(pid) === n ? pid : 0,
+  );
   for (const [n, first] of defaults.entries()) {
     for (let pid = first; !pids[n]; pid++) pids[n] = pids.includes(pid) ? 0 : pid;
   }
@@ -55,13 +62,20 @@ export function programmeTables({ format, sideTracks, programme, name }: Multipl
   const video: ListedStream = {
     pid: pids[0],
     streamType: format.mpeg === 1 ? STREAM_TYPE.mpeg1Video : STREAM_TYPE.mpeg2Video,
-    descriptors: withoutDescriptors(programme.videoDescriptors ?? none, [...STALE_DESCRIPTORS, VIDEO_STREAM_DESCRIPTOR]),
+    descriptors: withoutDescriptors(programme.videoDescriptors ?? none, [
+      ...STALE_DESCRIPTORS,
+      VIDEO_STREAM_DESCRIPTOR,
+    ]),
   };
-  const streams = [video, ...sideTracks.map((track, n) => ({ ...track, pid: pids[n + 1], descriptors: descriptorsOf(track) }))];
+  const streams = [
+    video,
+    ...sideTracks.map((track, n) => ({ ...track, pid: pids[n + 1], descriptors: descriptorsOf(track) })),
+  ];
   const kept = withoutDescriptors(programme.descriptors ?? none, STALE_DESCRIPTORS);
   const descriptors = sideTracks.some((track) => track.kind === 'scte35') ? registered(kept, 'CUEI') : kept;
   const number = programme.number ?? 1;
   const pmt = buildPmt({ number, pcrPid: video.pid, descriptors, streams });
-  if (pmt.length > MAX_SECTION_BYTES) throw new InputError(`${name}: ${streams.length} tracks and their descriptors do not fit in one PMT`);
+  if (pmt.length > MAX_SECTION_BYTES)
+    throw new InputError(`${name}: ${streams.length} tracks and their descriptors do not fit in one PMT`);
   return { pids, pmtPid, pat: buildPat(number, pmtPid), pmt };
 }

@@ -5,7 +5,16 @@ import { isAudioStream, isVideoStream } from '../pes.js';
 import type { PidSpan } from '../types.js';
 import { NULL_PID, type PacketRun, packetRuns, payloadOf, pidAt, startsUnit } from './read.js';
 import { SectionAssembler } from './sections.js';
-import { type ListedStream, parsePat, parsePmt, PAT_PID, type ProgramMap, STREAM_TYPE, type StreamKind, streamKind } from './tables.js';
+import {
+  type ListedStream,
+  parsePat,
+  parsePmt,
+  PAT_PID,
+  type ProgramMap,
+  STREAM_TYPE,
+  type StreamKind,
+  streamKind,
+} from './tables.js';
 
 /** How far to look for tables: they repeat within half a second, which this covers at 250 Mbit/s. */
 const TABLE_SEARCH_BYTES = 16 * 2 ** 20;
@@ -28,7 +37,11 @@ export class TableReader {
 
   read(run: PacketRun): void {
     const { kernel, input, packetList, watchedPids } = workspace();
-    for (let n = 0; (n = kernel.exports.nextTablePacket(input, packetList, n, run.count, watchedPids)) < run.count; n++) {
+    for (
+      let n = 0;
+      (n = kernel.exports.nextTablePacket(input, packetList, n, run.count, watchedPids)) < run.count;
+      n++
+    ) {
       const packet = run.packet(n);
       const pid = pidAt(packet);
       for (const section of this.assemblers.get(pid)?.push(packet) ?? []) this.take(pid, section, run.offsetOf(n));
@@ -68,7 +81,9 @@ function programmeWithoutTables(path: string, packetBytes: number): ProgramMap[]
     }
     if (run.endOffset > TABLE_SEARCH_BYTES) break;
   }
-  return streams.size ? [{ number: 1, pcrPid: NULL_PID, descriptors: new Uint8Array(0), streams: [...streams.values()] }] : [];
+  return streams.size
+    ? [{ number: 1, pcrPid: NULL_PID, descriptors: new Uint8Array(0), streams: [...streams.values()] }]
+    : [];
 }
 
 /** The first PMT of each programme, in the PAT's order. */
@@ -121,7 +136,9 @@ export class ProgrammeFollower {
       return track;
     };
     const streams = map.streams.map((stream) => ({ ...stream, kind: streamKind(stream, map.descriptors) }));
-    const moved = streams.filter(({ kind, pid }) => !claim((track) => track.kind === kind && track.pids.at(-1)?.pid === pid));
+    const moved = streams.filter(
+      ({ kind, pid }) => !claim((track) => track.kind === kind && track.pids.at(-1)?.pid === pid),
+    );
     for (const stream of moved) {
       const span = { fromOffset, pid: stream.pid };
       const track = claim(({ kind }) => kind === stream.kind);

@@ -61,10 +61,17 @@ export class PacketRun {
   /** The stretches of this run over which a track keeps to one PID. */
   stretches(pids: readonly PidSpan[]): Stretch[] {
     const stretches: Stretch[] = [];
-    const first = Math.max(0, lastWhere(pids.length, (n) => pids[n].fromOffset <= this.inputOffset));
+    const first = Math.max(
+      0,
+      lastWhere(pids.length, (n) => pids[n].fromOffset <= this.inputOffset),
+    );
     for (let n = first; pids[n]?.fromOffset < this.endOffset; n++) {
       const { pid, fromOffset } = pids[n];
-      stretches.push({ pid, from: this.countBefore(fromOffset), to: this.countBefore(pids[n + 1]?.fromOffset ?? Infinity) });
+      stretches.push({
+        pid,
+        from: this.countBefore(fromOffset),
+        to: this.countBefore(pids[n + 1]?.fromOffset ?? Infinity),
+      });
     }
     return stretches;
   }
@@ -99,8 +106,11 @@ export function payloadOf(packet: Uint8Array): Uint8Array {
 export function* packetRuns(path: string, packetBytes: number, span: ReadSpan): Generator<PacketRun> {
   const { kernel, bytes, words, input, packetList } = workspace();
   let inStep = span.packetOffset > 0;
-  for (let offset = span.packetOffset, isLast = false; !isLast; ) {
-    const wanted = Math.min(CHUNK_BYTES, offset < span.endOffset ? span.endOffset - offset + LOOKAHEAD_PACKETS * packetBytes : Infinity);
+  for (let offset = span.packetOffset, isLast = false; !isLast;) {
+    const wanted = Math.min(
+      CHUNK_BYTES,
+      offset < span.endOffset ? span.endOffset - offset + LOOKAHEAD_PACKETS * packetBytes : Infinity,
+    );
     const length = readAt(path, bytes.subarray(input, input + wanted), offset);
     isLast = length < wanted;
     const count = kernel.exports.listPackets(input, length, packetBytes, inStep, isLast, packetList);

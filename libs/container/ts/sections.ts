@@ -61,7 +61,11 @@ export class SectionAssembler {
     if (!this.partial) return [];
     let rest: Uint8Array = Buffer.concat([this.partial, bytes]);
     const sections: Uint8Array[] = [];
-    while (rest.length >= SECTION_PREFIX_BYTES && rest[0] !== STUFFING && rest.length >= SECTION_PREFIX_BYTES + lengthAt(rest, 1)) {
+    while (
+      rest.length >= SECTION_PREFIX_BYTES &&
+      rest[0] !== STUFFING &&
+      rest.length >= SECTION_PREFIX_BYTES + lengthAt(rest, 1)
+    ) {
       const size = SECTION_PREFIX_BYTES + lengthAt(rest, 1);
       sections.push(rest.subarray(0, size));
       rest = rest.subarray(size);
@@ -74,7 +78,7 @@ export class SectionAssembler {
 /** Each descriptor, with its tag and length. */
 export function splitDescriptors(descriptors: Uint8Array): Uint8Array[] {
   const list: Uint8Array[] = [];
-  for (let at = 0; at + 2 + descriptors[at + 1] <= descriptors.length; ) {
+  for (let at = 0; at + 2 + descriptors[at + 1] <= descriptors.length;) {
     list.push(descriptors.subarray(at, (at += 2 + descriptors[at + 1])));
   }
   return list;
@@ -82,7 +86,9 @@ export function splitDescriptors(descriptors: Uint8Array): Uint8Array[] {
 
 /** The body of the first descriptor with a tag. */
 export function findDescriptor(descriptors: Uint8Array, tag: number): Uint8Array | undefined {
-  return splitDescriptors(descriptors).find((bytes) => bytes[0] === tag)?.subarray(2);
+  return splitDescriptors(descriptors)
+    .find((bytes) => bytes[0] === tag)
+    ?.subarray(2);
 }
 
 /** The descriptors, less those with any of some tags. */

@@ -4,8 +4,23 @@ import type { ProgrammeListing } from '../types.js';
 import { CRC_BYTES, findDescriptor, lengthAt, sealSection, sectionCrc, splitDescriptors } from './sections.js';
 
 export const PAT_PID = 0;
-export const STREAM_TYPE = { mpeg1Video: 1, mpeg2Video: 2, mpeg1Audio: 3, mpeg2Audio: 4, privatePes: 6, ac3: 0x81, scte35: 0x86 } as const;
-export const DESCRIPTOR = { registration: 5, language: 0x0a, vbiData: 0x45, teletext: 0x56, subtitling: 0x59, ac3: 0x6a } as const;
+export const STREAM_TYPE = {
+  mpeg1Video: 1,
+  mpeg2Video: 2,
+  mpeg1Audio: 3,
+  mpeg2Audio: 4,
+  privatePes: 6,
+  ac3: 0x81,
+  scte35: 0x86,
+} as const;
+export const DESCRIPTOR = {
+  registration: 5,
+  language: 0x0a,
+  vbiData: 0x45,
+  teletext: 0x56,
+  subtitling: 0x59,
+  ac3: 0x6a,
+} as const;
 const PAT_TABLE = 0;
 const PMT_TABLE = 2;
 const TABLE_HEADER_BYTES = 8;
@@ -37,7 +52,12 @@ export type StreamKind = ProgrammeListing['streams'][number]['kind'];
 const pidField = (bytes: Uint8Array, at: number): number => ((bytes[at] & 0x1f) << 8) | bytes[at + 1];
 
 function isCurrentTable(section: Uint8Array, tableId: number): boolean {
-  return section[0] === tableId && section.length >= TABLE_HEADER_BYTES + CRC_BYTES && (section[5] & 1) === 1 && sectionCrc(section) === 0;
+  return (
+    section[0] === tableId &&
+    section.length >= TABLE_HEADER_BYTES + CRC_BYTES &&
+    (section[5] & 1) === 1 &&
+    sectionCrc(section) === 0
+  );
 }
 
 /** Each programme's PMT PID, by programme number; undefined if the section is not a sound PAT. */
@@ -80,7 +100,11 @@ export function buildPat(programmeNumber: number, pmtPid: number): Uint8Array {
 }
 
 export function buildPmt({ number, pcrPid, descriptors, streams }: ProgramMap): Uint8Array {
-  const entries = streams.flatMap((stream) => [stream.streamType, ...pidBytes(stream.pid), ...descriptorLoop(stream.descriptors)]);
+  const entries = streams.flatMap((stream) => [
+    stream.streamType,
+    ...pidBytes(stream.pid),
+    ...descriptorLoop(stream.descriptors),
+  ]);
   return table(PMT_TABLE, number, [...pidBytes(pcrPid), ...descriptorLoop(descriptors), ...entries]);
 }
 
@@ -88,7 +112,9 @@ const text = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
 
 /** Whether there is a registration descriptor with this format_identifier. */
 export function hasRegistration(descriptors: Uint8Array, format: string): boolean {
-  return splitDescriptors(descriptors).some((bytes) => bytes[0] === DESCRIPTOR.registration && text(bytes.subarray(2, 6)) === format);
+  return splitDescriptors(descriptors).some(
+    (bytes) => bytes[0] === DESCRIPTOR.registration && text(bytes.subarray(2, 6)) === format,
+  );
 }
 
 export function languageOf(descriptors: Uint8Array): string | undefined {
@@ -112,7 +138,8 @@ export function streamKind({ streamType, descriptors }: ListedStream, programmeD
   if (streamType === STREAM_TYPE.mpeg1Audio || streamType === STREAM_TYPE.mpeg2Audio) return 'layer2';
   if (streamType === STREAM_TYPE.ac3) return 'ac3';
   if (streamType === STREAM_TYPE.privatePes) return privateKind(descriptors);
-  if (streamType >= CABLE_VIDEO && streamType <= STREAM_TYPE.scte35 && hasRegistration(programmeDescriptors, 'HDMV')) return 'audio';
+  if (streamType >= CABLE_VIDEO && streamType <= STREAM_TYPE.scte35 && hasRegistration(programmeDescriptors, 'HDMV'))
+    return 'audio';
   if (streamType === CABLE_VIDEO) return 'video';
   if (streamType === STREAM_TYPE.scte35) return 'scte35';
   if (OTHER_VIDEO_TYPES.includes(streamType)) return 'other video';

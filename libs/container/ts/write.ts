@@ -1,6 +1,13 @@
 import { newKernel } from '../kernel.js';
 import {
-  type ByteSink, copyParts, type Lane, type MultiplexLayout, type MuxUnit, newLane, type Packetiser, sizeOf,
+  type ByteSink,
+  copyParts,
+  type Lane,
+  type MultiplexLayout,
+  type MuxUnit,
+  newLane,
+  type Packetiser,
+  sizeOf,
 } from '../mux/packetiser.js';
 import { CLOCK_PERIOD, pesHeaderBytes, writePesHeader } from '../pes.js';
 import { TICKS_PER_SECOND } from '../types.js';
@@ -46,7 +53,11 @@ export class TransportPacketiser implements Packetiser {
   private tablesDue = -Infinity;
   private packetCount = 0;
 
-  constructor(private readonly layout: MultiplexLayout, lanes: readonly Lane[], private readonly sink: ByteSink) {
+  constructor(
+    private readonly layout: MultiplexLayout,
+    lanes: readonly Lane[],
+    private readonly sink: ByteSink,
+  ) {
     this.muxRate = layout.muxRate;
     this.tables = programmeTables(layout);
     this.lanes = [...lanes, newLane(SYSTEM_PEAK_RATE), newLane(SYSTEM_PEAK_RATE)];
@@ -64,7 +75,9 @@ export class TransportPacketiser implements Packetiser {
   enqueue(lane: number, { pes, parts, isEntry }: MuxUnit): void {
     const payloadBytes = sizeOf(parts);
     // A section follows a pointer_field, and is padded with ones rather than with an adaptation field.
-    const unitBytes = pes ? pesHeaderBytes(pes) + payloadBytes : Math.ceil((1 + payloadBytes) / PAYLOAD_BYTES) * PAYLOAD_BYTES;
+    const unitBytes = pes
+      ? pesHeaderBytes(pes) + payloadBytes
+      : Math.ceil((1 + payloadBytes) / PAYLOAD_BYTES) * PAYLOAD_BYTES;
     const at = this.reserve(lane, UNIT_PREFIX_BYTES + unitBytes) + UNIT_PREFIX_BYTES;
     const { bytes } = this;
     this.view.setInt32(at - UNIT_PREFIX_BYTES, unitBytes | (isEntry ? UNIT_IS_ENTRY : 0), true);
@@ -83,7 +96,10 @@ export class TransportPacketiser implements Packetiser {
     // The first packet is the video's whether or not it has anything to send.
     let packets = 0;
     const allotSide = (n: number, takenPackets: number): number => {
-      const most = Math.max(1, Math.floor((lanes[n].peakRate * (toClock - fromClock)) / TICKS_PER_SECOND / PACKET_BITS));
+      const most = Math.max(
+        1,
+        Math.floor((lanes[n].peakRate * (toClock - fromClock)) / TICKS_PER_SECOND / PACKET_BITS),
+      );
       return this.allot(n, Math.min(most, room - takenPackets));
     };
     for (let n = lanes.length - 1; n > 0; n--) if (!this.canWait(n)) packets += allotSide(n, packets + 1);
@@ -114,7 +130,8 @@ export class TransportPacketiser implements Packetiser {
   private allot(lane: number, most: number): number {
     const record = this.recordOf(lane);
     const wantedBytes = this.lanes[lane].targetBytes - this.lanes[lane].sentBytes;
-    const packets = wantedBytes > 0 ? Math.min(most, this.kernel.exports.packetsToSend(4 * record, wantedBytes, lane === 0)) : 0;
+    const packets =
+      wantedBytes > 0 ? Math.min(most, this.kernel.exports.packetsToSend(4 * record, wantedBytes, lane === 0)) : 0;
     return (this.words[record + PACKETS] = packets);
   }
 
@@ -131,7 +148,10 @@ export class TransportPacketiser implements Packetiser {
     return (this.records >> 2) + lane * LANE_WORDS;
   }
 
-  /** Room at the end of a lane's queue. What is queued moves to the front, or to a larger place, when the end is reached. */
+  /**
+   * Room at the end of a lane's queue. What is queued moves to the front, or to a larger place, when the end is
+   * reached.
+   */
   private reserve(lane: number, sizeBytes: number): number {
     const queue = this.queues[lane];
     const record = this.recordOf(lane);

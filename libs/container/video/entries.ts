@@ -48,8 +48,16 @@ export function entryOf(frame: Picture, coded: number, progressiveSequence: bool
   return entry;
 }
 
-/** Sets `pts` and `dts`, given `startField`. H.262 C.9 to C.12: an I or P frame is decoded as the one before it is shown. */
-export function setTimes(frames: readonly FrameEntry[], firstPts: number, ticksPerField: number, lowDelay: boolean): void {
+/**
+ * Sets `pts` and `dts`, given `startField`. H.262 C.9 to C.12: an I or P frame is decoded as the one before it is
+ * shown.
+ */
+export function setTimes(
+  frames: readonly FrameEntry[],
+  firstPts: number,
+  ticksPerField: number,
+  lowDelay: boolean,
+): void {
   let anchorPts = firstPts - Math.round(2 * ticksPerField);
   for (const frame of frames) {
     frame.pts = firstPts + Math.round(frame.startField * ticksPerField);
@@ -59,8 +67,8 @@ export function setTimes(frames: readonly FrameEntry[], firstPts: number, ticksP
 }
 
 /**
- * Sets `decodeFrom`. An I frame that relies on matrices which an earlier picture loaded is no place to start. One that is
- * damaged is concealed from the frames before it, so decoding starts at the I frame before that.
+ * Sets `decodeFrom`. An I frame that relies on matrices which an earlier picture loaded is no place to start. One that
+ * is damaged is concealed from the frames before it, so decoding starts at the I frame before that.
  */
 export function setEntryPoints(entries: readonly FrameEntry[], frames: readonly Picture[]): void {
   let [forBackward, forForward, lastEntry, loaded] = [0, 0, 0, 0];
@@ -96,14 +104,22 @@ export function isConstantRate(frames: readonly FrameEntry[], sequences: readonl
   return frames[0].vbvDelay !== VARIABLE_RATE_DELAY && agreeing >= CONSTANT_RATE_SHARE * pairs;
 }
 
-/** Sets `bufferBits`: from vbv_delay at a constant rate; otherwise as H.262 C.3.2 has it, filling at the header's rate until full. */
-export function setBufferLevels(frames: readonly FrameEntry[], sequences: readonly Sequence[], constantRate: boolean): void {
+/**
+ * Sets `bufferBits`: from vbv_delay at a constant rate; otherwise as H.262 C.3.2 has it, filling at the header's rate
+ * until full.
+ */
+export function setBufferLevels(
+  frames: readonly FrameEntry[],
+  sequences: readonly Sequence[],
+  constantRate: boolean,
+): void {
   const channels: Channel[] = sequences.map(({ format }) => ({ ...format, constantRate }));
   const clock = new RemovalClock(sequences[0].format.lowDelay);
   let levelBits = channels[0].vbvBufferBits;
   for (const frame of frames) {
     const channel = channels[frame.sequence];
-    if (constantRate && frame.vbvDelay !== VARIABLE_RATE_DELAY) levelBits = levelOfDelay(channel, frame.vbvDelay, frame.headerBytes);
+    if (constantRate && frame.vbvDelay !== VARIABLE_RATE_DELAY)
+      levelBits = levelOfDelay(channel, frame.vbvDelay, frame.headerBytes);
     frame.bufferBits = Math.round(levelBits);
     const buffer = new BufferModel(channel, levelBits);
     buffer.remove(Math.min(levelBits, 8 * frame.sizeBytes), clock.fieldsAfter(frame.type, frame.fields));

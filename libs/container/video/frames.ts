@@ -7,8 +7,15 @@ import { TOP_FIELD } from './syntax.js';
 const MPEG1_SAMPLE_FRAMES = 50;
 
 function isSecondField(first: Picture, second: Picture): boolean {
-  return first.isLoneField && second.isLoneField && first.structure !== second.structure && second.timeCode < 0 &&
-    !second.hasSequenceHeader && (first.type === 'B') === (second.type === 'B') && first.temporalReference === second.temporalReference;
+  return (
+    first.isLoneField &&
+    second.isLoneField &&
+    first.structure !== second.structure &&
+    second.timeCode < 0 &&
+    !second.hasSequenceHeader &&
+    (first.type === 'B') === (second.type === 'B') &&
+    first.temporalReference === second.temporalReference
+  );
 }
 
 /** Adds a picture to a list of frames, as the last one's second field if it is that. True if it starts a frame. */
@@ -65,7 +72,12 @@ export interface Trimmed {
 }
 
 /** Leaves out what a capture's ragged ends make undecodable. `entry` is the first frame to keep. */
-export function trimRaggedEnds(all: readonly Picture[], entry: number, leadingBytes: number, format: VideoFormat): Trimmed {
+export function trimRaggedEnds(
+  all: readonly Picture[],
+  entry: number,
+  leadingBytes: number,
+  format: VideoFormat,
+): Trimmed {
   const firstWithSequence = all.findIndex((frame) => frame.sequence >= 0);
   let second = entry + 1;
   while (!all[entry].closedGop && all[second]?.type === 'B') second++;

@@ -10,7 +10,13 @@ export interface LevelLimits {
   isHigh: boolean;
 }
 
-const [LOW, MAIN, MAIN_422, HIGH_1440, HIGH] = [[352, 288], [720, 576], [720, 608], [1440, 1152], [1920, 1152]];
+const [LOW, MAIN, MAIN_422, HIGH_1440, HIGH] = [
+  [352, 288],
+  [720, 576],
+  [720, 608],
+  [1440, 1152],
+  [1920, 1152],
+];
 
 function limits([width, height]: number[], megabits: number, vbvBufferBits: number): LevelLimits {
   return { width, height, bitRate: megabits * 1e6, vbvBufferBits, isHigh: width > MAIN[0] };
@@ -38,7 +44,8 @@ export function levelLimits({ mpeg, profileAndLevel, width }: VideoFormat): Leve
   const isHighProfile = profileAndLevel >> 4 === HIGH_PROFILE;
   if (level === LOW_LEVEL) return limits(LOW, 4, 475_136);
   if (level === MAIN_LEVEL) return isHighProfile ? limits(MAIN, 20, 2_441_216) : limits(MAIN, 15, 1_835_008);
-  if (level === HIGH_1440_LEVEL) return isHighProfile ? limits(HIGH_1440, 80, 9_781_248) : limits(HIGH_1440, 60, 7_340_032);
+  if (level === HIGH_1440_LEVEL)
+    return isHighProfile ? limits(HIGH_1440, 80, 9_781_248) : limits(HIGH_1440, 60, 7_340_032);
   return isHighProfile ? limits(HIGH, 100, 12_222_464) : limits(HIGH, 80, 9_781_248);
 }
 

@@ -1,5 +1,12 @@
 // Keeps the timeline whole where transport loss took a picture's header, or whole pictures.
-import { EXTENSION_START, fieldsShown, PICTURE_CODING_EXTENSION, PICTURE_TYPES, type PictureType, START_CODE_BYTES } from '#video';
+import {
+  EXTENSION_START,
+  fieldsShown,
+  PICTURE_CODING_EXTENSION,
+  PICTURE_TYPES,
+  type PictureType,
+  START_CODE_BYTES,
+} from '#video';
 import { clockDifference } from '../pes.js';
 import type { VideoFormat } from '../types.js';
 import { Picture } from './picture.js';
@@ -33,12 +40,22 @@ function headerBytes(frame: Picture, type: PictureType, mpeg: 1 | 2): Uint8Array
   bytes.writeUIntBE(fixedFields * 2 ** 11 + frame.motionBits, 4, 5);
   if (mpeg === 1) return bytes.subarray(0, pictureBytes);
   bytes.writeUInt32BE(0x100 | EXTENSION_START, pictureBytes);
-  bytes.writeUIntBE((((PICTURE_CODING_EXTENSION << 16) | frame.fCodes) * 2 ** 13 + frame.codingFlags) * 2 ** 7, pictureBytes + 4, 5);
+  bytes.writeUIntBE(
+    (((PICTURE_CODING_EXTENSION << 16) | frame.fCodes) * 2 ** 13 + frame.codingFlags) * 2 ** 7,
+    pictureBytes + 4,
+    5,
+  );
   return bytes.subarray(0, pictureBytes + 9);
 }
 
 /** Gives `frame` a header like that of the nearest frame of its type. */
-function addStandInHeader(frame: Picture, type: PictureType, temporalReference: number, near: readonly Picture[], mpeg: 1 | 2): void {
+function addStandInHeader(
+  frame: Picture,
+  type: PictureType,
+  temporalReference: number,
+  near: readonly Picture[],
+  mpeg: 1 | 2,
+): void {
   const model = near.find((other) => other.type === type);
   const flags = (model ?? near[0]).codingFlags;
   frame.type = type;
@@ -57,12 +74,15 @@ class Restorer {
   readonly frames: Picture[] = [];
   private readonly frameTicks: number;
 
-  constructor(private readonly source: readonly Picture[], private readonly format: VideoFormat) {
+  constructor(
+    private readonly source: readonly Picture[],
+    private readonly format: VideoFormat,
+  ) {
     this.frameTicks = 2 * fieldTicks(format);
   }
 
   restore(): void {
-    for (let n = 0; n < this.source.length; ) {
+    for (let n = 0; n < this.source.length;) {
       const before = this.source[n++];
       this.frames.push(before);
       const orphans: Picture[] = [];
@@ -74,9 +94,13 @@ class Restorer {
   private mend(gap: Gap, next: number): void {
     const following = this.source.slice(next, next + SEARCH_FRAMES).filter((frame) => frame.type);
     const missing = gap.after ? this.missingFrames(following) : 0;
-    // Slices can be rescued if they are all that is left of a frame picture. They belong to the last frame that is missing.
+    // Slices can be rescued if they are all that is left of a frame picture. They belong to the last frame that is
+    // missing.
     const last = gap.orphans.at(-1);
-    const rescued = missing > 0 && last && !gap.before.secondFieldOffset && !last.hasSequenceHeader && last.timeCode < 0 ? last : undefined;
+    const rescued =
+      missing > 0 && last && !gap.before.secondFieldOffset && !last.hasSequenceHeader && last.timeCode < 0
+        ? last
+        : undefined;
     for (const orphan of gap.orphans) {
       if (orphan === rescued || orphan.hasSequenceHeader || orphan.timeCode >= 0) break;
       gap.before.absorb(orphan);
@@ -96,7 +120,8 @@ class Restorer {
     const to = following.findIndex((frame) => frame.dts !== undefined);
     if (from < 0 || to < 0) return 0;
     const present = [...recent.slice(from), ...following.slice(0, to)];
-    const meanFields = recent.reduce((sum, frame) => sum + fieldsShown(frame, this.format.progressiveSequence), 0) / recent.length;
+    const meanFields =
+      recent.reduce((sum, frame) => sum + fieldsShown(frame, this.format.progressiveSequence), 0) / recent.length;
     const elapsed = clockDifference((following[to].dts ?? 0) - (recent[from].dts ?? 0));
     const missing = Math.round(elapsed / ((meanFields * this.frameTicks) / 2)) - present.length;
     return missing > 0 && missing <= MAX_LOST_FRAMES ? missing : 0;
@@ -135,8 +160,8 @@ class Restorer {
 }
 
 /**
- * Puts a stand-in where the timestamps show that a frame was lost, with whatever slices of it arrived. Other slices with no
- * header stay with the frame before, and headers with no picture are left out.
+ * Puts a stand-in where the timestamps show that a frame was lost, with whatever slices of it arrived. Other slices
+ * with no header stay with the frame before, and headers with no picture are left out.
  */
 export function restoreLostPictures(frames: readonly Picture[], format: VideoFormat): Picture[] {
   const restorer = new Restorer(frames, format);

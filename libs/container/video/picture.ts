@@ -40,7 +40,10 @@ export class Picture {
   readonly offset: number;
   readonly packetOffset: number;
 
-  constructor(readonly streamOffset: number, place: FilePlace) {
+  constructor(
+    readonly streamOffset: number,
+    place: FilePlace,
+  ) {
     this.offset = place.offset;
     this.packetOffset = place.packetOffset;
   }

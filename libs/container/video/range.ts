@@ -20,7 +20,10 @@ const storedBytes = (frame: FrameEntry): number => frame.sizeBytes - base64Bytes
 function narrowed(carriage: Carriage, from: number, to: number): Carriage {
   if (carriage.kind === 'ts') {
     const { pids } = carriage;
-    return { ...carriage, pids: pids.filter(({ fromOffset }, n) => fromOffset <= to && !(pids[n + 1]?.fromOffset <= from)) };
+    return {
+      ...carriage,
+      pids: pids.filter(({ fromOffset }, n) => fromOffset <= to && !(pids[n + 1]?.fromOffset <= from)),
+    };
   }
   if (carriage.kind !== 'extents') return carriage;
   const extents: number[] = [];
@@ -31,8 +34,13 @@ function narrowed(carriage: Carriage, from: number, to: number): Carriage {
   return { kind: 'extents', extents };
 }
 
-export function locateFrames({ path, sizeBytes, carriage, frames, sequences }: FrameLayout, first: number, end: number): CodedRange {
-  if (!(first >= 0 && first < end && end <= frames.length)) throw new RangeError(`frames ${first} to ${end} of ${frames.length}`);
+export function locateFrames(
+  { path, sizeBytes, carriage, frames, sequences }: FrameLayout,
+  first: number,
+  end: number,
+): CodedRange {
+  if (!(first >= 0 && first < end && end <= frames.length))
+    throw new RangeError(`frames ${first} to ${end} of ${frames.length}`);
   const { offset, packetOffset, sequence } = frames[first];
   const endOffset = frames[end]?.offset ?? sizeBytes;
   const sizes: number[] = [];
@@ -54,7 +62,10 @@ export function rangeSequenceHeader(range: CodedRange): Uint8Array {
   return Buffer.from(range.sequenceHeader, 'base64');
 }
 
-/** Reads a range's frames into `store`, which holds either all of them or, if it is recycled, the largest and a chunk more. */
+/**
+ * Reads a range's frames into `store`, which holds either all of them or, if it is recycled, the largest and a chunk
+ * more.
+ */
 function* framesOf(range: CodedRange, store: Uint8Array, isRecycled: boolean): Generator<CodedFrame> {
   const chunks = readChunks(range.path, range.carriage, range)[Symbol.iterator]();
   let [start, filled] = [0, 0];
@@ -67,7 +78,10 @@ function* framesOf(range: CodedRange, store: Uint8Array, isRecycled: boolean): G
     }
     while (filled - start < needed) {
       const next = chunks.next();
-      if (next.done) throw new InputError(`${range.path}: ends before coded frame ${range.first + n}; it has changed since it was indexed`);
+      if (next.done)
+        throw new InputError(
+          `${range.path}: ends before coded frame ${range.first + n}; it has changed since it was indexed`,
+        );
       const data = next.value.data.subarray(0, store.length - filled);
       store.set(data, filled);
       filled += data.length;
@@ -77,7 +91,8 @@ function* framesOf(range: CodedRange, store: Uint8Array, isRecycled: boolean): G
   }
 }
 
-const spansOf = (range: CodedRange): number[] => range.sizes.map((size, n) => size + (range.exceptions[n]?.skipBytes ?? 0));
+const spansOf = (range: CodedRange): number[] =>
+  range.sizes.map((size, n) => size + (range.exceptions[n]?.skipBytes ?? 0));
 
 /** A range's frames, all in memory. */
 export function readCodedFrames(range: CodedRange): CodedFrame[] {
@@ -86,5 +101,9 @@ export function readCodedFrames(range: CodedRange): CodedFrame[] {
 
 /** A range's frames one at a time, in flat memory. Each frame's data is valid only until the next is asked for. */
 export function streamCodedFrames(range: CodedRange): Iterable<CodedFrame> {
-  return framesOf(range, Buffer.allocUnsafeSlow(spansOf(range).reduce((most, size) => Math.max(most, size), 0) + CHUNK_BYTES), true);
+  return framesOf(
+    range,
+    Buffer.allocUnsafeSlow(spansOf(range).reduce((most, size) => Math.max(most, size), 0) + CHUNK_BYTES),
+    true,
+  );
 }

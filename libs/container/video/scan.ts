@@ -1,6 +1,14 @@
 import {
-  EXTENSION_START, GROUP_START, isSliceCode, PICTURE_CODING_EXTENSION, PICTURE_START, PICTURE_TYPES, QUANT_MATRIX_EXTENSION, SEQUENCE_END,
-  SEQUENCE_START, START_CODE_BYTES,
+  EXTENSION_START,
+  GROUP_START,
+  isSliceCode,
+  PICTURE_CODING_EXTENSION,
+  PICTURE_START,
+  PICTURE_TYPES,
+  QUANT_MATRIX_EXTENSION,
+  SEQUENCE_END,
+  SEQUENCE_START,
+  START_CODE_BYTES,
 } from '#video';
 import { type Chunk, type FilePlace, type Mark, placeOf } from '../chunk.js';
 import { PIECE_FIELDS, START_CODE_WORDS, workspace } from '../kernel.js';
@@ -90,7 +98,10 @@ export class PictureScanner {
   /** Keeps what is known of where the bytes from `from` on came from. */
   private holdPieces(from: number): void {
     const kept: number[] = [];
-    for (const [pieces, shift] of [[this.pieces, this.held.length], [this.heldPieces, 0]] as const) {
+    for (const [pieces, shift] of [
+      [this.pieces, this.held.length],
+      [this.heldPieces, 0],
+    ] as const) {
       for (let n = pieces.length - PIECE_FIELDS; n >= 0 && !(kept[0] <= 0); n -= PIECE_FIELDS) {
         kept.unshift(pieces[n] + shift - from, pieces[n + 1], pieces[n + 2]);
       }
@@ -111,7 +122,12 @@ export class PictureScanner {
       if (mark.kind === 'pes') {
         if (mark.header.pts !== undefined) ({ pts: this.pts, dts: this.dts } = mark.header);
       } else if (this.current) {
-        this.markLoss(this.current, mark.kind, mark.at - this.current.streamOffset, mark.kind === 'lost' ? 0 : mark.lengthBytes);
+        this.markLoss(
+          this.current,
+          mark.kind,
+          mark.at - this.current.streamOffset,
+          mark.kind === 'lost' ? 0 : mark.lengthBytes,
+        );
       }
     }
   }
@@ -122,10 +138,17 @@ export class PictureScanner {
     else (picture.losses ??= []).push({ kind, offsetBytes, lengthBytes });
   }
 
-  private takeStartCode(bytes: Uint8Array, at: number, streamOffset: number, previousCode: number, zeros: number): void {
+  private takeStartCode(
+    bytes: Uint8Array,
+    at: number,
+    streamOffset: number,
+    previousCode: number,
+    zeros: number,
+  ): void {
     const code = bytes[at + 3];
     if (this.nextMark < this.marks.length) this.takeMarks(streamOffset);
-    if (this.sequenceParts.length && (code === PICTURE_START || code === GROUP_START || code === SEQUENCE_START)) this.endSequenceHeader();
+    if (this.sequenceParts.length && (code === PICTURE_START || code === GROUP_START || code === SEQUENCE_START))
+      this.endSequenceHeader();
     if (code === PICTURE_START) {
       if (!PICTURE_TYPES[bitsAt(bytes, at, 10, 3) - 1]) return;
       const picture = this.pictureForHeader(streamOffset, previousCode, zeros);
@@ -184,7 +207,9 @@ export class PictureScanner {
   /** The picture that a sequence, GOP or picture header belongs to. */
   private pictureForHeader(streamOffset: number, previousCode: number, zeros: number): Picture {
     const { current } = this;
-    return current && !current.type && !current.lastSliceRow ? current : this.startPicture(streamOffset, previousCode, zeros);
+    return current && !current.type && !current.lastSliceRow
+      ? current
+      : this.startPicture(streamOffset, previousCode, zeros);
   }
 
   private startPicture(streamOffset: number, previousCode: number, zeros: number): Picture {

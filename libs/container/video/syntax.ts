@@ -1,6 +1,11 @@
 // The few fixed fields of MPEG video's headers that cutting and timing need, read in place: H.262 6.2.2 and 6.2.3.
 import {
-  readSequenceHeader, sampleAspectOf, SEQUENCE_DISPLAY_EXTENSION, SEQUENCE_EXTENSION, START_CODE_BYTES, VideoSyntaxError,
+  readSequenceHeader,
+  sampleAspectOf,
+  SEQUENCE_DISPLAY_EXTENSION,
+  SEQUENCE_EXTENSION,
+  START_CODE_BYTES,
+  VideoSyntaxError,
 } from '#video';
 import { TICKS_PER_SECOND, type VideoFormat } from '../types.js';
 
@@ -13,14 +18,24 @@ const LAST_FRAME_RATE_CODE = 8;
 /** Up to 24 bits, starting `bit` bits after the start code at `at`. */
 export function bitsAt(bytes: Uint8Array, at: number, bit: number, count: number): number {
   const from = at + START_CODE_BYTES + (bit >> 3);
-  return (((bytes[from] << 24) | (bytes[from + 1] << 16) | (bytes[from + 2] << 8) | bytes[from + 3]) << (bit & 7)) >>> (32 - count);
+  return (
+    (((bytes[from] << 24) | (bytes[from + 1] << 16) | (bytes[from + 2] << 8) | bytes[from + 3]) << (bit & 7)) >>>
+    (32 - count)
+  );
 }
 
 /** The size of the sequence header at `at`; 0 if its fixed fields are impossible. */
 export function sequenceHeaderBytes(bytes: Uint8Array, at: number): number {
   const hasMarker = bitsAt(bytes, at, 50, 1) === 1;
   const rateCode = bitsAt(bytes, at, 28, 4);
-  if (!hasMarker || !bitsAt(bytes, at, 0, 12) || !bitsAt(bytes, at, 12, 12) || rateCode === 0 || rateCode > LAST_FRAME_RATE_CODE) return 0;
+  if (
+    !hasMarker ||
+    !bitsAt(bytes, at, 0, 12) ||
+    !bitsAt(bytes, at, 12, 12) ||
+    rateCode === 0 ||
+    rateCode > LAST_FRAME_RATE_CODE
+  )
+    return 0;
   const intraBytes = bitsAt(bytes, at, 62, 1) * MATRIX_BYTES;
   return 12 + intraBytes + bitsAt(bytes, at + intraBytes, 63, 1) * MATRIX_BYTES;
 }
@@ -51,8 +66,18 @@ export function readVideoFormat(header: Uint8Array): VideoFormat | string {
     const { width, height, chroma, frameRate, aspectRatioInformation, bitRate, vbvBufferBits } = sequence;
     const { mpeg1, progressiveSequence, lowDelay, profileAndLevel } = sequence;
     return {
-      mpeg: mpeg1 ? 1 : 2, width, height, chroma, frameRate, aspectRatioInformation, sampleAspect: sampleAspectOf(sequence), bitRate,
-      vbvBufferBits, progressiveSequence, lowDelay, profileAndLevel,
+      mpeg: mpeg1 ? 1 : 2,
+      width,
+      height,
+      chroma,
+      frameRate,
+      aspectRatioInformation,
+      sampleAspect: sampleAspectOf(sequence),
+      bitRate,
+      vbvBufferBits,
+      progressiveSequence,
+      lowDelay,
+      profileAndLevel,
     };
   } catch (error) {
     if (error instanceof VideoSyntaxError) return error.message;

@@ -1,8 +1,17 @@
 // Which label each frame period has, and the way back.
 import { InputError, type Rational, UsageError } from '#support';
 import {
-  framesPerDay, framesToLabel, labelToFrames, parseTimecode, type Timebase, timebaseOf, TimecodeError, timecodeFault, timecodeToFrames,
-  unpackGopTimeCode, wrapFrames,
+  framesPerDay,
+  framesToLabel,
+  labelToFrames,
+  parseTimecode,
+  type Timebase,
+  timebaseOf,
+  TimecodeError,
+  timecodeFault,
+  timecodeToFrames,
+  unpackGopTimeCode,
+  wrapFrames,
 } from '#timecode';
 import { lastWhere } from '../search.js';
 import type { TimecodeRun, TimecodeTrack } from '../types.js';
@@ -35,14 +44,27 @@ function countFrom(label: number, source: TimecodeTrack['source'], timebase: Tim
 }
 
 function countFromText(
-  text: string, source: TimecodeTrack['source'], { frameRate, length, droppedPeriods }: TimecodeSources,
+  text: string,
+  source: TimecodeTrack['source'],
+  { frameRate, length, droppedPeriods }: TimecodeSources,
 ): TimecodeTrack {
   const timebase = timebaseOf(frameRate, parseTimecode(text)?.dropFrame);
-  return countFrom(labelToFrames(text, timebase) + (source === 'container' ? droppedPeriods : 0), source, timebase, length);
+  return countFrom(
+    labelToFrames(text, timebase) + (source === 'container' ? droppedPeriods : 0),
+    source,
+    timebase,
+    length,
+  );
 }
 
-function runsOf(labels: readonly { label: number; period: number }[], timebase: Timebase, sources: TimecodeSources): TimecodeRun[] {
-  const runs: TimecodeRun[] = [{ label: wrapFrames(labels[0].label - labels[0].period, timebase), start: 0, length: sources.length }];
+function runsOf(
+  labels: readonly { label: number; period: number }[],
+  timebase: Timebase,
+  sources: TimecodeSources,
+): TimecodeRun[] {
+  const runs: TimecodeRun[] = [
+    { label: wrapFrames(labels[0].label - labels[0].period, timebase), start: 0, length: sources.length },
+  ];
   const tolerance = Number(sources.hasPulldown);
   for (const { label, period } of labels) {
     const run = runs[runs.length - 1];
@@ -61,7 +83,8 @@ function fromGops(sources: TimecodeSources, warn: (text: string) => void): Timec
     const timecode = unpackGopTimeCode(timeCode);
     return timecodeFault(timecode, timebase) ? [] : [{ label: timecodeToFrames(timecode, timebase), period }];
   });
-  if (labels.length < gops.length) warn(`${gops.length - labels.length} of ${gops.length} GOP headers have an impossible timecode`);
+  if (labels.length < gops.length)
+    warn(`${gops.length - labels.length} of ${gops.length} GOP headers have an impossible timecode`);
   const isFrozen = labels.every(({ label }) => label === labels[0].label);
   if (labels.length === 0 || (isFrozen && labels[0].label === 0)) return countFrom(0, 'zero', timebase, length);
   const runs = runsOf(labels, timebase, sources);
@@ -95,13 +118,23 @@ export function chooseTimecode(sources: TimecodeSources, warn: (text: string) =>
 export class TimecodeMap {
   private readonly timebase: Timebase;
 
-  constructor(private readonly name: string, private readonly track: TimecodeTrack, frameRate: Rational) {
+  constructor(
+    private readonly name: string,
+    private readonly track: TimecodeTrack,
+    frameRate: Rational,
+  ) {
     this.timebase = timebaseOf(frameRate, track.dropFrame);
   }
 
   labelAt(period: number): string {
     const { runs } = this.track;
-    const run = runs[Math.max(0, lastWhere(runs.length, (n) => runs[n].start <= period))];
+    const run =
+      runs[
+        Math.max(
+          0,
+          lastWhere(runs.length, (n) => runs[n].start <= period),
+        )
+      ];
     return framesToLabel(run.label + period - run.start, this.timebase);
   }
 
@@ -110,12 +143,16 @@ export class TimecodeMap {
     const periods = this.periodsOf(this.parse(text));
     if (periods.length === 1) return periods[0];
     if (periods.length > 1) {
-      const places = periods.slice(0, MAX_PLACES_NAMED).join(', ') + (periods.length > MAX_PLACES_NAMED ? ' and more' : '');
-      throw new InputError(`${this.name}: timecode ${text} is ambiguous: frames ${places} have it; use a frame number or a start timecode`);
+      const places =
+        periods.slice(0, MAX_PLACES_NAMED).join(', ') + (periods.length > MAX_PLACES_NAMED ? ' and more' : '');
+      throw new InputError(
+        `${this.name}: timecode ${text} is ambiguous: frames ${places} have it; use a frame number or a start timecode`,
+      );
     }
     const { runs } = this.track;
-    const spans = runs.slice(0, MAX_PLACES_NAMED).map(({ start, length }) =>
-      `${this.labelAt(start)} to ${this.labelAt(start + length - 1)}`);
+    const spans = runs
+      .slice(0, MAX_PLACES_NAMED)
+      .map(({ start, length }) => `${this.labelAt(start)} to ${this.labelAt(start + length - 1)}`);
     const more = runs.length > spans.length ? ' and more' : '';
     throw new InputError(`${this.name}: no frame has timecode ${text}; it has ${spans.join(', ')}${more}`);
   }
@@ -131,7 +168,11 @@ export class TimecodeMap {
   private periodsOf(label: number): number[] {
     const periods: number[] = [];
     for (const run of this.track.runs) {
-      for (let into = wrapFrames(label - run.label, this.timebase); into < run.length; into += framesPerDay(this.timebase)) {
+      for (
+        let into = wrapFrames(label - run.label, this.timebase);
+        into < run.length;
+        into += framesPerDay(this.timebase)
+      ) {
         periods.push(run.start + into);
       }
     }

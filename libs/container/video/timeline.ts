@@ -36,7 +36,9 @@ export function findEpochs(stamps: readonly Stamp[], toleranceTicks: number): Ep
     if (witnesses.length < WITNESSES || !witnesses.every((witness) => agrees(witness, clockAtZero))) continue;
     epochs.push({ fromOffset: stamp.offset, startTicks: stamp.timeTicks, clockAtZero });
   }
-  return epochs.length || !stamps.length ? epochs : [{ fromOffset: 0, startTicks: 0, clockAtZero: stamps[0].pts - stamps[0].timeTicks }];
+  return epochs.length || !stamps.length
+    ? epochs
+    : [{ fromOffset: 0, startTicks: 0, clockAtZero: stamps[0].pts - stamps[0].timeTicks }];
 }
 
 /** Relates the source's clock, places in the file, and time from the first displayed frame. */
@@ -44,7 +46,10 @@ export class Timeline {
   private readonly firstPts: number;
 
   /** With no frames, as for sound alone, time starts at the first stamp that is asked about. */
-  constructor(private readonly frames: readonly FrameEntry[] = [], private readonly epochs: Epoch[] = []) {
+  constructor(
+    private readonly frames: readonly FrameEntry[] = [],
+    private readonly epochs: Epoch[] = [],
+  ) {
     this.firstPts = Math.round(epochs[0]?.clockAtZero ?? 0);
   }
 
@@ -60,7 +65,14 @@ export class Timeline {
   /** The decoding time of the video that travels at a place in the file. */
   timeAtOffset(offset: number): number {
     const { frames } = this;
-    return this.hasVideo ? frames[Math.max(0, lastWhere(frames.length, (n) => frames[n].offset <= offset))].dts - this.firstPts : 0;
+    return this.hasVideo
+      ? frames[
+          Math.max(
+            0,
+            lastWhere(frames.length, (n) => frames[n].offset <= offset),
+          )
+        ].dts - this.firstPts
+      : 0;
   }
 
   /** Where the video that is decoded at a time starts; Infinity from the last frame on. */
@@ -69,7 +81,9 @@ export class Timeline {
     return n === this.frames.length - 1 ? Infinity : this.frames[Math.max(0, n)].packetOffset;
   }
 
-  /** The place in the file from which to read, so as to miss nothing that travels with the video decoded from a time on. */
+  /**
+   * The place in the file from which to read, so as to miss nothing that travels with the video decoded from a time on.
+   */
   seekOffset(ticks: number): number {
     const n = this.frameDecodedAt(ticks);
     return n > 0 ? this.frames[n].packetOffset : 0;
@@ -82,7 +96,15 @@ export class Timeline {
   /** The source's clock at a time. */
   clockAt(ticks: number): number {
     const { epochs } = this;
-    return ticks + (epochs[Math.max(0, lastWhere(epochs.length, (n) => epochs[n].startTicks <= ticks))]?.clockAtZero ?? 0);
+    return (
+      ticks +
+      (epochs[
+        Math.max(
+          0,
+          lastWhere(epochs.length, (n) => epochs[n].startTicks <= ticks),
+        )
+      ]?.clockAtZero ?? 0)
+    );
   }
 
   /** The time of a PTS found near a place in the file; undefined if it falls in a gap that was closed up. */
@@ -93,13 +115,19 @@ export class Timeline {
     const distanceIn = (n: number): number => clockDifference(pts - epochs[n].clockAtZero - local);
     if (epochs.length === 1) return local + distanceIn(0);
     // Near a jump, a side stream may be on either side of it, as it does not travel exactly with its pictures.
-    const here = Math.max(0, lastWhere(epochs.length, (n) => epochs[n].fromOffset <= offset));
-    const nearby = [here, here + 1, here - 1].filter((n) => epochs[n]).sort((a, b) => Math.abs(distanceIn(a)) - Math.abs(distanceIn(b)));
+    const here = Math.max(
+      0,
+      lastWhere(epochs.length, (n) => epochs[n].fromOffset <= offset),
+    );
+    const nearby = [here, here + 1, here - 1]
+      .filter((n) => epochs[n])
+      .sort((a, b) => Math.abs(distanceIn(a)) - Math.abs(distanceIn(b)));
     const chosen = nearby.find((n) => {
       const ticks = local + distanceIn(n);
       return (n === 0 || ticks >= epochs[n].startTicks) && !(ticks >= epochs[n + 1]?.startTicks);
     });
-    if (chosen === undefined || Math.abs(distanceIn(chosen)) > Math.abs(distanceIn(nearby[0])) + EPOCH_PREFERENCE_TICKS) return undefined;
+    if (chosen === undefined || Math.abs(distanceIn(chosen)) > Math.abs(distanceIn(nearby[0])) + EPOCH_PREFERENCE_TICKS)
+      return undefined;
     return local + distanceIn(chosen);
   }
 }

@@ -5,7 +5,13 @@ import { fieldsShown } from '#video';
 import { wrapClock } from '../pes.js';
 import { lastWhere } from '../search.js';
 import {
-  type Carriage, type DroppedRun, type FrameEntry, type Sequence, TICKS_PER_SECOND, type VideoFormat, type VideoTrack,
+  type Carriage,
+  type DroppedRun,
+  type FrameEntry,
+  type Sequence,
+  TICKS_PER_SECOND,
+  type VideoFormat,
+  type VideoTrack,
 } from '../types.js';
 import { entryOf, isConstantRate, setBufferLevels, setEntryPoints, setTimes } from './entries.js';
 import { displayOrder, firstEntryPoint, pairFields, trimRaggedEnds } from './frames.js';
@@ -20,7 +26,8 @@ import { type Epoch, findEpochs, type Stamp, Timeline } from './timeline.js';
 /** No picture comes near this, even with a second's stuffing. */
 const MAX_FRAME_BYTES = 64 * 2 ** 20;
 const DROPPED_WORDING: Partial<Record<DroppedRun['reason'], string>> = {
-  'no earlier reference': 'with no earlier reference', 'cut short': 'cut short at the end',
+  'no earlier reference': 'with no earlier reference',
+  'cut short': 'cut short at the end',
 };
 
 /** The file that a track is in. */
@@ -52,8 +59,13 @@ const describeFormat = ({ mpeg, width, height, chroma, frameRate }: VideoFormat)
   `MPEG-${mpeg} ${width}x${height} ${[...chroma].join(':')} at ${formatFrameRate(frameRate)}`;
 
 function isCompatible(a: VideoFormat, b: VideoFormat): boolean {
-  return a.mpeg === b.mpeg && a.width === b.width && a.height === b.height && a.chroma === b.chroma &&
-    sameFrameRate(a.frameRate, b.frameRate);
+  return (
+    a.mpeg === b.mpeg &&
+    a.width === b.width &&
+    a.height === b.height &&
+    a.chroma === b.chroma &&
+    sameFrameRate(a.frameRate, b.frameRate)
+  );
 }
 
 function checkedFormat(header: Uint8Array, name: string): VideoFormat {
@@ -63,16 +75,24 @@ function checkedFormat(header: Uint8Array, name: string): VideoFormat {
 }
 
 /**
- * The sequences that the frames use, with `sequence` renumbered to match. A header that differs in size or rate is refused,
- * unless the transport marks it as damaged or the next header takes it back; then the one before stays in force.
+ * The sequences that the frames use, with `sequence` renumbered to match. A header that differs in size or rate is
+ * refused, unless the transport marks it as damaged or the next header takes it back; then the one before stays in
+ * force.
  */
-function usedSequences(frames: readonly Picture[], headers: readonly Uint8Array[], first: VideoFormat, name: string): Sequence[] {
+function usedSequences(
+  frames: readonly Picture[],
+  headers: readonly Uint8Array[],
+  first: VideoFormat,
+  name: string,
+): Sequence[] {
   const sequences: Sequence[] = [];
   const places = new Map<number, number>();
-  const fits = (format: VideoFormat | string): format is VideoFormat => typeof format !== 'string' && isCompatible(first, format);
+  const fits = (format: VideoFormat | string): format is VideoFormat =>
+    typeof format !== 'string' && isCompatible(first, format);
   let place = 0;
   for (const [n, frame] of frames.entries()) {
-    if (frame.sizeBytes > MAX_FRAME_BYTES) throw new InputError(`${name}: the picture at byte ${frame.offset} is over the limit of 64 MB`);
+    if (frame.sizeBytes > MAX_FRAME_BYTES)
+      throw new InputError(`${name}: the picture at byte ${frame.offset} is over the limit of 64 MB`);
     if (!places.has(frame.sequence)) {
       const header = headers[frame.sequence];
       const format = readVideoFormat(header);
@@ -82,7 +102,9 @@ function usedSequences(frames: readonly Picture[], headers: readonly Uint8Array[
         const next = frames.find((other, m) => m > n && other.hasSequenceHeader);
         if (typeof format !== 'string' && !(next && fits(readVideoFormat(headers[next.sequence])))) {
           const change = `from ${describeFormat(first)} to ${describeFormat(format)}`;
-          throw new InputError(`${name}: the video changes ${change} at byte ${frame.packetOffset}; split the file there`);
+          throw new InputError(
+            `${name}: the video changes ${change} at byte ${frame.packetOffset}; split the file there`,
+          );
         }
         frame.losses = [{ kind: 'flagged', offsetBytes: 0, lengthBytes: header.length }, ...(frame.losses ?? [])];
       }
@@ -99,12 +121,17 @@ function fieldOrderOf(displayed: readonly FrameEntry[], format: VideoFormat): Fi
   return 2 * topFirst >= displayed.length ? 'tff' : 'bff';
 }
 
-/** A GOP's time_code is that of the first frame shown from it, even if that is one of the `leadingFields` that were dropped. */
+/**
+ * A GOP's time_code is that of the first frame shown from it, even if that is one of the `leadingFields` that were
+ * dropped.
+ */
 function gopLabels(entries: readonly FrameEntry[], frames: readonly Picture[], leadingFields: number): GopLabel[] {
-  return entries.filter((entry) => entry.hasGopHeader).map(({ coded, startField }) => {
-    const first = entries[coded + 1]?.type === 'B' ? entries[coded + 1].startField : startField;
-    return { timeCode: frames[coded].timeCode, period: Math.ceil((first - (coded === 0 ? leadingFields : 0)) / 2) };
-  });
+  return entries
+    .filter((entry) => entry.hasGopHeader)
+    .map(({ coded, startField }) => {
+      const first = entries[coded + 1]?.type === 'B' ? entries[coded + 1].startField : startField;
+      return { timeCode: frames[coded].timeCode, period: Math.ceil((first - (coded === 0 ? leadingFields : 0)) / 2) };
+    });
 }
 
 function stampsOf(displayed: readonly FrameEntry[], frames: readonly Picture[], ticksPerField: number): Stamp[] {
@@ -117,15 +144,23 @@ function stampsOf(displayed: readonly FrameEntry[], frames: readonly Picture[], 
 }
 
 function warnings(
-  dropped: readonly DroppedRun[], frames: readonly FrameEntry[], epochs: readonly Epoch[], ticksPerField: number,
+  dropped: readonly DroppedRun[],
+  frames: readonly FrameEntry[],
+  epochs: readonly Epoch[],
+  ticksPerField: number,
 ): string[] {
   const texts = dropped.map(({ reason, pictures, sizeBytes }) => {
-    const what = pictures ? `${counted(pictures, 'picture')} (${counted(sizeBytes, 'byte')})` : `${counted(sizeBytes, 'byte')} of video`;
+    const what = pictures
+      ? `${counted(pictures, 'picture')} (${counted(sizeBytes, 'byte')})`
+      : `${counted(sizeBytes, 'byte')} of video`;
     return `dropped ${what} ${DROPPED_WORDING[reason] ?? reason}`;
   });
   const damaged = frames.filter((frame) => frame.losses);
   const lost = damaged.filter((frame) => frame.standInHeader).length;
-  if (damaged.length) texts.push(`packets were lost or flagged in ${counted(damaged.length, 'frame')}, first frame ${damaged[0].display}`);
+  if (damaged.length)
+    texts.push(
+      `packets were lost or flagged in ${counted(damaged.length, 'frame')}, first frame ${damaged[0].display}`,
+    );
   if (lost) texts.push(`${counted(lost, 'lost picture header')} made up, to keep the timeline`);
   if (epochs.length > 1) {
     const where = Math.round(epochs[1].startTicks / ticksPerField / 2);
@@ -138,7 +173,9 @@ function warnings(
 export function whyNoVideo({ pictures, sequenceHeaders, scrambledPackets }: PictureScanner): string | undefined {
   if (firstEntryPoint(pictures) >= 0) return undefined;
   if (scrambledPackets > 0) return 'the video is scrambled';
-  return sequenceHeaders.length ? 'the video has no I picture to start from' : 'no MPEG-1 or MPEG-2 sequence header was found in the video';
+  return sequenceHeaders.length
+    ? 'the video has no I picture to start from'
+    : 'no MPEG-1 or MPEG-2 sequence header was found in the video';
 }
 
 export function indexVideo(scan: PictureScanner, source: VideoCarriage, context: TrackContext): IndexedVideo {
@@ -153,7 +190,9 @@ export function indexVideo(scan: PictureScanner, source: VideoCarriage, context:
   const pictures = restoreLostPictures(whole, format);
   const sequences = usedSequences(pictures, scan.sequenceHeaders, format, name);
 
-  const frames = pictures.map((picture, coded) => entryOf(picture, coded, sequences[picture.sequence].format.progressiveSequence));
+  const frames = pictures.map((picture, coded) =>
+    entryOf(picture, coded, sequences[picture.sequence].format.progressiveSequence),
+  );
   const displayed = displayOrder(frames);
   let fields = 0;
   displayed.forEach((frame, display) => {
@@ -175,22 +214,27 @@ export function indexVideo(scan: PictureScanner, source: VideoCarriage, context:
   const length = Math.ceil(fields / 2);
   const leadingFields = leadingFrames.reduce((sum, b) => sum + fieldsShown(b, format.progressiveSequence), 0);
   const droppedFields = leadingFields + 2 * entry;
-  const timecode = chooseTimecode({
-    frameRate: format.frameRate,
-    length,
-    gops: gopLabels(frames, pictures, leadingFields),
-    hasPulldown: fields !== 2 * frames.length,
-    given: context.startTimecode,
-    fromContainer: source.containerTimecode,
-    droppedPeriods: Math.round(droppedFields / 2),
-  }, warn);
+  const timecode = chooseTimecode(
+    {
+      frameRate: format.frameRate,
+      length,
+      gops: gopLabels(frames, pictures, leadingFields),
+      hasPulldown: fields !== 2 * frames.length,
+      given: context.startTimecode,
+      fromContainer: source.containerTimecode,
+      droppedPeriods: Math.round(droppedFields / 2),
+    },
+    warn,
+  );
   const labels = new TimecodeMap(name, timecode, format.frameRate);
   const layout = { path: context.path, sizeBytes: context.sizeBytes, carriage: source.carriage, frames, sequences };
   const video: VideoTrack = {
     format,
     fieldOrder: fieldOrderOf(displayed, format),
     constantRate,
-    averageBitRate: Math.round((8 * TICKS_PER_SECOND * frames.reduce((sum, frame) => sum + frame.sizeBytes, 0)) / (fields * ticksPerField)),
+    averageBitRate: Math.round(
+      (8 * TICKS_PER_SECOND * frames.reduce((sum, frame) => sum + frame.sizeBytes, 0)) / (fields * ticksPerField),
+    ),
     length,
     durationTicks: Math.round(fields * ticksPerField),
     frames,
@@ -201,7 +245,13 @@ export function indexVideo(scan: PictureScanner, source: VideoCarriage, context:
     pid: source.pid,
     descriptors: source.descriptors ?? new Uint8Array(0),
     range: (first, end) => locateFrames(layout, first, end),
-    frameAt: (period) => displayed[Math.max(0, lastWhere(displayed.length, (n) => displayed[n].startField <= 2 * period))],
+    frameAt: (period) =>
+      displayed[
+        Math.max(
+          0,
+          lastWhere(displayed.length, (n) => displayed[n].startField <= 2 * period),
+        )
+      ],
     timecodeAt: (period) => labels.labelAt(period),
     findTimecode: (text) => labels.find(text),
   };

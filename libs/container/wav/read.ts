@@ -34,7 +34,10 @@ class Input {
   readonly sizeBytes: number | undefined;
   private descriptor: number | undefined;
 
-  constructor(private readonly path: string, private readonly name: string) {
+  constructor(
+    private readonly path: string,
+    private readonly name: string,
+  ) {
     const stats = fstatSync(this.open());
     this.sizeBytes = stats.isFile() ? stats.size : undefined;
   }
@@ -92,14 +95,19 @@ function readFormat(body: Buffer, name: string): WavFormat {
   if (body.length < 16) throw new InputError(`${name}: its fmt chunk is cut short`);
   const [channels, sampleRate, blockBytes] = [body.readUInt16LE(2), body.readUInt32LE(4), body.readUInt16LE(12)];
   const tag = body.readUInt16LE(body.readUInt16LE(0) === EXTENSIBLE && body.length >= 26 ? 24 : 0);
-  if (channels < 1 || channels > MAX_CHANNELS) throw new InputError(`${name}: has ${channels} channels; 1 to ${MAX_CHANNELS} can be read`);
+  if (channels < 1 || channels > MAX_CHANNELS)
+    throw new InputError(`${name}: has ${channels} channels; 1 to ${MAX_CHANNELS} can be read`);
   if (sampleRate < MIN_SAMPLE_RATE || sampleRate > MAX_SAMPLE_RATE) {
-    throw new InputError(`${name}: has a sample rate of ${sampleRate} Hz; ${MIN_SAMPLE_RATE} to ${MAX_SAMPLE_RATE} can be read`);
+    throw new InputError(
+      `${name}: has a sample rate of ${sampleRate} Hz; ${MIN_SAMPLE_RATE} to ${MAX_SAMPLE_RATE} can be read`,
+    );
   }
-  if (!ENCODINGS[tag]) throw new InputError(`${name}: holds sound of format 0x${tag.toString(16).padStart(4, '0')}, which is not PCM`);
+  if (!ENCODINGS[tag])
+    throw new InputError(`${name}: holds sound of format 0x${tag.toString(16).padStart(4, '0')}, which is not PCM`);
   // The block size, not the count of valid bits, says how a sample is stored: 20-bit files use three bytes.
   const encoding = ENCODINGS[tag][blockBytes / channels];
-  if (!encoding) throw new InputError(`${name}: its blocks of ${blockBytes} bytes do not suit ${channels} channels of PCM`);
+  if (!encoding)
+    throw new InputError(`${name}: its blocks of ${blockBytes} bytes do not suit ${channels} channels of PCM`);
   return { sampleRate, channels, encoding };
 }
 
@@ -148,12 +156,23 @@ export function openWav(path: string, name = path === '-' ? 'standard input' : p
     const blockBytes = format.channels * SAMPLE_BYTES[format.encoding];
     const present = (input.sizeBytes ?? Infinity) - input.offset;
     // Streaming writers put a size near 2 or 4 GB, and the file can then run past it.
-    const placeholder = declared === undefined || (declared % 2 ** 31 >= 2 ** 31 - 2 ** 16 && Math.abs(present - declared) > 2 ** 16);
+    const placeholder =
+      declared === undefined || (declared % 2 ** 31 >= 2 ** 31 - 2 ** 16 && Math.abs(present - declared) > 2 ** 16);
     const dataBytes = placeholder ? present : Math.min(declared, present);
-    const warnings = !placeholder && declared > present ? [`${name}: is cut short, with ${present} of its ${declared} bytes of sound`] : [];
+    const warnings =
+      !placeholder && declared > present
+        ? [`${name}: is cut short, with ${present} of its ${declared} bytes of sound`]
+        : [];
     const sampleCount = input.sizeBytes === undefined ? undefined : Math.floor(dataBytes / blockBytes);
     if (input.sizeBytes !== undefined) input.close();
-    return { name, ...format, sampleCount, dataOffset: input.offset, warnings, chunks: readChunks(input, format, dataBytes) };
+    return {
+      name,
+      ...format,
+      sampleCount,
+      dataOffset: input.offset,
+      warnings,
+      chunks: readChunks(input, format, dataBytes),
+    };
   } catch (error) {
     input.close();
     throw error;

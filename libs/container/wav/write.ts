@@ -13,7 +13,10 @@ export interface WavShape {
   bitDepth: 16 | 24;
 }
 
-/** All that precedes the samples. A JUNK chunk keeps room for the ds64 chunk that a file over 4 GB needs (EBU Tech 3306). */
+/**
+ * All that precedes the samples. A JUNK chunk keeps room for the ds64 chunk that a file over 4 GB needs (EBU Tech
+ * 3306).
+ */
 export function wavHead({ sampleRate, channels, bitDepth }: WavShape, dataBytes?: number): Buffer {
   const head = Buffer.alloc(HEAD_BYTES);
   const blockBytes = (channels * bitDepth) / 8;
@@ -22,7 +25,10 @@ export function wavHead({ sampleRate, channels, bitDepth }: WavShape, dataBytes?
   const chunk = (at: number, id: string, size: number): number => head.writeUInt32LE(size, at + head.write(id, at));
   let at = chunk(0, long ? 'RF64' : 'RIFF', Math.min(riffBytes, UNKNOWN_SIZE));
   at = chunk(at + head.write('WAVE', at), long ? 'ds64' : 'JUNK', DS64_BYTES);
-  if (long) [riffBytes, dataBytes, dataBytes / blockBytes].forEach((size, n) => head.writeBigUInt64LE(BigInt(size), at + 8 * n));
+  if (long)
+    [riffBytes, dataBytes, dataBytes / blockBytes].forEach((size, n) =>
+      head.writeBigUInt64LE(BigInt(size), at + 8 * n),
+    );
   at = chunk(at + DS64_BYTES, 'fmt ', FORMAT_BYTES);
   at = head.writeUInt16LE(PCM, at);
   at = head.writeUInt16LE(channels, at);
@@ -42,7 +48,11 @@ export class WavWriter {
   private readonly piece = new Uint8Array(PIECE_BYTES);
   private used = 0;
 
-  constructor(path: string, private readonly shape: WavShape, options?: OutputOptions) {
+  constructor(
+    path: string,
+    private readonly shape: WavShape,
+    options?: OutputOptions,
+  ) {
     this.file = new OutputFile(path, options);
     this.file.write(wavHead(shape));
   }

@@ -21,7 +21,10 @@ function carriageOf(path: string, { packets }: WrappedStream): Carriage {
     const { offset } = inner;
     const sizeBytes = Math.min(inner.sizeBytes, outer.offset + outer.sizeBytes - offset);
     // In MOV, a KLV length can overstate what the packet holds.
-    extents.push(offset, Math.min(sizeBytes, packets[n + 1], (packets[n + 2] > offset ? packets[n + 2] : Infinity) - offset));
+    extents.push(
+      offset,
+      Math.min(sizeBytes, packets[n + 1], (packets[n + 2] > offset ? packets[n + 2] : Infinity) - offset),
+    );
   }
   return { kind: 'extents', extents };
 }
@@ -36,23 +39,30 @@ function soundTrack(path: string, stream: WrappedStream, startTicks: number): Si
   return track.audio && track;
 }
 
-export async function openWrapped(context: TrackContext, kind: 'mxf' | 'mov'): Promise<Pick<Media, 'video' | 'sideTracks'>> {
+export async function openWrapped(
+  context: TrackContext,
+  kind: 'mxf' | 'mov',
+): Promise<Pick<Media, 'video' | 'sideTracks'>> {
   const { path, name, warnings } = context;
   const { streams, timecode } = await probeWrapper(path, name, kind);
   const main = streams.find(({ codec }) => MPEG_VIDEO_CODECS.includes(codec));
   if (!main) {
     const other = streams.find(({ type }) => type === 'video');
-    throw new ForeignMediaError(other ? `${name}: the video is ${other.codec}, not MPEG-1 or MPEG-2` : `${name}: has no video`);
+    throw new ForeignMediaError(
+      other ? `${name}: the video is ${other.codec}, not MPEG-1 or MPEG-2` : `${name}: has no video`,
+    );
   }
   const carriage = carriageOf(path, main);
   const scan = scanPictures(readChunks(path, carriage, WHOLE_FILE));
   const { video, droppedTicks } = indexVideo(scan, { carriage, containerTimecode: timecode }, context);
-  const sideTracks = streams.filter(({ type }) => type === 'audio').flatMap((stream) => {
-    // MXF tracks all start together; what ffprobe gives there is only its guess at the reordering delay.
-    const lateSeconds = kind === 'mov' ? stream.startSeconds - main.startSeconds : 0;
-    const track = soundTrack(path, stream, Math.round(lateSeconds * TICKS_PER_SECOND) - droppedTicks);
-    if (!track) warnings.push(`${name}: its ${stream.codec} sound is left out, as it is not PCM, Layer II or AC-3`);
-    return track ?? [];
-  });
+  const sideTracks = streams
+    .filter(({ type }) => type === 'audio')
+    .flatMap((stream) => {
+      // MXF tracks all start together; what ffprobe gives there is only its guess at the reordering delay.
+      const lateSeconds = kind === 'mov' ? stream.startSeconds - main.startSeconds : 0;
+      const track = soundTrack(path, stream, Math.round(lateSeconds * TICKS_PER_SECOND) - droppedTicks);
+      if (!track) warnings.push(`${name}: its ${stream.codec} sound is left out, as it is not PCM, Layer II or AC-3`);
+      return track ?? [];
+    });
   return { video, sideTracks };
 }

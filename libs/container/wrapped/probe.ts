@@ -31,7 +31,11 @@ export interface Wrapper {
 
 export async function probeWrapper(path: string, name: string, kind: 'mxf' | 'mov'): Promise<Wrapper> {
   // Without a parser, packets are the file's own; without the edit list, they are all there and in order.
-  const options = ['-fflags', '+noparse+nofillin', ...(kind === 'mov' ? ['-enable_drefs', '0', '-advanced_editlist', '0'] : [])];
+  const options = [
+    '-fflags',
+    '+noparse+nofillin',
+    ...(kind === 'mov' ? ['-enable_drefs', '0', '-advanced_editlist', '0'] : []),
+  ];
   const args = [...options, '-show_entries', ENTRIES.join(':'), '-of', 'compact', ...inputArguments(path, [kind])];
   const tool = startTool('ffprobe', args, name, `unwrap ${kind.toUpperCase()}`);
   const packets: number[][] = [];

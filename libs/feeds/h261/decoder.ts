@@ -25,5 +25,11 @@ export function openH261(path: string, name = path): H261Source {
   }
 
   const frameCount = codedFrames ? codedFrames[codedFrames.length - 1] + 1 : stream.ticks.length;
-  return { name, format: h261Format(stream.size, frameRate), frameCount, codedFrames, frames: { [Symbol.iterator]: frames } };
+  return {
+    name,
+    format: h261Format(stream.size, frameRate),
+    frameCount,
+    codedFrames,
+    frames: { [Symbol.iterator]: frames },
+  };
 }

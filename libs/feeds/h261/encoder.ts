@@ -2,7 +2,14 @@ import type { Kernel } from '#kernel';
 import { frameBytes, type FrameFormat, type FrameSource, InputError } from '#support';
 import { MotionTracker, VALUES_PER_CELL } from '../motion/motion-tracker.js';
 import {
-  FREEZE_RELEASE, type H261Exports, h261Kernel, type H261Size, H261_SIZES, PICTURE_HEADER_BITS, PLAIN_PICTURE_TYPE, TICKS_PER_SECOND,
+  FREEZE_RELEASE,
+  type H261Exports,
+  h261Kernel,
+  type H261Size,
+  H261_SIZES,
+  PICTURE_HEADER_BITS,
+  PLAIN_PICTURE_TYPE,
+  TICKS_PER_SECOND,
 } from './format.js';
 import { RateControl } from './rate-control.js';
 import { type ByteSink, checkH261BitRate, type H261Summary, StreamWriter } from './stream-writer.js';
@@ -25,7 +32,9 @@ const MAX_CODED_BYTES = 1 << 19;
 /** The size that frames have, if H.261 can code them as they are. */
 export function h261SizeOf({ width, height, chroma, bitDepth }: FrameFormat): H261Size | undefined {
   if (chroma !== '420' || bitDepth !== 8) return undefined;
-  return (['qcif', 'cif'] as const).find((size) => H261_SIZES[size].width === width && H261_SIZES[size].height === height);
+  return (['qcif', 'cif'] as const).find(
+    (size) => H261_SIZES[size].width === width && H261_SIZES[size].height === height,
+  );
 }
 
 /** Codes one picture after another, each as often as rate control asks. */
@@ -72,18 +81,29 @@ class PictureCoder {
 }
 
 /** Codes QCIF or CIF frames, one picture each, at a constant bit rate. */
-export async function encodeH261(source: FrameSource, sink: ByteSink, { bitRate, progress }: H261EncodeOptions): Promise<H261Summary> {
+export async function encodeH261(
+  source: FrameSource,
+  sink: ByteSink,
+  { bitRate, progress }: H261EncodeOptions,
+): Promise<H261Summary> {
   const { name, format, frameCount } = source;
   const size = h261SizeOf(format);
   const rate = format.frameRate.numerator / format.frameRate.denominator;
   checkH261BitRate(bitRate);
   if (!size) throw new InputError(`${name}: H.261 codes only 8-bit 4:2:0 pictures of 176x144 or 352x288`);
   if (rate < 1 || rate > MAX_H261_PICTURE_RATE) {
-    throw new InputError(`${name}: H.261 codes from 1 to ${MAX_H261_PICTURE_RATE} pictures a second, not ${+rate.toFixed(3)}`);
+    throw new InputError(
+      `${name}: H.261 codes from 1 to ${MAX_H261_PICTURE_RATE} pictures a second, not ${+rate.toFixed(3)}`,
+    );
   }
   const period = ticksPerPicture(format.frameRate);
   const { maxPictureBits } = H261_SIZES[size];
-  const control = new RateControl({ bitRate, picturesPerSecond: TICKS_PER_SECOND / period, maxPictureBits, pictureCount: frameCount });
+  const control = new RateControl({
+    bitRate,
+    picturesPerSecond: TICKS_PER_SECOND / period,
+    maxPictureBits,
+    pictureCount: frameCount,
+  });
   const coder = new PictureCoder(size, format);
   const writer = new StreamWriter(sink, size, bitRate);
   let picture = 0;

@@ -3,7 +3,10 @@ import type { FrameFormat, Rational } from '#support';
 
 export type H261Size = 'qcif' | 'cif';
 
-/** Each size's samples, the numbers of its groups of blocks, and the most bits that a picture may take (5.2), stuffing included. */
+/**
+ * Each size's samples, the numbers of its groups of blocks, and the most bits that a picture may take (5.2), stuffing
+ * included.
+ */
 export const H261_SIZES = {
   qcif: { width: 176, height: 144, groups: [1, 3, 5], maxPictureBits: 64 * 1024 },
   cif: { width: 352, height: 288, groups: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12], maxPictureBits: 256 * 1024 },
@@ -33,7 +36,14 @@ export function h261Format(size: H261Size, frameRate: Rational): FrameFormat {
 /** libs/kernel/assembly/h261. */
 export interface H261Exports {
   configure(isCif: boolean): void;
-  readPicture(data: number, firstBit: number, lastBit: number, scratch: number, previous: number, target: number): number;
+  readPicture(
+    data: number,
+    firstBit: number,
+    lastBit: number,
+    scratch: number,
+    previous: number,
+    target: number,
+  ): number;
   spansAddress(): number;
   spansFound(): number;
   groupReached(): number;

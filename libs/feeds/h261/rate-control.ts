@@ -3,7 +3,9 @@ export interface RatePlan {
   bitRate: number;
   picturesPerSecond: number;
   maxPictureBits: number;
-  /** Where it is known, the sender's buffer is empty at the end, so that the stream is no longer than its rate allows. */
+  /**
+   * Where it is known, the sender's buffer is empty at the end, so that the stream is no longer than its rate allows.
+   */
   pictureCount?: number;
 }
 
@@ -48,7 +50,10 @@ export class RateControl {
     this.capacityBits = this.shareBits * plan.picturesPerSecond * BUFFER_SECONDS;
   }
 
-  /** Calls `attempt`, which codes the next picture and gives its bits, until one suits. The last call is the one to keep. */
+  /**
+   * Calls `attempt`, which codes the next picture and gives its bits, until one suits. The last call is the one to
+   * keep.
+   */
   codePicture(buffer: BufferState, attempt: (coarseness: number) => number): void {
     const { least, target, most } = this.boundsOf(buffer);
     const predicted = this.complexity ? (this.complexity / target) ** (1 / STEEPNESS) : this.coarseness;
@@ -56,13 +61,15 @@ export class RateControl {
     let [tooFine, tooCoarse] = [0, Infinity];
     let bits = attempt(coarseness);
     for (let attempts = 1; ; attempts++) {
-      const canImprove = bits > most ? coarseness < COARSEST : bits < least && coarseness > FINEST && attempts < MAX_ATTEMPTS;
+      const canImprove =
+        bits > most ? coarseness < COARSEST : bits < least && coarseness > FINEST && attempts < MAX_ATTEMPTS;
       if (!canImprove) break;
       if (bits > most) tooFine = coarseness;
       else tooCoarse = coarseness;
       const aim = bits > most ? Math.max(target, 0.9 * most) : Math.min(target, 1.1 * least);
       const guess = coarseness * (bits / Math.min(aim, (3 * most + least) / 4)) ** (1 / STEEPNESS);
-      if (attempts >= MAX_ATTEMPTS - 1) coarseness = tooCoarse < Infinity && tooCoarse > coarseness ? tooCoarse : coarseness * 2;
+      if (attempts >= MAX_ATTEMPTS - 1)
+        coarseness = tooCoarse < Infinity && tooCoarse > coarseness ? tooCoarse : coarseness * 2;
       else coarseness = guess > tooFine && guess < tooCoarse ? guess : Math.sqrt(tooFine * tooCoarse);
       coarseness = Math.min(Math.max(coarseness, FINEST), COARSEST);
       bits = attempt(coarseness);
@@ -80,7 +87,8 @@ export class RateControl {
 
   private boundsOf({ backlogBits, leastBits }: BufferState): { least: number; target: number; most: number } {
     const { shareBits, capacityBits, plan } = this;
-    const later = plan.pictureCount && plan.pictureCount > this.picture ? plan.pictureCount - this.picture - 1 : Infinity;
+    const later =
+      plan.pictureCount && plan.pictureCount > this.picture ? plan.pictureCount - this.picture - 1 : Infinity;
     const allowedBacklog = Math.min(capacityBits, later * REPAYABLE_SHARE * shareBits);
     const most = Math.max(1, Math.min(plan.maxPictureBits, shareBits + allowedBacklog - backlogBits));
     if (!this.picture) {

@@ -27,7 +27,11 @@ function durationsOf(ticks: readonly number[]): number[] {
 }
 
 /** Copies a stream, with its stuffing stripped or fitted to a rate. */
-export async function restuffH261(stream: H261Stream, sink: ByteSink, options: RemultiplexOptions = {}): Promise<H261Summary> {
+export async function restuffH261(
+  stream: H261Stream,
+  sink: ByteSink,
+  options: RemultiplexOptions = {},
+): Promise<H261Summary> {
   const reader = new PictureReader(stream);
   const writer = new StreamWriter(sink, stream.size, options.bitRate);
   for (const [index, duration] of durationsOf(stream.ticks).entries()) {
@@ -41,21 +45,28 @@ export async function restuffH261(stream: H261Stream, sink: ByteSink, options: R
 }
 
 export function checkQuarter(stream: H261Stream): void {
-  if (stream.size !== 'qcif') throw new InputError(`${stream.name}: is CIF (352x288), and a mosaic is made of QCIF (176x144) streams`);
+  if (stream.size !== 'qcif')
+    throw new InputError(`${stream.name}: is CIF (352x288), and a mosaic is made of QCIF (176x144) streams`);
 }
 
 /**
  * Joins four QCIF streams (top left, top right, bottom left, bottom right) into one of CIF by renumbering their groups.
  * They start together. There is a picture whenever any of them has one, in which the others hold their last.
  */
-export async function mosaicH261(quarters: readonly H261Stream[], sink: ByteSink, options: RemultiplexOptions = {}): Promise<H261Summary> {
+export async function mosaicH261(
+  quarters: readonly H261Stream[],
+  sink: ByteSink,
+  options: RemultiplexOptions = {},
+): Promise<H261Summary> {
   quarters.forEach(checkQuarter);
   const inputs = quarters.map((stream) => ({ stream, reader: new PictureReader(stream), next: 0 }));
   const ticks = [...new Set(quarters.flatMap((stream) => stream.ticks))].sort((a, b) => a - b);
   const writer = new StreamWriter(sink, 'cif', options.bitRate);
   for (const [index, duration] of durationsOf(ticks).entries()) {
     await options.progress?.(index / ticks.length);
-    const groups = inputs.map((input) => (input.stream.ticks[input.next] === ticks[index] ? input.reader.groups(input.next++) : []));
+    const groups = inputs.map((input) =>
+      input.stream.ticks[input.next] === ticks[index] ? input.reader.groups(input.next++) : [],
+    );
     writer.beginPicture(ticks[index], PLAIN_PICTURE_TYPE | (index ? 0 : FREEZE_RELEASE));
     // CIF's groups lie in two columns of six: 1 and 2 side by side at the top.
     for (const number of H261_SIZES.cif.groups) {

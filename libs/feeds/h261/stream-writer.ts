@@ -1,6 +1,13 @@
 import { formatBitRate, UsageError } from '#support';
 import {
-  CIF_FLAG, GROUP_START, type H261Size, H261_SIZES, PICTURE_START, STUFFING, TICKS_PER_SECOND, TR_MODULUS,
+  CIF_FLAG,
+  GROUP_START,
+  type H261Size,
+  H261_SIZES,
+  PICTURE_START,
+  STUFFING,
+  TICKS_PER_SECOND,
+  TR_MODULUS,
 } from './format.js';
 import type { CodedGroup } from './picture-reader.js';
 
@@ -24,7 +31,10 @@ export interface H261Summary {
 const MIN_BIT_RATE = 16_000;
 const MAX_BIT_RATE = 2_048_000;
 const BUFFER_BYTES = 1 << 16;
-/** Annex B lets the decoder hold four ticks' bits after taking a picture out. One is kept back, as it looks only once a tick. */
+/**
+ * Annex B lets the decoder hold four ticks' bits after taking a picture out. One is kept back, as it looks only once a
+ * tick.
+ */
 const SURPLUS_TICKS = 3;
 
 export function checkH261BitRate(bitRate: number): void {
@@ -32,7 +42,9 @@ export function checkH261BitRate(bitRate: number): void {
   throw new UsageError(`H.261 takes a bit rate from 16k to 2048k, such as 64k, not ${formatBitRate(bitRate)}`);
 }
 
-/** Writes pictures bit after bit. Given a rate, it keeps the sender's buffer from running dry with the stuffing code. */
+/**
+ * Writes pictures bit after bit. Given a rate, it keeps the sender's buffer from running dry with the stuffing code.
+ */
 export class StreamWriter {
   /** The bits that are still waiting to be sent when the next picture is due. */
   backlogBits = 0;
@@ -49,7 +61,11 @@ export class StreamWriter {
   private stuffingBits = 0;
   private unfilledPictures = 0;
 
-  constructor(private readonly sink: ByteSink, private readonly size: H261Size, private readonly bitRate = 0) {
+  constructor(
+    private readonly sink: ByteSink,
+    private readonly size: H261Size,
+    private readonly bitRate = 0,
+  ) {
     if (bitRate) checkH261BitRate(bitRate);
   }
 
@@ -69,7 +85,7 @@ export class StreamWriter {
   }
 
   putBits(bytes: Uint8Array, firstBit: number, endBit: number): void {
-    for (let at = firstBit; at < endBit; ) {
+    for (let at = firstBit; at < endBit;) {
       const count = Math.min(16, endBit - at);
       const byte = at >> 3;
       const window = (bytes[byte] << 24) | (bytes[byte + 1] << 16) | (bytes[byte + 2] << 8);
@@ -88,7 +104,10 @@ export class StreamWriter {
   endPicture(ticks: number): void {
     const coded = this.totalBits - this.pictureStartBit;
     const wanted = Math.ceil((this.leastBits(ticks) - coded) / STUFFING.bits);
-    const codes = Math.max(0, Math.min(wanted, Math.floor((H261_SIZES[this.size].maxPictureBits - coded) / STUFFING.bits)));
+    const codes = Math.max(
+      0,
+      Math.min(wanted, Math.floor((H261_SIZES[this.size].maxPictureBits - coded) / STUFFING.bits)),
+    );
     for (let n = 0; n < codes; n++) this.put(STUFFING.code, STUFFING.bits);
     if (wanted > codes + 1) this.unfilledPictures++;
     const bits = coded + codes * STUFFING.bits;
@@ -122,7 +141,7 @@ export class StreamWriter {
   private put(value: number, count: number): void {
     this.pending = (this.pending << count) | value;
     this.totalBits += count;
-    for (this.pendingCount += count; this.pendingCount >= 8; ) {
+    for (this.pendingCount += count; this.pendingCount >= 8;) {
       this.pendingCount -= 8;
       this.buffer[this.length++] = this.pending >>> this.pendingCount;
       if (this.length === BUFFER_BYTES) this.flush();

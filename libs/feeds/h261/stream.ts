@@ -31,10 +31,14 @@ export class H261Stream {
   private chunkOffset = 0;
   private chunkLength = 0;
 
-  constructor(private readonly path: string, readonly name = path) {
+  constructor(
+    private readonly path: string,
+    readonly name = path,
+  ) {
     this.sizeBytes = this.attempt(() => {
       const stats = statSync(path);
-      if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'is a folder, not a file' : 'is not a file that can be read twice');
+      if (!stats.isFile())
+        throw new Error(stats.isDirectory() ? 'is a folder, not a file' : 'is not a file that can be read twice');
       return stats.size;
     });
     this.findPictures();
@@ -67,13 +71,19 @@ export class H261Stream {
       const bytes = this.readChunk(offset);
       const nonZero = firstOne === undefined ? bytes.findIndex((byte) => byte > 0) : -1;
       if (nonZero >= 0) firstOne = 8 * (offset + nonZero) + Math.clz32(bytes[nonZero]) - 24;
-      for (let at = bytes.indexOf(0, offset ? 1 : 0); at >= 0 && at < CHUNK_BYTES - HEADER_REACH_BYTES; at = bytes.indexOf(0, at + 1)) {
+      for (
+        let at = bytes.indexOf(0, offset ? 1 : 0);
+        at >= 0 && at < CHUNK_BYTES - HEADER_REACH_BYTES;
+        at = bytes.indexOf(0, at + 1)
+      ) {
         if (bytes[at + 1]) this.notePicture(bytes, at, offset);
       }
       if (firstOne !== this.startBits[0] + START_CODE_ZEROS) break;
     }
     if (firstOne !== this.startBits[0] + START_CODE_ZEROS) {
-      throw new InputError(`${this.name}: ${this.sizeBytes ? 'is not H.261: it does not begin with a picture start code' : 'is empty'}`);
+      throw new InputError(
+        `${this.name}: ${this.sizeBytes ? 'is not H.261: it does not begin with a picture start code' : 'is empty'}`,
+      );
     }
   }
 
@@ -87,7 +97,8 @@ export class H261Stream {
     if (header >>> 27 !== 0b10000) return;
     const startBit = 8 * (offset + at) - zerosBefore;
     this.startBits.push(startBit);
-    if (startBit + PICTURE_HEADER_BITS > 8 * this.sizeBytes) throw this.fault(this.types.length, PICTURE_HEADER_BITS, 'is cut short');
+    if (startBit + PICTURE_HEADER_BITS > 8 * this.sizeBytes)
+      throw this.fault(this.types.length, PICTURE_HEADER_BITS, 'is cut short');
     this.temporalReferences.push((header >>> 22) & 31);
     this.types.push((header >>> 16) & 63);
   }

@@ -2,7 +2,20 @@ import { rational, type Rational } from '#support';
 import { TICKS_PER_SECOND, TR_MODULUS } from './format.js';
 
 /** Rates that coders fit to the clock by dropping a tick now and then. */
-const FITTED_RATES = [[25, 1], [24, 1], [20, 1], [15, 1], [25, 2], [12, 1], [10, 1], [25, 3], [8, 1], [25, 4], [6, 1], [5, 1]];
+const FITTED_RATES = [
+  [25, 1],
+  [24, 1],
+  [20, 1],
+  [15, 1],
+  [25, 2],
+  [12, 1],
+  [10, 1],
+  [25, 3],
+  [8, 1],
+  [25, 4],
+  [6, 1],
+  [5, 1],
+];
 
 export interface Timing {
   frameRate: Rational;
@@ -17,7 +30,9 @@ export function ticksPerPicture({ numerator, denominator }: Rational): number {
 
 /** Each picture's time, in ticks from the first. */
 export function ticksOf(temporalReferences: readonly number[]): number[] {
-  const steps = temporalReferences.slice(1).map((value, n) => (value - temporalReferences[n] + TR_MODULUS) % TR_MODULUS);
+  const steps = temporalReferences
+    .slice(1)
+    .map((value, n) => (value - temporalReferences[n] + TR_MODULUS) % TR_MODULUS);
   // The same TR twice means 32 ticks; but a coder that repeats it often is not counting, or is running too fast.
   const repeatTicks = 4 * steps.filter((step) => !step).length > steps.length ? 1 : TR_MODULUS;
   let tick = 0;
@@ -39,7 +54,9 @@ function fitsRate(ticks: readonly number[], rate: Rational): boolean {
   return most - least < 1;
 }
 
-/** The frame rate that shows every picture at its time. Where pictures are skipped unevenly, some frames are repeats. */
+/**
+ * The frame rate that shows every picture at its time. Where pictures are skipped unevenly, some frames are repeats.
+ */
 export function timingOf(ticks: readonly number[]): Timing {
   const last = ticks[ticks.length - 1];
   if (last === ticks.length - 1) return { frameRate: rational(30000, 1001) };
@@ -51,5 +68,7 @@ export function timingOf(ticks: readonly number[]): Timing {
     .at(0);
   if (steady) return { frameRate: steady.rate };
   const frameRate = rational(30000, 1001 * step);
-  return last === step * (ticks.length - 1) ? { frameRate } : { frameRate, codedFrames: ticks.map((tick) => tick / step) };
+  return last === step * (ticks.length - 1)
+    ? { frameRate }
+    : { frameRate, codedFrames: ticks.map((tick) => tick / step) };
 }

@@ -19,7 +19,8 @@ function readUnit(unit: NalUnit, sets: ParameterSets): Slice | undefined {
 
 /**
  * Gathers slices into pictures. A unit that cannot be read is left out, and `onFault` is told why.
- * Throws UnsupportedH264 if the stream starts with a profile or tool outside Constrained Baseline; later on, that is damage.
+ * Throws UnsupportedH264 if the stream starts with a profile or tool outside Constrained Baseline; later on, that is
+ * damage.
  */
 export function* accessUnits(units: Iterable<NalUnit>, onFault: (cause: string) => void): Generator<Slice[]> {
   const sets: ParameterSets = { sequences: new Map(), pictures: new Map() };
@@ -36,7 +37,10 @@ export function* accessUnits(units: Iterable<NalUnit>, onFault: (cause: string) 
       else throw error;
     }
     if (!slice || slice.isRedundant) continue;
-    if (previous && (!inSamePicture(previous, slice) || picture.has(slice.firstMacroblock) || sizeBytes > MAX_PICTURE_BYTES)) {
+    if (
+      previous &&
+      (!inSamePicture(previous, slice) || picture.has(slice.firstMacroblock) || sizeBytes > MAX_PICTURE_BYTES)
+    ) {
       yield [...picture.values()];
       picture.clear();
       sizeBytes = 0;

@@ -43,7 +43,12 @@ class SequenceDecoder {
 
     const previous = this.latest?.frame ?? 0;
     const frame = pictures.spareFrame([previous, ...references.frames(), ...waiting.map((entry) => entry.frame)]);
-    const damage = pictures.decode(frame, slices, (slice) => references.list(slice, previous || pictures.grey), previous);
+    const damage = pictures.decode(
+      frame,
+      slices,
+      (slice) => references.list(slice, previous || pictures.grey),
+      previous,
+    );
     if (head.unit.isReference) references.mark(frame, head);
     this.latest = { frame, count: this.order.next(head), sequence: head.sequence, damage, repeats: 0 };
     waiting.push(this.latest);
@@ -54,7 +59,12 @@ class SequenceDecoder {
   *show(keep: number): Generator<H264Frame> {
     this.waiting.sort((a, b) => a.count - b.count);
     for (const entry of this.waiting.splice(0, this.waiting.length - keep)) {
-      yield { samples: this.pictures.samples(entry.frame, entry.sequence), format: entry.sequence.format, ...entry.damage, isLost: false };
+      yield {
+        samples: this.pictures.samples(entry.frame, entry.sequence),
+        format: entry.sequence.format,
+        ...entry.damage,
+        isLost: false,
+      };
       yield* this.repeat(entry, entry.repeats);
     }
   }
@@ -65,7 +75,9 @@ class SequenceDecoder {
     }
   }
 
-  /** H.264 8.2.5.2. Where the stream does not allow gaps the frames were lost, and the last one is shown again for each. */
+  /**
+   * H.264 8.2.5.2. Where the stream does not allow gaps the frames were lost, and the last one is shown again for each.
+   */
   private *fillGap({ frameNumber, sequence }: Slice): Generator<H264Frame> {
     const { references, latest } = this;
     if (!latest || references.previousNumber === undefined || frameNumber === references.previousNumber) return;

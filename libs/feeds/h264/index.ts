@@ -22,7 +22,10 @@ export interface H264Source extends FrameSource {
 const MID_GREY = 128;
 
 /** Every frame, with what was wrong with it. */
-export function decodeH264(chunks: Iterable<StreamChunk>, onFault: (cause: string) => void = () => undefined): Generator<H264Frame> {
+export function decodeH264(
+  chunks: Iterable<StreamChunk>,
+  onFault: (cause: string) => void = () => undefined,
+): Generator<H264Frame> {
   return decodePictures(accessUnits(nalUnits(chunks), onFault));
 }
 
@@ -31,11 +34,18 @@ function centred({ samples, format }: H264Frame, wanted: FrameFormat): Uint8Arra
   const result = new Uint8Array(frameBytes(wanted)).fill(MID_GREY);
   let [from, to] = [0, 0];
   for (const shift of [0, 1, 1]) {
-    const [width, height, newWidth, newHeight] = [format.width, format.height, wanted.width, wanted.height].map((size) => size >> shift);
-    const [across, down] = [wanted.width - format.width, wanted.height - format.height].map((gap) => (2 * Math.trunc(gap / 4)) >> shift);
+    const [width, height, newWidth, newHeight] = [format.width, format.height, wanted.width, wanted.height].map(
+      (size) => size >> shift,
+    );
+    const [across, down] = [wanted.width - format.width, wanted.height - format.height].map(
+      (gap) => (2 * Math.trunc(gap / 4)) >> shift,
+    );
     for (let y = Math.max(0, -down); y < Math.min(height, newHeight - down); y++) {
       const start = from + y * width + Math.max(0, -across);
-      result.set(samples.subarray(start, start + Math.min(width, newWidth)), to + (y + down) * newWidth + Math.max(0, across));
+      result.set(
+        samples.subarray(start, start + Math.min(width, newWidth)),
+        to + (y + down) * newWidth + Math.max(0, across),
+      );
     }
     from += width * height;
     to += newWidth * newHeight;
@@ -53,13 +63,15 @@ class Tally {
   }
 
   lines(name: string): string[] {
-    return [...this.entries].map(([what, { first, count }]) => `${name}: ${what}: ${count}, the first at frame ${first}`);
+    return [...this.entries].map(
+      ([what, { first, count }]) => `${name}: ${what}: ${count}, the first at frame ${first}`,
+    );
   }
 }
 
 /**
- * Opens a stream, whose bytes `read` gives from the start each time that it is called. Throws UnsupportedH264 for another profile.
- * Damage is concealed, and lost frames keep their place.
+ * Opens a stream, whose bytes `read` gives from the start each time that it is called. Throws UnsupportedH264 for
+ * another profile. Damage is concealed, and lost frames keep their place.
  */
 export function openH264(name: string, read: () => Iterable<StreamChunk>): H264Source {
   let cause = 'it has no slices';
@@ -70,11 +82,14 @@ export function openH264(name: string, read: () => Iterable<StreamChunk>): H264S
 
   function* frames(): Generator<Uint8Array> {
     let number = 0;
-    for (const frame of decodeH264(read(), () => tally.add('units left out, as their headers cannot be read', number))) {
+    for (const frame of decodeH264(read(), () =>
+      tally.add('units left out, as their headers cannot be read', number),
+    )) {
       const fits = frame.format.width === format.width && frame.format.height === format.height;
       if (frame.isLost) tally.add('lost frames, shown as the frame before', number);
       if (frame.concealed) tally.add('frames with concealed macroblocks', number);
-      if (frame.slices.some(({ taken }) => taken.length)) tally.add('frames with bits corrected from soft input', number);
+      if (frame.slices.some(({ taken }) => taken.length))
+        tally.add('frames with bits corrected from soft input', number);
       if (!fits) tally.add(`frames of another size, centred in ${format.width}x${format.height}`, number);
       source.latest = frame;
       yield fits ? frame.samples : centred(frame, format);

@@ -35,7 +35,7 @@ function unwrap(unit: Buffer, rivals: readonly Rival[]): NalUnit | undefined {
   const payload = Buffer.allocUnsafe(end - 1);
   const kept: Rival[][] = [];
   let length = 0;
-  for (let from = 1; from < end; ) {
+  for (let from = 1; from < end;) {
     const escape = unit.indexOf(ESCAPE, from);
     const to = escape < 0 ? end : escape + 2;
     if (rivals.length) kept.push(moveRivals(rivals, from, to, length));

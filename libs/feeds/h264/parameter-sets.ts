@@ -48,16 +48,46 @@ const MAX_SIDE_MACROBLOCKS = 543;
 const BASELINE = 66;
 const OBEYS_BASELINE = 0x80;
 const PROFILE_NAMES: Record<number, string> = {
-  44: 'CAVLC 4:4:4 Intra', 77: 'Main', 88: 'Extended', 100: 'High', 110: 'High 10', 122: 'High 4:2:2', 244: 'High 4:4:4',
+  44: 'CAVLC 4:4:4 Intra',
+  77: 'Main',
+  88: 'Extended',
+  100: 'High',
+  110: 'High 10',
+  122: 'High 4:2:2',
+  244: 'High 4:4:4',
 };
 /** MaxDpbMbs, for level_idc up to each figure (Table A-1). */
 const BUFFER_MACROBLOCKS = [
-  [10, 396], [11, 900], [20, 2376], [21, 4752], [30, 8100], [31, 18000], [32, 20480], [41, 32768], [42, 34816], [50, 110400], [255, 184320],
+  [10, 396],
+  [11, 900],
+  [20, 2376],
+  [21, 4752],
+  [30, 8100],
+  [31, 18000],
+  [32, 20480],
+  [41, 32768],
+  [42, 34816],
+  [50, 110400],
+  [255, 184320],
 ];
 /** Table E-1, from 1. */
 const SAMPLE_ASPECTS = [
-  [1, 1], [12, 11], [10, 11], [16, 11], [40, 33], [24, 11], [20, 11], [32, 11], [80, 33], [18, 11], [15, 11], [64, 33], [160, 99], [4, 3],
-  [3, 2], [2, 1],
+  [1, 1],
+  [12, 11],
+  [10, 11],
+  [16, 11],
+  [40, 33],
+  [24, 11],
+  [20, 11],
+  [32, 11],
+  [80, 33],
+  [18, 11],
+  [15, 11],
+  [64, 33],
+  [160, 99],
+  [4, 3],
+  [3, 2],
+  [2, 1],
 ];
 const EXTENDED_ASPECT = 255;
 const MAX_FRAME_RATE = 300;
@@ -97,7 +127,8 @@ function skipBufferModel(reader: RbspReader): boolean {
 function readUsabilityInto(found: Usability, reader: RbspReader): void {
   if (reader.flag()) {
     const code = reader.bits(8);
-    const [width, height] = code === EXTENDED_ASPECT ? [reader.bits(16), reader.bits(16)] : (SAMPLE_ASPECTS[code - 1] ?? []);
+    const [width, height] =
+      code === EXTENDED_ASPECT ? [reader.bits(16), reader.bits(16)] : (SAMPLE_ASPECTS[code - 1] ?? []);
     if (width && height) found.sampleAspect = rational(width, height);
   }
   // Overscan, the video signal's type and the siting of chroma.
@@ -106,7 +137,8 @@ function readUsabilityInto(found: Usability, reader: RbspReader): void {
   if (reader.flag()) for (const field of ['top', 'bottom']) reader.unsigned(`chroma_sample_loc_type_${field}_field`);
   if (reader.flag()) {
     const [frameTicks, ticksPerSecond] = [2 * reader.bits(32), reader.bits(32)];
-    if (ticksPerSecond && ticksPerSecond <= MAX_FRAME_RATE * frameTicks) found.frameRate = rational(ticksPerSecond, frameTicks);
+    if (ticksPerSecond && ticksPerSecond <= MAX_FRAME_RATE * frameTicks)
+      found.frameRate = rational(ticksPerSecond, frameTicks);
     reader.flag();
   }
   if ([skipBufferModel(reader), skipBufferModel(reader)].includes(true)) reader.flag();
@@ -145,19 +177,33 @@ export function readSequenceParameters(payload: Uint8Array): SequenceParameters 
   const allowsGaps = reader.flag();
   const columns = reader.unsigned('pic_width_in_mbs_minus1', MAX_SIDE_MACROBLOCKS - 1) + 1;
   const rows = reader.unsigned('pic_height_in_map_units_minus1', MAX_SIDE_MACROBLOCKS - 1) + 1;
-  if (columns * rows > MAX_MACROBLOCKS) throw new H264SyntaxError(`${16 * columns}x${16 * rows} is larger than level 5.2 allows`);
+  if (columns * rows > MAX_MACROBLOCKS)
+    throw new H264SyntaxError(`${16 * columns}x${16 * rows} is larger than level 5.2 allows`);
   if (!reader.flag()) throw new UnsupportedH264('interlaced coding');
   reader.flag();
   const isCropped = reader.flag();
-  const [cropLeft, cropRight, cropTop, cropBottom] = [0, 0, 0, 0].map(() => (isCropped ? 2 * reader.unsigned('frame_crop_offset') : 0));
+  const [cropLeft, cropRight, cropTop, cropBottom] = [0, 0, 0, 0].map(() =>
+    isCropped ? 2 * reader.unsigned('frame_crop_offset') : 0,
+  );
   const [width, height] = [16 * columns - cropLeft - cropRight, 16 * rows - cropTop - cropBottom];
   if (width <= 0 || height <= 0) throw new H264SyntaxError('the cropping leaves no picture');
 
   const { frameRate = rational(25, 1), sampleAspect = rational(1, 1), ...usability } = readUsability(reader);
   const [, bufferMacroblocks] = BUFFER_MACROBLOCKS.find(([upTo]) => level <= upTo) ?? [0, 0];
-  const bufferFrames = Math.min(MAX_REFERENCES, Math.max(maxReferences, Math.floor(bufferMacroblocks / (columns * rows))));
+  const bufferFrames = Math.min(
+    MAX_REFERENCES,
+    Math.max(maxReferences, Math.floor(bufferMacroblocks / (columns * rows))),
+  );
   return {
-    id, frameNumberBits, order, maxReferences, allowsGaps, columns, rows, cropLeft, cropTop,
+    id,
+    frameNumberBits,
+    order,
+    maxReferences,
+    allowsGaps,
+    columns,
+    rows,
+    cropLeft,
+    cropTop,
     format: { width, height, chroma: '420', bitDepth: 8, frameRate, fieldOrder: 'progressive', sampleAspect },
     reorderFrames: order.type === 2 ? 0 : (usability.reorderFrames ?? bufferFrames),
   };
@@ -178,7 +224,14 @@ export function readPictureParameters(payload: Uint8Array): PictureParameters {
   reader.signed('pic_init_qs_minus26', 26);
   const chromaQpOffset = reader.signed('chroma_qp_index_offset', 12);
   return {
-    id, sequenceId, hasBottomFieldOrder, referenceCount, initialQp, chromaQpOffset,
-    hasFilterControl: reader.flag(), constrainedIntra: reader.flag(), hasRedundantCount: reader.flag(),
+    id,
+    sequenceId,
+    hasBottomFieldOrder,
+    referenceCount,
+    initialQp,
+    chromaQpOffset,
+    hasFilterControl: reader.flag(),
+    constrainedIntra: reader.flag(),
+    hasRedundantCount: reader.flag(),
   };
 }

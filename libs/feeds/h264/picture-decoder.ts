@@ -1,4 +1,11 @@
-import { type ConcealmentExports, type DecodedSlice, decodeSoftly, flipBit, type SliceOutcome, wrongRuns } from '#damage';
+import {
+  type ConcealmentExports,
+  type DecodedSlice,
+  decodeSoftly,
+  flipBit,
+  type SliceOutcome,
+  wrongRuns,
+} from '#damage';
 import { Kernel, kernelModule } from '#kernel';
 import { frameBytes } from '#support';
 import type { SequenceParameters } from './parameter-sets.js';
@@ -42,7 +49,10 @@ export class PictureDecoder {
   private payload = 0;
   private payloadCapacity = 0;
 
-  constructor(readonly columns: number, readonly rows: number) {
+  constructor(
+    readonly columns: number,
+    readonly rows: number,
+  ) {
     const { kernel } = this;
     this.count = columns * rows;
     kernel.exports.initialise();
@@ -60,7 +70,10 @@ export class PictureDecoder {
 
   /** A frame that is none of those in use. */
   spareFrame(inUse: readonly number[]): number {
-    return this.frames.find((frame) => !inUse.includes(frame)) ?? this.frames[this.frames.push(this.kernel.allocate(this.frameBytes)) - 1];
+    return (
+      this.frames.find((frame) => !inUse.includes(frame)) ??
+      this.frames[this.frames.push(this.kernel.allocate(this.frameBytes)) - 1]
+    );
   }
 
   /** A frame's samples after cropping, laid out as in Y4M. They last until the next picture is decoded. */
@@ -69,23 +82,33 @@ export class PictureDecoder {
     if (frameBytes(format) === whole.length) return whole;
     const cropped = Buffer.allocUnsafe(frameBytes(format));
     let to = 0;
-    for (const [offset, shift] of [[0, 0], [256 * this.count, 1], [320 * this.count, 1]]) {
+    for (const [offset, shift] of [
+      [0, 0],
+      [256 * this.count, 1],
+      [320 * this.count, 1],
+    ]) {
       const [stride, width, lines] = [16 * this.columns, format.width, format.height].map((size) => size >> shift);
       const start = offset + (cropTop >> shift) * stride + (cropLeft >> shift);
       const runs = width === stride ? 1 : lines;
       const runBytes = (width * lines) / runs;
-      for (let run = 0, at = start; run < runs; run++, at += stride, to += runBytes) cropped.set(whole.subarray(at, at + runBytes), to);
+      for (let run = 0, at = start; run < runs; run++, at += stride, to += runBytes)
+        cropped.set(whole.subarray(at, at + runBytes), to);
     }
     return cropped;
   }
 
-  /** Decodes slices, which start at different places, into `frame`. What they leave out is concealed from `previous`, if not 0. */
+  /**
+   * Decodes slices, which start at different places, into `frame`. What they leave out is concealed from `previous`, if
+   * not 0.
+   */
   decode(frame: number, slices: readonly Slice[], listOf: (slice: Slice) => number[], previous: number): PictureDamage {
     const { exports } = this.kernel;
     const ordered = slices.toSorted((a, b) => a.firstMacroblock - b.firstMacroblock);
     exports.startPicture(frame, this.macroblocks, this.columns, this.rows);
     const decodeAll = (isSoft: boolean): DecodedSlice[] =>
-      ordered.map((slice, n) => this.decodeSlice(slice, n + 1, ordered[n + 1]?.firstMacroblock ?? this.count, listOf(slice), isSoft));
+      ordered.map((slice, n) =>
+        this.decodeSlice(slice, n + 1, ordered[n + 1]?.firstMacroblock ?? this.count, listOf(slice), isSoft),
+      );
     let decoded = decodeAll(false);
     // Rival paths are judged by how they meet their neighbours, so those are decoded first.
     if (slices.some(({ unit }) => unit.rivals.length)) {
@@ -101,9 +124,20 @@ export class PictureDecoder {
     return { concealed, slices: decoded };
   }
 
-  private decodeSlice(slice: Slice, number: number, limit: number, references: number[], isSoft: boolean): DecodedSlice {
+  private decodeSlice(
+    slice: Slice,
+    number: number,
+    limit: number,
+    references: number[],
+    isSoft: boolean,
+  ): DecodedSlice {
     const { kernel } = this;
-    const { unit: { payload, rivals }, parameters, firstMacroblock: first, startBit } = slice;
+    const {
+      unit: { payload, rivals },
+      parameters,
+      firstMacroblock: first,
+      startBit,
+    } = slice;
     if (payload.length > this.payloadCapacity) {
       this.payloadCapacity = 2 * payload.length;
       this.payload = kernel.allocate(2 * this.payloadCapacity + SCRATCH_PADDING_BYTES);
@@ -114,11 +148,29 @@ export class PictureDecoder {
     const decode = (): SliceOutcome => {
       const last = bytes[bytes.length - 1];
       const endBit = 8 * bytes.length - 1 - Math.min(7, 31 - Math.clz32(last & -last || 0x80));
-      kernel.int32s(this.header, HEADER_WORDS).set([
-        number, first, limit, startBit, endBit, slice.qp, parameters.chromaQpOffset, Number(parameters.constrainedIntra),
-        slice.filterMode, slice.alphaOffset, slice.betaOffset, references.length, ...references,
-      ]);
-      const result = kernel.exports.decodeSlice(this.header, this.payload, this.payload + this.payloadCapacity, this.endBits);
+      kernel
+        .int32s(this.header, HEADER_WORDS)
+        .set([
+          number,
+          first,
+          limit,
+          startBit,
+          endBit,
+          slice.qp,
+          parameters.chromaQpOffset,
+          Number(parameters.constrainedIntra),
+          slice.filterMode,
+          slice.alphaOffset,
+          slice.betaOffset,
+          references.length,
+          ...references,
+        ]);
+      const result = kernel.exports.decodeSlice(
+        this.header,
+        this.payload,
+        this.payload + this.payloadCapacity,
+        this.endBits,
+      );
       const end = result < 0 ? ~result : result;
       kernel.exports.discard(end, limit);
       const endBits = kernel.int32s(this.endBits + 4 * first, limit - first);
@@ -128,7 +180,10 @@ export class PictureDecoder {
       return { first, end, isLegal, endBits: rivals.length ? endBits.slice() : [], stopBit };
     };
     const mismatch = ({ end }: SliceOutcome): number => kernel.exports.blockiness(first, end);
-    return decodeSoftly({ decode, flip: (bit) => flipBit(bytes, bit), mismatch }, rivals.filter(({ bit }) => isSoft && bit >= startBit));
+    return decodeSoftly(
+      { decode, flip: (bit) => flipBit(bytes, bit), mismatch },
+      rivals.filter(({ bit }) => isSoft && bit >= startBit),
+    );
   }
 
   /** Discards the macroblocks that are decoded but wrong, and gives a map of all that are missing, if any are. */
@@ -137,7 +192,8 @@ export class PictureDecoder {
     const doubted = slices.filter(({ outcome, rivals }) => !outcome.isLegal || rivals.length);
     if (doubted.length) exports.describeDamage(this.cells, previous);
     const wrong = doubted.flatMap((slice) => wrongRuns(slice, exports));
-    if (!wrong.length && slices.reduce((sum, { outcome }) => sum + outcome.end - outcome.first, 0) === this.count) return undefined;
+    if (!wrong.length && slices.reduce((sum, { outcome }) => sum + outcome.end - outcome.first, 0) === this.count)
+      return undefined;
     const missing = new Uint8Array(this.count).fill(1);
     for (const { outcome } of slices) missing.fill(0, outcome.first, outcome.end);
     for (const [first, end] of wrong) {

@@ -19,7 +19,12 @@ export class PictureOrder {
 
   /** The count of the next picture. One that restarts the numbering gets 0. */
   next(slice: Slice): number {
-    const { sequence, frameNumber, orderDeltas, unit: { isReference } } = slice;
+    const {
+      sequence,
+      frameNumber,
+      orderDeltas,
+      unit: { isReference },
+    } = slice;
     const { order } = sequence;
     if (slice.idrId !== undefined) this.restart(0);
     if (frameNumber < this.previousNumber) this.numberOffset += 2 ** sequence.frameNumberBits;

@@ -15,7 +15,10 @@ export class References {
   previousNumber: number | undefined;
 
   frames(): number[] {
-    return [...this.shortTerm.map(({ frame }) => frame), ...[...this.longTerm].sort(([a], [b]) => a - b).map(([, frame]) => frame)];
+    return [
+      ...this.shortTerm.map(({ frame }) => frame),
+      ...[...this.longTerm].sort(([a], [b]) => a - b).map(([, frame]) => frame),
+    ];
   }
 
   clear(): void {
@@ -36,7 +39,10 @@ export class References {
     listChanges.forEach((change, place) => {
       if ('step' in change) number = wrapped(number + change.step, sequence);
       const name = 'step' in change ? `short ${number}` : `long ${change.longTermIndex}`;
-      names = [...names.slice(0, place), name, ...names.slice(place).filter((other) => other !== name)].slice(0, referenceCount);
+      names = [...names.slice(0, place), name, ...names.slice(place).filter((other) => other !== name)].slice(
+        0,
+        referenceCount,
+      );
     });
     return Array.from({ length: referenceCount }, (_, place) => entries.get(names[place]) ?? substitute);
   }
@@ -58,7 +64,9 @@ export class References {
   }
 
   private takeShortTerm(back: number, slice: Slice): number | undefined {
-    const place = this.shortTerm.findIndex(({ frameNumber }) => frameNumber === wrapped(slice.frameNumber - back, slice.sequence));
+    const place = this.shortTerm.findIndex(
+      ({ frameNumber }) => frameNumber === wrapped(slice.frameNumber - back, slice.sequence),
+    );
     return place < 0 ? undefined : this.shortTerm.splice(place, 1)[0].frame;
   }
 
@@ -68,7 +76,8 @@ export class References {
     if (marking.action === 'keepAsLong') this.longTerm.set(marking.index, current);
     if (marking.action === 'dropLong') this.longTerm.delete(marking.index);
     if (marking.action === 'reset') this.clear();
-    if (marking.action === 'limitLong') for (const index of this.longTerm.keys()) if (index >= marking.count) this.longTerm.delete(index);
+    if (marking.action === 'limitLong')
+      for (const index of this.longTerm.keys()) if (index >= marking.count) this.longTerm.delete(index);
   }
 }
 

@@ -66,13 +66,20 @@ function readMarking(reader: RbspReader): Marking | undefined {
   const back = (): number => reader.unsigned('difference_of_pic_nums_minus1', 0xffff) + 1;
   const index = (): number => reader.unsigned('a long-term index', MAX_REFERENCES);
   switch (reader.unsigned('memory_management_control_operation', 6)) {
-    case 1: return { action: 'dropShort', back: back() };
-    case 2: return { action: 'dropLong', index: index() };
-    case 3: return { action: 'makeLong', back: back(), index: index() };
-    case 4: return { action: 'limitLong', count: index() };
-    case 5: return { action: 'reset' };
-    case 6: return { action: 'keepAsLong', index: index() };
-    default: return undefined;
+    case 1:
+      return { action: 'dropShort', back: back() };
+    case 2:
+      return { action: 'dropLong', index: index() };
+    case 3:
+      return { action: 'makeLong', back: back(), index: index() };
+    case 4:
+      return { action: 'limitLong', count: index() };
+    case 5:
+      return { action: 'reset' };
+    case 6:
+      return { action: 'keepAsLong', index: index() };
+    default:
+      return undefined;
   }
 }
 
@@ -86,7 +93,11 @@ function readMarkings(reader: RbspReader, isIdr: boolean): Marking[] | undefined
   return markings;
 }
 
-function readOrder(reader: RbspReader, { order }: SequenceParameters, hasBottom: boolean): Pick<Slice, 'orderLsb' | 'orderDeltas'> {
+function readOrder(
+  reader: RbspReader,
+  { order }: SequenceParameters,
+  hasBottom: boolean,
+): Pick<Slice, 'orderLsb' | 'orderDeltas'> {
   if (order.type === 2 || (order.type === 1 && order.alwaysZero)) return { orderLsb: 0, orderDeltas: [0, 0] };
   const orderLsb = order.type === 0 ? reader.bits(order.lsbBits) : 0;
   const top = order.type === 1 ? reader.signed('delta_pic_order_cnt') : 0;
@@ -98,11 +109,13 @@ export function readSlice(unit: NalUnit, sets: ParameterSets): Slice {
   const isIdr = unit.type === IDR_SLICE;
   const firstMacroblock = reader.unsigned('first_mb_in_slice');
   const type = reader.unsigned('slice_type', 9) % 5;
-  if (type !== I_SLICE && (type !== P_SLICE || isIdr)) throw new H264SyntaxError(`slice_type ${type} is not allowed here`);
+  if (type !== I_SLICE && (type !== P_SLICE || isIdr))
+    throw new H264SyntaxError(`slice_type ${type} is not allowed here`);
   const parameters = sets.pictures.get(reader.unsigned('pic_parameter_set_id', 255));
   const sequence = parameters && sets.sequences.get(parameters.sequenceId);
   if (!parameters || !sequence) throw new H264SyntaxError('a slice comes before its parameter sets');
-  if (firstMacroblock >= sequence.columns * sequence.rows) throw new H264SyntaxError('a slice starts outside the picture');
+  if (firstMacroblock >= sequence.columns * sequence.rows)
+    throw new H264SyntaxError('a slice starts outside the picture');
 
   const frameNumber = reader.bits(sequence.frameNumberBits);
   const idrId = isIdr ? reader.unsigned('idr_pic_id', 0xffff) : undefined;
@@ -116,20 +129,41 @@ export function readSlice(unit: NalUnit, sets: ParameterSets): Slice {
   if (qp < 0 || qp > 51) throw new H264SyntaxError(`a slice's QP is ${qp}`);
   const filterMode = parameters.hasFilterControl ? reader.unsigned('disable_deblocking_filter_idc', 2) : 0;
   const hasOffsets = parameters.hasFilterControl && filterMode !== FILTER_OFF;
-  const [alphaOffset, betaOffset] = ['slice_alpha_c0_offset_div2', 'slice_beta_offset_div2'].map(
-    (field) => (hasOffsets ? 2 * reader.signed(field, 6) : 0),
+  const [alphaOffset, betaOffset] = ['slice_alpha_c0_offset_div2', 'slice_beta_offset_div2'].map((field) =>
+    hasOffsets ? 2 * reader.signed(field, 6) : 0,
   );
   return {
-    unit, sequence, parameters, firstMacroblock, frameNumber, idrId, ...order, isRedundant, referenceCount, listChanges, markings,
-    qp, filterMode, alphaOffset, betaOffset, startBit: reader.positionBits,
+    unit,
+    sequence,
+    parameters,
+    firstMacroblock,
+    frameNumber,
+    idrId,
+    ...order,
+    isRedundant,
+    referenceCount,
+    listChanges,
+    markings,
+    qp,
+    filterMode,
+    alphaOffset,
+    betaOffset,
+    startBit: reader.positionBits,
   };
 }
 
 /** 7.4.1.2.4. Slices of one picture may name different picture parameter sets, so those are not compared. */
 export function inSamePicture(a: Slice, b: Slice): boolean {
-  return a.frameNumber === b.frameNumber && a.idrId === b.idrId && a.unit.isReference === b.unit.isReference && a.orderLsb === b.orderLsb
-    && a.orderDeltas[0] === b.orderDeltas[0] && a.orderDeltas[1] === b.orderDeltas[1]
-    && a.sequence.columns === b.sequence.columns && a.sequence.rows === b.sequence.rows;
+  return (
+    a.frameNumber === b.frameNumber &&
+    a.idrId === b.idrId &&
+    a.unit.isReference === b.unit.isReference &&
+    a.orderLsb === b.orderLsb &&
+    a.orderDeltas[0] === b.orderDeltas[0] &&
+    a.orderDeltas[1] === b.orderDeltas[1] &&
+    a.sequence.columns === b.sequence.columns &&
+    a.sequence.rows === b.sequence.rows
+  );
 }
 
 /** Whether its picture ends with memory_management_control_operation 5, which restarts the numbering. */

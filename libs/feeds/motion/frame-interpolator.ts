@@ -66,7 +66,9 @@ export class FrameInterpolator {
     }));
   }
 
-  /** The numbers of the frames that `frameAt` may ask for. They are never negative, but may lie past the source's end. */
+  /**
+   * The numbers of the frames that `frameAt` may ask for. They are never negative, but may lie past the source's end.
+   */
   framesNeeded(position: number, speed = 1): number[] {
     return this.instants(position, speed).flatMap(({ index, phase }) => (phase ? [index, index + 1] : [index]));
   }

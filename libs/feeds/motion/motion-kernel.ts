@@ -10,7 +10,15 @@ export interface MotionExports {
   loadComponent(picture: number, component: number, source: number, stride: number): void;
   estimate(from: number, to: number, forward: number, backward: number): void;
   unexplainedShare(picture: number, field: number, opposite: number): number;
-  interpolate(earlier: number, later: number, forward: number, backward: number, phase: number, canvas: number, marks: number): void;
+  interpolate(
+    earlier: number,
+    later: number,
+    forward: number,
+    backward: number,
+    phase: number,
+    canvas: number,
+    marks: number,
+  ): void;
   storeComponent(component: number, target: number, stride: number): void;
 }
 
@@ -23,7 +31,9 @@ const MAX_SIDE_SAMPLES = 4096;
 /** Refuses pictures too large for the kernel's memory. */
 export function checkMotionSize(name: string, { width, height }: PictureShape): void {
   if (Math.max(width, height) <= MAX_SIDE_SAMPLES) return;
-  throw new InputError(`${name}: is ${width}x${height}, and motion is measured in pictures of up to ${MAX_SIDE_SAMPLES} samples a side`);
+  throw new InputError(
+    `${name}: is ${width}x${height}, and motion is measured in pictures of up to ${MAX_SIDE_SAMPLES} samples a side`,
+  );
 }
 
 export function motionKernel(shape: PictureShape): Kernel<MotionExports> {

@@ -19,14 +19,20 @@ export class MotionTracker {
   private readonly pictures: number[];
   private started = false;
 
-  constructor(private readonly width: number, private readonly height: number) {
+  constructor(
+    private readonly width: number,
+    private readonly height: number,
+  ) {
     const kernel = (this.kernel = motionKernel({ width, height, chroma: '420' }));
     this.staging = kernel.allocate(width * height);
     this.field = kernel.allocate(kernel.exports.fieldBytes());
     this.pictures = [0, 1].map(() => kernel.allocate(kernel.exports.pictureBytes()));
   }
 
-  /** Takes the next frame, of which only the luma is read. The field, all zero for the first, is valid until the next call. */
+  /**
+   * Takes the next frame, of which only the luma is read. The field, all zero for the first, is valid until the next
+   * call.
+   */
   next(frame: Uint8Array): MotionField {
     const { kernel, width, height } = this;
     const [current, previous] = this.pictures.reverse();

@@ -30,7 +30,9 @@ class PictureWindow {
     while (!this.ended && (this.lastPicture < Math.max(...wanted) || this.framesRead <= frame)) {
       const next = await this.frames.next();
       if (next.done) this.ended = true;
-      else if (this.framesRead++ === (this.source.codedFrames ? this.source.codedFrames[this.picturesRead] : this.picturesRead)) {
+      else if (
+        this.framesRead++ === (this.source.codedFrames ? this.source.codedFrames[this.picturesRead] : this.picturesRead)
+      ) {
         this.keep(next.value, wanted);
       }
     }
@@ -73,12 +75,18 @@ export class RetimedFrames implements FrameSource {
   private readonly step: Rational;
   private picture = 0;
 
-  constructor(private readonly source: GappedSource, frameRate: Rational) {
+  constructor(
+    private readonly source: GappedSource,
+    frameRate: Rational,
+  ) {
     checkMotionSize(source.name, source.format);
     const from = source.format.frameRate;
     this.name = source.name;
     this.format = { ...source.format, frameRate };
-    this.step = { numerator: from.numerator * frameRate.denominator, denominator: from.denominator * frameRate.numerator };
+    this.step = {
+      numerator: from.numerator * frameRate.denominator,
+      denominator: from.denominator * frameRate.numerator,
+    };
     this.frameCount = source.frameCount && Math.ceil((source.frameCount * this.step.denominator) / this.step.numerator);
     this.interpolator = new FrameInterpolator(source.format);
     this.frames = this.make();

@@ -1,4 +1,12 @@
-import { AudioKernel, audioModule, FRAME_SAMPLES, frameHeader, Layer2Decoder, TAIL_SAMPLES, WINDOW_SAMPLES } from '#audio';
+import {
+  AudioKernel,
+  audioModule,
+  FRAME_SAMPLES,
+  frameHeader,
+  Layer2Decoder,
+  TAIL_SAMPLES,
+  WINDOW_SAMPLES,
+} from '#audio';
 import { Derivation } from './derivation.js';
 import { ignoredBitsOf, InBandWriter, type MoleForm } from './in-band.js';
 import { readOffsetTag } from './offset-tag.js';
@@ -32,7 +40,13 @@ export interface MoleDecoderCounts {
 
 /** Decodes Layer II to PCM that can be coded back into the same bytes. */
 export class MoleDecoder {
-  readonly counts: MoleDecoderCounts = { frames: 0, mutedFrames: 0, correctedCodes: 0, overflowingFrames: 0, inexactFrames: 0 };
+  readonly counts: MoleDecoderCounts = {
+    frames: 0,
+    mutedFrames: 0,
+    correctedCodes: 0,
+    overflowingFrames: 0,
+    inexactFrames: 0,
+  };
   private readonly decoder: Layer2Decoder;
   private readonly rounder = new AudioKernel(audioModule());
   private readonly derivation: Derivation;
@@ -54,8 +68,8 @@ export class MoleDecoder {
   }
 
   /**
-   * Gives 1152 samples for each frame, or for each gap (`undefined`), and then the filters' tail, without which the last
-   * frame could not be derived. A chunk is valid until the next is asked for.
+   * Gives 1152 samples for each frame, or for each gap (`undefined`), and then the filters' tail, without which the
+   * last frame could not be derived. A chunk is valid until the next is asked for.
    */
   *decode(frames: Iterable<Uint8Array | undefined>): Generator<Float32Array> {
     const { channels, start = 0 } = this.options;
@@ -70,7 +84,8 @@ export class MoleDecoder {
       blocks.copyWithin(0, values);
       blocks.set(this.rounded(this.decoder.decode(frame ?? undefined)), values);
       if (previous) this.mark(previous, window, position, frame === null);
-      if (position >= start && position > -FRAME_SAMPLES) yield blocks.subarray(Math.max(-position, 0) * channels, values);
+      if (position >= start && position > -FRAME_SAMPLES)
+        yield blocks.subarray(Math.max(-position, 0) * channels, values);
       position += FRAME_SAMPLES;
       previous = frame ?? undefined;
       if (frame === undefined) this.counts.mutedFrames++;

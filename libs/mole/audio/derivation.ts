@@ -29,7 +29,16 @@ export class Derivation {
     this.correctedCodes += exports.correctedCodes();
     const patch = makePatch(frame, this.pack(frame.length));
     const frameCrc = crc32(frame);
-    return { last: false, offsetSamples: 0, frameBytes: frame.length, frameCrc, decisions, corrections, patch, opening: NO_BYTES };
+    return {
+      last: false,
+      offsetSamples: 0,
+      frameBytes: frame.length,
+      frameCrc,
+      decisions,
+      corrections,
+      patch,
+      opening: NO_BYTES,
+    };
   }
 
   /** The frame's own bytes, or nothing if the PCM no longer gives them. */
@@ -48,12 +57,17 @@ export class Derivation {
     return crc32(frame) === record.frameCrc ? frame : undefined;
   }
 
-  /** After `rebuild`: for each sub-band that has codes, by how many 2 dB steps the PCM lies below the record's scale factors. */
+  /**
+   * After `rebuild`: for each sub-band that has codes, by how many 2 dB steps the PCM lies below the record's scale
+   * factors.
+   */
   levelChanges(): (number | undefined)[] {
     const { exports } = this.kernel;
     const none = exports.NO_LEVEL.value;
     exports.measureParts();
-    return Array.from({ length: UNITS }, (_, unit) => exports.levelChange(unit)).map((change) => (change === none ? undefined : change));
+    return Array.from({ length: UNITS }, (_, unit) => exports.levelChange(unit)).map((change) =>
+      change === none ? undefined : change,
+    );
   }
 
   private derive(window: Float32Array, ignoredBits: number): void {

@@ -1,6 +1,17 @@
 import {
-  audioModule, chooseFormat, CODEC_DELAY_SAMPLES, type FormatChoices, FRAME_SAMPLES, frameHeader, Layer2Encoder, type Layer2Format,
-  type Layer2Header, PcmBuffer, type PcmSource, TAIL_SAMPLES, WINDOW_SAMPLES,
+  audioModule,
+  chooseFormat,
+  CODEC_DELAY_SAMPLES,
+  type FormatChoices,
+  FRAME_SAMPLES,
+  frameHeader,
+  Layer2Encoder,
+  type Layer2Format,
+  type Layer2Header,
+  PcmBuffer,
+  type PcmSource,
+  TAIL_SAMPLES,
+  WINDOW_SAMPLES,
 } from '#audio';
 import { InputError } from '#support';
 import { Derivation } from './derivation.js';
@@ -57,12 +68,20 @@ export class MoleEncoder {
   private searchedTo = 0;
   private cutPosition: number | undefined;
 
-  constructor(private readonly source: PcmSource, private readonly options: MoleEncoderOptions = {}) {
+  constructor(
+    private readonly source: PcmSource,
+    private readonly options: MoleEncoderOptions = {},
+  ) {
     this.pcm = new PcmBuffer(source.chunks, source.channels);
     this.records = options.side ?? new InBandReader(this.pcm, source.name);
     this.derivation = new Derivation(source.channels);
     this.first = this.records.find(0, OPENING_SECONDS * source.sampleRate);
-    this.format = chooseFormat(source.sampleRate, source.channels, options, this.first && this.checked(this.first.header));
+    this.format = chooseFormat(
+      source.sampleRate,
+      source.channels,
+      options,
+      this.first && this.checked(this.first.header),
+    );
     this.start = this.position = this.first ? this.startFor(this.first) : -CODEC_DELAY_SAMPLES;
     this.delaySamples = options.timestamped ? 0 : -this.start;
     if (this.first) this.offsetSamples = this.delaySamples + this.first.record.offsetSamples;
@@ -89,13 +108,16 @@ export class MoleEncoder {
     }
     const { side } = this.options;
     side?.checkAgainst({ ...this.source, sampleCount: this.source.sampleCount ?? this.position });
-    if (side && this.likeness.isOtherSound) throw new InputError(`${side.path}: was made from other sound than ${this.source.name}`);
+    if (side && this.likeness.isOtherSound)
+      throw new InputError(`${side.path}: was made from other sound than ${this.source.name}`);
   }
 
   private checked(header: Layer2Header): Layer2Header {
     const { name, sampleRate } = this.source;
     if (header.sampleRate === sampleRate) return header;
-    throw new InputError(`${name}: is marked as ${sampleRate} Hz, but its MOLE says that the samples are at ${header.sampleRate} Hz`);
+    throw new InputError(
+      `${name}: is marked as ${sampleRate} Hz, but its MOLE says that the samples are at ${header.sampleRate} Hz`,
+    );
   }
 
   private startFor({ position, record }: LocatedRecord): number {
@@ -107,13 +129,17 @@ export class MoleEncoder {
   /** The record of the frame at `position`, unless keeping to it would leave the sound too far out. */
   private lockAt(position: number): LocatedRecord | undefined {
     const located = this.records.find(position, position + 1);
-    return located && Math.abs(this.delaySamples + located.record.offsetSamples) <= MAX_OFFSET_SAMPLES ? located : undefined;
+    return located && Math.abs(this.delaySamples + located.record.offsetSamples) <= MAX_OFFSET_SAMPLES
+      ? located
+      : undefined;
   }
 
   private openingFrame(): Uint8Array | undefined {
     const frame = this.first?.position === this.position + FRAME_SAMPLES ? openingFrame(this.first) : undefined;
     const header = frame && frameHeader(frame);
-    return header && this.mayClone(header) ? this.cloned(frame, this.delaySamples + (readOffsetTag(frame) ?? 0)) : undefined;
+    return header && this.mayClone(header)
+      ? this.cloned(frame, this.delaySamples + (readOffsetTag(frame) ?? 0))
+      : undefined;
   }
 
   private lockedFrame(located: LocatedRecord): Uint8Array {
@@ -176,7 +202,9 @@ export class MoleEncoder {
   /** Valid until the PCM is next read. */
   private window(position: number): Float32Array {
     const samples = this.pcm.read(position, WINDOW_SAMPLES);
-    return this.cutPosition === undefined ? samples : dipped(samples, this.source.channels, this.cutPosition - position);
+    return this.cutPosition === undefined
+      ? samples
+      : dipped(samples, this.source.channels, this.cutPosition - position);
   }
 
   private cloned(frame: Uint8Array, offsetSamples = this.offsetSamples): Uint8Array | undefined {

@@ -3,7 +3,14 @@ import { crc32 } from 'node:zlib';
 import { AudioKernel, audioModule, FRAME_SAMPLES, type PcmBuffer } from '#audio';
 import { InputError } from '#support';
 import {
-  declaredRecordBytes, type LocatedRecord, type MoleRecord, NO_BYTES, readRecord, recordBytes, type RecordSource, writeRecord,
+  declaredRecordBytes,
+  type LocatedRecord,
+  type MoleRecord,
+  NO_BYTES,
+  readRecord,
+  recordBytes,
+  type RecordSource,
+  writeRecord,
 } from './record.js';
 
 export const AUDIO_MOLE_VERSION = 1;
@@ -66,7 +73,10 @@ export class InBandWriter {
   private readonly bytes: Uint8Array;
   private count = 0;
 
-  constructor(channels: number, private readonly form: MoleForm) {
+  constructor(
+    channels: number,
+    private readonly form: MoleForm,
+  ) {
     this.block = new Block(channels);
     this.bytes = new Uint8Array(this.block.body.length + (form === 20 ? this.block.overflow.length : 0));
   }
@@ -106,14 +116,17 @@ export class InBandReader implements RecordSource {
   private readonly block: Block;
   private found: LocatedRecord | undefined;
 
-  constructor(private readonly pcm: PcmBuffer, private readonly name: string) {
+  constructor(
+    private readonly pcm: PcmBuffer,
+    private readonly name: string,
+  ) {
     this.block = new Block(pcm.channels);
   }
 
   find(from: number, to: number): LocatedRecord | undefined {
     if (to === from + 1) return this.recordAt(from);
     const { exports, pcm } = this.block.kernel;
-    for (let start = Math.max(from, 0); start < to && this.pcm.reaches(start); ) {
+    for (let start = Math.max(from, 0); start < to && this.pcm.reaches(start);) {
       pcm.set(this.pcm.read(start, FRAME_SAMPLES + SYNC_SAMPLES));
       const offsets = FORMS.map((form) => exports.findSync(SYNC, this.pcm.channels, ignoredBitsOf(form) - 1));
       const offset = Math.min(...offsets.map((found) => (found < 0 ? FRAME_SAMPLES : found)));
@@ -136,7 +149,12 @@ export class InBandReader implements RecordSource {
       kernel.exports.extractBlock(values, carrierBit);
       if (view.getUint32(checked.length) !== crc32(checked)) continue;
       const read = readRecord(this.recordInBlock(position));
-      return (this.found = read && { record: read.record, header: read.header, position, ignoredBits: ignoredBitsOf(form) });
+      return (this.found = read && {
+        record: read.record,
+        header: read.header,
+        position,
+        ignoredBits: ignoredBitsOf(form),
+      });
     }
     return undefined;
   }
@@ -145,7 +163,9 @@ export class InBandReader implements RecordSource {
     const { kernel, view, body, overflow, values } = this.block;
     const version = view.getUint8(VERSION_AT);
     if (version !== AUDIO_MOLE_VERSION) {
-      throw new InputError(`${this.name}: the MOLE at sample ${position} is of version ${version}, which needs a later release`);
+      throw new InputError(
+        `${this.name}: the MOLE at sample ${position} is of version ${version}, which needs a later release`,
+      );
     }
     scramble(body, view.getUint8(COUNT_AT));
     if (declaredRecordBytes(body) <= body.length) return body.slice();

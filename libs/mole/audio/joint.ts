@@ -1,7 +1,10 @@
 // The PCM that is coded where another tool has joined two pieces of sound.
 import { FRAME_SAMPLES, TAIL_SAMPLES } from '#audio';
 
-/** A cut's discontinuity must stand this far above every other in the stretch searched. Natural attacks ring, and do not. */
+/**
+ * A cut's discontinuity must stand this far above every other in the stretch searched. Natural attacks ring, and do
+ * not.
+ */
 const CUT_PROMINENCE = 2.5;
 const CUT_WIDTH_SAMPLES = 3;
 const DIP_SAMPLES = 64;
@@ -13,7 +16,10 @@ export function findHardCut(samples: Float32Array, channels: number, first: numb
     bends[Math.floor(at / channels)] += Math.abs(samples[at] - 2 * samples[at - channels] + samples[at - 2 * channels]);
   }
   const cut = bends.reduce((best, bend, n) => (bend > bends[best] ? n : best), 0);
-  const others = bends.reduce((most, bend, n) => (Math.abs(n - cut) < CUT_WIDTH_SAMPLES ? most : Math.max(most, bend)), 0);
+  const others = bends.reduce(
+    (most, bend, n) => (Math.abs(n - cut) < CUT_WIDTH_SAMPLES ? most : Math.max(most, bend)),
+    0,
+  );
   return cut >= first && bends[cut] > CUT_PROMINENCE * others ? cut : undefined;
 }
 

@@ -6,8 +6,8 @@ const MIN_BANDS = 4;
 const MIN_FRAMES = 10;
 
 /**
- * Judges whether PCM is the sound that some records describe. Gain and equalisation move a sub-band's level away from its
- * scale factors steadily; other sound moves it differently from moment to moment.
+ * Judges whether PCM is the sound that some records describe. Gain and equalisation move a sub-band's level away from
+ * its scale factors steadily; other sound moves it differently from moment to moment.
  */
 export class Likeness {
   private readonly recent: (number | undefined)[][] = [];
@@ -32,7 +32,8 @@ export class Likeness {
     if (moves.length < MIN_BANDS) return;
     // A fade or a compressor moves all sub-bands together.
     const common = moves.sort((a, b) => a - b)[moves.length >> 1];
-    if (moves.reduce((sum, move) => sum + Math.abs(move - common), 0) / moves.length > UNLIKE_MEAN_CHANGE) this.unlike++;
+    if (moves.reduce((sum, move) => sum + Math.abs(move - common), 0) / moves.length > UNLIKE_MEAN_CHANGE)
+      this.unlike++;
     else this.like++;
   }
 }

@@ -36,7 +36,9 @@ export function readOffsetTag(frame: Uint8Array): number | undefined {
 
 /** Keeps a stream's tags true as its frames are written. */
 export class OffsetTagger {
-  /** `told` is what a reader takes the offset to be so far. With `null`, the first frame gets a tag whatever its offset. */
+  /**
+   * `told` is what a reader takes the offset to be so far. With `null`, the first frame gets a tag whatever its offset.
+   */
   constructor(private told: number | null = 0) {}
 
   /** The bytes to write for a clone, or nothing if a new offset must be told and the frame has no tag to hold it. */

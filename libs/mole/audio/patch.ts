@@ -11,7 +11,7 @@ export function makePatch(frame: Uint8Array, packed: Uint8Array): Uint8Array {
   while (end > 0 && frame[end - 1] === packed[end - 1]) end--;
   const runs: number[] = [];
   let literalHead = -1;
-  for (let at = 0; at < end; ) {
+  for (let at = 0; at < end;) {
     const value = frame[at] ^ packed[at];
     let repeats = 1;
     while (at + repeats < end && (frame[at + repeats] ^ packed[at + repeats]) === value) repeats++;
@@ -31,7 +31,7 @@ export function makePatch(frame: Uint8Array, packed: Uint8Array): Uint8Array {
 
 export function applyPatch(frame: Uint8Array, patch: Uint8Array): void {
   let at = 0;
-  for (let next = 0; next < patch.length && at < frame.length; ) {
+  for (let next = 0; next < patch.length && at < frame.length;) {
     const head = patch[next++];
     if (head < REPEAT) {
       for (let count = 0; count <= head; count++) frame[at++] ^= patch[next++];

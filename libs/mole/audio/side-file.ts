@@ -3,7 +3,14 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { FRAME_SAMPLES, type PcmSource } from '#audio';
 import { describeError, InputError } from '#support';
-import { type LocatedRecord, type MoleRecord, readRecord, recordBytes, type RecordSource, writeRecord } from './record.js';
+import {
+  type LocatedRecord,
+  type MoleRecord,
+  readRecord,
+  recordBytes,
+  type RecordSource,
+  writeRecord,
+} from './record.js';
 
 export const AUDIO_SIDE_FILE_VERSION = 1;
 
@@ -30,7 +37,10 @@ export class AudioSideFileWriter {
   private used = HEAD_BYTES;
   private check = 0;
 
-  constructor(private readonly output: { write(bytes: Uint8Array): void }, shape: SideFileShape) {
+  constructor(
+    private readonly output: { write(bytes: Uint8Array): void },
+    shape: SideFileShape,
+  ) {
     this.piece.write(MAGIC, 'latin1');
     this.piece.set([AUDIO_SIDE_FILE_VERSION, shape.channels, shape.ignoredBits], MAGIC.length);
     this.piece.writeUInt32BE(shape.sampleRate, 12);
@@ -70,14 +80,18 @@ export class AudioSideFileReader implements RecordSource {
 
   constructor(readonly path: string) {
     const head = this.read(0, HEAD_BYTES);
-    if (head.toString('latin1', 0, MAGIC.length) !== MAGIC) throw new InputError(`${path}: is not a side file for sound`);
+    if (head.toString('latin1', 0, MAGIC.length) !== MAGIC)
+      throw new InputError(`${path}: is not a side file for sound`);
     if (this.sizeBytes < HEAD_BYTES + TRAILER_BYTES) throw new InputError(`${path}: is cut short`);
     const [version, channels, ignoredBits] = head.subarray(MAGIC.length);
     if (version !== AUDIO_SIDE_FILE_VERSION) {
-      throw new InputError(`${path}: is a side file of version ${version}, and this release reads version ${AUDIO_SIDE_FILE_VERSION}`);
+      throw new InputError(
+        `${path}: is a side file of version ${version}, and this release reads version ${AUDIO_SIDE_FILE_VERSION}`,
+      );
     }
     const trailer = this.read(this.sizeBytes - TRAILER_BYTES, TRAILER_BYTES);
-    if (this.checkValue() !== trailer.readUInt32BE(POSITION_BYTES)) throw new InputError(`${path}: is cut short or damaged`);
+    if (this.checkValue() !== trailer.readUInt32BE(POSITION_BYTES))
+      throw new InputError(`${path}: is cut short or damaged`);
     this.shape = { channels, ignoredBits, sampleRate: head.readUInt32BE(12) };
     this.sampleCount = trailer.readUIntBE(0, POSITION_BYTES);
     this.entries = this.readEntries();
@@ -85,9 +99,12 @@ export class AudioSideFileReader implements RecordSource {
 
   /** Refuses PCM that cannot be what the file was made with. */
   checkAgainst({ name, sampleRate, channels, sampleCount }: Omit<PcmSource, 'chunks'>): void {
-    const mismatch = (its: string, theirs: string): InputError => new InputError(`${this.path}: is for ${its}, but ${name} has ${theirs}`);
-    if (sampleRate !== this.shape.sampleRate) throw mismatch(`sound at ${this.shape.sampleRate} Hz`, `${sampleRate} Hz`);
-    if (channels !== this.shape.channels) throw mismatch(this.shape.channels === 1 ? '1 channel' : '2 channels', `${channels}`);
+    const mismatch = (its: string, theirs: string): InputError =>
+      new InputError(`${this.path}: is for ${its}, but ${name} has ${theirs}`);
+    if (sampleRate !== this.shape.sampleRate)
+      throw mismatch(`sound at ${this.shape.sampleRate} Hz`, `${sampleRate} Hz`);
+    if (channels !== this.shape.channels)
+      throw mismatch(this.shape.channels === 1 ? '1 channel' : '2 channels', `${channels}`);
     if (sampleCount !== undefined && Math.abs(sampleCount - this.sampleCount) > LENGTH_TOLERANCE_SAMPLES) {
       throw mismatch(`a clip of ${this.sampleCount} samples`, `${sampleCount}`);
     }
@@ -104,7 +121,7 @@ export class AudioSideFileReader implements RecordSource {
 
   private *readEntries(): Generator<LocatedRecord> {
     const end = this.sizeBytes - TRAILER_BYTES;
-    for (let offset = HEAD_BYTES; offset < end; ) {
+    for (let offset = HEAD_BYTES; offset < end;) {
       const piece = this.read(offset, Math.min(PIECE_BYTES, end - offset));
       let at = 0;
       while (at + ENTRY_HEAD_BYTES <= piece.length) {
@@ -122,7 +139,8 @@ export class AudioSideFileReader implements RecordSource {
   private checkValue(): number {
     const end = this.sizeBytes - 4;
     let check = 0;
-    for (let offset = 0; offset < end; offset += PIECE_BYTES) check = crc32(this.read(offset, Math.min(PIECE_BYTES, end - offset)), check);
+    for (let offset = 0; offset < end; offset += PIECE_BYTES)
+      check = crc32(this.read(offset, Math.min(PIECE_BYTES, end - offset)), check);
     return check;
   }
 

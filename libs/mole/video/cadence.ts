@@ -26,13 +26,19 @@ export class Cadence {
 
   /** `usual` is the baseband's own timing, and `fieldsPerFrame` is 2 unless the baseband is film. */
   constructor(
-    private readonly progressiveSequence: boolean, private readonly usual: FrameTiming, private readonly fieldsPerFrame: number,
+    private readonly progressiveSequence: boolean,
+    private readonly usual: FrameTiming,
+    private readonly fieldsPerFrame: number,
   ) {}
 
-  /** Takes a frame, to be left out, if it would add a field to an output that is long already. That keeps the sound in step. */
+  /**
+   * Takes a frame, to be left out, if it would add a field to an output that is long already. That keeps the sound in
+   * step.
+   */
   drops(own: FrameTiming | undefined): boolean {
     const timing = own ?? this.unguided();
-    const surplus = this.fieldsPerFrame === 2 && this.leadFields > 0 && !timing.repeatFirstField && this.clashes(timing);
+    const surplus =
+      this.fieldsPerFrame === 2 && this.leadFields > 0 && !timing.repeatFirstField && this.clashes(timing);
     if (!surplus) return false;
     this.leadFields -= 2;
     this.droppedFrames++;
@@ -42,17 +48,22 @@ export class Cadence {
   /** Takes a frame that is copied, or whose own timing is known to fit. */
   follow(timing: FrameTiming): void {
     this.topIsNext = timing.topFieldFirst !== timing.repeatFirstField;
-    if (this.fieldsPerFrame !== 2) this.leadFields += fieldsShown(timing, this.progressiveSequence) - this.fieldsPerFrame;
+    if (this.fieldsPerFrame !== 2)
+      this.leadFields += fieldsShown(timing, this.progressiveSequence) - this.fieldsPerFrame;
   }
 
   /**
-   * Takes a frame to be coded, and gives its timing: `own` itself wherever that fits. A frame that starts on the wrong field
-   * is shown for one field more, or one less, and so ends as it did in its source.
+   * Takes a frame to be coded, and gives its timing: `own` itself wherever that fits. A frame that starts on the wrong
+   * field is shown for one field more, or one less, and so ends as it did in its source.
    */
   fit(own: FrameTiming | undefined): FrameTiming {
     let timing = own ?? this.unguided();
     if (this.clashes(timing)) {
-      timing = { topFieldFirst: !timing.topFieldFirst, repeatFirstField: !timing.repeatFirstField, progressiveFrame: true };
+      timing = {
+        topFieldFirst: !timing.topFieldFirst,
+        repeatFirstField: !timing.repeatFirstField,
+        progressiveFrame: true,
+      };
       if (this.fieldsPerFrame === 2) this.leadFields += timing.repeatFirstField ? 1 : -1;
       this.parityChanges++;
     }
@@ -66,7 +77,8 @@ export class Cadence {
 
   private unguided(): FrameTiming {
     const [isFilm, isBehind] = [this.fieldsPerFrame !== 2, this.leadFields < 0];
-    if (this.progressiveSequence) return { topFieldFirst: isFilm && isBehind, repeatFirstField: isFilm, progressiveFrame: true };
+    if (this.progressiveSequence)
+      return { topFieldFirst: isFilm && isBehind, repeatFirstField: isFilm, progressiveFrame: true };
     if (!isFilm && !this.usual.progressiveFrame) return this.usual;
     return { topFieldFirst: this.topIsNext ?? true, repeatFirstField: isFilm && isBehind, progressiveFrame: true };
   }

@@ -25,7 +25,9 @@ export interface VideoMoleDecoderOptions {
 
 export interface VideoMoleDecoderCounts extends LevelCounts {
   concealedMacroblocks: number;
-  /** Frames that will not come back as the same bytes: damaged ones, and those for whose corrections there is no room. */
+  /**
+   * Frames that will not come back as the same bytes: damaged ones, and those for whose corrections there is no room.
+   */
   inexactFrames: number;
 }
 
@@ -37,7 +39,10 @@ export class VideoMoleDecoder {
   private concealedMacroblocks = 0;
   private inexactFrames = 0;
 
-  constructor(sequence: SequenceHeader, private readonly options: VideoMoleDecoderOptions) {
+  constructor(
+    sequence: SequenceHeader,
+    private readonly options: VideoMoleDecoderOptions,
+  ) {
     const { rate, plain, widened, limited, side } = options;
     this.describer = new Describer(sequence, { rate, inBand: !plain, side: side !== undefined, limited });
     this.format = basebandFormat(sequence, options.fieldOrder, rate);
@@ -47,11 +52,18 @@ export class VideoMoleDecoder {
     this.format = { ...this.format, chroma: '422', bitDepth: 10 };
     if (!widened) return;
     this.format.width = STUDIO_WIDTH;
-    this.format.sampleAspect = rational(sampleAspect.numerator * width, sampleAspect.denominator * (ACTIVE_WIDTHS.get(width) ?? width));
+    this.format.sampleAspect = rational(
+      sampleAspect.numerator * width,
+      sampleAspect.denominator * (ACTIVE_WIDTHS.get(width) ?? width),
+    );
   }
 
   get counts(): VideoMoleDecoderCounts {
-    return { concealedMacroblocks: this.concealedMacroblocks, ...this.describer.levels, inexactFrames: this.inexactFrames };
+    return {
+      concealedMacroblocks: this.concealedMacroblocks,
+      ...this.describer.levels,
+      inexactFrames: this.inexactFrames,
+    };
   }
 
   /** Gives frames of `format` in display order, each valid until the next is asked for. */

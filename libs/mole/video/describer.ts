@@ -1,9 +1,30 @@
 import {
-  BufferModel, type CodedInput, Direction, fieldsShown, levelOfDelay, MAX_CODED_MACROBLOCK_BYTES, type Picture, PICTURE_START, Region,
-  RemovalClock, type SequenceHeader, START_CODE_BYTES, Status, VARIABLE_RATE_DELAY, VideoDecoder, type VideoFrame, decodeInDisplayOrder,
+  BufferModel,
+  type CodedInput,
+  Direction,
+  fieldsShown,
+  levelOfDelay,
+  MAX_CODED_MACROBLOCK_BYTES,
+  type Picture,
+  PICTURE_START,
+  Region,
+  RemovalClock,
+  type SequenceHeader,
+  START_CODE_BYTES,
+  Status,
+  VARIABLE_RATE_DELAY,
+  VideoDecoder,
+  type VideoFrame,
+  decodeInDisplayOrder,
   joinBytes,
 } from '#video';
-import { type FrameNotes, identityOf, MOST_CODED_FRAME_BYTES, type PictureNotes, type SourceRate } from './frame-notes.js';
+import {
+  type FrameNotes,
+  identityOf,
+  MOST_CODED_FRAME_BYTES,
+  type PictureNotes,
+  type SourceRate,
+} from './frame-notes.js';
 import { moleExports, noLevels, takeTallies } from './kernel-exports.js';
 import type { SidePicture } from './side-file.js';
 import { patchBetween, writeKnownSlices } from './slices.js';
@@ -44,7 +65,10 @@ export class Describer extends VideoDecoder {
   private bFrames = 0;
   private directions = 0;
 
-  constructor(sequence: SequenceHeader, private readonly options: DescriberOptions) {
+  constructor(
+    sequence: SequenceHeader,
+    private readonly options: DescriberOptions,
+  ) {
     super(sequence);
     this.buffer = new BufferModel({ ...options.rate, frameRate: sequence.frameRate }, options.rate.vbvBufferBits);
     this.clock = new RemovalClock(sequence.lowDelay);
@@ -71,7 +95,11 @@ export class Describer extends VideoDecoder {
   shown(frame: VideoFrame): VideoFrame {
     if (!this.options.limited) return frame;
     this.limitedFrame ??= this.workspace.frame();
-    moleExports(this.workspace.kernel).limitSamples(this.limitedFrame.address, frame.address, this.workspace.frameBytes);
+    moleExports(this.workspace.kernel).limitSamples(
+      this.limitedFrame.address,
+      frame.address,
+      this.workspace.frameBytes,
+    );
     return this.limitedFrame;
   }
 
@@ -84,7 +112,8 @@ export class Describer extends VideoDecoder {
     this.followDelay(frame.pictures[0]);
     if (!isB) this.anchorEnded(false);
     const placing = { identity, forward, backward, place: isB ? this.bFrames++ : 0, levelBits: this.levelBits };
-    const readable = coded.data.length <= MOST_CODED_FRAME_BYTES && frame.pictures.every(({ headers }) => headers.units.length > 0);
+    const readable =
+      coded.data.length <= MOST_CODED_FRAME_BYTES && frame.pictures.every(({ headers }) => headers.units.length > 0);
     const described = readable ? this.describe(frame, coded.data, placing) : { frame };
     this.described.set(frame, described);
     if (!isB) [this.anchors, this.anchorNotes] = [[forward, identity], described.notes];
@@ -107,11 +136,17 @@ export class Describer extends VideoDecoder {
   private followDelay({ headers }: Picture): void {
     const start = headers.units.find((unit) => unit.code === PICTURE_START);
     if (!start || !this.options.rate.constantRate || headers.picture.vbvDelay === VARIABLE_RATE_DELAY) return;
-    this.buffer.levelBits = levelOfDelay(this.buffer.channel, headers.picture.vbvDelay, start.offset + START_CODE_BYTES);
+    this.buffer.levelBits = levelOfDelay(
+      this.buffer.channel,
+      headers.picture.vbvDelay,
+      start.offset + START_CODE_BYTES,
+    );
   }
 
   private describe(
-    frame: VideoFrame, data: Uint8Array, placing: Pick<FrameNotes, 'identity' | 'forward' | 'backward' | 'place' | 'levelBits'>,
+    frame: VideoFrame,
+    data: Uint8Array,
+    placing: Pick<FrameNotes, 'identity' | 'forward' | 'backward' | 'place' | 'levelBits'>,
   ): DescribedFrame {
     let clonable = true;
     const pictures = frame.pictures.map((picture): PictureNotes => {
@@ -130,8 +165,15 @@ export class Describer extends VideoDecoder {
     const inBand = this.options.inBand ? this.describeInBand(frame, shown) : undefined;
     const side = this.options.side ? this.describeForSide(frame, shown, inBand ? noLevels() : this.levels) : undefined;
     const notes: FrameNotes = {
-      ...placing, usesForward: Boolean(this.directions & Direction.forward), usesBackward: Boolean(this.directions & Direction.backward),
-      clonable, limited: Boolean(this.options.limited), last: false, codedBytes: data.length, nextLevelBits: 0, rate: this.options.rate,
+      ...placing,
+      usesForward: Boolean(this.directions & Direction.forward),
+      usesBackward: Boolean(this.directions & Direction.backward),
+      clonable,
+      limited: Boolean(this.options.limited),
+      last: false,
+      codedBytes: data.length,
+      nextLevelBits: 0,
+      rate: this.options.rate,
       pictures,
       trailer: Uint8Array.from(clonable ? data.subarray(frame.pictures[pictures.length - 1].endOffset) : []),
     };
@@ -142,9 +184,13 @@ export class Describer extends VideoDecoder {
     const { kernel, columns, rows } = this.workspace;
     const spans = this.spans.reserve(SPAN_BYTES * columns * rows);
     const parts: Uint8Array[] = [];
-    for (const picture of frame.pictures) parts.push(this.describeMacroblocks(picture, shown, spans, parts[0]?.length ?? 0));
+    for (const picture of frame.pictures)
+      parts.push(this.describeMacroblocks(picture, shown, spans, parts[0]?.length ?? 0));
     takeTallies(kernel, this.levels);
-    return { records: parts.length > 1 ? joinBytes(parts) : parts[0], spans: kernel.bytes(spans, SPAN_BYTES * columns * rows).slice() };
+    return {
+      records: parts.length > 1 ? joinBytes(parts) : parts[0],
+      spans: kernel.bytes(spans, SPAN_BYTES * columns * rows).slice(),
+    };
   }
 
   private describeForSide(frame: VideoFrame, shown: VideoFrame, levels: Describer['levels']): SidePicture[] {
@@ -164,7 +210,15 @@ export class Describer extends VideoDecoder {
     const most = picture.macroblockCount * MOST_RECORD_BYTES;
     const [scratchEnd, to] = [scratch.reserve(most) + most, output.reserve(most)];
     const exports = moleExports(kernel);
-    const result = exports.describeMacroblocks(picture.address, shown.address, this.spare.address, spans, firstOffset, scratchEnd, to);
+    const result = exports.describeMacroblocks(
+      picture.address,
+      shown.address,
+      this.spare.address,
+      spans,
+      firstOffset,
+      scratchEnd,
+      to,
+    );
     this.directions |= result & 15;
     return kernel.bytes(to, result >>> 4).slice();
   }

@@ -23,10 +23,15 @@ export class VideoMoleEncoder {
   private readonly splicer: Splicer;
   private guidedFrames = 0;
 
-  /** `format` is as `FrameReader` asks. `write` gets the stream's bytes, and `name` is what messages call the baseband. */
+  /**
+   * `format` is as `FrameReader` asks. `write` gets the stream's bytes, and `name` is what messages call the baseband.
+   */
   constructor(
-    format: FrameFormat, settings: EncodeSettings, write: (bytes: Uint8Array) => void,
-    private readonly name: string, side?: VideoSideFileReader,
+    format: FrameFormat,
+    settings: EncodeSettings,
+    write: (bytes: Uint8Array) => void,
+    private readonly name: string,
+    side?: VideoSideFileReader,
   ) {
     const workspace = new Workspace(settings.sequence);
     this.reader = new FrameReader(workspace, format, name, side);
@@ -44,15 +49,23 @@ export class VideoMoleEncoder {
   }
 
   get warnings(): string[] {
-    const { name, reader: { unusableMoles, strangers }, splicer: { counts, cadence } } = this;
-    const frames = (count: number, one: string, many: string): string => (count === 1 ? `1 frame ${one}` : `${count} frames ${many}`);
+    const {
+      name,
+      reader: { unusableMoles, strangers },
+      splicer: { counts, cadence },
+    } = this;
+    const frames = (count: number, one: string, many: string): string =>
+      count === 1 ? `1 frame ${one}` : `${count} frames ${many}`;
     const warnings = [
-      unusableMoles && `${frames(unusableMoles, 'carries', 'carry')} a MOLE of another size, chroma format or scan than the output's`,
+      unusableMoles &&
+        `${frames(unusableMoles, 'carries', 'carry')} a MOLE of another size, chroma format or scan than the output's`,
       strangers && `${frames(strangers, 'is', 'are')} not what the side file describes, and so coded without it`,
-      cadence.parityChanges && `the field order changes, so ${frames(cadence.parityChanges, 'is', 'are')} a field longer or shorter`,
-      cadence.droppedFrames && `${frames(cadence.droppedFrames, 'is', 'are')} left out at a change of field order, to keep the length`,
-      counts.yieldedFrames
-        && `${frames(counts.yieldedFrames, 'has', 'have')} untouched macroblocks that gave up bits to keep the buffer legal`,
+      cadence.parityChanges &&
+        `the field order changes, so ${frames(cadence.parityChanges, 'is', 'are')} a field longer or shorter`,
+      cadence.droppedFrames &&
+        `${frames(cadence.droppedFrames, 'is', 'are')} left out at a change of field order, to keep the length`,
+      counts.yieldedFrames &&
+        `${frames(counts.yieldedFrames, 'has', 'have')} untouched macroblocks that gave up bits to keep the buffer legal`,
     ];
     return warnings.filter((warning) => typeof warning === 'string').map((warning) => `${name}: ${warning}`);
   }

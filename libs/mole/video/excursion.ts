@@ -1,12 +1,21 @@
 import {
-  bitsPerField, type FrameToCode, fullLevelBits, type RecodedFrame, Recoder,
-  type RecoderOptions, RecodeRun, type RunBudget, type VideoFrame,
+  bitsPerField,
+  type FrameToCode,
+  fullLevelBits,
+  type RecodedFrame,
+  Recoder,
+  type RecoderOptions,
+  RecodeRun,
+  type RunBudget,
+  type VideoFrame,
   type Workspace,
 } from '#video';
 
 /** A way back to the source's buffer level is taken only if the frames on it keep this share of their usual bits. */
 const LEAST_SHARE = 0.45;
-/** At a variable rate, what a frame with old decisions may take beside its old bits: on average, and in a last group. */
+/**
+ * At a variable rate, what a frame with old decisions may take beside its old bits: on average, and in a last group.
+ */
 const GROWTH = 1.1;
 const LAST_GROWTH = 1.5;
 
@@ -29,8 +38,11 @@ export class Excursion {
 
   /** `followsSource`: a variable rate rises and falls with the source's, and does not hold to the average. */
   constructor(
-    workspace: Workspace, private readonly options: RecoderOptions, private readonly averageFrameBits: number,
-    private readonly followsSource: boolean, { reference, startLevelBits, temporalReference }: ExcursionStart,
+    workspace: Workspace,
+    private readonly options: RecoderOptions,
+    private readonly averageFrameBits: number,
+    private readonly followsSource: boolean,
+    { reference, startLevelBits, temporalReference }: ExcursionStart,
   ) {
     this.recoder = new Recoder(workspace, options);
     if (reference) this.recoder.setReference(reference);
@@ -54,14 +66,19 @@ export class Excursion {
     return coded;
   }
 
-  /** Whether, after some more B frames and an I frame of these bits, the buffer can be at a level without ruining any of them. */
+  /**
+   * Whether, after some more B frames and an I frame of these bits, the buffer can be at a level without ruining any of
+   * them.
+   */
   canReach(endLevelBits: number, bFrames: number, intraBits: number): boolean {
     const { channel } = this.options;
     const perFrame = 2 * bitsPerField(channel);
     const least = LEAST_SHARE * Math.min(perFrame, this.averageFrameBits);
     const beforeIntra = Math.min(this.levelBits + this.pending.length * (perFrame - least), fullLevelBits(channel));
     // B frames take about half the bits of the average frame.
-    return beforeIntra >= intraBits && beforeIntra - intraBits + perFrame + bFrames * (perFrame - least / 2) >= endLevelBits;
+    return (
+      beforeIntra >= intraBits && beforeIntra - intraBits + perFrame + bFrames * (perFrame - least / 2) >= endLevelBits
+    );
   }
 
   /** Codes what is left, so that the buffer ends at a level or above; with `exactly`, at a constant rate, not above. */

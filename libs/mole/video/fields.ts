@@ -19,7 +19,7 @@ export class FieldList {
   numbers(...values: number[]): this {
     const bytes: number[] = [];
     for (let value of values) {
-      for (; value >= MORE; value = Math.floor(value / MORE)) bytes.push(MORE | value % MORE);
+      for (; value >= MORE; value = Math.floor(value / MORE)) bytes.push(MORE | (value % MORE));
       bytes.push(value);
     }
     this.parts.push(Uint8Array.from(bytes));

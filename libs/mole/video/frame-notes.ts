@@ -2,8 +2,17 @@
 import { crc32 } from 'node:zlib';
 import { type FieldOrder, type FrameFormat, InputError } from '#support';
 import {
-  frameFormatOf, HeaderReader, joinBytes, type PictureHeaders, readMatrixExtension, readSequenceHeader, sameMatrices, type SequenceHeader,
-  VideoSyntaxError, writeMatrixExtension, writeSequenceHeader,
+  frameFormatOf,
+  HeaderReader,
+  joinBytes,
+  type PictureHeaders,
+  readMatrixExtension,
+  readSequenceHeader,
+  sameMatrices,
+  type SequenceHeader,
+  VideoSyntaxError,
+  writeMatrixExtension,
+  writeSequenceHeader,
 } from '#video';
 import { filmRate } from './cadence.js';
 import { FieldCursor, FieldList, MalformedMole } from './fields.js';
@@ -26,7 +35,9 @@ export interface SourceRate {
   pulldown?: boolean;
 }
 
-/** Where the slices as they were sent differ from those that their macroblocks write: between a common start and end. */
+/**
+ * Where the slices as they were sent differ from those that their macroblocks write: between a common start and end.
+ */
 export interface Patch {
   startBytes: number;
   endBytes: number;
@@ -42,7 +53,10 @@ export interface PictureNotes {
 }
 
 export interface FrameNotes {
-  /** `identityOf` its coded bytes; then that of the I or P frame shown before it and, for a B frame, the one after. Else 0. */
+  /**
+   * `identityOf` its coded bytes; then that of the I or P frame shown before it and, for a B frame, the one after. Else
+   * 0.
+   */
   identity: number;
   forward: number;
   backward: number;
@@ -74,14 +88,35 @@ export function identityOf(coded: Uint8Array, forward: number, backward: number)
 export function writeNotes(notes: FrameNotes, fields: FieldList): FieldList {
   const { rate, pictures } = notes;
   const { usesForward, usesBackward, clonable, last, limited } = notes;
-  const flags = [usesForward, usesBackward, clonable, last, rate.constantRate, pictures.length === 2, rate.pulldown, limited];
+  const flags = [
+    usesForward,
+    usesBackward,
+    clonable,
+    last,
+    rate.constantRate,
+    pictures.length === 2,
+    rate.pulldown,
+    limited,
+  ];
   fields.numbers(
-    flags.reduce<number>((all, flag, n) => all | (Number(Boolean(flag)) << n), 0), notes.identity, notes.forward,
-    notes.backward, notes.place,
-    notes.codedBytes, notes.levelBits, notes.nextLevelBits, rate.bitRate, rate.vbvBufferBits, rate.averageBitRate,
+    flags.reduce<number>((all, flag, n) => all | (Number(Boolean(flag)) << n), 0),
+    notes.identity,
+    notes.forward,
+    notes.backward,
+    notes.place,
+    notes.codedBytes,
+    notes.levelBits,
+    notes.nextLevelBits,
+    rate.bitRate,
+    rate.vbvBufferBits,
+    rate.averageBitRate,
   );
   fields.strings(pictures[0].headers.hasSequenceHeader ? NOTHING : writeSequenceHeader(pictures[0].headers.sequence));
-  for (const { head, headers: { matrices, sequence }, patch } of pictures) {
+  for (const {
+    head,
+    headers: { matrices, sequence },
+    patch,
+  } of pictures) {
     const loaded = sameMatrices(matrices, sequence.matrices) ? NOTHING : writeMatrixExtension(matrices);
     fields.strings(head, loaded).numbers(Number(Boolean(patch)));
     if (patch) fields.numbers(patch.startBytes, patch.endBytes).strings(patch.middle);
@@ -95,15 +130,20 @@ function readPicture(fields: FieldCursor, reader: HeaderReader): PictureNotes {
   if (headers.slicesOffset !== head.length) throw new MalformedMole('its headers hold slices');
   headers.matrices = loaded.length ? readMatrixExtension(loaded, headers.sequence.matrices) : headers.sequence.matrices;
   return {
-    head, headers,
-    patch: fields.number(1) ? { startBytes: fields.number(), endBytes: fields.number(), middle: fields.string() } : undefined,
+    head,
+    headers,
+    patch: fields.number(1)
+      ? { startBytes: fields.number(), endBytes: fields.number(), middle: fields.string() }
+      : undefined,
   };
 }
 
 function checkStructure([first, second]: readonly PictureHeaders[]): void {
   const sound = second
-    ? first.picture.structure !== 'frame' && second.picture.structure === (first.picture.structure === 'top' ? 'bottom' : 'top')
-      && (first.picture.type === 'B') === (second.picture.type === 'B') && !second.hasSequenceHeader
+    ? first.picture.structure !== 'frame' &&
+      second.picture.structure === (first.picture.structure === 'top' ? 'bottom' : 'top') &&
+      (first.picture.type === 'B') === (second.picture.type === 'B') &&
+      !second.hasSequenceHeader
     : first.picture.structure === 'frame';
   if (!sound) throw new MalformedMole('its pictures do not make a frame');
 }
@@ -114,9 +154,17 @@ export function readNotes(fields: FieldCursor): FrameNotes {
   const flags = FLAG_BITS.map((n) => Boolean((bits >> n) & 1));
   const [usesForward, usesBackward, clonable, last, constantRate, twoFields, pulldown, limited] = flags;
   const [identity, forward, backward, place] = [fields.number(), fields.number(), fields.number(), fields.number()];
-  const [codedBytes, levelBits, nextLevelBits] = [fields.number(MOST_CODED_FRAME_BYTES), fields.number(), fields.number()];
+  const [codedBytes, levelBits, nextLevelBits] = [
+    fields.number(MOST_CODED_FRAME_BYTES),
+    fields.number(),
+    fields.number(),
+  ];
   const rate = {
-    bitRate: fields.number(MOST_BIT_RATE), vbvBufferBits: fields.number(), averageBitRate: fields.number(), constantRate, pulldown,
+    bitRate: fields.number(MOST_BIT_RATE),
+    vbvBufferBits: fields.number(),
+    averageBitRate: fields.number(),
+    constantRate,
+    pulldown,
   };
   if (!rate.bitRate || !rate.vbvBufferBits || !rate.averageBitRate) throw new MalformedMole('it states no rate');
   try {
@@ -126,8 +174,21 @@ export function readNotes(fields: FieldCursor): FrameNotes {
     checkStructure(pictures.map((picture) => picture.headers));
     const trailer = fields.string();
     return {
-      identity, forward, backward, usesForward, usesBackward, clonable, limited, last, place, codedBytes, levelBits, nextLevelBits, rate,
-      pictures, trailer,
+      identity,
+      forward,
+      backward,
+      usesForward,
+      usesBackward,
+      clonable,
+      limited,
+      last,
+      place,
+      codedBytes,
+      levelBits,
+      nextLevelBits,
+      rate,
+      pictures,
+      trailer,
     };
   } catch (error) {
     throw error instanceof VideoSyntaxError ? new MalformedMole(error.message) : error;
@@ -144,7 +205,9 @@ export function packPictureData(notes: FrameNotes): Uint8Array {
 /** Undefined if the data is malformed. `name` is what the error for a later version calls the baseband. */
 export function unpackPictureData(data: Uint8Array, name: string): FrameNotes | undefined {
   if (data[0] > VIDEO_MOLE_VERSION) {
-    throw new InputError(`${name}: its MOLE is of version ${data[0]}, and this release reads up to version ${VIDEO_MOLE_VERSION}`);
+    throw new InputError(
+      `${name}: its MOLE is of version ${data[0]}, and this release reads up to version ${VIDEO_MOLE_VERSION}`,
+    );
   }
   try {
     return readNotes(new FieldCursor(data.subarray(PREFIX_BYTES), MOST_CODED_FRAME_BYTES));
@@ -160,7 +223,11 @@ export function isSitedByField({ picture, sequence }: PictureHeaders): boolean {
 }
 
 /** The plain baseband of a source. */
-export function basebandFormat(sequence: SequenceHeader, fieldOrder: FieldOrder, { pulldown }: SourceRate): FrameFormat {
+export function basebandFormat(
+  sequence: SequenceHeader,
+  fieldOrder: FieldOrder,
+  { pulldown }: SourceRate,
+): FrameFormat {
   const frameRate = pulldown && filmRate(sequence);
   return frameRate ? { ...frameFormatOf(sequence, 'progressive'), frameRate } : frameFormatOf(sequence, fieldOrder);
 }

@@ -14,11 +14,17 @@ export function canCarryMole({ chroma, bitDepth }: Pick<FrameFormat, 'chroma' | 
   return chroma === '422' && bitDepth === 10;
 }
 
-/** Looks for a MOLE in 10-bit 4:2:2 frames of one size, at their own width or at any that they may have been widened from. */
+/**
+ * Looks for a MOLE in 10-bit 4:2:2 frames of one size, at their own width or at any that they may have been widened
+ * from.
+ */
 export class MoleFinder {
   private readonly candidates: StudioPicture[];
 
-  constructor({ width, height }: Pick<FrameFormat, 'width' | 'height'>, private readonly name: string) {
+  constructor(
+    { width, height }: Pick<FrameFormat, 'width' | 'height'>,
+    private readonly name: string,
+  ) {
     const kernel = new Kernel<VideoExports>(kernelModule('video'));
     this.candidates = [new StudioPicture(kernel, width, height)];
   }
@@ -39,8 +45,8 @@ export class MoleFinder {
 }
 
 /**
- * Takes baseband into a workspace, with its MOLE or its side file's records. The baseband is 4:2:2, or else 8-bit 4:2:0 of the
- * workspace's own size.
+ * Takes baseband into a workspace, with its MOLE or its side file's records. The baseband is 4:2:2, or else 8-bit 4:2:0
+ * of the workspace's own size.
  */
 export class FrameReader {
   frameCount = 0;
@@ -51,7 +57,9 @@ export class FrameReader {
   private readonly eightBit: Uint8Array | undefined;
 
   constructor(
-    private readonly workspace: Workspace, private readonly format: FrameFormat, private readonly name: string,
+    private readonly workspace: Workspace,
+    private readonly format: FrameFormat,
+    private readonly name: string,
     private readonly side?: VideoSideFileReader,
   ) {
     const { width, height, chroma } = workspace.raster;
@@ -96,7 +104,11 @@ export class FrameReader {
     const { validCells, pictureData } = studio.unearth();
     const notes = pictureData && unpackPictureData(pictureData, this.name);
     if (notes && this.fits(notes)) {
-      const mole = { notes, description: studio.unpackRecords(this.workspace), untouched: validCells === studio.cellCount };
+      const mole = {
+        notes,
+        description: studio.unpackRecords(this.workspace),
+        untouched: validCells === studio.cellCount,
+      };
       return { frame: this.fill(frame, notes), mole };
     }
     if (notes) this.unusableMoles++;
@@ -110,7 +122,8 @@ export class FrameReader {
     this.assume(true);
     this.fill(frame, record?.notes);
     if (!usable) return { frame };
-    if (resembles(frame, record.thumbnail)) return { frame, mole: { notes: record.notes, description: record.pictures, untouched: false } };
+    if (resembles(frame, record.thumbnail))
+      return { frame, mole: { notes: record.notes, description: record.pictures, untouched: false } };
     if (++this.strangers === SIDE_TRIAL_FRAMES && this.frameCount === SIDE_TRIAL_FRAMES) throw this.anotherClip(side);
     return { frame };
   }
@@ -122,7 +135,9 @@ export class FrameReader {
 
   private anotherClip(side: VideoSideFileReader): InputError {
     const share = `${this.strangers} of the ${this.frameCount} frames compared`;
-    return new InputError(`${side.path}: is the side file of another clip: it describes other pictures than ${this.name} has in ${share}`);
+    return new InputError(
+      `${side.path}: is the side file of another clip: it describes other pictures than ${this.name} has in ${share}`,
+    );
   }
 
   private fits(notes: FrameNotes): boolean {
@@ -131,7 +146,10 @@ export class FrameReader {
 
   private fill(frame: VideoFrame, notes?: FrameNotes): VideoFrame {
     if (!this.studio) return frame.setSamples(this.input());
-    this.studio.lower(frame, notes ? isSitedByField(notes.pictures[0].headers) : this.format.fieldOrder !== 'progressive');
+    this.studio.lower(
+      frame,
+      notes ? isSitedByField(notes.pictures[0].headers) : this.format.fieldOrder !== 'progressive',
+    );
     return frame;
   }
 }

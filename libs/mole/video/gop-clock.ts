@@ -1,6 +1,12 @@
 import type { Rational } from '#support';
 import {
-  framesToTimecode, packGopTimeCode, type Timebase, timebaseOf, timecodeFault, timecodeToFrames, unpackGopTimeCode,
+  framesToTimecode,
+  packGopTimeCode,
+  type Timebase,
+  timebaseOf,
+  timecodeFault,
+  timecodeToFrames,
+  unpackGopTimeCode,
 } from '#timecode';
 import type { PictureHeaders } from '#video';
 
@@ -8,7 +14,10 @@ import type { PictureHeaders } from '#video';
 export class GopClock {
   private timebase: Timebase;
 
-  constructor(private readonly frameRate: Rational, private label = 0) {
+  constructor(
+    private readonly frameRate: Rational,
+    private label = 0,
+  ) {
     this.timebase = timebaseOf(frameRate);
   }
 

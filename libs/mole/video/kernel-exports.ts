@@ -17,7 +17,14 @@ export interface MoleExports extends VideoExports {
   writeCells(): void;
   readCells(): number;
   packRooms(
-    records: number, spans: number, columns: number, rows: number, data: number, length: number, slots: number, count: number,
+    records: number,
+    spans: number,
+    columns: number,
+    rows: number,
+    data: number,
+    length: number,
+    slots: number,
+    count: number,
   ): number;
   unpackPictureData(data: number): number;
   unpackRecords(records: number, capacity: number, spans: number, columns: number, rows: number): number;
@@ -26,11 +33,23 @@ export interface MoleExports extends VideoExports {
   talliesAddress(): number;
   omitLevels(picture: number, omit: Flag): void;
   describeMacroblocks(
-    picture: number, shown: number, prediction: number, spans: number, firstOffset: number, scratchEnd: number, output: number,
+    picture: number,
+    shown: number,
+    prediction: number,
+    spans: number,
+    firstOffset: number,
+    scratchEnd: number,
+    output: number,
   ): number;
   recoverMacroblocks(
-    picture: number, description: number, length: number, spans: number,
-    stuffingBytes: number, restore: Flag, spare: number, errors: number,
+    picture: number,
+    description: number,
+    length: number,
+    spans: number,
+    stuffingBytes: number,
+    restore: Flag,
+    spare: number,
+    errors: number,
     scratch: number,
   ): void;
   acceptRestored(picture: number, spare: number, errors: number, limit: number): number;

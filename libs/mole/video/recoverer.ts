@@ -11,7 +11,9 @@ const READER_PADDING_BYTES = 256;
 const MOST_B_FRAMES = 24;
 /** A frame shown more often than this is frozen, and is better coded as the still picture that it is. */
 const MOST_REPEATS = 2;
-/** After a light codec, a macroblock whose error is this many times the picture's median has been changed on purpose. */
+/**
+ * After a light codec, a macroblock whose error is this many times the picture's median has been changed on purpose.
+ */
 const CHANGE_RATIO = 48;
 /** So has one with more squared error than this in each sample. */
 const MOST_NOISE = 100;
@@ -65,13 +67,17 @@ export class Recoverer {
     this.exports.selectVisible(raster.width, raster.height);
   }
 
-  /** Takes over a frame. Gives nothing for a B frame, and otherwise the B frames before it and itself, for the caller to release. */
+  /**
+   * Takes over a frame. Gives nothing for a B frame, and otherwise the B frames before it and itself, for the caller to
+   * release.
+   */
   push({ frame, mole }: CarriedFrame): RecoveredFrame[] {
     this.repeats = mole && mole.notes.identity === this.lastIdentity ? this.repeats + 1 : 0;
     this.lastIdentity = mole?.notes.identity;
     if (!mole || this.repeats > MOST_REPEATS) return [...this.flush(), { frame }];
     const carried = { frame, mole, repeated: this.repeats > 0 };
-    if (mole.notes.pictures[0].headers.picture.type === 'B') return this.waiting.push(carried) > MOST_B_FRAMES ? this.flush() : [];
+    if (mole.notes.pictures[0].headers.picture.type === 'B')
+      return this.waiting.push(carried) > MOST_B_FRAMES ? this.flush() : [];
     const anchor = this.recover(carried);
     const twin = this.anchorOf(mole.notes.identity);
     if (twin) frame.identity = twin.frame.identity;
@@ -96,12 +102,17 @@ export class Recoverer {
     const { notes, description } = mole;
     const [forward, backward] = [this.anchorOf(notes.forward), this.anchorOf(notes.backward)];
     frame.links = { forward: forward?.frame.identity, backward: backward?.frame.identity };
-    let exact = notes.clonable && (!notes.usesForward || Boolean(forward?.coded)) && (!notes.usesBackward || Boolean(backward?.coded));
+    let exact =
+      notes.clonable &&
+      (!notes.usesForward || Boolean(forward?.coded)) &&
+      (!notes.usesBackward || Boolean(backward?.coded));
     const parts: Uint8Array[] = [];
     let offset = 0;
     notes.pictures.forEach(({ head, headers, patch }, n) => {
       const units = headers.units.map((unit) => ({ ...unit, offset: unit.offset + offset }));
-      const picture = this.workspace.picture().describe({ ...headers, units, slicesOffset: offset + head.length }, n === 1);
+      const picture = this.workspace
+        .picture()
+        .describe({ ...headers, units, slicesOffset: offset + head.length }, n === 1);
       frame.pictures.push(picture.setFrames(frame, forward?.frame, backward?.frame));
       [picture.startOffset, picture.endOffset, picture.losses] = [offset, offset, []];
       const unclonable = Array.isArray(description)
@@ -115,20 +126,31 @@ export class Recoverer {
     });
     takeTallies(this.workspace.kernel, this.levels);
     const coded = exact ? joinBytes([...parts, notes.trailer]) : undefined;
-    if (coded && identityOf(coded, notes.forward, notes.backward) === notes.identity) return { frame, notes, coded, repeated };
+    if (coded && identityOf(coded, notes.forward, notes.backward) === notes.identity)
+      return { frame, notes, coded, repeated };
     for (const picture of frame.pictures) this.exports.distrustWildVectors(picture.address);
     return { frame, notes, repeated };
   }
 
-  /** With `check`, each macroblock is decoded again to see whether its levels are right. Gives the number that are not. */
-  private recoverInBand(picture: Picture, { records, spans }: MacroblockRecords, notes: FrameNotes, check: boolean): number {
+  /**
+   * With `check`, each macroblock is decoded again to see whether its levels are right. Gives the number that are not.
+   */
+  private recoverInBand(
+    picture: Picture,
+    { records, spans }: MacroblockRecords,
+    notes: FrameNotes,
+    check: boolean,
+  ): number {
     this.derive(picture, records, this.spans.hold(spans), notes, check || notes.limited);
     return this.exports.acceptRestored(picture.address, this.spare.address, this.errors, limitingError(notes));
   }
 
   /** Where a light codec has been in the path, the levels that come nearest restore the first generation's picture. */
   private recoverFromSide(picture: Picture, { slices, corrections }: SidePicture, notes: FrameNotes): number {
-    const { exports, workspace: { kernel, scratch, raster } } = this;
+    const {
+      exports,
+      workspace: { kernel, scratch, raster },
+    } = this;
     exports.describeLosses(picture.address, 0, 0);
     exports.findSlices(picture.address, this.description.hold(slices), 0, slices.length);
     exports.omitLevels(picture.address, true);
@@ -137,14 +159,32 @@ export class Recoverer {
     this.derive(picture, corrections, 0, notes, true);
     const median = kernel.int32s(this.errors, picture.macroblockCount).toSorted()[picture.macroblockCount >> 1];
     const limit = Math.min(CHANGE_RATIO * Math.max(median, 0), MOST_NOISE * (raster.chroma === '420' ? 384 : 512));
-    return exports.acceptRestored(picture.address, this.spare.address, this.errors, Math.max(limit, limitingError(notes)));
+    return exports.acceptRestored(
+      picture.address,
+      this.spare.address,
+      this.errors,
+      Math.max(limit, limitingError(notes)),
+    );
   }
 
-  private derive(picture: Picture, description: Uint8Array, spans: number, { codedBytes }: FrameNotes, restore: boolean): void {
+  private derive(
+    picture: Picture,
+    description: Uint8Array,
+    spans: number,
+    { codedBytes }: FrameNotes,
+    restore: boolean,
+  ): void {
     const scratch = this.workspace.scratch.reserve(description.length + READER_PADDING_BYTES);
     this.exports.recoverMacroblocks(
-      picture.address, this.description.hold(description), description.length, spans, codedBytes,
-      restore, this.spare.address, this.errors, scratch,
+      picture.address,
+      this.description.hold(description),
+      description.length,
+      spans,
+      codedBytes,
+      restore,
+      this.spare.address,
+      this.errors,
+      scratch,
     );
   }
 }

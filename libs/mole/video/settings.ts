@@ -1,9 +1,20 @@
 // The stream that some baseband is coded as.
 import { formatBitRate, type FrameFormat, type Rational, UsageError } from '#support';
 import {
-  aspectRatioInformationOf, bitRateRange, channelOf, type Effort, frameFormatOf,
-  type FrameTiming, fullLevelBits, macroblockRows, type RecoderOptions,
-  sequenceAtRate, sequenceFor, type SequenceHeader, usualBitRate, VARIABLE_RATE_DELAY,
+  aspectRatioInformationOf,
+  bitRateRange,
+  channelOf,
+  type Effort,
+  frameFormatOf,
+  type FrameTiming,
+  fullLevelBits,
+  macroblockRows,
+  type RecoderOptions,
+  sequenceAtRate,
+  sequenceFor,
+  type SequenceHeader,
+  usualBitRate,
+  VARIABLE_RATE_DELAY,
 } from '#video';
 import { filmFields, filmRate } from './cadence.js';
 import type { FrameNotes, SourceRate } from './frame-notes.js';
@@ -66,47 +77,86 @@ export function roomyRate(sequence: SequenceHeader, averageBitRate: number): Sou
 }
 
 /** A MOLE's rate is its headers' own, unless it says that those state no true one. Anything else is not believed. */
-function credibleRate({ rate, pictures: [{ headers: { sequence, picture } }] }: FrameNotes): SourceRate {
+function credibleRate({
+  rate,
+  pictures: [
+    {
+      headers: { sequence, picture },
+    },
+  ],
+}: FrameNotes): SourceRate {
   const roomy = roomyRate(sequence, rate.averageBitRate);
-  const isRoomy = !sequence.bitRate || !sequence.vbvBufferBits
-    || (rate.bitRate === roomy.bitRate && rate.vbvBufferBits === roomy.vbvBufferBits);
+  const isRoomy =
+    !sequence.bitRate ||
+    !sequence.vbvBufferBits ||
+    (rate.bitRate === roomy.bitRate && rate.vbvBufferBits === roomy.vbvBufferBits);
   const { bitRate, vbvBufferBits } = isRoomy ? roomy : sequence;
   const constantRate = rate.constantRate && picture.vbvDelay !== VARIABLE_RATE_DELAY;
-  const averageBitRate = constantRate ? bitRate : Math.min(Math.max(rate.averageBitRate, bitRateRange(sequence).least), bitRate);
+  const averageBitRate = constantRate
+    ? bitRate
+    : Math.min(Math.max(rate.averageBitRate, bitRateRange(sequence).least), bitRate);
   return { bitRate, vbvBufferBits, constantRate, averageBitRate };
 }
 
 function baseSequence(
-  format: FrameFormat, source: SequenceHeader | undefined, chroma: EncodeChoices['chroma'], name: string,
+  format: FrameFormat,
+  source: SequenceHeader | undefined,
+  chroma: EncodeChoices['chroma'],
+  name: string,
 ): SequenceHeader {
   const own = sequenceFor(
-    { ...format, width: source?.width ?? format.width, chroma: chroma ?? source?.chroma ?? format.chroma }, undefined, name,
+    { ...format, width: source?.width ?? format.width, chroma: chroma ?? source?.chroma ?? format.chroma },
+    undefined,
+    name,
   );
   if (!source) return own;
   if (isSameRate(source.frameRate, own.frameRate) && own.chroma === source.chroma) return source;
   const { progressiveSequence } = macroblockRows(own) === macroblockRows(source) ? own : source;
-  return { ...own, progressiveSequence, aspectRatioInformation: aspectRatioInformationOf(frameFormatOf(source, format.fieldOrder)) };
+  return {
+    ...own,
+    progressiveSequence,
+    aspectRatioInformation: aspectRatioInformationOf(frameFormatOf(source, format.fieldOrder)),
+  };
 }
 
 function chosenRate(
-  base: SequenceHeader, usual: number, choices: EncodeChoices, name: string,
+  base: SequenceHeader,
+  usual: number,
+  choices: EncodeChoices,
+  name: string,
 ): { sequence: SequenceHeader; rate: SourceRate } {
   const { bitrate = usual, vbr, maxBitrate } = choices;
-  const aspectRatioInformation = base.mpeg1 ? aspectRatioInformationOf(frameFormatOf(base, 'progressive')) : base.aspectRatioInformation;
+  const aspectRatioInformation = base.mpeg1
+    ? aspectRatioInformationOf(frameFormatOf(base, 'progressive'))
+    : base.aspectRatioInformation;
   const mpeg2 = { ...base, mpeg1: false, aspectRatioInformation };
   const average = sequenceAtRate(mpeg2, bitrate, name);
-  const sequence = vbr ? sequenceAtRate(mpeg2, maxBitrate ?? Math.min(USUAL_PEAK_RATIO * bitrate, bitRateRange(base).most), name) : average;
+  const sequence = vbr
+    ? sequenceAtRate(mpeg2, maxBitrate ?? Math.min(USUAL_PEAK_RATIO * bitrate, bitRateRange(base).most), name)
+    : average;
   if (sequence.bitRate < average.bitRate) {
-    throw new UsageError(`--max-bitrate ${formatBitRate(sequence.bitRate)} is below the average of ${formatBitRate(average.bitRate)}`);
+    throw new UsageError(
+      `--max-bitrate ${formatBitRate(sequence.bitRate)} is below the average of ${formatBitRate(average.bitRate)}`,
+    );
   }
   return {
     sequence,
-    rate: { bitRate: sequence.bitRate, vbvBufferBits: sequence.vbvBufferBits, constantRate: !vbr, averageBitRate: average.bitRate },
+    rate: {
+      bitRate: sequence.bitRate,
+      vbvBufferBits: sequence.vbvBufferBits,
+      constantRate: !vbr,
+      averageBitRate: average.bitRate,
+    },
   };
 }
 
 /** `notes` are those of the first frame that has any. `name` is what messages call the baseband. */
-export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, choices: EncodeChoices, name: string): EncodeSettings {
+export function settingsFor(
+  format: FrameFormat,
+  notes: FrameNotes | undefined,
+  choices: EncodeChoices,
+  name: string,
+): EncodeSettings {
   if (choices.maxBitrate !== undefined && !choices.vbr) {
     throw new UsageError('--max-bitrate is the ceiling of a variable rate, so it needs --vbr');
   }
@@ -114,7 +164,12 @@ export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, 
   const pulledDown = source && notes?.rate.pulldown ? filmRate(source) : undefined;
   const film = pulledDown && isSameRate(pulledDown, format.frameRate) ? source : undefined;
   const shown: FrameFormat = film ? frameFormatOf(film, film.progressiveSequence ? 'progressive' : 'tff') : format;
-  const base = baseSequence({ ...format, frameRate: shown.frameRate, fieldOrder: shown.fieldOrder }, source, choices.chroma, name);
+  const base = baseSequence(
+    { ...format, frameRate: shown.frameRate, fieldOrder: shown.fieldOrder },
+    source,
+    choices.chroma,
+    name,
+  );
   const own = notes && base === source ? credibleRate(notes) : undefined;
   const unchanged = own?.constantRate
     ? !choices.vbr && (choices.bitrate ?? own.bitRate) === own.bitRate
@@ -126,9 +181,18 @@ export function settingsFor(format: FrameFormat, notes: FrameNotes | undefined, 
   const vbvDelay = notes?.pictures[0].headers.picture.vbvDelay;
   const progressiveFrame = format.fieldOrder === 'progressive';
   return {
-    sequence, channel: channelOf({ ...rate, frameRate: sequence.frameRate }, rate.constantRate), averageBitRate: rate.averageBitRate,
-    ...(followsSource && { sourceRate: notes?.rate, sourceDelay: vbvDelay === VARIABLE_RATE_DELAY ? undefined : vbvDelay }), name,
-    effort: choices.effort, gopLength: choices.gop, bFrames: choices.bFrames, preserve: followsSource ? 'macroblocks' : 'groups',
+    sequence,
+    channel: channelOf({ ...rate, frameRate: sequence.frameRate }, rate.constantRate),
+    averageBitRate: rate.averageBitRate,
+    ...(followsSource && {
+      sourceRate: notes?.rate,
+      sourceDelay: vbvDelay === VARIABLE_RATE_DELAY ? undefined : vbvDelay,
+    }),
+    name,
+    effort: choices.effort,
+    gopLength: choices.gop,
+    bFrames: choices.bFrames,
+    preserve: followsSource ? 'macroblocks' : 'groups',
     timing: { topFieldFirst: format.fieldOrder !== 'bff', repeatFirstField: false, progressiveFrame },
     fieldsPerFrame: film ? filmFields(film) : 2,
   };

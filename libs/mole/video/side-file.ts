@@ -1,4 +1,5 @@
-// The side file: each frame's notes, and its decisions as MPEG slices without their blocks. docs/mole.md gives the layout.
+// The side file: each frame's notes, and its decisions as MPEG slices without their blocks. docs/mole.md gives the
+// layout.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { InputError } from '#support';
@@ -67,7 +68,11 @@ export class VideoSideFileWriter {
   /** Takes the frames in display order; undefined for one that has no decisions. */
   write(frame: SideFrame | undefined): void {
     const parts = frame?.pictures.flatMap(({ slices, corrections }) => [slices, corrections]) ?? [];
-    const record = frame ? writeNotes(frame.notes, new FieldList()).strings(frame.thumbnail, ...parts).deflated() : new Uint8Array(0);
+    const record = frame
+      ? writeNotes(frame.notes, new FieldList())
+          .strings(frame.thumbnail, ...parts)
+          .deflated()
+      : new Uint8Array(0);
     this.sink.write(Buffer.concat([words(record.length, crc32(record)), record]));
     this.frameCount++;
   }
@@ -91,10 +96,13 @@ export class VideoSideFileReader {
     try {
       const stats = fstatSync(this.descriptor);
       const header = stats.isFile() ? this.read(0, HEADER_BYTES) : Buffer.alloc(0);
-      if (header.toString('latin1', 0, MAGIC.length) !== MAGIC) throw new InputError(`${path}: is not a side file for pictures`);
+      if (header.toString('latin1', 0, MAGIC.length) !== MAGIC)
+        throw new InputError(`${path}: is not a side file for pictures`);
       const version = header.length < HEADER_BYTES ? VIDEO_MOLE_VERSION : header.readUInt32LE(MAGIC.length);
       if (version !== VIDEO_MOLE_VERSION) {
-        throw new InputError(`${path}: is a side file of version ${version}, and this release reads version ${VIDEO_MOLE_VERSION}`);
+        throw new InputError(
+          `${path}: is a side file of version ${version}, and this release reads version ${VIDEO_MOLE_VERSION}`,
+        );
       }
       this.endOffset = stats.size - END_BYTES;
       const end = this.read(Math.max(this.endOffset, HEADER_BYTES), END_BYTES);
@@ -123,7 +131,11 @@ export class VideoSideFileReader {
       if (!length) return undefined;
       const fields = new FieldCursor(record, MOST_RECORD_BYTES);
       const [notes, thumbnail] = [readNotes(fields), fields.string()];
-      return { notes, thumbnail, pictures: notes.pictures.map(() => ({ slices: fields.string(), corrections: fields.string() })) };
+      return {
+        notes,
+        thumbnail,
+        pictures: notes.pictures.map(() => ({ slices: fields.string(), corrections: fields.string() })),
+      };
     } catch (error) {
       throw error instanceof MalformedMole
         ? new InputError(`${this.path}: the record of frame ${frame} is damaged: ${error.message}`)

@@ -24,12 +24,19 @@ export function patchBetween(written: Uint8Array, sent: Uint8Array): Patch | und
   const shorter = Math.min(written.length, sent.length);
   let [startBytes, endBytes] = [0, 0];
   while (startBytes < shorter && written[startBytes] === sent[startBytes]) startBytes++;
-  while (startBytes + endBytes < shorter && written[written.length - 1 - endBytes] === sent[sent.length - 1 - endBytes]) endBytes++;
+  while (startBytes + endBytes < shorter && written[written.length - 1 - endBytes] === sent[sent.length - 1 - endBytes])
+    endBytes++;
   const middle = sent.slice(startBytes, sent.length - endBytes);
-  return middle.reduce((count, byte) => count + Number(byte !== 0), 0) <= MOST_PATCH_BYTES ? { startBytes, endBytes, middle } : undefined;
+  return middle.reduce((count, byte) => count + Number(byte !== 0), 0) <= MOST_PATCH_BYTES
+    ? { startBytes, endBytes, middle }
+    : undefined;
 }
 
 export function patched(written: Uint8Array, patch: Patch | undefined): Uint8Array {
   if (!patch) return written;
-  return joinBytes([written.subarray(0, patch.startBytes), patch.middle, written.subarray(Math.max(written.length - patch.endBytes, 0))]);
+  return joinBytes([
+    written.subarray(0, patch.startBytes),
+    patch.middle,
+    written.subarray(Math.max(written.length - patch.endBytes, 0)),
+  ]);
 }

@@ -1,7 +1,25 @@
 import {
-  bitsPerField, BufferModel, type Channel, type FrameTiming, fullLevelBits, joinBytes, type MacroblockCounts, type Matrices, PICTURE_START,
-  type PictureHeaders, type PictureType, QUANT_MATRIX_EXTENSION, type RecodedFrame, restamp, SEQUENCE_END_CODE, type SequenceHeader,
-  START_CODE_BYTES, TEMPORAL_REFERENCES, timingOf, type Workspace, writeMatrixExtension,
+  bitsPerField,
+  BufferModel,
+  type Channel,
+  type FrameTiming,
+  fullLevelBits,
+  joinBytes,
+  type MacroblockCounts,
+  type Matrices,
+  PICTURE_START,
+  type PictureHeaders,
+  type PictureType,
+  QUANT_MATRIX_EXTENSION,
+  type RecodedFrame,
+  restamp,
+  SEQUENCE_END_CODE,
+  type SequenceHeader,
+  START_CODE_BYTES,
+  TEMPORAL_REFERENCES,
+  timingOf,
+  type Workspace,
+  writeMatrixExtension,
 } from '#video';
 import { Cadence } from './cadence.js';
 import { Excursion } from './excursion.js';
@@ -47,8 +65,8 @@ function withMatrices(coded: Uint8Array, headers: PictureHeaders, matrices: Matr
 }
 
 /**
- * Writes recovered frames: as their original bytes for as long as they follow each other untouched, and through the recoder
- * from any change up to an I frame at which the buffer can be brought back to its source's level.
+ * Writes recovered frames: as their original bytes for as long as they follow each other untouched, and through the
+ * recoder from any change up to an I frame at which the buffer can be brought back to its source's level.
  */
 export class Splicer {
   /** In display order. */
@@ -59,7 +77,9 @@ export class Splicer {
   private excursion: Excursion | undefined;
   private excursionStart = 0;
   private frameCount = 0;
-  /** The last I or P frame before any excursion, which a decoder has exactly; and the buffer's level after its B frames. */
+  /**
+   * The last I or P frame before any excursion, which a decoder has exactly; and the buffer's level after its B frames.
+   */
   private anchor: ExactFrame | undefined;
   private levelBits = 0;
   /** Whether that level is the source's, so that its next frames can follow. */
@@ -71,7 +91,9 @@ export class Splicer {
   private trailer = NOTHING;
 
   constructor(
-    private readonly workspace: Workspace, private readonly options: EncodeSettings, private readonly write: (bytes: Uint8Array) => void,
+    private readonly workspace: Workspace,
+    private readonly options: EncodeSettings,
+    private readonly write: (bytes: Uint8Array) => void,
   ) {
     this.clock = new GopClock(options.sequence.frameRate);
     this.cadence = new Cadence(options.sequence.progressiveSequence, options.timing, options.fieldsPerFrame);
@@ -88,7 +110,9 @@ export class Splicer {
 
   finish(): void {
     if (this.excursion) {
-      this.emit(this.excursion.finish(this.options.sourceRate ? undefined : closingLevelBits(this.options, this.frameCount)));
+      this.emit(
+        this.excursion.finish(this.options.sourceRate ? undefined : closingLevelBits(this.options, this.frameCount)),
+      );
     }
     const whole = this.counts.identicalFrames === this.frameCount && this.anchor?.notes.last;
     this.write(whole ? this.trailer : SEQUENCE_END_CODE);
@@ -96,8 +120,12 @@ export class Splicer {
 
   private isOurKind({ mpeg1, progressiveSequence, lowDelay, frameRate }: SequenceHeader): boolean {
     const own = this.options.sequence;
-    return mpeg1 === own.mpeg1 && progressiveSequence === own.progressiveSequence && lowDelay === own.lowDelay
-      && isSameRate(frameRate, own.frameRate);
+    return (
+      mpeg1 === own.mpeg1 &&
+      progressiveSequence === own.progressiveSequence &&
+      lowDelay === own.lowDelay &&
+      isSameRate(frameRate, own.frameRate)
+    );
   }
 
   /** How a frame was shown in its source, if its flags mean the same here. */
@@ -121,7 +149,10 @@ export class Splicer {
   private isCopyable(frame: RecoveredFrame): frame is ExactFrame {
     if (!frame.notes || !frame.coded || frame.repeated) return false;
     const [{ rate }, { channel, sourceRate = channel }] = [frame.notes, this.options];
-    return (isSameChannel(rate, channel) || isSameChannel(rate, sourceRate)) && this.isOurKind(headersOf(frame.notes).sequence);
+    return (
+      (isSameChannel(rate, channel) || isSameChannel(rate, sourceRate)) &&
+      this.isOurKind(headersOf(frame.notes).sequence)
+    );
   }
 
   private isEntryPoint(frame: RecoveredFrame): frame is ExactFrame {
@@ -132,7 +163,11 @@ export class Splicer {
     const last = step[step.length - 1];
     if (this.excursion || !this.isCopyable(last) || last.frame.type === 'B') return false;
     const whole = step.every((frame, n) => {
-      return this.isCopyable(frame) && frame.notes.place === n && (frame === last || frame.notes.backward === last.notes.identity);
+      return (
+        this.isCopyable(frame) &&
+        frame.notes.place === n &&
+        (frame === last || frame.notes.backward === last.notes.identity)
+      );
     });
     if (this.frameCount === 0) return whole && this.isEntryPoint(last) && headersOf(last.notes).hasSequenceHeader;
     return whole && this.locked && last.notes.forward === this.anchor?.notes.identity;
@@ -145,7 +180,8 @@ export class Splicer {
       const { frame, notes, coded } = step[n];
       let data = coded.subarray(0, coded.length - notes.trailer.length);
       if (this.referenceShift) {
-        const temporalReference = (headersOf(notes).picture.temporalReference + this.referenceShift) % TEMPORAL_REFERENCES;
+        const temporalReference =
+          (headersOf(notes).picture.temporalReference + this.referenceShift) % TEMPORAL_REFERENCES;
         for (const { startOffset } of frame.pictures) restamp(data, { temporalReference }, startOffset);
       }
       if (this.resuming) data = this.rejoin(data, notes);
@@ -156,7 +192,12 @@ export class Splicer {
       const cloned = this.workspace.columns * this.workspace.rows;
       const bits = 8 * (data.length + notes.trailer.length);
       this.frames[this.frameCount + n] = {
-        type: headersOf(notes).picture.type, bits, bufferBits: notes.levelBits, cloned, refitted: 0, fresh: 0,
+        type: headersOf(notes).picture.type,
+        bits,
+        bufferBits: notes.levelBits,
+        cloned,
+        refitted: 0,
+        fresh: 0,
       };
       this.clock.next(this.options.fieldsPerFrame);
     }
@@ -165,11 +206,14 @@ export class Splicer {
     this.settle(anchor, anchor.notes.nextLevelBits, true);
   }
 
-  /** The first frame after an excursion: loads its matrices, and turns the bits that were kept for that into stuffing. */
+  /**
+   * The first frame after an excursion: loads its matrices, and turns the bits that were kept for that into stuffing.
+   */
   private rejoin(coded: Uint8Array, notes: FrameNotes): Uint8Array {
     const headers = headersOf(notes);
     const { channel } = this.options;
-    const data = headers.hasSequenceHeader || headers.sequence.mpeg1 ? coded : withMatrices(coded, headers, headers.matrices);
+    const data =
+      headers.hasSequenceHeader || headers.sequence.mpeg1 ? coded : withMatrices(coded, headers, headers.matrices);
     this.resuming = false;
     if (!channel.constantRate) return data;
     const start = headers.units.find((unit) => unit.code === PICTURE_START)?.offset ?? 0;
@@ -190,25 +234,38 @@ export class Splicer {
     const excursion = (this.excursion ??= this.leave(last));
     this.frameCount += step.length;
     const entry = !last.retimed && this.isEntryPoint(last) ? last : undefined;
-    const endLevelBits = entry ? Math.min(entry.notes.nextLevelBits + MATRICES_BITS, fullLevelBits(this.options.channel)) : 0;
-    const rejoins = entry && excursion.canReach(endLevelBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
+    const endLevelBits = entry
+      ? Math.min(entry.notes.nextLevelBits + MATRICES_BITS, fullLevelBits(this.options.channel))
+      : 0;
+    const rejoins =
+      entry && excursion.canReach(endLevelBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
     if (rejoins) {
       entry.frame.coded.hold(entry.coded);
       entry.frame.codedBytes = entry.coded.length;
     }
     for (const { frame, notes, repeated, timing } of step) {
       const source = notes && headersOf(notes).sequence;
-      this.emit(excursion.push({
-        samples: frame, guide: notes && frame, timing, timeCode: this.clock.next(this.options.fieldsPerFrame),
-        keep: rejoins && frame === entry.frame, type: repeated && frame.type !== 'B' ? 'P' : undefined,
-        sequence: source && this.sequenceLike(source),
-      }, notes && 8 * notes.codedBytes));
+      this.emit(
+        excursion.push(
+          {
+            samples: frame,
+            guide: notes && frame,
+            timing,
+            timeCode: this.clock.next(this.options.fieldsPerFrame),
+            keep: rejoins && frame === entry.frame,
+            type: repeated && frame.type !== 'B' ? 'P' : undefined,
+            sequence: source && this.sequenceLike(source),
+          },
+          notes && 8 * notes.codedBytes,
+        ),
+      );
     }
     if (!rejoins) return;
     const coded = excursion.finish(endLevelBits, true);
     this.emit(coded);
     const leadingFrames = coded.length - 1 - coded.findLastIndex(({ type }) => type === 'I');
-    this.referenceShift = (leadingFrames - headersOf(entry.notes).picture.temporalReference + TEMPORAL_REFERENCES) % TEMPORAL_REFERENCES;
+    this.referenceShift =
+      (leadingFrames - headersOf(entry.notes).picture.temporalReference + TEMPORAL_REFERENCES) % TEMPORAL_REFERENCES;
     this.excursion = undefined;
     // Stuffing comes in whole bytes.
     this.resuming = excursion.levelBits > endLevelBits - 8;
@@ -224,7 +281,11 @@ export class Splicer {
 
   /** Starts an excursion, whose first I or P frame is `first`. */
   private leave(first: RecoveredFrame): Excursion {
-    const { anchor, workspace, options: { channel, averageBitRate, sourceRate, fieldsPerFrame } } = this;
+    const {
+      anchor,
+      workspace,
+      options: { channel, averageBitRate, sourceRate, fieldsPerFrame },
+    } = this;
     const followsSource = sourceRate !== undefined;
     const averageFrameBits = fieldsPerFrame * bitsPerField({ ...channel, bitRate: averageBitRate });
     const full = fullLevelBits(channel);
@@ -238,19 +299,28 @@ export class Splicer {
     const levelBits = this.levelBits + 8 * this.trailer.length;
     this.trailer = NOTHING;
     // A stream need not be stuffed after its last picture.
-    const stuffingBytes = channel.constantRate && levelBits > channel.vbvBufferBits ? Math.ceil((levelBits - full) / 8) : 0;
+    const stuffingBytes =
+      channel.constantRate && levelBits > channel.vbvBufferBits ? Math.ceil((levelBits - full) / 8) : 0;
     if (stuffingBytes) this.write(new Uint8Array(stuffingBytes));
     const { picture, sequence } = headersOf(anchor.notes);
     const options = { ...this.options, sequence: this.sequenceLike(sequence) ?? this.options.sequence };
     return new Excursion(workspace, options, averageFrameBits, followsSource, {
-      reference: anchor.frame, startLevelBits: Math.min(levelBits - 8 * stuffingBytes, channel.vbvBufferBits),
+      reference: anchor.frame,
+      startLevelBits: Math.min(levelBits - 8 * stuffingBytes, channel.vbvBufferBits),
       temporalReference: (picture.temporalReference + this.referenceShift + 1) % TEMPORAL_REFERENCES,
     });
   }
 
-  /** Where a source's headers state no true rate, or give delays at a variable one, the frames between its own do the same. */
+  /**
+   * Where a source's headers state no true rate, or give delays at a variable one, the frames between its own do the
+   * same.
+   */
   private matchSource({ data, type, bufferBits, secondFieldOffset }: RecodedFrame): void {
-    const { sequence: { bitRate, vbvBufferBits }, channel, sourceDelay } = this.options;
+    const {
+      sequence: { bitRate, vbvBufferBits },
+      channel,
+      sourceDelay,
+    } = this.options;
     if (type === 'I') restamp(data, { bitRate, vbvBufferBits });
     if (channel.constantRate || sourceDelay === undefined) return;
     const vbvDelay = Math.min(sourceDelay, new BufferModel({ ...channel, constantRate: true }, bufferBits).vbvDelay(0));
@@ -262,7 +332,12 @@ export class Splicer {
       const { data, display, type, bufferBits, counts, yielded } = frame;
       this.matchSource(frame);
       this.write(data);
-      this.frames[this.excursionStart + display] = { type, bits: 8 * data.length, bufferBits: Math.round(bufferBits), ...counts };
+      this.frames[this.excursionStart + display] = {
+        type,
+        bits: 8 * data.length,
+        bufferBits: Math.round(bufferBits),
+        ...counts,
+      };
       this.counts.yieldedFrames += Number(yielded);
     }
   }

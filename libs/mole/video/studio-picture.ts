@@ -11,7 +11,10 @@ const MOST_SLOTS = 255;
 const LEAST_COPIES = 5;
 export const MOST_PICTURE_DATA_BYTES = 0xffff;
 
-/** Every macroblock's decisions and corrections. `spans` has two words for each: its offset in `records`, and its length. */
+/**
+ * Every macroblock's decisions and corrections. `spans` has two words for each: its offset in `records`, and its
+ * length.
+ */
 export interface MacroblockRecords {
   records: Uint8Array;
   spans: Uint8Array;
@@ -38,14 +41,21 @@ export class StudioPicture {
   private readonly spans: Region;
 
   /** `width` is the coded picture's. With `widened`, the baseband is 720 samples wide. */
-  constructor(readonly kernel: Kernel<VideoExports>, readonly width: number, readonly height: number, widened = false) {
+  constructor(
+    readonly kernel: Kernel<VideoExports>,
+    readonly width: number,
+    readonly height: number,
+    widened = false,
+  ) {
     this.exports = moleExports(kernel);
     const chromaWidth = (width + 1) >> 1;
     this.sizeBytes = 2 * height * (width + 2 * chromaWidth);
     const luma = kernel.allocate(this.sizeBytes);
     const cb = luma + 2 * width * height;
     this.planes = [
-      { address: luma, width }, { address: cb, width: chromaWidth }, { address: cb + 2 * chromaWidth * height, width: chromaWidth },
+      { address: luma, width },
+      { address: cb, width: chromaWidth },
+      { address: cb + 2 * chromaWidth * height, width: chromaWidth },
     ];
     this.cellCount = (width >> 4) * (height >> 4);
     this.messages = kernel.allocate(this.cellCount * MESSAGE_BYTES);
@@ -77,24 +87,37 @@ export class StudioPicture {
     this.select();
     this.planes.forEach(({ address, width }, n) => {
       const { offset, stride, lines } = planes[n];
-      if (n && raster.chroma === '420') this.exports.raiseChroma(address, frame.address + offset, stride, lines, byField);
+      if (n && raster.chroma === '420')
+        this.exports.raiseChroma(address, frame.address + offset, stride, lines, byField);
       else this.exports.raisePlane(address, frame.address + offset, stride, width, this.height);
     });
     this.wide?.lift();
   }
 
   /**
-   * Writes the MOLE. `count` is the rolling count at the first cell. Gives the number of macroblocks for whose corrections
-   * there was no room, or undefined if there is none even for the picture data.
+   * Writes the MOLE. `count` is the rolling count at the first cell. Gives the number of macroblocks for whose
+   * corrections there was no room, or undefined if there is none even for the picture data.
    */
-  bury(pictureData: Uint8Array, { records, spans }: MacroblockRecords, { columns, rows }: Workspace, count: number): number | undefined {
+  bury(
+    pictureData: Uint8Array,
+    { records, spans }: MacroblockRecords,
+    { columns, rows }: Workspace,
+    count: number,
+  ): number | undefined {
     if (!this.cellCount || pictureData.length > MOST_PICTURE_DATA_BYTES) return undefined;
     const slots = this.slotsFor(pictureData.length);
     this.kernel.bytes(this.data, SLOT_BYTES * slots).fill(0);
     this.kernel.bytes(this.data, pictureData.length).set(pictureData);
     this.select();
     const cutShort = this.exports.packRooms(
-      this.records.hold(records), this.spans.hold(spans), columns, rows, this.data, pictureData.length, slots, count,
+      this.records.hold(records),
+      this.spans.hold(spans),
+      columns,
+      rows,
+      this.data,
+      pictureData.length,
+      slots,
+      count,
     );
     if (cutShort < 0) return undefined;
     this.seedCells();
@@ -124,7 +147,10 @@ export class StudioPicture {
     const capacity = (this.cellCount + 1) * MESSAGE_BYTES;
     const [records, spans] = [this.records.reserve(capacity), this.spans.reserve(SPAN_BYTES * columns * rows)];
     const length = this.exports.unpackRecords(records, capacity, spans, columns, rows);
-    return { records: this.kernel.bytes(records, length).slice(), spans: this.kernel.bytes(spans, SPAN_BYTES * columns * rows).slice() };
+    return {
+      records: this.kernel.bytes(records, length).slice(),
+      spans: this.kernel.bytes(spans, SPAN_BYTES * columns * rows).slice(),
+    };
   }
 
   /** In place of `unearth`: takes every cell to be as `raise` made it, or none. */
@@ -134,7 +160,9 @@ export class StudioPicture {
     this.kernel.bytes(this.states, this.cellCount + (this.width >> 4) + 1).fill(Number(untouched));
   }
 
-  /** Fills a frame, after `unearth` or `assume`: exactly where cells are valid, and through low-pass filters elsewhere. */
+  /**
+   * Fills a frame, after `unearth` or `assume`: exactly where cells are valid, and through low-pass filters elsewhere.
+   */
   lower(frame: VideoFrame, byField: boolean): void {
     const { planes, raster } = frame.workspace;
     this.select();

@@ -28,7 +28,11 @@ export class WideRaster {
   private readonly exports: MoleExports;
   private readonly planes: WidePlane[];
 
-  constructor(private readonly kernel: Kernel<VideoExports>, narrow: readonly StudioPlane[], height: number) {
+  constructor(
+    private readonly kernel: Kernel<VideoExports>,
+    narrow: readonly StudioPlane[],
+    height: number,
+  ) {
     this.exports = moleExports(kernel);
     this.sizeBytes = 4 * STUDIO_WIDTH * height;
     let at = (this.address = kernel.allocate(this.sizeBytes));
@@ -68,7 +72,8 @@ export class WideRaster {
   }
 
   seedCells(): void {
-    for (const { pair, fillers, fillerCount } of this.planes) this.exports.seedFillers(pair[0], pair[1], fillers, fillerCount);
+    for (const { pair, fillers, fillerCount } of this.planes)
+      this.exports.seedFillers(pair[0], pair[1], fillers, fillerCount);
   }
 
   private table(filters: readonly Filter[]): number {

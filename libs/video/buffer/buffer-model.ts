@@ -20,7 +20,9 @@ export function bitsPerField({ bitRate, frameRate }: Channel): number {
 
 /** The highest level allowed. At a low constant rate, vbv_delay's 16 bits run out before the buffer does. */
 export function fullLevelBits({ bitRate, vbvBufferBits, constantRate }: Channel): number {
-  return constantRate ? Math.min(vbvBufferBits, Math.floor(((VARIABLE_RATE_DELAY - 1) * bitRate) / TICKS_PER_SECOND)) : vbvBufferBits;
+  return constantRate
+    ? Math.min(vbvBufferBits, Math.floor(((VARIABLE_RATE_DELAY - 1) * bitRate) / TICKS_PER_SECOND))
+    : vbvBufferBits;
 }
 
 /** The level that a picture's vbv_delay states. `headerBytes` counts up to and including its picture start code. */
@@ -29,13 +31,16 @@ export function levelOfDelay(channel: Channel, vbvDelay: number, headerBytes: nu
 }
 
 /**
- * Gives the field periods from each coded frame's removal to the next's (C.9 to C.12). While an I or P frame is decoded,
- * the one before it is on show, so that is the one whose duration counts. A field pair leaves as one field period and
- * then the rest.
+ * Gives the field periods from each coded frame's removal to the next's (C.9 to C.12). While an I or P frame is
+ * decoded, the one before it is on show, so that is the one whose duration counts. A field pair leaves as one field
+ * period and then the rest.
  */
 export class RemovalClock {
   /** `heldFields`: how long the last I or P frame before the start is shown for. */
-  constructor(private readonly lowDelay = false, public heldFields = 2) {}
+  constructor(
+    private readonly lowDelay = false,
+    public heldFields = 2,
+  ) {}
 
   fieldsAfter(type: PictureType, fieldsShown: number): number {
     if (type === 'B' || this.lowDelay) return fieldsShown;
@@ -47,7 +52,10 @@ export class RemovalClock {
 
 export class BufferModel {
   /** `levelBits` is always the level just before the next picture leaves. */
-  constructor(readonly channel: Channel, public levelBits: number) {}
+  constructor(
+    readonly channel: Channel,
+    public levelBits: number,
+  ) {}
 
   /** The true vbv_delay of the next picture. `headerBytes` counts up to and including its picture start code. */
   vbvDelay(headerBytes: number): number {
@@ -73,6 +81,9 @@ export class BufferModel {
 }
 
 /** The channel that a sequence header states. */
-export function channelOf({ bitRate, vbvBufferBits, frameRate }: Omit<Channel, 'constantRate'>, constantRate: boolean): Channel {
+export function channelOf(
+  { bitRate, vbvBufferBits, frameRate }: Omit<Channel, 'constantRate'>,
+  constantRate: boolean,
+): Channel {
   return { bitRate, vbvBufferBits, constantRate, frameRate };
 }

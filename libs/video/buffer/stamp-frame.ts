@@ -19,7 +19,10 @@ function stampPicture(model: BufferModel, data: Uint8Array, from: number): void 
 }
 
 export interface StampedFrame {
-  /** The frame itself, or a copy with zeros after a first field so small that a full buffer would overflow before the second. */
+  /**
+   * The frame itself, or a copy with zeros after a first field so small that a full buffer would overflow before the
+   * second.
+   */
   data: Uint8Array;
   secondFieldOffset: number;
   /** The zeros that must follow it. */
@@ -33,14 +36,19 @@ export interface StampedFrame {
  * `ceilingBits` (by default, full).
  */
 export function stampFrame(
-  model: BufferModel, clock: RemovalClock, data: Uint8Array, layout: FrameLayout, ceilingBits?: number,
+  model: BufferModel,
+  clock: RemovalClock,
+  data: Uint8Array,
+  layout: FrameLayout,
+  ceilingBits?: number,
 ): StampedFrame {
   let { secondFieldOffset } = layout;
   let fields = clock.fieldsAfter(layout.type, layout.fields);
   let underflow = false;
   if (secondFieldOffset) {
     const zeros = model.stuffingBytes(secondFieldOffset * 8, 1);
-    if (zeros) data = joinBytes([data.subarray(0, secondFieldOffset), new Uint8Array(zeros), data.subarray(secondFieldOffset)]);
+    if (zeros)
+      data = joinBytes([data.subarray(0, secondFieldOffset), new Uint8Array(zeros), data.subarray(secondFieldOffset)]);
     secondFieldOffset += zeros;
     stampPicture(model, data, 0);
     underflow = model.remove(secondFieldOffset * 8, 1) === 'underflow';

@@ -8,7 +8,11 @@ const READER_PADDING_BYTES = 256;
 const allocated = new WeakMap<Workspace, { cells: number; outcome: number }>();
 
 /** The addresses that work on a damaged picture needs. A workspace that meets no damage never has them. */
-export function damageAreas({ workspace, startOffset, endOffset }: Picture): { cells: number; outcome: number; scratch: number } {
+export function damageAreas({ workspace, startOffset, endOffset }: Picture): {
+  cells: number;
+  outcome: number;
+  scratch: number;
+} {
   const { kernel, exports, columns, rows } = workspace;
   const areas = allocated.get(workspace) ?? {
     cells: kernel.allocate(columns * rows * exports.cellBytes()),

@@ -1,4 +1,5 @@
-// What happens to a picture that has a fault: find the wrong macroblocks, salvage what follows them, and conceal the rest.
+// What happens to a picture that has a fault: find the wrong macroblocks, salvage what follows them, and conceal the
+// rest.
 import { type Run, trustedTail, wrongRuns } from '#damage';
 import { START_CODE_BYTES } from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
@@ -31,7 +32,12 @@ function describe(frame: VideoFrame, picture: Picture): void {
   // A B frame of a closed GOP has only its backward anchor, which then serves as the one reference.
   const [first, second] = forward ? [forward, backward] : [backward, undefined];
   exports.describeDamage(
-    picture.address, damageAreas(picture).cells, picture.header.progressiveFrame, first?.address ?? 0, second?.address ?? 0, share,
+    picture.address,
+    damageAreas(picture).cells,
+    picture.header.progressiveFrame,
+    first?.address ?? 0,
+    second?.address ?? 0,
+    share,
   );
   const lender = (backward ?? forward)?.pictures[0];
   if (forward && lender?.header.type === 'P') exports.borrowHints(lender.address, share);
@@ -41,7 +47,10 @@ function forget(picture: Picture, runs: readonly Run[]): void {
   for (const [first, end] of runs) picture.workspace.exports.forgetMacroblocks(picture.address, first, end);
 }
 
-/** Salvages what follows a slice's gap or fault, up to the next slice. Gives the macroblocks that are better than estimates. */
+/**
+ * Salvages what follows a slice's gap or fault, up to the next slice. Gives the macroblocks that are better than
+ * estimates.
+ */
 function salvage(frame: VideoFrame, picture: Picture, slice: ParsedSlice, next: ParsedSlice | undefined): Run[] {
   const { exports, columns } = picture.workspace;
   const { outcome, tailOffset } = slice;
@@ -55,8 +64,17 @@ function salvage(frame: VideoFrame, picture: Picture, slice: ParsedSlice, next: 
 
   // After a fault, reading starts again in the first macroblock that was given up.
   const resumeBit = outcome.endBits[Math.min(leastFirst, outcome.end) - outcome.first - 1] ?? 0;
-  const [offset, fromBit] = tailOffset === undefined ? [slice.offset + START_CODE_BYTES, resumeBit + 1] : [tailOffset, 0];
-  const first = exports.salvageTail(picture.address, offset, fromBit, slice.endOffset, leastFirst, end, damageAreas(picture).scratch);
+  const [offset, fromBit] =
+    tailOffset === undefined ? [slice.offset + START_CODE_BYTES, resumeBit + 1] : [tailOffset, 0];
+  const first = exports.salvageTail(
+    picture.address,
+    offset,
+    fromBit,
+    slice.endOffset,
+    leastFirst,
+    end,
+    damageAreas(picture).scratch,
+  );
   const trusted = trustedTail(first, end, exports);
   forget(picture, [[first, trusted]]);
   describe(frame, picture);
@@ -64,19 +82,23 @@ function salvage(frame: VideoFrame, picture: Picture, slice: ParsedSlice, next: 
 }
 
 /**
- * Decodes again, with care, a picture that has a fault, a loss or doubtful bits. The macroblocks that are not exactly as they were
- * sent are counted in the frame, and are left with no decisions.
+ * Decodes again, with care, a picture that has a fault, a loss or doubtful bits. The macroblocks that are not exactly
+ * as they were sent are counted in the frame, and are left with no decisions.
  */
 export function concealPicture(frame: VideoFrame, picture: Picture): void {
   const { exports } = picture.workspace;
   const { units, slicesOffset } = picture.headers;
-  const isStandIn = !units.length || picture.losses.some((offset) => offset >= picture.startOffset && offset <= slicesOffset);
+  const isStandIn =
+    !units.length || picture.losses.some((offset) => offset >= picture.startOffset && offset <= slicesOffset);
   if (picture.header.type !== 'I' && (isStandIn || !hasVectorRanges(picture.header))) recoverVectorRanges(picture);
   describe(frame, picture);
   const slices = reparse(frame, picture);
   picture.reconstruct();
   describe(frame, picture);
-  forget(picture, slices.flatMap((slice) => wrongRuns(slice, exports)));
+  forget(
+    picture,
+    slices.flatMap((slice) => wrongRuns(slice, exports)),
+  );
   describe(frame, picture);
   const salvaged = slices.flatMap((slice, n) => salvage(frame, picture, slice, slices[n + 1]));
   exports.concealCanvas();
@@ -88,6 +110,7 @@ export function concealPicture(frame: VideoFrame, picture: Picture): void {
 /** A copy of a decoded frame with its block edges smoothed. The caller releases it. */
 export function deblockFrame(frame: VideoFrame): VideoFrame {
   const copy = frame.copy();
-  for (const { address, header } of frame.pictures) frame.workspace.exports.deblockPicture(address, copy.address, header.progressiveFrame);
+  for (const { address, header } of frame.pictures)
+    frame.workspace.exports.deblockPicture(address, copy.address, header.progressiveFrame);
   return copy;
 }

@@ -29,7 +29,9 @@ function parseSlice(frame: VideoFrame, picture: Picture, span: SliceSpan, endsRo
     let bit = SLICE_HEADER_BITS;
     const endBits = kernel.int32s(outcome + 4 * OUTCOME_WORDS, end - first).map((bits) => (bit += bits));
     // A slice that is read up to a gap has done nothing wrong.
-    const isLegal = isCut ? stopBit > 8 * (span.intactEnd - start) - 64 : parsed === 1 && (!endsRow || end % columns === 0);
+    const isLegal = isCut
+      ? stopBit > 8 * (span.intactEnd - start) - 64
+      : parsed === 1 && (!endsRow || end % columns === 0);
     return { first, end, isLegal, endBits, stopBit };
   };
   const flip = (bit: number): void => flipBit(frame.codedData(), 8 * start + bit);

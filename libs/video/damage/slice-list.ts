@@ -8,7 +8,10 @@ export interface SliceSpan {
   offset: number;
   /** Where its first gap starts, or else where it ends. */
   intactEnd: number;
-  /** For a slice with a gap: where the bytes after its last gap start. They may belong to a later slice, whose start was lost. */
+  /**
+   * For a slice with a gap: where the bytes after its last gap start. They may belong to a later slice, whose start was
+   * lost.
+   */
   tailOffset?: number;
   /** The next slice that is believed, or the end of the picture. */
   endOffset: number;
@@ -16,7 +19,9 @@ export interface SliceSpan {
   isFollowedInOrder: boolean;
 }
 
-/** The longest run of slices whose rows never go back; of equals, the earliest. Others are noise, or a later picture's. */
+/**
+ * The longest run of slices whose rows never go back; of equals, the earliest. Others are noise, or a later picture's.
+ */
 function inOrder<Slice extends { row: number }>(slices: readonly Slice[], rows: number): Slice[] {
   const longestFromRow = new Int32Array(rows);
   const lengths = new Int32Array(slices.length);
@@ -35,10 +40,19 @@ function inOrder<Slice extends { row: number }>(slices: readonly Slice[], rows: 
 export function believedSlices(frame: VideoFrame, picture: Picture): SliceSpan[] {
   const data = frame.codedData();
   const offsets = picture.sliceOffsets();
-  const gaps = frame.origin.losses.map(({ offsetBytes, lengthBytes = 0 }) => ({ start: offsetBytes, end: offsetBytes + lengthBytes }));
-  const found = Array.from(offsets.subarray(0, -1), (offset, n) => ({ offset, end: offsets[n + 1], row: data[offset + 3] - 1 }));
+  const gaps = frame.origin.losses.map(({ offsetBytes, lengthBytes = 0 }) => ({
+    start: offsetBytes,
+    end: offsetBytes + lengthBytes,
+  }));
+  const found = Array.from(offsets.subarray(0, -1), (offset, n) => ({
+    offset,
+    end: offsets[n + 1],
+    row: data[offset + 3] - 1,
+  }));
   // A start code inside a flagged packet, or made by the two sides of a gap, is not to be trusted.
-  const whole = found.filter(({ offset, row }) => row < picture.rows && !gaps.some(({ start, end }) => start < offset + 4 && end > offset));
+  const whole = found.filter(
+    ({ offset, row }) => row < picture.rows && !gaps.some(({ start, end }) => start < offset + 4 && end > offset),
+  );
   const believed = inOrder(whole, picture.rows);
   const kept = new Set(believed);
   const strays = whole.filter((slice) => !kept.has(slice));
@@ -46,7 +60,9 @@ export function believedSlices(frame: VideoFrame, picture: Picture): SliceSpan[]
     const endOffset = believed[n + 1]?.offset ?? picture.endOffset;
     const inside = gaps.filter(({ start }) => start > offset && start <= endOffset);
     return {
-      row, offset, endOffset,
+      row,
+      offset,
+      endOffset,
       intactEnd: inside.reduce((least, { start }) => Math.min(least, start), end),
       tailOffset: inside.length ? inside.reduce((most, gap) => Math.max(most, gap.end), 0) : undefined,
       isFollowedInOrder: !strays.some((stray) => stray.offset > offset && stray.offset < endOffset),

@@ -23,7 +23,10 @@ export class VideoDecoder {
   private lastHeaders: PictureHeaders | undefined;
 
   /** `sequence` is the one in force at the first frame. */
-  constructor(private readonly sequence: SequenceHeader, readonly workspace = new Workspace(sequence)) {
+  constructor(
+    private readonly sequence: SequenceHeader,
+    readonly workspace = new Workspace(sequence),
+  ) {
     this.reader = new HeaderReader(sequence);
   }
 
@@ -33,17 +36,18 @@ export class VideoDecoder {
   }
 
   /**
-   * Reads a frame's headers, finds its slices and links its references, but decodes nothing: `completeFrame` does all of
-   * it, and each picture's `parse` and `reconstruct` do some rows. To finish it after the next I or P frame is opened,
-   * retain its references.
+   * Reads a frame's headers, finds its slices and links its references, but decodes nothing: `completeFrame` does all
+   * of it, and each picture's `parse` and `reconstruct` do some rows. To finish it after the next I or P frame is
+   * opened, retain its references.
    */
   open({ data, losses = [], rivals = [] }: CodedInput): VideoFrame {
     const frame = this.workspace.frame();
     frame.coded.hold(data);
     frame.codedBytes = data.length;
     const lossOffsets = losses.map((loss) => loss.offsetBytes);
-    const first = (hasHitSequenceHeader(data, lossOffsets) ? undefined : this.readHeaders(frame, data, 0))
-      ?? rescueHeaders(data, this.reader.sequence ?? this.sequence, this.lastHeaders?.picture);
+    const first =
+      (hasHitSequenceHeader(data, lossOffsets) ? undefined : this.readHeaders(frame, data, 0)) ??
+      rescueHeaders(data, this.reader.sequence ?? this.sequence, this.lastHeaders?.picture);
     frame.pictures.push(this.workspace.picture().describe(first));
     frame.pictures[0].locate(frame, 0, lossOffsets);
     if (first.picture.structure !== 'frame') {
@@ -78,7 +82,8 @@ export class VideoDecoder {
     const before = this.reader.sequence;
     try {
       const headers = this.reader.read(data, from);
-      if (this.workspace.fits(headers.sequence) && headers.sequence.mpeg1 === this.sequence.mpeg1) return (this.lastHeaders = headers);
+      if (this.workspace.fits(headers.sequence) && headers.sequence.mpeg1 === this.sequence.mpeg1)
+        return (this.lastHeaders = headers);
       this.reader.sequence = before;
       frame.faults.push('a sequence header changes the picture format');
     } catch (error) {
@@ -92,7 +97,8 @@ export class VideoDecoder {
     const first = frame.pictures[0].headers;
     const structure = first.picture.structure === 'top' ? 'bottom' : 'top';
     const second = this.readHeaders(frame, data, from);
-    if (second?.picture.structure === structure && (second.picture.type === 'B') === (first.picture.type === 'B')) return second;
+    if (second?.picture.structure === structure && (second.picture.type === 'B') === (first.picture.type === 'B'))
+      return second;
     frame.faults.push('a field picture has no partner');
     const picture = { ...first.picture, structure } as const;
     return { ...first, hasSequenceHeader: false, group: undefined, picture, units: [], slicesOffset: data.length };

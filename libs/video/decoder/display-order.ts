@@ -1,7 +1,9 @@
 import type { VideoFrame } from '../workspace/frame.js';
 import type { CodedInput, VideoDecoder } from './decoder.js';
 
-/** Decodes frames and gives them in display order. Each is released when the next is asked for: retain it to keep it. */
+/**
+ * Decodes frames and gives them in display order. Each is released when the next is asked for: retain it to keep it.
+ */
 export function* decodeInDisplayOrder(decoder: VideoDecoder, input: Iterable<CodedInput>): Generator<VideoFrame> {
   let held: VideoFrame | undefined;
   let shown: VideoFrame | undefined;

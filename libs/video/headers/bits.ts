@@ -2,7 +2,10 @@
 export class FieldReader {
   private position: number;
 
-  constructor(private readonly bytes: Uint8Array, offsetBytes = 0) {
+  constructor(
+    private readonly bytes: Uint8Array,
+    offsetBytes = 0,
+  ) {
     this.position = offsetBytes * 8;
   }
 
@@ -12,10 +15,11 @@ export class FieldReader {
 
   read(count: number): number {
     let value = 0;
-    for (let left = count; left > 0; ) {
+    for (let left = count; left > 0;) {
       const available = 8 - (this.position & 7);
       const taken = Math.min(left, available);
-      value = value * (1 << taken) + (((this.bytes[this.position >> 3] ?? 0) >> (available - taken)) & ((1 << taken) - 1));
+      value =
+        value * (1 << taken) + (((this.bytes[this.position >> 3] ?? 0) >> (available - taken)) & ((1 << taken) - 1));
       this.position += taken;
       left -= taken;
     }

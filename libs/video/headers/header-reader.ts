@@ -2,7 +2,13 @@ import { type Matrices, readMatrixExtension } from './matrices.js';
 import { type GroupHeader, type PictureHeader, readGroupHeader, readPictureHeader } from './picture-header.js';
 import { readSequenceUnits, type SequenceHeader } from './sequence.js';
 import {
-  GROUP_START, type HeaderUnit, headerUnits, PICTURE_CODING_EXTENSION, PICTURE_START, QUANT_MATRIX_EXTENSION, VideoSyntaxError,
+  GROUP_START,
+  type HeaderUnit,
+  headerUnits,
+  PICTURE_CODING_EXTENSION,
+  PICTURE_START,
+  QUANT_MATRIX_EXTENSION,
+  VideoSyntaxError,
 } from './start-codes.js';
 
 /** Everything that stands before a picture's slices, and the state that it leaves in force. */
@@ -27,7 +33,10 @@ export class HeaderReader {
     this.matrices = sequence?.matrices;
   }
 
-  /** Reads from `from` to the next picture's slices. Throws a VideoSyntaxError, and keeps its state, if they are damaged. */
+  /**
+   * Reads from `from` to the next picture's slices. Throws a VideoSyntaxError, and keeps its state, if they are
+   * damaged.
+   */
   read(data: Uint8Array, from = 0): PictureHeaders {
     const found = headerUnits(data, from);
     const units = found.units.map((unit) => ({ ...unit, bytes: new Uint8Array(unit.bytes) }));
@@ -45,12 +54,21 @@ export class HeaderReader {
       throw new VideoSyntaxError('a progressive sequence has a field picture');
     }
     let matrices = sent?.matrices ?? this.matrices ?? sequence.matrices;
-    for (const unit of extensions) if (unit.extension === QUANT_MATRIX_EXTENSION) matrices = readMatrixExtension(unit.bytes, matrices);
+    for (const unit of extensions)
+      if (unit.extension === QUANT_MATRIX_EXTENSION) matrices = readMatrixExtension(unit.bytes, matrices);
 
     this.sequence = sequence;
     this.matrices = matrices;
     const groupUnit = units.findLast((unit) => unit.code === GROUP_START);
     const group = groupUnit && readGroupHeader(groupUnit.bytes);
-    return { sequence, hasSequenceHeader: Boolean(sent), group, picture, matrices, units, slicesOffset: found.slicesOffset };
+    return {
+      sequence,
+      hasSequenceHeader: Boolean(sent),
+      group,
+      picture,
+      matrices,
+      units,
+      slicesOffset: found.slicesOffset,
+    };
   }
 }

@@ -9,12 +9,16 @@ export type Matrices = readonly [Matrix, Matrix, Matrix, Matrix];
 
 /** H.262 6.3.11. */
 export const DEFAULT_INTRA_MATRIX: Matrix = [
-  8, 16, 16, 19, 16, 19, 22, 22, 22, 22, 22, 22, 26, 24, 26, 27, 27, 27, 26, 26, 26, 26, 27, 27, 27, 29, 29, 29, 34, 34, 34, 29,
-  29, 29, 27, 27, 29, 29, 32, 32, 34, 34, 37, 38, 37, 35, 35, 34, 35, 38, 38, 40, 40, 40, 48, 48, 46, 46, 56, 56, 58, 69, 69, 83,
+  8, 16, 16, 19, 16, 19, 22, 22, 22, 22, 22, 22, 26, 24, 26, 27, 27, 27, 26, 26, 26, 26, 27, 27, 27, 29, 29, 29, 34, 34,
+  34, 29, 29, 29, 27, 27, 29, 29, 32, 32, 34, 34, 37, 38, 37, 35, 35, 34, 35, 38, 38, 40, 40, 40, 48, 48, 46, 46, 56,
+  56, 58, 69, 69, 83,
 ];
 export const DEFAULT_NON_INTRA_MATRIX: Matrix = new Array<number>(64).fill(16);
 
-export function matricesOf(intra: Matrix = DEFAULT_INTRA_MATRIX, nonIntra: Matrix = DEFAULT_NON_INTRA_MATRIX): Matrices {
+export function matricesOf(
+  intra: Matrix = DEFAULT_INTRA_MATRIX,
+  nonIntra: Matrix = DEFAULT_NON_INTRA_MATRIX,
+): Matrices {
   return [intra, nonIntra, intra, nonIntra];
 }
 
@@ -46,7 +50,12 @@ export function readMatrixExtension(unit: Uint8Array, before: Matrices): Matrice
   const reader = new FieldReader(unit, START_CODE_BYTES);
   reader.read(4);
   const [intra, nonIntra, chromaIntra, chromaNonIntra] = [0, 1, 2, 3].map(() => readMatrix(reader));
-  return [intra ?? before[0], nonIntra ?? before[1], chromaIntra ?? intra ?? before[2], chromaNonIntra ?? nonIntra ?? before[3]];
+  return [
+    intra ?? before[0],
+    nonIntra ?? before[1],
+    chromaIntra ?? intra ?? before[2],
+    chromaNonIntra ?? nonIntra ?? before[3],
+  ];
 }
 
 /** A quant_matrix_extension that puts these matrices in force, whatever was before. */

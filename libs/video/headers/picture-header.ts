@@ -1,7 +1,12 @@
 // The group and picture headers, and the picture coding extension (H.262 6.2.2.6 and 6.2.3).
 import { FieldReader, FieldWriter } from './bits.js';
 import {
-  EXTENSION_START, GROUP_START, PICTURE_CODING_EXTENSION, PICTURE_START, START_CODE_BYTES, VideoSyntaxError,
+  EXTENSION_START,
+  GROUP_START,
+  PICTURE_CODING_EXTENSION,
+  PICTURE_START,
+  START_CODE_BYTES,
+  VideoSyntaxError,
 } from './start-codes.js';
 
 export type PictureType = 'I' | 'P' | 'B';
@@ -46,8 +51,15 @@ export interface PictureHeader {
 }
 
 const FLAGS = [
-  'topFieldFirst', 'framePredFrameDct', 'concealmentMotionVectors', 'qScaleType', 'intraVlcFormat', 'alternateScan', 'repeatFirstField',
-  'chroma420Type', 'progressiveFrame',
+  'topFieldFirst',
+  'framePredFrameDct',
+  'concealmentMotionVectors',
+  'qScaleType',
+  'intraVlcFormat',
+  'alternateScan',
+  'repeatFirstField',
+  'chroma420Type',
+  'progressiveFrame',
 ] as const;
 
 export function readGroupHeader(unit: Uint8Array): GroupHeader {
@@ -68,8 +80,12 @@ export function readPictureHeader(unit: Uint8Array, extension?: Uint8Array): Pic
   const [forward, backward] = [type !== 'I', type === 'B'].map((present) => (present ? reader.read(4) : 0));
   const [forwardCode, backwardCode] = [forward & 7 || UNUSED_F_CODE, backward & 7 || UNUSED_F_CODE];
   const header: PictureHeader = {
-    ...plainPictureHeader({ progressiveSequence: true, chroma: '420' }), temporalReference, type, vbvDelay,
-    fCodes: [forwardCode, forwardCode, backwardCode, backwardCode], fullPel: (forward >> 3) | ((backward >> 3) << 1),
+    ...plainPictureHeader({ progressiveSequence: true, chroma: '420' }),
+    temporalReference,
+    type,
+    vbvDelay,
+    fCodes: [forwardCode, forwardCode, backwardCode, backwardCode],
+    fullPel: (forward >> 3) | ((backward >> 3) << 1),
   };
   if (!extension) return header;
 
@@ -101,18 +117,39 @@ export function writePictureHeader(header: PictureHeader, mpeg1: boolean): Uint8
 }
 
 /** How many field periods the frame that starts with this picture is shown for (6.3.10). */
-export function fieldsShown(header: Pick<PictureHeader, 'repeatFirstField' | 'topFieldFirst'>, progressiveSequence: boolean): number {
+export function fieldsShown(
+  header: Pick<PictureHeader, 'repeatFirstField' | 'topFieldFirst'>,
+  progressiveSequence: boolean,
+): number {
   if (!header.repeatFirstField) return 2;
   if (!progressiveSequence) return 3;
   return header.topFieldFirst ? 6 : 4;
 }
 
 /** The header of an I frame picture that uses no optional tool. */
-export function plainPictureHeader({ progressiveSequence, chroma }: { progressiveSequence: boolean; chroma: string }): PictureHeader {
+export function plainPictureHeader({
+  progressiveSequence,
+  chroma,
+}: {
+  progressiveSequence: boolean;
+  chroma: string;
+}): PictureHeader {
   return {
-    temporalReference: 0, type: 'I', vbvDelay: VARIABLE_RATE_DELAY, fCodes: [UNUSED_F_CODE, UNUSED_F_CODE, UNUSED_F_CODE, UNUSED_F_CODE],
-    fullPel: 0, intraDcPrecision: 0, structure: 'frame', topFieldFirst: !progressiveSequence, framePredFrameDct: progressiveSequence,
-    concealmentMotionVectors: false, qScaleType: false, intraVlcFormat: false, alternateScan: false, repeatFirstField: false,
-    chroma420Type: progressiveSequence && chroma === '420', progressiveFrame: progressiveSequence,
+    temporalReference: 0,
+    type: 'I',
+    vbvDelay: VARIABLE_RATE_DELAY,
+    fCodes: [UNUSED_F_CODE, UNUSED_F_CODE, UNUSED_F_CODE, UNUSED_F_CODE],
+    fullPel: 0,
+    intraDcPrecision: 0,
+    structure: 'frame',
+    topFieldFirst: !progressiveSequence,
+    framePredFrameDct: progressiveSequence,
+    concealmentMotionVectors: false,
+    qScaleType: false,
+    intraVlcFormat: false,
+    alternateScan: false,
+    repeatFirstField: false,
+    chroma420Type: progressiveSequence && chroma === '420',
+    progressiveFrame: progressiveSequence,
   };
 }

@@ -1,6 +1,13 @@
 import { overwriteField } from './bits.js';
 import { BIT_RATE_UNIT, BUFFER_SIZE_UNIT } from './sequence.js';
-import { GROUP_START, headerUnits, PICTURE_START, SEQUENCE_EXTENSION, SEQUENCE_START, START_CODE_BYTES } from './start-codes.js';
+import {
+  GROUP_START,
+  headerUnits,
+  PICTURE_START,
+  SEQUENCE_EXTENSION,
+  SEQUENCE_START,
+  START_CODE_BYTES,
+} from './start-codes.js';
 
 /** Header fields to change. One whose header the picture lacks is ignored. */
 export interface Stamps {

@@ -7,12 +7,18 @@ function scaleOfCode(code: number, nonLinear: boolean): number {
   return nonLinear ? ((8 + (code & 7)) << (code >> 3)) - 8 : 2 * code;
 }
 
-/** The quantiser_scale that each slice of a coded frame's first picture starts with; none if its headers are damaged. */
+/**
+ * The quantiser_scale that each slice of a coded frame's first picture starts with; none if its headers are damaged.
+ */
 export function firstSliceScales(data: Uint8Array, sequence: SequenceHeader): number[] {
   const scales: number[] = [];
   try {
     const { picture, slicesOffset } = new HeaderReader(sequence).read(data);
-    for (let at = slicesOffset; at + START_CODE_BYTES < data.length && isSliceCode(data[at + 3]); at = nextStartCode(data, at + 3)) {
+    for (
+      let at = slicesOffset;
+      at + START_CODE_BYTES < data.length && isSliceCode(data[at + 3]);
+      at = nextStartCode(data, at + 3)
+    ) {
       scales.push(scaleOfCode(data[at + START_CODE_BYTES] >> 3, picture.qScaleType));
     }
   } catch (error) {

@@ -3,7 +3,13 @@ import { type Matrices, matricesOf, sameMatrices, writeMatrixExtension } from '.
 import { type GroupHeader, writeGroupHeader, writePictureHeader } from '../headers/picture-header.js';
 import { restamp } from '../headers/restamp.js';
 import { writeSequenceHeader } from '../headers/sequence.js';
-import { GROUP_START, PICTURE_START, QUANT_MATRIX_EXTENSION, SEQUENCE_START, USER_DATA_START } from '../headers/start-codes.js';
+import {
+  GROUP_START,
+  PICTURE_START,
+  QUANT_MATRIX_EXTENSION,
+  SEQUENCE_START,
+  USER_DATA_START,
+} from '../headers/start-codes.js';
 import type { VideoFrame } from '../workspace/frame.js';
 import type { Picture } from '../workspace/picture.js';
 import type { Workspace } from '../workspace/workspace.js';
@@ -29,17 +35,22 @@ export interface WrittenFrame {
 /** The user data that follows one kind of header, in some pictures. */
 function userDataAfter(code: number, pictures: readonly Picture[]): Uint8Array[] {
   let section = -1;
-  return pictures.flatMap((picture) => picture.headers.units).filter((unit) => {
-    if (unit.code === SEQUENCE_START || unit.code === GROUP_START || unit.code === PICTURE_START) section = unit.code;
-    return unit.code === USER_DATA_START && section === code;
-  }).map((unit) => unit.bytes);
+  return pictures
+    .flatMap((picture) => picture.headers.units)
+    .filter((unit) => {
+      if (unit.code === SEQUENCE_START || unit.code === GROUP_START || unit.code === PICTURE_START) section = unit.code;
+      return unit.code === USER_DATA_START && section === code;
+    })
+    .map((unit) => unit.bytes);
 }
 
 function gopHeaders(frame: PlannedFrame, group: GroupHeader): Uint8Array[] {
   const old = frame.input.guide?.pictures ?? [];
   return [
-    writeSequenceHeader(frame.place.sequence), ...userDataAfter(SEQUENCE_START, old),
-    writeGroupHeader(group), ...userDataAfter(GROUP_START, old),
+    writeSequenceHeader(frame.place.sequence),
+    ...userDataAfter(SEQUENCE_START, old),
+    writeGroupHeader(group),
+    ...userDataAfter(GROUP_START, old),
   ];
 }
 
@@ -54,9 +65,16 @@ function userDataFor(frame: PlannedFrame, n: number): Uint8Array[] {
   return userDataAfter(PICTURE_START, frame.pictures.length === 2 ? [old[n]] : old);
 }
 
-/** Codes a planned frame at one scale, with all its headers. `inForce` is undefined where the matrices are not known. */
+/**
+ * Codes a planned frame at one scale, with all its headers. `inForce` is undefined where the matrices are not known.
+ */
 export function writeFrame(
-  workspace: Workspace, frame: PlannedFrame, gop: GopPlace, scale: number, target: VideoFrame, inForce: Matrices | undefined,
+  workspace: Workspace,
+  frame: PlannedFrame,
+  gop: GopPlace,
+  scale: number,
+  target: VideoFrame,
+  inForce: Matrices | undefined,
 ): WrittenFrame {
   const { sequence, forward, backward } = frame.place;
   const parts = gop.group ? gopHeaders(frame, gop.group) : [];
@@ -67,11 +85,17 @@ export function writeFrame(
     if (n) secondFieldOffset = parts.reduce((sum, part) => sum + part.length, 0);
     const headers = codingHeaders(recoder, scale, frame.preserve);
     parts.push(writePictureHeader({ ...headers.picture, temporalReference: gop.temporalReference }, sequence.mpeg1));
-    if (!sequence.mpeg1 && !(matrices && sameMatrices(matrices, headers.matrices))) parts.push(writeMatrixExtension(headers.matrices));
+    if (!sequence.mpeg1 && !(matrices && sameMatrices(matrices, headers.matrices)))
+      parts.push(writeMatrixExtension(headers.matrices));
     matrices = headers.matrices;
     const picture = workspace.picture().describe(headers, n === 1);
     const slices = recoder.code(picture, {
-      headers, target, forward: forward?.decoded, backward: backward?.decoded, scale, importances: frame.anchor?.importances ?? 0,
+      headers,
+      target,
+      forward: forward?.decoded,
+      backward: backward?.decoded,
+      scale,
+      importances: frame.anchor?.importances ?? 0,
       preserve: frame.preserve,
     });
     parts.push(...userDataFor(frame, n), slices.slice());
@@ -93,12 +117,23 @@ export function writeKeptFrame(frame: PlannedFrame, guide: VideoFrame, gop: GopP
     const start = headers.units.find((unit) => unit.code === PICTURE_START)?.offset ?? 0;
     const head = source.slice(start, headers.slicesOffset);
     restamp(head, { temporalReference: gop.temporalReference });
-    const needsMatrices = !sequence.mpeg1 && !sameMatrices(matrices, headers.matrices)
-      && !headers.units.some((unit) => unit.extension === QUANT_MATRIX_EXTENSION);
+    const needsMatrices =
+      !sequence.mpeg1 &&
+      !sameMatrices(matrices, headers.matrices) &&
+      !headers.units.some((unit) => unit.extension === QUANT_MATRIX_EXTENSION);
     // A slice's last vector can end in a zero byte, so one is kept.
     const end = Math.min(endOffset, source.subarray(0, endOffset).findLastIndex((byte) => byte !== 0) + 2);
-    parts.push(head, ...(needsMatrices ? [writeMatrixExtension(headers.matrices)] : []), source.subarray(headers.slicesOffset, end));
+    parts.push(
+      head,
+      ...(needsMatrices ? [writeMatrixExtension(headers.matrices)] : []),
+      source.subarray(headers.slicesOffset, end),
+    );
     matrices = headers.matrices;
   });
-  return { data: joinBytes(parts), secondFieldOffset, counts: { cloned: frame.macroblocks, refitted: 0, fresh: 0 }, matrices };
+  return {
+    data: joinBytes(parts),
+    secondFieldOffset,
+    counts: { cloned: frame.macroblocks, refitted: 0, fresh: 0 },
+    matrices,
+  };
 }

@@ -22,12 +22,18 @@ const ZERO_TIME_CODE = 1 << 12;
 const TEST_MODEL_IMPORTANCE = 1.4 ** 2 - 1;
 /** Before importances are known, an I or P frame is drafted at this share of the group's scale. */
 const ANCHOR_SCALE_SHARE = 0.6;
-/** What a group's last I or P frame inherits from later groups. It gets this even if none follows, or it would stand out. */
+/**
+ * What a group's last I or P frame inherits from later groups. It gets this even if none follows, or it would stand
+ * out.
+ */
 const CARRIED_IMPORTANCE = 0.7;
 
 /** Orders the frames, links their references and numbers them, and moves `stream` past them. */
 export function orderGroup(
-  workspace: Workspace, options: RecoderOptions, stream: StreamPlace, inputs: readonly TypedFrame[],
+  workspace: Workspace,
+  options: RecoderOptions,
+  stream: StreamPlace,
+  inputs: readonly TypedFrame[],
 ): { frames: PlannedFrame[]; gopPlaces: GopPlace[] } {
   const frames: PlannedFrame[] = [];
   const gopPlaces: GopPlace[] = [];
@@ -40,12 +46,17 @@ export function orderGroup(
       stream.gopStart = stream.display + first;
       stream.sequence = input.sequence ?? options.sequence;
     }
-    const sequence = { ...stream.sequence, bitRate: options.channel.bitRate, vbvBufferBits: options.channel.vbvBufferBits };
+    const sequence = {
+      ...stream.sequence,
+      bitRate: options.channel.bitRate,
+      vbvBufferBits: options.channel.vbvBufferBits,
+    };
     const add = (frame: TypedFrame, index: number, backward?: Anchor): PlannedFrame => {
       const display = stream.display + index;
       frames.push(new PlannedFrame(workspace, frame, { display, forward, backward, sequence }, options));
       const timeCode = inputs[first].timeCode ?? ZERO_TIME_CODE;
-      const group = frame.type === 'I' ? { timeCode, closedGop: first === n || !forward, brokenLink: false } : undefined;
+      const group =
+        frame.type === 'I' ? { timeCode, closedGop: first === n || !forward, brokenLink: false } : undefined;
       gopPlaces.push({ temporalReference: (display - stream.gopStart) % TEMPORAL_REFERENCES, group });
       return frames[frames.length - 1];
     };

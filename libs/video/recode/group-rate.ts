@@ -1,7 +1,14 @@
 // The rate decisions within one group: which frames may keep their clones, and the scale for each frame in turn.
 import { bitsPerField, type Channel, fullLevelBits, RemovalClock } from '../buffer/buffer-model.js';
 import type { PlannedFrame } from './planned-frame.js';
-import { type BitsModel, COARSEST_SCALE, type Demand, finestScale, type Limits, mostBitsOfFirst } from './rate-control.js';
+import {
+  type BitsModel,
+  COARSEST_SCALE,
+  type Demand,
+  finestScale,
+  type Limits,
+  mostBitsOfFirst,
+} from './rate-control.js';
 import type { GroupBudget } from './types.js';
 
 /** Where the buffer is steered when nobody says: high, so that the next I frame has room. */
@@ -10,11 +17,16 @@ const FRAME_HEADER_BITS = 200;
 const SLICE_HEADER_BITS = 42;
 /** Untouched macroblocks give up bits once changed ones would be this many times coarser than if all shared alike. */
 const YIELD_RATIO = 2;
-/** Bits left over at a group's end are spent only down to this share of its first scale; finer would show as a pulse. */
+/**
+ * Bits left over at a group's end are spent only down to this share of its first scale; finer would show as a pulse.
+ */
 const SPENDING_FLOOR = 0.6;
 /** A frame is coded again if it would leave the rest of the group this many times coarser. */
 const REST_RATIO = 1.6;
-/** Before a hard limit, this many fields' worth of bits is held back, so that the model's errors do not all fall on the last frame. */
+/**
+ * Before a hard limit, this many fields' worth of bits is held back, so that the model's errors do not all fall on the
+ * last frame.
+ */
 const RESERVE_FIELDS = 0.6;
 /** But for that, no frame is made more than this many times coarser. */
 const RESERVE_RATIO = 1.15;
@@ -28,8 +40,11 @@ export class GroupRate {
   private sharedScale = Infinity;
 
   constructor(
-    private readonly channel: Channel, private readonly model: BitsModel, private readonly frames: readonly PlannedFrame[],
-    private readonly budget: GroupBudget, clock: RemovalClock,
+    private readonly channel: Channel,
+    private readonly model: BitsModel,
+    private readonly frames: readonly PlannedFrame[],
+    private readonly budget: GroupBudget,
+    clock: RemovalClock,
   ) {
     const ahead = new RemovalClock(frames[0].place.sequence.lowDelay, clock.heldFields);
     this.fields = frames.map((frame) => ahead.fieldsAfter(frame.type, frame.fields));
@@ -60,7 +75,12 @@ export class GroupRate {
 
   /** The most that frame `n` should take, if `scale` was planned. */
   mostBits(n: number, levelBits: number, scale: number): number {
-    return mostBitsOfFirst(this.channel, this.demands(n), this.limits(levelBits), REST_RATIO * Math.max(scale, this.firstScale));
+    return mostBitsOfFirst(
+      this.channel,
+      this.demands(n),
+      this.limits(levelBits),
+      REST_RATIO * Math.max(scale, this.firstScale),
+    );
   }
 
   /** Whether changed macroblocks at this scale have suffered enough, and untouched ones must give up bits. */
@@ -82,7 +102,11 @@ export class GroupRate {
 
   private limits(levelBits: number): Limits {
     if (!this.hard) return { levelBits, endLevelBits: 0, budgetBits: Infinity };
-    return { levelBits, endLevelBits: this.budget.endLevelBits ?? 0, budgetBits: (this.budget.budgetBits ?? Infinity) - this.spentBits };
+    return {
+      levelBits,
+      endLevelBits: this.budget.endLevelBits ?? 0,
+      budgetBits: (this.budget.budgetBits ?? Infinity) - this.spentBits,
+    };
   }
 
   /** The reserve is given out over the last three frames. */
@@ -94,7 +118,11 @@ export class GroupRate {
   private neededScale(from: number, levelBits: number, reserveBits = 0): number {
     const { endLevelBits, budgetBits } = this.limits(levelBits);
     const reserved = Math.min(endLevelBits + reserveBits, Math.max(endLevelBits, fullLevelBits(this.channel) - 1));
-    return finestScale(this.channel, this.demands(from), { levelBits, endLevelBits: reserved, budgetBits: budgetBits - reserveBits });
+    return finestScale(this.channel, this.demands(from), {
+      levelBits,
+      endLevelBits: reserved,
+      budgetBits: budgetBits - reserveBits,
+    });
   }
 
   /** What a later group is taken to be like: this one, with the B frames that it lacks if it opens a closed GOP. */
@@ -106,7 +134,9 @@ export class GroupRate {
     return [demands[0], ...demands.slice(2, Math.max(nextAnchor, 2)), ...demands.slice(1)];
   }
 
-  /** The scale that meets the aims, taking the frames after the group to be like the group, for up to its length again. */
+  /**
+   * The scale that meets the aims, taking the frames after the group to be like the group, for up to its length again.
+   */
   private aimedScale(from: number, levelBits: number): number {
     if (this.hard) return this.neededScale(from, levelBits);
     const { length } = this.frames;
@@ -115,7 +145,8 @@ export class GroupRate {
     const ahead = Math.min(framesAfter, typical.length);
     const after = ahead / typical.length;
     const likeness = typical.map((demand) => ({
-      fixedBits: demand.fixedBits * after, variableBits: (scale: number) => demand.variableBits(scale) * after,
+      fixedBits: demand.fixedBits * after,
+      variableBits: (scale: number) => demand.variableBits(scale) * after,
       fields: demand.fields * after,
     }));
     const usual = budgetBits < Infinity ? 0 : USUAL_LEVEL_SHARE * fullLevelBits(this.channel);
@@ -129,7 +160,8 @@ export class GroupRate {
       const fields = this.fields[from + n];
       const { keep } = frame.input;
       const chance = frame.cloneChance;
-      if (frame.anchor && !frame.anchor.decoded) frame.anchor.clonedShare = keep ? 1 : (chance * frame.sums.clonable) / frame.macroblocks;
+      if (frame.anchor && !frame.anchor.decoded)
+        frame.anchor.clonedShare = keep ? 1 : (chance * frame.sums.clonable) / frame.macroblocks;
       if (keep) return { fixedBits: frame.keptBits, variableBits: () => 0, fields };
       const work = frame.workload(chance);
       const fixedBits = headerBits(frame) + chance * frame.sums.clonableBits;

@@ -12,8 +12,8 @@ export interface LevelCounts {
 type BlockKind = 'intra' | 'nonIntra';
 
 /**
- * The least coefficient, in steps, that can get a level. For `tm5` it is the Test Model's; for `mse`, halfway to the first
- * level's value. Past that of `map`, the level's probability decides.
+ * The least coefficient, in steps, that can get a level. For `tm5` it is the Test Model's; for `mse`, halfway to the
+ * first level's value. Past that of `map`, the level's probability decides.
  */
 export const DEAD_ZONES = {
   tm5: { intra: 5 / 8, nonIntra: 1 },
@@ -52,18 +52,29 @@ export function medianInStep(decay: number): number {
  * The first coder's dead zone, in steps, from `coefficients` that are widely spread. Their density is nearly flat about
  * zero, so zeros stand to ones nearly as the dead zone does to a step, whatever the density's exact shape.
  */
-export function estimateDeadZone({ nonZero, ones, twos, threes }: LevelCounts, coefficients: number, kind: BlockKind): number {
+export function estimateDeadZone(
+  { nonZero, ones, twos, threes }: LevelCounts,
+  coefficients: number,
+  kind: BlockKind,
+): number {
   const decay = Math.max(Math.log((ones + twos + 1) / (twos + threes + 1)), 1e-3);
   const measured = Math.log1p((-Math.expm1(-decay) * (coefficients - nonZero)) / (ones || 1)) / decay;
   const [least, most] = DEAD_ZONE_LIMITS[kind];
-  return (ones * Math.min(Math.max(measured, least), most) + PRIOR_LEVELS * DEAD_ZONES.tm5[kind]) / (ones + PRIOR_LEVELS);
+  return (
+    (ones * Math.min(Math.max(measured, least), most) + PRIOR_LEVELS * DEAD_ZONES.tm5[kind]) / (ones + PRIOR_LEVELS)
+  );
 }
 
 /**
- * How far outwards from its decoded value, in steps, a quantiser takes the original to be: for a level of 1, and for larger
- * ones. Pictures mix calm and busy blocks, so the decay is fitted for each apart.
+ * How far outwards from its decoded value, in steps, a quantiser takes the original to be: for a level of 1, and for
+ * larger ones. Pictures mix calm and busy blocks, so the decay is fitted for each apart.
  */
-export function levelOffsets({ nonZero, ones, twos }: LevelCounts, deadZone: number, kind: BlockKind, quantiser: 'map' | 'mse'): number[] {
+export function levelOffsets(
+  { nonZero, ones, twos }: LevelCounts,
+  deadZone: number,
+  kind: BlockKind,
+  quantiser: 'map' | 'mse',
+): number[] {
   const pointInStep = quantiser === 'map' ? medianInStep : centroidInStep;
   const decays = [decayPerStep(nonZero, nonZero - ones), decayPerStep(nonZero - ones, nonZero - ones - twos)];
   return decays.map((decay) => deadZone + pointInStep(decay) - FIRST_VALUES[kind]);
@@ -75,8 +86,12 @@ export function fitOffsets(guide: Picture, quantiser: 'map' | 'mse', table: numb
   const address = scratch.reserve(2 * COUNTS * 4);
   const counts = kernel.int32s(address, 2 * COUNTS).fill(0);
   const offsets = kernel.float32s(table, OFFSETS_BYTES / 4);
-  const histogram = (at: number): LevelCounts =>
-    ({ nonZero: counts[at], ones: counts[at + 1], twos: counts[at + 2], threes: counts[at + 3] });
+  const histogram = (at: number): LevelCounts => ({
+    nonZero: counts[at],
+    ones: counts[at + 1],
+    twos: counts[at + 2],
+    threes: counts[at + 3],
+  });
   exports.countLevels(guide.address, address);
   (['intra', 'nonIntra'] as const).forEach((kind, half) => {
     const first = half * COUNTS;

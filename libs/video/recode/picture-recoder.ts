@@ -15,7 +15,10 @@ export interface PictureTask {
   wanted: VideoFrame;
   /** Where it may predict from. */
   directions: number;
-  /** Old decisions, of the same type and structure; the frame that they decode to; and the directions in which they serve. */
+  /**
+   * Old decisions, of the same type and structure; the frame that they decode to; and the directions in which they
+   * serve.
+   */
   guide?: { picture: Picture; samples: VideoFrame; directions: number };
   effort: Effort;
   quantiser: Quantiser;
@@ -68,7 +71,10 @@ export class PictureRecoder {
   private readonly activities: number;
   private offsets: number | undefined;
 
-  constructor(private readonly workspace: Workspace, readonly task: PictureTask) {
+  constructor(
+    private readonly workspace: Workspace,
+    readonly task: PictureTask,
+  ) {
     workspace.exports.prepareRecoder();
     const fCodes: PictureHeader['fCodes'] = [DRAFT_F_CODE, DRAFT_F_CODE, DRAFT_F_CODE, DRAFT_F_CODE];
     const headers = { ...task.headers, picture: { ...task.headers.picture, fCodes } };
@@ -85,15 +91,27 @@ export class PictureRecoder {
    * Takes each decision from the guide or finds it by search, in the references' wanted samples. `scale` is about what
    * will code the picture, and `limits` the f_codes that bound the search.
    */
-  makeDraft(references: References, scale: number, limits: readonly number[], rows: RowRange = [0, this.draft.rows]): void {
+  makeDraft(
+    references: References,
+    scale: number,
+    limits: readonly number[],
+    rows: RowRange = [0, this.draft.rows],
+  ): void {
     const { guide, wanted, effort } = this.task;
     this.draft.setFrames(wanted, references.forward, references.backward);
     // The second pass of best effort searches again, so its draft need not be thorough.
     this.configure(effort === 'best' ? 'normal' : effort);
     const guideSamples = guide?.samples.workspace.fits(this.workspace.raster) ? guide.samples : wanted;
     this.workspace.exports.draftRows(
-      this.draft.address, rows[0], rows[1], guide?.picture.address ?? 0, guideSamples.address, guide?.directions ?? 0, scale,
-      packFCodes(limits), this.activities,
+      this.draft.address,
+      rows[0],
+      rows[1],
+      guide?.picture.address ?? 0,
+      guideSamples.address,
+      guide?.directions ?? 0,
+      scale,
+      packFCodes(limits),
+      this.activities,
     );
     this.workspace.exports.hintSearch(0, 0, 0);
   }
@@ -133,10 +151,12 @@ export class PictureRecoder {
     const { guide, quantiser } = this.task;
     const starved = coding.scale > COARSEST_PLAIN_SCALE;
     const effort = this.task.effort === 'fast' && starved ? 'normal' : this.task.effort;
-    const rule = starved || (quantiser === 'map' && effort !== 'fast') ? 'trellis' : quantiser === 'map' ? 'prior' : 'deadZone';
+    const rule =
+      starved || (quantiser === 'map' && effort !== 'fast') ? 'trellis' : quantiser === 'map' ? 'prior' : 'deadZone';
     // A trellis gains nothing from the estimate of the original; docs/transcode.md has the figures.
     const estimates = guide && quantiser !== 'tm5' && rule !== 'trellis' && !coding.preserve;
-    if (estimates) this.offsets ??= fitOffsets(guide.picture, quantiser, this.activities + this.notesBytes - OFFSETS_BYTES);
+    if (estimates)
+      this.offsets ??= fitOffsets(guide.picture, quantiser, this.activities + this.notesBytes - OFFSETS_BYTES);
     picture.setFrames(coding.target, coding.forward, coding.backward);
     this.configure(effort);
     exports.describeFirstGeneration(guide?.picture.address ?? picture.address, (estimates && this.offsets) || 0);
@@ -145,7 +165,15 @@ export class PictureRecoder {
     const most = (rows[1] - rows[0]) * columns * MAX_CODED_MACROBLOCK_BYTES + (guide ? guide.samples.codedBytes : 0);
     const to = output.reserve(most);
     const scratchEnd = scratch.reserve(most) + most;
-    const length = exports.recodeRows(picture.address, this.draft.address, ...rows, deadZones.intra, deadZones.nonIntra, scratchEnd, to);
+    const length = exports.recodeRows(
+      picture.address,
+      this.draft.address,
+      ...rows,
+      deadZones.intra,
+      deadZones.nonIntra,
+      scratchEnd,
+      to,
+    );
     return kernel.bytes(to, length);
   }
 

@@ -22,17 +22,33 @@ export function searchLimits({ width }: SequenceHeader): number[] {
 }
 
 /** What is settled before the draft: everything that the meaning of a decision depends on. */
-export function draftHeaders(sequence: SequenceHeader, type: PictureType, timing: FrameTiming, guide?: Picture): PictureHeaders {
+export function draftHeaders(
+  sequence: SequenceHeader,
+  type: PictureType,
+  timing: FrameTiming,
+  guide?: Picture,
+): PictureHeaders {
   const structure = guide?.header.structure ?? 'frame';
   const progressiveFrame = sequence.progressiveSequence || (timing.progressiveFrame && structure === 'frame');
   const repeatFirstField = timing.repeatFirstField && progressiveFrame && !sequence.mpeg1;
   const picture: PictureHeader = {
-    ...plainPictureHeader(sequence), type, structure, progressiveFrame, repeatFirstField,
+    ...plainPictureHeader(sequence),
+    type,
+    structure,
+    progressiveFrame,
+    repeatFirstField,
     topFieldFirst: timing.topFieldFirst && structure === 'frame' && (!sequence.progressiveSequence || repeatFirstField),
     framePredFrameDct: sequence.progressiveSequence || (guide?.header.framePredFrameDct ?? progressiveFrame),
     chroma420Type: progressiveFrame && sequence.chroma === '420',
   };
-  return { sequence, hasSequenceHeader: false, picture, matrices: matricesFor(sequence, guide), units: [], slicesOffset: 0 };
+  return {
+    sequence,
+    hasSequenceHeader: false,
+    picture,
+    matrices: matricesFor(sequence, guide),
+    units: [],
+    slicesOffset: 0,
+  };
 }
 
 /** The first generation's steps requantise best. MPEG-1 cannot change them, nor 4:2:0 give chroma its own. */
@@ -46,8 +62,11 @@ function matricesFor(sequence: SequenceHeader, guide?: Picture): Matrices {
 /** Whether a guide's levels mean the same in a picture with these headers. */
 export function levelsCarryOver(headers: PictureHeaders, guide: Picture): boolean {
   const old = guide.headers;
-  return old.sequence.mpeg1 === headers.sequence.mpeg1 && old.sequence.chroma === headers.sequence.chroma
-    && old.picture.framePredFrameDct === headers.picture.framePredFrameDct;
+  return (
+    old.sequence.mpeg1 === headers.sequence.mpeg1 &&
+    old.sequence.chroma === headers.sequence.chroma &&
+    old.picture.framePredFrameDct === headers.picture.framePredFrameDct
+  );
 }
 
 /** The headers to code a drafted picture with, at about `scale`. */
@@ -59,20 +78,34 @@ export function codingHeaders(recoder: PictureRecoder, scale: number, preserve: 
   if (preserve && old) {
     const kept = old.fCodes.map((fCode, part) => fCode + ((old.fullPel >> (part >> 1)) & 1));
     fCodes = fCodes.map((fCode, part) =>
-      (kept[part] < 1 || kept[part] > LARGEST_F_CODE ? fCode : Math.max(fCode % UNUSED_F_CODE, kept[part]))) as typeof fCodes;
+      kept[part] < 1 || kept[part] > LARGEST_F_CODE ? fCode : Math.max(fCode % UNUSED_F_CODE, kept[part]),
+    ) as typeof fCodes;
   }
   if (mpeg1) {
-    const [forward, backward] = [Math.min(Math.max(fCodes[0], fCodes[1]), 7), Math.min(Math.max(fCodes[2], fCodes[3]), 7)];
+    const [forward, backward] = [
+      Math.min(Math.max(fCodes[0], fCodes[1]), 7),
+      Math.min(Math.max(fCodes[2], fCodes[3]), 7),
+    ];
     return { ...headers, picture: { ...headers.picture, fCodes: [forward, forward, backward, backward] } };
   }
   if (old && (preserve || effort === 'fast')) {
     const { intraDcPrecision, qScaleType, intraVlcFormat, alternateScan } = old;
     const concealmentMotionVectors = preserve && old.concealmentMotionVectors;
     const dcPrecision = preserve ? intraDcPrecision : Math.min(intraDcPrecision, 2);
-    const tools = { fCodes, intraDcPrecision: dcPrecision, qScaleType, intraVlcFormat, alternateScan, concealmentMotionVectors };
+    const tools = {
+      fCodes,
+      intraDcPrecision: dcPrecision,
+      qScaleType,
+      intraVlcFormat,
+      alternateScan,
+      concealmentMotionVectors,
+    };
     return { ...headers, picture: { ...headers.picture, ...tools } };
   }
-  const intraDcPrecision = Math.min(scale < FINE_DC_SCALE / 2 ? 2 : Number(scale < FINE_DC_SCALE), old?.intraDcPrecision ?? 2);
+  const intraDcPrecision = Math.min(
+    scale < FINE_DC_SCALE / 2 ? 2 : Number(scale < FINE_DC_SCALE),
+    old?.intraDcPrecision ?? 2,
+  );
   const tools = { fCodes, intraDcPrecision, qScaleType: true, intraVlcFormat: true, alternateScan: false };
   return { ...headers, picture: { ...headers.picture, ...tools } };
 }

@@ -62,7 +62,12 @@ export class TypeChooser {
 
   private isCut(samples: VideoFrame): boolean {
     const { exports, columns, rows } = samples.workspace;
-    const difference = exports.lumaDifference(samples.address, this.previous?.address ?? samples.address, columns, rows);
+    const difference = exports.lumaDifference(
+      samples.address,
+      this.previous?.address ?? samples.address,
+      columns,
+      rows,
+    );
     const cut = difference > CUT_FLOOR && difference > CUT_RATIO * this.previousDifference;
     this.previousDifference = difference;
     return cut;

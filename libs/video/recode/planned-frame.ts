@@ -44,7 +44,12 @@ export class PlannedFrame {
   /** The size of a frame that is kept as it is. */
   keptBits = 0;
 
-  constructor(private readonly workspace: Workspace, readonly input: TypedFrame, readonly place: FramePlace, options: RecoderOptions) {
+  constructor(
+    private readonly workspace: Workspace,
+    readonly input: TypedFrame,
+    readonly place: FramePlace,
+    options: RecoderOptions,
+  ) {
     const { samples, guide, keep, type } = input;
     const { sequence } = place;
     const timing = input.timing ?? timingOf(guide) ?? options.timing ?? plainPictureHeader(sequence);
@@ -55,12 +60,26 @@ export class PlannedFrame {
       const headers = draftHeaders(sequence, picture?.header.type ?? type, timing, picture);
       const { directions, serving } = this.directionsOf(headers.picture.type);
       const old = picture && guide && { picture, samples: guide, directions: serving };
-      return new PictureRecoder(workspace, { headers, secondField: n === 1, wanted: samples, directions, guide: old, effort, quantiser });
+      return new PictureRecoder(workspace, {
+        headers,
+        secondField: n === 1,
+        wanted: samples,
+        directions,
+        guide: old,
+        effort,
+        quantiser,
+      });
     });
     this.fields = fieldsShown(this.pictures[0]?.task.headers.picture ?? timing, sequence.progressiveSequence);
     if (type !== 'B') {
       const importances = workspace.borrow(this.importancesBytes);
-      this.anchor = { wanted: samples.retain(), identity: guide?.identity, display: place.display, clonedShare: 0, importances };
+      this.anchor = {
+        wanted: samples.retain(),
+        identity: guide?.identity,
+        display: place.display,
+        clonedShare: 0,
+        importances,
+      };
     }
   }
 
@@ -104,15 +123,21 @@ export class PlannedFrame {
       const sums = picture.sums(this.anchor?.importances ?? 0);
       for (const key of Object.keys(sums) as (keyof DraftSums)[]) this.sums[key] += sums[key];
     }
-    this.preservable = this.sums.clonable > 0
-      && this.pictures.every(({ task }) => task.guide && levelsCarryOver(task.headers, task.guide.picture));
+    this.preservable =
+      this.sums.clonable > 0 &&
+      this.pictures.every(({ task }) => task.guide && levelsCarryOver(task.headers, task.guide.picture));
   }
 
   /** What is left to recode, if this share of the clonable macroblocks are cloned. */
   workload(cloneChance: number): Workload {
     const { clonable, clonableLoad, otherLoad } = this.sums;
     const load = otherLoad + (1 - cloneChance) * clonableLoad;
-    return { type: this.type, searched: 2 * otherLoad > load, macroblocks: this.macroblocks - cloneChance * clonable, load };
+    return {
+      type: this.type,
+      searched: 2 * otherLoad > load,
+      macroblocks: this.macroblocks - cloneChance * clonable,
+      load,
+    };
   }
 
   release(): void {
@@ -131,9 +156,11 @@ export class PlannedFrame {
     const { guide, type, timing } = this.input;
     if (guide?.type !== type) return undefined;
     const { kernel, columns, rows } = guide.workspace;
-    if (kernel !== this.workspace.kernel || columns !== this.workspace.columns || rows !== this.workspace.rows) return undefined;
+    if (kernel !== this.workspace.kernel || columns !== this.workspace.columns || rows !== this.workspace.rows)
+      return undefined;
     if (guide.pictures.length === 1) return guide.pictures;
-    const sameOrder = !timing || (timing.topFieldFirst === (guide.pictures[0].header.structure === 'top') && !timing.repeatFirstField);
+    const sameOrder =
+      !timing || (timing.topFieldFirst === (guide.pictures[0].header.structure === 'top') && !timing.repeatFirstField);
     const sameKind = type === 'I' || guide.pictures[1].header.type === type;
     return sameOrder && sameKind && !this.place.sequence.progressiveSequence ? guide.pictures : undefined;
   }
@@ -143,11 +170,14 @@ export class PlannedFrame {
     const { serves, guide } = this.input;
     if (type === 'I') return { directions: 0, serving: 0 };
     const linked = (direction: 'forward' | 'backward', anchor?: Anchor): number => {
-      const same = serves?.[direction] ?? (!guide?.links || (anchor?.identity !== undefined && guide.links[direction] === anchor.identity));
+      const same =
+        serves?.[direction] ??
+        (!guide?.links || (anchor?.identity !== undefined && guide.links[direction] === anchor.identity));
       return anchor && same ? Direction[direction] : 0;
     };
     const serving = linked('forward', forward) | linked('backward', backward);
-    if (this.type === 'I' && !serving) return { directions: Direction.forward | Direction.ownFrameOnly, serving: Direction.forward };
+    if (this.type === 'I' && !serving)
+      return { directions: Direction.forward | Direction.ownFrameOnly, serving: Direction.forward };
     return { directions: (forward ? Direction.forward : 0) | (backward ? Direction.backward : 0), serving };
   }
 }

@@ -113,7 +113,12 @@ export function finestScale(channel: Channel, demands: readonly Demand[], limits
 }
 
 /** The most that the first frame may take, for the rest to keep within the limits at `restScale`. */
-export function mostBitsOfFirst(channel: Channel, demands: readonly Demand[], limits: Limits, restScale: number): number {
+export function mostBitsOfFirst(
+  channel: Channel,
+  demands: readonly Demand[],
+  limits: Limits,
+  restScale: number,
+): number {
   const perField = bitsPerField(channel);
   let neededBits = limits.endLevelBits;
   let restBits = 0;
@@ -122,5 +127,8 @@ export function mostBitsOfFirst(channel: Channel, demands: readonly Demand[], li
     neededBits = bits + Math.max(0, neededBits - demands[n].fields * perField);
     restBits += bits;
   }
-  return Math.min(limits.levelBits - Math.max(0, neededBits - demands[0].fields * perField), limits.budgetBits - restBits);
+  return Math.min(
+    limits.levelBits - Math.max(0, neededBits - demands[0].fields * perField),
+    limits.budgetBits - restBits,
+  );
 }

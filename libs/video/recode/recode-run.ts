@@ -23,7 +23,10 @@ export class RecodeRun {
   private coded = 0;
   private spentBits = 0;
 
-  constructor(private readonly recoder: Recoder, private readonly budget: RunBudget = {}) {}
+  constructor(
+    private readonly recoder: Recoder,
+    private readonly budget: RunBudget = {},
+  ) {}
 
   /** Takes the next frame in display order, retaining it for as long as it needs. Gives any frames now coded. */
   push(frame: FrameToCode): RecodedFrame[] {
@@ -42,13 +45,17 @@ export class RecodeRun {
   /** A group ends at the last I or P frame before an I frame, and leaves enough frames for a last group. */
   private readyLength(): number {
     const { columns, rows } = this.recoder.workspace;
-    const most = Math.min(MOST_GROUP_FRAMES, Math.max(2 * LEAST_GROUP_FRAMES, Math.floor(MOST_GROUP_MACROBLOCKS / (columns * rows))));
+    const most = Math.min(
+      MOST_GROUP_FRAMES,
+      Math.max(2 * LEAST_GROUP_FRAMES, Math.floor(MOST_GROUP_MACROBLOCKS / (columns * rows))),
+    );
     const { frameCount } = this.budget;
     const left = frameCount === undefined ? this.waiting.length : frameCount - this.coded;
     let length = 0;
     for (const [n, { type }] of this.waiting.entries()) {
       if (type === 'B') continue;
-      if (length >= LEAST_GROUP_FRAMES && (type === 'I' || n >= most)) return left - length >= LEAST_GROUP_FRAMES ? length : 0;
+      if (length >= LEAST_GROUP_FRAMES && (type === 'I' || n >= most))
+        return left - length >= LEAST_GROUP_FRAMES ? length : 0;
       length = n + 1;
     }
     return 0;
@@ -59,8 +66,11 @@ export class RecodeRun {
     const { endLevelBits, stuffToEnd, startLevelBits, temporalReference } = this.budget;
     try {
       const coded = this.recoder.codeTyped(frames, {
-        ...(this.coded === 0 && { startLevelBits, temporalReference }), ...this.bitsLeft(length, framesAfter), endLevelBits,
-        stuffToEnd: stuffToEnd && !framesAfter, ...ending,
+        ...(this.coded === 0 && { startLevelBits, temporalReference }),
+        ...this.bitsLeft(length, framesAfter),
+        endLevelBits,
+        stuffToEnd: stuffToEnd && !framesAfter,
+        ...ending,
       });
       this.coded += length;
       for (const { data } of coded) this.spentBits += 8 * data.length;

@@ -32,8 +32,9 @@ function releaseAnchor(anchor: Anchor | undefined): void {
 }
 
 /**
- * The one coder behind every job. For each macroblock it clones the old levels where they still give the wanted samples,
- * refits the old decisions where those still serve, and otherwise decides afresh; and it keeps the decoder's buffer legal.
+ * The one coder behind every job. For each macroblock it clones the old levels where they still give the wanted
+ * samples, refits the old decisions where those still serve, and otherwise decides afresh; and it keeps the decoder's
+ * buffer legal.
  */
 export class Recoder {
   readonly buffer: BufferModel;
@@ -44,13 +45,19 @@ export class Recoder {
   private matricesInForce: Matrices | undefined;
   private recentScale: number;
 
-  constructor(readonly workspace: Workspace, readonly options: RecoderOptions) {
+  constructor(
+    readonly workspace: Workspace,
+    readonly options: RecoderOptions,
+  ) {
     const { channel, sequence } = options;
     this.buffer = new BufferModel(channel, (channel.constantRate ? USUAL_LEVEL_SHARE : 1) * fullLevelBits(channel));
     this.clock = new RemovalClock(sequence.lowDelay);
     this.types = new TypeChooser(options);
     this.stream = { anchor: undefined, display: 0, gopStart: 0, sequence };
-    this.recentScale = Math.min(Math.max((SCALE_TIMES_BITS * workspace.columns * workspace.rows) / (2 * bitsPerField(channel)), 3), 40);
+    this.recentScale = Math.min(
+      Math.max((SCALE_TIMES_BITS * workspace.columns * workspace.rows) / (2 * bitsPerField(channel)), 3),
+      40,
+    );
   }
 
   /**
@@ -61,7 +68,12 @@ export class Recoder {
     const decoded = anchor?.retain();
     releaseAnchor(this.stream.anchor);
     this.stream.anchor = decoded && {
-      wanted: decoded.retain(), decoded, identity: decoded.identity, display: this.stream.display - 1, clonedShare: 1, importances: 0,
+      wanted: decoded.retain(),
+      decoded,
+      identity: decoded.identity,
+      display: this.stream.display - 1,
+      clonedShare: 1,
+      importances: 0,
     };
     const header = anchor?.pictures[0]?.header;
     this.clock.heldFields = header ? fieldsShown(header, this.options.sequence.progressiveSequence) : 2;
@@ -96,11 +108,16 @@ export class Recoder {
       return frames.map((frame, n) => {
         const written = kept[n] ?? this.writeWithin(frame, gopPlaces[n], rate, n);
         rate.spend(8 * written.data.length);
-        return this.pass(frame, written, n === frames.length - 1 && budget.stuffToEnd ? budget.endLevelBits : undefined);
+        return this.pass(
+          frame,
+          written,
+          n === frames.length - 1 && budget.stuffToEnd ? budget.endLevelBits : undefined,
+        );
       });
     } finally {
       for (const frame of frames) frame.release();
-      for (const anchor of [before, ...frames.map((frame) => frame.anchor)]) if (anchor !== this.stream.anchor) releaseAnchor(anchor);
+      for (const anchor of [before, ...frames.map((frame) => frame.anchor)])
+        if (anchor !== this.stream.anchor) releaseAnchor(anchor);
     }
   }
 
@@ -130,15 +147,25 @@ export class Recoder {
     let written = attempt();
     if (unfamiliar) {
       const revised = rate.scaleFor(n, levelBits);
-      if (Math.max(revised / scale, scale / revised) > SURPRISE_RATIO) [scale, written] = [(scale = revised), attempt()];
+      if (Math.max(revised / scale, scale / revised) > SURPRISE_RATIO)
+        [scale, written] = [(scale = revised), attempt()];
     }
     // What a full buffer would turn into stuffing is free, however coarse the rest of the group is planned to be.
     const freeBits = 8 * this.buffer.stuffingBytes(0, frame.fields);
-    while (scale > WASTEFUL_SCALE && 16 * written.data.length < freeBits && written.counts.cloned < frame.macroblocks / 2) {
+    while (
+      scale > WASTEFUL_SCALE &&
+      16 * written.data.length < freeBits &&
+      written.counts.cloned < frame.macroblocks / 2
+    ) {
       [scale, written] = [(scale /= 2), attempt()];
     }
-    for (let excess; (excess = (8 * written.data.length) / Math.max(rate.mostBits(n, levelBits, scale), 1)) > 1; written = attempt()) {
-      if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale))) scale = coarserScale(scale, excess, frame.preserve);
+    for (
+      let excess;
+      (excess = (8 * written.data.length) / Math.max(rate.mostBits(n, levelBits, scale), 1)) > 1;
+      written = attempt()
+    ) {
+      if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale)))
+        scale = coarserScale(scale, excess, frame.preserve);
       else if (frame.preserve) [frame.preserve, scale] = [false, Math.min(scale, this.recentScale)];
       else break;
     }
@@ -155,11 +182,22 @@ export class Recoder {
     if (stamped.underflow) {
       const { channel, sequence, name = 'the input' } = this.options;
       const pictures = `these ${sequence.width}x${sequence.height} pictures`;
-      throw new InputError(`${name}: ${formatBitRate(channel.bitRate)} is too low for ${pictures}, even at the coarsest quantiser`);
+      throw new InputError(
+        `${name}: ${formatBitRate(channel.bitRate)} is too low for ${pictures}, even at the coarsest quantiser`,
+      );
     }
     this.matricesInForce = written.matrices;
     const data = stuffingBytes ? joinBytes([stamped.data, new Uint8Array(stuffingBytes)]) : stamped.data;
     const yielded = frame.preservable && !frame.preserve;
-    return { ...layout, data, secondFieldOffset, stuffingBytes, display: frame.place.display, bufferBits, counts: written.counts, yielded };
+    return {
+      ...layout,
+      data,
+      secondFieldOffset,
+      stuffingBytes,
+      display: frame.place.display,
+      bufferBits,
+      counts: written.counts,
+      yielded,
+    };
   }
 }

@@ -1,7 +1,10 @@
 import { Status } from '../workspace/picture.js';
 import type { MacroblockCounts } from './types.js';
 
-const LETTERS = { [Status.missing]: 'f', [Status.cloned]: 'c', [Status.refitted]: 'r', [Status.fresh]: 'f' } as Record<number, string>;
+const LETTERS = { [Status.missing]: 'f', [Status.cloned]: 'c', [Status.refitted]: 'r', [Status.fresh]: 'f' } as Record<
+  number,
+  string
+>;
 
 /** Counts a frame's macroblocks from its pictures' statuses. Two fields' rows are taken by turns. */
 export function countTreatments(pictures: readonly Uint8Array[], columns: number): MacroblockCounts {

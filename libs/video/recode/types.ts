@@ -21,11 +21,13 @@ export interface RecoderOptions {
   effort?: Effort;
   quantiser?: Quantiser;
   /**
-   * `macroblocks` (the default), for edits: clone each one that can be, and give that up, picture by picture, only where
-   * the buffer leaves no other way. `groups`, for a change of rate: clone only a group that fits whole.
+   * `macroblocks` (the default), for edits: clone each one that can be, and give that up, picture by picture, only
+   * where the buffer leaves no other way. `groups`, for a change of rate: clone only a group that fits whole.
    */
   preserve?: 'macroblocks' | 'groups';
-  /** For frames with no type and no guide: the frames from one I to the next (12 or 15), and the B frames in a row (2). */
+  /**
+   * For frames with no type and no guide: the frames from one I to the next (12 or 15), and the B frames in a row (2).
+   */
   gopLength?: number;
   bFrames?: number;
   /** For frames with no timing and no guide. By default, top field first unless the sequence is progressive. */
@@ -40,7 +42,9 @@ export interface FrameToCode {
    * missing, or the guide's samples differ from those wanted, or the type or the references have changed.
    */
   guide?: VideoFrame;
-  /** By default the guide's, or else chosen from the GOP length and scene cuts. The last frame of a group is never B. */
+  /**
+   * By default the guide's, or else chosen from the GOP length and scene cuts. The last frame of a group is never B.
+   */
   type?: PictureType;
   /** Whether the guide's references are this frame's. By default the guide's `links` decide; without them, they are. */
   serves?: { forward: boolean; backward: boolean };

@@ -4,7 +4,9 @@ import type { Picture } from './picture.js';
 import { Region } from './region.js';
 import type { Workspace } from './workspace.js';
 
-/** Samples in a kernel's memory, and the decisions that coded them where those are known. Pooled, by reference count. */
+/**
+ * Samples in a kernel's memory, and the decisions that coded them where those are known. Pooled, by reference count.
+ */
 export class VideoFrame {
   /** The address of its planes, which `workspace.planes` describes. */
   readonly address: number;
@@ -25,7 +27,10 @@ export class VideoFrame {
   origin: FrameOrigin = { losses: [], rivals: [] };
   private holders = 0;
 
-  constructor(readonly workspace: Workspace, private readonly recycle: (frame: VideoFrame) => void) {
+  constructor(
+    readonly workspace: Workspace,
+    private readonly recycle: (frame: VideoFrame) => void,
+  ) {
     // Prediction reads a little past a plane's last line.
     this.address = workspace.kernel.allocate(workspace.frameBytes + 2 * workspace.planes[0].stride);
     this.coded = new Region(workspace.kernel);

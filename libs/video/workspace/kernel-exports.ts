@@ -10,10 +10,21 @@ export interface VideoExports extends DamageExports, OverlayExports, RecodeExpor
   pictureBytes(columns: number, frameRows: number): number;
   describeGeometry(picture: number, columns: number, frameRows: number, chroma422: Flag, mpeg1: Flag): void;
   describeCoding(
-    picture: number, type: number, structure: number, second: Flag, fCodes: number, fullPel: number, dcPrecision: number,
+    picture: number,
+    type: number,
+    structure: number,
+    second: Flag,
+    fCodes: number,
+    fullPel: number,
+    dcPrecision: number,
   ): void;
   describeTools(
-    picture: number, topFieldFirst: Flag, framePredFrameDct: Flag, concealmentVectors: Flag, nonLinearScale: Flag, intraVlcFormat: Flag,
+    picture: number,
+    topFieldFirst: Flag,
+    framePredFrameDct: Flag,
+    concealmentVectors: Flag,
+    nonLinearScale: Flag,
+    intraVlcFormat: Flag,
     alternateScan: Flag,
   ): void;
   describeFrames(picture: number, target: number, forward: number, backward: number): void;
@@ -26,7 +37,14 @@ export interface VideoExports extends DamageExports, OverlayExports, RecodeExpor
   findSlices(picture: number, data: number, from: number, length: number): number;
   parseSlices(picture: number, firstRow: number, endRow: number, scratch: number): number;
   reconstructRows(picture: number, firstRow: number, endRow: number): number;
-  writeSlices(picture: number, first: number, end: number, withStuffing: Flag, scratchEnd: number, output: number): number;
+  writeSlices(
+    picture: number,
+    first: number,
+    end: number,
+    withStuffing: Flag,
+    scratchEnd: number,
+    output: number,
+  ): number;
   copyPlane(to: number, toStride: number, from: number, fromStride: number, width: number, height: number): void;
   lumaDifference(a: number, b: number, columns: number, rows: number): number;
   padPlane(plane: number, stride: number, width: number, height: number, paddedHeight: number): void;

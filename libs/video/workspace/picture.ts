@@ -34,7 +34,10 @@ export class Picture {
   private loadedMatrices: Matrices | undefined;
   private readonly lossRegion: Region;
 
-  constructor(readonly workspace: Workspace, private readonly recycle: (picture: Picture) => void) {
+  constructor(
+    readonly workspace: Workspace,
+    private readonly recycle: (picture: Picture) => void,
+  ) {
     this.address = workspace.kernel.allocate(workspace.exports.pictureBytes(workspace.columns, workspace.rows));
     this.lossRegion = new Region(workspace.kernel);
   }
@@ -71,12 +74,22 @@ export class Picture {
     this.headers = headers;
     exports.describeGeometry(this.address, columns, rows, raster.chroma === '422', headers.sequence.mpeg1);
     exports.describeCoding(
-      this.address, PICTURE_TYPES.indexOf(picture.type) + 1, PICTURE_STRUCTURES.indexOf(picture.structure) + 1, this.secondField,
-      picture.fCodes.reduce((all, fCode) => (all << 4) | fCode), picture.fullPel, picture.intraDcPrecision,
+      this.address,
+      PICTURE_TYPES.indexOf(picture.type) + 1,
+      PICTURE_STRUCTURES.indexOf(picture.structure) + 1,
+      this.secondField,
+      picture.fCodes.reduce((all, fCode) => (all << 4) | fCode),
+      picture.fullPel,
+      picture.intraDcPrecision,
     );
     exports.describeTools(
-      this.address, picture.topFieldFirst, picture.framePredFrameDct, picture.concealmentMotionVectors, picture.qScaleType,
-      picture.intraVlcFormat, picture.alternateScan,
+      this.address,
+      picture.topFieldFirst,
+      picture.framePredFrameDct,
+      picture.concealmentMotionVectors,
+      picture.qScaleType,
+      picture.intraVlcFormat,
+      picture.alternateScan,
     );
     if (matrices !== this.loadedMatrices) exports.describeMatrices(this.address, scratch.hold(packed(matrices)));
     this.loadedMatrices = matrices;
@@ -96,7 +109,12 @@ export class Picture {
     this.losses = losses;
     if (losses.length) kernel.int32s(this.lossRegion.reserve(4 * losses.length), losses.length).set(losses);
     exports.describeLosses(this.address, this.lossRegion.address, losses.length);
-    this.sliceCount = exports.findSlices(this.address, frame.coded.address, this.headers.slicesOffset, frame.codedBytes);
+    this.sliceCount = exports.findSlices(
+      this.address,
+      frame.coded.address,
+      this.headers.slicesOffset,
+      frame.codedBytes,
+    );
     this.endOffset = this.sliceOffsets()[this.sliceCount];
   }
 
@@ -124,7 +142,14 @@ export class Picture {
     const { exports, kernel, output, scratch } = this.workspace;
     const most = (end - first) * MAX_CODED_MACROBLOCK_BYTES + stuffingLimitBytes + this.endOffset - this.startOffset;
     const to = output.reserve(most);
-    const length = exports.writeSlices(this.address, first, end, stuffingLimitBytes > 0, scratch.reserve(most) + most, to);
+    const length = exports.writeSlices(
+      this.address,
+      first,
+      end,
+      stuffingLimitBytes > 0,
+      scratch.reserve(most) + most,
+      to,
+    );
     return kernel.bytes(to, length);
   }
 

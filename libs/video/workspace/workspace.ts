@@ -19,7 +19,10 @@ export interface Plane {
 const MID_GREY = 128;
 
 /** H.262 6.3.3: each field of an interlaced frame is a whole number of macroblocks high. */
-export function macroblockRows({ height, progressiveSequence }: Pick<Raster, 'height' | 'progressiveSequence'>): number {
+export function macroblockRows({
+  height,
+  progressiveSequence,
+}: Pick<Raster, 'height' | 'progressiveSequence'>): number {
   return progressiveSequence ? Math.ceil(height / 16) : 2 * Math.ceil(height / 32);
 }
 
@@ -44,15 +47,27 @@ export class Workspace {
   private readonly spareBlocks = new Map<number, number[]>();
   private greyFrame: VideoFrame | undefined;
 
-  constructor(readonly raster: Raster, readonly kernel = new Kernel<VideoExports>(kernelModule('video'))) {
+  constructor(
+    readonly raster: Raster,
+    readonly kernel = new Kernel<VideoExports>(kernelModule('video')),
+  ) {
     this.exports = kernel.exports;
     this.columns = Math.ceil(raster.width / 16);
     this.rows = macroblockRows(raster);
     const halved = raster.chroma === '420' ? 1 : 0;
-    const luma = { offset: 0, stride: this.columns * 16, lines: this.rows * 16, width: raster.width, height: raster.height };
+    const luma = {
+      offset: 0,
+      stride: this.columns * 16,
+      lines: this.rows * 16,
+      width: raster.width,
+      height: raster.height,
+    };
     const cb = {
-      offset: luma.stride * luma.lines, stride: luma.stride / 2, lines: luma.lines >> halved,
-      width: (raster.width + 1) >> 1, height: (raster.height + halved) >> halved,
+      offset: luma.stride * luma.lines,
+      stride: luma.stride / 2,
+      lines: luma.lines >> halved,
+      width: (raster.width + 1) >> 1,
+      height: (raster.height + halved) >> halved,
     };
     this.planes = [luma, cb, { ...cb, offset: cb.offset + cb.stride * cb.lines }];
     this.frameBytes = cb.offset + 2 * cb.stride * cb.lines;
@@ -73,7 +88,9 @@ export class Workspace {
   /** Whether frames of another raster have this one's layout. */
   fits(other: Raster): boolean {
     const { width, height, chroma } = this.raster;
-    return other.width === width && other.height === height && other.chroma === chroma && macroblockRows(other) === this.rows;
+    return (
+      other.width === width && other.height === height && other.chroma === chroma && macroblockRows(other) === this.rows
+    );
   }
 
   /** A frame of undefined samples and no pictures. Release it when done. */

@@ -21,11 +21,26 @@ export function describeDocumentation(site) {
       await promisify(execFile)('bash', ['-euo', 'pipefail', '-c', script], { cwd: file(), env });
 
       const frames = (name) =>
-        ffmpeg('-xerror', '-i', file(name), '-vsync', 0, '-s', '2x2', '-pix_fmt', 'gray', '-f', 'rawvideo', '-').length / 4;
-      expect(['small.ts', 'branded.ts', 'cut.ts', 'a.y4m', 'playout.ts', 'frame.png'].map(frames)).toEqual([50, 50, 50, 50, 25, 1]);
+        ffmpeg('-xerror', '-i', file(name), '-vsync', 0, '-s', '2x2', '-pix_fmt', 'gray', '-f', 'rawvideo', '-')
+          .length / 4;
+      expect(['small.ts', 'branded.ts', 'cut.ts', 'a.y4m', 'playout.ts', 'frame.png'].map(frames)).toEqual([
+        50, 50, 50, 50, 25, 1,
+      ]);
       const video = (path) => ffmpeg('-i', path, '-c:v', 'copy', '-f', 'mpeg2video', '-');
       expect(video(file('small.ts')).length).toBeLessThan(0.6 * video(site.clip).length);
-      const [red] = ffmpeg('-i', file('branded.ts'), '-vf', 'crop=2:2:56:32', '-frames:v', 1, '-pix_fmt', 'rgb24', '-f', 'rawvideo', '-');
+      const [red] = ffmpeg(
+        '-i',
+        file('branded.ts'),
+        '-vf',
+        'crop=2:2:56:32',
+        '-frames:v',
+        1,
+        '-pix_fmt',
+        'rgb24',
+        '-f',
+        'rawvideo',
+        '-',
+      );
       expect(red).toBeGreaterThan(240);
       expect(readFileSync(file('again.m2v')).equals(video(site.clip))).toBe(true);
     });
@@ -35,7 +50,8 @@ export function describeDocumentation(site) {
     test('has the routes that docs/api.md lists, and a valid example of each type of job', async () => {
       const { paths } = await site.api.get('/docs-json');
       const described = Object.entries(paths).flatMap(([path, methods]) =>
-        Object.keys(methods).map((method) => `${method.toUpperCase()} ${path.replace(/\{(\w+)\}/g, ':$1')}`));
+        Object.keys(methods).map((method) => `${method.toUpperCase()} ${path.replace(/\{(\w+)\}/g, ':$1')}`),
+      );
       expect([...page.matchAll(/^\| `([A-Z]+ [^?`]+)/gm)].map(([, route]) => route).sort()).toEqual(described.sort());
       const { examples } = paths['/v1/jobs'].post.requestBody.content['application/json'];
       const types = Object.values(examples).map(({ value }) => JobRequest.parse(value).type);

@@ -21,7 +21,9 @@ async function command(settings, ...args) {
   return { status: await started.exited, said: started.said.trim() };
 }
 
-/** A command that gives what it runs a small disk at `folder`; where the system allows none, a small limit on each file. */
+/**
+ * A command that gives what it runs a small disk at `folder`; where the system allows none, a small limit on each file.
+ */
 function smallDisk(folder) {
   const mounted = ['unshare', '-rm', 'sh', '-c', 'mount -t tmpfs -o size=3m tmpfs "$0" && exec "$@"', folder];
   const isMounted = spawnSync(mounted[0], [...mounted.slice(1), 'true']).status === 0;
@@ -36,12 +38,20 @@ export function operationTests(site) {
   }
 
   test('health, metrics and Bull Board answer, and the log is JSON', async () => {
-    expect(await site.api.get('/health')).toEqual({ status: 'ok', parts: { database: true, queue: true, media: true } });
+    expect(await site.api.get('/health')).toEqual({
+      status: 'ok',
+      parts: { database: true, queue: true, media: true },
+    });
     const metrics = (await site.api.get('/metrics')).toString();
     expect(metrics).toMatch(/^molecast_assets\{status="ready"\} [1-9]/m);
-    expect(metrics).toMatch(/^molecast_http_request_seconds_count\{method="POST",route="\/v1\/assets",status="201"\} [1-9]/m);
+    expect(metrics).toMatch(
+      /^molecast_http_request_seconds_count\{method="POST",route="\/v1\/assets",status="201"\} [1-9]/m,
+    );
     expect((await site.api.get('/queues/api/queues')).queues.map(({ name }) => name)).toEqual(['media', 'webhooks']);
-    const lines = site.server.said.trim().split('\n').filter((line) => !line.startsWith('molecast is listening'));
+    const lines = site.server.said
+      .trim()
+      .split('\n')
+      .filter((line) => !line.startsWith('molecast is listening'));
     expect(lines.map((line) => JSON.parse(line)).filter(({ level }) => level !== 'warn')).toEqual([]);
   });
 
@@ -54,7 +64,12 @@ export function operationTests(site) {
   async function fillDisk(name, queue = {}) {
     mkdirSync(scratch(name));
     const { isMounted, wrapper } = smallDisk(scratch(name));
-    const settings = { ...queue, DATABASE_URL: await newDatabase(name), MOLECAST_MEDIA: scratch(name), MOLECAST_RESERVE_BYTES: '0' };
+    const settings = {
+      ...queue,
+      DATABASE_URL: await newDatabase(name),
+      MOLECAST_MEDIA: scratch(name),
+      MOLECAST_RESERVE_BYTES: '0',
+    };
     const server = await serve(scratch('unused'), ['--threads', 1], settings, wrapper);
     const { api } = server;
     const asset = await api.ingest(readFileSync(site.clip));
@@ -67,7 +82,9 @@ export function operationTests(site) {
     expect(server.said.match(/task failed/g)).toHaveLength(4);
     await until('the scratch files to go', () => files().length === before.length);
     expect(files()).toEqual(before);
-    await api.output((await api.post('/v1/jobs', { type: 'decode', assetId: asset.id, format: 'wav', audioBits: 16 })).id);
+    await api.output(
+      (await api.post('/v1/jobs', { type: 'decode', assetId: asset.id, format: 'wav', audioBits: 16 })).id,
+    );
     expect(await server.stop()).toBe(0);
   }
 
@@ -90,7 +107,11 @@ export function operationTests(site) {
     let [settings, server, admin] = [];
     beforeAll(async () => {
       cpSync(`${FROZEN}/media`, scratch('frozen'), { recursive: true });
-      settings = { DATABASE_URL: await newDatabase('frozen'), MOLECAST_MEDIA: scratch('frozen'), MOLECAST_REQUIRE_KEYS: 'true' };
+      settings = {
+        DATABASE_URL: await newDatabase('frozen'),
+        MOLECAST_MEDIA: scratch('frozen'),
+        MOLECAST_REQUIRE_KEYS: 'true',
+      };
       await sql(settings.DATABASE_URL, readFileSync(`${FROZEN}/catalogue.sql`, 'utf8'));
       server = await serve(scratch('unused'), ['--threads', 1], settings);
       admin = server.api.with({ authorization: `Bearer ${FROZEN_KEY}` });
@@ -101,8 +122,11 @@ export function operationTests(site) {
       expect((await admin.get(`/v1/jobs/${done.id}/report`)).pictures).toHaveLength(4);
       const [source] = done.inputAssetIds;
       const at = (part) => admin.get(`/v1/assets/${source}${part}`);
-      expect(Asset.parse(await at('')))
-        .toMatchObject({ reel: 'A', video: { frames: 4 }, tracks: [{ name: 'video' }, { name: 'audio-1' }] });
+      expect(Asset.parse(await at(''))).toMatchObject({
+        reel: 'A',
+        video: { frames: 4 },
+        tracks: [{ name: 'video' }, { name: 'audio-1' }],
+      });
       expect(await at('/index?timecode=10:00:00:01')).toMatchObject({ frame: 1, type: 'B' });
       expect((await at('/frame?frame=1')).readUInt32BE(16)).toBe(32);
       for (const part of ['/proxy', '/proxy/sound', '/tracks/video', '/tracks/audio-1']) {
@@ -114,9 +138,21 @@ export function operationTests(site) {
     });
 
     test('keys are needed, can be read-only, and can be revoked', async () => {
-      const statuses = (client, ...paths) => Promise.all(paths.map(async (path) => (await client.send('GET', path)).status));
-      const guarded = ['/v1/assets', '/V1/assets', '/metrics', '/queues/api/queues', '/v1/events/../assets', '/docs/../v1/assets'];
-      expect(await statuses(server.api, ...guarded, '/health', '/docs-json')).toEqual([...guarded.map(() => 401), 200, 200]);
+      const statuses = (client, ...paths) =>
+        Promise.all(paths.map(async (path) => (await client.send('GET', path)).status));
+      const guarded = [
+        '/v1/assets',
+        '/V1/assets',
+        '/metrics',
+        '/queues/api/queues',
+        '/v1/events/../assets',
+        '/docs/../v1/assets',
+      ];
+      expect(await statuses(server.api, ...guarded, '/health', '/docs-json')).toEqual([
+        ...guarded.map(() => 401),
+        200,
+        200,
+      ]);
       const { said: key } = await command(settings, 'keys', 'create', 'viewer', '--read-only');
       const [cookie] = (await server.api.send('POST', '/v1/session', { key })).headers['set-cookie'];
       expect(cookie).toMatch(/HttpOnly; SameSite=Strict/);
@@ -127,11 +163,15 @@ export function operationTests(site) {
       expect(await statuses(viewer, '/v1/assets')).toEqual([401]);
     });
 
-    test('a worker refuses another media folder, and a later release\'s database', async () => {
+    test("a worker refuses another media folder, and a later release's database", async () => {
       await server.stop();
-      expect((await command({ ...settings, MOLECAST_MEDIA: scratch('data/media') }, 'worker')).said)
-        .toMatch('is the media folder of another');
-      await sql(settings.DATABASE_URL, "INSERT INTO migrations (timestamp, name) VALUES (9999999999999, 'Future9999999999999')");
+      expect((await command({ ...settings, MOLECAST_MEDIA: scratch('data/media') }, 'worker')).said).toMatch(
+        'is the media folder of another',
+      );
+      await sql(
+        settings.DATABASE_URL,
+        "INSERT INTO migrations (timestamp, name) VALUES (9999999999999, 'Future9999999999999')",
+      );
       expect((await command(settings, 'worker')).said).toMatch('belongs to a later molecast');
     });
   });

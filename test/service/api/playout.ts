@@ -19,16 +19,24 @@ export function playoutTests(site) {
   const playout = (query) => `/v1/assets/${site.asset.id}/playout?${query}`;
   const frames = (path) => {
     const bytes = ffmpeg('-i', path, '-vsync', 0, '-f', 'rawvideo', '-');
-    return Array.from({ length: bytes.length / FRAME_BYTES }, (_, n) => bytes.subarray(n * FRAME_BYTES, (n + 1) * FRAME_BYTES));
+    return Array.from({ length: bytes.length / FRAME_BYTES }, (_, n) =>
+      bytes.subarray(n * FRAME_BYTES, (n + 1) * FRAME_BYTES),
+    );
   };
 
   test('it is frame-exact, legal and restamped, with whole GOPs untouched', async () => {
-    const [stream, path] = [await site.api.get(playout('from=10:00:00:07&to=10:00:01:19&start=18:30:00:00')), site.scratch('played.ts')];
+    const [stream, path] = [
+      await site.api.get(playout('from=10:00:00:07&to=10:00:01:19&start=18:30:00:00')),
+      site.scratch('played.ts'),
+    ];
     writeFileSync(path, stream);
     const source = frames(site.clip).slice(7, 44);
     const likeness = frames(path).map((frame, n) => psnr(frame, source[n]));
-    expect([likeness.length, Math.min(...likeness) > 34, likeness.filter((value) => value === Infinity).length >= 12])
-      .toEqual([37, true, true]);
+    expect([
+      likeness.length,
+      Math.min(...likeness) > 34,
+      likeness.filter((value) => value === Infinity).length >= 12,
+    ]).toEqual([37, true, true]);
     const start = 18.5 * 3600 * 90_000;
     expect(stamps(stream, 0xe0)).toEqual(source.map((_, n) => start + n * 3600));
     expect(Math.abs(stamps(stream, 0xc0)[0] - start)).toBeLessThanOrEqual(2160);
@@ -45,7 +53,9 @@ export function playoutTests(site) {
 
   test('a span that the asset lacks is refused', async () => {
     expect(await site.api.refusal('GET', playout('to=10:00:02:01'))).toMatch(/^422 a.ts: /);
-    expect(await site.api.refusal('GET', playout('from=10:00:01:00&to=10:00:01:00'))).toBe('422 `to` must come after `from`');
+    expect(await site.api.refusal('GET', playout('from=10:00:01:00&to=10:00:01:00'))).toBe(
+      '422 `to` must come after `from`',
+    );
     expect(await site.api.refusal('GET', playout('start=25:00:00:00'))).toMatch(/^422 start: /);
   });
 }

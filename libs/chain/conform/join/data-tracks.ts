@@ -33,7 +33,8 @@ function showingsOf({ video, rate }: Timeline, placements: Placements): Showing[
     const placement = clip?.event.speed === undefined ? clip && placements.get(clip) : undefined;
     const sourceTicks = clip && placement ? sourceTicksAt(clip, placement, start, rate) : 0;
     const [last, durationTicks] = [showings.at(-1), ticksOf(end - start, rate)];
-    const goesOn = last && last.reel === placement?.reel && Math.abs(last.sourceTicks + last.durationTicks - sourceTicks) < 1;
+    const goesOn =
+      last && last.reel === placement?.reel && Math.abs(last.sourceTicks + last.durationTicks - sourceTicks) < 1;
     if (goesOn) last.durationTicks += durationTicks;
     else showings.push({ reel: placement?.reel, sourceTicks, recordTicks: ticksOf(start, rate), durationTicks });
   }
@@ -44,17 +45,27 @@ function tracksOf(reel: Reel | undefined, kind: SideKind): SideTrack[] {
   return reel?.media?.sideTracks.filter((track) => track.kind === kind) ?? [];
 }
 
-function* cutTrack(showings: readonly Showing[], { kind, descriptors }: SideDescription, ordinal: number): Generator<SideUnit> {
+function* cutTrack(
+  showings: readonly Showing[],
+  { kind, descriptors }: SideDescription,
+  ordinal: number,
+): Generator<SideUnit> {
   const subtitles = kind === 'subtitles' ? new SubtitleCutter(descriptors) : undefined;
   let lastTicks = -Infinity;
-  const inOrder = (unit: SideUnit): SideUnit => ({ ...unit, timeTicks: (lastTicks = Math.max(lastTicks, unit.timeTicks)) });
+  const inOrder = (unit: SideUnit): SideUnit => ({
+    ...unit,
+    timeTicks: (lastTicks = Math.max(lastTicks, unit.timeTicks)),
+  });
   for (const { reel, sourceTicks, recordTicks, durationTicks } of showings) {
     const track = tracksOf(reel, kind).at(ordinal);
     for (const unit of subtitles?.cutTo(track, sourceTicks, recordTicks) ?? []) yield inOrder(unit);
     if (!track) continue;
     for (const unit of track.units(sourceTicks, sourceTicks + durationTicks)) {
       if (unit.timeTicks < sourceTicks || unit.timeTicks >= sourceTicks + durationTicks) continue;
-      yield inOrder({ ...(subtitles?.adopt(unit, track) ?? unit), timeTicks: unit.timeTicks - sourceTicks + recordTicks });
+      yield inOrder({
+        ...(subtitles?.adopt(unit, track) ?? unit),
+        timeTicks: unit.timeTicks - sourceTicks + recordTicks,
+      });
     }
   }
 }
@@ -72,9 +83,13 @@ export function dataTracks(timeline: Timeline, placements: Placements): OutputTr
 
 /** The tracks of a reel that cannot be cut. */
 export function leftOutWarnings(reel: Reel): string[] {
-  const [sound, data] = [tracksOf(reel, 'audio').length, tracksOf(reel, 'sections').length + tracksOf(reel, 'private').length];
+  const [sound, data] = [
+    tracksOf(reel, 'audio').length,
+    tracksOf(reel, 'sections').length + tracksOf(reel, 'private').length,
+  ];
   const left = [
-    sound && `${sound} of sound that is not Layer II, AC-3 or PCM`, data && `${data} of data not tied to the pictures`,
+    sound && `${sound} of sound that is not Layer II, AC-3 or PCM`,
+    data && `${data} of data not tied to the pictures`,
   ].filter(Boolean);
   return left.length ? [`${reel.name}: tracks are left out: ${left.join(', and ')}`] : [];
 }

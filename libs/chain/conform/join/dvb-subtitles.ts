@@ -15,7 +15,7 @@ const MODE_CHANGE = 2;
 const LOOK_BACK_TICKS = 30 * TICKS_PER_SECOND;
 
 function* segmentOffsets(data: Uint8Array): Generator<number> {
-  for (let at = PREFIX.length; data[at] === SYNC_BYTE && at + SEGMENT_HEADER_BYTES <= data.length; ) {
+  for (let at = PREFIX.length; data[at] === SYNC_BYTE && at + SEGMENT_HEADER_BYTES <= data.length;) {
     yield at;
     at += SEGMENT_HEADER_BYTES + ((data[at + 4] << 8) | data[at + 5]);
   }
@@ -66,7 +66,8 @@ export class SubtitleCutter {
   *cutTo(track: SideTrack | undefined, sourceTicks: number, recordTicks: number): Generator<SideUnit> {
     const building = track ? unitsBuilding(track, sourceTicks) : [];
     if (track && building.length) {
-      for (const [n, unit] of building.entries()) yield this.adopt({ ...unit, timeTicks: recordTicks + n }, track, n === 0);
+      for (const [n, unit] of building.entries())
+        yield this.adopt({ ...unit, timeTicks: recordTicks + n }, track, n === 0);
     } else if (this.showing) {
       const id = [this.pageIds[0] >> 8, this.pageIds[0] & 255];
       const page = [SYNC_BYTE, PAGE_COMPOSITION, ...id, 0, 2, 1, (this.nextVersion() << 4) | (MODE_CHANGE << 2) | 3];

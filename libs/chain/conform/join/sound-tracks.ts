@@ -1,7 +1,14 @@
 // Maps a list's sound channels to the output's tracks: A1 and A2 are the first track, A3 and A4 the second, and so on.
 import type { SideTrack, SideUnit } from '#container';
 import type { Clip, Span, Timeline } from '#edl';
-import { type ConformedSound, conformSound, isSoundTrack, openSound, type SoundEvent, type SoundSource } from '../../sound/index.js';
+import {
+  type ConformedSound,
+  conformSound,
+  isSoundTrack,
+  openSound,
+  type SoundEvent,
+  type SoundSource,
+} from '../../sound/index.js';
 import type { Placements, Reel } from '../plan/model.js';
 import { sourceTicksAt, ticksOf } from './data-tracks.js';
 
@@ -27,7 +34,8 @@ function paired(left: SideTrack, right: SideTrack): SideTrack {
 }
 
 async function tracksOf({ media, kind, path, name }: Reel): Promise<SideTrack[]> {
-  if (!media) return [kind === 'still' ? undefined : await openSound(path, name)].filter((track) => track !== undefined);
+  if (!media)
+    return [kind === 'still' ? undefined : await openSound(path, name)].filter((track) => track !== undefined);
   const tracks: SideTrack[] = media.sideTracks.filter(isSoundTrack);
   for (let n = 0; n < tracks.length; n++) {
     if (isMonoPcm(tracks[n]) && isMonoPcm(tracks[n + 1])) tracks.splice(n, 2, paired(tracks[n], tracks[n + 1]));
@@ -40,8 +48,12 @@ function append(events: SoundEvent[], event: SoundEvent): void {
   const last = events.at(-1);
   const follows = (key: 'sourceTicks' | 'recordTicks'): boolean =>
     last !== undefined && Math.abs(last[key] + last.durationTicks - event[key]) < 1;
-  const isPlain = last?.source === event.source && !last.fadeOutTicks && !event.fadeInTicks
-    && last.speed === undefined && event.speed === undefined;
+  const isPlain =
+    last?.source === event.source &&
+    !last.fadeOutTicks &&
+    !event.fadeInTicks &&
+    last.speed === undefined &&
+    event.speed === undefined;
   if (isPlain && follows('sourceTicks') && follows('recordTicks')) {
     Object.assign(last, { durationTicks: last.durationTicks + event.durationTicks, fadeOutTicks: event.fadeOutTicks });
   } else {
@@ -49,14 +61,27 @@ function append(events: SoundEvent[], event: SoundEvent): void {
   }
 }
 
-function eventsOf(spans: readonly Span[], { rate }: Timeline, placements: Placements, sourceOf: (reel: Reel) => number): SoundEvent[] {
+function eventsOf(
+  spans: readonly Span[],
+  { rate }: Timeline,
+  placements: Placements,
+  sourceOf: (reel: Reel) => number,
+): SoundEvent[] {
   const events: SoundEvent[] = [];
   for (const { start, end, clip, mix } of spans) {
-    const add = (heard: Clip | undefined, durationTicks: number, fades: Pick<SoundEvent, 'fadeInTicks' | 'fadeOutTicks'>): void => {
+    const add = (
+      heard: Clip | undefined,
+      durationTicks: number,
+      fades: Pick<SoundEvent, 'fadeInTicks' | 'fadeOutTicks'>,
+    ): void => {
       const placement = heard && placements.get(heard);
       const source = placement ? sourceOf(placement.reel) : -1;
       if (!heard || !placement || source < 0) return;
-      const times = { sourceTicks: sourceTicksAt(heard, placement, start, rate), recordTicks: ticksOf(start, rate), durationTicks };
+      const times = {
+        sourceTicks: sourceTicksAt(heard, placement, start, rate),
+        recordTicks: ticksOf(start, rate),
+        durationTicks,
+      };
       append(events, { source, ...times, speed: heard.event.speed, ...fades });
     };
     const fadeTicks = ticksOf(Math.min(mix?.frames ?? 0, end - start), rate);
@@ -66,10 +91,21 @@ function eventsOf(spans: readonly Span[], { rate }: Timeline, placements: Placem
   return events;
 }
 
-/** An event that both channels have is one event, whose frames can be cloned. So is each of a list that uses only one channel. */
+/**
+ * An event that both channels have is one event, whose frames can be cloned. So is each of a list that uses only one
+ * channel.
+ */
 function merged(left: SoundEvent[], right: SoundEvent[], usesBoth: boolean): SoundEvent[] {
   if (!usesBoth) return [...left, ...right];
-  const identity = ({ source, sourceTicks, recordTicks, durationTicks, speed, fadeInTicks, fadeOutTicks }: SoundEvent): string =>
+  const identity = ({
+    source,
+    sourceTicks,
+    recordTicks,
+    durationTicks,
+    speed,
+    fadeInTicks,
+    fadeOutTicks,
+  }: SoundEvent): string =>
     [source, sourceTicks, recordTicks, durationTicks, speed, fadeInTicks || 0, fadeOutTicks || 0].join();
   const [inLeft, inRight] = [left, right].map((events) => new Set(events.map(identity)));
   return [
@@ -79,16 +115,23 @@ function merged(left: SoundEvent[], right: SoundEvent[], usesBoth: boolean): Sou
 }
 
 /**
- * A reel's further tracks, such as other languages, follow the list's first two channels unless it has events for theirs.
- * `carriesPcm` says whether the output's container does.
+ * A reel's further tracks, such as other languages, follow the list's first two channels unless it has events for
+ * theirs. `carriesPcm` says whether the output's container does.
  */
-export async function soundTracks(timeline: Timeline, placements: Placements, carriesPcm: boolean): Promise<ConformedSound[]> {
+export async function soundTracks(
+  timeline: Timeline,
+  placements: Placements,
+  carriesPcm: boolean,
+): Promise<ConformedSound[]> {
   const tracksByReel = new Map<Reel, SideTrack[]>();
   for (const clip of timeline.sound.flat().flatMap((span) => [span.clip, span.mix?.from])) {
     const reel = clip && placements.get(clip)?.reel;
     if (reel && !tracksByReel.has(reel)) tracksByReel.set(reel, await tracksOf(reel));
   }
-  const count = Math.max(Math.ceil(timeline.sound.length / 2), ...[...tracksByReel.values()].map((tracks) => tracks.length));
+  const count = Math.max(
+    Math.ceil(timeline.sound.length / 2),
+    ...[...tracksByReel.values()].map((tracks) => tracks.length),
+  );
   return Array.from({ length: count }, (_, n) => {
     const own = timeline.sound.slice(2 * n, 2 * n + 2);
     const isAddressed = own.some((spans) => spans.length);
@@ -96,11 +139,16 @@ export async function soundTracks(timeline: Timeline, placements: Placements, ca
     const heard = [...tracksByReel].filter(([, tracks]) => tracks.length > (isAddressed ? 0 : n));
     const sources = heard.map(([{ name }, tracks]): SoundSource => ({ name, track: tracks[n] ?? tracks[0] }));
     const reels = heard.map(([reel]) => reel);
-    const [first, second] = [left, right].map((spans) => eventsOf(spans, timeline, placements, (reel) => reels.indexOf(reel)));
+    const [first, second] = [left, right].map((spans) =>
+      eventsOf(spans, timeline, placements, (reel) => reels.indexOf(reel)),
+    );
     const events = merged(first, second, left.length > 0 && right.length > 0);
-    const fitsAes3 = sources.every(({ track: { audio } }) =>
-      audio?.sampleRate === AES3.sampleRate && AES3.channels.includes(audio.channels));
+    const fitsAes3 = sources.every(
+      ({ track: { audio } }) => audio?.sampleRate === AES3.sampleRate && AES3.channels.includes(audio.channels),
+    );
     const keepsPcm = carriesPcm && fitsAes3 && reels.some((reel) => reel.media);
-    return events.length ? [conformSound(events, ticksOf(timeline.frames, timeline.rate), sources, { pcmAsLayer2: !keepsPcm })] : [];
+    return events.length
+      ? [conformSound(events, ticksOf(timeline.frames, timeline.rate), sources, { pcmAsLayer2: !keepsPcm })]
+      : [];
   }).flat();
 }

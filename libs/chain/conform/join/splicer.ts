@@ -2,8 +2,19 @@
 import type { Timeline } from '#edl';
 import { framesToTimecode, packGopTimeCode, timebaseOf } from '#timecode';
 import {
-  BufferModel, GROUP_START, headerUnits, overwriteField, PICTURE_START, RemovalClock, restamp, SEQUENCE_END, SEQUENCE_END_CODE,
-  SEQUENCE_EXTENSION, SEQUENCE_START, START_CODE_BYTES, writeGroupHeader,
+  BufferModel,
+  GROUP_START,
+  headerUnits,
+  overwriteField,
+  PICTURE_START,
+  RemovalClock,
+  restamp,
+  SEQUENCE_END,
+  SEQUENCE_END_CODE,
+  SEQUENCE_EXTENSION,
+  SEQUENCE_START,
+  START_CODE_BYTES,
+  writeGroupHeader,
 } from '#video';
 import type { Programme, Slot } from '../plan/model.js';
 import { ZEROS_KEPT } from '../plan/slots.js';
@@ -27,7 +38,8 @@ export interface FrameToSplice {
 function trimmed(data: Uint8Array, knownZeros: number): Uint8Array {
   let end = data.length - knownZeros;
   while (end > 0 && data[end - 1] === 0) end--;
-  const endsSequence = data[end - 1] === SEQUENCE_END && data[end - 2] === 1 && data[end - 3] === 0 && data[end - 4] === 0;
+  const endsSequence =
+    data[end - 1] === SEQUENCE_END && data[end - 2] === 1 && data[end - 3] === 0 && data[end - 4] === 0;
   if (endsSequence) return trimmed(data.subarray(0, end - START_CODE_BYTES), 0);
   return data.subarray(0, Math.min(data.length, data.length - knownZeros + ZEROS_KEPT, end + ZEROS_KEPT));
 }
@@ -92,11 +104,15 @@ export class Splicer {
     for (const { code, extension, offset, bytes } of headerUnits(picture).units) {
       if (code === PICTURE_START) headerBytes += offset;
       else if (code === GROUP_START) group = this.startGroup(slot);
-      else if (extension === SEQUENCE_EXTENSION) overwriteField(bytes, PROFILE_POSITION_BITS, 8, sequence.profileAndLevel);
+      else if (extension === SEQUENCE_EXTENSION)
+        overwriteField(bytes, PROFILE_POSITION_BITS, 8, sequence.profileAndLevel);
     }
     restamp(picture, {
-      bitRate: sequence.bitRate, vbvBufferBits: sequence.vbvBufferBits, vbvDelay: this.buffer.vbvDelay(headerBytes),
-      temporalReference: (slot - this.groupStart) % TEMPORAL_REFERENCES, ...group,
+      bitRate: sequence.bitRate,
+      vbvBufferBits: sequence.vbvBufferBits,
+      vbvDelay: this.buffer.vbvDelay(headerBytes),
+      temporalReference: (slot - this.groupStart) % TEMPORAL_REFERENCES,
+      ...group,
     });
   }
 

@@ -37,17 +37,24 @@ function* copiedFrames(slots: readonly Slot[], run: Run, macroblocks: number): G
 }
 
 function* recodedFrames(
-  slots: readonly Slot[], run: Run, { data, summary }: SegmentOutput<SegmentSummary>,
+  slots: readonly Slot[],
+  run: Run,
+  { data, summary }: SegmentOutput<SegmentSummary>,
 ): Generator<[FrameToSplice, Treatments]> {
   let offset = 0;
   for (const [n, slot] of codedOrder(slots, run).entries()) {
     const { sizeBytes, secondFieldOffset, ...treatments } = summary[n];
-    yield [{ slot, data: data.subarray(offset, (offset += sizeBytes)), secondFieldOffset, stuffingBytes: 0 }, treatments];
+    yield [
+      { slot, data: data.subarray(offset, (offset += sizeBytes)), secondFieldOffset, stuffingBytes: 0 },
+      treatments,
+    ];
   }
 }
 
 export async function writeProgramme(
-  edit: Edit, outputs: AsyncIterable<SegmentOutput<SegmentSummary>>, delivery: Delivery,
+  edit: Edit,
+  outputs: AsyncIterable<SegmentOutput<SegmentSummary>>,
+  delivery: Delivery,
 ): Promise<Written> {
   const { slots, runs, timeline, placements, programme } = edit;
   const { output, pause, ...options } = delivery;
@@ -62,8 +69,11 @@ export async function writeProgramme(
   try {
     let done = 0;
     for (const run of runs) {
-      const segment = run.action === 'recode' ? ((await segments.next()).value as SegmentOutput<SegmentSummary>) : undefined;
-      for (const [frame, treatments] of segment ? recodedFrames(slots, run, segment) : copiedFrames(slots, run, columns * rows)) {
+      const segment =
+        run.action === 'recode' ? ((await segments.next()).value as SegmentOutput<SegmentSummary>) : undefined;
+      for (const [frame, treatments] of segment
+        ? recodedFrames(slots, run, segment)
+        : copiedFrames(slots, run, columns * rows)) {
         const bufferBits = Math.floor(splicer.levelBits);
         const bytes = splicer.splice(frame);
         writer.write(bytes);
@@ -72,14 +82,18 @@ export async function writeProgramme(
       }
     }
     const { sizeBytes, warnings } = writer.finish();
-    if (splicer.underflows) warnings.push(`${splicer.underflows} pictures reach the decoder late; use a higher --bitrate`);
+    if (splicer.underflows)
+      warnings.push(`${splicer.underflows} pictures reach the decoder late; use a higher --bitrate`);
     const sounds = sound.map((track) => track.report());
-    const total = (treatment: 'cloned' | 'refitted' | 'fresh'): number => pictures.reduce((sum, picture) => sum + picture[treatment], 0);
+    const total = (treatment: 'cloned' | 'refitted' | 'fresh'): number =>
+      pictures.reduce((sum, picture) => sum + picture[treatment], 0);
     return {
       sizeBytes,
       warnings: [...sounds.flatMap((track) => track.warnings), ...warnings],
       sound: sounds.map(({ cloned, recoded, worstSlipTicks }) => ({
-        clonedFrames: cloned, recodedFrames: recoded, worstSlipMilliseconds: +((1000 * worstSlipTicks) / TICKS_PER_SECOND).toFixed(2),
+        clonedFrames: cloned,
+        recodedFrames: recoded,
+        worstSlipMilliseconds: +((1000 * worstSlipTicks) / TICKS_PER_SECOND).toFixed(2),
       })),
       macroblocks: { columns, rows, cloned: total('cloned'), refitted: total('refitted'), fresh: total('fresh') },
       pictures,

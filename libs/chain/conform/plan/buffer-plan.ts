@@ -1,5 +1,5 @@
-// Shares the channel between the runs. A fuller buffer is never worse, because stuffing can lower it anywhere, even in a
-// copied run. So each run needs only a least level at its start, and the plan is a chain of least levels.
+// Shares the channel between the runs. A fuller buffer is never worse, because stuffing can lower it anywhere, even in
+// a copied run. So each run needs only a least level at its start, and the plan is a chain of least levels.
 import { bitsPerField, fullLevelBits } from '#video';
 import { demandsOf, type RunDemand } from './demand.js';
 import type { PlannedRun, Programme, Run, Slot } from './model.js';
@@ -9,18 +9,26 @@ import { chooseRuns, splitRun } from './runs.js';
 const LEAST_SHARE = 0.6;
 /** Bits that would otherwise be stuffing are free; at a variable rate they are not. */
 const MOST_SHARE = { constant: 3, variable: 1.5, variableAndLong: 1 };
-/** Levels, as shares of the buffer: the most that a recoded run may ask at its start, and the range between its parts. */
+/**
+ * Levels, as shares of the buffer: the most that a recoded run may ask at its start, and the range between its parts.
+ */
 const MOST_ENTRY = 0.75;
 const BETWEEN_PARTS = [0.6, 0.9];
 /** Stuffing comes in whole bytes, and vbv_delay in whole ticks. */
 const ROUNDING_BITS = 64;
 const RUNS_LOOKED_AHEAD = 12;
 const SEARCH_STEPS = 12;
-/** A shortage that this many frames before the joint can make up is taken there, rather than from a whole group after it. */
+/**
+ * A shortage that this many frames before the joint can make up is taken there, rather than from a whole group after
+ * it.
+ */
 const MOST_TAIL_FRAMES = 9;
 const GENTLE_PASSES = 16;
 
-/** A run's effect on the buffer: entered at `leastBits` or more, it leaves the level `netBits` higher, but at most `mostBits`. */
+/**
+ * A run's effect on the buffer: entered at `leastBits` or more, it leaves the level `netBits` higher, but at most
+ * `mostBits`.
+ */
 interface Effect {
   leastBits: number;
   netBits: number;
@@ -33,7 +41,10 @@ class BufferPlanner {
   private readonly full: number;
   private readonly copyEffects = new Map<RunDemand, Effect>();
 
-  constructor(private readonly slots: readonly Slot[], private readonly programme: Programme) {
+  constructor(
+    private readonly slots: readonly Slot[],
+    private readonly programme: Programme,
+  ) {
     this.full = fullLevelBits(programme.channel) - (programme.channel.constantRate ? ROUNDING_BITS : 0);
   }
 
@@ -42,7 +53,9 @@ class BufferPlanner {
     let pass = 0;
     do demands = demandsOf(this.slots, chooseRuns(this.slots), this.programme);
     while (this.relieveShortages(demands, pass++ >= GENTLE_PASSES));
-    return this.allocate(demands).flatMap((run, n) => (run.action === 'copy' ? [run] : this.divide(run, demands[n], partFrames)));
+    return this.allocate(demands).flatMap((run, n) =>
+      run.action === 'copy' ? [run] : this.divide(run, demands[n], partFrames),
+    );
   }
 
   private effectOf(demand: RunDemand, share: number): Effect {
@@ -63,10 +76,17 @@ class BufferPlanner {
       return effect;
     }
     // The recoder's rate control smooths its own peaks.
-    return { ...effect, leastBits: Math.max(fixedLeastBits, Math.min(effect.leastBits, MOST_ENTRY * this.full)), mostBits: this.full };
+    return {
+      ...effect,
+      leastBits: Math.max(fixedLeastBits, Math.min(effect.leastBits, MOST_ENTRY * this.full)),
+      mostBits: this.full,
+    };
   }
 
-  /** Plays the runs with the least share. Wherever the buffer runs dry, it gives up copying some frames; says whether it did. */
+  /**
+   * Plays the runs with the least share. Wherever the buffer runs dry, it gives up copying some frames; says whether it
+   * did.
+   */
   private relieveShortages(demands: readonly RunDemand[], drastically: boolean): boolean {
     const copyable = (): number => this.slots.reduce((count, slot) => count + Number(slot.copyable), 0);
     const before = copyable();
@@ -78,7 +98,8 @@ class BufferPlanner {
       if (shortBits > 0 && effect.leastBits <= this.full) {
         const hasRoom = levels[earlier + 1] + shortBits <= this.full;
         const madeUp = !drastically && hasRoom && this.recodeTail(demands[earlier], shortBits);
-        if (!madeUp && demand.fixedBits) this.recodeGroup(demand.action === 'copy' ? demand.first : demand.end - 1, demand, drastically);
+        if (!madeUp && demand.fixedBits)
+          this.recodeGroup(demand.action === 'copy' ? demand.first : demand.end - 1, demand, drastically);
       }
       if (demand.action === 'copy') this.recodeWhatNeverFits(demand, drastically);
       else if (demand.fixedBits > this.full) this.slots[demand.end - 1].copyable = false;
@@ -176,26 +197,28 @@ class BufferPlanner {
     const parts = splitRun(this.slots, run, partFrames);
     const share = (run.budgetBits - demand.fixedBits) / demand.wantedBits;
     let [level, next] = [run.startLevelBits, 0];
-    return parts.length === 1 ? [run] : parts.map((part) => {
-      let [wanted, arriving] = [0, 0];
-      for (; next < demand.removals.length && demand.removals[next].slot < part.end; next++) {
-        const { slot, bits, arrivingBits } = demand.removals[next];
-        wanted += this.slots[slot].copied ? bits : bits * share;
-        arriving += arrivingBits;
-      }
-      const [least, most] = BETWEEN_PARTS.map((portion) => portion * this.full);
-      const startLevelBits = level;
-      level = part.end === run.end ? run.endLevelBits : Math.min(Math.max(level + arriving - wanted, least), most);
-      const available = startLevelBits + arriving - level;
-      const budgetBits = Math.floor(this.programme.channel.constantRate ? available : Math.min(available, wanted));
-      return { ...part, startLevelBits, endLevelBits: level, budgetBits };
-    });
+    return parts.length === 1
+      ? [run]
+      : parts.map((part) => {
+          let [wanted, arriving] = [0, 0];
+          for (; next < demand.removals.length && demand.removals[next].slot < part.end; next++) {
+            const { slot, bits, arrivingBits } = demand.removals[next];
+            wanted += this.slots[slot].copied ? bits : bits * share;
+            arriving += arrivingBits;
+          }
+          const [least, most] = BETWEEN_PARTS.map((portion) => portion * this.full);
+          const startLevelBits = level;
+          level = part.end === run.end ? run.endLevelBits : Math.min(Math.max(level + arriving - wanted, least), most);
+          const available = startLevelBits + arriving - level;
+          const budgetBits = Math.floor(this.programme.channel.constantRate ? available : Math.min(available, wanted));
+          return { ...part, startLevelBits, endLevelBits: level, budgetBits };
+        });
   }
 }
 
 /**
- * Chooses the runs, recoding no more than the buffer demands, and gives each its levels and budget. Recoded runs are cut
- * into parts of `partFrames` or more. It sets the slots' treatments and types.
+ * Chooses the runs, recoding no more than the buffer demands, and gives each its levels and budget. Recoded runs are
+ * cut into parts of `partFrames` or more. It sets the slots' treatments and types.
  */
 export function planBuffer(slots: readonly Slot[], programme: Programme, partFrames: number): PlannedRun[] {
   return new BufferPlanner(slots, programme).plan(partFrames);

@@ -34,7 +34,12 @@ export interface RunDemand extends Run {
 export function wantedBits({ source, shot, type, span }: Slot, programme: Programme): number {
   if (source && shot.video) {
     const intraBits = payloadBits(shot.video.frames[source.decodeFrom]);
-    const bits = type === source.type ? payloadBits(source) : type === 'I' ? intraBits : Math.min(intraBits, 2 * payloadBits(source));
+    const bits =
+      type === source.type
+        ? payloadBits(source)
+        : type === 'I'
+          ? intraBits
+          : Math.min(intraBits, 2 * payloadBits(source));
     return bits * shot.bitScale;
   }
   const { averageBitRate, groupFrames, anchorSpacing, channel } = programme;
@@ -66,15 +71,26 @@ export function demandsOf(slots: readonly Slot[], runs: readonly Run[], programm
         demand.removals.push({ slot: at, bits, arrivingBits });
         continue;
       }
-      const bits = copiedBits(slot, slot.source, slot.type === 'I' && (run.action === 'recode' || !demand.removals.length));
-      const secondBits = slot.source.secondFieldOffset ? payloadBits(slot.source) - 8 * slot.source.secondFieldOffset : 0;
+      const bits = copiedBits(
+        slot,
+        slot.source,
+        slot.type === 'I' && (run.action === 'recode' || !demand.removals.length),
+      );
+      const secondBits = slot.source.secondFieldOffset
+        ? payloadBits(slot.source) - 8 * slot.source.secondFieldOffset
+        : 0;
       demand.fixedBits += bits;
       if (secondBits) demand.removals.push({ slot: at, bits: bits - secondBits, arrivingBits: perField });
-      demand.removals.push({ slot: at, bits: secondBits || bits, arrivingBits: arrivingBits - (secondBits ? perField : 0) });
+      demand.removals.push({
+        slot: at,
+        bits: secondBits || bits,
+        arrivingBits: arrivingBits - (secondBits ? perField : 0),
+      });
     }
     const affordable = demand.arrivingBits + MOST_DRAIN * full;
     if (demand.wantedBits > affordable) {
-      for (const removal of demand.removals) if (!slots[removal.slot].copied) removal.bits *= affordable / demand.wantedBits;
+      for (const removal of demand.removals)
+        if (!slots[removal.slot].copied) removal.bits *= affordable / demand.wantedBits;
       demand.wantedBits = affordable;
     }
     return demand;

@@ -39,7 +39,9 @@ export interface Programme {
   sequence: SequenceHeader;
   format: FrameFormat;
   channel: Channel;
-  /** What frames with no decisions of their own are given: frames from I to I, from anchor to anchor, and bits a second. */
+  /**
+   * What frames with no decisions of their own are given: frames from I to I, from anchor to anchor, and bits a second.
+   */
   groupFrames: number;
   anchorSpacing: number;
   averageBitRate: number;
@@ -82,7 +84,9 @@ export interface Run {
 }
 
 export interface PlannedRun extends Run {
-  /** The buffer holds at least this much just before the run's first frame leaves it, and just before the next run's. */
+  /**
+   * The buffer holds at least this much just before the run's first frame leaves it, and just before the next run's.
+   */
   startLevelBits: number;
   endLevelBits: number;
   /** The most that the run may take. */

@@ -14,7 +14,12 @@ interface Choices {
 }
 
 /** Splits an edit into runs to copy and runs to recode. Reads no media. */
-export function planConform(timeline: Timeline, placements: Placements, programme: Programme, choices: Choices = {}): Edit {
+export function planConform(
+  timeline: Timeline,
+  placements: Placements,
+  programme: Programme,
+  choices: Choices = {},
+): Edit {
   const { recodeAll = false, trueMotion = false } = choices;
   const slots = layOutSlots(timeline.video, placements, programme);
   if (recodeAll) for (const slot of slots) slot.copyable = false;
@@ -24,12 +29,16 @@ export function planConform(timeline: Timeline, placements: Placements, programm
 
 /** The plan as users see it: in display order, where an I frame that ends a recoded run counts as copied. */
 export function outlineOf({ slots, runs, timeline, placements, programme }: Edit): Omit<ConformOutline, 'warnings'> {
-  const label = (frame: number): string => framesToLabel(timeline.recordStart + frame, timebaseOf(timeline.rate, timeline.dropFrame));
-  const periodOf = (slot: number): number => (slot < slots.length ? Math.ceil(slots[slot].startField / 2) : timeline.frames);
+  const label = (frame: number): string =>
+    framesToLabel(timeline.recordStart + frame, timebaseOf(timeline.rate, timeline.dropFrame));
+  const periodOf = (slot: number): number =>
+    slot < slots.length ? Math.ceil(slots[slot].startField / 2) : timeline.frames;
   const boundary = (slot: number): number =>
-    (slots[slot - 1]?.copied && slots[slot - 2]?.copied === false && slots[slot - 2].type === 'B' ? slot - 1 : slot);
+    slots[slot - 1]?.copied && slots[slot - 2]?.copied === false && slots[slot - 2].type === 'B' ? slot - 1 : slot;
   const sourcesOf = ({ shot, span }: Slot): (string | undefined)[] =>
-    shot.reel ? [shot.reel.name] : [span.mix?.from, span.clip, span.key?.clip].map((clip) => clip && placements.get(clip)?.reel.name);
+    shot.reel
+      ? [shot.reel.name]
+      : [span.mix?.from, span.clip, span.key?.clip].map((clip) => clip && placements.get(clip)?.reel.name);
   const outlines: RunOutline[] = [];
   for (const { action, first, end, startLevelBits, endLevelBits } of runs) {
     const [from, to] = [periodOf(boundary(first)), periodOf(boundary(end))];
@@ -41,10 +50,16 @@ export function outlineOf({ slots, runs, timeline, placements, programme }: Edit
     outlines.push({ ...start, frames: to - start.from, sources, endLevelBits: Math.floor(endLevelBits) });
   }
   const copiedFrames = outlines.reduce((sum, run) => sum + (run.action === 'copy' ? run.frames : 0), 0);
-  const { format: { width, height }, channel: { bitRate, constantRate } } = programme;
+  const {
+    format: { width, height },
+    channel: { bitRate, constantRate },
+  } = programme;
   return {
-    frames: timeline.frames, recordIn: label(0),
+    frames: timeline.frames,
+    recordIn: label(0),
     format: { width, height, frameRate: formatFrameRate(timeline.rate), bitRate, constantRate },
-    copiedFrames, recodedFrames: timeline.frames - copiedFrames, runs: outlines,
+    copiedFrames,
+    recodedFrames: timeline.frames - copiedFrames,
+    runs: outlines,
   };
 }

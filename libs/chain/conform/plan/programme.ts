@@ -4,8 +4,18 @@ import type { Timeline } from '#edl';
 import type { FrameFormat } from '#support';
 import { sameFrameRate } from '#timecode';
 import {
-  BIT_RATE_UNIT, bitRateRange, channelOf, frameFormatOf, MAX_HEIGHT, MAX_WIDTH, readSequenceHeader, sequenceAtRate, sequenceFor,
-  type SequenceHeader, usualBitRate, usualGopLength,
+  BIT_RATE_UNIT,
+  bitRateRange,
+  channelOf,
+  frameFormatOf,
+  MAX_HEIGHT,
+  MAX_WIDTH,
+  readSequenceHeader,
+  sequenceAtRate,
+  sequenceFor,
+  type SequenceHeader,
+  usualBitRate,
+  usualGopLength,
 } from '#video';
 import type { Placements, Programme, Reel } from './model.js';
 import { startsOnBottomField } from './slots.js';
@@ -23,7 +33,9 @@ export function modelReel(timeline: Timeline, placements: Placements): Reel | un
     if (reel) frames.set(reel, (frames.get(reel) ?? 0) + end - start);
   }
   const rank = ({ kind, format }: Reel): number =>
-    kind === 'mpeg' && !sameFrameRate((format as FrameFormat).frameRate, timeline.rate) ? PREFERENCE.baseband : PREFERENCE[kind];
+    kind === 'mpeg' && !sameFrameRate((format as FrameFormat).frameRate, timeline.rate)
+      ? PREFERENCE.baseband
+      : PREFERENCE[kind];
   return [...frames].sort(([a, aFrames], [b, bFrames]) => rank(b) - rank(a) || bFrames - aFrames)[0]?.[0];
 }
 
@@ -38,7 +50,10 @@ function basebandFormat(model: Reel | undefined, { rate }: Timeline): FrameForma
   return { ...own, width: even(own.width), height: even(own.height), bitDepth: 8, frameRate: rate };
 }
 
-/** A variable rate's header often states no ceiling, or a buffer that its own pictures overflow; the level's limits then serve. */
+/**
+ * A variable rate's header often states no ceiling, or a buffer that its own pictures overflow; the level's limits then
+ * serve.
+ */
 function trueSequence(video: VideoTrack, name: string): SequenceHeader {
   const own = readSequenceHeader(rangeSequenceHeader(video.range(0, 1)));
   const { least, most } = bitRateRange(own);
@@ -47,7 +62,12 @@ function trueSequence(video: VideoTrack, name: string): SequenceHeader {
   return sequenceAtRate(own, isStated ? Math.max(own.bitRate, least) : most, name);
 }
 
-export function chooseProgramme(model: Reel | undefined, timeline: Timeline, bitrate: number | undefined, listName: string): Programme {
+export function chooseProgramme(
+  model: Reel | undefined,
+  timeline: Timeline,
+  bitrate: number | undefined,
+  listName: string,
+): Programme {
   const name = model?.name ?? listName;
   const video = model?.format && sameFrameRate(model.format.frameRate, timeline.rate) ? model.media?.video : undefined;
   const baseband = basebandFormat(model, timeline);
@@ -55,11 +75,15 @@ export function chooseProgramme(model: Reel | undefined, timeline: Timeline, bit
   const sequence = bitrate === undefined ? own : sequenceAtRate(own, bitrate, name);
   const channel = channelOf(sequence, bitrate !== undefined || (video?.constantRate ?? true));
   const ownOrder = video ? (startsOnBottomField(video) ? 'bff' : 'tff') : baseband.fieldOrder;
-  const isIntraOnly = video !== undefined && bitrate === undefined
-    && video.frames.length > 1 && video.frames.every(({ type }) => type === 'I');
+  const isIntraOnly =
+    video !== undefined &&
+    bitrate === undefined &&
+    video.frames.length > 1 &&
+    video.frames.every(({ type }) => type === 'I');
   const wantedBitRate = Math.max(video?.averageBitRate ?? 0, usualBitRate(sequence));
   return {
-    sequence, channel,
+    sequence,
+    channel,
     format: frameFormatOf(sequence, sequence.progressiveSequence ? 'progressive' : ownOrder),
     groupFrames: isIntraOnly ? 1 : usualGopLength(sequence),
     anchorSpacing: sequence.lowDelay ? 1 : ANCHOR_SPACING,

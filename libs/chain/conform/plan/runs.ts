@@ -20,8 +20,10 @@ function markCopies(slots: readonly Slot[], start: number, end: number): void {
     if (!isAnchor(anchor)) continue;
     const between = slots.slice(first, at);
     const isIntra = anchor.source?.type === 'I';
-    const chained: boolean = anchor.copyable && between.every((slot) => slot.copyable)
-      && (afterCopiedAnchor || (isIntra && opensClosedGroup(slots, first, at)));
+    const chained: boolean =
+      anchor.copyable &&
+      between.every((slot) => slot.copyable) &&
+      (afterCopiedAnchor || (isIntra && opensClosedGroup(slots, first, at)));
     for (const slot of between) slot.copied = chained;
     afterCopiedAnchor = anchor.copied = chained || (isIntra && anchor.copyable);
     first = at + 1;

@@ -19,11 +19,15 @@ interface Pass {
 }
 
 /** The coded frames that must be decoded to give some displayed ones. */
-function decodingOf(video: VideoTrack, displays: ReadonlySet<number>): { range: ReturnType<VideoTrack['range']>; displays: number[] } {
+function decodingOf(
+  video: VideoTrack,
+  displays: ReadonlySet<number>,
+): { range: ReturnType<VideoTrack['range']>; displays: number[] } {
   const needed = new Set<FrameEntry>();
   for (const frame of [...displays].map((display) => video.displayed[display])) {
     needed.add(frame);
-    for (let coded = frame.decodeFrom; coded < frame.coded; coded++) if (video.frames[coded].type !== 'B') needed.add(video.frames[coded]);
+    for (let coded = frame.decodeFrom; coded < frame.coded; coded++)
+      if (video.frames[coded].type !== 'B') needed.add(video.frames[coded]);
   }
   const places = [...needed].map((frame) => frame.coded).sort((a, b) => a - b);
   const [first, end] = [places[0], places[places.length - 1] + 1];
@@ -36,7 +40,9 @@ function inputOf({ reel, reversed, frames }: Pass): Input {
   if (reel.kind === 'still') return { kind: 'still', path, name };
   const own = reel.format as FrameFormat;
   const format = reversed ? { ...own, fieldOrder: REVERSED[own.fieldOrder] } : own;
-  return reel.media?.video ? { kind: 'mpeg', format, ...decodingOf(reel.media.video, frames) } : { kind: 'baseband', format, path, name };
+  return reel.media?.video
+    ? { kind: 'mpeg', format, ...decodingOf(reel.media.video, frames) }
+    : { kind: 'baseband', format, path, name };
 }
 
 /** An effect of `frames` frames shows neither end: it is half a field in at its first field. */
@@ -46,7 +52,11 @@ function progressAt(frame: number, frames: number, { format }: Programme): Progr
 }
 
 /** A position and a speed in frame periods, counted instead in the pictures that a source really has. */
-function amongPictures(codedFrames: readonly number[], position: number, step: number): { position: number; speed: number } {
+function amongPictures(
+  codedFrames: readonly number[],
+  position: number,
+  step: number,
+): { position: number; speed: number } {
   const picture = codedFrames.findLastIndex((period) => period <= position);
   const gap = (codedFrames[picture + 1] ?? Infinity) - codedFrames[picture];
   return { position: picture + (position - codedFrames[picture]) / gap, speed: step / gap };
@@ -55,7 +65,11 @@ function amongPictures(codedFrames: readonly number[], position: number, step: n
 class SegmentBuilder {
   private readonly passes = new Map<object, Pass & { input: number }>();
 
-  constructor(private readonly placements: Placements, private readonly programme: Programme, private readonly trueMotion: boolean) {}
+  constructor(
+    private readonly placements: Placements,
+    private readonly programme: Programme,
+    private readonly trueMotion: boolean,
+  ) {}
 
   build(slots: readonly Slot[], { first, end, startLevelBits, endLevelBits, budgetBits }: PlannedRun): ConformSegment {
     const before = slots[first - 1] as Slot | undefined;
@@ -81,15 +95,25 @@ class SegmentBuilder {
     const frame = slot.startField / 2;
     const { clip, mix, key } = span;
     const recipe: Recipe = {
-      ...common, aspectRatioInformation: this.aspectAt(clip ?? mix?.from, frame), treatment: 'fresh',
-      captioned: Boolean(clip && this.placements.get(clip)?.step === 1), picture: this.layer(clip, frame),
+      ...common,
+      aspectRatioInformation: this.aspectAt(clip ?? mix?.from, frame),
+      treatment: 'fresh',
+      captioned: Boolean(clip && this.placements.get(clip)?.step === 1),
+      picture: this.layer(clip, frame),
     };
     if (mix && frame < span.start + mix.frames) {
-      recipe.mix = { from: this.layer(mix.from, frame), wipe: mix.wipe, progress: progressAt(frame - span.start, mix.frames, programme) };
+      recipe.mix = {
+        from: this.layer(mix.from, frame),
+        wipe: mix.wipe,
+        progress: progressAt(frame - span.start, mix.frames, programme),
+      };
     }
     if (key) {
       const [early, late] = progressAt(frame - span.start, key.fadeFrames, programme);
-      recipe.key = { layer: this.layer(key.clip, frame) as Layer, opacity: key.fade === 'in' ? [early, late] : [1 - early, 1 - late] };
+      recipe.key = {
+        layer: this.layer(key.clip, frame) as Layer,
+        opacity: key.fade === 'in' ? [early, late] : [1 - early, 1 - late],
+      };
     }
     return recipe;
   }
@@ -99,7 +123,8 @@ class SegmentBuilder {
     const placement = clip && this.placements.get(clip);
     const video = placement?.reel.media?.video;
     if (!clip || !video || !sharesFormat(video, this.programme)) return this.programme.sequence.aspectRatioInformation;
-    return video.sequences[video.frameAt(Math.floor(positionAt(clip, placement, frame))).sequence].format.aspectRatioInformation;
+    return video.sequences[video.frameAt(Math.floor(positionAt(clip, placement, frame))).sequence].format
+      .aspectRatioInformation;
   }
 
   private ownLayer({ shot, source }: Slot): Layer {
@@ -122,10 +147,14 @@ class SegmentBuilder {
     const { codedFrames } = reel;
     const between = codedFrames ? amongPictures(codedFrames, position, step) : { position, speed: step };
     const first = Math.floor(between.position) - INTERPOLATION_REACH;
-    const periodOf = (picture: number): number => codedFrames?.[Math.min(Math.max(picture, 0), codedFrames.length - 1)] ?? picture;
+    const periodOf = (picture: number): number =>
+      codedFrames?.[Math.min(Math.max(picture, 0), codedFrames.length - 1)] ?? picture;
     const frames = Array.from({ length: 2 + 2 * INTERPOLATION_REACH }, (_, n) => displayAt(periodOf(first + n)));
     // Beyond this speed a frame's second field would fall outside the frames taken.
-    return { ...this.take(clip, reel, false, frames), between: { first, position: between.position, speed: Math.min(between.speed, 2) } };
+    return {
+      ...this.take(clip, reel, false, frames),
+      between: { first, position: between.position, speed: Math.min(between.speed, 2) },
+    };
   }
 
   private take(owner: object, reel: Reel, reversed: boolean, frames: number[]): Layer {

@@ -28,10 +28,16 @@ export function positionAt(clip: Clip, { entry, step }: Placement, frame: number
 /** Whether a reel's coded frames could stand in the programme's stream. */
 export function sharesFormat(video: VideoTrack, { sequence, format }: Programme): boolean {
   const own = video.format;
-  return own.width === sequence.width && own.height === sequence.height && own.chroma === sequence.chroma
-    && (own.mpeg === 1) === sequence.mpeg1 && own.progressiveSequence === sequence.progressiveSequence
-    && own.lowDelay === sequence.lowDelay && sameFrameRate(own.frameRate, sequence.frameRate)
-    && (own.progressiveSequence || startsOnBottomField(video) === (format.fieldOrder === 'bff'));
+  return (
+    own.width === sequence.width &&
+    own.height === sequence.height &&
+    own.chroma === sequence.chroma &&
+    (own.mpeg === 1) === sequence.mpeg1 &&
+    own.progressiveSequence === sequence.progressiveSequence &&
+    own.lowDelay === sequence.lowDelay &&
+    sameFrameRate(own.frameRate, sequence.frameRate) &&
+    (own.progressiveSequence || startsOnBottomField(video) === (format.fieldOrder === 'bff'))
+  );
 }
 
 export function startsOnBottomField(video: VideoTrack): boolean {
@@ -60,7 +66,10 @@ function stretchesOf(spans: readonly Span[], placements: Placements, programme: 
   return stretches;
 }
 
-/** With pulldown, a cut can leave one field of a frame. No frame is so short, so it joins its neighbour or borrows from it. */
+/**
+ * With pulldown, a cut can leave one field of a frame. No frame is so short, so it joins its neighbour or borrows from
+ * it.
+ */
 function mendOrphan(slots: Slot[], at: number, neighbourAt: number): void {
   const [orphan, neighbour] = [slots[at], slots[neighbourAt]];
   if (orphan.fields !== 1) return;
@@ -72,11 +81,26 @@ function sourceSlots({ span, start, end, reel, entry }: Stretch, video: VideoTra
   const shot: Shot = { reel, video, bitScale: 1 };
   const [firstField, endField] = [2 * entry, 2 * (entry + end - start)];
   const slots: Slot[] = [];
-  for (let n = video.frameAt(entry).display; n < video.displayed.length && video.displayed[n].startField < endField; n++) {
+  for (
+    let n = video.frameAt(entry).display;
+    n < video.displayed.length && video.displayed[n].startField < endField;
+    n++
+  ) {
     const source = video.displayed[n];
-    const shownUntil = n + 1 === video.displayed.length ? endField : Math.min(source.startField + source.fields, endField);
+    const shownUntil =
+      n + 1 === video.displayed.length ? endField : Math.min(source.startField + source.fields, endField);
     const fields = shownUntil - Math.max(source.startField, firstField);
-    slots.push({ shot, span, startField: 0, fields, source, copyable: false, copied: false, type: source.type, closed: false });
+    slots.push({
+      shot,
+      span,
+      startField: 0,
+      fields,
+      source,
+      copyable: false,
+      copied: false,
+      type: source.type,
+      closed: false,
+    });
   }
   // A reel of an odd number of fields ends half way through its last frame period.
   const last = slots[slots.length - 1];
@@ -98,7 +122,8 @@ function sourceSlots({ span, start, end, reel, entry }: Stretch, video: VideoTra
   for (const slot of slots) {
     const source = slot.source as FrameEntry;
     const inPhase = startField - 2 * start === source.startField - firstField && slot.fields === source.fields;
-    const rightParity = programme.sequence.progressiveSequence || source.topFieldFirst === startsOnTopField(startField, programme);
+    const rightParity =
+      programme.sequence.progressiveSequence || source.topFieldFirst === startsOnTopField(startField, programme);
     slot.startField = startField;
     slot.copyable = fits && inPhase && rightParity && !source.losses && !source.standInHeader;
     startField += slot.fields;

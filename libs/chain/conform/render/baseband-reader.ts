@@ -16,7 +16,10 @@ export interface BasebandReader {
   release(): void;
 }
 
-/** Readers between segments. A format with no index decodes only from its start, so the next segment goes on from the last. */
+/**
+ * Readers between segments. A format with no index decodes only from its start, so the next segment goes on from the
+ * last.
+ */
 const parked = new Map<SequentialReader, NodeJS.Timeout>();
 
 function unpark(reader: SequentialReader): SequentialReader {
@@ -74,14 +77,21 @@ function y4mReader(path: string, name: string): BasebandReader {
 }
 
 /** ffmpeg starts at the first frame at or after a time, so it is given one a little before the frame's. */
-async function seekingReader({ path, name, format: { frameRate } }: BasebandInput, firstFrame: number): Promise<BasebandReader> {
+async function seekingReader(
+  { path, name, format: { frameRate } }: BasebandInput,
+  firstFrame: number,
+): Promise<BasebandReader> {
   const fromSeconds = ((firstFrame - 0.25) * frameRate.denominator) / frameRate.numerator;
   const source = await openBasebandFrames(path, { name, fromSeconds });
   const reader = new SequentialReader(name, path, frameIterator(source), () => source.close(), firstFrame);
   return { read: (frame) => reader.read(frame), release: reader.close };
 }
 
-export async function openBasebandReader(input: BasebandInput, firstFrame: number, program: number | undefined): Promise<BasebandReader> {
+export async function openBasebandReader(
+  input: BasebandInput,
+  firstFrame: number,
+  program: number | undefined,
+): Promise<BasebandReader> {
   const { path, name } = input;
   const kind = sniff(path);
   if (kind === 'y4m') return y4mReader(path, name);

@@ -37,7 +37,9 @@ export interface Rectangle {
 
 function lanczos(x: number): number {
   if (Math.abs(x) < 1e-9) return 1;
-  return Math.abs(x) < LOBES ? (LOBES * Math.sin(Math.PI * x) * Math.sin((Math.PI * x) / LOBES)) / (Math.PI * x) ** 2 : 0;
+  return Math.abs(x) < LOBES
+    ? (LOBES * Math.sin(Math.PI * x) * Math.sin((Math.PI * x) / LOBES)) / (Math.PI * x) ** 2
+    : 0;
 }
 
 /** Where a picture lies in a frame of another shape: all of it, with bars on two sides. */
@@ -46,7 +48,8 @@ export function fitPicture(from: Pick<FrameFormat, 'width' | 'height' | 'sampleA
     (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
   const ratio = shape(from) / shape(to);
   // Bars are multiples of four lines, so that they hold whole lines of each field's chroma.
-  const bar = (size: number, share: number): number => (share > 1 - ASPECT_TOLERANCE ? 0 : 4 * Math.floor((size * (1 - share)) / 8));
+  const bar = (size: number, share: number): number =>
+    share > 1 - ASPECT_TOLERANCE ? 0 : 4 * Math.floor((size * (1 - share)) / 8);
   const [left, top] = [bar(to.width, ratio), bar(to.height, 1 / ratio)];
   return { left, top, width: to.width - 2 * left, height: to.height - 2 * top };
 }
@@ -58,7 +61,11 @@ export class Converter {
   private readonly output: number;
   private readonly plans: PlanePlan[];
 
-  constructor(private readonly kernel: MixKernel, private readonly from: FrameFormat, private readonly to: FrameFormat) {
+  constructor(
+    private readonly kernel: MixKernel,
+    private readonly from: FrameFormat,
+    private readonly to: FrameFormat,
+  ) {
     this.input = kernel.allocate(frameBytes(from));
     // A filter's unused taps may reach a few lines past the last.
     this.between = kernel.allocate(to.width * (from.height + 32));
@@ -77,9 +84,19 @@ export class Converter {
     const lineStep = this.from.fieldOrder === 'progressive' ? 1 : 2;
     for (const { from, to, rows, columns } of this.plans) {
       const input = this.input + from.offset;
-      if (rows) exports.resampleRows(this.between, to.width, to.width, input, from.width, from.height, rows.address, rows.taps);
+      if (rows)
+        exports.resampleRows(this.between, to.width, to.width, input, from.width, from.height, rows.address, rows.taps);
       const lines = rows ? this.between : input;
-      exports.resampleColumns(this.output + to.offset, to.stride, to.height, lines, to.width, lineStep, columns.address, columns.taps);
+      exports.resampleColumns(
+        this.output + to.offset,
+        to.stride,
+        to.height,
+        lines,
+        to.width,
+        lineStep,
+        columns.address,
+        columns.taps,
+      );
     }
     return this.kernel.bytes(this.output, frameBytes(this.to));
   }
@@ -87,12 +104,21 @@ export class Converter {
   private planPlane(from: PackedPlane, whole: PackedPlane, fit: Rectangle): PlanePlan {
     const [across, down] = [whole.width < this.to.width ? 2 : 1, whole.height < this.to.height ? 2 : 1];
     const [width, height] = [whole.width - (2 * fit.left) / across, whole.height - (2 * fit.top) / down];
-    const to = { offset: whole.offset + (fit.top / down) * whole.width + fit.left / across, stride: whole.width, width, height };
+    const to = {
+      offset: whole.offset + (fit.top / down) * whole.width + fit.left / across,
+      stride: whole.width,
+      width,
+      height,
+    };
     const lumaScale = this.from.width / fit.width;
     const fromAcross = from.width < this.from.width ? 2 : 1;
     // H.262 figure 6-1: chroma is sited on the first of its luma samples.
-    const rowWindow = (x: number): Window =>
-      ({ first: 0, step: 1, count: from.width, centre: ((x * across + 0.5) * lumaScale - 0.5) / fromAcross });
+    const rowWindow = (x: number): Window => ({
+      first: 0,
+      step: 1,
+      count: from.width,
+      centre: ((x * across + 0.5) * lumaScale - 0.5) / fromAcross,
+    });
     const rows = from.width === width ? undefined : this.table(width, from.width / width, rowWindow);
     const fieldsMerged = this.from.fieldOrder !== 'progressive' && this.to.fieldOrder === 'progressive' ? 2 : 1;
     const columnWindow = (line: number): Window => this.columnWindow(line, from.height, height, 1 / down);
@@ -103,9 +129,11 @@ export class Converter {
   /** Each field is made from the source's field of the same moment; a progressive frame, from the first. */
   private columnWindow(line: number, fromLines: number, toLines: number, linesPerLumaLine: number): Window {
     const scale = fromLines / toLines;
-    if (this.from.fieldOrder === 'progressive') return { first: 0, step: 1, count: fromLines, centre: (line + 0.5) * scale - 0.5 };
+    if (this.from.fieldOrder === 'progressive')
+      return { first: 0, step: 1, count: fromLines, centre: (line + 0.5) * scale - 0.5 };
     const swapped = this.to.fieldOrder !== 'progressive' && this.to.fieldOrder !== this.from.fieldOrder;
-    const parity = this.to.fieldOrder === 'progressive' ? Number(this.from.fieldOrder === 'bff') : (line & 1) ^ Number(swapped);
+    const parity =
+      this.to.fieldOrder === 'progressive' ? Number(this.from.fieldOrder === 'bff') : (line & 1) ^ Number(swapped);
     // Moving the picture by one line changes its field order with no filtering of the luma.
     const shift = swapped ? (this.to.fieldOrder === 'tff' ? 1 : -1) * linesPerLumaLine : 0;
     const centre = ((line + shift + 0.5) * scale - 0.5 - parity) / 2;

@@ -13,7 +13,9 @@ export interface LayerPicture extends Still {
 }
 
 function pictureUserData({ pictures }: VideoFrame): Uint8Array[] {
-  const after = pictures.flatMap(({ headers: { units } }) => units.slice(units.findIndex((unit) => unit.code === PICTURE_START)));
+  const after = pictures.flatMap(({ headers: { units } }) =>
+    units.slice(units.findIndex((unit) => unit.code === PICTURE_START)),
+  );
   return after.filter((unit) => unit.code === USER_DATA_START).map((unit) => unit.bytes);
 }
 
@@ -24,9 +26,16 @@ export class Layers {
   private readonly interpolators = new Map<number, FrameInterpolator>();
   private readonly stills = new Map<string, Still>();
 
-  constructor(private readonly segment: ConformSegment, private readonly studio: Studio, private readonly program: number | undefined) {
+  constructor(
+    private readonly segment: ConformSegment,
+    private readonly studio: Studio,
+    private readonly program: number | undefined,
+  ) {
     this.uses = segment.inputs.map(() => new Uses());
-    const layers = [segment.reference, ...segment.recipes.flatMap(({ picture, mix, key }) => [picture, mix?.from, key?.layer])];
+    const layers = [
+      segment.reference,
+      ...segment.recipes.flatMap(({ picture, mix, key }) => [picture, mix?.from, key?.layer]),
+    ];
     for (const layer of layers) for (const frame of layer?.frames ?? []) this.uses[layer?.input ?? 0].add(frame);
   }
 
@@ -49,7 +58,8 @@ export class Layers {
     if (!layer.between) return pictures[0];
     const { first, position, speed } = layer.between;
     const feeds = await import('#feeds');
-    const interpolator = this.interpolators.get(layer.input) ?? new feeds.FrameInterpolator(this.studio.programme.format);
+    const interpolator =
+      this.interpolators.get(layer.input) ?? new feeds.FrameInterpolator(this.studio.programme.format);
     if (this.uses[layer.input].isSpent) this.interpolators.delete(layer.input);
     else this.interpolators.set(layer.input, interpolator);
     const samples = interpolator.frameAt(position, (index) => pictures[index - first].samples, speed).slice();
@@ -63,14 +73,20 @@ export class Layers {
   private async take(layer: Layer, input: Exclude<Input, { kind: 'still' }>, frame: number): Promise<LayerPicture> {
     if (input.kind === 'mpeg') {
       const decoded = this.decoded(layer, frame);
-      const picture = { samples: this.studio.converted(decoded.samples(), input.format), userData: pictureUserData(decoded) };
+      const picture = {
+        samples: this.studio.converted(decoded.samples(), input.format),
+        userData: pictureUserData(decoded),
+      };
       decoded.release();
       return picture;
     }
     const uses = this.uses[layer.input];
     if (!this.sources.has(layer.input)) {
       const { openBasebandReader } = await import('./baseband-reader.js');
-      this.sources.set(layer.input, new BasebandSource(await openBasebandReader(input, uses.frames()[0], this.program), uses));
+      this.sources.set(
+        layer.input,
+        new BasebandSource(await openBasebandReader(input, uses.frames()[0], this.program), uses),
+      );
     }
     const samples = await (this.sources.get(layer.input) as BasebandSource).take(frame);
     this.closeIfSpent(layer.input);

@@ -8,12 +8,34 @@ export interface MixExports {
   lumaKeyMask(mask: number, luma: number, length: number): void;
   narrow(to: number, from: number, length: number): void;
   resampleRows(
-    to: number, toStride: number, width: number, from: number, fromStride: number, lines: number, table: number, taps: number,
+    to: number,
+    toStride: number,
+    width: number,
+    from: number,
+    fromStride: number,
+    lines: number,
+    table: number,
+    taps: number,
   ): void;
   resampleColumns(
-    to: number, toStride: number, lines: number, from: number, width: number, lineStep: number, table: number, taps: number,
+    to: number,
+    toStride: number,
+    lines: number,
+    from: number,
+    width: number,
+    lineStep: number,
+    table: number,
+    taps: number,
   ): void;
-  wipeMaskRow(mask: number, across: number, width: number, down: number, join: number, edge: number, gain: number): void;
+  wipeMaskRow(
+    mask: number,
+    across: number,
+    width: number,
+    down: number,
+    join: number,
+    edge: number,
+    gain: number,
+  ): void;
 }
 
 export type MixKernel = Kernel<MixExports>;
@@ -32,7 +54,10 @@ export interface PackedPlane {
 export function packedPlanes(format: Pick<FrameFormat, 'width' | 'height' | 'chroma'>): PackedPlane[] {
   const { width, height } = format;
   const chroma = chromaSize(format);
-  return [{ offset: 0, width, height }, ...[0, 1].map((n) => ({ offset: width * height + n * chroma.width * chroma.height, ...chroma }))];
+  return [
+    { offset: 0, width, height },
+    ...[0, 1].map((n) => ({ offset: width * height + n * chroma.width * chroma.height, ...chroma })),
+  ];
 }
 
 /** Fills an 8-bit frame with black. */

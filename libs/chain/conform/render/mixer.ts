@@ -13,7 +13,10 @@ const none: Term = () => 0;
 const forwards: Term = (place) => place;
 const backwards: Term = (place) => 1 - place;
 const outwards: Term = (place) => Math.abs(2 * place - 1);
-const halved = (term: Term): Term => (place, aspect) => term(place, aspect) / 2;
+const halved =
+  (term: Term): Term =>
+  (place, aspect) =>
+    term(place, aspect) / 2;
 
 /** Each shape's term across, its term down, and how they join. */
 const WIPES: Record<WipeShape, [Term, Term, number]> = {
@@ -48,7 +51,10 @@ export class Mixer {
   private readonly mask: number;
   private readonly across: number;
 
-  constructor(private readonly kernel: MixKernel, private readonly format: FrameFormat) {
+  constructor(
+    private readonly kernel: MixKernel,
+    private readonly format: FrameFormat,
+  ) {
     this.planes = packedPlanes(format);
     this.sizeBytes = frameBytes(format);
     [this.under, this.over, this.mask] = [0, 1, 2].map(() => kernel.allocate(this.sizeBytes));
@@ -98,7 +104,13 @@ export class Mixer {
     mask.copyWithin(chroma[1].offset, chroma[0].offset, chroma[1].offset);
     for (const plane of this.planes) {
       this.eachLine(plane, opacity, (at, _, share) => {
-        exports.blendMasked(this.under + at, this.over + at, this.mask + at, plane.width, Math.round(share * WEIGHT_ONE));
+        exports.blendMasked(
+          this.under + at,
+          this.over + at,
+          this.mask + at,
+          plane.width,
+          Math.round(share * WEIGHT_ONE),
+        );
       });
     }
   }
@@ -118,7 +130,11 @@ export class Mixer {
     }
   }
 
-  private eachLine(plane: PackedPlane, progress: Progress, visit: (offset: number, line: number, share: number) => void): void {
+  private eachLine(
+    plane: PackedPlane,
+    progress: Progress,
+    visit: (offset: number, line: number, share: number) => void,
+  ): void {
     const { fieldOrder } = this.format;
     for (let line = 0; line < plane.height; line++) {
       const field = fieldOrder === 'progressive' ? 0 : (line & 1) ^ Number(fieldOrder === 'bff');

@@ -17,7 +17,8 @@ const isAfd = (unit: Uint8Array): boolean =>
 
 /** H.262 6.3.10: in a progressive sequence the two flags count repeated frames. */
 function timingOf({ fields, topFieldFirst }: Recipe, { sequence }: Programme, progressiveFrame: boolean): FrameTiming {
-  if (sequence.progressiveSequence) return { topFieldFirst: fields === 6, repeatFirstField: fields > 2, progressiveFrame: true };
+  if (sequence.progressiveSequence)
+    return { topFieldFirst: fields === 6, repeatFirstField: fields > 2, progressiveFrame: true };
   return { topFieldFirst, repeatFirstField: fields === 3, progressiveFrame: progressiveFrame || fields === 3 };
 }
 
@@ -25,7 +26,10 @@ function timingOf({ fields, topFieldFirst }: Recipe, { sequence }: Programme, pr
 class FrameMaker {
   private black: Uint8Array | undefined;
 
-  constructor(private readonly layers: Layers, private readonly studio: Studio) {}
+  constructor(
+    private readonly layers: Layers,
+    private readonly studio: Studio,
+  ) {}
 
   /** A reel's own frame, which keeps its decisions, its matrices and its aspect. */
   guided(recipe: Recipe): FrameToCode {
@@ -33,7 +37,11 @@ class FrameMaker {
     const guide = this.layers.decoded(recipe.picture as Layer);
     const [{ header, headers }] = guide.pictures;
     return {
-      samples: guide.retain(), guide, type: recipe.type, closed: recipe.closed, keep: recipe.treatment === 'keep',
+      samples: guide.retain(),
+      guide,
+      type: recipe.type,
+      closed: recipe.closed,
+      keep: recipe.treatment === 'keep',
       timing: timingOf(recipe, programme, header.progressiveFrame),
       sequence: { ...headers.sequence, profileAndLevel: programme.sequence.profileAndLevel },
     };
@@ -56,7 +64,11 @@ class FrameMaker {
     }
     const userData = picture.userData?.filter((unit) => captioned || isAfd(unit)) ?? outgoing?.userData?.filter(isAfd);
     return {
-      samples: workspace.frame().setSamples(samples), type, closed, userData, timing: timingOf(recipe, programme, false),
+      samples: workspace.frame().setSamples(samples),
+      type,
+      closed,
+      userData,
+      timing: timingOf(recipe, programme, false),
       sequence: { ...programme.sequence, aspectRatioInformation },
     };
   }
@@ -87,18 +99,30 @@ function addLogo(frame: FrameToCode, keyer: Keyer): void {
 /** The join adds what stuffing the real buffer level needs. */
 function withoutStuffing(frames: readonly RecodedFrame[]): SegmentOutput<SegmentSummary> {
   const parts = frames.map(({ data, stuffingBytes }) => data.subarray(0, data.length - stuffingBytes));
-  const summary = frames.map(({ counts, secondFieldOffset }, n) => ({ ...counts, sizeBytes: parts[n].length, secondFieldOffset }));
+  const summary = frames.map(({ counts, secondFieldOffset }, n) => ({
+    ...counts,
+    sizeBytes: parts[n].length,
+    secondFieldOffset,
+  }));
   return { data: Buffer.concat(parts), summary };
 }
 
-export async function renderSegment(shared: ConformShared, segment: ConformSegment): Promise<SegmentOutput<SegmentSummary>> {
+export async function renderSegment(
+  shared: ConformShared,
+  segment: ConformSegment,
+): Promise<SegmentOutput<SegmentSummary>> {
   const { programme, program, overlay, name } = shared;
   const { recipes, reference, preserve, startLevelBits, endLevelBits, budgetBits } = segment;
   const studio = Studio.borrow(programme);
   const layers = new Layers(segment, studio, program);
   const maker = new FrameMaker(layers, studio);
   const keyer = overlay && (await studio.keyer(overlay));
-  const recoder = new Recoder(studio.workspace, { sequence: programme.sequence, channel: programme.channel, preserve, name });
+  const recoder = new Recoder(studio.workspace, {
+    sequence: programme.sequence,
+    channel: programme.channel,
+    preserve,
+    name,
+  });
   const run = new RecodeRun(recoder, { frameCount: recipes.length, startLevelBits, endLevelBits, budgetBits });
   const coded: RecodedFrame[] = [];
   try {

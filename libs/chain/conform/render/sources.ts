@@ -40,7 +40,11 @@ export class MpegSource {
   private readonly held = new Map<number, VideoFrame>();
   private next = 0;
 
-  constructor(private readonly input: MpegInput, private readonly uses: Uses, workspaceOf: (raster: Raster) => Workspace) {
+  constructor(
+    private readonly input: MpegInput,
+    private readonly uses: Uses,
+    workspaceOf: (raster: Raster) => Workspace,
+  ) {
     const sequence = readSequenceHeader(rangeSequenceHeader(input.range));
     this.decoder = new VideoDecoder(sequence, workspaceOf(sequence));
     this.coded = streamCodedFrames(input.range)[Symbol.iterator]();
@@ -76,12 +80,16 @@ export class BasebandSource {
   private readonly held = new Map<number, Uint8Array>();
   private readonly unread: number[];
 
-  constructor(private readonly reader: BasebandReader, private readonly uses: Uses) {
+  constructor(
+    private readonly reader: BasebandReader,
+    private readonly uses: Uses,
+  ) {
     this.unread = uses.frames();
   }
 
   async take(frame: number): Promise<Uint8Array> {
-    while (this.unread[0] <= frame) this.held.set(this.unread[0], await this.reader.read(this.unread.shift() as number));
+    while (this.unread[0] <= frame)
+      this.held.set(this.unread[0], await this.reader.read(this.unread.shift() as number));
     const samples = this.held.get(frame) as Uint8Array;
     if (this.uses.spend(frame)) this.held.delete(frame);
     return samples;

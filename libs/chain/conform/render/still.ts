@@ -36,7 +36,13 @@ async function readForeign(path: string, name: string): Promise<{ format: FrameF
 
 async function describe(path: string): Promise<{ format: FrameFormat; hasAlpha: boolean } | undefined> {
   const metadata = await (await load(path)).metadata().catch(() => undefined);
-  const common = { chroma: '444', bitDepth: 8, frameRate: STILL_RATE, fieldOrder: 'progressive', sampleAspect: SQUARE } as const;
+  const common = {
+    chroma: '444',
+    bitDepth: 8,
+    frameRate: STILL_RATE,
+    fieldOrder: 'progressive',
+    sampleAspect: SQUARE,
+  } as const;
   return metadata && { format: { ...common, ...metadata.autoOrient }, hasAlpha: metadata.hasAlpha };
 }
 
@@ -58,7 +64,10 @@ function toComponents(rgba: Uint8Array, { width, height }: FrameFormat): Require
   return { samples, alpha };
 }
 
-/** A picture of the programme's own size fills the frame, sample for sample; any other keeps its shape. Bars are transparent. */
+/**
+ * A picture of the programme's own size fills the frame, sample for sample; any other keeps its shape. Bars are
+ * transparent.
+ */
 export async function readStill(path: string, name: string, to: FrameFormat, kernel: MixKernel): Promise<Still> {
   const described = await describe(path);
   if (!described) {
@@ -66,12 +75,18 @@ export async function readStill(path: string, name: string, to: FrameFormat, ker
     return { samples: new Converter(kernel, format, to).convert(samples).slice() };
   }
   const { format, hasAlpha } = described;
-  const { left, top, width, height } = fitPicture(format.width === to.width && format.height === to.height ? to : format, to);
+  const { left, top, width, height } = fitPicture(
+    format.width === to.width && format.height === to.height ? to : format,
+    to,
+  );
   const fitted = (await load(path)).toColourspace('srgb').ensureAlpha().resize(width, height, { fit: 'fill' });
   const barred = fitted.extend({ left, right: left, top, bottom: top, background: { r: 0, g: 0, b: 0, alpha: 0 } });
-  const rgba = await barred.raw({ depth: 'uchar' }).toBuffer().catch((error: unknown) => {
-    throw new InputError(`${name}: the picture cannot be read: ${describeError(error)}`);
-  });
+  const rgba = await barred
+    .raw({ depth: 'uchar' })
+    .toBuffer()
+    .catch((error: unknown) => {
+      throw new InputError(`${name}: the picture cannot be read: ${describeError(error)}`);
+    });
   const { samples, alpha } = toComponents(rgba, to);
   const converter = new Converter(kernel, { ...to, chroma: '444', fieldOrder: 'progressive' }, to);
   return { samples: converter.convert(samples).slice(), alpha: hasAlpha ? alpha : undefined };

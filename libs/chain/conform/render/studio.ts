@@ -30,7 +30,9 @@ export class Studio {
     const waiting = idle;
     clearTimeout(waiting?.timer);
     idle = undefined;
-    return waiting && JSON.stringify(waiting.studio.programme) === JSON.stringify(programme) ? waiting.studio : new Studio(programme);
+    return waiting && JSON.stringify(waiting.studio.programme) === JSON.stringify(programme)
+      ? waiting.studio
+      : new Studio(programme);
   }
 
   giveBack(): void {

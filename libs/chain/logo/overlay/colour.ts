@@ -10,7 +10,13 @@ const LUMA_SHARES = {
 
 export type ColourMatrix = keyof typeof LUMA_SHARES;
 
-const MATRIX_COEFFICIENTS: Record<number, ColourMatrix | undefined> = { 1: 'bt709', 4: 'fcc', 5: 'bt601', 6: 'bt601', 7: 'smpte240' };
+const MATRIX_COEFFICIENTS: Record<number, ColourMatrix | undefined> = {
+  1: 'bt709',
+  4: 'fcc',
+  5: 'bt601',
+  6: 'bt601',
+  7: 'smpte240',
+};
 const MOST_SD_LINES = 608;
 
 /** The matrix that a sequence states, or else the one that players assume for its size. */

@@ -24,10 +24,13 @@ function readWhole(path: string, name: string): Buffer {
   try {
     const stats = statSync(path);
     if (!stats.isFile()) throw new InputError(`${name}: is not a file`);
-    if (stats.size > MAX_FILE_BYTES) throw new InputError(`${name}: is ${stats.size} bytes; the limit for an image is 16 MiB`);
+    if (stats.size > MAX_FILE_BYTES)
+      throw new InputError(`${name}: is ${stats.size} bytes; the limit for an image is 16 MiB`);
     return readFileSync(path);
   } catch (error) {
-    throw error instanceof InputError ? error : new InputError(describeError(Object.assign(error as Error, { path: name })));
+    throw error instanceof InputError
+      ? error
+      : new InputError(describeError(Object.assign(error as Error, { path: name })));
   }
 }
 
@@ -50,7 +53,9 @@ function refuseOutsideReferences(svg: string, name: string): void {
     const found = pattern.exec(svg);
     if (!found) continue;
     const line = svg.slice(0, found.index).split('\n').length;
-    throw new InputError(`${name}:${line}: refers to ${JSON.stringify(found[1])}; an SVG logo must hold all that it shows`);
+    throw new InputError(
+      `${name}:${line}: refers to ${JSON.stringify(found[1])}; an SVG logo must hold all that it shows`,
+    );
   }
 }
 

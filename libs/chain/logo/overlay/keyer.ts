@@ -29,12 +29,20 @@ export class Keyer {
   /** The three planes' layers, by whether the frame is progressive. */
   private readonly layers = new Map<boolean, Layer[]>();
 
-  constructor(private readonly workspace: Workspace, private readonly overlay: Overlay) {
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly overlay: Overlay,
+  ) {
     const { kernel, exports, columns, rows, raster } = workspace;
     // A field picture's macroblock spans 32 of the frame's lines.
     const lines = raster.progressiveSequence ? 16 : 32;
     const [x, y] = [overlay.x & -16, overlay.y & -lines];
-    this.area = { x, y, width: (overlay.x + overlay.width - x + 15) & -16, height: (overlay.y + overlay.height - y + lines - 1) & -lines };
+    this.area = {
+      x,
+      y,
+      width: (overlay.x + overlay.width - x + 15) & -16,
+      height: (overlay.y + overlay.height - y + lines - 1) & -lines,
+    };
     const rgba = overlayPixels(overlay);
     this.pixels = kernel.allocate(rgba.length);
     this.coverage = kernel.allocate(columns * rows);
@@ -46,17 +54,35 @@ export class Keyer {
   /** Writes `from` with the overlay on it to `to`, within `area` alone. They may be the same frame. */
   blend(to: VideoFrame, from: VideoFrame, progressiveFrame: boolean, gains: FieldGains = [1, 1]): void {
     const full = this.overlay.opacity * GAIN_ONE;
-    for (const { offset, stride, width, height, fill, key } of this.layers.get(progressiveFrame) ?? this.makeLayers(progressiveFrame)) {
+    for (const { offset, stride, width, height, fill, key } of this.layers.get(progressiveFrame) ??
+      this.makeLayers(progressiveFrame)) {
       this.workspace.exports.keyPlane(
-        to.address + offset, from.address + offset, stride, fill, key,
-        width, height, Math.round(gains[0] * full), Math.round(gains[1] * full),
+        to.address + offset,
+        from.address + offset,
+        stride,
+        fill,
+        key,
+        width,
+        height,
+        Math.round(gains[0] * full),
+        Math.round(gains[1] * full),
       );
     }
   }
 
   private describe([red, green, blue, black]: number[]): void {
     const { x, y, width, height } = this.overlay;
-    this.workspace.exports.describeImage(this.pixels, x - this.area.x, y - this.area.y, width, height, red, green, blue, black);
+    this.workspace.exports.describeImage(
+      this.pixels,
+      x - this.area.x,
+      y - this.area.y,
+      width,
+      height,
+      red,
+      green,
+      blue,
+      black,
+    );
   }
 
   private makeLayers(progressiveFrame: boolean): Layer[] {
@@ -70,7 +96,14 @@ export class Keyer {
       const [fill, key] = [kernel.allocate(width * height), kernel.allocate(width * height)];
       this.describe(weights);
       exports.makeLayer(fill, key, width, height, across, down);
-      return { offset: planes[n].offset + y * planes[n].stride + x, stride: planes[n].stride, width, height, fill, key };
+      return {
+        offset: planes[n].offset + y * planes[n].stride + x,
+        stride: planes[n].stride,
+        width,
+        height,
+        fill,
+        key,
+      };
     });
     this.layers.set(progressiveFrame, layers);
     return layers;

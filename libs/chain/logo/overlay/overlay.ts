@@ -32,10 +32,13 @@ const MOST_PICTURE_AREAS = 4;
 
 function checkPlacement({ at, corner, opacity = 1, height = 1 }: LogoPlacement): void {
   if (at && corner) throw new UsageError('a logo takes a position or a corner, not both');
-  if (at && !(Number.isInteger(at.x) && Number.isInteger(at.y))) throw new UsageError('a logo\'s position is two whole numbers');
-  if (corner && !CORNERS.includes(corner)) throw new UsageError(`a logo's corner is one of ${CORNERS.join(', ')}, not "${corner}"`);
+  if (at && !(Number.isInteger(at.x) && Number.isInteger(at.y)))
+    throw new UsageError("a logo's position is two whole numbers");
+  if (corner && !CORNERS.includes(corner))
+    throw new UsageError(`a logo's corner is one of ${CORNERS.join(', ')}, not "${corner}"`);
   if (!(opacity > 0 && opacity <= 1)) throw new UsageError(`a logo's opacity is above 0 and at most 1, not ${opacity}`);
-  if (!(Number.isInteger(height) && height >= 1 && height <= MAX_IMAGE_SIDE)) throw new UsageError(`a logo cannot be ${height} lines high`);
+  if (!(Number.isInteger(height) && height >= 1 && height <= MAX_IMAGE_SIDE))
+    throw new UsageError(`a logo cannot be ${height} lines high`);
 }
 
 function blankingLines({ width, height }: SequenceHeader): number {
@@ -78,7 +81,11 @@ function crop(rgba: Uint8Array, size: Size, { x, y, width, height }: Area): Buff
 }
 
 /** Reads, scales and places an image for pictures of a sequence. `name` is what messages call the image. */
-export async function loadOverlay(placement: LogoPlacement, sequence: SequenceHeader, name = placement.image): Promise<Overlay> {
+export async function loadOverlay(
+  placement: LogoPlacement,
+  sequence: SequenceHeader,
+  name = placement.image,
+): Promise<Overlay> {
   checkPlacement(placement);
   const { at, corner = 'top-right', opacity = 1, height } = placement;
   const file = readImageFile(placement.image, name);
@@ -86,9 +93,10 @@ export async function loadOverlay(placement: LogoPlacement, sequence: SequenceHe
   const pixels = placement.pixels ?? (at && file.kind === 'png' && !height ? 'samples' : 'square');
   const size = sizeOnPicture(own, height ?? own.height, pixels === 'square', sequence);
   const origin = at ?? cornerPosition(corner, size, sequence);
-  const offPicture = (): InputError => new InputError(
-    `${name}: ${size.width}x${size.height} samples at ${origin.x},${origin.y} run off the ${sequence.width}x${sequence.height} picture`,
-  );
+  const offPicture = (): InputError =>
+    new InputError(
+      `${name}: ${size.width}x${size.height} samples at ${origin.x},${origin.y} run off the ${sequence.width}x${sequence.height} picture`,
+    );
   if (size.width * size.height > MOST_PICTURE_AREAS * sequence.width * sequence.height) throw offPicture();
   const rgba = await rasterise(file, size);
   const visible = visibleArea(rgba, size);
@@ -96,8 +104,13 @@ export async function loadOverlay(placement: LogoPlacement, sequence: SequenceHe
   const [x, y] = [origin.x + visible.x, origin.y + visible.y];
   if (x < 0 || y < 0 || x + visible.width > sequence.width || y + visible.height > sequence.height) throw offPicture();
   return {
-    ...visible, x, y, pixels: deflateSync(crop(rgba, size, visible)).toString('base64'), opacity,
-    matrix: placement.matrix ?? matrixOf(sequence), centredChroma: sequence.mpeg1,
+    ...visible,
+    x,
+    y,
+    pixels: deflateSync(crop(rgba, size, visible)).toString('base64'),
+    opacity,
+    matrix: placement.matrix ?? matrixOf(sequence),
+    centredChroma: sequence.mpeg1,
   };
 }
 

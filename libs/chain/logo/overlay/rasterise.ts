@@ -19,14 +19,20 @@ function open({ bytes }: ImageFile): Sharp {
 }
 
 function unreadable({ name, kind }: ImageFile, error: unknown): InputError {
-  return new InputError(`${name}: is not a readable ${kind.toUpperCase()} image (${describeError(error).split('\n')[0].trim()})`);
+  return new InputError(
+    `${name}: is not a readable ${kind.toUpperCase()} image (${describeError(error).split('\n')[0].trim()})`,
+  );
 }
 
 /** Reads no pixels. */
 export async function imageSize(file: ImageFile): Promise<Size> {
-  const { width, height } = await open(file).metadata().catch((error: unknown) => Promise.reject(unreadable(file, error)));
+  const { width, height } = await open(file)
+    .metadata()
+    .catch((error: unknown) => Promise.reject(unreadable(file, error)));
   if (Math.max(width, height) > MAX_IMAGE_SIDE) {
-    throw new InputError(`${file.name}: is ${width}x${height}; the limit for an image is ${MAX_IMAGE_SIDE} pixels a side`);
+    throw new InputError(
+      `${file.name}: is ${width}x${height}; the limit for an image is ${MAX_IMAGE_SIDE} pixels a side`,
+    );
   }
   return { width, height };
 }
@@ -34,6 +40,10 @@ export async function imageSize(file: ImageFile): Promise<Size> {
 /** The image at a size, as 8-bit sRGB with straight alpha. An SVG is drawn at that size, not enlarged to it. */
 export async function rasterise(file: ImageFile, { width, height }: Size): Promise<Buffer> {
   const pipeline = open(file).timeout({ seconds: RENDER_LIMIT_SECONDS }).resize(width, height, { fit: 'fill' });
-  return pipeline.toColourspace('srgb').ensureAlpha().raw({ depth: 'uchar' }).toBuffer()
+  return pipeline
+    .toColourspace('srgb')
+    .ensureAlpha()
+    .raw({ depth: 'uchar' })
+    .toBuffer()
     .catch((error: unknown) => Promise.reject(unreadable(file, error)));
 }

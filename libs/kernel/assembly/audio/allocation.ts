@@ -1,13 +1,33 @@
 // Spends a frame's bits a step at a time, always where a bit takes most off the weighted noise.
 import { CRC_BITS, HEADER_BITS } from './bitstream';
 import {
-  allocationBits, allocationOf, bound, channels, clearAllocation, codedChannels, hasCrc, levelsFor, levelsOf, sblimit, setAllocation, SLOTS,
-  SUBBANDS, tripletBits, unitOf, UNITS,
+  allocationBits,
+  allocationOf,
+  bound,
+  channels,
+  clearAllocation,
+  codedChannels,
+  hasCrc,
+  levelsFor,
+  levelsOf,
+  sblimit,
+  setAllocation,
+  SLOTS,
+  SUBBANDS,
+  tripletBits,
+  unitOf,
+  UNITS,
 } from './frame';
 import { weightOf } from './masking';
 import { codingError, quantise } from './quantiser';
 import {
-  chooseScfsi, fitScaleFactors, followScaleFactors, GUIDED_HEADROOM_STEPS, leadingUnit, sideBitsOf, unitEnergy,
+  chooseScfsi,
+  fitScaleFactors,
+  followScaleFactors,
+  GUIDED_HEADROOM_STEPS,
+  leadingUnit,
+  sideBitsOf,
+  unitEnergy,
 } from './scale-factors';
 
 /** A quantiser can be no better than the one before it by chance, so a step may skip this many. */
@@ -26,23 +46,36 @@ class Step {
   bits: i32;
 }
 
-@inline function stepOf(unit: i32): Step {
+@inline
+function stepOf(unit: i32): Step {
   return changetype<Step>(STEPS + unit * 16);
 }
 
-@inline function isShared(unit: i32): bool {
+@inline
+function isShared(unit: i32): bool {
   return channels == 2 && (unit & (SUBBANDS - 1)) >= bound;
 }
 
-@inline function bitsFor(unit: i32, allocation: i32): i32 {
+@inline
+function bitsFor(unit: i32, allocation: i32): i32 {
   if (!allocation) return 0;
-  return (SLOTS / 3) * tripletBits(levelsFor(unit, allocation)) + sideBitsOf(unit) + (isShared(unit) ? sideBitsOf(unit ^ SUBBANDS) : 0);
+  return (
+    (SLOTS / 3) * tripletBits(levelsFor(unit, allocation)) +
+    sideBitsOf(unit) +
+    (isShared(unit) ? sideBitsOf(unit ^ SUBBANDS) : 0)
+  );
 }
 
-/** A shared sub-band is allocated through its leading unit, whose noise the other channel gets too, at its own level. */
-@inline function effectiveWeight(unit: i32): f32 {
+/**
+ * A shared sub-band is allocated through its leading unit, whose noise the other channel gets too, at its own level.
+ */
+@inline
+function effectiveWeight(unit: i32): f32 {
   if (!isShared(unit)) return weightOf(unit);
-  return weightOf(unit) + (weightOf(unit ^ SUBBANDS) * unitEnergy(unit ^ SUBBANDS)) / (unitEnergy(unit) + f32.MIN_NORMAL_VALUE);
+  return (
+    weightOf(unit) +
+    (weightOf(unit ^ SUBBANDS) * unitEnergy(unit ^ SUBBANDS)) / (unitEnergy(unit) + f32.MIN_NORMAL_VALUE)
+  );
 }
 
 function planStep(unit: i32): void {
@@ -65,7 +98,10 @@ function planStep(unit: i32): void {
   store<f32>(GAINS + unit * 4, gain);
 }
 
-/** The unit whose step gains most, or -1. Gains are not negative, so they order as integers, with the unit in their low bits. */
+/**
+ * The unit whose step gains most, or -1. Gains are not negative, so they order as integers, with the unit in their low
+ * bits.
+ */
 function bestUnit(): i32 {
   const high = i32x4.splat(~(UNITS - 1));
   let units = i32x4(0, 1, 2, 3);
@@ -124,7 +160,9 @@ export function allocate(frameBits: i32): f32 {
   return finish(0);
 }
 
-/** Keeps the allocation and scfsi that were unpacked, and fits the scale factors to SAMPLES. Gives the weighted noise. */
+/**
+ * Keeps the allocation and scfsi that were unpacked, and fits the scale factors to SAMPLES. Gives the weighted noise.
+ */
 export function followAllocation(): f32 {
   return finish(GUIDED_HEADROOM_STEPS);
 }

@@ -2,8 +2,30 @@
 // Unpacking and packing are exact inverses even for forbidden codes, as cloning must not tidy a stream.
 import { appendBits, bitsAt, wideBitsAt } from './bits';
 import {
-  allocationBits, allocationOf, bound, channels, clearAllocation, codedChannels, CODES, FRAME_DATA, hasCrc, isGrouped, levelsOf, PARTS,
-  ROW_BYTES, sblimit, scaleIndexOf, scfsiOf, sendsScaleFactor, setAllocation, setScaleIndex, setScfsi, SLOTS, tripletBits, unitOf, UNITS,
+  allocationBits,
+  allocationOf,
+  bound,
+  channels,
+  clearAllocation,
+  codedChannels,
+  CODES,
+  FRAME_DATA,
+  hasCrc,
+  isGrouped,
+  levelsOf,
+  PARTS,
+  ROW_BYTES,
+  sblimit,
+  scaleIndexOf,
+  scfsiOf,
+  sendsScaleFactor,
+  setAllocation,
+  setScaleIndex,
+  setScfsi,
+  SLOTS,
+  tripletBits,
+  unitOf,
+  UNITS,
 } from './frame';
 
 export const HEADER_BITS = 32;
@@ -13,7 +35,9 @@ export const SCALE_FACTOR_BITS = 6;
 const CRC_POLYNOMIAL = 0x8005;
 const TRIPLET_BYTES = 12;
 
-/** The units that have codes, in the stream's order: the address of their codes, their levels and their triplet's bits. */
+/**
+ * The units that have codes, in the stream's order: the address of their codes, their levels and their triplet's bits.
+ */
 const CODED_UNITS: usize = memory.data(UNITS * 12, 16);
 let protectedEndBit: i32 = 0;
 
@@ -81,7 +105,8 @@ export function unpackDecisions(): i32 {
 }
 
 /** The nth unit when the channels take turns, as they do in the stream. */
-@inline function interleavedUnit(n: i32): i32 {
+@inline
+function interleavedUnit(n: i32): i32 {
   return channels == 1 ? n : unitOf(n & 1, n >> 1);
 }
 
@@ -101,7 +126,8 @@ export function unpackCodes(position: i32): i32 {
   return position + granuleBits * (SLOTS / 3);
 }
 
-@inline function unpackGrouped(codes: usize, position: i32, stride: i32, width: i32, levels: i32): void {
+@inline
+function unpackGrouped(codes: usize, position: i32, stride: i32, width: i32, levels: i32): void {
   // Exact for every word of up to 10 bits.
   const reciprocal = 65536 / levels + 1;
   for (let at = codes; at < codes + ROW_BYTES; at += TRIPLET_BYTES, position += stride) {
@@ -114,14 +140,15 @@ export function unpackCodes(position: i32): i32 {
   }
 }
 
-@inline function unpackSeparate(codes: usize, position: i32, stride: i32, width: i32): void {
+@inline
+function unpackSeparate(codes: usize, position: i32, stride: i32, width: i32): void {
   const each = width / 3;
   const mask = (1 << each) - 1;
   for (let at = codes; at < codes + ROW_BYTES; at += TRIPLET_BYTES, position += stride) {
     const word = wideBitsAt(FRAME_DATA, position, width);
     store<i32>(at, <i32>(word >>> (2 * each)));
-    store<i32>(at, <i32>(word >>> each) & mask, 4);
-    store<i32>(at, <i32>word & mask, 8);
+    store<i32>(at, (<i32>(word >>> each)) & mask, 4);
+    store<i32>(at, (<i32>word) & mask, 8);
   }
 }
 
@@ -143,7 +170,8 @@ export function packDecisions(): i32 {
     const unit = interleavedUnit(n);
     if (!allocationOf(unit)) continue;
     for (let part = 0; part < PARTS; part++) {
-      if (sendsScaleFactor(scfsiOf(unit), part)) position = appendBits(FRAME_DATA, position, scaleIndexOf(unit, part), SCALE_FACTOR_BITS);
+      if (sendsScaleFactor(scfsiOf(unit), part))
+        position = appendBits(FRAME_DATA, position, scaleIndexOf(unit, part), SCALE_FACTOR_BITS);
     }
   }
   return position;
@@ -164,7 +192,11 @@ export function packCodes(position: i32): i32 {
       const second = <u64>load<u32>(codes, 4);
       const third = <u64>load<u32>(codes, 8);
       const each = 32 - clz(levels);
-      const word = select(first + levels * (second + levels * third), (((first << each) | second) << each) | third, isGrouped(levels));
+      const word = select(
+        first + levels * (second + levels * third),
+        (((first << each) | second) << each) | third,
+        isGrouped(levels),
+      );
       pending = (pending << width) | word;
       pendingBits += width;
       store<u64>(address, bswap(pending << (64 - pendingBits)));

@@ -1,8 +1,21 @@
 // Corrections: the differences between a frame's true codes and those that `quantise` derives from its PCM. Each unit
-// that has codes takes a flag; a flagged unit a flag for each part; a flagged part a Rice parameter and twelve Rice codes.
+// that has codes takes a flag; a flagged unit a flag for each part; a flagged part a Rice parameter and twelve Rice
+// codes.
 import { appendBits, bitsAt } from './bits';
 import {
-  allocationOf, codedChannels, CODES, isGrouped, levelsOf, PART_BYTES, PART_SLOTS, partOffset, PARTS, ROW_BYTES, sblimit, unitOf, UNITS,
+  allocationOf,
+  codedChannels,
+  CODES,
+  isGrouped,
+  levelsOf,
+  PART_BYTES,
+  PART_SLOTS,
+  partOffset,
+  PARTS,
+  ROW_BYTES,
+  sblimit,
+  unitOf,
+  UNITS,
 } from './frame';
 
 const PARAMETER_BITS = 4;
@@ -24,14 +37,17 @@ export function keepTrueCodes(): void {
   memory.copy(TRUE_CODES, CODES, UNITS * ROW_BYTES);
 }
 
-@inline function differs(offset: usize, bytes: usize): bool {
+@inline
+function differs(offset: usize, bytes: usize): bool {
   let any = i32x4.splat(0);
-  for (let at = offset; at < offset + bytes; at += 16) any = v128.or(any, v128.xor(v128.load(CODES + at), v128.load(TRUE_CODES + at)));
+  for (let at = offset; at < offset + bytes; at += 16)
+    any = v128.or(any, v128.xor(v128.load(CODES + at), v128.load(TRUE_CODES + at)));
   return v128.any_true(any);
 }
 
 /** The difference as 0, -1, 1, -2... is numbered from 0. */
-@inline function foldedDifference(offset: usize): i32 {
+@inline
+function foldedDifference(offset: usize): i32 {
   const difference = load<i32>(TRUE_CODES + offset) - load<i32>(CODES + offset);
   return (difference << 1) ^ (difference >> 31);
 }
@@ -51,7 +67,9 @@ function writePart(position: i32, offset: usize): i32 {
   return position;
 }
 
-/** Lists what turns CODES into the kept ones, and leaves those in CODES. Gives the list's bytes: 0 if none is needed. */
+/**
+ * Lists what turns CODES into the kept ones, and leaves those in CODES. Gives the list's bytes: 0 if none is needed.
+ */
 export function writeCorrections(): i32 {
   let position = 0;
   corrected = 0;

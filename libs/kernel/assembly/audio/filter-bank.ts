@@ -65,7 +65,15 @@ export function prepareFilterBank(): void {
 /** Makes 32 rows, each the weighted sum of 16 rows of `source`. */
 function combine(table: usize, source: usize, target: usize, targetStride: usize): void {
   for (let term = table; term < table + SUBBANDS * SUM_BYTES; target += targetStride) {
-    let a = f32x4.splat(0), b = a, c = a, d = a, e = a, f = a, g = a, h = a, i = a;
+    let a = f32x4.splat(0),
+      b = a,
+      c = a,
+      d = a,
+      e = a,
+      f = a,
+      g = a,
+      h = a,
+      i = a;
     const end = term + SUM_BYTES;
     do {
       const weight = v128.load32_splat(term);
@@ -140,7 +148,11 @@ export function analyse(pcmChannels: i32): void {
   for (let channel = 0; channel < pcmChannels; channel++) {
     for (let phase = 0; phase < SUBBANDS; phase++) {
       let source = PCM + (phase * pcmChannels + channel) * 4;
-      for (let at = PHASES + phase * LONG_ROW_BYTES, end = at + (SLOTS + TERMS - 1) * 4; at < end; at += 12, source += 3 * slotBytes) {
+      for (
+        let at = PHASES + phase * LONG_ROW_BYTES, end = at + (SLOTS + TERMS - 1) * 4;
+        at < end;
+        at += 12, source += 3 * slotBytes
+      ) {
         store<u32>(at, load<u32>(source));
         store<u32>(at, load<u32>(source + slotBytes), 4);
         store<u32>(at, load<u32>(source + 2 * slotBytes), 8);

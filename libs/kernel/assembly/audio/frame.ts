@@ -28,8 +28,10 @@ const SCFSI: usize = memory.data(UNITS, 16);
 const SCALE_FACTOR_INDEXES: usize = memory.data(UNITS * 4, 16);
 const SCALE_FACTORS: usize = memory.data(64 * 4, 16);
 
-// ISO/IEC 11172-3 table B.2 and 13818-3 table B.1 use these rows: the allocation field's width, then its levels from 1 up.
+// ISO/IEC 11172-3 table B.2 and 13818-3 table B.1 use these rows: the allocation field's width, then its levels from 1
+// up.
 const ROW_LENGTH = 16;
+// prettier-ignore
 const ALLOCATION_ROWS: usize = memory.data<u16>([
   4, 3, 7, 15, 31, 63, 127, 255, 511, 1023, 2047, 4095, 8191, 16383, 32767, 65535,
   4, 3, 5, 7, 9, 15, 31, 63, 127, 255, 511, 1023, 2047, 4095, 8191, 65535,
@@ -41,6 +43,7 @@ const ALLOCATION_ROWS: usize = memory.data<u16>([
   2, 3, 5, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
 ]);
 /** Each table's sblimit, then its row for each sub-band. */
+// prettier-ignore
 const ALLOCATION_TABLES: usize = memory.data<u8>([
   27, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 0, 0, 0, 0, // B.2a
   30, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 0, // B.2b
@@ -69,84 +72,106 @@ export function prepareScaleFactors(): void {
   for (let index = 0; index < 64; index++) store<f32>(SCALE_FACTORS + index * 4, <f32>Math.pow(2, 1 - <f64>index / 3));
 }
 
-@inline export function unitOf(channel: i32, subband: i32): i32 {
+@inline
+export function unitOf(channel: i32, subband: i32): i32 {
   return channel * SUBBANDS + subband;
 }
 
 /** How many channels of a sub-band have an allocation and codes of their own. */
-@inline export function codedChannels(subband: i32): i32 {
+@inline
+export function codedChannels(subband: i32): i32 {
   return subband < bound ? channels : 1;
 }
 
-@inline function rowOf(unit: i32): usize {
+@inline
+function rowOf(unit: i32): usize {
   return ALLOCATION_ROWS + <usize>load<u8>(table + (unit & (SUBBANDS - 1)), 1) * ROW_LENGTH * 2;
 }
 
-@inline export function allocationBits(unit: i32): i32 {
+@inline
+export function allocationBits(unit: i32): i32 {
   return load<u16>(rowOf(unit));
 }
 
 /** The quantiser's levels for an allocation, or 0 for none. */
-@inline export function levelsFor(unit: i32, allocation: i32): i32 {
+@inline
+export function levelsFor(unit: i32, allocation: i32): i32 {
   return allocation ? <i32>load<u16>(rowOf(unit) + allocation * 2) : 0;
 }
 
 /** Table B.4: with 3, 5 or 9 levels, three samples share one code word. */
-@inline export function isGrouped(levels: i32): bool {
+@inline
+export function isGrouped(levels: i32): bool {
   return levels <= 9 && levels != 7;
 }
 
 /** The bits that three samples take. */
-@inline export function tripletBits(levels: i32): i32 {
+@inline
+export function tripletBits(levels: i32): i32 {
   return isGrouped(levels) ? 32 - clz(levels * levels * levels) : 3 * (32 - clz(levels));
 }
 
-@inline export function allocationOf(unit: i32): i32 {
+@inline
+export function allocationOf(unit: i32): i32 {
   return load<u8>(ALLOCATION + unit);
 }
 
-@inline export function setAllocation(unit: i32, allocation: i32): void {
+@inline
+export function setAllocation(unit: i32, allocation: i32): void {
   store<u8>(ALLOCATION + unit, allocation);
 }
 
-@inline export function clearAllocation(): void {
+@inline
+export function clearAllocation(): void {
   memory.fill(ALLOCATION, 0, UNITS);
 }
 
-@inline export function levelsOf(unit: i32): i32 {
+@inline
+export function levelsOf(unit: i32): i32 {
   return levelsFor(unit, allocationOf(unit));
 }
 
-@inline export function scfsiOf(unit: i32): i32 {
+@inline
+export function scfsiOf(unit: i32): i32 {
   return load<u8>(SCFSI + unit);
 }
 
-@inline export function setScfsi(unit: i32, scfsi: i32): void {
+@inline
+export function setScfsi(unit: i32, scfsi: i32): void {
   store<u8>(SCFSI + unit, scfsi);
 }
 
-/** Whether a part has a scale factor of its own. scfsi 0: all do; 1: the first and third; 2: the first; 3: the first two. */
-@inline export function sendsScaleFactor(scfsi: i32, part: i32): bool {
+/**
+ * Whether a part has a scale factor of its own. scfsi 0: all do; 1: the first and third; 2: the first; 3: the first
+ * two.
+ */
+@inline
+export function sendsScaleFactor(scfsi: i32, part: i32): bool {
   return part == 0 || scfsi == 0 || scfsi == (part == 1 ? 3 : 1);
 }
 
-@inline export function scaleFactorCount(scfsi: i32): i32 {
+@inline
+export function scaleFactorCount(scfsi: i32): i32 {
   return scfsi == 0 ? 3 : scfsi == 2 ? 1 : 2;
 }
 
-@inline export function scaleIndexOf(unit: i32, part: i32): i32 {
+@inline
+export function scaleIndexOf(unit: i32, part: i32): i32 {
   return load<u8>(SCALE_FACTOR_INDEXES + unit * 4 + part);
 }
 
-@inline export function setScaleIndex(unit: i32, part: i32, index: i32): void {
+@inline
+export function setScaleIndex(unit: i32, part: i32, index: i32): void {
   store<u8>(SCALE_FACTOR_INDEXES + unit * 4 + part, index);
 }
 
-@inline export function scaleFactor(index: i32): f32 {
+@inline
+export function scaleFactor(index: i32): f32 {
   return load<f32>(SCALE_FACTORS + index * 4);
 }
 
 /** Where a part of a unit starts in SAMPLES or CODES. */
-@inline export function partOffset(unit: i32, part: i32): usize {
+@inline
+export function partOffset(unit: i32, part: i32): usize {
   return unit * ROW_BYTES + part * PART_BYTES;
 }

@@ -5,7 +5,14 @@ import { peakIndexOf } from './scale-factors';
 
 export { allocate, followAllocation } from './allocation';
 export { crcHolds, packCodes, packDecisions, unpackCodes, unpackDecisions } from './bitstream';
-export { applyCorrections, correctedCodes, CORRECTIONS, CORRECTIONS_BUFFER_BYTES, keepTrueCodes, writeCorrections } from './corrections';
+export {
+  applyCorrections,
+  correctedCodes,
+  CORRECTIONS,
+  CORRECTIONS_BUFFER_BYTES,
+  keepTrueCodes,
+  writeCorrections,
+} from './corrections';
 export { analyse, resetSynthesis, synthesise } from './filter-bank';
 export { CODES, configure, FRAME_BUFFER_BYTES, FRAME_DATA, PCM, SAMPLES } from './frame';
 export { measureMasking, prepareMasking, WEIGHTS } from './masking';

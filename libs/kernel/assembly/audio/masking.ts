@@ -52,7 +52,8 @@ class Partition {
 
 let partitionCount: i32 = 0;
 
-@inline function partitionAt(index: i32): Partition {
+@inline
+function partitionAt(index: i32): Partition {
   return changetype<Partition>(PARTITIONS + index * 32);
 }
 
@@ -74,7 +75,8 @@ function quietThreshold(hertz: f64): f32 {
 function prepareTransform(): void {
   // The scale makes the bins' powers add up to the mean square of the samples.
   const scale = Math.sqrt(2 / (0.375 * FFT_SIZE * FFT_SIZE)) / 2;
-  for (let n = 0; n < FFT_SIZE; n++) store<f32>(HANN + n * 4, <f32>(scale * (0.5 - 0.5 * Math.cos((2 * Math.PI * n) / FFT_SIZE))));
+  for (let n = 0; n < FFT_SIZE; n++)
+    store<f32>(HANN + n * 4, <f32>(scale * (0.5 - 0.5 * Math.cos((2 * Math.PI * n) / FFT_SIZE))));
   for (let n = 0; n < POINTS; n++) {
     store<f32>(TWIDDLES + n * 8, <f32>Math.cos((2 * Math.PI * n) / FFT_SIZE));
     store<f32>(TWIDDLES + n * 8, <f32>-Math.sin((2 * Math.PI * n) / FFT_SIZE), 4);
@@ -93,7 +95,11 @@ export function prepareMasking(sampleRate: i32): void {
     partition.firstBin = bin;
     // Near the top the Bark scale is so flat that a partition would span many sub-bands.
     do bin++;
-    while (bin < BINS && bin - partition.firstBin < 2 * BINS_PER_SUBBAND && bark((bin - 0.5) * binHertz) - low < PARTITION_BARKS);
+    while (
+      bin < BINS &&
+      bin - partition.firstBin < 2 * BINS_PER_SUBBAND &&
+      bark((bin - 0.5) * binHertz) - low < PARTITION_BARKS
+    );
     const high = bark((bin - 0.5) * binHertz);
     const centre = (low + high) / 2;
     partition.endBin = bin;
@@ -106,7 +112,8 @@ export function prepareMasking(sampleRate: i32): void {
   }
 }
 
-@inline function windowedSamples(n: i32, pcmChannels: i32): v128 {
+@inline
+function windowedSamples(n: i32, pcmChannels: i32): v128 {
   const stride = pcmChannels * 4;
   const early = v128.load64_zero(PCM + (FIRST_START + n) * stride);
   const late = v128.load64_zero(PCM + (SECOND_START + n) * stride);
@@ -126,8 +133,10 @@ function transform(pcmChannels: i32): void {
       const cos = v128.load32_splat(TWIDDLES + k * twiddleStride);
       const sin = v128.load32_splat(TWIDDLES + k * twiddleStride, 4);
       for (let a = SPECTRUM + k * 32; a < SPECTRUM + POINTS * 32; a += 2 * gap) {
-        const bReal = v128.load(a + gap), bImaginary = v128.load(a + gap, 16);
-        const aReal = v128.load(a), aImaginary = v128.load(a, 16);
+        const bReal = v128.load(a + gap),
+          bImaginary = v128.load(a + gap, 16);
+        const aReal = v128.load(a),
+          aImaginary = v128.load(a, 16);
         const real = f32x4.sub(f32x4.mul(bReal, cos), f32x4.mul(bImaginary, sin));
         const imaginary = f32x4.add(f32x4.mul(bReal, sin), f32x4.mul(bImaginary, cos));
         v128.store(a, f32x4.add(aReal, real));
@@ -144,7 +153,8 @@ function measurePower(): void {
   for (let bin = 0; bin < BINS; bin++) {
     const point = SPECTRUM + bin * 32;
     const mirror = SPECTRUM + ((POINTS - bin) & (POINTS - 1)) * 32;
-    const cos = v128.load32_splat(TWIDDLES + bin * 8), sin = v128.load32_splat(TWIDDLES + bin * 8, 4);
+    const cos = v128.load32_splat(TWIDDLES + bin * 8),
+      sin = v128.load32_splat(TWIDDLES + bin * 8, 4);
     const evenReal = f32x4.add(v128.load(point), v128.load(mirror));
     const evenImaginary = f32x4.sub(v128.load(point, 16), v128.load(mirror, 16));
     const oddReal = f32x4.add(v128.load(point, 16), v128.load(mirror, 16));
@@ -159,7 +169,10 @@ function findTones(): void {
   for (let at: usize = 0; at < <usize>BINS * 16; at += 16) {
     const bin = POWER + at;
     const near = f32x4.pmax(v128.load(bin - 16), v128.load(bin, 16));
-    const far = f32x4.pmax(f32x4.pmax(v128.load(bin - 48), v128.load(bin - 32)), f32x4.pmax(v128.load(bin, 32), v128.load(bin, 48)));
+    const far = f32x4.pmax(
+      f32x4.pmax(v128.load(bin - 48), v128.load(bin - 32)),
+      f32x4.pmax(v128.load(bin, 32), v128.load(bin, 48)),
+    );
     v128.store(TONAL + at, f32x4.gt(v128.load(bin), f32x4.pmax(near, f32x4.mul(far, f32x4.splat(TONE_RATIO)))));
   }
 }
@@ -167,7 +180,8 @@ function findTones(): void {
 function gatherMaskers(): void {
   for (let index = 0; index < partitionCount; index++) {
     const partition = partitionAt(index);
-    const toneIndex = f32x4.splat(partition.toneIndex), noiseIndex = f32x4.splat(partition.noiseIndex);
+    const toneIndex = f32x4.splat(partition.toneIndex),
+      noiseIndex = f32x4.splat(partition.noiseIndex);
     let sum = f32x4.splat(0);
     for (let at = <usize>partition.firstBin * 16; at < <usize>partition.endBin * 16; at += 16) {
       // The window spreads a tone over the bins on either side.
@@ -216,6 +230,7 @@ export function measureMasking(pcmChannels: i32): void {
   }
 }
 
-@inline export function weightOf(unit: i32): f32 {
+@inline
+export function weightOf(unit: i32): f32 {
   return load<f32>(WEIGHTS + unit * 4);
 }

@@ -1,32 +1,51 @@
-// Between SAMPLES and CODES. A code c of n levels stands for (c - (n - 1) / 2) * 2 / n times the scale factor (11172-3 2.4.3.3.4).
+// Between SAMPLES and CODES. A code c of n levels stands for (c - (n - 1) / 2) * 2 / n times the scale factor (11172-3
+// 2.4.3.3.4).
 import {
-  bound, channels, codedChannels, CODES, levelsOf, PART_BYTES, partOffset, PARTS, ROW_BYTES, SAMPLES, sblimit, scaleFactor, scaleIndexOf,
-  SUBBANDS, unitOf,
+  bound,
+  channels,
+  codedChannels,
+  CODES,
+  levelsOf,
+  PART_BYTES,
+  partOffset,
+  PARTS,
+  ROW_BYTES,
+  SAMPLES,
+  sblimit,
+  scaleFactor,
+  scaleIndexOf,
+  SUBBANDS,
+  unitOf,
 } from './frame';
 
 const CHANNEL_BYTES = SUBBANDS * ROW_BYTES;
 
-@inline export function sumOfLanes(vector: v128): f32 {
+@inline
+export function sumOfLanes(vector: v128): f32 {
   const pairs = f32x4.add(vector, v128.shuffle<f32>(vector, vector, 2, 3, 0, 1));
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
 }
 
-@inline export function stepSize(scaleIndex: i32, levels: i32): f32 {
+@inline
+export function stepSize(scaleIndex: i32, levels: i32): f32 {
   return (2 * scaleFactor(scaleIndex)) / <f32>levels;
 }
 
 /** The nearest whole number of steps within the quantiser's range. */
-@inline export function nearestStep(steps: v128, reach: v128): v128 {
+@inline
+export function nearestStep(steps: v128, reach: v128): v128 {
   return f32x4.nearest(f32x4.pmax(f32x4.pmin(steps, reach), f32x4.neg(reach)));
 }
 
 /** The address of the codes that a unit's part is made from. */
-@inline function codesFor(unit: i32, part: i32): usize {
+@inline
+function codesFor(unit: i32, part: i32): usize {
   const subband = unit & (SUBBANDS - 1);
   return CODES + partOffset(subband < bound ? unit : subband, part);
 }
 
-@inline function valuesAt(codes: usize, middle: v128, step: v128): v128 {
+@inline
+function valuesAt(codes: usize, middle: v128, step: v128): v128 {
   return f32x4.mul(f32x4.convert_i32x4_s(i32x4.sub(v128.load(codes), middle)), step);
 }
 
@@ -44,7 +63,8 @@ export function dequantise(): void {
       const step = f32x4.splat(stepSize(scaleIndexOf(unit, part), levels));
       const codes = codesFor(unit, part);
       const samples = SAMPLES + partOffset(unit, part);
-      for (let at: usize = 0; at < <usize>PART_BYTES; at += 16) v128.store(samples + at, valuesAt(codes + at, middle, step));
+      for (let at: usize = 0; at < <usize>PART_BYTES; at += 16)
+        v128.store(samples + at, valuesAt(codes + at, middle, step));
     }
   }
 }

@@ -1,6 +1,8 @@
 export const WINDOW_TAPS = 512;
 
-// The first half of the low-pass prototype behind ISO/IEC 11172-3 table B.3, in units of 2^-16. It is symmetric about its last entry.
+// The first half of the low-pass prototype behind ISO/IEC 11172-3 table B.3, in units of 2^-16. It is symmetric about
+// its last entry.
+// prettier-ignore
 const HALF_PROTOTYPE: usize = memory.data<i32>([
   0, -1, -1, -1, -1, -1, -1, -2, -2, -2, -2, -3, -3, -4, -4, -5,
   -5, -6, -7, -7, -8, -9, -10, -11, -13, -14, -16, -17, -19, -21, -24, -26,

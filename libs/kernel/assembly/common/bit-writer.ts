@@ -24,7 +24,7 @@ export function resumeWriting(cursor: usize, bits: u64, count: i32): void {
 /** Writes 0 to 32 bits; `value` must have no bit set above them. */
 @inline
 export function writeBits(value: i32, count: i32): void {
-  const bits = (pendingBits << count) | <u64><u32>value;
+  const bits = (pendingBits << count) | (<u64>(<u32>value));
   const total = pendingCount + count;
   store<u64>(writeCursor, bits << (64 - total));
   resumeWriting(writeCursor - (total >>> 3), bits, total & 7);

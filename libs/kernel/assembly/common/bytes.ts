@@ -8,7 +8,10 @@ export function copyReversed(destination: usize, source: usize, length: i32): vo
   for (; done < length; done++) store<u8>(destination + done, load<u8>(source + length - done - 1));
 }
 
-/** The offset of the first 00 00 01 at or after `from` that has a byte after it, or `length`. Reads 18 bytes past the end. */
+/**
+ * The offset of the first 00 00 01 at or after `from` that has a byte after it, or `length`. Reads 18 bytes past the
+ * end.
+ */
 export function findStartCode(data: usize, from: i32, length: i32): i32 {
   for (let at = from; at < length; at += 16) {
     const zeros = v128.or(v128.load(data + at), v128.load(data + at, 1));

@@ -37,7 +37,29 @@ function storeFourColumns(to: usize, rows01: v128, rows23: v128, rows45: v128, r
 
 /** Stores eight rows of eight 16-bit values, transposed. */
 @inline
-export function storeTransposed(to: usize, r0: v128, r1: v128, r2: v128, r3: v128, r4: v128, r5: v128, r6: v128, r7: v128): void {
-  storeFourColumns(to, interleaveLow16(r0, r1), interleaveLow16(r2, r3), interleaveLow16(r4, r5), interleaveLow16(r6, r7));
-  storeFourColumns(to + 64, interleaveHigh16(r0, r1), interleaveHigh16(r2, r3), interleaveHigh16(r4, r5), interleaveHigh16(r6, r7));
+export function storeTransposed(
+  to: usize,
+  r0: v128,
+  r1: v128,
+  r2: v128,
+  r3: v128,
+  r4: v128,
+  r5: v128,
+  r6: v128,
+  r7: v128,
+): void {
+  storeFourColumns(
+    to,
+    interleaveLow16(r0, r1),
+    interleaveLow16(r2, r3),
+    interleaveLow16(r4, r5),
+    interleaveLow16(r6, r7),
+  );
+  storeFourColumns(
+    to + 64,
+    interleaveHigh16(r0, r1),
+    interleaveHigh16(r2, r3),
+    interleaveHigh16(r4, r5),
+    interleaveHigh16(r6, r7),
+  );
 }

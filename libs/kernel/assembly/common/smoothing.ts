@@ -1,12 +1,15 @@
-// The one edge-smoothing routine: the filter of H.264 8.7.2. It is H.264's in-loop filter, the optional deblocking of MPEG
-// pictures, and the last stage of concealment, where only the concealed side of an edge may change.
+// The one edge-smoothing routine: the filter of H.264 8.7.2. It is H.264's in-loop filter, the optional deblocking of
+// MPEG pictures, and the last stage of concealment, where only the concealed side of an edge may change.
 
 /** Which sides of an edge may change: the one above or to the left (p), the other (q), or both. */
 export const SIDE_BEFORE = 1;
 export const SIDE_AFTER = 2;
 export const BOTH_SIDES = SIDE_BEFORE | SIDE_AFTER;
 
-/** Boundary strengths travel as four bytes, one for each quarter of an edge. Strength 4 holds for a whole edge or none of it. */
+/**
+ * Boundary strengths travel as four bytes, one for each quarter of an edge. Strength 4 holds for a whole edge or none
+ * of it.
+ */
 export const ALL_QUARTERS: u32 = 0x01010101;
 export const STRONGEST: u32 = 4 * ALL_QUARTERS;
 export const MAX_INDEX = 51;
@@ -14,13 +17,15 @@ export const MAX_INDEX = 51;
 // Tables 8-16 and 8-17, from index 16: below it nothing is filtered.
 const FIRST_INDEX = 16;
 const ALPHA = memory.data<u8>([
-  4, 4, 5, 6, 7, 8, 9, 10, 12, 13, 15, 17, 20, 22, 25, 28, 32, 36, 40, 45, 50, 56, 63, 71, 80, 90, 101, 113, 127, 144, 162, 182, 203, 226,
-  255, 255,
+  4, 4, 5, 6, 7, 8, 9, 10, 12, 13, 15, 17, 20, 22, 25, 28, 32, 36, 40, 45, 50, 56, 63, 71, 80, 90, 101, 113, 127, 144,
+  162, 182, 203, 226, 255, 255,
 ]);
 const BETA = memory.data<u8>([
-  2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 6, 6, 7, 7, 8, 8, 9, 9, 10, 10, 11, 11, 12, 12, 13, 13, 14, 14, 15, 15, 16, 16, 17, 17, 18, 18,
+  2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 6, 6, 7, 7, 8, 8, 9, 9, 10, 10, 11, 11, 12, 12, 13, 13, 14, 14, 15, 15, 16, 16, 17, 17,
+  18, 18,
 ]);
 /** tC0 for the strengths 0 to 3. */
+// prettier-ignore
 const CLIPPING = memory.data<u8>([
   0, 0, 0, 0,    0, 0, 0, 1,    0, 0, 0, 1,     0, 0, 0, 1,     0, 0, 0, 1,     0, 0, 1, 1,
   0, 0, 1, 1,    0, 1, 1, 1,    0, 1, 1, 1,     0, 1, 1, 1,     0, 1, 1, 1,     0, 1, 1, 2,
@@ -40,7 +45,9 @@ let beta = 0;
 let clipping = 0;
 let sides = BOTH_SIDES;
 
-/** Sets the thresholds for the edges that follow, from indexA and indexB. False if they are too low to change anything. */
+/**
+ * Sets the thresholds for the edges that follow, from indexA and indexB. False if they are too low to change anything.
+ */
 export function setThresholds(indexA: i32, indexB: i32): bool {
   if (min(indexA, indexB) < FIRST_INDEX) return false;
   const rowA = min(indexA, MAX_INDEX) - FIRST_INDEX;
@@ -54,47 +61,71 @@ export function setSides(changeable: i32): void {
   sides = changeable;
 }
 
-@inline function distance(a: v128, b: v128): v128 {
+@inline
+function distance(a: v128, b: v128): v128 {
   return v128.or(i8x16.sub_sat_u(a, b), i8x16.sub_sat_u(b, a));
 }
 
-@inline function isNear(a: v128, b: v128, bound: v128): v128 {
+@inline
+function isNear(a: v128, b: v128, bound: v128): v128 {
   return i8x16.eq(i8x16.sub_sat_u(distance(a, b), bound), i8x16.splat(0));
 }
 
-@inline function floorMean(a: v128, b: v128): v128 {
+@inline
+function floorMean(a: v128, b: v128): v128 {
   return i8x16.sub(i8x16.avgr_u(a, b), v128.and(v128.xor(a, b), i8x16.splat(1)));
 }
 
 /** (a + 2b + c + 2) >> 2, without widening. */
-@inline export function lowPass(a: v128, b: v128, c: v128): v128 {
+@inline
+export function lowPass(a: v128, b: v128, c: v128): v128 {
   return i8x16.avgr_u(floorMean(a, c), b);
 }
 
-@inline function low(bytes: v128): v128 {
+@inline
+function low(bytes: v128): v128 {
   return i16x8.extend_low_i8x16_u(bytes);
 }
 
-@inline function high(bytes: v128): v128 {
+@inline
+function high(bytes: v128): v128 {
   return i16x8.extend_high_i8x16_u(bytes);
 }
 
-@inline function step(p1: v128, p0: v128, q0: v128, q1: v128): v128 {
+@inline
+function step(p1: v128, p0: v128, q0: v128, q1: v128): v128 {
   return i16x8.shr_s(i16x8.add(i16x8.add(i16x8.shl(i16x8.sub(q0, p0), 2), i16x8.sub(p1, q1)), i16x8.splat(4)), 3);
 }
 
-@inline function secondSample(s2: v128, s1: v128, middle: v128, limit: v128): v128 {
+@inline
+function secondSample(s2: v128, s1: v128, middle: v128, limit: v128): v128 {
   return i8x16.min_u(i8x16.max_u(floorMean(s2, middle), i8x16.sub_sat_u(s1, limit)), i8x16.add_sat_u(s1, limit));
 }
 
-/** 8.7.2.4 for the luma samples on one side. `outward` leads from the edge into that side; t0 and t1 lie across the edge. */
-@inline function smoothSideStrongly(at: usize, outward: i32, t0: v128, t1: v128, active: v128, smallGap: v128, betaBound: v128): void {
-  const s0 = v128.load(at), s1 = v128.load(at + outward), s2 = v128.load(at + 2 * outward), s3 = v128.load(at + 3 * outward);
+/**
+ * 8.7.2.4 for the luma samples on one side. `outward` leads from the edge into that side; t0 and t1 lie across the
+ * edge.
+ */
+@inline
+function smoothSideStrongly(
+  at: usize,
+  outward: i32,
+  t0: v128,
+  t1: v128,
+  active: v128,
+  smallGap: v128,
+  betaBound: v128,
+): void {
+  const s0 = v128.load(at),
+    s1 = v128.load(at + outward),
+    s2 = v128.load(at + 2 * outward),
+    s3 = v128.load(at + 3 * outward);
   const wide = v128.and(smallGap, isNear(s2, s0, betaBound));
   const two = i16x8.splat(2);
   const innerLow = i16x8.add(i16x8.add(low(s1), low(s0)), i16x8.add(low(t0), two));
   const innerHigh = i16x8.add(i16x8.add(high(s1), high(s0)), i16x8.add(high(t0), two));
-  const sumLow = i16x8.add(innerLow, low(s2)), sumHigh = i16x8.add(innerHigh, high(s2));
+  const sumLow = i16x8.add(innerLow, low(s2)),
+    sumHigh = i16x8.add(innerHigh, high(s2));
   const first = i8x16.narrow_i16x8_u(
     i16x8.shr_u(i16x8.add(i16x8.add(sumLow, innerLow), low(t1)), 3),
     i16x8.shr_u(i16x8.add(i16x8.add(sumHigh, innerHigh), high(t1)), 3),
@@ -111,16 +142,21 @@ export function setSides(changeable: i32): void {
 
 /** Smooths sixteen samples across the edge above the line at `at`. False if none of them qualified. */
 function smoothLines(at: usize, stride: i32, strengths: u32, isChroma: bool): bool {
-  const p1 = v128.load(at - 2 * stride), p0 = v128.load(at - stride), q0 = v128.load(at), q1 = v128.load(at + stride);
+  const p1 = v128.load(at - 2 * stride),
+    p0 = v128.load(at - stride),
+    q0 = v128.load(at),
+    q1 = v128.load(at + stride);
   const quarters = i32x4.splat(strengths);
   const strength = isChroma
     ? i8x16.shuffle(quarters, quarters, 0, 0, 1, 1, 2, 2, 3, 3, 0, 0, 1, 1, 2, 2, 3, 3)
     : i8x16.shuffle(quarters, quarters, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3);
-  const zero = i8x16.splat(0), betaBound = i8x16.splat(<i8>(beta - 1));
+  const zero = i8x16.splat(0),
+    betaBound = i8x16.splat(<i8>(beta - 1));
   const flat = v128.and(isNear(p1, p0, betaBound), isNear(q1, q0, betaBound));
   const active = v128.and(v128.and(flat, isNear(p0, q0, i8x16.splat(<i8>(alpha - 1)))), i8x16.gt_s(strength, zero));
   if (!v128.any_true(active)) return false;
-  const before = (sides & SIDE_BEFORE) != 0, after = (sides & SIDE_AFTER) != 0;
+  const before = (sides & SIDE_BEFORE) != 0,
+    after = (sides & SIDE_AFTER) != 0;
 
   if (strengths == STRONGEST) {
     if (isChroma) {
@@ -138,75 +174,106 @@ function smoothLines(at: usize, stride: i32, strengths: u32, isChroma: bool): bo
   // A true lane is -1, so subtracting a mask adds one.
   let tc = i8x16.sub(tc0, active);
   if (!isChroma) {
-    const p2 = v128.load(at - 3 * stride), q2 = v128.load(at + 2 * stride), middle = i8x16.avgr_u(p0, q0);
-    const flatP = v128.and(isNear(p2, p0, betaBound), active), flatQ = v128.and(isNear(q2, q0, betaBound), active);
+    const p2 = v128.load(at - 3 * stride),
+      q2 = v128.load(at + 2 * stride),
+      middle = i8x16.avgr_u(p0, q0);
+    const flatP = v128.and(isNear(p2, p0, betaBound), active),
+      flatQ = v128.and(isNear(q2, q0, betaBound), active);
     if (before) v128.store(at - 2 * stride, secondSample(p2, p1, middle, v128.and(tc0, flatP)));
     if (after) v128.store(at + stride, secondSample(q2, q1, middle, v128.and(tc0, flatQ)));
     tc = i8x16.sub(i8x16.sub(tc0, flatP), flatQ);
   }
-  const delta = i8x16.narrow_i16x8_s(step(low(p1), low(p0), low(q0), low(q1)), step(high(p1), high(p0), high(q0), high(q1)));
-  const rise = i8x16.min_u(i8x16.max_s(delta, zero), tc), fall = i8x16.min_u(i8x16.max_s(i8x16.sub_sat_s(zero, delta), zero), tc);
+  const delta = i8x16.narrow_i16x8_s(
+    step(low(p1), low(p0), low(q0), low(q1)),
+    step(high(p1), high(p0), high(q0), high(q1)),
+  );
+  const rise = i8x16.min_u(i8x16.max_s(delta, zero), tc),
+    fall = i8x16.min_u(i8x16.max_s(i8x16.sub_sat_s(zero, delta), zero), tc);
   if (before) v128.store(at - stride, i8x16.sub_sat_u(i8x16.add_sat_u(p0, rise), fall));
   if (after) v128.store(at, i8x16.sub_sat_u(i8x16.add_sat_u(q0, fall), rise));
   return true;
 }
 
-@inline function zip8(a: v128, b: v128): v128 {
+@inline
+function zip8(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
 }
 
-@inline function zip8High(a: v128, b: v128): v128 {
+@inline
+function zip8High(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
 }
 
-@inline function zip16(a: v128, b: v128): v128 {
+@inline
+function zip16(a: v128, b: v128): v128 {
   return i16x8.shuffle(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
 }
 
-@inline function zip16High(a: v128, b: v128): v128 {
+@inline
+function zip16High(a: v128, b: v128): v128 {
   return i16x8.shuffle(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
 }
 
-@inline function twoRows(at: usize, stride: i32): v128 {
+@inline
+function twoRows(at: usize, stride: i32): v128 {
   return zip8(v128.load64_zero(at), v128.load64_zero(at + stride));
 }
 
-@inline function storeHalves(first: usize, second: usize, value: v128): void {
+@inline
+function storeHalves(first: usize, second: usize, value: v128): void {
   v128.store64_lane(first, value, 0);
   v128.store64_lane(second, value, 1);
 }
 
 /** Turns the 8x8 samples at `from` about their diagonal. */
-@inline function turnSquare(to: usize, toStride: i32, from: usize, stride: i32): void {
-  const a = twoRows(from, stride), b = twoRows(from + 2 * stride, stride);
-  const c = twoRows(from + 4 * stride, stride), d = twoRows(from + 6 * stride, stride);
-  const e = zip16(a, b), f = zip16High(a, b), g = zip16(c, d), h = zip16High(c, d);
+@inline
+function turnSquare(to: usize, toStride: i32, from: usize, stride: i32): void {
+  const a = twoRows(from, stride),
+    b = twoRows(from + 2 * stride, stride);
+  const c = twoRows(from + 4 * stride, stride),
+    d = twoRows(from + 6 * stride, stride);
+  const e = zip16(a, b),
+    f = zip16High(a, b),
+    g = zip16(c, d),
+    h = zip16High(c, d);
   storeHalves(to, to + toStride, i32x4.shuffle(e, g, 0, 4, 1, 5));
   storeHalves(to + 2 * toStride, to + 3 * toStride, i32x4.shuffle(e, g, 2, 6, 3, 7));
   storeHalves(to + 4 * toStride, to + 5 * toStride, i32x4.shuffle(f, h, 0, 4, 1, 5));
   storeHalves(to + 6 * toStride, to + 7 * toStride, i32x4.shuffle(f, h, 2, 6, 3, 7));
 }
 
-@inline function storeLinePair(line: i32, upper: v128, lower: v128): void {
+@inline
+function storeLinePair(line: i32, upper: v128, lower: v128): void {
   v128.store(LINES + line * LINE_BYTES, i64x2.shuffle(upper, lower, 0, 2));
   v128.store(LINES + (line + 1) * LINE_BYTES, i64x2.shuffle(upper, lower, 1, 3));
 }
 
 /** Turns two squares of 8x8 samples into LINES, writing whole lines so that they can be read back without a stall. */
 function gatherColumns(upper: usize, lower: usize, stride: i32): void {
-  const a = twoRows(upper, stride), b = twoRows(upper + 2 * stride, stride);
-  const c = twoRows(upper + 4 * stride, stride), d = twoRows(upper + 6 * stride, stride);
-  const e = zip16(a, b), f = zip16High(a, b), g = zip16(c, d), h = zip16High(c, d);
-  const i = twoRows(lower, stride), j = twoRows(lower + 2 * stride, stride);
-  const k = twoRows(lower + 4 * stride, stride), l = twoRows(lower + 6 * stride, stride);
-  const m = zip16(i, j), n = zip16High(i, j), o = zip16(k, l), p = zip16High(k, l);
+  const a = twoRows(upper, stride),
+    b = twoRows(upper + 2 * stride, stride);
+  const c = twoRows(upper + 4 * stride, stride),
+    d = twoRows(upper + 6 * stride, stride);
+  const e = zip16(a, b),
+    f = zip16High(a, b),
+    g = zip16(c, d),
+    h = zip16High(c, d);
+  const i = twoRows(lower, stride),
+    j = twoRows(lower + 2 * stride, stride);
+  const k = twoRows(lower + 4 * stride, stride),
+    l = twoRows(lower + 6 * stride, stride);
+  const m = zip16(i, j),
+    n = zip16High(i, j),
+    o = zip16(k, l),
+    p = zip16High(k, l);
   storeLinePair(0, i32x4.shuffle(e, g, 0, 4, 1, 5), i32x4.shuffle(m, o, 0, 4, 1, 5));
   storeLinePair(2, i32x4.shuffle(e, g, 2, 6, 3, 7), i32x4.shuffle(m, o, 2, 6, 3, 7));
   storeLinePair(4, i32x4.shuffle(f, h, 0, 4, 1, 5), i32x4.shuffle(n, p, 0, 4, 1, 5));
   storeLinePair(6, i32x4.shuffle(f, h, 2, 6, 3, 7), i32x4.shuffle(n, p, 2, 6, 3, 7));
 }
 
-@inline function storeSamplePairs(at: usize, stride: i32, pairs: v128): void {
+@inline
+function storeSamplePairs(at: usize, stride: i32, pairs: v128): void {
   v128.store16_lane(at, pairs, 0);
   v128.store16_lane(at + stride, pairs, 1);
   v128.store16_lane(at + 2 * stride, pairs, 2);
@@ -224,7 +291,8 @@ export function smoothLumaAbove(at: usize, stride: i32, strengths: u32): void {
 
 /** Smooths the edge to the left of the sixteen luma lines that start at `at`. */
 export function smoothLumaLeft(at: usize, stride: i32, strengths: u32): void {
-  const upper = at - 4, lower = upper + 8 * stride;
+  const upper = at - 4,
+    lower = upper + 8 * stride;
   gatherColumns(upper, lower, stride);
   if (!smoothLines(LINE_Q0, LINE_BYTES, strengths, false)) return;
   turnSquare(upper, stride, LINES, LINE_BYTES);
@@ -234,7 +302,10 @@ export function smoothLumaLeft(at: usize, stride: i32, strengths: u32): void {
 /** Smooths the edge above eight samples of each chroma plane. */
 export function smoothChromaAbove(cb: usize, cr: usize, stride: i32, strengths: u32): void {
   for (let line = -2; line < 2; line++) {
-    v128.store(LINE_Q0 + line * LINE_BYTES, v128.load64_lane(cr + line * stride, v128.load64_zero(cb + line * stride), 1));
+    v128.store(
+      LINE_Q0 + line * LINE_BYTES,
+      v128.load64_lane(cr + line * stride, v128.load64_zero(cb + line * stride), 1),
+    );
   }
   if (!smoothLines(LINE_Q0, LINE_BYTES, strengths, true)) return;
   storeHalves(cb - stride, cr - stride, v128.load(LINE_Q0 - LINE_BYTES));
@@ -245,7 +316,8 @@ export function smoothChromaAbove(cb: usize, cr: usize, stride: i32, strengths: 
 export function smoothChromaLeft(cb: usize, cr: usize, stride: i32, strengths: u32): void {
   gatherColumns(cb - 4, cr - 4, stride);
   if (!smoothLines(LINE_Q0, LINE_BYTES, strengths, true)) return;
-  const p0 = v128.load(LINE_Q0 - LINE_BYTES), q0 = v128.load(LINE_Q0);
+  const p0 = v128.load(LINE_Q0 - LINE_BYTES),
+    q0 = v128.load(LINE_Q0);
   storeSamplePairs(cb - 1, stride, zip8(p0, q0));
   storeSamplePairs(cr - 1, stride, zip8High(p0, q0));
 }

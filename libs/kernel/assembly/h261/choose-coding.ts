@@ -5,7 +5,17 @@ import { dctOfResidual, dctOfSamples } from '../common/dct';
 import { sad16, squaredError8x8 } from '../common/distortion';
 import { sumOfLanes32 } from '../common/lanes';
 import { INCREMENT_WORDS, PATTERN_WORDS } from '../video/syntax/macroblock-codes';
-import { CBP, END_OF_BLOCK_BITS, FILTER, INTRA, MAX_VECTOR, MQUANT, MTYPE_WORDS, MVD, vectorDifferenceBits } from './codes';
+import {
+  CBP,
+  END_OF_BLOCK_BITS,
+  FILTER,
+  INTRA,
+  MAX_VECTOR,
+  MQUANT,
+  MTYPE_WORDS,
+  MVD,
+  vectorDifferenceBits,
+} from './codes';
 import { BLOCK_BYTES, blockOffset, BLOCKS, height, isVectorAllowed, left, strideOf, top, width } from './layout';
 import { Coding, CODING_BYTES } from './macroblock';
 import { predictMacroblock } from './prediction';
@@ -47,7 +57,8 @@ function judgeTrial(): void {
   if (trial.pattern && trial.quant != quantInForce) trial.type |= MQUANT;
   let bits = trial.type ? addressBits + codeLength(MTYPE_WORDS, trial.type) : 0;
   if (trial.type & MQUANT) bits += 5;
-  if (trial.type & MVD) bits += vectorDifferenceBits(trial.vectorX - predictedX) + vectorDifferenceBits(trial.vectorY - predictedY);
+  if (trial.type & MVD)
+    bits += vectorDifferenceBits(trial.vectorX - predictedX) + vectorDifferenceBits(trial.vectorY - predictedY);
   if (trial.type & CBP) bits += codeLength(PATTERN_WORDS, trial.pattern);
   trial.cost += task.lambda * <f32>bits;
   if (trial.cost >= best.cost) return;
@@ -94,7 +105,11 @@ function tryInter(x: i32, y: i32, filtered: bool): void {
   let error = 0;
   let worthCoding = 0;
   for (let block = 0; block < BLOCKS; block++) {
-    const blockError = squaredError8x8(task.source + blockOffset(block), task.frame + blockOffset(block), strideOf(block));
+    const blockError = squaredError8x8(
+      task.source + blockOffset(block),
+      task.frame + blockOffset(block),
+      strideOf(block),
+    );
     // The transform keeps energy, so a block with little has no large coefficient.
     if (<f32>blockError > 2 * smallest * smallest) worthCoding |= 32 >> block;
     error += blockError;
@@ -107,7 +122,13 @@ function tryInter(x: i32, y: i32, filtered: bool): void {
   }
   for (let block = 0; block < BLOCKS; block++) {
     if (!(worthCoding & (32 >> block))) continue;
-    const change = quantiseBlock(coefficients + block * BLOCK_BYTES, trial.levels(block), false, trial.quant, task.lambda);
+    const change = quantiseBlock(
+      coefficients + block * BLOCK_BYTES,
+      trial.levels(block),
+      false,
+      trial.quant,
+      task.lambda,
+    );
     store<f32>(gains + 4 * block, -change);
     trial.cost += change;
     if (change < 0) trial.pattern |= 32 >> block;
@@ -120,7 +141,8 @@ function tryInter(x: i32, y: i32, filtered: bool): void {
 /** The squared error of sending no coefficient of a block. */
 function energyOf(block: usize): f32 {
   let sums = i32x4.splat(0);
-  for (let at = 0; at < BLOCK_BYTES; at += 16) sums = i32x4.add(sums, i32x4.dot_i16x8_s(v128.load(block + at), v128.load(block + at)));
+  for (let at = 0; at < BLOCK_BYTES; at += 16)
+    sums = i32x4.add(sums, i32x4.dot_i16x8_s(v128.load(block + at), v128.load(block + at)));
   return <f32>sumOfLanes32(sums) / 64;
 }
 
@@ -143,14 +165,18 @@ function considerVector(x: i32, y: i32): void {
   if (!isVectorAllowed(x, y)) return;
   const offset = blockOffset(0);
   const bits = vectorDifferenceBits(x - predictedX) + vectorDifferenceBits(y - predictedY);
-  const cost = <f32>sad16(task.source + offset, width, task.reference + offset + y * width + x, width, 16) + sqrt(task.lambda) * <f32>bits;
+  const cost =
+    <f32>sad16(task.source + offset, width, task.reference + offset + y * width + x, width, 16) +
+    sqrt(task.lambda) * <f32>bits;
   if (cost >= foundCost) return;
   foundCost = cost;
   foundX = x;
   foundY = y;
 }
 
-/** Starts from the true motion of the macroblock's four cells, and descends to the whole-sample vector that codes best. */
+/**
+ * Starts from the true motion of the macroblock's four cells, and descends to the whole-sample vector that codes best.
+ */
 function findVector(): void {
   foundCost = f32.MAX_VALUE;
   considerVector(0, 0);
@@ -161,8 +187,9 @@ function findVector(): void {
     const y = (<i32>load<i16>(cell, 2) + 2) >> 2;
     considerVector(nearestAllowed(x, left, width), nearestAllowed(y, top, height));
   }
-  for (let before = f32.MAX_VALUE; foundCost < before; ) {
-    const x = foundX, y = foundY;
+  for (let before = f32.MAX_VALUE; foundCost < before;) {
+    const x = foundX,
+      y = foundY;
     before = foundCost;
     for (let n = 0; n < 9; n++) {
       if (n != 4) considerVector(x + (n % 3) - 1, y + n / 3 - 1);
@@ -176,7 +203,14 @@ function nearestAllowed(component: i32, start: i32, length: i32): i32 {
 }
 
 /** Chooses, and leaves the choice's prediction in the task's frame. */
-export function chooseCoding(increment: i32, fromX: i32, fromY: i32, lastQuant: i32, mayPredict: bool, mustRefresh: bool): Coding {
+export function chooseCoding(
+  increment: i32,
+  fromX: i32,
+  fromY: i32,
+  lastQuant: i32,
+  mayPredict: bool,
+  mustRefresh: bool,
+): Coding {
   addressBits = codeLength(INCREMENT_WORDS, increment);
   predictedX = fromX;
   predictedY = fromY;
@@ -191,6 +225,7 @@ export function chooseCoding(increment: i32, fromX: i32, fromY: i32, lastQuant: 
     if (mustRefresh && best.type) best.cost = f32.MAX_VALUE;
   }
   if (best.cost > task.lambda * <f32>(BLOCKS * INTRA_BLOCK_BITS)) tryIntra();
-  if (!(best.type & INTRA)) predictMacroblock(task.reference, task.frame, best.vectorX, best.vectorY, (best.type & FILTER) != 0);
+  if (!(best.type & INTRA))
+    predictMacroblock(task.reference, task.frame, best.vectorX, best.vectorY, (best.type & FILTER) != 0);
   return best;
 }

@@ -58,7 +58,9 @@ export function blockOffset(block: i32): i32 {
 /** 3.2.2: a vector may refer only to samples inside the picture. */
 @inline
 export function isVectorAllowed(x: i32, y: i32): bool {
-  return max(abs(x), abs(y)) <= MAX_VECTOR && <u32>(left + x) <= <u32>(width - 16) && <u32>(top + y) <= <u32>(height - 16);
+  return (
+    max(abs(x), abs(y)) <= MAX_VECTOR && <u32>(left + x) <= <u32>(width - 16) && <u32>(top + y) <= <u32>(height - 16)
+  );
 }
 
 /** 4.2.3.4: whether a vector is predicted from that of the macroblock sent before it. */

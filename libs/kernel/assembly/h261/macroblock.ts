@@ -6,8 +6,18 @@ import { scanOf } from '../video/picture/scan';
 import { ESCAPE } from '../video/syntax/coefficient-codes';
 import { INCREMENT_WORDS, MOTION_WORDS, PATTERN_WORDS } from '../video/syntax/macroblock-codes';
 import {
-  CBP, DC_CODE_OF_128, dequantise, END_OF_BLOCK, END_OF_BLOCK_BITS, ESCAPED_COEFFICIENT_BITS, INTRA, MQUANT, MTYPE_WORDS, MVD,
-  runLevelWord, wrapVector,
+  CBP,
+  DC_CODE_OF_128,
+  dequantise,
+  END_OF_BLOCK,
+  END_OF_BLOCK_BITS,
+  ESCAPED_COEFFICIENT_BITS,
+  INTRA,
+  MQUANT,
+  MTYPE_WORDS,
+  MVD,
+  runLevelWord,
+  wrapVector,
 } from './codes';
 import { BLOCK_BYTES, blockOffset, BLOCKS, strideOf } from './layout';
 
@@ -34,7 +44,8 @@ const coefficients = memory.data(BLOCK_BYTES, 16);
 /** A bit for each scan position that has a level. */
 function positionsSent(levels: usize): u64 {
   let zeros: u64 = 0;
-  for (let at = 0; at < 64; at += 16) zeros |= <u64>i8x16.bitmask(i8x16.eq(v128.load(levels + at), i8x16.splat(0))) << at;
+  for (let at = 0; at < 64; at += 16)
+    zeros |= (<u64>i8x16.bitmask(i8x16.eq(v128.load(levels + at), i8x16.splat(0)))) << at;
   return ~zeros;
 }
 
@@ -48,13 +59,13 @@ function sendBlock(levels: usize, isIntra: bool, quant: i32, samples: usize, str
     store<i16>(coefficients, 8 * level);
     previous = 0;
   }
-  for (let remaining = positionsSent(levels) & ~<u64>isIntra; remaining; remaining &= remaining - 1) {
+  for (let remaining = positionsSent(levels) & ~(<u64>isIntra); remaining; remaining &= remaining - 1) {
     const position = <i32>ctz(remaining);
     const level = <i32>load<i8>(levels + position);
     const run = position - previous - 1;
     const word = runLevelWord(run, abs(level));
-    if (position == 0 && abs(level) == 1) writeBits(2 | <i32>(level < 0), 2);
-    else if (word) writeBits((word >> 8) | <i32>(level < 0), word & 0xff);
+    if (position == 0 && abs(level) == 1) writeBits(2 | (<i32>(level < 0)), 2);
+    else if (word) writeBits((word >> 8) | (<i32>(level < 0)), word & 0xff);
     else writeBits((ESCAPE << 14) | (run << 8) | (level & 0xff), ESCAPED_COEFFICIENT_BITS);
     store<i16>(coefficients + 2 * <i32>load<u8>(scanOf(false) + position), dequantise(level, quant));
     previous = position;
@@ -82,6 +93,12 @@ export function sendMacroblock(coding: Coding, increment: i32, predictedX: i32, 
   if (coding.type & CBP) writeCode(PATTERN_WORDS, coding.pattern);
   for (let block = 0; block < BLOCKS; block++) {
     if (!(coding.pattern & (32 >> block))) continue;
-    sendBlock(coding.levels(block), (coding.type & INTRA) != 0, coding.quant, frame + blockOffset(block), strideOf(block));
+    sendBlock(
+      coding.levels(block),
+      (coding.type & INTRA) != 0,
+      coding.quant,
+      frame + blockOffset(block),
+      strideOf(block),
+    );
   }
 }

@@ -82,7 +82,7 @@ export function quantiseBlock(coefficients: usize, levels: usize, isIntra: bool,
   let count = 1;
   let best = 0;
   let bestCost: f32 = 0;
-  const worthTrying = positionsAbove(coefficients, <i32>(deadZone(quant, lambda) * 8)) & ~<u64>isIntra;
+  const worthTrying = positionsAbove(coefficients, <i32>(deadZone(quant, lambda) * 8)) & ~(<u64>isIntra);
   for (let remaining = worthTrying; remaining; remaining &= remaining - 1, count++) {
     const position = <i32>ctz(remaining);
     const value = <f32>load<i16>(coefficients + 2 * <i32>load<u8>(scanOf(false) + position)) / 8;
@@ -96,7 +96,8 @@ export function quantiseBlock(coefficients: usize, levels: usize, isIntra: bool,
     best = count;
     bestCost = node(count).cost;
   }
-  for (let index = best; index; index = node(index).previous) store<i8>(levels + node(index).position, node(index).level);
+  for (let index = best; index; index = node(index).previous)
+    store<i8>(levels + node(index).position, node(index).level);
   return bestCost;
 }
 

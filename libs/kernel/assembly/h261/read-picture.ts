@@ -5,28 +5,74 @@ import { addInverseDct, clearBlock, putInverseDct } from '../common/idct';
 import { LEVEL_SHIFT } from '../video/picture/macroblock';
 import { scanOf } from '../video/picture/scan';
 import {
-  coefficientLookup, LONG_CODE_BITS, LONG_CODE_ZEROS, LONG_CODES_OFFSET, RUN_END_OF_BLOCK, RUN_ESCAPE, SHORT_CODE_BITS,
+  coefficientLookup,
+  LONG_CODE_BITS,
+  LONG_CODE_ZEROS,
+  LONG_CODES_OFFSET,
+  RUN_END_OF_BLOCK,
+  RUN_ESCAPE,
+  SHORT_CODE_BITS,
 } from '../video/syntax/coefficient-codes';
 import {
-  INCREMENT_BITS, INCREMENT_LOOKUP, INCREMENT_STUFFING, MOTION_BITS, MOTION_LOOKUP, PATTERN_BITS, PATTERN_LOOKUP,
+  INCREMENT_BITS,
+  INCREMENT_LOOKUP,
+  INCREMENT_STUFFING,
+  MOTION_BITS,
+  MOTION_LOOKUP,
+  PATTERN_BITS,
+  PATTERN_LOOKUP,
 } from '../video/syntax/macroblock-codes';
 import {
-  CBP, DC_CODE_OF_128, dequantise, FILTER, GROUP_START_BITS, INTRA, LONGEST_COEFFICIENT_BITS, MQUANT, MTYPE_BITS, MTYPE_LOOKUP, MVD,
-  PICTURE_START_BITS, wrapVector,
+  CBP,
+  DC_CODE_OF_128,
+  dequantise,
+  FILTER,
+  GROUP_START_BITS,
+  INTRA,
+  LONGEST_COEFFICIENT_BITS,
+  MQUANT,
+  MTYPE_BITS,
+  MTYPE_LOOKUP,
+  MVD,
+  PICTURE_START_BITS,
+  wrapVector,
 } from './codes';
 import {
-  BLOCK_BYTES, blockOffset, BLOCKS, frameBytes, GROUP_MACROBLOCKS, isGroupNumber, isVectorAllowed, locateMacroblock, MAX_MACROBLOCKS,
-  predictsVector, strideOf,
+  BLOCK_BYTES,
+  blockOffset,
+  BLOCKS,
+  frameBytes,
+  GROUP_MACROBLOCKS,
+  isGroupNumber,
+  isVectorAllowed,
+  locateMacroblock,
+  MAX_MACROBLOCKS,
+  predictsVector,
+  strideOf,
 } from './layout';
 import { predictMacroblock } from './prediction';
 
 /** In the order of `FAULTS` in libs/feeds/h261/picture-reader.ts. */
-const enum Fault { None, CutShort, StrayBits, GroupNumber, Quantiser, Address, Type, Vector, Pattern, Coefficient }
+const enum Fault {
+  None,
+  CutShort,
+  StrayBits,
+  GroupNumber,
+  Quantiser,
+  Address,
+  Type,
+  Vector,
+  Pattern,
+  Coefficient,
+}
 
 const TR_AND_PTYPE_BITS = 11;
 const SPAN_BYTES = 12;
 const coefficients = memory.data(BLOCK_BYTES, 16);
-/** The runs of bits after each group's number that are not stuffing: the number, the first bit and the bit after the last. */
+/**
+ * The runs of bits after each group's number that are not stuffing: the number, the first bit and the bit after the
+ * last.
+ */
 const spans = memory.data((MAX_MACROBLOCKS + 12) * SPAN_BYTES, 4);
 
 let spanCount = 0;
@@ -169,7 +215,14 @@ function readGroup(): Fault {
  * Reads the picture that lies between two bit positions of `data`, and gives a fault or 0. The bits after it in its
  * last byte must be zeros, as a start code's are. With `target` 0 nothing is decoded.
  */
-export function readPicture(data: usize, firstBit: i32, lastBit: i32, scratch: usize, previous: usize, target: usize): i32 {
+export function readPicture(
+  data: usize,
+  firstBit: i32,
+  lastBit: i32,
+  scratch: usize,
+  previous: usize,
+  target: usize,
+): i32 {
   startReading(data, (lastBit + 7) >> 3, scratch);
   seekBits(firstBit + PICTURE_START_BITS + TR_AND_PTYPE_BITS);
   skipSpare();

@@ -7,7 +7,10 @@ import { sendMacroblock } from './macroblock';
 
 /** 3.4: a macroblock is intra at least once in every 132 times that it is sent, so that IDCTs cannot drift apart. */
 const REFRESH_PERIOD = 132;
-/** Refreshes come early by up to this much, differently for each macroblock, so that they do not all fall in one picture. */
+/**
+ * Refreshes come early by up to this much, differently for each macroblock, so that they do not all fall in one
+ * picture.
+ */
 const REFRESH_SPREAD = 33;
 
 /** For each macroblock, how often it may yet be sent without being intra: before the picture in hand, and after it. */
@@ -49,7 +52,9 @@ export function setPictures(source: usize, reference: usize, frame: usize, field
   task.field = field;
 }
 
-/** Writes the groups to `output` and gives their length in bits. It can be tried again until `keepPicture` is called. */
+/**
+ * Writes the groups to `output` and gives their length in bits. It can be tried again until `keepPicture` is called.
+ */
 export function writeGroups(quant: i32, lambda: f32, scratchEnd: usize, output: usize): i32 {
   task.quant = quant;
   task.lambda = lambda;

@@ -3,8 +3,8 @@ import { bitPosition, readerOrigin, seekBits, windowAt } from '../common/bit-rea
 import { CHROMA_DC_TOTAL_ZEROS_CODES, COEFF_TOKEN_CODES, RUN_BEFORE_CODES, TOTAL_ZEROS_CODES } from './code-tables';
 import { fault } from './syntax';
 
-// Every codeword is zeros, a one, and at most three more bits, so a table is indexed by the count of zeros and those bits.
-// An entry holds the value above the length; 0 is no codeword.
+// Every codeword is zeros, a one, and at most three more bits, so a table is indexed by the count of zeros and those
+// bits. An entry holds the value above the length; 0 is no codeword.
 const MOST_ZEROS = 16;
 const TABLE_BYTES = 2 * 8 * (MOST_ZEROS + 1);
 const COEFF_TOKEN = memory.data(4 * TABLE_BYTES);
@@ -23,7 +23,7 @@ export const CHROMA_DC_SCAN = memory.data<u8>([0, 2, 4, 6]);
 
 function addCodeword(table: usize, code: i32, length: i32, value: i32): void {
   for (let index = 0; index < TABLE_BYTES / 2; index++) {
-    const window = <u32>(8 | (index & 7)) << (28 - (index >> 3));
+    const window = (<u32>(8 | (index & 7))) << (28 - (index >> 3));
     if (window >> (32 - length) == <u32>code) store<u16>(table + 2 * index, (value << 5) | length);
   }
 }
@@ -31,7 +31,9 @@ function addCodeword(table: usize, code: i32, length: i32, value: i32): void {
 function buildTables(first: usize, lists: StaticArray<string>): void {
   for (let list = 0; list < lists.length; list++) {
     const text = lists[list];
-    let value = 0, code = 0, length = 0;
+    let value = 0,
+      code = 0,
+      length = 0;
     for (let n = 0; n <= text.length; n++) {
       const character = text.charCodeAt(n);
       if ((character | 1) == '1'.charCodeAt(0)) {
@@ -54,32 +56,41 @@ export function initialiseCavlc(): void {
   buildTables(RUN_BEFORE, RUN_BEFORE_CODES);
 }
 
-@inline function wordAt(origin: usize, bit: i32): u32 {
+@inline
+function wordAt(origin: usize, bit: i32): u32 {
   return <u32>(windowAt(origin, bit) >> 32);
 }
 
-@inline function lookUp(tables: usize, table: i32, window: u32): i32 {
-  const zeros = <i32>clz(window | (<u32>1 << (31 - MOST_ZEROS)));
+@inline
+function lookUp(tables: usize, table: i32, window: u32): i32 {
+  const zeros = <i32>clz(window | ((<u32>1) << (31 - MOST_ZEROS)));
   return load<u16>(tables + table * TABLE_BYTES + 16 * zeros + (((window << zeros) >> 27) & 14));
 }
 
 /** The fixed-length coeff_token for nC of 8 and more, as a table entry. */
-@inline function fixedToken(window: u32): i32 {
+@inline
+function fixedToken(window: u32): i32 {
   const code = <i32>(window >> 26);
   return code == 3 ? 6 : (code & 3) > (code >> 2) + 1 ? 0 : ((code + 4) << 5) | 6;
 }
 
-@inline function failed(): i32 {
+@inline
+function failed(): i32 {
   fault();
   return 0;
 }
 
-/** Reads a block of up to `capacity` levels into `block`, in the order of `scan`, and gives TotalCoeff. `context` is nC. */
+/**
+ * Reads a block of up to `capacity` levels into `block`, in the order of `scan`, and gives TotalCoeff. `context` is nC.
+ */
 export function readBlock(block: usize, context: i32, scan: usize, capacity: i32): i32 {
   const origin = readerOrigin();
-  let bit = bitPosition, window = wordAt(origin, bit);
-  const token = context < 8 ? lookUp(COEFF_TOKEN, load<u8>(TABLE_OF_CONTEXT + 1 + context), window) : fixedToken(window);
-  const total = token >> 7, trailingOnes = (token >> 5) & 3;
+  let bit = bitPosition,
+    window = wordAt(origin, bit);
+  const token =
+    context < 8 ? lookUp(COEFF_TOKEN, load<u8>(TABLE_OF_CONTEXT + 1 + context), window) : fixedToken(window);
+  const total = token >> 7,
+    trailingOnes = (token >> 5) & 3;
   if (!token || total > capacity) return failed();
   bit += token & 31;
   if (!total) {
@@ -88,11 +99,12 @@ export function readBlock(block: usize, context: i32, scan: usize, capacity: i32
   }
 
   window <<= token & 31;
-  store<i32>(LEVELS, (<i32>window >> 31) | 1);
-  store<i32>(LEVELS, (<i32>(window << 1) >> 31) | 1, 4);
-  store<i32>(LEVELS, (<i32>(window << 2) >> 31) | 1, 8);
+  store<i32>(LEVELS, ((<i32>window) >> 31) | 1);
+  store<i32>(LEVELS, ((<i32>(window << 1)) >> 31) | 1, 4);
+  store<i32>(LEVELS, ((<i32>(window << 2)) >> 31) | 1, 8);
   bit += trailingOnes;
-  let suffixLength = i32(total > 10) & i32(trailingOnes < 3), bias = trailingOnes < 3 ? 2 : 0;
+  let suffixLength = i32(total > 10) & i32(trailingOnes < 3),
+    bias = trailingOnes < 3 ? 2 : 0;
   for (let n = trailingOnes; n < total; n++) {
     window = wordAt(origin, bit);
     const prefix = <i32>clz(window);
@@ -104,7 +116,8 @@ export function readBlock(block: usize, context: i32, scan: usize, capacity: i32
       if (prefix == 15 && !suffixLength) bias += 15;
     }
     const code = (prefix << suffixLength) + <i32>((window << prefix) >> (31 - suffixBits)) - (1 << suffixBits) + bias;
-    const magnitude = (code + 2) >> 1, sign = -(code & 1);
+    const magnitude = (code + 2) >> 1,
+      sign = -(code & 1);
     store<i32>(LEVELS + 4 * n, (magnitude ^ sign) - sign);
     bit += prefix + 1 + suffixBits;
     bias = 0;

@@ -1,4 +1,5 @@
-// The code tables of H.264 9.2. Each lists its codewords in the order of their values; `-` stands for a value with no code.
+// The code tables of H.264 9.2. Each lists its codewords in the order of their values; `-` stands for a value with no
+// code.
 
 /** Table 9-5, for nC of 0-1, 2-3, 4-7 and -1. A line for each TotalCoeff from 0, a column for each TrailingOnes. */
 export const COEFF_TOKEN_CODES: StaticArray<string> = [
@@ -80,11 +81,7 @@ export const TOTAL_ZEROS_CODES: StaticArray<string> = [
 ];
 
 /** Table 9-9 (a), for each TotalCoeff from 1. */
-export const CHROMA_DC_TOTAL_ZEROS_CODES: StaticArray<string> = [
-  '1 01 001 000',
-  '1 01 00',
-  '1 0',
-];
+export const CHROMA_DC_TOTAL_ZEROS_CODES: StaticArray<string> = ['1 01 001 000', '1 01 00', '1 0'];
 
 /** Table 9-10, for zerosLeft from 1 to 6, then for more. */
 export const RUN_BEFORE_CODES: StaticArray<string> = [
@@ -98,10 +95,12 @@ export const RUN_BEFORE_CODES: StaticArray<string> = [
 ];
 
 /** Table 9-4: coded_block_pattern for each codeNum. */
+// prettier-ignore
 export const INTRA_PATTERNS = memory.data<u8>([
   47, 31, 15, 0, 23, 27, 29, 30, 7, 11, 13, 14, 39, 43, 45, 46, 16, 3, 5, 10, 12, 19, 21, 26,
   28, 35, 37, 42, 44, 1, 2, 4, 8, 17, 18, 20, 24, 6, 9, 22, 25, 32, 33, 34, 36, 40, 38, 41,
 ]);
+// prettier-ignore
 export const INTER_PATTERNS = memory.data<u8>([
   0, 16, 1, 2, 4, 8, 32, 3, 5, 10, 12, 15, 47, 7, 11, 13, 14, 6, 9, 31, 35, 37, 42, 44,
   33, 34, 36, 40, 39, 43, 45, 46, 17, 18, 20, 24, 19, 21, 26, 28, 23, 27, 29, 30, 22, 25, 38, 41,

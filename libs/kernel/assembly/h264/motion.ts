@@ -1,4 +1,5 @@
-// The motion of P macroblocks: its syntax (7.3.5.1-2) and the prediction of vectors (8.4.1). Places and sizes are in 4x4 blocks.
+// The motion of P macroblocks: its syntax (7.3.5.1-2) and the prediction of vectors (8.4.1). Places and sizes are in
+// 4x4 blocks.
 import { readBits } from '../common/bit-reader';
 import { predictPartition } from './inter';
 import { NO_REFERENCE, above, aboveLeft, aboveRight, column, current, left, row } from './neighbours';
@@ -28,23 +29,31 @@ export function setReferences(list: usize, count: i32): void {
 }
 
 /** A block's reference index above its vector. */
-@inline function motionOf(macroblock: Macroblock, x: i32, y: i32): i64 {
-  return (<i64>load<i8>(macroblock.referenceIndices + (y & 2) + (x >> 1)) << 32) | <i64>load<u32>(macroblock.vectors + 16 * y + 4 * x);
+@inline
+function motionOf(macroblock: Macroblock, x: i32, y: i32): i64 {
+  return (
+    ((<i64>load<i8>(macroblock.referenceIndices + (y & 2) + (x >> 1))) << 32) |
+    (<i64>load<u32>(macroblock.vectors + 16 * y + 4 * x))
+  );
 }
 
-@inline function indexOf(motion: i64): i32 {
+@inline
+function indexOf(motion: i64): i32 {
   return <i32>(motion >> 32);
 }
 
-@inline function motionNear(x: i32, y: i32): i64 {
+@inline
+function motionNear(x: i32, y: i32): i64 {
   if (y < 0) return motionOf(x < 0 ? aboveLeft : x > 3 ? aboveRight : above, x & 3, 3);
   if (x < 0) return motionOf(left, 3, y);
-  return x < 4 && knownBlocks & (1 << (4 * y + x)) ? motionOf(current, x, y) : <i64>NO_REFERENCE << 32;
+  return x < 4 && knownBlocks & (1 << (4 * y + x)) ? motionOf(current, x, y) : (<i64>NO_REFERENCE) << 32;
 }
 
 /** 8.4.1.3. */
-@inline function predictVector(x: i32, y: i32, width: i32, index: i32, favourite: i32): i32 {
-  const a = motionNear(x - 1, y), b = motionNear(x, y - 1);
+@inline
+function predictVector(x: i32, y: i32, width: i32, index: i32, favourite: i32): i32 {
+  const a = motionNear(x - 1, y),
+    b = motionNear(x, y - 1);
   let c = motionNear(x + width, y - 1);
   if (indexOf(c) == NO_REFERENCE) c = motionNear(x - 1, y - 1);
   const matches = i32(indexOf(a) == index) | (i32(indexOf(b) == index) << 1) | (i32(indexOf(c) == index) << 2);
@@ -52,11 +61,14 @@ export function setReferences(list: usize, count: i32): void {
   if (sole == 1 || (indexOf(b) == NO_REFERENCE && indexOf(c) == NO_REFERENCE)) return <i32>a;
   if (sole == 2) return <i32>b;
   if (sole == 4) return <i32>c;
-  const first = i32x4.splat(<i32>a), second = i32x4.splat(<i32>b), third = i32x4.splat(<i32>c);
+  const first = i32x4.splat(<i32>a),
+    second = i32x4.splat(<i32>b),
+    third = i32x4.splat(<i32>c);
   return i32x4.extract_lane(i16x8.max_s(i16x8.min_s(first, second), i16x8.min_s(i16x8.max_s(first, second), third)), 0);
 }
 
-@inline function addDifference(predicted: i32): i32 {
+@inline
+function addDifference(predicted: i32): i32 {
   const x = predicted + readSigned(MOST_VECTOR_DIFFERENCE);
   return (x & 0xffff) | (((predicted >> 16) + readSigned(MOST_VECTOR_DIFFERENCE)) << 16);
 }
@@ -66,12 +78,14 @@ function readReferenceIndex(): i32 {
   return referenceCount == 2 ? readBits(1) ^ 1 : readUnsigned(referenceCount - 1);
 }
 
-@inline function setReference(quarter: i32, index: i32): void {
+@inline
+function setReference(quarter: i32, index: i32): void {
   store<i8>(current.referenceIndices + quarter, index);
   store<i32>(current.references + 4 * quarter, load<i32>(referenceList + 4 * index));
 }
 
-@inline function predictSamples(x: i32, y: i32, width: i32, height: i32, index: i32, vector: i32): void {
+@inline
+function predictSamples(x: i32, y: i32, width: i32, height: i32, index: i32, vector: i32): void {
   const reference = load<i32>(referenceList + 4 * index);
   if (reference) predictPartition(reference, 16 * column + 4 * x, 16 * row + 4 * y, 4 * width, 4 * height, vector);
   else fault();
@@ -97,7 +111,8 @@ function moveWhole(index: i32, vector: i32): void {
 
 /** 8.4.1.1. */
 export function predictSkipped(): void {
-  const a = motionNear(-1, 0), b = motionNear(0, -1);
+  const a = motionNear(-1, 0),
+    b = motionNear(0, -1);
   const isStill = indexOf(a) == NO_REFERENCE || indexOf(b) == NO_REFERENCE || a == 0 || b == 0;
   moveWhole(0, isStill ? 0 : predictVector(0, 0, 4, 0, MEDIAN));
 }
@@ -107,9 +122,11 @@ function decodeQuarters(hasIndices: bool): void {
   for (let quarter = 0; quarter < 4; quarter++) types |= readUnsigned(3) << (2 * quarter);
   for (let quarter = 0; quarter < 4; quarter++) setReference(quarter, hasIndices ? readReferenceIndex() : 0);
   for (let quarter = 0; quarter < 4; quarter++, types >>= 2) {
-    const width = types & 2 ? 1 : 2, height = types & 1 ? 1 : 2;
+    const width = types & 2 ? 1 : 2,
+      height = types & 1 ? 1 : 2;
     for (let y = 0; y < 2; y += height) {
-      for (let x = 0; x < 2; x += width) decodePartition(2 * (quarter & 1) + x, (quarter & 2) + y, width, height, MEDIAN);
+      for (let x = 0; x < 2; x += width)
+        decodePartition(2 * (quarter & 1) + x, (quarter & 2) + y, width, height, MEDIAN);
     }
   }
 }

@@ -27,7 +27,8 @@ export function initialiseNeighbours(): void {
   memory.fill(absent.intraModes, <u8>NO_MODE, 16);
 }
 
-@inline function neighbour(exists: bool, address: i32, slice: i32): Macroblock {
+@inline
+function neighbour(exists: bool, address: i32, slice: i32): Macroblock {
   return exists && macroblockAt(address).slice == slice ? macroblockAt(address) : changetype<Macroblock>(ABSENT);
 }
 
@@ -44,6 +45,10 @@ export function moveTo(address: i32, slice: i32): void {
 /** The neighbours whose samples intra prediction may use. */
 export function intraNeighbours(constrained: bool): i32 {
   const leastKind: u8 = constrained ? <u8>INTRA_4X4 : 1;
-  return (left.kind >= leastKind ? LEFT : 0) | (above.kind >= leastKind ? ABOVE : 0)
-    | (aboveRight.kind >= leastKind ? ABOVE_RIGHT : 0) | (aboveLeft.kind >= leastKind ? ABOVE_LEFT : 0);
+  return (
+    (left.kind >= leastKind ? LEFT : 0) |
+    (above.kind >= leastKind ? ABOVE : 0) |
+    (aboveRight.kind >= leastKind ? ABOVE_RIGHT : 0) |
+    (aboveLeft.kind >= leastKind ? ABOVE_LEFT : 0)
+  );
 }

@@ -14,13 +14,15 @@ export function clearLevels(): void {
   memory.fill(BLOCK, 0, 32);
 }
 
-@inline function clearDcLevels(): void {
+@inline
+function clearDcLevels(): void {
   v128.store(DC_LEVELS, i16x8.splat(0));
   v128.store(DC_LEVELS, i16x8.splat(0), 16);
 }
 
 /** nC (9.2.1) for the block at `index` among the totals of a plane `size` blocks wide. */
-@inline function contextOf(index: i32, size: i32): i32 {
+@inline
+function contextOf(index: i32, size: i32): i32 {
   const lastLine = size * (size - 1);
   const a = load<u8>(select<usize>(current.totals - 1, left.totals + size - 1, index & (size - 1)) + index);
   const b = load<u8>(select<usize>(current.totals - size, above.totals + lastLine, index & lastLine) + index);
@@ -28,7 +30,8 @@ export function clearLevels(): void {
   return sum < NO_TOTAL ? (sum + 1) >> 1 : sum & (NO_TOTAL - 1);
 }
 
-@inline export function lumaBlockAt(luma: usize, block: i32): usize {
+@inline
+export function lumaBlockAt(luma: usize, block: i32): usize {
   return luma + (block & 12) * stride + 4 * (block & 3);
 }
 
@@ -37,11 +40,12 @@ export function addLumaBlock(luma: usize, block: i32, qp: i32): void {
   const total = readBlock(BLOCK, contextOf(block, 4), ZIGZAG, 16);
   if (!total) return;
   store<u8>(current.totals + block, total);
-  current.codedBlocks = <u16>(<i32>current.codedBlocks | (1 << block));
+  current.codedBlocks = <u16>((<i32>current.codedBlocks) | (1 << block));
   addBlock(lumaBlockAt(luma, block), stride, BLOCK, qp, 0);
 }
 
-@inline function addAcBlock(at: usize, planeStride: i32, index: i32, size: i32, hasAc: bool, qp: i32, dc: i32): void {
+@inline
+function addAcBlock(at: usize, planeStride: i32, index: i32, size: i32, hasAc: bool, qp: i32, dc: i32): void {
   const total = hasAc ? readBlock(BLOCK, contextOf(index, size), ZIGZAG + 1, 15) : 0;
   store<u8>(current.totals + index, total);
   if (total) addBlock(at, planeStride, BLOCK, qp, dc);
@@ -53,7 +57,15 @@ export function addIntra16x16Luma(luma: usize, hasAc: bool, qp: i32): void {
   if (readBlock(DC_LEVELS, contextOf(0, 4), ZIGZAG, 16)) transformLumaDc(DC_LEVELS, qp);
   for (let n = 0; n < 16; n++) {
     const block = <i32>load<u8>(RASTER_OF_BLOCK + n);
-    addAcBlock(lumaBlockAt(luma, block), stride, block, 4, hasAc, qp, load<i16>(DC_LEVELS + 8 * (block & 3) + 2 * (block >> 2)));
+    addAcBlock(
+      lumaBlockAt(luma, block),
+      stride,
+      block,
+      4,
+      hasAc,
+      qp,
+      load<i16>(DC_LEVELS + 8 * (block & 3) + 2 * (block >> 2)),
+    );
   }
 }
 

@@ -3,15 +3,39 @@ import { bitPosition, readBits, seekBits, startReading } from '../common/bit-rea
 import { INTER_PATTERNS, INTRA_PATTERNS } from './code-tables';
 import { DC_4X4, predict16x16, predict4x4, predictChroma } from './intra';
 import { decodeMotion, predictSkipped, setReferences } from './motion';
-import { ABOVE, ABOVE_LEFT, ABOVE_RIGHT, LEFT, NO_MODE, above, column, current, intraNeighbours, left, moveTo, row } from './neighbours';
 import {
-  INTER, INTRA_16X16, INTRA_4X4, INTRA_PCM, cbAt, chromaBytes, chromaQp, chromaStride, discard, lumaAt, stride,
+  ABOVE,
+  ABOVE_LEFT,
+  ABOVE_RIGHT,
+  LEFT,
+  NO_MODE,
+  above,
+  column,
+  current,
+  intraNeighbours,
+  left,
+  moveTo,
+  row,
+} from './neighbours';
+import {
+  INTER,
+  INTRA_16X16,
+  INTRA_4X4,
+  INTRA_PCM,
+  cbAt,
+  chromaBytes,
+  chromaQp,
+  chromaStride,
+  discard,
+  lumaAt,
+  stride,
 } from './picture';
 import { RASTER_OF_BLOCK, addChroma, addIntra16x16Luma, addLumaBlock, clearLevels, lumaBlockAt } from './residual';
 import { clearFault, fault, isFaulty, readSigned, readUnsigned } from './syntax';
 
 /** What the host read from a slice's header. libs/feeds/h264/picture-decoder.ts writes these words, in this order. */
-@unmanaged class Slice {
+@unmanaged
+class Slice {
   /** From 1, and different for each slice of a picture. */
   number: i32;
   firstMacroblock: i32;
@@ -63,20 +87,23 @@ function readQpDelta(): void {
   current.qp = <u8>qp;
 }
 
-@inline function readPattern(patterns: usize): i32 {
+@inline
+function readPattern(patterns: usize): i32 {
   const pattern = <i32>load<u8>(patterns + readUnsigned(47));
   if (pattern) readQpDelta();
   return pattern;
 }
 
-@inline function addChromaResidual(pattern: i32): void {
+@inline
+function addChromaResidual(pattern: i32): void {
   if (pattern) addChroma(cbAt(column, row), pattern, chromaQp(qp, slice.chromaQpOffset));
 }
 
 function decodeInter(type: i32): void {
   startMacroblock(INTER);
   decodeMotion(type);
-  const pattern = readPattern(INTER_PATTERNS), luma = lumaAt(column, row);
+  const pattern = readPattern(INTER_PATTERNS),
+    luma = lumaAt(column, row);
   for (let quarters = pattern & 15; quarters; quarters &= quarters - 1) {
     const first = 4 * ctz(quarters);
     for (let n = first; n < first + 4; n++) addLumaBlock(luma, load<u8>(RASTER_OF_BLOCK + n), qp);
@@ -91,34 +118,50 @@ function readIntraModes(): void {
     const block = <i32>load<u8>(RASTER_OF_BLOCK + n);
     const a = <i32>load<i8>((block & 3 ? modes - 1 : left.intraModes + 3) + block);
     const b = <i32>load<i8>((block & 12 ? modes - 4 : above.intraModes + 12) + block);
-    const predicted = min(a, b) == NO_MODE ? DC_4X4 : min(a, b), code = readBits(4), isPredicted = code >> 3;
+    const predicted = min(a, b) == NO_MODE ? DC_4X4 : min(a, b),
+      code = readBits(4),
+      isPredicted = code >> 3;
     seekBits(bitPosition - 3 * isPredicted);
     store<i8>(modes + block, select(predicted, code + i32(code >= predicted), isPredicted));
   }
 }
 
-@inline function neighboursOfBlock(block: i32, around: i32): i32 {
-  const x = block & 3, y = block >> 2;
-  const hasLeft = x ? LEFT : around & LEFT, hasAbove = y ? ABOVE : around & ABOVE;
+@inline
+function neighboursOfBlock(block: i32, around: i32): i32 {
+  const x = block & 3,
+    y = block >> 2;
+  const hasLeft = x ? LEFT : around & LEFT,
+    hasAbove = y ? ABOVE : around & ABOVE;
   const hasCorner = x ? hasAbove : y ? hasLeft : around & ABOVE_LEFT;
   const hasAboveRight = y ? HAS_INNER_ABOVE_RIGHT & (1 << block) : around & (x < 3 ? ABOVE : ABOVE_RIGHT);
   return hasLeft | hasAbove | (hasCorner ? ABOVE_LEFT : 0) | (hasAboveRight ? ABOVE_RIGHT : 0);
 }
 
 function predictIntraChroma(around: i32): void {
-  const mode = readUnsigned(3), cb = cbAt(column, row);
-  if (!predictChroma(cb, chromaStride, mode, around) || !predictChroma(cb + chromaBytes, chromaStride, mode, around)) fault();
+  const mode = readUnsigned(3),
+    cb = cbAt(column, row);
+  if (!predictChroma(cb, chromaStride, mode, around) || !predictChroma(cb + chromaBytes, chromaStride, mode, around))
+    fault();
 }
 
 function decodeIntra4x4(): void {
   startMacroblock(INTRA_4X4);
-  const around = intraNeighbours(slice.constrainedIntra != 0), luma = lumaAt(column, row);
+  const around = intraNeighbours(slice.constrainedIntra != 0),
+    luma = lumaAt(column, row);
   readIntraModes();
   predictIntraChroma(around);
   const pattern = readPattern(INTRA_PATTERNS);
   for (let n = 0; n < 16; n++) {
     const block = <i32>load<u8>(RASTER_OF_BLOCK + n);
-    if (!predict4x4(lumaBlockAt(luma, block), stride, load<i8>(current.intraModes + block), neighboursOfBlock(block, around))) fault();
+    if (
+      !predict4x4(
+        lumaBlockAt(luma, block),
+        stride,
+        load<i8>(current.intraModes + block),
+        neighboursOfBlock(block, around),
+      )
+    )
+      fault();
     if (pattern & (1 << (n >> 2))) addLumaBlock(luma, block, qp);
   }
   addChromaResidual(pattern >> 4);
@@ -127,7 +170,8 @@ function decodeIntra4x4(): void {
 /** `variant` is mb_type less one (Table 7-11). */
 function decodeIntra16x16(variant: i32): void {
   startMacroblock(INTRA_16X16);
-  const around = intraNeighbours(slice.constrainedIntra != 0), luma = lumaAt(column, row);
+  const around = intraNeighbours(slice.constrainedIntra != 0),
+    luma = lumaAt(column, row);
   if (!predict16x16(luma, stride, variant & 3, around)) fault();
   predictIntraChroma(around);
   readQpDelta();
@@ -151,7 +195,8 @@ function decodePcm(): void {
 }
 
 function decodeMacroblock(): void {
-  const interTypes = slice.referenceCount ? INTER_TYPES : 0, type = readUnsigned(interTypes + I_PCM) - interTypes;
+  const interTypes = slice.referenceCount ? INTER_TYPES : 0,
+    type = readUnsigned(interTypes + I_PCM) - interTypes;
   if (type < 0) decodeInter(type + interTypes);
   else if (type == 0) decodeIntra4x4();
   else if (type < I_PCM) decodeIntra16x16(type - 1);

@@ -3,7 +3,8 @@ import { peekBits, readBits, skipBits } from '../common/bit-reader';
 
 export let isFaulty = false;
 
-@inline export function fault(): void {
+@inline
+export function fault(): void {
   isFaulty = true;
 }
 
@@ -22,7 +23,8 @@ export function readUnsigned(most: u32): i32 {
 }
 
 /** se(v). A magnitude above `most` is a fault. */
-@inline export function readSigned(most: u32): i32 {
+@inline
+export function readSigned(most: u32): i32 {
   const code = readUnsigned(2 * most);
   return code & 1 ? (code + 1) >> 1 : -(code >> 1);
 }

@@ -1,4 +1,5 @@
-// Scaling and inverse transforms (8.5). A block's levels are sixteen words, stored by columns, and are cleared once used.
+// Scaling and inverse transforms (8.5). A block's levels are sixteen words, stored by columns, and are cleared once
+// used.
 
 const NORM_ADJUST = memory.data<u8>([10, 13, 16, 11, 14, 18, 13, 16, 20, 14, 18, 23, 16, 20, 25, 18, 23, 29]);
 /** For each QP, the factors of a block's first two columns; the other two repeat them. */
@@ -8,23 +9,26 @@ export function initialiseScales(): void {
   for (let qp = 0; qp <= 51; qp++) {
     for (let n = 0; n < 8; n++) {
       const oddCoordinates = (n & 1) + (n >> 2);
-      store<i16>(SCALES + 16 * qp + 2 * n, <i32>load<u8>(NORM_ADJUST + 3 * (qp % 6) + oddCoordinates) << (qp / 6));
+      store<i16>(SCALES + 16 * qp + 2 * n, (<i32>load<u8>(NORM_ADJUST + 3 * (qp % 6) + oddCoordinates)) << (qp / 6));
     }
   }
 }
 
-@inline function dcScale(qp: i32): i32 {
+@inline
+function dcScale(qp: i32): i32 {
   return load<i16>(SCALES + 16 * qp);
 }
 
-@inline function addTwoLines(at: usize, second: usize, residual: v128): void {
+@inline
+function addTwoLines(at: usize, second: usize, residual: v128): void {
   const sum = i16x8.add(i16x8.extend_low_i8x16_u(v128.load32_lane(second, v128.load32_zero(at), 1)), residual);
   const samples = i8x16.narrow_i16x8_u(sum, sum);
   v128.store32_lane(at, samples, 0);
   v128.store32_lane(second, samples, 1);
 }
 
-@inline function upperHalf(words: v128): v128 {
+@inline
+function upperHalf(words: v128): v128 {
   return i64x2.shuffle(words, words, 1, 1);
 }
 
@@ -36,10 +40,23 @@ export function addBlock(at: usize, stride: i32, levels: usize, qp: i32, dc: i32
   v128.store(levels, i16x8.splat(0));
   v128.store(levels, i16x8.splat(0), 16);
 
-  let one = upperHalf(first), three = upperHalf(second);
+  let one = upperHalf(first),
+    three = upperHalf(second);
   let even = i16x8.shuffle(i16x8.add(first, second), i16x8.sub(first, second), 0, 8, 1, 9, 2, 10, 3, 11);
-  let odd = i16x8.shuffle(i16x8.add(one, i16x8.shr_s(three, 1)), i16x8.sub(i16x8.shr_s(one, 1), three), 0, 8, 1, 9, 2, 10, 3, 11);
-  const leftPairs = i16x8.add(even, odd), rightPairs = i16x8.sub(even, odd);
+  let odd = i16x8.shuffle(
+    i16x8.add(one, i16x8.shr_s(three, 1)),
+    i16x8.sub(i16x8.shr_s(one, 1), three),
+    0,
+    8,
+    1,
+    9,
+    2,
+    10,
+    3,
+    11,
+  );
+  const leftPairs = i16x8.add(even, odd),
+    rightPairs = i16x8.sub(even, odd);
   first = i16x8.shuffle(leftPairs, rightPairs, 0, 1, 9, 8, 2, 3, 11, 10);
   second = i16x8.shuffle(leftPairs, rightPairs, 4, 5, 13, 12, 6, 7, 15, 14);
 
@@ -58,8 +75,12 @@ export function addFlatBlock(at: usize, stride: i32, dc: i32): void {
   addTwoLines(at + 2 * stride, at + 3 * stride, residual);
 }
 
-@inline function hadamard(at: usize, step: i32): void {
-  const a: i32 = load<i16>(at), b: i32 = load<i16>(at + step), c: i32 = load<i16>(at + 2 * step), d: i32 = load<i16>(at + 3 * step);
+@inline
+function hadamard(at: usize, step: i32): void {
+  const a: i32 = load<i16>(at),
+    b: i32 = load<i16>(at + step),
+    c: i32 = load<i16>(at + 2 * step),
+    d: i32 = load<i16>(at + 3 * step);
   store<i16>(at, a + b + c + d);
   store<i16>(at + step, a + b - c - d);
   store<i16>(at + 2 * step, a - b - c + d);
@@ -75,7 +96,10 @@ export function transformLumaDc(levels: usize, qp: i32): void {
 
 /** 8.5.11, in place. */
 export function transformChromaDc(levels: usize, qp: i32): void {
-  const a: i32 = load<i16>(levels), b: i32 = load<i16>(levels, 2), c: i32 = load<i16>(levels, 4), d: i32 = load<i16>(levels, 6);
+  const a: i32 = load<i16>(levels),
+    b: i32 = load<i16>(levels, 2),
+    c: i32 = load<i16>(levels, 4),
+    d: i32 = load<i16>(levels, 6);
   const scale = dcScale(qp);
   store<i16>(levels, ((a + b + c + d) * scale) >> 1);
   store<i16>(levels, ((a - b + c - d) * scale) >> 1, 2);

@@ -9,7 +9,14 @@ const WEIGHTS_OFFSET = 4;
 
 /** Changes the width of `lines` lines. */
 export function resampleRows(
-  to: usize, toStride: i32, width: i32, from: usize, fromStride: i32, lines: i32, table: usize, taps: i32,
+  to: usize,
+  toStride: i32,
+  width: i32,
+  from: usize,
+  fromStride: i32,
+  lines: i32,
+  table: usize,
+  taps: i32,
 ): void {
   for (let line = 0; line < lines; line++) {
     const input = from + line * fromStride;
@@ -19,7 +26,10 @@ export function resampleRows(
       const first = input + load<i32>(filter);
       let sums = i32x4.splat(0);
       for (let tap = 0; tap < taps; tap += 8) {
-        sums = i32x4.add(sums, i32x4.dot_i16x8_s(v128.load8x8_u(first + tap), v128.load(filter + 2 * tap, WEIGHTS_OFFSET)));
+        sums = i32x4.add(
+          sums,
+          i32x4.dot_i16x8_s(v128.load8x8_u(first + tap), v128.load(filter + 2 * tap, WEIGHTS_OFFSET)),
+        );
       }
       store<u8>(output + x, min(max((sumOfLanes32(sums) + HALF) >> WEIGHT_BITS, 0), 255));
     }
@@ -28,7 +38,14 @@ export function resampleRows(
 
 /** Makes `lines` lines. A filter's inputs are `lineStep` lines apart: 2 keeps it within one field. */
 export function resampleColumns(
-  to: usize, toStride: i32, lines: i32, from: usize, width: i32, lineStep: i32, table: usize, taps: i32,
+  to: usize,
+  toStride: i32,
+  lines: i32,
+  from: usize,
+  width: i32,
+  lineStep: i32,
+  table: usize,
+  taps: i32,
 ): void {
   const step = lineStep * width;
   for (let line = 0; line < lines; line++) {

@@ -14,7 +14,9 @@ function maskLanes(across: v128, down: v128, join: i32, edge: v128, gain: v128):
   return i32x4.trunc_sat_f32x4_s(f32x4.add(f32x4.mul(f32x4.sub(edge, field), gain), f32x4.splat(128)));
 }
 
-/** One line of a wipe's mask. `across` holds an f32 for each sample; `gain` is mask levels for each unit of the field. */
+/**
+ * One line of a wipe's mask. `across` holds an f32 for each sample; `gain` is mask levels for each unit of the field.
+ */
 export function wipeMaskRow(mask: usize, across: usize, width: i32, down: f32, join: i32, edge: f32, gain: f32): void {
   const downs = f32x4.splat(down);
   const edges = f32x4.splat(edge);

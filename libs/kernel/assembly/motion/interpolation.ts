@@ -1,5 +1,16 @@
 // The picture at a phase between two others: the cells of both are carried along their vectors to that instant.
-import { arrivalCell, Cell, columnsAt, distance, MISMATCH_WEIGHT, nearestCell, reversed, rowsAt, xOf, yOf } from './field';
+import {
+  arrivalCell,
+  Cell,
+  columnsAt,
+  distance,
+  MISMATCH_WEIGHT,
+  nearestCell,
+  reversed,
+  rowsAt,
+  xOf,
+  yOf,
+} from './field';
 import { CELL, OVERLAP } from './geometry';
 import { beginCanvas, paintWindow } from './painting';
 
@@ -43,12 +54,19 @@ function carryCells(field: usize, opposite: usize, travel: f32, isLater: bool): 
       const otherShare = isHidden ? travel * HIDDEN_SHARE : travel;
       const nearness: f32 = isAgreed ? 5 : 3 - travel;
       const trust = (trustIn(cell) * nearness) / (1 + min(disagreement, MAX_DISAGREEMENT) / TOLERATED_DISAGREEMENT);
-      const x = column * CELL + 2 * <i32>nearest(<f32>xOf(vector) * travel / 8);
-      const y = row * CELL + 2 * <i32>nearest(<f32>yOf(vector) * travel / 8);
-      paintWindow(x - OVERLAP, y - OVERLAP, isLater ? reversed(vector) : vector, trust, isLater ? 1 - otherShare : otherShare);
+      const x = column * CELL + 2 * <i32>nearest((<f32>xOf(vector) * travel) / 8);
+      const y = row * CELL + 2 * <i32>nearest((<f32>yOf(vector) * travel) / 8);
+      paintWindow(
+        x - OVERLAP,
+        y - OVERLAP,
+        isLater ? reversed(vector) : vector,
+        trust,
+        isLater ? 1 - otherShare : otherShare,
+      );
       const landedColumn = (x + CELL / 2) >> 3;
       const landedRow = (y + CELL / 2) >> 3;
-      if (<u32>landedColumn < <u32>columns && <u32>landedRow < <u32>rows) store<u8>(covered + landedRow * columns + landedColumn, 1);
+      if (<u32>landedColumn < <u32>columns && <u32>landedRow < <u32>rows)
+        store<u8>(covered + landedRow * columns + landedColumn, 1);
     }
   }
 }
@@ -68,7 +86,15 @@ function fillGaps(forward: usize, backward: usize, phase: f32): void {
 }
 
 /** Paints the canvas. `marks` has a byte for each cell. */
-export function interpolate(earlier: usize, later: usize, forward: usize, backward: usize, phase: f32, canvas: usize, marks: usize): void {
+export function interpolate(
+  earlier: usize,
+  later: usize,
+  forward: usize,
+  backward: usize,
+  phase: f32,
+  canvas: usize,
+  marks: usize,
+): void {
   columns = columnsAt(0);
   rows = rowsAt(0);
   covered = marks;

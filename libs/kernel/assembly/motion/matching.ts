@@ -39,10 +39,16 @@ function rowDifference(own: usize, first: usize, second: usize, at: i32): v128 {
 @inline
 function fourRows(own: usize, first: usize, second: usize, at: i32, step: i32): v128 {
   const upper = i16x8.add(rowDifference(own, first, second, at), rowDifference(own, first, second, at + step));
-  return i16x8.add(upper, i16x8.add(rowDifference(own, first, second, at + 2 * step), rowDifference(own, first, second, at + 3 * step)));
+  return i16x8.add(
+    upper,
+    i16x8.add(rowDifference(own, first, second, at + 2 * step), rowDifference(own, first, second, at + 3 * step)),
+  );
 }
 
-/** The absolute differences of a cell's window along a vector, over 12 of its rows, with the middle 8 columns counted twice. */
+/**
+ * The absolute differences of a cell's window along a vector, over 12 of its rows, with the middle 8 columns counted
+ * twice.
+ */
 export function mismatchOf(column: i32, row: i32, vector: Vector): i32 {
   const step = stride;
   const left = column * CELL - OVERLAP;

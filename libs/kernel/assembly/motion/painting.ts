@@ -2,7 +2,18 @@
 import { absoluteDifference } from '../common/distortion';
 import { Vector, xOf, yOf } from './field';
 import {
-  chromaShiftX, chromaShiftY, componentPlane, halfSample, halved, height, MARGIN, planeBytes, stride, width, WINDOW, withinMargins,
+  chromaShiftX,
+  chromaShiftY,
+  componentPlane,
+  halfSample,
+  halved,
+  height,
+  MARGIN,
+  planeBytes,
+  stride,
+  width,
+  WINDOW,
+  withinMargins,
 } from './geometry';
 
 /** A sample whose two pictures differ by this much has a quarter of the weight of one where they agree. */
@@ -15,12 +26,23 @@ const laterSamples = memory.data(WINDOW_BYTES, 16);
 const differences = memory.data(WINDOW_BYTES + 4 * ROW_BYTES, 16) + 2 * ROW_BYTES;
 const weights = memory.data(WINDOW_BYTES * 4, 16);
 /** sin^2, so that windows half a window apart add up to one. */
-const TAPER = memory.data<f32>([
-  0.0096, 0.0843, 0.2222, 0.4025, 0.5975, 0.7778, 0.9157, 0.9904, 0.9904, 0.9157, 0.7778, 0.5975, 0.4025, 0.2222, 0.0843, 0.0096,
-], 16);
+const TAPER = memory.data<f32>(
+  [
+    0.0096, 0.0843, 0.2222, 0.4025, 0.5975, 0.7778, 0.9157, 0.9904, 0.9904, 0.9157, 0.7778, 0.5975, 0.4025, 0.2222,
+    0.0843, 0.0096,
+  ],
+  16,
+);
 
 /** The canvas's planes of floats, laid out as a picture's planes are. */
-const enum Sum { Luma, Cb, Cr, LumaWeight, ChromaWeight, Count }
+const enum Sum {
+  Luma,
+  Cb,
+  Cr,
+  LumaWeight,
+  ChromaWeight,
+  Count,
+}
 
 let canvas: usize = 0;
 let earlier: usize = 0;
@@ -50,7 +72,15 @@ export function beginCanvas(address: usize, earlierPicture: usize, laterPicture:
 }
 
 @inline
-function fetch(target: usize, plane: usize, quartersX: i32, quartersY: i32, columns: i32, rows: i32, windowRows: i32): void {
+function fetch(
+  target: usize,
+  plane: usize,
+  quartersX: i32,
+  quartersY: i32,
+  columns: i32,
+  rows: i32,
+  windowRows: i32,
+): void {
   const x = withinMargins(quartersX, columns);
   const y = withinMargins(quartersY, rows);
   const first = halfSample(plane, x, y, 0);
@@ -70,7 +100,10 @@ function lanesInside(x: i32, y: i32, columns: i32, rows: i32): v128 {
   return v128.and(fromLeft, i8x16.lt_s(lanes, i8x16.splat(<i8>min(max(columns - x, 0), WINDOW))));
 }
 
-/** Fetches a component's window from both pictures. What is entering or leaving the picture is taken from the one that has it. */
+/**
+ * Fetches a component's window from both pictures. What is entering or leaving the picture is taken from the one that
+ * has it.
+ */
 function fetchBoth(component: i32, left: i32, top: i32, vector: Vector): void {
   const shiftX = component ? chromaShiftX : 0;
   const shiftY = component ? chromaShiftY : 0;
@@ -136,10 +169,24 @@ function addLuma(at: i32, sums: usize, weightSums: usize, samples: v128, differe
 }
 
 @inline
-function addEightLuma(at: i32, sums: usize, weightSums: usize, difference: v128, rowWeight: v128, laterShare: v128): void {
+function addEightLuma(
+  at: i32,
+  sums: usize,
+  weightSums: usize,
+  difference: v128,
+  rowWeight: v128,
+  laterShare: v128,
+): void {
   const samples = mixed(at, laterShare);
   addLuma(at, sums, weightSums, i32x4.extend_low_i16x8_u(samples), i32x4.extend_low_i16x8_u(difference), rowWeight);
-  addLuma(at + 4, sums + 16, weightSums + 16, i32x4.extend_high_i16x8_u(samples), i32x4.extend_high_i16x8_u(difference), rowWeight);
+  addLuma(
+    at + 4,
+    sums + 16,
+    weightSums + 16,
+    i32x4.extend_high_i16x8_u(samples),
+    i32x4.extend_high_i16x8_u(difference),
+    rowWeight,
+  );
 }
 
 function paintLuma(left: i32, top: i32, trust: f32, laterShare: v128): void {
@@ -213,7 +260,10 @@ export function storeComponent(component: i32, target: usize, targetStride: i32)
     const weightSums = sumAt(component ? Sum.ChromaWeight : Sum.LumaWeight, 0, y);
     for (let x = 0; x < columns; x += 8) {
       const at = 4 * x;
-      const words = i16x8.narrow_i32x4_s(fourMeans(sums + at, weightSums + at), fourMeans(sums + at + 16, weightSums + at + 16));
+      const words = i16x8.narrow_i32x4_s(
+        fourMeans(sums + at, weightSums + at),
+        fourMeans(sums + at + 16, weightSums + at + 16),
+      );
       const bytes = i64x2.extract_lane(i8x16.narrow_i16x8_u(words, words), 0);
       if (x + 8 <= columns) store<i64>(target + x, bytes);
       else for (let n = 0; x + n < columns; n++) store<u8>(target + x + n, <u8>(bytes >> (8 * n)));

@@ -1,6 +1,16 @@
 // Takes a frame in: margins, half-sample planes and the pyramid.
 import {
-  chromaShiftX, chromaShiftY, componentPlane, halved, height, levelPlane, levels, MARGIN, planeBytes, stride, width,
+  chromaShiftX,
+  chromaShiftY,
+  componentPlane,
+  halved,
+  height,
+  levelPlane,
+  levels,
+  MARGIN,
+  planeBytes,
+  stride,
+  width,
 } from './geometry';
 
 const FILTER_REACH = 3;
@@ -46,7 +56,10 @@ function halve(source: usize, target: usize, columns: i32, rows: i32): void {
   for (let y = 0; y < rows; y++) {
     for (let x = 0; x < columns; x += 8) {
       const at = source + 2 * (y * stride + x);
-      const sum = i16x8.add(i16x8.extadd_pairwise_i8x16_u(v128.load(at)), i16x8.extadd_pairwise_i8x16_u(v128.load(at + stride)));
+      const sum = i16x8.add(
+        i16x8.extadd_pairwise_i8x16_u(v128.load(at)),
+        i16x8.extadd_pairwise_i8x16_u(v128.load(at + stride)),
+      );
       const mean = i16x8.shr_u(i16x8.add(sum, i16x8.splat(2)), 2);
       v128.store64_lane(target + y * stride + x, i8x16.narrow_i16x8_u(mean, mean), 0);
     }

@@ -27,7 +27,9 @@ export function unexplainedShare(picture: usize, field: usize, opposite: usize):
   for (let row = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {
       const cell = nearestCell(field, columns, rows, column, row);
-      const contrast = contrastOf(componentPlane(picture, 0) + (row * CELL - OVERLAP) * stride + column * CELL - OVERLAP);
+      const contrast = contrastOf(
+        componentPlane(picture, 0) + (row * CELL - OVERLAP) * stride + column * CELL - OVERLAP,
+      );
       if (max(contrast, cell.mismatch) < FLAT_MISMATCH) continue;
       telling++;
       const wayBack = arrivalCell(opposite, columns, rows, column, row, cell.vector).vector;

@@ -1,7 +1,18 @@
 // The search for each cell's vector: predicted from the coarser level and the neighbours, then refined.
 import { sumOfLanes32 } from '../common/lanes';
 import {
-  arrivalCell, columnsAt, distance, gridOf, MISMATCH_WEIGHT, nearestCell, reversed, rowsAt, Vector, vectorOf, xOf, yOf,
+  arrivalCell,
+  columnsAt,
+  distance,
+  gridOf,
+  MISMATCH_WEIGHT,
+  nearestCell,
+  reversed,
+  rowsAt,
+  Vector,
+  vectorOf,
+  xOf,
+  yOf,
 } from './field';
 import { levels } from './geometry';
 import { cellAt, columns, grid, level, mismatchOf, rows } from './matching';
@@ -31,13 +42,16 @@ let bestMismatch = 0;
 @inline
 function roughness(vector: Vector): i32 {
   const distances = i32x4.extadd_pairwise_i16x8_u(i16x8.abs(i16x8.sub(i32x4.splat(vector), neighbours)));
-  return (level ? COARSE_STIFFNESS : FINEST_STIFFNESS) * sumOfLanes32(i32x4.min_s(distances, i32x4.splat(MAX_PRICED_QUARTERS)));
+  return (
+    (level ? COARSE_STIFFNESS : FINEST_STIFFNESS) *
+    sumOfLanes32(i32x4.min_s(distances, i32x4.splat(MAX_PRICED_QUARTERS)))
+  );
 }
 
 @inline
 function isNew(vector: Vector): bool {
   const entry = tried + (((<u32>vector * 0x9e3779b1) >> 26) << 3);
-  const mark = (<u64>visit << 32) | <u64>(<u32>vector);
+  const mark = ((<u64>visit) << 32) | (<u64>(<u32>vector));
   if (load<u64>(entry) == mark) return false;
   store<u64>(entry, mark);
   return true;
@@ -109,7 +123,8 @@ function inherit(field: usize): void {
   const coarser = gridOf(field, level + 1);
   for (let y = 0; y < rows; y++) {
     for (let x = 0; x < columns; x++) {
-      const parent = level == levels - 1 ? 0 : nearestCell(coarser, columnsAt(level + 1), rowsAt(level + 1), x >> 1, y >> 1).vector;
+      const parent =
+        level == levels - 1 ? 0 : nearestCell(coarser, columnsAt(level + 1), rowsAt(level + 1), x >> 1, y >> 1).vector;
       const cell = cellAt(x, y);
       cell.vector = vectorOf(2 * xOf(parent), 2 * yOf(parent));
       cell.mismatch = -1;

@@ -41,7 +41,11 @@ function vectorMedian(column: i32, row: i32): Vector {
  */
 function regress(column: i32, row: i32, median: Vector): Vector {
   // The lanes of each sum are its products with 1, dx and dy, the neighbour's offset.
-  let ones = f32x4.splat(0), xs = ones, ys = ones, us = ones, vs = ones;
+  let ones = f32x4.splat(0),
+    xs = ones,
+    ys = ones,
+    us = ones,
+    vs = ones;
   for (let dy = max(-REGRESSION_REACH, -row); dy <= min(REGRESSION_REACH, rows - 1 - row); dy++) {
     for (let dx = max(-REGRESSION_REACH, -column); dx <= min(REGRESSION_REACH, columns - 1 - column); dx++) {
       if (!(dx | dy)) continue;
@@ -67,7 +71,10 @@ function regress(column: i32, row: i32, median: Vector): Vector {
   // The first row of the normal equations' inverse, by cofactors, gives the fit's value at the cell.
   const cofactors = f32x4(xx * yy - xy * xy, xy * meanY - meanX * yy, meanX * xy - xx * meanY, 0);
   const determinant = dot(cofactors, ones);
-  return vectorOf(xOf(median) + rounded(dot(cofactors, us) / determinant), yOf(median) + rounded(dot(cofactors, vs) / determinant));
+  return vectorOf(
+    xOf(median) + rounded(dot(cofactors, us) / determinant),
+    yOf(median) + rounded(dot(cofactors, vs) / determinant),
+  );
 }
 
 @inline
@@ -82,7 +89,9 @@ function rounded(quarters: f32): i32 {
   return level ? 4 * <i32>nearest(quarters / 4) : <i32>nearest(quarters);
 }
 
-/** Replaces each vector that its neighbours do not bear out, unless it matches clearly better than what they predict. */
+/**
+ * Replaces each vector that its neighbours do not bear out, unless it matches clearly better than what they predict.
+ */
 export function smoothLevel(): void {
   for (let row = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {

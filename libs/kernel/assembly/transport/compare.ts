@@ -4,7 +4,15 @@ import { sumOfLanes32 } from '../common/lanes';
  * Adds to `errors`, a word for each block in raster order, the squared differences of two planes without padding.
  * `blockWidth` is a multiple of 8; the blocks at the right and the bottom may be cut short.
  */
-export function addBlockErrors(a: usize, b: usize, width: i32, height: i32, blockWidth: i32, blockHeight: i32, errors: usize): void {
+export function addBlockErrors(
+  a: usize,
+  b: usize,
+  width: i32,
+  height: i32,
+  blockWidth: i32,
+  blockHeight: i32,
+  errors: usize,
+): void {
   const columnsOfLanes = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
   for (let top = 0; top < height; top += blockHeight) {
     const end = min(top + blockHeight, height) * width;

@@ -1,6 +1,16 @@
 import {
-  copyPayload, DISCONTINUITY, HAS_ADAPTATION, HAS_PAYLOAD, HEADER_BYTES, PACKET_BYTES, PAYLOAD_BYTES, pidOf, SCRAMBLED, SYNC_BYTE,
-  TRANSPORT_ERROR, UNIT_START,
+  copyPayload,
+  DISCONTINUITY,
+  HAS_ADAPTATION,
+  HAS_PAYLOAD,
+  HEADER_BYTES,
+  PACKET_BYTES,
+  PAYLOAD_BYTES,
+  pidOf,
+  SCRAMBLED,
+  SYNC_BYTE,
+  TRANSPORT_ERROR,
+  UNIT_START,
 } from './packet';
 
 const MARK_PES: i32 = 0;
@@ -45,9 +55,10 @@ class Mark {
 }
 
 /**
- * Lists where the packets start, and gives their count; the place to go on from, and `inStep` for it, follow them in the
- * list. A packet counts if it starts with a sync byte and either follows a packet or has two more in step after it.
- * `inStep` says that the input starts where a packet should, so that the result does not depend on how the file is cut up.
+ * Lists where the packets start, and gives their count; the place to go on from, and `inStep` for it, follow them in
+ * the list. A packet counts if it starts with a sync byte and either follows a packet or has two more in step after it.
+ * `inStep` says that the input starts where a packet should, so that the result does not depend on how the file is cut
+ * up.
  */
 export function listPackets(input: usize, length: i32, stride: i32, inStep: bool, isLast: bool, list: usize): i32 {
   const limit = isLast ? length - PACKET_BYTES : length - 3 * stride;
@@ -84,8 +95,8 @@ function hashPayload(packet: usize): i32 {
 }
 
 /**
- * The place in the list, from `from` on, of the next packet of a watched PID that differs from that PID's last; `count` if
- * there is none. `watched` has a word for each PID: 0 to ignore it, else the last packet's hash.
+ * The place in the list, from `from` on, of the next packet of a watched PID that differs from that PID's last; `count`
+ * if there is none. `watched` has a word for each PID: 0 to ignore it, else the last packet's hash.
  */
 export function nextTablePacket(input: usize, list: usize, from: i32, count: i32, watched: usize): i32 {
   for (let n = from; n < count; n++) {
@@ -113,14 +124,20 @@ function addMark(state: Gathering, marks: usize, kind: i32, at: i32, lengthBytes
 /** H.222.0 2.4.3.6: these streams' packets have no flags or timestamps. */
 @inline
 function hasShortHeader(streamId: i32): bool {
-  return streamId == 0xbc || streamId == 0xbe || streamId == 0xbf || (streamId >= 0xf0 && streamId <= 0xf2) || streamId == 0xf8 ||
-    streamId == 0xff;
+  return (
+    streamId == 0xbc ||
+    streamId == 0xbe ||
+    streamId == 0xbf ||
+    (streamId >= 0xf0 && streamId <= 0xf2) ||
+    streamId == 0xf8 ||
+    streamId == 0xff
+  );
 }
 
 /** Reads on through a PES header, which may span packets, and gives where the payload starts in this packet. */
 function readPesHeader(state: Gathering, packet: usize, from: i32, marks: usize, payloadAt: i32): i32 {
   const header = changetype<usize>(state) + offsetof<Gathering>();
-  for (let at = from; at < PACKET_BYTES; ) {
+  for (let at = from; at < PACKET_BYTES;) {
     if (state.headerSeen < KEPT_HEADER_BYTES) store<u8>(header + state.headerSeen, load<u8>(packet + at));
     at++;
     const seen = ++state.headerSeen;
@@ -140,10 +157,20 @@ function readPesHeader(state: Gathering, packet: usize, from: i32, marks: usize,
 
 /**
  * Appends the PES payload of one PID's packets, those from `from` up to `to` in the list, to `payload`. It notes each
- * packet in `pieces`, and each PES header, loss and error flag in `marks`. `inputOffset` is the input's place in the file.
+ * packet in `pieces`, and each PES header, loss and error flag in `marks`. `inputOffset` is the input's place in the
+ * file.
  */
 export function gatherPayload(
-  state: Gathering, input: usize, inputOffset: f64, list: usize, from: i32, to: i32, pid: i32, payload: usize, pieces: usize, marks: usize,
+  state: Gathering,
+  input: usize,
+  inputOffset: f64,
+  list: usize,
+  from: i32,
+  to: i32,
+  pid: i32,
+  payload: usize,
+  pieces: usize,
+  marks: usize,
 ): void {
   let filled = state.payloadBytes;
   for (let n = from; n < to; n++) {

@@ -1,5 +1,14 @@
 import {
-  copyPayload, HAS_ADAPTATION, HAS_PAYLOAD, HAS_PCR, HEADER_BYTES, NULL_PID, PACKET_BYTES, PAYLOAD_BYTES, RANDOM_ACCESS, SYNC_BYTE,
+  copyPayload,
+  HAS_ADAPTATION,
+  HAS_PAYLOAD,
+  HAS_PCR,
+  HEADER_BYTES,
+  NULL_PID,
+  PACKET_BYTES,
+  PAYLOAD_BYTES,
+  RANDOM_ACCESS,
+  SYNC_BYTE,
   UNIT_START,
 } from './packet';
 
@@ -67,7 +76,7 @@ function fillWithOnes(packet: usize): void {
 function writePcr(address: usize, pcr: i64): void {
   const base = pcr / PCR_PER_TICK;
   store<u32>(address, bswap<u32>(<u32>(base >> 1)));
-  store<u16>(address, bswap<u16>(<u16>(((base & 1) << 15) | 0x7e00 | pcr % PCR_PER_TICK)), 4);
+  store<u16>(address, bswap<u16>(<u16>(((base & 1) << 15) | 0x7e00 | (pcr % PCR_PER_TICK))), 4);
 }
 
 /** Writes a lane's next packet, with a PCR unless `pcr` is negative. Without `hasPayload` it carries the PCR alone. */
@@ -86,7 +95,12 @@ function writePacket(lane: Lane, packet: usize, pcr: i64, hasPayload: bool): voi
   const length = hasPayload ? min(lane.unitLeft, room) : 0;
   // 2.4.3.3: the count does not advance in a packet with no payload.
   if (hasPayload) lane.continuity = (lane.continuity + 1) & 15;
-  writeHeader(packet, lane.pid, flags, (length < PAYLOAD_BYTES ? HAS_ADAPTATION : 0) | (hasPayload ? HAS_PAYLOAD : 0) | lane.continuity);
+  writeHeader(
+    packet,
+    lane.pid,
+    flags,
+    (length < PAYLOAD_BYTES ? HAS_ADAPTATION : 0) | (hasPayload ? HAS_PAYLOAD : 0) | lane.continuity,
+  );
   if (length < PAYLOAD_BYTES) {
     fillWithOnes(packet);
     store<u8>(packet, PAYLOAD_BYTES - 1 - length, 4);
@@ -100,8 +114,9 @@ function writePacket(lane: Lane, packet: usize, pcr: i64, hasPayload: bool): voi
 }
 
 /**
- * Writes `total` packets. The first is lane 0's and carries the PCR. Each lane's `packets` are spread evenly among them,
- * which is what keeps the T-STD's 512-byte transport buffers from overflowing, and null packets fill what is left.
+ * Writes `total` packets. The first is lane 0's and carries the PCR. Each lane's `packets` are spread evenly among
+ * them, which is what keeps the T-STD's 512-byte transport buffers from overflowing, and null packets fill what is
+ * left.
  */
 export function sendSlice(lanes: usize, laneCount: i32, total: i32, pcr: f64, output: usize): void {
   const first = laneAt(lanes, 0);

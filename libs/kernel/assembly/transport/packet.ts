@@ -19,10 +19,13 @@ export const HAS_PCR: i32 = 0x10;
 
 @inline
 export function pidOf(packet: usize): i32 {
-  return ((<i32>load<u8>(packet, 1) & 0x1f) << 8) | <i32>load<u8>(packet, 2);
+  return (((<i32>load<u8>(packet, 1)) & 0x1f) << 8) | (<i32>load<u8>(packet, 2));
 }
 
-/** Copies up to a packet's payload. It reads and writes up to 15 bytes more than asked; memory.copy is far slower at this size. */
+/**
+ * Copies up to a packet's payload. It reads and writes up to 15 bytes more than asked; memory.copy is far slower at
+ * this size.
+ */
 @inline
 export function copyPayload(to: usize, from: usize, length: i32): void {
   for (let at = 0; at < length; at += 16) v128.store(to + at, v128.load(from + at));

@@ -36,8 +36,8 @@ function isSlice(code: i32): bool {
 }
 
 /**
- * Lists the start codes that begin in the first `length` bytes of `text`, and gives their count. A slice is listed only if
- * it is the first after a header or lies above the slice before it.
+ * Lists the start codes that begin in the first `length` bytes of `text`, and gives their count. A slice is listed only
+ * if it is the first after a header or lies above the slice before it.
  */
 export function findStartCodes(text: usize, length: i32, state: ScanState, list: usize): i32 {
   let count = 0;

@@ -19,7 +19,10 @@ function loadChroma(cb: usize, cr: usize): v128 {
   return v128.load64_lane(cr, v128.load64_zero(cb), 1);
 }
 
-/** Packs 10-bit planes, which lie end to end, into lines of `lineBytes`. The padding after a line's last group is left alone. */
+/**
+ * Packs 10-bit planes, which lie end to end, into lines of `lineBytes`. The padding after a line's last group is left
+ * alone.
+ */
 export function packV210(planes: usize, width: i32, height: i32, packed: usize, lineBytes: i32): void {
   const chromaWidth = (width + 1) >> 1;
   const groups = width / GROUP_PIXELS;
@@ -38,8 +41,19 @@ export function packV210(planes: usize, width: i32, height: i32, packed: usize, 
   }
 }
 
-/** Each plane needs 16 spare bytes after it, as whole groups are stored; a line's excess is overwritten by the next line. */
-export function unpackV210(packed: usize, lineBytes: i32, width: i32, height: i32, luma: usize, blue: usize, red: usize): void {
+/**
+ * Each plane needs 16 spare bytes after it, as whole groups are stored; a line's excess is overwritten by the next
+ * line.
+ */
+export function unpackV210(
+  packed: usize,
+  lineBytes: i32,
+  width: i32,
+  height: i32,
+  luma: usize,
+  blue: usize,
+  red: usize,
+): void {
   const chromaWidth = (width + 1) >> 1;
   const mask = i32x4.splat(SAMPLE_MASK);
   for (let line = 0; line < height; line++) {

@@ -9,8 +9,15 @@ export * from './damage/index';
 export * from './mole/index';
 export * from './overlay/index';
 export {
-  clearMacroblocks, copyStatuses, describeCoding, describeFrames, describeGeometry, describeLosses, describeTools,
-  pictureBytes, slicesOf,
+  clearMacroblocks,
+  copyStatuses,
+  describeCoding,
+  describeFrames,
+  describeGeometry,
+  describeLosses,
+  describeTools,
+  pictureBytes,
+  slicesOf,
 } from './picture/picture';
 export { copyPlane, lumaDifference, padPlane } from './picture/planes';
 export { reconstructRows } from './picture/reconstruct';

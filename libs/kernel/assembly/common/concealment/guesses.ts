@@ -3,13 +3,16 @@ import { NO_HINT, canvas, pack, scaled, xOf, yOf } from './canvas';
 import { ABOVE, BELOW, LEFT, SIDES, hole } from './hole';
 import { LINE_BYTES, meanSquaredError, sample } from './sampling';
 
-@unmanaged export class Guess {
+@unmanaged
+export class Guess {
   /** The mean squared error on each side; 0 on a side that is not there. */
-  @inline error(side: i32): f32 {
+  @inline
+  error(side: i32): f32 {
     return load<f32>(changetype<usize>(this) + 4 * side);
   }
 
-  @inline setError(side: i32, error: f32): void {
+  @inline
+  setError(side: i32, error: f32): void {
     store<f32>(changetype<usize>(this) + 4 * side, error);
   }
 
@@ -52,21 +55,26 @@ let likely = 0;
 let best = 0;
 let bestCost: f32 = 0;
 
-@inline export function guessAt(index: i32): Guess {
+@inline
+export function guessAt(index: i32): Guess {
   return changetype<Guess>(GUESSES + index * offsetof<Guess>());
 }
 
 function errorOn(side: i32, vector: i32): f32 {
-  const lines = canvas.blockLines(false), band = BAND_LINES << (1 - canvas.fieldShift), stride = canvas.stride(false);
+  const lines = canvas.blockLines(false),
+    band = BAND_LINES << (1 - canvas.fieldShift),
+    stride = canvas.stride(false);
   const x = hole.x(false) + (side < LEFT ? 0 : side == LEFT ? -16 : 16);
-  const y = hole.y(false) + (side == ABOVE ? -band : side == BELOW ? lines : 0), count = side < LEFT ? band : lines;
+  const y = hole.y(false) + (side == ABOVE ? -band : side == BELOW ? lines : 0),
+    count = side < LEFT ? band : lines;
   sample(BAND, canvas.plane(frame, parity, false), x, y, count, vector, false);
   return meanSquaredError(BAND, LINE_BYTES, hole.plane(false) + y * stride + x, stride, count);
 }
 
 /** `vector` is the whole way from the backward reference to the forward one. */
 function errorBetweenReferences(vector: i32): f32 {
-  const x = hole.x(false), y = hole.y(false) + (canvas.blockLines(false) >> 1) - 8;
+  const x = hole.x(false),
+    y = hole.y(false) + (canvas.blockLines(false) >> 1) - 8;
   sample(BAND, canvas.plane(canvas.forward, parity, false), x, y, 16, scaled(vector, canvas.share), false);
   sample(OTHER_BAND, canvas.plane(canvas.backward, parity, false), x, y, 16, scaled(vector, canvas.share - 1), false);
   return meanSquaredError(BAND, LINE_BYTES, OTHER_BAND, LINE_BYTES, 16);
@@ -113,12 +121,13 @@ function hintAt(column: i32, row: i32, direction: i32): i32 {
 
 /** The hint, of the hole and those around it, that is nearest to all the others; no motion if there is none. */
 function centralHint(direction: i32): i32 {
-  let central = 0, least = i32.MAX_VALUE;
+  let central = 0,
+    least = i32.MAX_VALUE;
   for (let n = 0; n < 9; n++) {
-    const hint = hintAt(hole.column + n % 3 - 1, hole.row + n / 3 - 1, direction);
+    const hint = hintAt(hole.column + (n % 3) - 1, hole.row + n / 3 - 1, direction);
     let distances = 0;
     for (let m = 0; m < 9 && hint != NO_HINT; m++) {
-      const other = hintAt(hole.column + m % 3 - 1, hole.row + m / 3 - 1, direction);
+      const other = hintAt(hole.column + (m % 3) - 1, hole.row + m / 3 - 1, direction);
       if (other != NO_HINT) distances += abs(xOf(hint) - xOf(other)) + abs(yOf(hint) - yOf(other));
     }
     if (hint == NO_HINT || distances >= least) continue;
@@ -131,7 +140,7 @@ function centralHint(direction: i32): i32 {
 function considerHints(direction: i32): void {
   consider(0);
   for (let n = 0; n < 9; n++) {
-    const hint = hintAt(hole.column + n % 3 - 1, hole.row + n / 3 - 1, direction);
+    const hint = hintAt(hole.column + (n % 3) - 1, hole.row + n / 3 - 1, direction);
     if (hint != NO_HINT && hint != likely && hint != best) consider(hint);
   }
 }
@@ -173,7 +182,8 @@ function guessFrom(reference: usize, field: i32, start: i32, direction: i32, isT
 }
 
 function keepHint(direction: i32, vector: i32): void {
-  const cell = canvas.cell(hole.column, hole.row), hint = pack(xOf(vector), yOf(vector) << canvas.fieldShift);
+  const cell = canvas.cell(hole.column, hole.row),
+    hint = pack(xOf(vector), yOf(vector) << canvas.fieldShift);
   if (direction) cell.backwardHint = hint;
   else cell.forwardHint = hint;
 }
@@ -201,7 +211,8 @@ function guessBlind(): void {
 export function findGuesses(): void {
   guessCount = 0;
   // The other field's lines lie half a line of this one's away.
-  const otherParity = 1 - hole.parity, toOtherField = hole.parity ? 2 : -2;
+  const otherParity = 1 - hole.parity,
+    toOtherField = hole.parity ? 2 : -2;
   if (canvas.hasFirstField) {
     if (hole.sides) {
       guessFrom(canvas.target, otherParity, pack(0, toOtherField), 0, false);
@@ -220,6 +231,7 @@ export function findGuesses(): void {
     const reference = direction ? canvas.backward : canvas.forward;
     const vector = guessFrom(reference, hole.parity, centralHint(direction), direction, true);
     keepHint(direction, vector);
-    if (canvas.fieldShift) guessFrom(reference, otherParity, pack(xOf(vector), yOf(vector) + toOtherField), direction, false);
+    if (canvas.fieldShift)
+      guessFrom(reference, otherParity, pack(xOf(vector), yOf(vector) + toOtherField), direction, false);
   }
 }

@@ -7,26 +7,31 @@ export const LEFT = 2;
 export const RIGHT = 3;
 export const SIDES = 4;
 
-@unmanaged class Hole {
+@unmanaged
+class Hole {
   column: i32;
   row: i32;
   parity: i32;
   /** A bit for each side whose samples can be used. */
   sides: i32;
 
-  @inline has(side: i32): bool {
+  @inline
+  has(side: i32): bool {
     return (this.sides & (1 << side)) != 0;
   }
 
-  @inline x(isChroma: bool): i32 {
+  @inline
+  x(isChroma: bool): i32 {
     return (16 * this.column) >> i32(isChroma);
   }
 
-  @inline y(isChroma: bool): i32 {
+  @inline
+  y(isChroma: bool): i32 {
     return this.row * canvas.blockLines(isChroma);
   }
 
-  @inline plane(isChroma: bool): usize {
+  @inline
+  plane(isChroma: bool): usize {
     return canvas.plane(canvas.target, this.parity, isChroma);
   }
 }
@@ -35,8 +40,12 @@ export const hole = changetype<Hole>(memory.data(offsetof<Hole>(), 16));
 
 /** A bit for each side of a macroblock whose neighbour is in a state. */
 export function sidesIn(state: i32, column: i32, row: i32): i32 {
-  return (i32(canvas.stateAt(column, row - 1) == state) << ABOVE) | (i32(canvas.stateAt(column, row + 1) == state) << BELOW)
-    | (i32(canvas.stateAt(column - 1, row) == state) << LEFT) | (i32(canvas.stateAt(column + 1, row) == state) << RIGHT);
+  return (
+    (i32(canvas.stateAt(column, row - 1) == state) << ABOVE) |
+    (i32(canvas.stateAt(column, row + 1) == state) << BELOW) |
+    (i32(canvas.stateAt(column - 1, row) == state) << LEFT) |
+    (i32(canvas.stateAt(column + 1, row) == state) << RIGHT)
+  );
 }
 
 export function selectHole(column: i32, row: i32, parity: i32): void {
@@ -44,6 +53,7 @@ export function selectHole(column: i32, row: i32, parity: i32): void {
   hole.row = row;
   hole.parity = parity;
   hole.sides = sidesIn(GOOD, column, row);
-  // Matching a concealed neighbour would only confirm the guess that made it, but with no reference there is nothing else.
+  // Matching a concealed neighbour would only confirm the guess that made it, but with no reference there is nothing
+  // else.
   if (!hole.sides && !canvas.forward && !canvas.hasFirstField) hole.sides = sidesIn(CONCEALED, column, row);
 }

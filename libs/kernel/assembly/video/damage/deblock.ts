@@ -1,7 +1,14 @@
 // Optional deblocking of a decoded picture, outside the prediction loop, with the shared smoothing unit.
 import { canvas } from '../../common/concealment/canvas';
 import { smoothLeftEdge, smoothTopEdge } from '../../common/concealment/seams';
-import { ALL_QUARTERS, BOTH_SIDES, setSides, setThresholds, smoothLumaAbove, smoothLumaLeft } from '../../common/smoothing';
+import {
+  ALL_QUARTERS,
+  BOTH_SIDES,
+  setSides,
+  setThresholds,
+  smoothLumaAbove,
+  smoothLumaLeft,
+} from '../../common/smoothing';
 import { INTRA, MISSING } from '../picture/macroblock';
 import { Picture, picture, selectPicture } from '../picture/picture';
 import { quantiserScale } from '../picture/scan';
@@ -13,7 +20,8 @@ function indexOfScale(scale: i32): i32 {
 }
 
 function smoothInnerEdges(column: i32, row: i32, fieldDct: bool, strengths: u32): void {
-  const parity = canvas.firstParity, luma = canvas.block(column, row, parity, false);
+  const parity = canvas.firstParity,
+    luma = canvas.block(column, row, parity, false);
   const stride = canvas.stride(false) >> (canvas.lastParity - parity);
   smoothLumaLeft(luma + 8, stride, strengths);
   if (!fieldDct) smoothLumaAbove(luma + 8 * stride, stride, strengths);

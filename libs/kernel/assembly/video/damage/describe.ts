@@ -4,11 +4,18 @@ import { INTRA, MISSING, Macroblock, MOTION_FRAME, directionFlag, vectorX, vecto
 import { FRAME_PICTURE, Picture } from '../picture/picture';
 import { scaleOfCode } from '../picture/scan';
 
-/** A macroblock's motion in one direction, in quarter samples of the frame. An intra one may carry a concealment vector (6.3.10). */
+/**
+ * A macroblock's motion in one direction, in quarter samples of the frame. An intra one may carry a concealment vector
+ * (6.3.10).
+ */
 function hintOf(subject: Picture, macroblock: Macroblock, direction: i32): i32 {
-  const hasVector = macroblock.type & INTRA ? subject.concealmentVectors && !direction : (macroblock.type & directionFlag(direction)) != 0;
+  const hasVector =
+    macroblock.type & INTRA
+      ? subject.concealmentVectors && !direction
+      : (macroblock.type & directionFlag(direction)) != 0;
   if (macroblock.status == MISSING || !hasVector) return NO_HINT;
-  const vector = macroblock.vector(direction), inFrameLines = subject.structure == FRAME_PICTURE && macroblock.motion == MOTION_FRAME;
+  const vector = macroblock.vector(direction),
+    inFrameLines = subject.structure == FRAME_PICTURE && macroblock.motion == MOTION_FRAME;
   return pack(2 * vectorX(vector), (inFrameLines ? 2 : 4) * vectorY(vector));
 }
 
@@ -23,7 +30,14 @@ export function describeCanvas(subject: Picture, target: usize, isProgressive: b
 }
 
 /** Fills in a cell for each macroblock. A reference that there is not is 0. */
-export function describeDamage(subject: Picture, cells: usize, isProgressive: bool, forward: usize, backward: usize, share: f32): void {
+export function describeDamage(
+  subject: Picture,
+  cells: usize,
+  isProgressive: bool,
+  forward: usize,
+  backward: usize,
+  share: f32,
+): void {
   describeCanvas(subject, subject.target, isProgressive);
   canvas.cells = cells;
   canvas.forward = forward;
@@ -31,7 +45,8 @@ export function describeDamage(subject: Picture, cells: usize, isProgressive: bo
   canvas.hasFirstField = subject.secondField;
   canvas.share = share;
   for (let address = 0; address < subject.macroblockCount; address++) {
-    const macroblock = subject.macroblock(address), cell = canvas.cell(address, 0);
+    const macroblock = subject.macroblock(address),
+      cell = canvas.cell(address, 0);
     cell.state = macroblock.status == MISSING ? LOST : GOOD;
     cell.forwardHint = hintOf(subject, macroblock, 0);
     cell.backwardHint = hintOf(subject, macroblock, 1);
@@ -43,7 +58,7 @@ export function borrowHints(lender: Picture, scale: f32): void {
   for (let row = 0; row < canvas.rows; row++) {
     for (let column = 0; column < canvas.columns; column++) {
       const cell = canvas.cell(column, row);
-      const hint = hintOf(lender, lender.macroblock((row * lender.rows) / canvas.rows * canvas.columns + column), 0);
+      const hint = hintOf(lender, lender.macroblock(((row * lender.rows) / canvas.rows) * canvas.columns + column), 0);
       if (cell.state == LOST && hint != NO_HINT) cell.forwardHint = scaled(hint, scale);
     }
   }
@@ -51,7 +66,8 @@ export function borrowHints(lender: Picture, scale: f32): void {
 
 /** The mean quantiser_scale of a picture's good macroblocks; 0 if it has none. */
 export function meanScale(subject: Picture): f32 {
-  let sum = 0, count = 0;
+  let sum = 0,
+    count = 0;
   for (let address = 0; address < subject.macroblockCount; address++) {
     const macroblock = subject.macroblock(address);
     if (macroblock.status == MISSING) continue;

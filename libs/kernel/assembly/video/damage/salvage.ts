@@ -1,6 +1,6 @@
-// Salvages the part of a slice that follows a gap. Its codes fall into step by themselves, and its last macroblock's place is
-// known from the next slice. What the gap took with it (the quantiser and the predictors) is searched for: the right values make
-// the macroblocks meet their neighbours above and below.
+// Salvages the part of a slice that follows a gap. Its codes fall into step by themselves, and its last macroblock's
+// place is known from the next slice. What the gap took with it (the quantiser and the predictors) is searched for: the
+// right values make the macroblocks meet their neighbours above and below.
 import { startReading } from '../../common/bit-reader';
 import { GOOD, canvas } from '../../common/concealment/canvas';
 import { LINE_BYTES, loadLine, meanSquaredError } from '../../common/concealment/sampling';
@@ -10,7 +10,15 @@ import { I_PICTURE, Picture, picture, selectPicture } from '../picture/picture';
 import { reconstructMacroblock } from '../picture/reconstruct';
 import { hasTwoVectors, verticalShift } from '../syntax/predictors';
 import {
-  FIRST_DC, FIRST_VECTOR, GUESS_BYTES, MOST_TAIL_MACROBLOCKS, QUANTISER, START_BIT, guessed, readTail, tailMacroblock,
+  FIRST_DC,
+  FIRST_VECTOR,
+  GUESS_BYTES,
+  MOST_TAIL_MACROBLOCKS,
+  QUANTISER,
+  START_BIT,
+  guessed,
+  readTail,
+  tailMacroblock,
 } from './tail';
 
 /** A macroblock boundary is looked for this far after the gap: more than all but freak macroblocks take. */
@@ -43,7 +51,8 @@ function read(guess: usize): i32 {
 }
 
 function stepAcross(column: i32, y: i32, parity: i32, isChroma: bool): f32 {
-  const plane = canvas.plane(canvas.target, parity, isChroma), x = (16 * column) >> i32(isChroma);
+  const plane = canvas.plane(canvas.target, parity, isChroma),
+    x = (16 * column) >> i32(isChroma);
   v128.store(EDGE, loadLine(plane, x, y - 1, isChroma));
   v128.store(EDGE + LINE_BYTES, loadLine(plane, x, y, isChroma));
   return meanSquaredError(EDGE, 0, EDGE + LINE_BYTES, 0, 1);
@@ -54,7 +63,8 @@ function mismatchAt(column: i32, row: i32): f32 {
   let product: f32 = 1;
   for (let below = 0; below < 2; below++) {
     if (canvas.stateAt(column, row + 2 * below - 1) != GOOD) continue;
-    let luma = NOISE, chroma = NOISE;
+    let luma = NOISE,
+      chroma = NOISE;
     for (let parity = canvas.firstParity; parity <= canvas.lastParity; parity++) {
       luma += stepAcross(column, (row + below) * canvas.blockLines(false), parity, false);
       chroma += stepAcross(column, (row + below) * canvas.blockLines(true), parity, true);
@@ -68,7 +78,8 @@ function mismatchAt(column: i32, row: i32): f32 {
 function paintTail(count: i32, wanted: i32): f32 {
   let mismatch: f32 = 0;
   for (let back = wanted; back > 0; back--) {
-    const column = (endAddress - back) % picture.columns, row = (endAddress - back) / picture.columns;
+    const column = (endAddress - back) % picture.columns,
+      row = (endAddress - back) / picture.columns;
     reconstructMacroblock(picture.target, tailMacroblock(count - back), column, row);
     mismatch += mismatchAt(column, row);
   }
@@ -89,13 +100,15 @@ function improves(word: i32, value: i32, otherWord: i32 = -1, otherValue: i32 = 
 }
 
 function searchDc(component: i32): void {
-  const word = FIRST_DC + component, most = (256 << picture.intraDcPrecision) - 1;
+  const word = FIRST_DC + component,
+    most = (256 << picture.intraDcPrecision) - 1;
   for (let step = 32 << picture.intraDcPrecision; step; step >>= 1) {
     while (improves(word, min(most, guessed(BEST, word) + step)) || improves(word, max(0, guessed(BEST, word) - step)));
   }
 }
 
-@inline function sum(a: i32, b: i32): i32 {
+@inline
+function sum(a: i32, b: i32): i32 {
   return packVector(vectorX(a) + vectorX(b), vectorY(a) + vectorY(b));
 }
 
@@ -107,7 +120,8 @@ function predictorLeftBy(macroblock: Macroblock, slot: i32): i32 {
 
 /** Lists the changes to a predictor that would give a macroblock the same vector as its neighbour above or below. */
 function suggestShifts(slot: i32): i32 {
-  const count = read(BEST), flag = directionFlag(slot & 1);
+  const count = read(BEST),
+    flag = directionFlag(slot & 1);
   let suggestions = 0;
   for (let n = 0, asked = 0; n < count && asked < SUGGESTING_MACROBLOCKS; n++) {
     if (!(tailMacroblock(n).type & flag)) continue;
@@ -115,8 +129,12 @@ function suggestShifts(slot: i32): i32 {
     for (let below = 0; below < 2; below++) {
       const address = endAddress - count + n + (2 * below - 1) * picture.columns;
       if (<u32>address >= <u32>picture.macroblockCount || !(picture.macroblock(address).type & flag)) continue;
-      const own = predictorLeftBy(tailMacroblock(n), slot), wanted = predictorLeftBy(picture.macroblock(address), slot);
-      store<i32>(SUGGESTIONS + 4 * suggestions++, packVector(vectorX(wanted) - vectorX(own), vectorY(wanted) - vectorY(own)));
+      const own = predictorLeftBy(tailMacroblock(n), slot),
+        wanted = predictorLeftBy(picture.macroblock(address), slot);
+      store<i32>(
+        SUGGESTIONS + 4 * suggestions++,
+        packVector(vectorX(wanted) - vectorX(own), vectorY(wanted) - vectorY(own)),
+      );
     }
   }
   return suggestions;
@@ -124,15 +142,24 @@ function suggestShifts(slot: i32): i32 {
 
 /** The second predictor of a direction is nearly always the first again, so a change to the first moves both. */
 function improvesShifted(slot: i32, from: i32, secondFrom: i32, shift: i32): bool {
-  return improves(FIRST_VECTOR + slot, sum(from, shift), slot < 2 ? FIRST_VECTOR + slot + 2 : -1, sum(secondFrom, shift));
+  return improves(
+    FIRST_VECTOR + slot,
+    sum(from, shift),
+    slot < 2 ? FIRST_VECTOR + slot + 2 : -1,
+    sum(secondFrom, shift),
+  );
 }
 
 function searchVector(slot: i32): void {
-  const word = FIRST_VECTOR + slot, secondWord = FIRST_VECTOR + (slot | 2);
-  const from = guessed(BEST, word), secondFrom = guessed(BEST, secondWord);
-  for (let n = suggestShifts(slot) - 1; n >= 0; n--) improvesShifted(slot, from, secondFrom, load<i32>(SUGGESTIONS + 4 * n));
+  const word = FIRST_VECTOR + slot,
+    secondWord = FIRST_VECTOR + (slot | 2);
+  const from = guessed(BEST, word),
+    secondFrom = guessed(BEST, secondWord);
+  for (let n = suggestShifts(slot) - 1; n >= 0; n--)
+    improvesShifted(slot, from, secondFrom, load<i32>(SUGGESTIONS + 4 * n));
   for (let n = 0; n < 8; n++) {
-    const step = (n & 1 ? -1 : 1) * (n & 4 ? 1 : 2), shift = n & 2 ? packVector(0, step) : packVector(step, 0);
+    const step = (n & 1 ? -1 : 1) * (n & 4 ? 1 : 2),
+      shift = n & 2 ? packVector(0, step) : packVector(step, 0);
     while (improvesShifted(slot, guessed(BEST, word), guessed(BEST, secondWord), shift));
   }
 }
@@ -149,7 +176,8 @@ function searchQuantiser(first: i32): void {
 }
 
 function quantiserBefore(address: i32): i32 {
-  for (let n = address - 1; n >= 0; n--) if (picture.macroblock(n).status != MISSING) return picture.macroblock(n).quantiserScaleCode;
+  for (let n = address - 1; n >= 0; n--)
+    if (picture.macroblock(n).status != MISSING) return picture.macroblock(n).quantiserScaleCode;
   for (let n = address; n < picture.macroblockCount; n++) {
     if (picture.macroblock(n).status != MISSING) return picture.macroblock(n).quantiserScaleCode;
   }
@@ -158,7 +186,8 @@ function quantiserBefore(address: i32): i32 {
 
 /** Finds the first bit from which the tail is legal, and gives its macroblocks' number. */
 function fallIntoStep(fromBit: i32): i32 {
-  const middle = 128 << picture.intraDcPrecision, shades = picture.type == I_PICTURE ? 3 : 1;
+  const middle = 128 << picture.intraDcPrecision,
+    shades = picture.type == I_PICTURE ? 3 : 1;
   for (let component = 0; component < 3; component++) store<i32>(BEST + 4 * (FIRST_DC + component), middle);
   for (let bit = fromBit; bit < min(lengthBits, fromBit + MOST_SEARCH_BITS); bit++) {
     store<i32>(BEST + 4 * START_BIT, bit);
@@ -179,16 +208,25 @@ function searchPredictors(count: i32): void {
   for (let round = 0; round < directions; round++) {
     for (let direction = 0; direction < directions; direction++) searchVector(direction);
   }
-  for (let direction = 0; direction < directions && !picture.framePredFrameDct; direction++) searchVector(2 + direction);
+  for (let direction = 0; direction < directions && !picture.framePredFrameDct; direction++)
+    searchVector(2 + direction);
   searchQuantiser(endAddress - count);
 }
 
 /**
- * Salvages the slice data from `fromBit` after `offset` up to `endOffset`, which ends before the macroblock `end` and cannot
- * start before `leastFirst`. The macroblocks are reconstructed and given their records. Gives the address of the first, or `end`.
- * The canvas must describe the picture.
+ * Salvages the slice data from `fromBit` after `offset` up to `endOffset`, which ends before the macroblock `end` and
+ * cannot start before `leastFirst`. The macroblocks are reconstructed and given their records. Gives the address of the
+ * first, or `end`. The canvas must describe the picture.
  */
-export function salvageTail(subject: Picture, offset: i32, fromBit: i32, endOffset: i32, leastFirst: i32, end: i32, scratch: usize): i32 {
+export function salvageTail(
+  subject: Picture,
+  offset: i32,
+  fromBit: i32,
+  endOffset: i32,
+  leastFirst: i32,
+  end: i32,
+  scratch: usize,
+): i32 {
   selectPicture(subject);
   layOutBlocks();
   while (endOffset > offset && !load<u8>(picture.data + endOffset - 1)) endOffset--;

@@ -4,8 +4,11 @@ import { MISSING, STARTS_SLICE } from '../picture/macroblock';
 import { Picture } from '../picture/picture';
 import { parseSlices, sliceRow } from '../syntax/parse-slices';
 
-/** How a slice ended. libs/video/damage/reparse.ts reads these words; the bits that each macroblock took follow them. */
-@unmanaged class Outcome {
+/**
+ * How a slice ended. libs/video/damage/reparse.ts reads these words; the bits that each macroblock took follow them.
+ */
+@unmanaged
+class Outcome {
   first: i32;
   end: i32;
   isLegal: i32;
@@ -21,19 +24,32 @@ export function forgetMacroblocks(subject: Picture, first: i32, end: i32): void 
   for (let address = first; address < end; address++) subject.macroblock(address).clear();
 }
 
-@inline function startsAt(subject: Picture, address: i32, offset: i32): bool {
+@inline
+function startsAt(subject: Picture, address: i32, offset: i32): bool {
   const macroblock = subject.macroblock(address);
   return (macroblock.form & STARTS_SLICE) != 0 && macroblock.sliceOffset == offset;
 }
 
-/** Parses the slice in some bytes of the picture's data. With `again`, the last try, which `outcome` still holds, is undone first. */
-export function trySlice(subject: Picture, offset: i32, endOffset: i32, again: bool, scratch: usize, outcome: Outcome): void {
+/**
+ * Parses the slice in some bytes of the picture's data. With `again`, the last try, which `outcome` still holds, is
+ * undone first.
+ */
+export function trySlice(
+  subject: Picture,
+  offset: i32,
+  endOffset: i32,
+  again: bool,
+  scratch: usize,
+  outcome: Outcome,
+): void {
   if (again) {
     forgetMacroblocks(subject, outcome.first, outcome.end);
     subject.levelsEnd = outcome.levels;
   }
   outcome.levels = subject.levelsEnd;
-  const slices = subject.slices, sliceCount = subject.sliceCount, lossCount = subject.lossCount;
+  const slices = subject.slices,
+    sliceCount = subject.sliceCount,
+    lossCount = subject.lossCount;
   store<i32>(BOUNDS, offset);
   store<i32>(BOUNDS, endOffset, 4);
   subject.slices = BOUNDS;
@@ -53,7 +69,11 @@ export function trySlice(subject: Picture, offset: i32, endOffset: i32, again: b
     return;
   }
   outcome.first = address;
-  for (let to = changetype<usize>(outcome) + offsetof<Outcome>(); address < subject.macroblockCount; address++, to += 4) {
+  for (
+    let to = changetype<usize>(outcome) + offsetof<Outcome>();
+    address < subject.macroblockCount;
+    address++, to += 4
+  ) {
     const macroblock = subject.macroblock(address);
     if (macroblock.status == MISSING || (address > outcome.first && macroblock.form & STARTS_SLICE)) break;
     store<i32>(to, macroblock.bits);

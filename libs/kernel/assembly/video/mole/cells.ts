@@ -45,8 +45,11 @@ function defineCrcTables(): void {
 /** What four bytes add to a CRC, when as many bytes follow them as there are tables before `tables`. */
 @inline
 function crcOfWord(word: u32, tables: usize): u32 {
-  return (load<u32>(tables + ((word & 0xff) << 2), 3072) ^ load<u32>(tables + ((word >>> 6) & 0x3fc), 2048))
-    ^ (load<u32>(tables + ((word >>> 14) & 0x3fc), 1024) ^ load<u32>(tables + ((word >>> 24) << 2)));
+  return (
+    load<u32>(tables + ((word & 0xff) << 2), 3072) ^
+    load<u32>(tables + ((word >>> 6) & 0x3fc), 2048) ^
+    (load<u32>(tables + ((word >>> 14) & 0x3fc), 1024) ^ load<u32>(tables + ((word >>> 24) << 2)))
+  );
 }
 
 /** Carries a CRC-32 over sixteen bytes. */
@@ -116,7 +119,10 @@ function scanLumaBits(luma: usize): void {
   }
 }
 
-/** Scrambles eight lines' parities, counted through all the cells. In a flat area, plain ones would show the message as stripes. */
+/**
+ * Scrambles eight lines' parities, counted through all the cells. In a flat area, plain ones would show the message as
+ * stripes.
+ */
 @inline
 function scramble(parities: usize, firstLine: i32): void {
   let noise = i16x8.mul(i16x8.add(i16x8.splat(<i16>firstLine), v128.load(LINES)), v128.load16_splat(MULTIPLIERS));
@@ -126,12 +132,25 @@ function scramble(parities: usize, firstLine: i32): void {
 
 /** Fills SCANNED. The digest leaves out every sample's low bit. */
 function scanCell(cell: i32, luma: usize, cb: usize): void {
-  const multipliers = v128.load(MULTIPLIERS), zero = i16x8.splat(0);
-  const lumaStride = 2 * studio.width, chromaStride = 2 * studio.chromaWidth, toCr = studio.cr - studio.cb;
-  let leftSum = zero, rightSum = zero, cbSum = zero, crSum = zero, lumaBits = zero;
+  const multipliers = v128.load(MULTIPLIERS),
+    zero = i16x8.splat(0);
+  const lumaStride = 2 * studio.width,
+    chromaStride = 2 * studio.chromaWidth,
+    toCr = studio.cr - studio.cb;
+  let leftSum = zero,
+    rightSum = zero,
+    cbSum = zero,
+    crSum = zero,
+    lumaBits = zero;
   for (let line = 0, at = luma; line < 16; line++, at += lumaStride, cb += chromaStride) {
-    const left = v128.load(at), right = v128.load(at, 16), blue = v128.load(cb), red = v128.load(cb + toCr);
-    store<u16>(SCANNED + 2 * line, paritiesOf(v128.xor(left, interleaveLow16(blue, red)), v128.xor(right, interleaveHigh16(blue, red))));
+    const left = v128.load(at),
+      right = v128.load(at, 16),
+      blue = v128.load(cb),
+      red = v128.load(cb + toCr);
+    store<u16>(
+      SCANNED + 2 * line,
+      paritiesOf(v128.xor(left, interleaveLow16(blue, red)), v128.xor(right, interleaveHigh16(blue, red))),
+    );
     lumaBits = v128.or(lumaBits, v128.or(left, right));
     leftSum = i16x8.mul(i16x8.add(leftSum, i16x8.shr_u(left, 1)), multipliers);
     rightSum = i16x8.mul(i16x8.add(rightSum, i16x8.shr_u(right, 1)), multipliers);
@@ -157,7 +176,8 @@ function flip(samples: usize, bits: v128, masks: v128, ones: v128): void {
 }
 
 function writeCell(cell: i32, luma: usize, cb: usize): void {
-  const message = messageOf(cell), ones = v128.load(ONES);
+  const message = messageOf(cell),
+    ones = v128.load(ONES);
   if (usesLuma(message)) {
     for (let line = 0, at = luma; line < 16; line++, at += 2 * studio.width) {
       const bits = v128.load16_splat(message + 2 * line, LUMA_AT);
@@ -167,8 +187,10 @@ function writeCell(cell: i32, luma: usize, cb: usize): void {
   }
   scanCell(cell, luma, cb);
   store<u32>(message, checkOf(message, cell), CHECK_AT);
-  const cbMasks = v128.load(CB_BITS), crMasks = v128.load(CR_BITS);
-  const chromaStride = 2 * studio.chromaWidth, toCr = studio.cr - studio.cb;
+  const cbMasks = v128.load(CB_BITS),
+    crMasks = v128.load(CR_BITS);
+  const chromaStride = 2 * studio.chromaWidth,
+    toCr = studio.cr - studio.cb;
   for (let at = 0; at < LUMA_AT; at += 2, cb += chromaStride) {
     const wrong = i16x8.splat(<i16>(load<u16>(message + at) ^ load<u16>(SCANNED + at)));
     flip(cb, wrong, cbMasks, ones);
@@ -189,7 +211,8 @@ function cbOfCell(column: i32, row: i32): usize {
 /** Checks and buries every message. The luma's low bits must be zero. */
 export function writeCells(): void {
   for (let row = 0, cell = 0; row < studio.cellRows; row++) {
-    for (let column = 0; column < studio.cellColumns; column++) writeCell(cell++, lumaOfCell(column, row), cbOfCell(column, row));
+    for (let column = 0; column < studio.cellColumns; column++)
+      writeCell(cell++, lumaOfCell(column, row), cbOfCell(column, row));
   }
 }
 
@@ -204,12 +227,17 @@ function readCell(cell: i32, luma: usize, cb: usize): bool {
 /** The same for all the cells of one frame: the rolling count at its first cell, above its number of slots. */
 @inline
 function frameMark(cell: i32): i32 {
-  return (((<i32>load<u16>(messageOf(cell), COUNT_AT) - cell) & 0xffff) << 8) | <i32>load<u8>(messageOf(cell), SLOTS_AT);
+  return (
+    (((<i32>load<u16>(messageOf(cell), COUNT_AT) - cell) & 0xffff) << 8) | (<i32>load<u8>(messageOf(cell), SLOTS_AT))
+  );
 }
 
-/** Reads every message and sets every state. Where frames are mixed, the majority's cells are valid. Gives their number. */
+/**
+ * Reads every message and sets every state. Where frames are mixed, the majority's cells are valid. Gives their number.
+ */
 export function readCells(): i32 {
-  let mark = 0, lead = 0;
+  let mark = 0,
+    lead = 0;
   for (let row = 0, cell = 0; row < studio.cellRows; row++) {
     for (let column = 0; column < studio.cellColumns; column++, cell++) {
       const intact = readCell(cell, lumaOfCell(column, row), cbOfCell(column, row));

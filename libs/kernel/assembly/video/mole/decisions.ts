@@ -3,7 +3,18 @@ import { readBits } from '../../common/bit-reader';
 import { writeBits } from '../../common/bit-writer';
 import { fullPattern } from '../picture/geometry';
 import {
-  BACKWARD, directionFlag, FORWARD, INTRA, Macroblock, MOTION_DUAL_PRIME, packVector, PATTERN, QUANT, STARTS_SLICE, vectorX, vectorY,
+  BACKWARD,
+  directionFlag,
+  FORWARD,
+  INTRA,
+  Macroblock,
+  MOTION_DUAL_PRIME,
+  packVector,
+  PATTERN,
+  QUANT,
+  STARTS_SLICE,
+  vectorX,
+  vectorY,
 } from '../picture/macroblock';
 import { B_PICTURE, FRAME_PICTURE, P_PICTURE, picture } from '../picture/picture';
 import { hasTwoVectors, plainMotion } from '../syntax/predictors';
@@ -31,9 +42,15 @@ export function slotsInUse(macroblock: Macroblock): i32 {
 
 export function writeDecisions(macroblock: Macroblock): void {
   const quirky = macroblock.positiveLimit != 0 || macroblock.stuffingCodes != 0;
-  const modes = (<i32>macroblock.type << 10) | (<i32>macroblock.form << 7) | (<i32>macroblock.motion << 5)
-    | (<i32>macroblock.fieldSelect << 1);
-  writeBits(((modes | <i32>macroblock.fieldDct) << 6) | (<i32>macroblock.quantiserScaleCode << 1) | <i32>quirky, 21);
+  const modes =
+    ((<i32>macroblock.type) << 10) |
+    ((<i32>macroblock.form) << 7) |
+    ((<i32>macroblock.motion) << 5) |
+    ((<i32>macroblock.fieldSelect) << 1);
+  writeBits(
+    ((modes | (<i32>macroblock.fieldDct)) << 6) | ((<i32>macroblock.quantiserScaleCode) << 1) | (<i32>quirky),
+    21,
+  );
   if (macroblock.type & PATTERN) writeBits(macroblock.pattern, 8);
   if (macroblock.motion == MOTION_DUAL_PRIME) writeBits(macroblock.dualPrime, 4);
   for (let slots = slotsInUse(macroblock); slots; slots &= slots - 1) {
@@ -51,18 +68,25 @@ export function writeDecisions(macroblock: Macroblock): void {
 }
 
 function hasLegalModes(macroblock: Macroblock): bool {
-  const type = <i32>macroblock.type & ~QUANT, motion = <i32>macroblock.motion;
+  const type = (<i32>macroblock.type) & ~QUANT,
+    motion = <i32>macroblock.motion;
   if (macroblock.quantiserScaleCode == 0 || motion == 0) return false;
   const inFrame = picture.structure == FRAME_PICTURE;
   if (macroblock.fieldDct && (!inFrame || picture.framePredFrameDct)) return false;
   if (type & INTRA) return type == INTRA && motion == plainMotion();
   const allowed = picture.type == B_PICTURE ? FORWARD | BACKWARD : picture.type == P_PICTURE ? FORWARD : 0;
-  if (!(type & allowed) || type & ~(allowed | PATTERN) || <i32>macroblock.pattern & ~fullPattern()) return false;
+  if (!(type & allowed) || type & ~(allowed | PATTERN) || (<i32>macroblock.pattern) & ~fullPattern()) return false;
   if (inFrame && picture.framePredFrameDct) return motion == plainMotion();
-  return motion != MOTION_DUAL_PRIME || (picture.type == P_PICTURE && (macroblock.dualPrime & 3) < 3 && macroblock.dualPrime >> 2 < 3);
+  return (
+    motion != MOTION_DUAL_PRIME ||
+    (picture.type == P_PICTURE && (macroblock.dualPrime & 3) < 3 && macroblock.dualPrime >> 2 < 3)
+  );
 }
 
-/** Twice the f_code's range is let through: full-sample vectors reach it, and so can a skipped macroblock after field vectors. */
+/**
+ * Twice the f_code's range is let through: full-sample vectors reach it, and so can a skipped macroblock after field
+ * vectors.
+ */
 @inline
 function fitsFCode(part: i32, fCode: i32): bool {
   return part == 0 || (fCode >= 1 && fCode <= MAX_F_CODE && abs(part) <= 16 << fCode);
@@ -71,7 +95,9 @@ function fitsFCode(part: i32, fCode: i32): bool {
 function readVectors(macroblock: Macroblock): bool {
   let legal = true;
   for (let slots = slotsInUse(macroblock); slots; slots &= slots - 1) {
-    const slot = ctz(slots), x = readSigned(VECTOR_ORDER), y = readSigned(VECTOR_ORDER);
+    const slot = ctz(slots),
+      x = readSigned(VECTOR_ORDER),
+      y = readSigned(VECTOR_ORDER);
     legal = legal && fitsFCode(x, picture.fCode(slot & 1, 0)) && fitsFCode(y, picture.fCode(slot & 1, 1));
     macroblock.setVector(slot, packVector(x, y));
   }

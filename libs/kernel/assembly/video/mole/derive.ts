@@ -1,5 +1,5 @@
-// Finds a block's levels again from its decoded samples. The MOLE's writer and reader both run this, and stored MOLEs hold
-// corrections to its results: any change to them, or to the forward DCT's, needs a new version of the format.
+// Finds a block's levels again from its decoded samples. The MOLE's writer and reader both run this, and stored MOLEs
+// hold corrections to its results: any change to them, or to the forward DCT's, needs a new version of the format.
 import { clamp } from '../../common/bytes';
 import { dctOfResidual, dctOfSamples } from '../../common/dct';
 import { blockOffset, blockStride, layOutBlocks } from '../picture/geometry';
@@ -9,7 +9,10 @@ import { quantiserScale, scanTable } from '../picture/scan';
 
 // For each matrix and quantiser_scale_code: 64 offsets, 64 reciprocals and 64 dead zones, made when first needed.
 const QUANTISER_BYTES = 384;
-/** A flat block's samples are its DC coefficient over 8, rounded; so they leave the coefficient open by this much either way. */
+/**
+ * A flat block's samples are its DC coefficient over 8, rounded; so they leave the coefficient open by this much either
+ * way.
+ */
 const FLAT_DOUBT = 4;
 const QUANTISERS = memory.data(4 * 32 * QUANTISER_BYTES, 16);
 const QUANTISERS_MADE = memory.data(4 * 32, 16);
@@ -56,7 +59,9 @@ function quantiserFor(block: i32, code: i32, intra: bool): usize {
 
 @inline
 function quantiseRow(row: usize, quantiser: usize): void {
-  const coefficients = v128.load(row), signs = i16x8.shr_s(coefficients, 15), sizes = i16x8.abs(coefficients);
+  const coefficients = v128.load(row),
+    signs = i16x8.shr_s(coefficients, 15),
+    sizes = i16x8.abs(coefficients);
   const levels = i16x8.q15mulr_sat_s(i16x8.add(sizes, v128.load(quantiser)), v128.load(quantiser, 128));
   v128.store(row, i16x8.sub(v128.xor(v128.and(levels, i16x8.gt_s(sizes, v128.load(quantiser, 256))), signs), signs));
 }
@@ -67,20 +72,35 @@ function isFlat(coefficients: usize): bool {
   return !v128.any_true(others);
 }
 
-/** Of the non-intra levels that give the same flat residual, the smallest, which encoders send far more often. `dc` is in eighths. */
+/**
+ * Of the non-intra levels that give the same flat residual, the smallest, which encoders send far more often. `dc` is
+ * in eighths.
+ */
 function flatLevel(dc: i32, twoSteps: i32): i32 {
   const least = (abs(dc) >> 3) - FLAT_DOUBT + 1;
   const size = max((32 * least + twoSteps - 1) / (2 * twoSteps), 1);
   return dc < 0 ? -size : size;
 }
 
-/** Gives the 64 levels that come nearest to a block of the baseband, by place. `luma` and `cb` locate the macroblock. */
-export function deriveBlock(levels: usize, macroblock: Macroblock, block: i32, luma: i32, cb: i32, prediction: usize): void {
-  const intra = (macroblock.type & INTRA) != 0, fieldDct = <i32>macroblock.fieldDct;
-  const offset = blockOffset(luma, cb, fieldDct, block), stride = blockStride(fieldDct, block);
+/**
+ * Gives the 64 levels that come nearest to a block of the baseband, by place. `luma` and `cb` locate the macroblock.
+ */
+export function deriveBlock(
+  levels: usize,
+  macroblock: Macroblock,
+  block: i32,
+  luma: i32,
+  cb: i32,
+  prediction: usize,
+): void {
+  const intra = (macroblock.type & INTRA) != 0,
+    fieldDct = <i32>macroblock.fieldDct;
+  const offset = blockOffset(luma, cb, fieldDct, block),
+    stride = blockStride(fieldDct, block);
   if (intra) dctOfSamples(samples + offset, stride, levels);
   else dctOfResidual(samples + offset, prediction + offset, stride, levels);
-  const dc = <i32>load<i16>(levels), code = <i32>macroblock.quantiserScaleCode;
+  const dc = <i32>load<i16>(levels),
+    code = <i32>macroblock.quantiserScaleCode;
   const twoSteps = quantiserScale(code) * <i32>load<u16>(picture.matrix(false, block));
   const flat = !intra && twoSteps < 32 * FLAT_DOUBT && isFlat(levels);
   const quantiser = quantiserFor(block, code, intra);
@@ -102,15 +122,19 @@ function zerosAmong16(levels: usize, zero: v128): u64 {
 @inline
 export function occupiedPositions(levels: usize): u64 {
   const zero = i16x8.splat(0);
-  const empty = zerosAmong16(levels, zero) | (zerosAmong16(levels + 32, zero) << 16)
-    | (zerosAmong16(levels + 64, zero) << 32) | (zerosAmong16(levels + 96, zero) << 48);
+  const empty =
+    zerosAmong16(levels, zero) |
+    (zerosAmong16(levels + 32, zero) << 16) |
+    (zerosAmong16(levels + 64, zero) << 32) |
+    (zerosAmong16(levels + 96, zero) << 48);
   let positions: u64 = 0;
-  for (let places = ~empty; places; places &= places - 1) positions |= <u64>1 << <u64>load<u8>(POSITIONS + <i32>ctz(places));
+  for (let places = ~empty; places; places &= places - 1)
+    positions |= (<u64>1) << (<u64>load<u8>(POSITIONS + <i32>ctz(places)));
   return positions;
 }
 
 /** The address of the level at a scan position. */
 @inline
 export function levelAt(levels: usize, position: i32): usize {
-  return levels + (<i32>load<u8>(scanTable() + position) << 1);
+  return levels + ((<i32>load<u8>(scanTable() + position)) << 1);
 }

@@ -3,7 +3,17 @@ import { alignToByte, bitsWritten, finishWriting, startWriting, writeBits } from
 import { clearBlock } from '../../common/idct';
 import { cbOffset, firstBlock, lumaOffset } from '../picture/geometry';
 import {
-  BACKWARD, FORWARD, INTRA, LEVEL_BYTES, LEVEL_ESCAPED, LEVEL_LAST, LEVEL_POSITION, LEVEL_SHIFT, Macroblock, MISSING, MOTION_DUAL_PRIME,
+  BACKWARD,
+  FORWARD,
+  INTRA,
+  LEVEL_BYTES,
+  LEVEL_ESCAPED,
+  LEVEL_LAST,
+  LEVEL_POSITION,
+  LEVEL_SHIFT,
+  Macroblock,
+  MISSING,
+  MOTION_DUAL_PRIME,
 } from '../picture/macroblock';
 import { FRAME_PICTURE, P_PICTURE, Picture, picture, TOP_FIELD } from '../picture/picture';
 import { ALL_PLANES, predictMacroblock } from '../picture/predict';
@@ -32,7 +42,8 @@ function needlessEscapes(entries: usize, intra: bool): u64 {
   for (let entry = 0, next = 0; !(entry & LEVEL_LAST); entries += LEVEL_BYTES) {
     entry = load<i32>(entries);
     const position = entry & LEVEL_POSITION;
-    if (entry & LEVEL_ESCAPED && coefficientWord(words, position - next, abs(entry >> LEVEL_SHIFT))) positions |= <u64>1 << <u64>position;
+    if (entry & LEVEL_ESCAPED && coefficientWord(words, position - next, abs(entry >> LEVEL_SHIFT)))
+      positions |= (<u64>1) << (<u64>position);
     next = position + 1;
   }
   return positions;
@@ -41,19 +52,21 @@ function needlessEscapes(entries: usize, intra: bool): u64 {
 /** Turns a block's derived levels into the true ones less those, and gives the address after its entries. */
 @inline
 function subtractFromTruth(block: i32, entries: usize, intra: bool): usize {
-  const amounts = AMOUNTS + 128 * block, scan = scanTable();
+  const amounts = AMOUNTS + 128 * block,
+    scan = scanTable();
   let entry: i32;
-  let flags = 0, end = entries;
+  let flags = 0,
+    end = entries;
   do {
     entry = load<i32>(end);
     end += LEVEL_BYTES;
     flags |= entry;
-    const amount = amounts + (<i32>load<u8>(scan + (entry & LEVEL_POSITION)) << 1);
+    const amount = amounts + ((<i32>load<u8>(scan + (entry & LEVEL_POSITION))) << 1);
     store<i16>(amount, <i32>load<i16>(amount) - (entry >> LEVEL_SHIFT));
   } while (!(entry & LEVEL_LAST));
   const wrong = occupiedPositions(amounts);
   for (let left = wrong; left; left &= left - 1) {
-    store<i16>(levelAt(amounts, <i32>ctz(left)), -<i32>load<i16>(levelAt(amounts, <i32>ctz(left))));
+    store<i16>(levelAt(amounts, <i32>ctz(left)), -(<i32>load<i16>(levelAt(amounts, <i32>ctz(left)))));
   }
   store<u64>(WRONG + 8 * block, wrong);
   store<u64>(ESCAPED + 8 * block, flags & LEVEL_ESCAPED ? needlessEscapes(entries, intra) : 0);
@@ -61,12 +74,17 @@ function subtractFromTruth(block: i32, entries: usize, intra: bool): usize {
 }
 
 function describeLevels(macroblock: Macroblock, column: i32, row: i32, prediction: usize): void {
-  const intra = (macroblock.type & INTRA) != 0, luma = lumaOffset(column, row), cb = cbOffset(column, row);
+  const intra = (macroblock.type & INTRA) != 0,
+    luma = lumaOffset(column, row),
+    cb = cbOffset(column, row);
   const hidden = hiddenBlocks(column, row, macroblock.fieldDct);
   if (!intra) predictMacroblock(prediction, macroblock, column, row, ALL_PLANES);
-  let corrected = 0, outright = hidden, entries = macroblock.levels;
+  let corrected = 0,
+    outright = hidden,
+    entries = macroblock.levels;
   for (let pattern = <i32>macroblock.pattern; pattern; pattern ^= 0x80 >> firstBlock(pattern)) {
-    const block = firstBlock(pattern), flag = 0x80 >> block;
+    const block = firstBlock(pattern),
+      flag = 0x80 >> block;
     if (hidden & flag) clearBlock(AMOUNTS + 128 * block);
     else deriveBlock(AMOUNTS + 128 * block, macroblock, block, luma, cb, prediction);
     const end = subtractFromTruth(block, entries, intra);
@@ -88,10 +106,12 @@ function describeLevels(macroblock: Macroblock, column: i32, row: i32, predictio
 
 function writeBlocks(pattern: i32, corrected: i32, outright: i32, hidden: i32): void {
   for (; pattern; pattern ^= 0x80 >> firstBlock(pattern)) {
-    const block = firstBlock(pattern), flag = 0x80 >> block;
+    const block = firstBlock(pattern),
+      flag = 0x80 >> block;
     writeBits(<i32>((corrected & flag) != 0), 1);
     if (!(corrected & flag)) continue;
-    const wrong = load<u64>(WRONG + 8 * block), escaped = load<u64>(ESCAPED + 8 * block);
+    const wrong = load<u64>(WRONG + 8 * block),
+      escaped = load<u64>(ESCAPED + 8 * block);
     writeCorrections(AMOUNTS + 128 * block, wrong, (outright & flag) != 0, escaped);
     if (hidden & flag) tallies.hiddenLevels += <i32>(popcnt(wrong) + popcnt(escaped));
     else tallies.corrections += <i32>(popcnt(wrong) + popcnt(escaped));
@@ -101,27 +121,35 @@ function writeBlocks(pattern: i32, corrected: i32, outright: i32, hidden: i32): 
 /** The other frames that a macroblock predicts from. A second P field's opposite parity is in its own frame. */
 @inline
 function directionsOf(macroblock: Macroblock): i32 {
-  const directions = <i32>macroblock.type & (FORWARD | BACKWARD);
-  if (!picture.secondField || picture.type != P_PICTURE || !directions || macroblock.motion == MOTION_DUAL_PRIME) return directions;
+  const directions = (<i32>macroblock.type) & (FORWARD | BACKWARD);
+  if (!picture.secondField || picture.type != P_PICTURE || !directions || macroblock.motion == MOTION_DUAL_PRIME)
+    return directions;
   const slots = slotsInUse(macroblock);
-  return (<i32>macroblock.fieldSelect & slots) == (picture.structure == TOP_FIELD ? slots : 0) ? 0 : directions;
+  return ((<i32>macroblock.fieldSelect) & slots) == (picture.structure == TOP_FIELD ? slots : 0) ? 0 : directions;
 }
 
 /**
- * Describes a decoded picture at `output`: with `spans`, as a record of decisions and corrections for each macroblock, whose
- * offset is counted from `firstOffset`; without, as corrections alone. `shown` is its frame as the baseband will have it, and
- * `prediction` is a spare frame.
- * Gives the length in bytes, above four bits that hold FORWARD and BACKWARD if it predicts from those frames.
+ * Describes a decoded picture at `output`: with `spans`, as a record of decisions and corrections for each macroblock,
+ * whose offset is counted from `firstOffset`; without, as corrections alone. `shown` is its frame as the baseband will
+ * have it, and `prediction` is a spare frame. Gives the length in bytes, above four bits that hold FORWARD and BACKWARD
+ * if it predicts from those frames.
  */
 export function describeMacroblocks(
-  subject: Picture, shown: usize, prediction: usize, spans: usize, firstOffset: i32, scratchEnd: usize, output: usize,
+  subject: Picture,
+  shown: usize,
+  prediction: usize,
+  spans: usize,
+  firstOffset: i32,
+  scratchEnd: usize,
+  output: usize,
 ): i32 {
   beginDeriving(subject, shown);
   startWriting(scratchEnd);
   let directions = 0;
   for (let row = 0; row < picture.rows; row++) {
     for (let column = 0; column < picture.columns; column++) {
-      const macroblock = picture.macroblock(row * picture.columns + column), start = bitsWritten() >> 3;
+      const macroblock = picture.macroblock(row * picture.columns + column),
+        start = bitsWritten() >> 3;
       if (macroblock.status != MISSING) {
         directions |= directionsOf(macroblock);
         if (spans) writeDecisions(macroblock);

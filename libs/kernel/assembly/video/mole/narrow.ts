@@ -1,5 +1,5 @@
-// Widens a plane of the selected studio picture, reversibly. Each narrow sample has a carrier, the wide sample nearest to
-// it, and is lifted to the carrier's own position; the other wide samples are fillers, and are interpolated.
+// Widens a plane of the selected studio picture, reversibly. Each narrow sample has a carrier, the wide sample nearest
+// to it, and is lifted to the carrier's own position; the other wide samples are fillers, and are interpolated.
 // libs/mole/video/narrow-filters.ts makes the filters.
 import { clamp } from '../../common/bytes';
 import { sumOfLanes32 } from '../../common/lanes';
@@ -9,7 +9,10 @@ import { isValidCell, nearestCell, studio } from './studio';
 const WEIGHT_BITS = 12;
 const HALF = 1 << (WEIGHT_BITS - 1);
 const FILTER_BYTES = 32;
-/** Samples are lifted in this many interleaved passes, so that a pass leaves each of its samples' neighbours as they are. */
+/**
+ * Samples are lifted in this many interleaved passes, so that a pass leaves each of its samples' neighbours as they
+ * are.
+ */
 const PASSES = 4;
 
 /** Eight weights follow these. */
@@ -36,7 +39,14 @@ function weigh(line: usize, filter: Filter): i32 {
 }
 
 /** Call before `liftLines`. */
-export function fillWideLines(wide: usize, wideWidth: i32, narrow: usize, width: i32, fillers: usize, count: i32): void {
+export function fillWideLines(
+  wide: usize,
+  wideWidth: i32,
+  narrow: usize,
+  width: i32,
+  fillers: usize,
+  count: i32,
+): void {
   for (let line = 0; line < studio.height; line++, wide += 2 * wideWidth, narrow += 2 * width) {
     for (let n = 0; n < count; n++) {
       const filler = filterAt(fillers, n);
@@ -45,12 +55,16 @@ export function fillWideLines(wide: usize, wideWidth: i32, narrow: usize, width:
   }
 }
 
-/** From 8 bits to 9, in place. The result rises with the sample even where it is held in range, so that it can be undone. */
+/**
+ * From 8 bits to 9, in place. The result rises with the sample even where it is held in range, so that it can be
+ * undone.
+ */
 export function liftLines(narrow: usize, width: i32, carriers: usize): void {
   for (let line = 0; line < studio.height; line++, narrow += 2 * width) {
     for (let pass = 0; pass < PASSES; pass++) {
       for (let x = pass; x < width; x += PASSES) {
-        const carrier = filterAt(carriers, x), sample = <i32>load<u16>(narrow + 2 * x);
+        const carrier = filterAt(carriers, x),
+          sample = <i32>load<u16>(narrow + 2 * x);
         const lifted = (weigh(narrow, carrier) + carrier.own * sample + 2 * HALF) >> (WEIGHT_BITS + 1);
         store<u16>(narrow + 2 * x, 2 * clamp(lifted, sample >> 2, (sample >> 2) + 256));
       }
@@ -64,7 +78,8 @@ export function unliftLines(narrow: usize, width: i32, carriers: usize): void {
     for (let x = 0; x < width; x++) store<u16>(narrow + 2 * x, min(<i32>load<u16>(narrow + 2 * x), 1023) & ~1);
     for (let pass = PASSES - 1; pass >= 0; pass--) {
       for (let x = pass; x < width; x += PASSES) {
-        const carrier = filterAt(carriers, x), lifted = <i32>load<u16>(narrow + 2 * x) >> 1;
+        const carrier = filterAt(carriers, x),
+          lifted = (<i32>load<u16>(narrow + 2 * x)) >> 1;
         const sample = ((lifted << (WEIGHT_BITS + 1)) - weigh(narrow, carrier) + 2 * carrier.own) / (4 * carrier.own);
         store<u16>(narrow + 2 * x, 4 * clamp(clamp(sample, lifted - 256, lifted), 0, 255));
       }
@@ -89,7 +104,8 @@ export function seedFillers(wide: usize, wideWidth: i32, fillers: usize, count: 
   for (let line = 0; line < studio.height; line++, wide += 2 * wideWidth) {
     const seeds = studio.seeds + 4 * nearestCell(0, line >> 4);
     for (let n = 0; n < count; n++) {
-      const filler = filterAt(fillers, n), seed = seeds + 4 * filler.column;
+      const filler = filterAt(fillers, n),
+        seed = seeds + 4 * filler.column;
       store<i32>(seed, mixedSeed(load<i32>(seed), load<u16>(wide + 2 * filler.wide)));
     }
   }
@@ -101,7 +117,8 @@ export function lowPassUntrusted(wide: usize, wideWidth: i32, narrow: usize, wid
     const cells = nearestCell(0, line >> 4);
     for (let x = 0; x < width; x++) {
       const filter = filterAt(filters, x);
-      if (!isValidCell(cells + filter.column)) store<u16>(narrow + 2 * x, clamp((weigh(wide, filter) + HALF) >> WEIGHT_BITS, 0, 1023));
+      if (!isValidCell(cells + filter.column))
+        store<u16>(narrow + 2 * x, clamp((weigh(wide, filter) + HALF) >> WEIGHT_BITS, 0, 1023));
     }
   }
 }

@@ -1,6 +1,6 @@
-// Shares out the cells' messages among the macroblocks' records and the picture data. What does not fit in its own place
-// goes to the pool: the room that the cells have left, from the last cell backwards.
-// `spans` gives each macroblock of the frame two words: its record's offset in `records`, and its length.
+// Shares out the cells' messages among the macroblocks' records and the picture data. What does not fit in its own
+// place goes to the pool: the room that the cells have left, from the last cell backwards. `spans` gives each
+// macroblock of the frame two words: its record's offset in `records`, and its length.
 import { COUNT_AT, LENGTH_AT, MESSAGE_BYTES, messageOf, ROOM_AT, SLOT_AT, SLOTS_AT, SYNC_AT, SYNC_CODE } from './cells';
 import { isValidCell, studio } from './studio';
 
@@ -21,7 +21,7 @@ let poolAt = 0;
 
 function enterPoolCell(cell: i32): void {
   poolCell = cell;
-  poolAt = cell < 0 ? 0 : ROOM_AT + (<i32>load<u8>(messageOf(cell), LENGTH_AT) & ~SPILLS);
+  poolAt = cell < 0 ? 0 : ROOM_AT + ((<i32>load<u8>(messageOf(cell), LENGTH_AT)) & ~SPILLS);
 }
 
 /** Copies to or from the pool. False if the pool ends first, or if reading meets a cell that is not valid. */
@@ -62,13 +62,23 @@ function spill(message: usize, record: usize, length: i32): bool {
   return fits;
 }
 
-/** Makes every message but for its check. Gives the number of records that are cut short, or -1 if the picture data is. */
+/**
+ * Makes every message but for its check. Gives the number of records that are cut short, or -1 if the picture data is.
+ */
 export function packRooms(
-  records: usize, spans: usize, columns: i32, rows: i32, data: usize, dataLength: i32, slots: i32, count: i32,
+  records: usize,
+  spans: usize,
+  columns: i32,
+  rows: i32,
+  data: usize,
+  dataLength: i32,
+  slots: i32,
+  count: i32,
 ): i32 {
   memory.fill(studio.messages, 0, studio.cellCount * MESSAGE_BYTES);
   for (let cell = 0; cell < studio.cellCount; cell++) {
-    const message = messageOf(cell), span = spanOfCell(spans, columns, cell);
+    const message = messageOf(cell),
+      span = spanOfCell(spans, columns, cell);
     store<u8>(message, SYNC_CODE, SYNC_AT);
     store<u8>(message, slots, SLOTS_AT);
     store<u16>(message, count + cell, COUNT_AT);
@@ -95,7 +105,8 @@ export function packRooms(
 /** Puts the picture data together from whichever copies survive, in up to 64 KB at `data`. Gives its length, or 0. */
 export function unpackPictureData(data: usize): i32 {
   memory.fill(SLOTS_SEEN, 0, 256);
-  let slots = 0, seen = 0;
+  let slots = 0,
+    seen = 0;
   for (let cell = 0; cell < studio.cellCount && (seen < slots || !slots); cell++) {
     if (!isValidCell(cell)) continue;
     slots = load<u8>(messageOf(cell), SLOTS_AT);
@@ -116,17 +127,21 @@ function unpackOwnRecord(message: usize, to: usize, capacity: i32): i32 {
   if (capacity < MESSAGE_BYTES) return 0;
   for (let at = 0; at < MESSAGE_BYTES; at += 16) v128.store(to + at, v128.load(message + at, ROOM_AT));
   if (!(length & SPILLS)) return length;
-  const own = ROOM_BYTES - POINTER_BYTES, rest = <i32>load<u16>(message, POINTER_AT + 3);
+  const own = ROOM_BYTES - POINTER_BYTES,
+    rest = <i32>load<u16>(message, POINTER_AT + 3);
   const address = load<i32>(message, POINTER_AT) & 0xffffff;
   poolCell = address / MESSAGE_BYTES;
   poolAt = address % MESSAGE_BYTES;
   return poolCell < studio.cellCount && own + rest <= capacity && transfer(to + own, rest, false) ? own + rest : own;
 }
 
-/** Follows `unpackPictureData`. A record that is lost gets no length. Gives the length of them all, at most `capacity`. */
+/**
+ * Follows `unpackPictureData`. A record that is lost gets no length. Gives the length of them all, at most `capacity`.
+ */
 export function unpackRecords(records: usize, capacity: i32, spans: usize, columns: i32, rows: i32): i32 {
   memory.fill(spans, 0, 8 * columns * rows);
-  let filled = 0, intact = true;
+  let filled = 0,
+    intact = true;
   for (let row = 0, span = spans; row < rows; row++) {
     for (let column = 0; column < columns && intact; column++, span += 8) {
       if (hasCell(column, row)) continue;
@@ -141,7 +156,8 @@ export function unpackRecords(records: usize, capacity: i32, spans: usize, colum
   }
   for (let cell = 0; cell < studio.cellCount; cell++) {
     if (!isValidCell(cell)) continue;
-    const span = spanOfCell(spans, columns, cell), length = unpackOwnRecord(messageOf(cell), records + filled, capacity - filled);
+    const span = spanOfCell(spans, columns, cell),
+      length = unpackOwnRecord(messageOf(cell), records + filled, capacity - filled);
     store<i32>(span, filled);
     store<i32>(span, length, 4);
     filled += length;

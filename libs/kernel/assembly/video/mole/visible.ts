@@ -32,10 +32,14 @@ export function isCutByEdge(column: i32, row: i32): bool {
 
 /** A 4:2:0 chroma line counts only if both of the 4:2:2 lines made from it are there. */
 function isVisible(offset: i32): bool {
-  if (offset < picture.cbOffset) return offset % picture.stride < visibleWidth && offset / picture.stride < visibleHeight;
+  if (offset < picture.cbOffset)
+    return offset % picture.stride < visibleWidth && offset / picture.stride < visibleHeight;
   offset -= offset < picture.crOffset ? picture.cbOffset : picture.crOffset;
   const stride = picture.stride >> 1;
-  return offset % stride < (visibleWidth + 1) >> 1 && offset / stride < (picture.chroma422 ? visibleHeight : (visibleHeight >> 2) << 1);
+  return (
+    offset % stride < (visibleWidth + 1) >> 1 &&
+    offset / stride < (picture.chroma422 ? visibleHeight : (visibleHeight >> 2) << 1)
+  );
 }
 
 /** The blocks that reach outside the picture, as a pattern. */
@@ -43,7 +47,10 @@ export function hiddenBlocks(column: i32, row: i32, fieldDct: i32): i32 {
   if (!isCutByEdge(column, row)) return 0;
   let hidden = 0;
   for (let block = 0; block < picture.blockCount; block++) {
-    const corner = blockOffset(lumaOffset(column, row), cbOffset(column, row), fieldDct, block) + 7 * blockStride(fieldDct, block) + 7;
+    const corner =
+      blockOffset(lumaOffset(column, row), cbOffset(column, row), fieldDct, block) +
+      7 * blockStride(fieldDct, block) +
+      7;
     if (!isVisible(corner)) hidden |= 0x80 >> block;
   }
   return hidden;
@@ -63,10 +70,13 @@ function cutBlockError(a: usize, b: usize, offset: i32, stride: i32): i32 {
 
 /** The squared error between two frames, over what shows of a macroblock. */
 export function visibleError(a: usize, b: usize, column: i32, row: i32): i32 {
-  const luma = lumaOffset(column, row), cb = cbOffset(column, row), cut = isCutByEdge(column, row);
+  const luma = lumaOffset(column, row),
+    cb = cbOffset(column, row),
+    cut = isCutByEdge(column, row);
   let sum = 0;
   for (let block = 0; block < picture.blockCount; block++) {
-    const offset = blockOffset(luma, cb, 0, block), stride = blockStride(0, block);
+    const offset = blockOffset(luma, cb, 0, block),
+      stride = blockStride(0, block);
     sum += cut ? cutBlockError(a, b, offset, stride) : squaredError8x8(a + offset, b + offset, stride);
   }
   return sum;

@@ -1,4 +1,5 @@
-// The cells that a macroblock's prediction reads. This follows picture/predict.ts; chroma never reads beyond luma's cells.
+// The cells that a macroblock's prediction reads. This follows picture/predict.ts; chroma never reads beyond luma's
+// cells.
 import { clamp } from '../../common/bytes';
 import { directionFlag, INTRA, Macroblock, MOTION_DUAL_PRIME, vectorX, vectorY } from '../picture/macroblock';
 import { BOTTOM_FIELD, FRAME_PICTURE, P_PICTURE, picture } from '../picture/picture';
@@ -14,29 +15,37 @@ let metChange = false;
 @inline
 function referenceOf(sheet: Sheet, direction: i32, fields: i32): usize {
   if (direction) return sheet.backward;
-  return picture.secondField && picture.type == P_PICTURE && fields != ownFields() ? changetype<usize>(sheet) : sheet.forward;
+  return picture.secondField && picture.type == P_PICTURE && fields != ownFields()
+    ? changetype<usize>(sheet)
+    : sheet.forward;
 }
 
 /** `top` and `lines` count the lines of the fields named. */
 function visitArea(sheet: Sheet, direction: i32, fields: i32, column: i32, top: i32, lines: i32, vector: i32): void {
   const address = referenceOf(sheet, direction, fields);
   if (!address) return;
-  const reference = changetype<Sheet>(address), cellShift = fields == BOTH ? 5 : 4;
+  const reference = changetype<Sheet>(address),
+    cellShift = fields == BOTH ? 5 : 4;
   const x = clamp(column * 32 + vectorX(vector), 0, (picture.columns - 1) * 32);
   const y = clamp(top * 2 + vectorY(vector), 0, (picture.frameRows << cellShift) - 2 * lines);
-  const left = x >> 5, right = (x + 31) >> 5;
+  const left = x >> 5,
+    right = (x + 31) >> 5;
   for (let row = y >> cellShift; row <= (y + 2 * lines - 1) >> cellShift; row++) {
     if (asking) {
       reference.need(left, row, fields);
       reference.need(right, row, fields);
-    } else if (<i32>(load<u8>(reference.cell(left, row)) | load<u8>(reference.cell(right, row))) & (fields * CHANGED)) {
+    } else if (
+      (<i32>(load<u8>(reference.cell(left, row)) | load<u8>(reference.cell(right, row)))) &
+      (fields * CHANGED)
+    ) {
       metChange = true;
     }
   }
 }
 
 function visitDualPrime(sheet: Sheet, macroblock: Macroblock, column: i32, row: i32): void {
-  const inFrame = picture.structure == FRAME_PICTURE, lines = inFrame ? 8 : 16;
+  const inFrame = picture.structure == FRAME_PICTURE,
+    lines = inFrame ? 8 : 16;
   for (let bottom = 0; bottom < 2; bottom++) {
     if (!inFrame && bottom != <i32>(picture.structure == BOTTOM_FIELD)) continue;
     const distance = inFrame && bottom == <i32>picture.topFieldFirst ? 3 : 1;
@@ -51,10 +60,12 @@ function walk(sheet: Sheet, macroblock: Macroblock, column: i32, row: i32): void
     visitDualPrime(sheet, macroblock, column, row);
     return;
   }
-  const inFrame = picture.structure == FRAME_PICTURE, halves = hasTwoVectors(macroblock.motion);
+  const inFrame = picture.structure == FRAME_PICTURE,
+    halves = hasTwoVectors(macroblock.motion);
   for (let slot = 0; slot < 2 + 2 * <i32>halves; slot++) {
     if (!(macroblock.type & directionFlag(slot & 1))) continue;
-    const fields = inFrame && macroblock.motion == plainMotion() ? BOTH : TOP << ((<i32>macroblock.fieldSelect >> slot) & 1);
+    const fields =
+      inFrame && macroblock.motion == plainMotion() ? BOTH : TOP << (((<i32>macroblock.fieldSelect) >> slot) & 1);
     const top = inFrame ? row * (halves ? 8 : 16) : row * 16 + (slot >> 1) * 8;
     visitArea(sheet, slot & 1, fields, column, top, halves ? 8 : 16, macroblock.vector(slot));
   }

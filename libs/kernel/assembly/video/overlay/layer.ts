@@ -22,8 +22,20 @@ let imageWidth = 0;
 let imageHeight = 0;
 const WEIGHTS = memory.data(16, 16);
 
-/** The image's place is in luma samples from the corner of the layers. The weights make a plane's value from a pixel's. */
-export function describeImage(rgba: usize, x: i32, y: i32, width: i32, height: i32, red: f32, green: f32, blue: f32, black: f32): void {
+/**
+ * The image's place is in luma samples from the corner of the layers. The weights make a plane's value from a pixel's.
+ */
+export function describeImage(
+  rgba: usize,
+  x: i32,
+  y: i32,
+  width: i32,
+  height: i32,
+  red: f32,
+  green: f32,
+  blue: f32,
+  black: f32,
+): void {
   pixels = rgba;
   imageX = x;
   imageY = y;
@@ -34,19 +46,29 @@ export function describeImage(rgba: usize, x: i32, y: i32, width: i32, height: i
 
 @inline
 function valueOf(pixel: usize): f32 {
-  return <f32>load<u8>(pixel) * load<f32>(WEIGHTS) + <f32>load<u8>(pixel, 1) * load<f32>(WEIGHTS, 4)
-    + <f32>load<u8>(pixel, 2) * load<f32>(WEIGHTS, 8) + load<f32>(WEIGHTS, 12);
+  return (
+    <f32>load<u8>(pixel) * load<f32>(WEIGHTS) +
+    <f32>load<u8>(pixel, 1) * load<f32>(WEIGHTS, 4) +
+    <f32>load<u8>(pixel, 2) * load<f32>(WEIGHTS, 8) +
+    load<f32>(WEIGHTS, 12)
+  );
 }
 
 /** Colours are weighted by their alpha, so that those of transparent pixels leave no fringe. */
 export function makeLayer(fill: usize, key: usize, width: i32, height: i32, across: i32, down: i32): void {
   for (let line = 0; line < height; line++) {
     for (let column = 0; column < width; column++) {
-      let alpha = 0, colour: f32 = 0;
-      for (let rows = tapsOf(down, line), y = (line << <i32>(down != SAME)) - 1 - imageY; rows; rows >>= 4, y++) {
-        for (let taps = tapsOf(across, column), x = (column << <i32>(across != SAME)) - 1 - imageX; taps; taps >>= 4, x++) {
+      let alpha = 0,
+        colour: f32 = 0;
+      for (let rows = tapsOf(down, line), y = (line << i32(down != SAME)) - 1 - imageY; rows; rows >>= 4, y++) {
+        for (
+          let taps = tapsOf(across, column), x = (column << i32(across != SAME)) - 1 - imageX;
+          taps;
+          taps >>= 4, x++
+        ) {
           if (<u32>x >= <u32>imageWidth || <u32>y >= <u32>imageHeight) continue;
-          const pixel = pixels + 4 * (y * imageWidth + x), share = (rows & 15) * (taps & 15) * <i32>load<u8>(pixel, 3);
+          const pixel = pixels + 4 * (y * imageWidth + x),
+            share = (rows & 15) * (taps & 15) * <i32>load<u8>(pixel, 3);
           alpha += share;
           colour += <f32>share * valueOf(pixel);
         }
@@ -57,11 +79,15 @@ export function makeLayer(fill: usize, key: usize, width: i32, height: i32, acro
   }
 }
 
-/** Sets a byte, in a map of `columns` cells a row that starts at the layers' corner, for each cell in which the image shows. */
+/**
+ * Sets a byte, in a map of `columns` cells a row that starts at the layers' corner, for each cell in which the image
+ * shows.
+ */
 export function markCoverage(coverage: usize, columns: i32): void {
   for (let y = 0; y < imageHeight; y++) {
     for (let x = 0; x < imageWidth; x++) {
-      if (load<u8>(pixels + 4 * (y * imageWidth + x), 3)) store<u8>(coverage + ((imageY + y) >> 4) * columns + ((imageX + x) >> 4), 1);
+      if (load<u8>(pixels + 4 * (y * imageWidth + x), 3))
+        store<u8>(coverage + ((imageY + y) >> 4) * columns + ((imageX + x) >> 4), 1);
     }
   }
 }

@@ -9,10 +9,14 @@ import { DECODED, fieldShift, hasFlag, lower, NEEDED, ownFields, PARSED, raise, 
 
 export const SUMMARY = ROW_BYTES - 1;
 
-/** Parses a row of the selected picture, if it is not parsed yet. An MPEG-1 slice can span any rows, so there it parses all. */
+/**
+ * Parses a row of the selected picture, if it is not parsed yet. An MPEG-1 slice can span any rows, so there it parses
+ * all.
+ */
 export function parseRow(subject: Picture, sheet: Sheet, row: i32, scratch: usize): void {
   if (hasFlag(sheet, SUMMARY, row, PARSED)) return;
-  const first = picture.mpeg1 ? 0 : row, end = picture.mpeg1 ? picture.rows : row + 1;
+  const first = picture.mpeg1 ? 0 : row,
+    end = picture.mpeg1 ? picture.rows : row + 1;
   parseSlices(subject, first, end, scratch);
   for (let parsed = first; parsed < end; parsed++) raise(sheet.summary(parsed << fieldShift()), ownFields() * PARSED);
 }

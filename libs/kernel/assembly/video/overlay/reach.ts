@@ -8,15 +8,31 @@ import { ENERGIES_BYTES, measureChroma, measureLuma } from '../recode/energy';
 import { moveTo, settings } from '../recode/state';
 import { predictsFromChange } from './footprint';
 import {
-  clearMarks, clearRowSummary, DRIFTS, KEYED, markAt, REFIT, rowMark, selectOutput, setMark, totals, UNTOUCHED, YIELDS,
+  clearMarks,
+  clearRowSummary,
+  DRIFTS,
+  KEYED,
+  markAt,
+  REFIT,
+  rowMark,
+  selectOutput,
+  setMark,
+  totals,
+  UNTOUCHED,
+  YIELDS,
 } from './marks';
 import { needPlace, parseRow } from './partial-decode';
 import { BOTH, CHANGED, fieldShift, ownFields, Sheet } from './sheet';
 
-/** In squared quantiser steps. Quantising leaves about five in a block, so a drift of less than this is not worth a bit. */
+/**
+ * In squared quantiser steps. Quantising leaves about five in a block, so a drift of less than this is not worth a bit.
+ */
 const REFERENCE_DRIFT: f32 = 2;
 const B_DRIFT: f32 = 4;
-/** However coarse the source, the steps that measure a drift are no larger than these, so that no ghost of the logo shows. */
+/**
+ * However coarse the source, the steps that measure a drift are no larger than these, so that no ghost of the logo
+ * shows.
+ */
 const MOST_DRIFT_SCALE = 14;
 const MOST_KEYED_DRIFT_SCALE = 6;
 
@@ -39,9 +55,12 @@ function reachInRows(direction: i32, dualPrime: bool): i32 {
 /** Whether, going by the picture's header alone, a row could predict from a changed cell. */
 function mayPredictFromChange(sheet: Sheet, row: i32, dualPrime: bool): bool {
   if (picture.type == I_PICTURE) return false;
-  const first = row << fieldShift(), last = first + fieldShift(), reach = reachInRows(0, dualPrime);
+  const first = row << fieldShift(),
+    last = first + fieldShift(),
+    reach = reachInRows(0, dualPrime);
   if (changedWithin(sheet.forward, first - reach, last + reach)) return true;
-  if (picture.type == P_PICTURE) return picture.secondField && changedWithin(changetype<usize>(sheet), first - reach, last + reach);
+  if (picture.type == P_PICTURE)
+    return picture.secondField && changedWithin(changetype<usize>(sheet), first - reach, last + reach);
   return changedWithin(sheet.backward, first - reachInRows(1, false), last + reachInRows(1, false));
 }
 
@@ -54,22 +73,31 @@ function needForRecoding(sheet: Sheet, column: i32, row: i32): void {
 
 /**
  * Marks the macroblocks that the overlay covers or that predict from a changed cell, and asks for their samples. Gives
- * their number. `coverage` has a byte for each cell, and is 0 where the overlay is not shown; it lies within the rows given.
+ * their number. `coverage` has a byte for each cell, and is 0 where the overlay is not shown; it lies within the rows
+ * given.
  */
 export function markReach(
-  subject: Picture, sheet: Sheet, coverage: usize, firstRow: i32, endRow: i32, dualPrime: bool, scratch: usize,
+  subject: Picture,
+  sheet: Sheet,
+  coverage: usize,
+  firstRow: i32,
+  endRow: i32,
+  dualPrime: bool,
+  scratch: usize,
 ): i32 {
   selectPicture(subject);
   clearMarks();
   let count = 0;
   for (let row = 0; row < picture.rows; row++) {
-    const cellRow = row << fieldShift(), cells = coverage + cellRow * picture.columns;
+    const cellRow = row << fieldShift(),
+      cells = coverage + cellRow * picture.columns;
     const covered = coverage != 0 && cellRow + fieldShift() >= firstRow && cellRow < endRow;
     if (!covered && !mayPredictFromChange(sheet, row, dualPrime)) continue;
     parseRow(subject, sheet, row, scratch);
     for (let column = 0; column < picture.columns; column++) {
       const macroblock = picture.macroblock(row * picture.columns + column);
-      const keyed = covered && (load<u8>(cells + column) | load<u8>(cells + column + fieldShift() * picture.columns)) != 0;
+      const keyed =
+        covered && (load<u8>(cells + column) | load<u8>(cells + column + fieldShift() * picture.columns)) != 0;
       if (!keyed && (macroblock.status == MISSING || !predictsFromChange(sheet, macroblock, column, row))) continue;
       setMark(column, row, keyed ? KEYED : REFIT);
       needForRecoding(sheet, column, row);
@@ -79,7 +107,10 @@ export function markReach(
   return count;
 }
 
-/** The largest squared error that a macroblock's old bits now leave in any of its blocks. Leaves its samples in the target. */
+/**
+ * The largest squared error that a macroblock's old bits now leave in any of its blocks. Leaves its samples in the
+ * target.
+ */
 function errorOfOldBits(column: i32, row: i32): f32 {
   const macroblock = picture.macroblock(row * picture.columns + column);
   if (macroblock.status == MISSING) return f32.MAX_VALUE;
@@ -126,7 +157,14 @@ export function narrowReach(subject: Picture, sheet: Sheet, keyed: usize): void 
  * Marks a row's untouched macroblocks of at least `leastBits` to give up bits, until those marked hold `wantedBits`.
  * Gives the bits that they hold.
  */
-export function markYielding(subject: Picture, sheet: Sheet, row: i32, leastBits: i32, wantedBits: i32, scratch: usize): i32 {
+export function markYielding(
+  subject: Picture,
+  sheet: Sheet,
+  row: i32,
+  leastBits: i32,
+  wantedBits: i32,
+  scratch: usize,
+): i32 {
   selectPicture(subject);
   parseRow(subject, sheet, row, scratch);
   let heldBits = 0;
@@ -143,8 +181,8 @@ export function markYielding(subject: Picture, sheet: Sheet, row: i32, leastBits
 }
 
 /**
- * Records the marked macroblocks as changed, and completes `statuses`, where `rewriteSlices` left those of the ones that
- * it coded.
+ * Records the marked macroblocks as changed, and completes `statuses`, where `rewriteSlices` left those of the ones
+ * that it coded.
  */
 export function finishKeying(subject: Picture, sheet: Sheet, statuses: usize): void {
   selectPicture(subject);

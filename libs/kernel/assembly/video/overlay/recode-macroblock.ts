@@ -1,6 +1,15 @@
 // Codes one marked macroblock. A logo stands still, so there is no search: the choice is between the old prediction,
 // no motion, and none at all. That also keeps it to cells that are decoded.
-import { BACKWARD, FORWARD, FRESH, INTRA, Macroblock, MAX_LEVEL_BYTES_PER_MACROBLOCK, MISSING, REFITTED } from '../picture/macroblock';
+import {
+  BACKWARD,
+  FORWARD,
+  FRESH,
+  INTRA,
+  Macroblock,
+  MAX_LEVEL_BYTES_PER_MACROBLOCK,
+  MISSING,
+  REFITTED,
+} from '../picture/macroblock';
 import { B_PICTURE, Picture, picture } from '../picture/picture';
 import { ALL_PLANES, predictMacroblock } from '../picture/predict';
 import { addResidual } from '../picture/reconstruct';
@@ -61,12 +70,13 @@ function tryStill(best: Macroblock, trial: Macroblock, type: i32): void {
   trial.clear();
   trial.type = <u8>type;
   trial.motion = <u8>plainMotion();
-  trial.fieldSelect = <u8>(sameParitySelect(type) ^ <i32>((settings.directions & OWN_FRAME_ONLY) != 0));
+  trial.fieldSelect = <u8>(sameParitySelect(type) ^ (<i32>((settings.directions & OWN_FRAME_ONLY) != 0)));
   keepIfCheaper(best, trial, FRESH);
 }
 
 function choosePrediction(best: Macroblock, old: Macroblock, mark: i32): void {
-  const trial = spareRecord(1), oldType = <i32>old.type & (FORWARD | BACKWARD);
+  const trial = spareRecord(1),
+    oldType = (<i32>old.type) & (FORWARD | BACKWARD);
   leastCost = f32.MAX_VALUE;
   if (old.status != MISSING && oldType) {
     trial.copyFrom(old);
@@ -94,7 +104,10 @@ function chooseScale(old: Macroblock, mark: i32): f32 {
   return mark == YIELDS ? oldScale * yieldRatio : max(oldScale, sqrt(oldScale * overlayScale));
 }
 
-/** Fills in `macroblock` for the current place, and leaves its samples in the target unless nothing can predict from them. */
+/**
+ * Fills in `macroblock` for the current place, and leaves its samples in the target unless nothing can predict from
+ * them.
+ */
 function recodeMarked(macroblock: Macroblock, old: Macroblock, mark: i32): void {
   setScale(chooseScale(old, mark));
   if (mark == YIELDS) {
@@ -109,19 +122,22 @@ function recodeMarked(macroblock: Macroblock, old: Macroblock, mark: i32): void 
   macroblock.levels = LEVELS;
   if (!(macroblock.type & INTRA)) {
     predictMacroblock(picture.target, macroblock, current.column, current.row, ALL_PLANES);
-    if (macroblock.status == FRESH || !old.pattern) macroblock.fieldDct = <u8>(mayUseFieldDct() && residualPrefersFieldDct(picture.target));
+    if (macroblock.status == FRESH || !old.pattern)
+      macroblock.fieldDct = <u8>(mayUseFieldDct() && residualPrefersFieldDct(picture.target));
     measureLuma(picture.target, macroblock.fieldDct, ENERGIES);
     measureChroma(picture.target, macroblock.fieldDct, ENERGIES);
   }
   countHeaderBits(macroblock);
   codeResidual(macroblock, old, picture.target, ENERGIES);
   freeForm(macroblock);
-  if (macroblock.pattern && picture.type != B_PICTURE) addResidual(picture.target, macroblock, current.column, current.row);
+  if (macroblock.pattern && picture.type != B_PICTURE)
+    addResidual(picture.target, macroblock, current.column, current.row);
 }
 
 /** Codes a marked macroblock as the next of the slice being written. */
 export function writeMarked(address: i32, maySkip: bool): void {
-  const macroblock = spareRecord(0), mark = markAt(address);
+  const macroblock = spareRecord(0),
+    mark = markAt(address);
   moveTo(address % picture.columns, address / picture.columns);
   current.maySkip = maySkip;
   current.previousType = typeBefore();

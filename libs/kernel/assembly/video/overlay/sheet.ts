@@ -29,20 +29,24 @@ export class Sheet {
   /** Whether any cell is NEEDED. */
   pending: bool;
 
-  @inline cell(column: i32, row: i32): usize {
+  @inline
+  cell(column: i32, row: i32): usize {
     return changetype<usize>(this) + HEAD_BYTES + row * ROW_BYTES + column;
   }
 
-  @inline summary(row: i32): usize {
+  @inline
+  summary(row: i32): usize {
     return this.cell(ROW_BYTES - 1, row);
   }
 
-  @inline raise(column: i32, row: i32, flags: i32): void {
+  @inline
+  raise(column: i32, row: i32, flags: i32): void {
     raise(this.cell(column, row), flags);
     raise(this.summary(row), flags);
   }
 
-  @inline need(column: i32, row: i32, fields: i32): void {
+  @inline
+  need(column: i32, row: i32, fields: i32): void {
     const lacking = fields & ~(<i32>load<u8>(this.cell(column, row)) / DECODED);
     if (!lacking) return;
     this.raise(column, row, lacking * NEEDED);
@@ -52,12 +56,12 @@ export class Sheet {
 
 @inline
 export function raise(at: usize, flags: i32): void {
-  store<u8>(at, <i32>load<u8>(at) | flags);
+  store<u8>(at, (<i32>load<u8>(at)) | flags);
 }
 
 @inline
 export function lower(at: usize, flags: i32): void {
-  store<u8>(at, <i32>load<u8>(at) & ~flags);
+  store<u8>(at, (<i32>load<u8>(at)) & ~flags);
 }
 
 /** The fields that the selected picture holds. */
@@ -72,11 +76,17 @@ export function fieldShift(): i32 {
   return <i32>(picture.structure != FRAME_PICTURE);
 }
 
-/** The flags, in the selected picture's fields, of the cells under one of its macroblocks. Takes a summary's column too. */
+/**
+ * The flags, in the selected picture's fields, of the cells under one of its macroblocks. Takes a summary's column too.
+ */
 @inline
 export function hasFlag(sheet: Sheet, column: i32, row: i32, flag: i32): bool {
   const first = row << fieldShift();
-  return (<i32>(load<u8>(sheet.cell(column, first)) | load<u8>(sheet.cell(column, first + fieldShift()))) & (ownFields() * flag)) != 0;
+  return (
+    ((<i32>(load<u8>(sheet.cell(column, first)) | load<u8>(sheet.cell(column, first + fieldShift())))) &
+      (ownFields() * flag)) !=
+    0
+  );
 }
 
 export function sheetBytes(frameRows: i32): i32 {

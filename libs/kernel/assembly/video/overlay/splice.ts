@@ -1,5 +1,5 @@
-// Writes a slice that has macroblocks to code. Its bits before the first of them, and after the last once the predictors
-// are the source's again, are copied rather than written from their records.
+// Writes a slice that has macroblocks to code. Its bits before the first of them, and after the last once the
+// predictors are the source's again, are copied rather than written from their records.
 import { finishWriting, startWriting, writeBits } from '../../common/bit-writer';
 import { findStartCode } from '../../common/bytes';
 import { BACKWARD, FORWARD, INTRA, Macroblock, MISSING, SKIPPED, STARTS_SLICE } from '../picture/macroblock';
@@ -50,7 +50,10 @@ function copyBits(slice: usize, from: i32, to: i32): void {
   }
 }
 
-/** Copies a slice up to and including the macroblock `last`, and leaves the writer as it would be there. Gives the whole bytes. */
+/**
+ * Copies a slice up to and including the macroblock `last`, and leaves the writer as it would be there. Gives the whole
+ * bytes.
+ */
 function copyHead(slice: usize, first: i32, last: i32, scratchEnd: usize, output: usize): i32 {
   beginSlice(last, picture.macroblock(last).quantiserScaleCode, 0);
   for (let address = first; picture.type == B_PICTURE && address < last; address++) {
@@ -74,22 +77,26 @@ function writeHeader(first: i32): void {
 /** Writes a macroblock that keeps its levels. Gives whether the writer is then as the source's was. */
 @inline
 function writeAndCompare(old: Macroblock, maySkip: bool): bool {
-  const sent = writeOld(old, maySkip), wasSent = !(old.form & SKIPPED);
+  const sent = writeOld(old, maySkip),
+    wasSent = !(old.form & SKIPPED);
   if (sent != wasSent) astray = FORWARD | BACKWARD;
   if (!sent || !wasSent) return false;
-  astray &= picture.type != B_PICTURE || (old.type & INTRA && !picture.concealmentVectors) ? 0 : ~<i32>old.type;
+  astray &= picture.type != B_PICTURE || (old.type & INTRA && !picture.concealmentVectors) ? 0 : ~(<i32>old.type);
   return !astray && quantiserInForce() == <i32>old.quantiserScaleCode;
 }
 
 /** Writes the macroblocks from `first` to `end` as one slice at `output`, and gives its length. */
 export function spliceSlice(first: i32, end: i32, scratchEnd: usize, output: usize): i32 {
-  let firstMarked = first, lastMarked = end - 1;
+  let firstMarked = first,
+    lastMarked = end - 1;
   while (firstMarked < end && markAt(firstMarked) < REFIT) firstMarked++;
   while (lastMarked > firstMarked && markAt(lastMarked) < REFIT) lastMarked--;
   if (firstMarked < end) totals.rewrittenSlices++;
   else totals.copiedSlices++;
-  const intact = isIntact(first, end), slice = picture.data + picture.macroblock(first).sliceOffset;
-  let address = intact ? firstMarked : first, length = 0;
+  const intact = isIntact(first, end),
+    slice = picture.data + picture.macroblock(first).sliceOffset;
+  let address = intact ? firstMarked : first,
+    length = 0;
   while (address > first && picture.macroblock(address - 1).form & SKIPPED) address--;
   startWriting(scratchEnd);
   if (address > first) length = copyHead(slice, first, address - 1, scratchEnd, output);

@@ -27,16 +27,38 @@ export function meanOfFour(upper: v128, upperOdd: v128, lower: v128, lowerOdd: v
 }
 
 @inline
-function copyArea(to: usize, from: usize, stride: i32, lines: i32, right: i32, down: i32, gap: i32, chroma: bool, average: bool): void {
+function copyArea(
+  to: usize,
+  from: usize,
+  stride: i32,
+  lines: i32,
+  right: i32,
+  down: i32,
+  gap: i32,
+  chroma: bool,
+  average: bool,
+): void {
   const end = to + lines * stride;
   if (!right || !down) {
     // A whole-sample position averages each line with itself, which is cheaper than a mispredicted branch.
     const neighbour = right + down;
     do {
-      storeLine(to, i8x16.avgr_u(loadLine(from, gap, chroma), loadLine(from + neighbour, gap, chroma)), gap, chroma, average);
+      storeLine(
+        to,
+        i8x16.avgr_u(loadLine(from, gap, chroma), loadLine(from + neighbour, gap, chroma)),
+        gap,
+        chroma,
+        average,
+      );
       from += stride;
       to += stride;
-      storeLine(to, i8x16.avgr_u(loadLine(from, gap, chroma), loadLine(from + neighbour, gap, chroma)), gap, chroma, average);
+      storeLine(
+        to,
+        i8x16.avgr_u(loadLine(from, gap, chroma), loadLine(from + neighbour, gap, chroma)),
+        gap,
+        chroma,
+        average,
+      );
       from += stride;
       to += stride;
     } while (to < end);
@@ -47,8 +69,10 @@ function copyArea(to: usize, from: usize, stride: i32, lines: i32, right: i32, d
   let upperOdd = v128.xor(loadLine(from, gap, chroma), loadLine(from + 1, gap, chroma));
   do {
     from += stride;
-    const left = loadLine(from, gap, chroma), next = loadLine(from + 1, gap, chroma);
-    const lower = i8x16.avgr_u(left, next), lowerOdd = v128.xor(left, next);
+    const left = loadLine(from, gap, chroma),
+      next = loadLine(from + 1, gap, chroma);
+    const lower = i8x16.avgr_u(left, next),
+      lowerOdd = v128.xor(left, next);
     storeLine(to, meanOfFour(upper, upperOdd, lower, lowerOdd, ones), gap, chroma, average);
     upper = lower;
     upperOdd = lowerOdd;
@@ -64,7 +88,16 @@ export function copyLuma(to: usize, from: usize, stride: i32, lines: i32, right:
 }
 
 @inline
-export function copyChroma(to: usize, from: usize, stride: i32, lines: i32, right: i32, down: i32, cbToCr: i32, average: bool): void {
+export function copyChroma(
+  to: usize,
+  from: usize,
+  stride: i32,
+  lines: i32,
+  right: i32,
+  down: i32,
+  cbToCr: i32,
+  average: bool,
+): void {
   if (average) copyArea(to, from, stride, lines, right, down, cbToCr, true, true);
   else copyArea(to, from, stride, lines, right, down, cbToCr, true, false);
 }

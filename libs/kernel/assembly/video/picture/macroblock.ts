@@ -8,7 +8,8 @@ export const FORWARD = 8;
 /** A quantiser is sent even if it is no change. The writer sends one anyway where it is. */
 export const QUANT = 16;
 
-// Macroblock.form: how the first coder put it, where the syntax gives a choice. The writer obeys wherever that is legal.
+// Macroblock.form: how the first coder put it, where the syntax gives a choice. The writer obeys wherever that is
+// legal.
 export const SKIPPED = 1;
 export const NO_MC = 2;
 export const STARTS_SLICE = 4;
@@ -77,22 +78,26 @@ export class Macroblock {
   sliceOffset: i32;
 
   /** `slot` is 2 * (0 for the first vector, 1 for the second) + (0 for forward, 1 for backward). */
-  @inline vector(slot: i32): i32 {
+  @inline
+  vector(slot: i32): i32 {
     return load<i32>(changetype<usize>(this) + (slot << 2));
   }
 
-  @inline setVector(slot: i32, vector: i32): void {
+  @inline
+  setVector(slot: i32, vector: i32): void {
     store<i32>(changetype<usize>(this) + (slot << 2), vector);
   }
 
-  @inline clear(): void {
+  @inline
+  clear(): void {
     const zero = i32x4.splat(0);
     v128.store(changetype<usize>(this), zero);
     v128.store(changetype<usize>(this), zero, 16);
     v128.store(changetype<usize>(this), zero, 32);
   }
 
-  @inline copyFrom(other: Macroblock): void {
+  @inline
+  copyFrom(other: Macroblock): void {
     v128.store(changetype<usize>(this), v128.load(changetype<usize>(other)));
     v128.store(changetype<usize>(this), v128.load(changetype<usize>(other), 16), 16);
     v128.store(changetype<usize>(this), v128.load(changetype<usize>(other), 32), 32);
@@ -106,7 +111,7 @@ export function packVector(x: i32, y: i32): i32 {
 
 @inline
 export function vectorX(vector: i32): i32 {
-  return <i32><i16>vector;
+  return <i32>(<i16>vector);
 }
 
 @inline

@@ -1,4 +1,5 @@
-// A picture's parameters and buffers. The host fills one in through the `describe` functions, and never sees its layout.
+// A picture's parameters and buffers. The host fills one in through the `describe` functions, and never sees its
+// layout.
 import { Macroblock, MACROBLOCK_BYTES, MAX_LEVEL_BYTES_PER_MACROBLOCK } from './macroblock';
 
 export const I_PICTURE = 1;
@@ -62,25 +63,30 @@ export class Picture {
   /** Where the next levels go. */
   levelsEnd: usize;
 
-  @inline macroblock(address: i32): Macroblock {
+  @inline
+  macroblock(address: i32): Macroblock {
     return changetype<Macroblock>(this.macroblocks + address * MACROBLOCK_BYTES);
   }
 
-  @inline get macroblockCount(): i32 {
+  @inline
+  get macroblockCount(): i32 {
     return this.columns * this.rows;
   }
 
   /** `part` is 0 for horizontal and 1 for vertical. */
-  @inline fCode(direction: i32, part: i32): i32 {
+  @inline
+  fCode(direction: i32, part: i32): i32 {
     return (this.fCodes >> (12 - direction * 8 - part * 4)) & 15;
   }
 
-  @inline matrix(intra: bool, block: i32): usize {
+  @inline
+  matrix(intra: bool, block: i32): usize {
     return this.matrices + (intra ? 0 : 128) + (block < 4 ? 0 : 256);
   }
 
   /** Whether one more macroblock's levels are sure to fit. */
-  @inline hasRoomAt(levels: usize): bool {
+  @inline
+  hasRoomAt(levels: usize): bool {
     return <i32>(levels - this.levels) <= this.columns * this.frameRows * MAX_LEVEL_BYTES_PER_MACROBLOCK;
   }
 }
@@ -92,7 +98,8 @@ export const picture = changetype<Picture>(memory.data(PICTURE_BYTES, 16));
 
 /** Every exported routine starts with this. Changes to `picture` do not reach the original. */
 export function selectPicture(chosen: Picture): void {
-  for (let at = 0; at < PICTURE_BYTES; at += 16) v128.store(changetype<usize>(picture) + at, v128.load(changetype<usize>(chosen) + at));
+  for (let at = 0; at < PICTURE_BYTES; at += 16)
+    v128.store(changetype<usize>(picture) + at, v128.load(changetype<usize>(chosen) + at));
 }
 
 /** A damaged picture may hold more slices than macroblocks; those past this many are ignored. */
@@ -104,7 +111,12 @@ export function maxSlices(macroblocks: i32): i32 {
 /** The memory that a picture needs, with its buffers. */
 export function pictureBytes(columns: i32, frameRows: i32): i32 {
   const count = columns * frameRows;
-  return PICTURE_BYTES + MATRICES_BYTES + (maxSlices(count) + 4) * 4 + (count + 2) * (MACROBLOCK_BYTES + MAX_LEVEL_BYTES_PER_MACROBLOCK);
+  return (
+    PICTURE_BYTES +
+    MATRICES_BYTES +
+    (maxSlices(count) + 4) * 4 +
+    (count + 2) * (MACROBLOCK_BYTES + MAX_LEVEL_BYTES_PER_MACROBLOCK)
+  );
 }
 
 export function describeGeometry(subject: Picture, columns: i32, frameRows: i32, chroma422: bool, mpeg1: bool): void {
@@ -124,7 +136,13 @@ export function describeGeometry(subject: Picture, columns: i32, frameRows: i32,
 }
 
 export function describeCoding(
-  subject: Picture, type: i32, structure: i32, secondField: bool, fCodes: i32, fullPel: i32, dcPrecision: i32,
+  subject: Picture,
+  type: i32,
+  structure: i32,
+  secondField: bool,
+  fCodes: i32,
+  fullPel: i32,
+  dcPrecision: i32,
 ): void {
   subject.type = type;
   subject.structure = structure;
@@ -136,7 +154,12 @@ export function describeCoding(
 }
 
 export function describeTools(
-  subject: Picture, topFieldFirst: bool, framePredFrameDct: bool, concealmentVectors: bool, nonLinearScale: bool, intraVlcFormat: bool,
+  subject: Picture,
+  topFieldFirst: bool,
+  framePredFrameDct: bool,
+  concealmentVectors: bool,
+  nonLinearScale: bool,
+  intraVlcFormat: bool,
   alternateScan: bool,
 ): void {
   subject.topFieldFirst = topFieldFirst;
@@ -174,5 +197,6 @@ export function clearMacroblocks(subject: Picture): void {
 
 /** Writes each macroblock's status as a byte. */
 export function copyStatuses(subject: Picture, to: usize): void {
-  for (let address = 0; address < subject.macroblockCount; address++) store<u8>(to + address, subject.macroblock(address).status);
+  for (let address = 0; address < subject.macroblockCount; address++)
+    store<u8>(to + address, subject.macroblock(address).status);
 }

@@ -3,7 +3,15 @@ import { clamp } from '../../common/bytes';
 import { cbToCr } from './geometry';
 import { copyChroma, copyLuma } from './half-sample';
 import {
-  directionFlag, FORWARD, Macroblock, MOTION_DUAL_PRIME, MOTION_FIELD, MOTION_FRAME, packVector, vectorX, vectorY,
+  directionFlag,
+  FORWARD,
+  Macroblock,
+  MOTION_DUAL_PRIME,
+  MOTION_FIELD,
+  MOTION_FRAME,
+  packVector,
+  vectorX,
+  vectorY,
 } from './macroblock';
 import { BOTTOM_FIELD, FRAME_PICTURE, P_PICTURE, picture } from './picture';
 
@@ -43,7 +51,16 @@ function predictArea(to: usize, from: usize, column: i32, top: i32, vector: i32,
   const chromaY = halved ? top + (y - top * 2) / 2 : y;
   const source = from + picture.cbOffset + (fromParity >> 1) + (chromaY >> 1) * chromaStride + (chromaX >> 1);
   const destination = to + picture.cbOffset + (toParity >> 1) + (top >> halved) * chromaStride + column * 8;
-  copyChroma(destination, source, chromaStride, lines >> halved, chromaX & 1, -(chromaY & 1) & chromaStride, cbToCr(), average);
+  copyChroma(
+    destination,
+    source,
+    chromaStride,
+    lines >> halved,
+    chromaX & 1,
+    -(chromaY & 1) & chromaStride,
+    cbToCr(),
+    average,
+  );
 }
 
 /** The frame that holds a reference field: for the second field of a P frame, one is in the frame itself (7.6.2.1). */
@@ -56,9 +73,14 @@ export function fieldReference(direction: i32, bottom: i32): usize {
 
 /** The vector to the field of opposite parity, `distance` field periods away (7.6.3.6). */
 export function dualPrimeVector(macroblock: Macroblock, distance: i32, toBottom: i32): i32 {
-  const x = vectorX(macroblock.vector0Forward), y = vectorY(macroblock.vector0Forward);
-  const scaledX = (x * distance + <i32>(x > 0)) >> 1, scaledY = (y * distance + <i32>(y > 0)) >> 1;
-  return packVector(scaledX + (<i32>macroblock.dualPrime & 3) - 1, scaledY + (<i32>macroblock.dualPrime >> 2) - 1 + (toBottom ? 1 : -1));
+  const x = vectorX(macroblock.vector0Forward),
+    y = vectorY(macroblock.vector0Forward);
+  const scaledX = (x * distance + <i32>(x > 0)) >> 1,
+    scaledY = (y * distance + <i32>(y > 0)) >> 1;
+  return packVector(
+    scaledX + ((<i32>macroblock.dualPrime) & 3) - 1,
+    scaledY + ((<i32>macroblock.dualPrime) >> 2) - 1 + (toBottom ? 1 : -1),
+  );
 }
 
 function predictDualPrime(to: usize, macroblock: Macroblock, column: i32, row: i32, planes: i32): void {
@@ -70,7 +92,14 @@ function predictDualPrime(to: usize, macroblock: Macroblock, column: i32, row: i
     const distance = inFrame && bottom == <i32>picture.topFieldFirst ? 3 : 1;
     const opposite = inFrame ? picture.forward : fieldReference(0, 1 - bottom);
     predictArea(to, picture.forward, column, top, macroblock.vector0Forward, shape | (bottom * FROM_BOTTOM));
-    predictArea(to, opposite, column, top, dualPrimeVector(macroblock, distance, bottom), shape | ((1 - bottom) * FROM_BOTTOM) | AVERAGE);
+    predictArea(
+      to,
+      opposite,
+      column,
+      top,
+      dualPrimeVector(macroblock, distance, bottom),
+      shape | ((1 - bottom) * FROM_BOTTOM) | AVERAGE,
+    );
   }
 }
 
@@ -81,10 +110,17 @@ function predictInFrame(to: usize, macroblock: Macroblock, column: i32, row: i32
     predictArea(to, from, column, row * 16, macroblock.vector(direction), shape);
     return;
   }
-  const selects = <i32>macroblock.fieldSelect >> direction;
+  const selects = (<i32>macroblock.fieldSelect) >> direction;
   shape |= BY_FIELD | HALF_HEIGHT;
   predictArea(to, from, column, row * 8, macroblock.vector(direction), shape | ((selects & 1) * FROM_BOTTOM));
-  predictArea(to, from, column, row * 8, macroblock.vector(2 + direction), shape | TO_BOTTOM | (((selects >> 2) & 1) * FROM_BOTTOM));
+  predictArea(
+    to,
+    from,
+    column,
+    row * 8,
+    macroblock.vector(2 + direction),
+    shape | TO_BOTTOM | (((selects >> 2) & 1) * FROM_BOTTOM),
+  );
 }
 
 function predictInField(to: usize, macroblock: Macroblock, column: i32, row: i32, direction: i32, shape: i32): void {
@@ -92,9 +128,14 @@ function predictInField(to: usize, macroblock: Macroblock, column: i32, row: i32
   shape |= BY_FIELD | (picture.structure == BOTTOM_FIELD ? TO_BOTTOM : 0) | (halves == 2 ? HALF_HEIGHT : 0);
   for (let half = 0; half < halves; half++) {
     const slot = half * 2 + direction;
-    const bottom = (<i32>macroblock.fieldSelect >> slot) & 1;
+    const bottom = ((<i32>macroblock.fieldSelect) >> slot) & 1;
     predictArea(
-      to, fieldReference(direction, bottom), column, row * 16 + half * 8, macroblock.vector(slot), shape | (bottom * FROM_BOTTOM),
+      to,
+      fieldReference(direction, bottom),
+      column,
+      row * 16 + half * 8,
+      macroblock.vector(slot),
+      shape | (bottom * FROM_BOTTOM),
     );
   }
 }

@@ -11,7 +11,14 @@ const BLOCK = memory.data(128, 16);
 
 /** Fills a cleared block with the coefficients that one block's levels stand for, and gives the address after them. */
 @inline
-export function dequantiseBlock(levels: usize, block: usize, matrix: usize, scale: i32, intra: bool, mpeg1: bool): usize {
+export function dequantiseBlock(
+  levels: usize,
+  block: usize,
+  matrix: usize,
+  scale: i32,
+  intra: bool,
+  mpeg1: bool,
+): usize {
   const scan = scanTable();
   let parity = 0;
   let entry = 0;
@@ -24,7 +31,7 @@ export function dequantiseBlock(levels: usize, block: usize, matrix: usize, scal
   while (!(entry & LEVEL_LAST)) {
     entry = load<i32>(levels);
     levels += LEVEL_BYTES;
-    const place = <i32>load<u8>(scan + (entry & LEVEL_POSITION)) << 1;
+    const place = (<i32>load<u8>(scan + (entry & LEVEL_POSITION))) << 1;
     const sign = entry >> 31;
     const size = ((entry >> LEVEL_SHIFT) ^ sign) - sign;
     let magnitude = ((2 * size + (intra ? 0 : 1)) * scale * <i32>load<u16>(matrix + place)) >> 5;
@@ -42,11 +49,12 @@ export function dequantiseBlock(levels: usize, block: usize, matrix: usize, scal
 
 @inline
 function transformBlocks(to: usize, macroblock: Macroblock, column: i32, row: i32, intra: bool, mpeg1: bool): void {
-  const luma = lumaOffset(column, row), cb = cbOffset(column, row);
+  const luma = lumaOffset(column, row),
+    cb = cbOffset(column, row);
   const scale = quantiserScale(macroblock.quantiserScaleCode);
   const fieldDct = <i32>macroblock.fieldDct;
   let levels = macroblock.levels;
-  for (let pattern = <i32>macroblock.pattern; pattern; ) {
+  for (let pattern = <i32>macroblock.pattern; pattern;) {
     const block = firstBlock(pattern);
     pattern ^= 0x80 >> block;
     clearBlock(BLOCK);

@@ -24,7 +24,14 @@ export let bestVector = 0;
 export let bestCost = 0;
 
 /** `origin` is where a zero vector points. Call `boundVectors` first. */
-export function beginSearch(samples: usize, origin: usize, lineStride: i32, lineCount: i32, prediction: i32, towards: i32): void {
+export function beginSearch(
+  samples: usize,
+  origin: usize,
+  lineStride: i32,
+  lineCount: i32,
+  prediction: i32,
+  towards: i32,
+): void {
   source = samples;
   reference = origin;
   stride = lineStride;
@@ -41,7 +48,8 @@ function halfSampleSad(from: usize, right: i32, down: i32): i32 {
   let sums = i16x8.splat(0);
   for (let at = 0; at < lines * stride; at += stride) {
     let line = i8x16.avgr_u(v128.load(from + at), v128.load(from + at + right + down));
-    if (right && down) line = i8x16.avgr_u(line, i8x16.avgr_u(v128.load(from + at + right), v128.load(from + at + down)));
+    if (right && down)
+      line = i8x16.avgr_u(line, i8x16.avgr_u(v128.load(from + at + right), v128.load(from + at + down)));
     sums = addBytes(sums, absoluteDifference(line, v128.load(source + at)));
   }
   return sumOfLanes16(sums);
@@ -72,7 +80,9 @@ export function trySeed(guess: i32): void {
 export function descend(step: i32): void {
   let before = bestVector;
   for (let n = 0; n < MAX_STEPS; n++) {
-    const centre = bestVector, x = vectorX(centre), y = vectorY(centre);
+    const centre = bestVector,
+      x = vectorX(centre),
+      y = vectorY(centre);
     if (vectorX(before) >= x) tryVector(x - step, y);
     if (vectorX(before) <= x) tryVector(x + step, y);
     if (vectorY(before) >= y) tryVector(x, y - step);
@@ -84,7 +94,8 @@ export function descend(step: i32): void {
 
 /** For motion that no neighbour foretold: rings of eight points, further and further out. */
 export function scatter(farthest: i32): void {
-  const x = vectorX(bestVector), y = vectorY(bestVector);
+  const x = vectorX(bestVector),
+    y = vectorY(bestVector);
   for (let reach = 8; reach <= farthest; reach *= 2) {
     for (let n = 0; n < 9; n++) if (n != 4) tryVector(x + ((n % 3) - 1) * reach, y + (n / 3 - 1) * (reach >> 1));
   }
@@ -92,7 +103,8 @@ export function scatter(farthest: i32): void {
 
 /** Tries the four half-sample neighbours, the corner between the better two, and the predicted vector. */
 export function refineToHalfSample(): void {
-  const x = vectorX(bestVector), y = vectorY(bestVector);
+  const x = vectorX(bestVector),
+    y = vectorY(bestVector);
   const across = tryVector(x - 1, y) < tryVector(x + 1, y) ? -1 : 1;
   const down = tryVector(x, y - 1) < tryVector(x, y + 1) ? -1 : 1;
   tryVector(x + across, y + down);

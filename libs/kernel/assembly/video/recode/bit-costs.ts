@@ -1,6 +1,16 @@
 // The bits that a macroblock's modes and vectors would take after the macroblock before.
 import { codeLength } from '../../common/code-table';
-import { BACKWARD, directionFlag, FORWARD, INTRA, Macroblock, MOTION_DUAL_PRIME, PATTERN, vectorX, vectorY } from '../picture/macroblock';
+import {
+  BACKWARD,
+  directionFlag,
+  FORWARD,
+  INTRA,
+  Macroblock,
+  MOTION_DUAL_PRIME,
+  PATTERN,
+  vectorX,
+  vectorY,
+} from '../picture/macroblock';
 import { FRAME_PICTURE, P_PICTURE, picture } from '../picture/picture';
 import { MOTION_WORDS, PATTERN_WORDS, typeWords } from '../syntax/macroblock-codes';
 import { hasFieldSelect, hasTwoVectors, predictedVector, predictsAsSkipped, verticalShift } from '../syntax/predictors';
@@ -29,8 +39,10 @@ function partBits(difference: i32, fCode: i32): i32 {
 
 @inline
 export function vectorBits(vector: i32, predicted: i32, direction: i32): i32 {
-  return partBits(vectorX(vector) - vectorX(predicted), picture.fCode(direction, 0))
-    + partBits(vectorY(vector) - vectorY(predicted), picture.fCode(direction, 1));
+  return (
+    partBits(vectorX(vector) - vectorX(predicted), picture.fCode(direction, 0)) +
+    partBits(vectorY(vector) - vectorY(predicted), picture.fCode(direction, 1))
+  );
 }
 
 function motionBits(macroblock: Macroblock): i32 {
@@ -38,7 +50,9 @@ function motionBits(macroblock: Macroblock): i32 {
   let bits = (picture.framePredFrameDct ? 0 : 2) + (motion == MOTION_DUAL_PRIME ? 3 : 0);
   for (let slot = 0; slot < (hasTwoVectors(motion) ? 4 : 2); slot++) {
     if (!(macroblock.type & directionFlag(slot & 1))) continue;
-    bits += <i32>hasFieldSelect(motion) + vectorBits(macroblock.vector(slot), predictedVector(slot, verticalShift(motion)), slot & 1);
+    bits +=
+      <i32>hasFieldSelect(motion) +
+      vectorBits(macroblock.vector(slot), predictedVector(slot, verticalShift(motion)), slot & 1);
   }
   return bits;
 }
@@ -54,7 +68,7 @@ export function countHeaderBits(macroblock: Macroblock): void {
     bitsIfEmpty = bitsIfCoded = INCREMENT_BITS + codeLength(words, INTRA) + dctTypeBits;
     return;
   }
-  const directions = <i32>macroblock.type & (FORWARD | BACKWARD);
+  const directions = (<i32>macroblock.type) & (FORWARD | BACKWARD);
   const common = INCREMENT_BITS + motionBits(macroblock);
   bitsIfEmpty = common + codeLength(words, directions);
   bitsIfCoded = common + codeLength(words, directions | PATTERN) + dctTypeBits;

@@ -35,7 +35,10 @@ function adopt(macroblock: Macroblock, other: Macroblock): void {
   macroblock.dualPrime = other.dualPrime;
 }
 
-/** Chroma that got no levels at the first generation's finer step gets none now, unless the luma shows that the prediction has changed. */
+/**
+ * Chroma that got no levels at the first generation's finer step gets none now, unless the luma shows that the
+ * prediction has changed.
+ */
 @inline
 function chromaStaysUncoded(macroblock: Macroblock, draft: Macroblock, energies: usize): bool {
   if (draft.status != CLONED || draft.pattern & 0x0f || macroblock.type != draft.type) return false;
@@ -47,7 +50,8 @@ function chromaStaysUncoded(macroblock: Macroblock, draft: Macroblock, energies:
 function finish(macroblock: Macroblock, draft: Macroblock, prediction: usize, energies: usize): usize {
   if (!(macroblock.type & INTRA)) {
     const calm = chromaStaysUncoded(macroblock, draft, energies);
-    if (!calm || picture.type != B_PICTURE) predictMacroblock(prediction, macroblock, current.column, current.row, CHROMA_ONLY);
+    if (!calm || picture.type != B_PICTURE)
+      predictMacroblock(prediction, macroblock, current.column, current.row, CHROMA_ONLY);
     if (calm) v128.store(energies, f32x4.splat(0), 16);
     else measureChroma(prediction, macroblock.fieldDct, energies);
   }
@@ -65,7 +69,8 @@ export function followDraft(macroblock: Macroblock, draft: Macroblock, predictio
 /** Keeps the draft's decisions, unless at this rate the prediction that costs nothing to send is the better. */
 export function reconsiderDraft(macroblock: Macroblock, draft: Macroblock, prediction: usize): usize {
   const skipped = spareRecord(0);
-  const busy = draft.status != FRESH && <f32>(<i32>draft.levelCount * firstScale(draft)) > MOST_LEVELS_TO_SKIP * current.scale;
+  const busy =
+    draft.status != FRESH && <f32>(<i32>draft.levelCount * firstScale(draft)) > MOST_LEVELS_TO_SKIP * current.scale;
   if (busy || predictsAsSkipped(macroblock, current.previousType) || !makeSkipped(skipped)) {
     return followDraft(macroblock, draft, prediction);
   }
@@ -119,8 +124,10 @@ function tryPrediction(best: Macroblock, trial: Macroblock, draft: Macroblock, c
 }
 
 function tryOtherQuantisers(best: Macroblock, draft: Macroblock): void {
-  const trial = spareRecord(0), tried = <i32>best.quantiserScaleCode;
-  const ideal = nearestCode(current.scale), old = draft.status == FRESH ? ideal : nearestCode(<f32>firstScale(draft));
+  const trial = spareRecord(0),
+    tried = <i32>best.quantiserScaleCode;
+  const ideal = nearestCode(current.scale),
+    old = draft.status == FRESH ? ideal : nearestCode(<f32>firstScale(draft));
   trial.copyFrom(best);
   prepare(trial);
   for (let n = 0; n < 3; n++) {
@@ -135,7 +142,10 @@ const STALE_BITS = 400;
 const ESTIMATES = memory.data(16 * 4, 16);
 const FIRST_CANDIDATE = FIRST_FOUND - 3;
 
-/** Lists the draft, intra, the skipped prediction and what a new search finds, as spare records. Gives the end of the list. */
+/**
+ * Lists the draft, intra, the skipped prediction and what a new search finds, as spare records. Gives the end of the
+ * list.
+ */
 function listCandidates(macroblock: Macroblock, draft: Macroblock): i32 {
   spareRecord(FIRST_CANDIDATE).copyFrom(macroblock);
   if (picture.type == I_PICTURE) return FIRST_CANDIDATE + 1;
@@ -144,7 +154,9 @@ function listCandidates(macroblock: Macroblock, draft: Macroblock): i32 {
   return FIRST_FOUND + searchMotion(draft);
 }
 
-/** Whether the draft's prediction has become much worse than its old bits suggest, as where it now points into a logo. */
+/**
+ * Whether the draft's prediction has become much worse than its old bits suggest, as where it now points into a logo.
+ */
 export function hasGoneStale(draft: Macroblock): bool {
   if (draft.status == FRESH || draft.type & INTRA) return false;
   return estimateCost(draft, scratchFrame(0), ENERGIES) > current.lambda * <f32>(STALE_BITS + 3 * <i32>draft.bits);
@@ -152,7 +164,8 @@ export function hasGoneStale(draft: Macroblock): bool {
 
 /** Searches again in the references as they were coded, and codes every likely candidate to see which is best. */
 export function decideThoroughly(macroblock: Macroblock, draft: Macroblock, prediction: usize): usize {
-  const end = listCandidates(macroblock, draft), code = <i32>macroblock.quantiserScaleCode;
+  const end = listCandidates(macroblock, draft),
+    code = <i32>macroblock.quantiserScaleCode;
   let leastEstimate = f32.MAX_VALUE;
   for (let n = FIRST_CANDIDATE; n < end; n++) {
     const estimate = spareRecord(n).type ? estimateCost(spareRecord(n), scratchFrame(0), ENERGIES) : f32.MAX_VALUE;
@@ -161,7 +174,8 @@ export function decideThoroughly(macroblock: Macroblock, draft: Macroblock, pred
   }
   leastCost = f32.MAX_VALUE;
   for (let n = FIRST_CANDIDATE; n < end; n++) {
-    const candidate = spareRecord(n), estimate = load<f32>(ESTIMATES + n * 4);
+    const candidate = spareRecord(n),
+      estimate = load<f32>(ESTIMATES + n * 4);
     if (!candidate.type || (n != FIRST_CANDIDATE && estimate > leastEstimate * TRIAL_RATIO)) continue;
     tryPrediction(macroblock, candidate, draft, code);
     if (estimate > leastEstimate * POLISH_RATIO) continue;

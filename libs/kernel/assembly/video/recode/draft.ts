@@ -2,16 +2,40 @@
 // A draft's status says where the decision came from, and CLONED that the old levels may still be right.
 import { layOutBlocks, sameMacroblockSamples } from '../picture/geometry';
 import {
-  BACKWARD, CLONED, directionFlag, FORWARD, FRESH, INTRA, Macroblock, MISSING, MOTION_DUAL_PRIME, MOTION_FRAME, PATTERN, REFITTED,
-  STARTS_SLICE, vectorX, vectorY,
+  BACKWARD,
+  CLONED,
+  directionFlag,
+  FORWARD,
+  FRESH,
+  INTRA,
+  Macroblock,
+  MISSING,
+  MOTION_DUAL_PRIME,
+  MOTION_FRAME,
+  PATTERN,
+  REFITTED,
+  STARTS_SLICE,
+  vectorX,
+  vectorY,
 } from '../picture/macroblock';
 import { I_PICTURE, P_PICTURE, Picture, picture, selectPicture, TOP_FIELD } from '../picture/picture';
 import { LUMA_ONLY, predictMacroblock } from '../picture/predict';
 import { scaleOfCode } from '../picture/scan';
 import {
-  advanceVectorPredictors, hasTwoVectors, predictsAsSkipped, resetVectorPredictors, verticalShift,
+  advanceVectorPredictors,
+  hasTwoVectors,
+  predictsAsSkipped,
+  resetVectorPredictors,
+  verticalShift,
 } from '../syntax/predictors';
-import { ENERGIES_BYTES, mayUseFieldDct, measureLuma, measureVariance, residualPrefersFieldDct, sumOfFloats } from './energy';
+import {
+  ENERGIES_BYTES,
+  mayUseFieldDct,
+  measureLuma,
+  measureVariance,
+  residualPrefersFieldDct,
+  sumOfFloats,
+} from './energy';
 import { estimateCost, makeIntra, makeSkipped } from './estimate';
 import { FIRST_FOUND, searchMotion } from './motion-search';
 import { current, moveTo, OWN_FRAME_ONLY, scratchFrame, setScale, settings, spareRecord } from './state';
@@ -36,7 +60,8 @@ function keepIfCheaper(best: Macroblock, trial: Macroblock): void {
 
 /** Decides a macroblock afresh, and gives its activity. */
 function decideAfresh(draft: Macroblock, guess: Macroblock): f32 {
-  const best = spareRecord(0), trial = spareRecord(1);
+  const best = spareRecord(0),
+    trial = spareRecord(1);
   makeIntra(best);
   if (picture.type != I_PICTURE) {
     leastCost = estimateCost(best, 0, ENERGIES);
@@ -58,7 +83,10 @@ function decideAfresh(draft: Macroblock, guess: Macroblock): f32 {
 
 function predictsFromOtherParity(macroblock: Macroblock): bool {
   const selects = hasTwoVectors(macroblock.motion) ? 5 : 1;
-  return macroblock.motion != MOTION_DUAL_PRIME && (macroblock.fieldSelect & selects) == (picture.structure == TOP_FIELD ? selects : 0);
+  return (
+    macroblock.motion != MOTION_DUAL_PRIME &&
+    (macroblock.fieldSelect & selects) == (picture.structure == TOP_FIELD ? selects : 0)
+  );
 }
 
 /** Whether an old decision can be said in this picture, and its references are the ones that it had. */
@@ -90,7 +118,14 @@ function passMacroblock(draft: Macroblock): void {
  * `activities` gets a float for each macroblock: about its coefficients' bits times their quantiser_scale.
  */
 export function draftRows(
-  subject: Picture, firstRow: i32, endRow: i32, guide: Picture, guideSamples: usize, servingDirections: i32, scale: f32, limitCodes: i32,
+  subject: Picture,
+  firstRow: i32,
+  endRow: i32,
+  guide: Picture,
+  guideSamples: usize,
+  servingDirections: i32,
+  scale: f32,
+  limitCodes: i32,
   activities: usize,
 ): void {
   selectPicture(subject);
@@ -105,14 +140,16 @@ export function draftRows(
     current.previousType = INTRA;
     for (let column = 0; column < picture.columns; column++) {
       const address = row * picture.columns + column;
-      const draft = picture.macroblock(address), old = guided ? guide.macroblock(address) : none;
+      const draft = picture.macroblock(address),
+        old = guided ? guide.macroblock(address) : none;
       let activity: f32;
       if (stillServes(old, servingDirections) && isUnchanged(guideSamples, column, row)) {
         draft.copyFrom(old);
         draft.status = <u8>(old.status == CLONED ? CLONED : REFITTED);
         if (!(old.type & (PATTERN | INTRA))) draft.fieldDct = <u8>(mayUseFieldDct() && old.motion != MOTION_FRAME);
         const levels = <i32>old.levelCount - (old.type & INTRA ? guide.blockCount : 0);
-        activity = ACTIVITY_PER_LEVEL * <f32>(max(levels, 0) * scaleOfCode(old.quantiserScaleCode, guide.nonLinearScale));
+        activity =
+          ACTIVITY_PER_LEVEL * <f32>(max(levels, 0) * scaleOfCode(old.quantiserScaleCode, guide.nonLinearScale));
       } else {
         moveTo(column, row);
         current.maySkip = column > 0 && column < picture.columns - 1;
@@ -142,8 +179,10 @@ export function neededFCodes(subject: Picture, outliers: i32): i32 {
     const macroblock = picture.macroblock(address);
     for (let slot = 0; slot < (hasTwoVectors(macroblock.motion) ? 4 : 2); slot++) {
       if (!(macroblock.type & directionFlag(slot & 1))) continue;
-      const vector = macroblock.vector(slot), counts = F_CODE_COUNTS + (slot & 1) * 128;
-      const x = counts + 4 * fCodeFor(vectorX(vector)), y = counts + 64 + 4 * fCodeFor(vectorY(vector) << verticalShift(macroblock.motion));
+      const vector = macroblock.vector(slot),
+        counts = F_CODE_COUNTS + (slot & 1) * 128;
+      const x = counts + 4 * fCodeFor(vectorX(vector)),
+        y = counts + 64 + 4 * fCodeFor(vectorY(vector) << verticalShift(macroblock.motion));
       store<i32>(x, load<i32>(x) + 1);
       store<i32>(y, load<i32>(y) + 1);
     }

@@ -1,5 +1,15 @@
 // A quick estimate of what a way of coding the current macroblock costs, from its luma and without a transform.
-import { directionFlag, INTRA, Macroblock, MOTION_DUAL_PRIME, NO_MC, packVector, SKIPPED, vectorX, vectorY } from '../picture/macroblock';
+import {
+  directionFlag,
+  INTRA,
+  Macroblock,
+  MOTION_DUAL_PRIME,
+  NO_MC,
+  packVector,
+  SKIPPED,
+  vectorX,
+  vectorY,
+} from '../picture/macroblock';
 import { I_PICTURE, P_PICTURE, picture } from '../picture/picture';
 import { LUMA_ONLY, predictMacroblock } from '../picture/predict';
 import { hasTwoVectors, plainMotion, predictAsSkipped, predictedVector, verticalShift } from '../syntax/predictors';
@@ -48,13 +58,21 @@ export function freeForm(macroblock: Macroblock): void {
 }
 
 /** Moves each vector by half samples, or to its prediction, while that lowers the estimate. Gives the new estimate. */
-export function polishVectors(macroblock: Macroblock, cost: f32, trial: Macroblock, prediction: usize, energies: usize): f32 {
+export function polishVectors(
+  macroblock: Macroblock,
+  cost: f32,
+  trial: Macroblock,
+  prediction: usize,
+  energies: usize,
+): f32 {
   if (macroblock.type & INTRA || macroblock.motion == MOTION_DUAL_PRIME) return cost;
   for (let slot = 0; slot < (hasTwoVectors(macroblock.motion) ? 4 : 2); slot++) {
     if (!(macroblock.type & directionFlag(slot & 1))) continue;
-    const x = vectorX(macroblock.vector(slot)), y = vectorY(macroblock.vector(slot));
+    const x = vectorX(macroblock.vector(slot)),
+      y = vectorY(macroblock.vector(slot));
     for (let n = 0; n < 9; n++) {
-      const vector = n == 4 ? predictedVector(slot, verticalShift(macroblock.motion)) : packVector(x + (n % 3) - 1, y + n / 3 - 1);
+      const vector =
+        n == 4 ? predictedVector(slot, verticalShift(macroblock.motion)) : packVector(x + (n % 3) - 1, y + n / 3 - 1);
       trial.copyFrom(macroblock);
       trial.setVector(slot, vector);
       if (vector == macroblock.vector(slot) || !makeVectorsLegal(trial)) continue;

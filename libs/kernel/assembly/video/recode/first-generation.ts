@@ -5,8 +5,8 @@ import { scaleOfCode, scanOf } from '../picture/scan';
 
 let guide: Picture = changetype<Picture>(0);
 /**
- * For intra and then non-intra blocks, and for each place, two floats: how far outwards, in steps, the original is thought
- * to be where the level is 1, and where it is more.
+ * For intra and then non-intra blocks, and for each place, two floats: how far outwards, in steps, the original is
+ * thought to be where the level is 1, and where it is more.
  */
 let offsets: usize = 0;
 
@@ -25,21 +25,30 @@ export function firstScale(old: Macroblock): i32 {
 /** Whether a macroblock's old levels describe the blocks that it is about to code. */
 @inline
 export function levelsApply(old: Macroblock, macroblock: Macroblock): bool {
-  return offsets != 0 && old.status == CLONED && old.fieldDct == macroblock.fieldDct && !((old.type ^ macroblock.type) & INTRA);
+  return (
+    offsets != 0 &&
+    old.status == CLONED &&
+    old.fieldDct == macroblock.fieldDct &&
+    !((old.type ^ macroblock.type) & INTRA)
+  );
 }
 
 /** Moves a block's coefficients from their decoded values to the estimates of the originals. */
 export function estimateOriginal(old: Macroblock, block: i32, coefficients: usize): void {
-  if (!(<i32>old.pattern & (0x80 >> block))) return;
+  if (!((<i32>old.pattern) & (0x80 >> block))) return;
   let levels = old.levels;
-  for (let earlier = popcnt(<i32>old.pattern >> (8 - block)); earlier; levels += LEVEL_BYTES) earlier -= (load<i32>(levels) >> 7) & 1;
+  for (let earlier = popcnt((<i32>old.pattern) >> (8 - block)); earlier; levels += LEVEL_BYTES)
+    earlier -= (load<i32>(levels) >> 7) & 1;
   const intra = (old.type & INTRA) != 0;
-  const scan = scanOf(guide.alternateScan), matrix = guide.matrix(intra, block), table = offsets + (intra ? 0 : 512);
+  const scan = scanOf(guide.alternateScan),
+    matrix = guide.matrix(intra, block),
+    table = offsets + (intra ? 0 : 512);
   const halfScale = <f32>firstScale(old) / 2;
   for (let entry = 0; !(entry & LEVEL_LAST); levels += LEVEL_BYTES) {
     entry = load<i32>(levels);
-    const place = <i32>load<u8>(scan + (entry & LEVEL_POSITION)), sign = entry >> 31;
-    const offset = load<f32>(table + place * 8 + (<i32>(abs(entry >> LEVEL_SHIFT) > 1) << 2));
+    const place = <i32>load<u8>(scan + (entry & LEVEL_POSITION)),
+      sign = entry >> 31;
+    const offset = load<f32>(table + place * 8 + ((<i32>(abs(entry >> LEVEL_SHIFT) > 1)) << 2));
     const move = <i32>nearest<f32>(offset * halfScale * <f32>load<u16>(matrix + place * 2));
     store<i16>(coefficients + place * 2, <i32>load<i16>(coefficients + place * 2) + ((move ^ sign) - sign));
   }
@@ -61,7 +70,8 @@ function countLevel(histogram: usize, entry: i32): void {
 
 /** Gives the address after the block's levels. */
 function countBlock(first: usize, scan: usize, table: usize): usize {
-  let end = first, highLevels = 0;
+  let end = first,
+    highLevels = 0;
   for (let entry = 0; !(entry & LEVEL_LAST); end += LEVEL_BYTES) {
     entry = load<i32>(end);
     countLevel(table + <i32>load<u8>(scan + (entry & LEVEL_POSITION)) * 16, entry);
@@ -76,8 +86,9 @@ function countBlock(first: usize, scan: usize, table: usize): usize {
 }
 
 /**
- * Counts a sample of a picture's luma levels into zeroed 32-bit integers, 264 for intra blocks and then 264 for the others:
- * a histogram for each place; one for the lowest AC frequencies of busy blocks; and how many coefficients that one covers.
+ * Counts a sample of a picture's luma levels into zeroed 32-bit integers, 264 for intra blocks and then 264 for the
+ * others: a histogram for each place; one for the lowest AC frequencies of busy blocks; and how many coefficients that
+ * one covers.
  */
 export function countLevels(subject: Picture, counts: usize): void {
   const scan = scanOf(subject.alternateScan);
@@ -86,6 +97,7 @@ export function countLevels(subject: Picture, counts: usize): void {
     if (macroblock.status != CLONED) continue;
     const table = counts + (macroblock.type & INTRA ? 0 : BUSY_COUNTS + 32);
     let levels = macroblock.levels;
-    for (let blocks = popcnt(<i32>macroblock.pattern >> 4); blocks; blocks--) levels = countBlock(levels, scan, table);
+    for (let blocks = popcnt((<i32>macroblock.pattern) >> 4); blocks; blocks--)
+      levels = countBlock(levels, scan, table);
   }
 }

@@ -1,5 +1,6 @@
 // From a block's coefficients to its levels: by a plain dead zone, by each level's probability, or by a trellis.
-// All take the scan positions that `significantPositions` picked, and give the address after the levels that they write.
+// All take the scan positions that `significantPositions` picked, and give the address after the levels that they
+// write.
 import { LEVEL_BYTES, LEVEL_SHIFT } from '../picture/macroblock';
 import { picture } from '../picture/picture';
 import { scanTable } from '../picture/scan';
@@ -41,7 +42,9 @@ function errorChange(magnitude: i32, size: i32, doubleStep: i32, intra: bool): f
   return <f32>(rebuilt * (rebuilt - 2 * magnitude));
 }
 
-/** What the last block's levels save, in error plus weighted bits, against having none. `quantiseByPrior` leaves it out. */
+/**
+ * What the last block's levels save, in error plus weighted bits, against having none. `quantiseByPrior` leaves it out.
+ */
 export let levelsGain: f32 = 0;
 
 @inline
@@ -54,12 +57,22 @@ function codeBitsOf(intra: bool): usize {
  * costs beyond its levels' codes.
  */
 export function quantisePlainly(
-  coefficients: usize, positions: u64, matrix: usize, scale: i32, intra: bool, rounding: f32, openingBits: f32, levels: usize,
+  coefficients: usize,
+  positions: u64,
+  matrix: usize,
+  scale: i32,
+  intra: bool,
+  rounding: f32,
+  openingBits: f32,
+  levels: usize,
 ): usize {
-  let error: f32 = 0, bits = openingBits;
+  let error: f32 = 0,
+    bits = openingBits;
   for (let next = <i32>intra; positions; positions &= positions - 1, levels += LEVEL_BYTES) {
-    const position = <i32>ctz(positions), place = <i32>load<u8>(scanTable() + position) << 1;
-    const coefficient = <i32>load<i16>(coefficients + place), doubleStep = scale * <i32>load<u16>(matrix + place);
+    const position = <i32>ctz(positions),
+      place = (<i32>load<u8>(scanTable() + position)) << 1;
+    const coefficient = <i32>load<i16>(coefficients + place),
+      doubleStep = scale * <i32>load<u16>(matrix + place);
     const size = min(max(<i32>(<f32>(abs(coefficient) << 1) / <f32>doubleStep + rounding), 1), largestLevel());
     store<i32>(levels, levelEntry(size, coefficient, position));
     error += errorChange(abs(coefficient), size, doubleStep, intra);
@@ -78,22 +91,35 @@ const NEXT_KEPT_SHARE: f32 = 0.7;
 const RARITY_SHIFT: f32 = 0.1;
 
 /**
- * Gives each coefficient in turn its most probable level. The prior of a level after a run is 2 to the minus the bits of
- * its code, and the likelihood is Gaussian in its error; so a level of 1 must save more error than its bits are worth.
+ * Gives each coefficient in turn its most probable level. The prior of a level after a run is 2 to the minus the bits
+ * of its code, and the likelihood is Gaussian in its error; so a level of 1 must save more error than its bits are
+ * worth.
  */
-export function quantiseByPrior(coefficients: usize, positions: u64, matrix: usize, scale: i32, intra: bool, levels: usize): usize {
-  const lambda = current.lambda * SQUARED_UNIT, first = levels;
+export function quantiseByPrior(
+  coefficients: usize,
+  positions: u64,
+  matrix: usize,
+  scale: i32,
+  intra: bool,
+  levels: usize,
+): usize {
+  const lambda = current.lambda * SQUARED_UNIT,
+    first = levels;
   const bitsOfOne = codeBitsOf(intra) + 256;
   const rounding = (intra ? <f32>0.5 : <f32>0) - RARITY_SHIFT;
-  for (let next = <i32>intra; positions; ) {
-    const position = <i32>ctz(positions), place = <i32>load<u8>(scanTable() + position) << 1;
-    const coefficient = <i32>load<i16>(coefficients + place), doubleStep = scale * <i32>load<u16>(matrix + place);
+  for (let next = <i32>intra; positions;) {
+    const position = <i32>ctz(positions),
+      place = (<i32>load<u8>(scanTable() + position)) << 1;
+    const coefficient = <i32>load<i16>(coefficients + place),
+      doubleStep = scale * <i32>load<u16>(matrix + place);
     const size = min(max(<i32>(<f32>(abs(coefficient) << 1) / <f32>doubleStep + rounding), 1), largestLevel());
     let bits = load<f32>(bitsOfOne + (position - next) * 4);
     positions &= positions - 1;
     if (positions) {
       const after = <i32>ctz(positions);
-      bits += NEXT_KEPT_SHARE * (load<f32>(bitsOfOne + (after - position - 1) * 4) - load<f32>(bitsOfOne + (after - next) * 4));
+      bits +=
+        NEXT_KEPT_SHARE *
+        (load<f32>(bitsOfOne + (after - position - 1) * 4) - load<f32>(bitsOfOne + (after - next) * 4));
     } else if (!intra && levels == first) {
       bits += LONE_LEVEL_BITS;
     }
@@ -129,19 +155,28 @@ function survivor(n: i32): Path {
 function emitPath(last: Path, levels: usize): usize {
   let end = levels;
   for (let path = last; path.before; path = changetype<Path>(path.before)) end += LEVEL_BYTES;
-  for (let path = last, at = end; path.before; path = changetype<Path>(path.before)) store<i32>((at -= LEVEL_BYTES), path.entry);
+  for (let path = last, at = end; path.before; path = changetype<Path>(path.before))
+    store<i32>((at -= LEVEL_BYTES), path.entry);
   return end;
 }
 
 /**
- * The same prior and likelihood, maximised over the whole block. Codes cost no less as runs grow, so a path that is dearer
- * than a later one can never win, and is dropped.
+ * The same prior and likelihood, maximised over the whole block. Codes cost no less as runs grow, so a path that is
+ * dearer than a later one can never win, and is dropped.
  */
 @inline
 export function quantiseByTrellis(
-  coefficients: usize, positions: u64, matrix: usize, scale: i32, intra: bool, openingBits: f32, levels: usize,
+  coefficients: usize,
+  positions: u64,
+  matrix: usize,
+  scale: i32,
+  intra: bool,
+  openingBits: f32,
+  levels: usize,
 ): usize {
-  const lambda = current.lambda * SQUARED_UNIT, scan = scanTable(), largest = largestLevel();
+  const lambda = current.lambda * SQUARED_UNIT,
+    scan = scanTable(),
+    largest = largestLevel();
   const codeBits = codeBitsOf(intra);
   let path = changetype<Path>(PATHS);
   path.cost = 0;
@@ -149,10 +184,13 @@ export function quantiseByTrellis(
   store<Path>(SURVIVORS, path);
   let survivors = 1;
   for (; positions; positions &= positions - 1) {
-    const position = <i32>ctz(positions), place = <i32>load<u8>(scan + position) << 1;
-    const coefficient = <i32>load<i16>(coefficients + place), magnitude = abs(coefficient);
+    const position = <i32>ctz(positions),
+      place = (<i32>load<u8>(scan + position)) << 1;
+    const coefficient = <i32>load<i16>(coefficients + place),
+      magnitude = abs(coefficient);
     const doubleStep = scale * <i32>load<u16>(matrix + place);
-    const upper = min(max((2 * magnitude + (intra ? doubleStep >> 1 : 0)) / doubleStep, 1), largest), lower = max(upper - 1, 1);
+    const upper = min(max((2 * magnitude + (intra ? doubleStep >> 1 : 0)) / doubleStep, 1), largest),
+      lower = max(upper - 1, 1);
     // A non-intra block's first level has a shorter code if it is 1 at position 0.
     const bonus: f32 = !intra && position == 0 ? lambda : 0;
     const upperError = errorChange(magnitude, upper, doubleStep, intra) - (upper == 1 ? bonus : 0);
@@ -160,12 +198,15 @@ export function quantiseByTrellis(
     const upperBits = codeBits + (min(upper, TABLE_LEVELS) << 8) + (position << 2);
     const lowerBits = codeBits + (min(lower, TABLE_LEVELS) << 8) + (position << 2);
 
-    let cost = f32.MAX_VALUE, size = 0, before: usize = 0;
+    let cost = f32.MAX_VALUE,
+      size = 0,
+      before: usize = 0;
     for (let n = 0; n < survivors; n++) {
       const earlier = survivor(n);
       const withUpper = earlier.cost + upperError + lambda * load<f32>(upperBits - earlier.next);
       const withLower = earlier.cost + lowerError + lambda * load<f32>(lowerBits - earlier.next);
-      const cheaper = select(withLower, withUpper, withLower < withUpper), better = cheaper < cost;
+      const cheaper = select(withLower, withUpper, withLower < withUpper),
+        better = cheaper < cost;
       size = select(select(lower, upper, withLower < withUpper), size, better);
       before = select(changetype<usize>(earlier), before, better);
       cost = select(cheaper, cost, better);

@@ -12,7 +12,9 @@ const B_REACH: f32 = 1.4;
 /** Or finer: that can only copy the first generation's errors better, unless an edit has changed the references. */
 const FINER_REACH: f32 = 3;
 const FINER_REACH_IN_EDITS: f32 = 1.3;
-/** Past its reach and up to this ratio, an intra step is doubled: its decision levels then fall between the old values. */
+/**
+ * Past its reach and up to this ratio, an intra step is doubled: its decision levels then fall between the old values.
+ */
 const DOUBLING_REACH: f32 = 2.3;
 /** A change of quantiser costs bits, so the one in force is kept within this ratio. */
 const IN_FORCE_REACH: f32 = 1.25;
@@ -23,9 +25,11 @@ const NEAREST_CODES = memory.data(2 * QUARTERS, 16);
 
 export function defineNearestCodes(): void {
   for (let n = 0; n < 2 * QUARTERS; n++) {
-    const nonLinear = n >= QUARTERS, quarters = n % QUARTERS;
+    const nonLinear = n >= QUARTERS,
+      quarters = n % QUARTERS;
     let code = 1;
-    while (code < 31 && quarters * quarters > 16 * scaleOfCode(code, nonLinear) * scaleOfCode(code + 1, nonLinear)) code++;
+    while (code < 31 && quarters * quarters > 16 * scaleOfCode(code, nonLinear) * scaleOfCode(code + 1, nonLinear))
+      code++;
     store<u8>(NEAREST_CODES + n, code);
   }
 }
@@ -42,7 +46,8 @@ export function nearestCode(scale: f32): i32 {
 @inline
 function ditheredCode(scale: f32): i32 {
   const nearestScale = <f32>quantiserScale(nearestCode(scale));
-  const lower = max(nearestCode(scale) - <i32>(nearestScale > scale), 1), upper = min(lower + 1, 31);
+  const lower = max(nearestCode(scale) - <i32>(nearestScale > scale), 1),
+    upper = min(lower + 1, 31);
   const share = <f32>((current.row * 5) & 7) / 8 + <f32>0.0625;
   return scale > <f32>quantiserScale(lower) * (1 - share) + <f32>quantiserScale(upper) * share ? upper : lower;
 }
@@ -60,6 +65,7 @@ export function chooseQuantiser(draft: Macroblock, inForce: i32): i32 {
   if (scale < old * reach && scale * finerReach > old) scale = old;
   else if (draft.type & INTRA && scale > old && scale < old * DOUBLING_REACH) scale = 2 * old;
   if (!inForce) return nearestCode(scale);
-  const kept = <f32>quantiserScale(inForce), tolerance = scale == old && draft.type & INTRA ? <f32>1 : IN_FORCE_REACH;
+  const kept = <f32>quantiserScale(inForce),
+    tolerance = scale == old && draft.type & INTRA ? <f32>1 : IN_FORCE_REACH;
   return kept < scale * tolerance && scale < kept * tolerance ? inForce : nearestCode(scale);
 }

@@ -81,7 +81,14 @@ function openSlice(draft: Macroblock): void {
  * An I or P picture is reconstructed into its target. Its records are left for `copyStatuses`, without their levels.
  */
 export function recodeRows(
-  subject: Picture, draft: Picture, firstRow: i32, endRow: i32, intraDeadZone: f32, nonIntraDeadZone: f32, scratchEnd: usize, output: usize,
+  subject: Picture,
+  draft: Picture,
+  firstRow: i32,
+  endRow: i32,
+  intraDeadZone: f32,
+  nonIntraDeadZone: f32,
+  scratchEnd: usize,
+  output: usize,
 ): i32 {
   selectPicture(subject);
   layOutBlocks();
@@ -89,15 +96,19 @@ export function recodeRows(
   prepareQuantisers(intraDeadZone, nonIntraDeadZone);
   startWriting(scratchEnd);
   picture.levelsEnd = picture.levels;
-  const first = firstRow * picture.columns, end = endRow * picture.columns;
+  const first = firstRow * picture.columns,
+    end = endRow * picture.columns;
   for (let row = firstRow; row < endRow; row++) {
     for (let column = 0; column < picture.columns; column++) {
       moveTo(column, row);
       setScale(baseScale * scaleShare(importances, column, row));
-      const address = current.address, macroblock = picture.macroblock(address), drafted = draft.macroblock(address);
+      const address = current.address,
+        macroblock = picture.macroblock(address),
+        drafted = draft.macroblock(address);
       const opens = address == first || opensSlice(draft, address, column);
       if (opens) openSlice(drafted);
-      current.maySkip = !opens && address + 1 < end && !opensSlice(draft, address + 1, column + 1 == picture.columns ? 0 : column + 1);
+      current.maySkip =
+        !opens && address + 1 < end && !opensSlice(draft, address + 1, column + 1 == picture.columns ? 0 : column + 1);
       macroblock.copyFrom(drafted);
       if (!clones(drafted)) recodeMacroblock(macroblock, drafted);
       writeMacroblock(macroblock, current.maySkip);

@@ -2,7 +2,16 @@
 import { clamp } from '../../common/bytes';
 import { dctOfResidual, dctOfSamples } from '../../common/dct';
 import { blockOffset, blockStride, fullPattern } from '../picture/geometry';
-import { BACKWARD, FORWARD, INTRA, LEVEL_BYTES, LEVEL_LAST, LEVEL_SHIFT, Macroblock, PATTERN } from '../picture/macroblock';
+import {
+  BACKWARD,
+  FORWARD,
+  INTRA,
+  LEVEL_BYTES,
+  LEVEL_LAST,
+  LEVEL_SHIFT,
+  Macroblock,
+  PATTERN,
+} from '../picture/macroblock';
 import { picture } from '../picture/picture';
 import { quantiserScale } from '../picture/scan';
 import { quantiserInForce } from '../syntax/write-slices';
@@ -42,7 +51,10 @@ export function prepareQuantisers(intraDeadZone: f32, nonIntraDeadZone: f32): vo
     leastEnergy = nonIntraDeadZone * nonIntraDeadZone;
     leastIdealEnergy = 0;
   } else {
-    setThresholds(TRELLIS_INTRA_THRESHOLD, settings.effort == EFFORT_BEST ? THOROUGH_TRELLIS_THRESHOLD : TRELLIS_THRESHOLD);
+    setThresholds(
+      TRELLIS_INTRA_THRESHOLD,
+      settings.effort == EFFORT_BEST ? THOROUGH_TRELLIS_THRESHOLD : TRELLIS_THRESHOLD,
+    );
     leastEnergy = TRELLIS_ENERGY;
     leastIdealEnergy = settings.effort == EFFORT_BEST ? TRELLIS_ENERGY : TRELLIS_IDEAL_ENERGY;
   }
@@ -61,23 +73,32 @@ function quantiserChangeBits(code: i32): i32 {
 @inline
 function quantise(positions: u64, matrix: usize, scale: i32, intra: bool, levels: usize): usize {
   const openingBits: f32 = intra ? 0 : END_OF_BLOCK_BITS + PATTERN_BITS_PER_BLOCK;
-  if (settings.rule == RULE_TRELLIS) return quantiseByTrellis(COEFFICIENTS, positions, matrix, scale, intra, openingBits, levels);
+  if (settings.rule == RULE_TRELLIS)
+    return quantiseByTrellis(COEFFICIENTS, positions, matrix, scale, intra, openingBits, levels);
   if (settings.rule == RULE_PRIOR) return quantiseByPrior(COEFFICIENTS, positions, matrix, scale, intra, levels);
   return quantisePlainly(COEFFICIENTS, positions, matrix, scale, intra, intra ? intraRounding : 0, openingBits, levels);
 }
 
 function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
-  const code = <i32>macroblock.quantiserScaleCode, scale = quantiserScale(code), fieldDct = <i32>macroblock.fieldDct;
-  const precision = picture.intraDcPrecision, estimates = levelsApply(old, macroblock);
+  const code = <i32>macroblock.quantiserScaleCode,
+    scale = quantiserScale(code),
+    fieldDct = <i32>macroblock.fieldDct;
+  const precision = picture.intraDcPrecision,
+    estimates = levelsApply(old, macroblock);
   let levels = macroblock.levels;
   let cost = current.lambda * <f32>(bitsIfCoded + quantiserChangeBits(code) + INTRA_BLOCK_BITS * picture.blockCount);
   for (let block = 0; block < picture.blockCount; block++) {
-    dctOfSamples(settings.wanted + blockOffset(current.luma, current.cb, fieldDct, block), blockStride(fieldDct, block), COEFFICIENTS);
+    dctOfSamples(
+      settings.wanted + blockOffset(current.luma, current.cb, fieldDct, block),
+      blockStride(fieldDct, block),
+      COEFFICIENTS,
+    );
     const dc = (<i32>load<i16>(COEFFICIENTS) + (32 >> precision)) >> (6 - precision);
     store<i32>(levels, clamp(dc, 0, (256 << precision) - 1) << LEVEL_SHIFT);
     levels += LEVEL_BYTES;
     if (estimates) estimateOriginal(old, block, COEFFICIENTS);
-    const matrix = picture.matrix(true, block), positions = significantPositions(COEFFICIENTS, matrix, code) & ~1;
+    const matrix = picture.matrix(true, block),
+      positions = significantPositions(COEFFICIENTS, matrix, code) & ~1;
     if (positions) {
       levels = quantise(positions, matrix, scale, true, levels);
       cost += levelsGain;
@@ -91,17 +112,24 @@ function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
 }
 
 function codePredicted(macroblock: Macroblock, old: Macroblock, prediction: usize, energies: usize): f32 {
-  const code = <i32>macroblock.quantiserScaleCode, scale = quantiserScale(code), fieldDct = <i32>macroblock.fieldDct;
-  const plain = settings.effort == EFFORT_FAST, estimates = levelsApply(old, macroblock);
+  const code = <i32>macroblock.quantiserScaleCode,
+    scale = quantiserScale(code),
+    fieldDct = <i32>macroblock.fieldDct;
+  const plain = settings.effort == EFFORT_FAST,
+    estimates = levelsApply(old, macroblock);
   const weight = <f32>load<u16>(picture.matrix(false, 0)) / 16;
-  const least = max<f32>(leastEnergy * <f32>(scale * scale), leastIdealEnergy * current.scale * current.scale) * weight * weight;
-  let levels = macroblock.levels, pattern = 0, gain: f32 = 0;
+  const least =
+    max<f32>(leastEnergy * <f32>(scale * scale), leastIdealEnergy * current.scale * current.scale) * weight * weight;
+  let levels = macroblock.levels,
+    pattern = 0,
+    gain: f32 = 0;
   for (let block = 0; block < picture.blockCount; block++) {
     if (load<f32>(energies + block * 4) < least) continue;
     const offset = blockOffset(current.luma, current.cb, fieldDct, block);
     dctOfResidual(settings.wanted + offset, prediction + offset, blockStride(fieldDct, block), COEFFICIENTS);
     if (estimates) estimateOriginal(old, block, COEFFICIENTS);
-    const matrix = picture.matrix(false, block), positions = significantPositions(COEFFICIENTS, matrix, code);
+    const matrix = picture.matrix(false, block),
+      positions = significantPositions(COEFFICIENTS, matrix, code);
     if (!positions) continue;
     const end = quantise(positions, matrix, scale, false, levels);
     if (end == levels) continue;
@@ -113,16 +141,16 @@ function codePredicted(macroblock: Macroblock, old: Macroblock, prediction: usiz
   const emptyCost = current.lambda * <f32>bitsIfEmpty;
   const codedCost = gain + current.lambda * <f32>(bitsIfCoded + patternBits(pattern) + quantiserChangeBits(code));
   if (!plain && codedCost >= emptyCost) pattern = 0;
-  macroblock.type = <u8>((<i32>macroblock.type & (FORWARD | BACKWARD)) | (pattern ? PATTERN : 0));
+  macroblock.type = <u8>(((<i32>macroblock.type) & (FORWARD | BACKWARD)) | (pattern ? PATTERN : 0));
   macroblock.pattern = <u8>pattern;
   macroblock.levelCount = <u16>(pattern ? <i32>(levels - macroblock.levels) / LEVEL_BYTES : 0);
   return pattern ? codedCost : emptyCost;
 }
 
 /**
- * Gives a macroblock its pattern and levels, at `macroblock.levels`. `old` is its draft. A predicted macroblock needs its
- * whole prediction and the energies of all its blocks; every one needs `countHeaderBits`.
- * Gives the error plus weighted bits, less those energies.
+ * Gives a macroblock its pattern and levels, at `macroblock.levels`. `old` is its draft. A predicted macroblock needs
+ * its whole prediction and the energies of all its blocks; every one needs `countHeaderBits`. Gives the error plus
+ * weighted bits, less those energies.
  */
 @inline
 export function codeResidual(macroblock: Macroblock, old: Macroblock, prediction: usize, energies: usize): f32 {

@@ -13,7 +13,8 @@ export function defineScanMasks(): void {
       const place = <i32>load<u8>(scanOf(alternate == 1) + position);
       const table = SCAN_MASKS + (alternate * 8 + (place >> 3)) * 2048;
       for (let byte = 0; byte < 256; byte++) {
-        if ((byte >> (place & 7)) & 1) store<u64>(table + byte * 8, load<u64>(table + byte * 8) | ((<u64>1) << position));
+        if ((byte >> (place & 7)) & 1)
+          store<u64>(table + byte * 8, load<u64>(table + byte * 8) | ((<u64>1) << position));
       }
     }
   }
@@ -26,7 +27,10 @@ export function setThresholds(intraShare: f32, nonIntraShare: f32): void {
     for (let at = 0; at < 512; at += 16) {
       // A step is weight * scale / 16, which in eighths is half their product.
       const share = i16x8.splat(<i16>(<f32>16384 * (at & 128 ? nonIntraShare : intraShare)));
-      v128.store(THRESHOLDS + code * 512 + at, i16x8.q15mulr_sat_s(i16x8.mul(v128.load(picture.matrices + at), scale), share));
+      v128.store(
+        THRESHOLDS + code * 512 + at,
+        i16x8.q15mulr_sat_s(i16x8.mul(v128.load(picture.matrices + at), scale), share),
+      );
     }
   }
 }
@@ -40,16 +44,21 @@ function sixteenAbove(coefficients: usize, thresholds: usize, at: i32): i32 {
 
 @inline
 function inScanOrder(masks: usize, sixteen: i32, quarter: i32): u64 {
-  return load<u64>(masks + quarter * 4096 + ((sixteen & 0xff) << 3)) | load<u64>(masks + quarter * 4096 + ((sixteen >> 8) << 3), 2048);
+  return (
+    load<u64>(masks + quarter * 4096 + ((sixteen & 0xff) << 3)) |
+    load<u64>(masks + quarter * 4096 + ((sixteen >> 8) << 3), 2048)
+  );
 }
 
 /** A bit for each scan position whose coefficient reaches its threshold. `matrix` is one of the picture's. */
 @inline
 export function significantPositions(coefficients: usize, matrix: usize, code: i32): u64 {
   const thresholds = THRESHOLDS + code * 512 + (matrix - picture.matrices);
-  const masks = SCAN_MASKS + (<i32>picture.alternateScan << 14);
-  return inScanOrder(masks, sixteenAbove(coefficients, thresholds, 0), 0)
-    | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 32), 1)
-    | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 64), 2)
-    | inScanOrder(masks, sixteenAbove(coefficients, thresholds, 96), 3);
+  const masks = SCAN_MASKS + ((<i32>picture.alternateScan) << 14);
+  return (
+    inScanOrder(masks, sixteenAbove(coefficients, thresholds, 0), 0) |
+    inScanOrder(masks, sixteenAbove(coefficients, thresholds, 32), 1) |
+    inScanOrder(masks, sixteenAbove(coefficients, thresholds, 64), 2) |
+    inScanOrder(masks, sixteenAbove(coefficients, thresholds, 96), 3)
+  );
 }

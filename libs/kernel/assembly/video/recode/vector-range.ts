@@ -1,6 +1,14 @@
 // Which vectors are legal: those inside the picture, and inside the range of the f_codes.
 import { clamp } from '../../common/bytes';
-import { directionFlag, INTRA, Macroblock, MOTION_DUAL_PRIME, packVector, vectorX, vectorY } from '../picture/macroblock';
+import {
+  directionFlag,
+  INTRA,
+  Macroblock,
+  MOTION_DUAL_PRIME,
+  packVector,
+  vectorX,
+  vectorY,
+} from '../picture/macroblock';
 import { BOTTOM_FIELD, FRAME_PICTURE, picture } from '../picture/picture';
 import { dualPrimeVector } from '../picture/predict';
 import { hasTwoVectors, plainMotion, verticalShift } from '../syntax/predictors';
@@ -24,7 +32,8 @@ export function boundVectors(motion: i32, slot: i32): void {
   const codes = limitCodes >> (slot & 1 ? 0 : 8);
   const shift = verticalShift(motion);
   // 7.6.3.2: in a frame picture, field vectors have half the vertical range.
-  const rangeX = 8 << ((codes >> 4) & 15), rangeY = (8 << (codes & 15)) >> shift;
+  const rangeX = 8 << ((codes >> 4) & 15),
+    rangeY = (8 << (codes & 15)) >> shift;
   const halves = picture.structure != FRAME_PICTURE && hasTwoVectors(motion);
   const top = ((current.row * 16) >> shift) + (halves ? (slot >> 1) * 8 : 0);
   const lines = shift || halves ? 8 : 16;

@@ -4,7 +4,14 @@ import { readCode } from '../../common/code-table';
 import { LEVEL_BYTES, LEVEL_ESCAPED, LEVEL_LAST, LEVEL_SHIFT } from '../picture/macroblock';
 import { picture } from '../picture/picture';
 import {
-  coefficientLookup, ESCAPE_BITS, LONG_CODE_BITS, LONG_CODE_ZEROS, LONG_CODES_OFFSET, RUN_END_OF_BLOCK, RUN_ESCAPE, SHORT_CODE_BITS,
+  coefficientLookup,
+  ESCAPE_BITS,
+  LONG_CODE_BITS,
+  LONG_CODE_ZEROS,
+  LONG_CODES_OFFSET,
+  RUN_END_OF_BLOCK,
+  RUN_ESCAPE,
+  SHORT_CODE_BITS,
 } from './coefficient-codes';
 import { DC_SIZE_BITS, dcSizeLookup } from './macroblock-codes';
 import { dcPredictor } from './predictors';
@@ -15,10 +22,10 @@ export const BAD_BLOCK: usize = 0;
 /** An escaped level, above the length of the whole escape code. `bits` starts after the run. */
 @inline
 function escapedLevel(bits: u64): i32 {
-  if (!picture.mpeg1) return (<i32>(<i64>bits >> 52) << LEVEL_SHIFT) | 24;
-  const first = <i32>(<i64>bits >> 56);
+  if (!picture.mpeg1) return ((<i32>((<i64>bits) >> 52)) << LEVEL_SHIFT) | 24;
+  const first = <i32>((<i64>bits) >> 56);
   if (first & 0x7f) return (first << LEVEL_SHIFT) | 20;
-  return (((<i32>(bits >> 48) & 0xff) + first * 2) << LEVEL_SHIFT) | 28;
+  return ((((<i32>(bits >> 48)) & 0xff) + first * 2) << LEVEL_SHIFT) | 28;
 }
 
 /** Reads levels up to the end of the block. `place` is the scan position of the one before. */
@@ -29,11 +36,11 @@ function readLevels(levels: usize, lookup: usize, position: i32, place: i32): us
   while (true) {
     // The next code comes from this refill, shifted. That keeps the load off the path from one code to the next.
     const refill = windowAt(origin, position);
-    let entry = load<i32>(lookup + (<i32>(bits >> (64 - SHORT_CODE_BITS)) << 2));
+    let entry = load<i32>(lookup + ((<i32>(bits >> (64 - SHORT_CODE_BITS))) << 2));
     let next = place + ((entry >> 8) & 0xff);
     if (next > 63) {
       if (bits >> (64 - LONG_CODE_ZEROS) == 0) {
-        entry = load<i32>(lookup + (<i32>(bits >> (64 - LONG_CODE_BITS)) << 2), LONG_CODES_OFFSET);
+        entry = load<i32>(lookup + ((<i32>(bits >> (64 - LONG_CODE_BITS))) << 2), LONG_CODES_OFFSET);
         next = place + ((entry >> 8) & 0xff);
       } else if (next == place + RUN_END_OF_BLOCK) {
         seekBits(position + (entry & 0xff));
@@ -41,7 +48,7 @@ function readLevels(levels: usize, lookup: usize, position: i32, place: i32): us
         return levels;
       } else if (next == place + RUN_ESCAPE) {
         entry = escapedLevel(refill << (ESCAPE_BITS + 6));
-        place += (<i32>(refill >> (64 - ESCAPE_BITS - 6)) & 63) + 1;
+        place += ((<i32>(refill >> (64 - ESCAPE_BITS - 6))) & 63) + 1;
         if (place > 63 || entry >> LEVEL_SHIFT == 0) return BAD_BLOCK;
         store<i32>(levels, (entry & 0xffff0000) | place | LEVEL_ESCAPED);
         levels += LEVEL_BYTES;
@@ -55,7 +62,7 @@ function readLevels(levels: usize, lookup: usize, position: i32, place: i32): us
     store<i32>(levels, (entry & 0xffff0000) | place);
     levels += LEVEL_BYTES;
     position += entry & 0xff;
-    bits = refill << <u64><u32>entry;
+    bits = refill << u64(<u32>entry);
   }
 }
 

@@ -3,13 +3,31 @@ import { readBits } from '../../common/bit-reader';
 import { NO_CODE, readCode } from '../../common/code-table';
 import { firstBlock, fullPattern } from '../picture/geometry';
 import {
-  BACKWARD, FORWARD, INTRA, LEVEL_BYTES, Macroblock, MOTION_DUAL_PRIME, NO_MC, packVector, PATTERN, QUANT, vectorX, vectorY,
+  BACKWARD,
+  FORWARD,
+  INTRA,
+  LEVEL_BYTES,
+  Macroblock,
+  MOTION_DUAL_PRIME,
+  NO_MC,
+  packVector,
+  PATTERN,
+  QUANT,
+  vectorX,
+  vectorY,
 } from '../picture/macroblock';
 import { FRAME_PICTURE, P_PICTURE, picture } from '../picture/picture';
 import { MOTION_BITS, MOTION_LOOKUP, PATTERN_BITS, PATTERN_LOOKUP, TYPE_BITS, typeLookup } from './macroblock-codes';
 import { BAD_BLOCK, readIntraBlock, readNonIntraBlock } from './parse-block';
 import {
-  hasFieldSelect, hasTwoVectors, keepVectors, plainMotion, predictedVector, resetDcPredictors, resetVectorPredictors, sameParitySelect,
+  hasFieldSelect,
+  hasTwoVectors,
+  keepVectors,
+  plainMotion,
+  predictedVector,
+  resetDcPredictors,
+  resetVectorPredictors,
+  sameParitySelect,
   verticalShift,
 } from './predictors';
 
@@ -33,7 +51,7 @@ function readVectorPart(macroblock: Macroblock, slot: i32, part: i32, predicted:
     const sign = -(tail >> residualBits);
     const size = ((code - 1) << residualBits) + (tail & ((1 << residualBits) - 1)) + 1;
     difference = (size ^ sign) - sign;
-    if (difference == 16 << residualBits) macroblock.positiveLimit |= <u8>(<i32>1 << (2 * slot + part));
+    if (difference == 16 << residualBits) macroblock.positiveLimit |= <u8>((<i32>1) << (2 * slot + part));
   }
   // 7.6.3.1: the sum wraps round within the range of the f_code.
   const spare = 27 - residualBits;
@@ -68,7 +86,9 @@ function readModes(macroblock: Macroblock, type: i32): bool {
   macroblock.motion = <u8>motion;
   if (inFrame && !picture.framePredFrameDct && type & (INTRA | PATTERN)) macroblock.fieldDct = <u8>readBits(1);
   if (type & QUANT) macroblock.quantiserScaleCode = <u8>readBits(5);
-  return motion != 0 && (motion != MOTION_DUAL_PRIME || picture.type == P_PICTURE) && macroblock.quantiserScaleCode != 0;
+  return (
+    motion != 0 && (motion != MOTION_DUAL_PRIME || picture.type == P_PICTURE) && macroblock.quantiserScaleCode != 0
+  );
 }
 
 function readIntra(macroblock: Macroblock, levels: usize): usize {
@@ -80,7 +100,8 @@ function readIntra(macroblock: Macroblock, levels: usize): usize {
   }
   macroblock.pattern = <u8>fullPattern();
   if (picture.withoutLevels) return levels;
-  for (let block = 0; block < picture.blockCount && levels != BAD_BLOCK; block++) levels = readIntraBlock(levels, block);
+  for (let block = 0; block < picture.blockCount && levels != BAD_BLOCK; block++)
+    levels = readIntraBlock(levels, block);
   return levels;
 }
 

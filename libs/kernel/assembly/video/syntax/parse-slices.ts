@@ -4,7 +4,13 @@ import { findStartCode } from '../../common/bytes';
 import { NO_CODE, readCode } from '../../common/code-table';
 import { CLONED, INTRA, MISSING, SKIPPED, STARTS_SLICE } from '../picture/macroblock';
 import { I_PICTURE, maxSlices, P_PICTURE, Picture, picture, selectPicture } from '../picture/picture';
-import { INCREMENT_BITS, INCREMENT_ESCAPE, INCREMENT_LOOKUP, INCREMENT_STUFFING, MAX_INCREMENT } from './macroblock-codes';
+import {
+  INCREMENT_BITS,
+  INCREMENT_ESCAPE,
+  INCREMENT_LOOKUP,
+  INCREMENT_STUFFING,
+  MAX_INCREMENT,
+} from './macroblock-codes';
 import { readMacroblock } from './parse-macroblock';
 import { predictAsSkipped, resetDcPredictors, resetVectorPredictors } from './predictors';
 

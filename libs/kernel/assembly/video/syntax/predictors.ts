@@ -1,6 +1,16 @@
 // What a slice carries from one macroblock to the next. The parser, the writer and the recoder all follow it.
 import {
-  BACKWARD, directionFlag, FORWARD, INTRA, Macroblock, MOTION_DUAL_PRIME, MOTION_FIELD, MOTION_FRAME, packVector, vectorX, vectorY,
+  BACKWARD,
+  directionFlag,
+  FORWARD,
+  INTRA,
+  Macroblock,
+  MOTION_DUAL_PRIME,
+  MOTION_FIELD,
+  MOTION_FRAME,
+  packVector,
+  vectorX,
+  vectorY,
 } from '../picture/macroblock';
 import { BOTTOM_FIELD, FRAME_PICTURE, P_PICTURE, picture } from '../picture/picture';
 
@@ -99,10 +109,11 @@ export function predictAsSkipped(macroblock: Macroblock, previousType: i32): voi
 
 /** Whether a macroblock's prediction is the one that skipping it would mean. In a P picture that is also "No MC". */
 export function predictsAsSkipped(macroblock: Macroblock, previousType: i32): bool {
-  const type = <i32>macroblock.type & (FORWARD | BACKWARD | INTRA);
+  const type = (<i32>macroblock.type) & (FORWARD | BACKWARD | INTRA);
   if (type & INTRA || macroblock.motion != plainMotion()) return false;
   const usedSelects = (type & FORWARD ? 1 : 0) | (type & BACKWARD ? 2 : 0);
-  if (picture.structure != FRAME_PICTURE && (macroblock.fieldSelect & usedSelects) != sameParitySelect(type)) return false;
+  if (picture.structure != FRAME_PICTURE && (macroblock.fieldSelect & usedSelects) != sameParitySelect(type))
+    return false;
   if (picture.type == P_PICTURE) return macroblock.vector0Forward == 0;
   if (type != (previousType & (FORWARD | BACKWARD | INTRA))) return false;
   for (let direction = 0; direction < 2; direction++) {

@@ -19,17 +19,19 @@ function escapeWord(run: i32, level: i32): u64 {
 /** Writes the levels that follow `entry`, which was at scan position `place`, and the end of the block. */
 @inline
 function writeLevels(levels: usize, words: usize, entry: i32, place: i32): usize {
-  let cursor = writeCursor, bits = pendingBits, count = pendingCount;
+  let cursor = writeCursor,
+    bits = pendingBits,
+    count = pendingCount;
   while (!(entry & LEVEL_LAST)) {
     entry = load<i32>(levels);
     levels += LEVEL_BYTES;
     const run = (entry & LEVEL_POSITION) - place - 1;
     place = entry & LEVEL_POSITION;
     const sign = entry >> 31;
-    let word = <u64><u32>coefficientWord(words, run, ((entry >> LEVEL_SHIFT) ^ sign) - sign);
+    let word = <u64>(<u32>coefficientWord(words, run, ((entry >> LEVEL_SHIFT) ^ sign) - sign));
     if (word == 0 || entry & LEVEL_ESCAPED) word = escapeWord(run, entry >> LEVEL_SHIFT);
-    else word |= <u64><u32>(sign & 0x100);
-    count += <i32>word & 0xff;
+    else word |= <u64>(<u32>(sign & 0x100));
+    count += (<i32>word) & 0xff;
     bits = (bits << word) | (word >> 8);
     store<u64>(cursor, bits << (64 - count));
     cursor -= count >>> 3;
@@ -54,7 +56,7 @@ export function writeIntraBlock(levels: usize, block: i32): usize {
 @inline
 export function writeNonIntraBlock(levels: usize): usize {
   const entry = load<i32>(levels);
-  const short = <i32>((entry & (LEVEL_POSITION | LEVEL_ESCAPED)) == 0) & <i32>(abs(entry >> LEVEL_SHIFT) == 1);
+  const short = (<i32>((entry & (LEVEL_POSITION | LEVEL_ESCAPED)) == 0)) & (<i32>(abs(entry >> LEVEL_SHIFT) == 1));
   writeBits(-short & (2 | (entry >>> 31)), short * 2);
   return writeLevels(levels + short * LEVEL_BYTES, coefficientWords(0), -short & entry, short - 1);
 }

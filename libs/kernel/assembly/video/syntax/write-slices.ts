@@ -4,14 +4,38 @@ import { alignToByte, bitsWritten, finishWriting, startWriting, writeBits } from
 import { writeCode } from '../../common/code-table';
 import { firstBlock } from '../picture/geometry';
 import {
-  BACKWARD, FORWARD, INTRA, Macroblock, MOTION_DUAL_PRIME, NO_MC, PATTERN, QUANT, SKIPPED, STARTS_SLICE, vectorX, vectorY,
+  BACKWARD,
+  FORWARD,
+  INTRA,
+  Macroblock,
+  MOTION_DUAL_PRIME,
+  NO_MC,
+  PATTERN,
+  QUANT,
+  SKIPPED,
+  STARTS_SLICE,
+  vectorX,
+  vectorY,
 } from '../picture/macroblock';
 import { FRAME_PICTURE, P_PICTURE, Picture, picture, selectPicture } from '../picture/picture';
 import {
-  INCREMENT_ESCAPE, INCREMENT_STUFFING, INCREMENT_WORDS, MAX_INCREMENT, MOTION_WORDS, PATTERN_WORDS, typeWords,
+  INCREMENT_ESCAPE,
+  INCREMENT_STUFFING,
+  INCREMENT_WORDS,
+  MAX_INCREMENT,
+  MOTION_WORDS,
+  PATTERN_WORDS,
+  typeWords,
 } from './macroblock-codes';
 import {
-  hasFieldSelect, hasTwoVectors, keepVectors, predictedVector, predictsAsSkipped, resetDcPredictors, resetVectorPredictors, verticalShift,
+  hasFieldSelect,
+  hasTwoVectors,
+  keepVectors,
+  predictedVector,
+  predictsAsSkipped,
+  resetDcPredictors,
+  resetVectorPredictors,
+  verticalShift,
 } from './predictors';
 import { writeIntraBlock, writeNonIntraBlock } from './write-block';
 
@@ -29,7 +53,7 @@ function writeVectorPart(macroblock: Macroblock, slot: i32, part: i32, differenc
     return;
   }
   const size = abs(wrapped) - 1;
-  const atPositiveLimit = wrapped == -16 << residualBits && (macroblock.positiveLimit >> <u8>(2 * slot + part)) & 1;
+  const atPositiveLimit = wrapped == -16 << residualBits && (macroblock.positiveLimit >> (<u8>(2 * slot + part))) & 1;
   const sign = atPositiveLimit ? 0 : wrapped >>> 31;
   writeCode(MOTION_WORDS, (size >> residualBits) + 1);
   writeBits((sign << residualBits) | (size & ((1 << residualBits) - 1)), residualBits + 1);
@@ -43,8 +67,9 @@ function writeDualPrimePart(valuePlusOne: i32): void {
 function writeVectors(macroblock: Macroblock, direction: i32): void {
   const motion = <i32>macroblock.motion;
   for (let slot = direction; slot < (hasTwoVectors(motion) ? 4 : 2); slot += 2) {
-    if (hasFieldSelect(motion)) writeBits((<i32>macroblock.fieldSelect >> slot) & 1, 1);
-    const vector = macroblock.vector(slot), predicted = predictedVector(slot, verticalShift(motion));
+    if (hasFieldSelect(motion)) writeBits(((<i32>macroblock.fieldSelect) >> slot) & 1, 1);
+    const vector = macroblock.vector(slot),
+      predicted = predictedVector(slot, verticalShift(motion));
     writeVectorPart(macroblock, slot, 0, vectorX(vector) - vectorX(predicted));
     if (motion == MOTION_DUAL_PRIME) writeDualPrimePart(macroblock.dualPrime & 3);
     writeVectorPart(macroblock, slot, 1, vectorY(vector) - vectorY(predicted));
@@ -83,7 +108,8 @@ function writeIntra(macroblock: Macroblock): void {
     resetVectorPredictors();
   }
   if (picture.withoutLevels) return;
-  for (let block = 0, levels = macroblock.levels; block < picture.blockCount; block++) levels = writeIntraBlock(levels, block);
+  for (let block = 0, levels = macroblock.levels; block < picture.blockCount; block++)
+    levels = writeIntraBlock(levels, block);
 }
 
 function writePredicted(macroblock: Macroblock, type: i32): void {
@@ -96,7 +122,8 @@ function writePredicted(macroblock: Macroblock, type: i32): void {
   writeCode(PATTERN_WORDS, pattern >> 2);
   if (picture.chroma422) writeBits(pattern & 3, 2);
   if (picture.withoutLevels) return;
-  for (let levels = macroblock.levels; pattern; pattern ^= 0x80 >> firstBlock(pattern)) levels = writeNonIntraBlock(levels);
+  for (let levels = macroblock.levels; pattern; pattern ^= 0x80 >> firstBlock(pattern))
+    levels = writeNonIntraBlock(levels);
 }
 
 /** Writes the header of a slice whose first macroblock is at `address`. */
@@ -127,7 +154,12 @@ export function typeBefore(): i32 {
 
 /** Writes the next macroblock of the slice, and records its bits. The first and last of a slice may not be skipped. */
 export function writeMacroblock(macroblock: Macroblock, maySkip: bool): void {
-  if (maySkip && macroblock.form & SKIPPED && !(macroblock.type & PATTERN) && predictsAsSkipped(macroblock, previousType)) {
+  if (
+    maySkip &&
+    macroblock.form & SKIPPED &&
+    !(macroblock.type & PATTERN) &&
+    predictsAsSkipped(macroblock, previousType)
+  ) {
     resetDcPredictors();
     if (picture.type == P_PICTURE) resetVectorPredictors();
     previousType = macroblock.type;
@@ -157,7 +189,9 @@ export function startsSlice(address: i32): bool {
 /** Writes the slice that starts at `first` and ends by `end`, without its stuffing. Gives the address after it. */
 export function writeSlice(first: i32, end: i32): i32 {
   const head = picture.macroblock(first);
-  const sliceQuantiserScaleCode = head.sliceQuantiserScaleCode ? <i32>head.sliceQuantiserScaleCode : <i32>head.quantiserScaleCode;
+  const sliceQuantiserScaleCode = head.sliceQuantiserScaleCode
+    ? <i32>head.sliceQuantiserScaleCode
+    : <i32>head.quantiserScaleCode;
   beginSlice(first, max(sliceQuantiserScaleCode, 1), head.sliceExtension);
   let address = first;
   for (let last = false; !last; address++) {
@@ -174,10 +208,17 @@ export const MAX_CODED_MACROBLOCK_BYTES = 1856;
  * Writes the macroblocks from `first` to `end` as slices, at `output`, and gives their length in bytes. None may be
  * MISSING. `output` and the area below `scratchEnd` must each hold the result, stuffing included.
  */
-export function writeSlices(subject: Picture, first: i32, end: i32, withStuffing: bool, scratchEnd: usize, output: usize): i32 {
+export function writeSlices(
+  subject: Picture,
+  first: i32,
+  end: i32,
+  withStuffing: bool,
+  scratchEnd: usize,
+  output: usize,
+): i32 {
   selectPicture(subject);
   let length = 0;
-  for (let address = first; address < end; ) {
+  for (let address = first; address < end;) {
     const stuffingBytes = withStuffing ? picture.macroblock(address).sliceStuffingBytes : 0;
     startWriting(scratchEnd);
     address = writeSlice(address, end);
