@@ -5,8 +5,7 @@ export default {
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['ts-jest', { useESM: true, diagnostics: false }] },
   moduleNameMapper: {
-    '^#(audio|catalog|chain|container|damage|edl|feeds|kernel|mole|queue|support|timecode|video)$':
-      '<rootDir>/libs/$1/index.ts',
+    '^#(.+)$': '<rootDir>/libs/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.ts', '$1.js'],
   },
   testTimeout: 120_000,

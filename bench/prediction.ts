@@ -1,6 +1,6 @@
 // Three ways to predict a picture's luma from the one before, as AEG's paper compares them. Each gives its squared
 // error.
-import { type MotionField, VALUES_PER_CELL } from '#feeds';
+import { type MotionField, VALUES_PER_CELL } from '#motion';
 
 export interface Luma {
   samples: Uint8Array;

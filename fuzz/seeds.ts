@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { runJob, writeIndex } from '#chain';
+import { runJob, writeIndex } from '#jobs';
 import { modulate } from '../bench/damage/channel.js';
 
 const PICTURES = '-f lavfi -i testsrc2=size=96x64:rate=25:duration=0.56';

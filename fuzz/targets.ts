@@ -1,6 +1,6 @@
 // What is done to each kind of file. Everything goes through the jobs, as a user's file does.
 import { mkdirSync } from 'node:fs';
-import { ingest, type JobSpec, openIndex, previewConform, probe, readEdlFile, runJob, verify } from '#chain';
+import { ingest, type JobSpec, openIndex, previewConform, probe, readEdlFile, runJob, verify } from '#jobs';
 import { resolveTimeline, writeCmx } from '#edl';
 import { mutateIndex, mutateSoft, mutateSoundSide, mutateTransport, mutateVideoSide, mutateY4m } from './formats.js';
 import { mutateBytes, mutateText, type Mutator } from './mutate.js';

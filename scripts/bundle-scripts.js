@@ -4,7 +4,7 @@ import { relative, sep } from 'node:path';
 import { build } from 'esbuild';
 
 const FOLDER = 'dist/scripts';
-const SERVICE_FILES = /^(apps\/(api|worker|cli\/demo)|libs\/(catalog|queue))\//;
+const SERVICE_FILES = /^(apps\/(api|worker|cli\/demo)|libs\/(catalog|queue|service))\//;
 
 /** Leaves out the service, and every package but the one that each command loads. */
 const contents = {

@@ -40,7 +40,7 @@ export async function bundleProduct() {
   rmSync('dist/chunks', { recursive: true, force: true });
   const entryPoints = { commands: 'apps/cli/main.ts', library: 'apps/library/index.ts', ...threadEntries() };
   await build({ ...COMMON, entryPoints, outdir: 'dist' });
-  await bundleScripts({ commands: 'apps/cli/main.ts', segment: 'libs/chain/runner/segment.thread.ts' });
+  await bundleScripts({ commands: 'apps/cli/main.ts', segment: 'libs/jobs/runner/segment.thread.ts' });
   await build({ ...COMMON, splitting: false, entryPoints: LAUNCHERS, outdir: 'dist' });
   execFileSync(process.execPath, ['dist/store-caches.js']);
   chmodSync('dist/molecast.js', 0o755);

@@ -6,7 +6,7 @@ import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-ex
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import express, { type Express, type Request, type RequestHandler, type Response } from 'express';
 import { distPath } from '#support';
-import { Backend } from '../worker/backend.js';
+import { Backend } from '#service';
 import { EventHub } from './event-hub.js';
 import { requireKey, screen } from './http/gate.js';
 import { sendProblem } from './http/problem.js';

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { Catalog, EdlRow } from '#catalog';
-import type { VideoFacts } from '#chain';
+import type { VideoFacts } from '#jobs';
 import { bindSources, type Edl, formatNotices, type Notice, readEdl, SourceFinder, sourceNames } from '#edl';
 import { InputError, type Rational } from '#support';
 import { parseFrameRate, standardFrameRate } from '#timecode';

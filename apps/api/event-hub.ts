@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Response } from 'express';
 import type { ChangeListener } from '#catalog';
-import type { Backend } from '../worker/backend.js';
+import type { Backend } from '#service';
 import type { Job, ServerEvents } from './contract.js';
 import { HttpError } from './http/problem.js';
 import { presentAsset, presentJob } from './present.js';

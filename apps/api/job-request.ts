@@ -1,9 +1,9 @@
 // Turns a request, which names assets, into the chain's specification, which names files.
 import type { AssetRow, Catalog, NewJob } from '#catalog';
-import { type AssetKind, PRESET_NAMES } from '#chain';
+import { type AssetKind, PRESET_NAMES } from '#jobs';
 import { sourceNames } from '#edl';
 import { InputError, parseBitRate } from '#support';
-import { toPortable } from '../worker/paths.js';
+import { toPortable } from '#service';
 import type { CheckedJobRequest } from './contract.js';
 import { bindReels, faultyEdl, readStoredEdl } from './edl-binding.js';
 

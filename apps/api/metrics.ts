@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { Backend } from '../worker/backend.js';
-import { withinTime } from '../worker/time-limit.js';
+import type { Backend } from '#service';
+import { withinTime } from '#service';
 
 const BUCKETS_SECONDS = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5, 60];
 const COLLECT_MS = 2000;

@@ -1,4 +1,4 @@
-import { ThreadPool } from '../worker/thread-pool.js';
+import { ThreadPool } from '#service';
 
 const QUICK_THREADS = 2;
 const MAX_PLAYOUTS = 8;

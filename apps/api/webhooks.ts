@@ -2,8 +2,8 @@ import { createHmac } from 'node:crypto';
 import { isOutage } from '#catalog';
 import type { TaskHandler, WebhookTask } from '#queue';
 import { InputError } from '#support';
-import type { Backend } from '../worker/backend.js';
-import type { Config } from '../worker/config.js';
+import type { Backend } from '#service';
+import type { Config } from '#service';
 import { presentJob } from './present.js';
 
 const TIMEOUT_MS = 10_000;

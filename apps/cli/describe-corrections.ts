@@ -1,4 +1,4 @@
-import type { CorrectionCounts } from '#chain';
+import type { CorrectionCounts } from '#jobs';
 
 export function describeCorrections(counts: CorrectionCounts | undefined): string[] {
   if (!counts?.coefficients) return [];

@@ -1,4 +1,4 @@
-import type { H261Figures } from '#chain';
+import type { H261Figures } from '#jobs';
 import { formatBitRate } from '#support';
 
 export function describeH261({

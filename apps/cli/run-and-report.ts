@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { type JobSpec, type Report, runJob } from '#chain';
+import { type JobSpec, type Report, runJob } from '#jobs';
 import type { CommonOptions } from './options.js';
 
 interface ProgressBar {

@@ -1,6 +1,6 @@
 // The options and report lines that `decode` and `encode` have for sound.
 import { type Command, Option } from 'commander';
-import type { SoundDecodeReport, SoundEncodeReport } from '#chain';
+import type { SoundDecodeReport, SoundEncodeReport } from '#jobs';
 import { formatBitRate, parseBitRate, UsageError } from '#support';
 import { integerOption } from './options.js';
 

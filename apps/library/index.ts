@@ -1,5 +1,5 @@
 // The public library. Whatever is exported here keeps working in every later release.
-export { EdlError, findFrame, openIndex, previewConform, probe, verify, writeIndex } from '#chain';
+export { EdlError, findFrame, openIndex, previewConform, probe, verify, writeIndex } from '#jobs';
 export type {
   ConformOutline,
   ConformReport,
@@ -16,6 +16,6 @@ export type {
   RunOptions,
   TranscodeReport,
   VerifyReport,
-} from '#chain';
+} from '#jobs';
 export { InputError, UsageError } from '#support';
 export { conform, decode, encode, logo, mosaic, repair, retime, transcode } from './jobs.js';

@@ -19,7 +19,7 @@ import {
   type RunOptions,
   type TranscodeReport,
   type TranscodeSpec,
-} from '#chain';
+} from '#jobs';
 import { describeError, errorCode, InputError, UsageError } from '#support';
 
 /** A job's specification, without what only the service sets. */

@@ -1,16 +1,21 @@
 import { chmod, mkdir, mkdtemp, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isActive, isOutage, type JobRow, outputAssetIdOf } from '#catalog';
-import type { JobSpec } from '#chain';
+import type { JobSpec } from '#jobs';
 import type { MediaTask, RunRef, TaskHandler } from '#queue';
+import {
+  type ArgumentOf,
+  type Backend,
+  type Operations,
+  refOf,
+  type ResultOf,
+  Signals,
+  type ThreadPool,
+  toLocal,
+  withNames,
+  type Workplace,
+} from '#service';
 import { InputError } from '#support';
-import type { Backend } from './backend.js';
-import { refOf } from './dispatcher.js';
-import type { Workplace } from './job-steps.js';
-import type { Operations } from './operations.js';
-import { toLocal, withNames } from './paths.js';
-import { Signals } from './signals.js';
-import type { ArgumentOf, ResultOf, ThreadPool } from './thread-pool.js';
 
 const HEARTBEAT_MS = 400;
 const DRAFT_PREFIX = 'draft-';

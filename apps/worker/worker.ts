@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { UsageError } from '#support';
-import { Backend } from './backend.js';
-import { type Overrides, readConfig } from './config.js';
+import { Backend } from '#service';
+import { type Overrides, readConfig } from '#service';
 import { MediaTasks } from './media-tasks.js';
-import { ThreadPool } from './thread-pool.js';
+import { ThreadPool } from '#service';
 
 /**
  * Takes tasks until the function that it gives is called. That drains: tasks in hand finish, or are put back if they

@@ -8,7 +8,7 @@ import {
   type SoftBytes,
   unlikelyMacroblocks,
 } from '#damage';
-import { decodeH264 } from '#feeds';
+import { decodeH264 } from '#h264';
 import { decodeInDisplayOrder, readSequenceHeader, Status, VideoDecoder } from '#video';
 import { asMarkers, type Format, type Reception } from './channel.js';
 

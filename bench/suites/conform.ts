@@ -1,6 +1,6 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ConformReport } from '#chain';
+import type { ConformReport } from '#jobs';
 import { FRAME_RATES, framesToLabel, timebaseOf } from '#timecode';
 import { cached, CORPUS, FFMPEG, MOLECAST, quoted, race, type Row, scratch, shell, type Suite } from '../harness.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { RepairReport } from '#chain';
+import type { RepairReport } from '#jobs';
 import { type Format, seededRandom, transmit } from '../damage/channel.js';
 import { type Score, scorer } from '../damage/experiment.js';
 import { cached, CORPUS, FFMPEG, MOLECAST, quoted, race, type Row, scratch, shell, type Suite } from '../harness.js';

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { MotionTracker } from '#feeds';
+import { MotionTracker } from '#motion';
 import { cached, CORPUS, FFMPEG, MOLECAST, quoted, race, type Row, scratch, shell, type Suite } from '../harness.js';
 import { blockMatchingErrors, denseFieldError } from '../prediction.js';
 

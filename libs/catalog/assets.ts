@@ -11,7 +11,7 @@ import {
   Raw,
   type Repository,
 } from 'typeorm';
-import type { AssetKind, Ingested } from '#chain';
+import type { AssetKind, Ingested } from '#jobs';
 import { AssetRow, type AssetStatus, JobRow, TrackRow } from './entities.js';
 import { ConflictError, NotFoundError, storable } from './errors.js';
 import type { MediaStore } from './media-store.js';

@@ -8,7 +8,7 @@ import {
   PrimaryColumn,
   UpdateDateColumn,
 } from 'typeorm';
-import type { AssetFacts, AssetKind, JobType, Report, TrackFacts } from '#chain';
+import type { AssetFacts, AssetKind, JobType, Report, TrackFacts } from '#jobs';
 
 /**
  * Clients never see `receiving` or `deleting`: they record files in flux, so that a crash leaves none unaccounted for.

@@ -8,7 +8,7 @@ import {
   type QueryDeepPartialEntity,
   type Repository,
 } from 'typeorm';
-import type { JobType } from '#chain';
+import type { JobType } from '#jobs';
 import { type Paging, VISIBLE } from './assets.js';
 import { AssetRow, EdlRow, JobRow, type JobStatus } from './entities.js';
 import { ConflictError, NotFoundError, storable } from './errors.js';

@@ -59,3 +59,9 @@ export function frameIterator({
 }: Pick<FrameSource, 'frames'>): AsyncIterator<Uint8Array> | Iterator<Uint8Array> {
   return Symbol.asyncIterator in frames ? frames[Symbol.asyncIterator]() : frames[Symbol.iterator]();
 }
+
+/** A source that may repeat a frame in place of pictures that its coder skipped. */
+export interface GappedSource extends FrameSource {
+  /** The numbers of the frames that are not such repeats, in order, from 0. Absent where none is. */
+  codedFrames?: readonly number[];
+}

@@ -2,7 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { FRAME_SAMPLES, frameHeader, readSamples } from '#audio';
 import { openMedia } from '#container';
-import { conformSound, openSound, pcmAsLayer2 } from '../../libs/chain/sound/index.js';
+import { conformSound, openSound, pcmAsLayer2 } from '../../libs/pipeline/sound/index.js';
 import { describeWithProgram, ffmpeg, scratchFolder } from '../support/environment.js';
 import {
   clonesIn,

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { expect } from '@jest/globals';
-import { runJob } from '#chain';
+import { runJob } from '#jobs';
 import { FRAME_RATES, framesToLabel, timebaseOf } from '#timecode';
 import { FFMPEG, ffmpeg, psnr } from '../support/environment.js';
 import { bufferFault } from './stream.js';

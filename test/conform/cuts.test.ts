@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { joinJob, planJob, runJob, runSegment } from '#chain';
+import { joinJob, planJob, runJob, runSegment } from '#jobs';
 import { molecastReport, scratchFolder } from '../support/environment.js';
 import {
   code,
@@ -143,7 +143,9 @@ test('the bytes depend neither on threads nor on where the steps run', async () 
   const bindings = NAMES.flatMap((name) => ['--reel', `${name}=${reels[name]}`]);
   molecastReport('conform', scratch('same.edl'), ...bindings, '-o', scratch('threads.ts'), '--threads', 3);
   const plan = JSON.parse(
-    JSON.stringify(await planJob({ type: 'conform', edl: scratch('same.edl'), reels, output: scratch('steps.ts') })),
+    JSON.stringify(
+      (await planJob({ type: 'conform', edl: scratch('same.edl'), reels, output: scratch('steps.ts') })).plan,
+    ),
   );
   const outputs = [];
   for (const segment of plan.segments.toReversed()) outputs.unshift(await runSegment('conform', plan.shared, segment));

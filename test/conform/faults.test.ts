@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
-import { EdlError, previewConform, runJob } from '#chain';
+import { EdlError, previewConform, runJob } from '#jobs';
 import { molecast, scratchFolder } from '../support/environment.js';
 import { code, constantRate, listOf, writeMaster } from './clips.js';
 

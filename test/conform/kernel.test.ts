@@ -1,7 +1,7 @@
 // The mix kernel's SIMD routines against plain ones.
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { newMixKernel } from '../../libs/chain/conform/render/mix-kernel.js';
+import { newMixKernel } from '../../libs/picture/mix/mix-kernel.js';
 
 const kernel = newMixKernel();
 const [first, second, third] = [0, 1, 2].map(() => kernel.allocate(4096));

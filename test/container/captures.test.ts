@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { leastMuxRate, openVideo, passThrough } from '#container';
-import { verify } from '../../libs/chain/inspect/verify.js';
+import { verify } from '../../libs/jobs/inspect/verify.js';
 import { CORPUS, describeWithCorpus } from '../support/environment.js';
 import { remultiplex, same, unitBytes, videoBytes, write } from './support.js';
 

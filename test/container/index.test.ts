@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { openIndexFile, openVideo, readCodedFrames } from '#container';
-import { findFrame, openIndex, probe, writeIndex } from '../../libs/chain/inspect/index.js';
+import { findFrame, openIndex, probe, writeIndex } from '../../libs/jobs/inspect/index.js';
 import { ffmpeg, molecast, molecastReport } from '../support/environment.js';
 import {
   codedFrames,

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { openVideo, readCodedFrames } from '#container';
-import { passThrough, ProgrammeWriter } from '../../libs/chain/output/index.js';
+import { openVideo, passThrough, readCodedFrames } from '#container';
+import { ProgrammeWriter } from '../../libs/pipeline/sink/index.js';
 import { ffmpeg, scratchFolder } from '../support/environment.js';
 
 export const file = scratchFolder();

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { FrameComparer, openVideo, passThrough } from '#container';
 import { chromaSize, frameBytes } from '#support';
-import { verify } from '../../libs/chain/inspect/verify.js';
+import { verify } from '../../libs/jobs/inspect/verify.js';
 import { ffmpeg, molecast, psnr } from '../support/environment.js';
 import {
   codedFrames,

@@ -3,8 +3,8 @@ import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { DerivedFiles, ingest } from '#chain';
-import { decodeH264 } from '#feeds';
+import { DerivedFiles, ingest } from '#jobs';
+import { decodeH264 } from '#h264';
 import { CLI, CORPUS, describeWithCorpus, describeWithProgram, psnr, scratchFolder } from '../support/environment.js';
 import { BASELINE, changeUnits, decoded, FRAMES, makeClip, PAN, samplesOf } from './support.js';
 

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
-import { verify } from '#chain';
+import { verify } from '#jobs';
 import { ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
 import {
   BASELINE,

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { runJob } from '#chain';
+import { runJob } from '#jobs';
 import { ffmpeg } from '../support/environment.js';
 
 export const [WIDTH, HEIGHT, FRAMES] = [176, 144, 24];

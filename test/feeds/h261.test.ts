@@ -1,10 +1,10 @@
+import fc from 'fast-check';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
-import fc from 'fast-check';
-import { H261Stream, openH261, restuffH261 } from '#feeds';
+import { H261Stream, openH261, restuffH261 } from '#h261';
 import { InputError } from '#support';
-import { h261Kernel } from '../../libs/feeds/h261/format.js';
+import { h261Kernel } from '../../libs/h261/format.js';
 import {
   CORPUS,
   describeWithCorpus,

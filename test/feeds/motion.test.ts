@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { FrameInterpolator, MotionTracker, VALUES_PER_CELL } from '#feeds';
+import { MotionTracker, VALUES_PER_CELL } from '#motion';
+import { FrameInterpolator } from '#picture';
 import { bufferFault } from '../conform/stream.js';
 import { ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';
 import { decoded, frameOf, panned, QCIF, run, SCENES, times, writeY4m } from './support.js';

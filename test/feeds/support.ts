@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { runJob } from '#chain';
+import { runJob } from '#jobs';
 import { ffmpeg } from '../support/environment.js';
 
 export const QCIF = { width: 176, height: 144 };

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { verify } from '#chain';
+import { verify } from '#jobs';
 import { displayed, picturesOf } from '../conform/stream.js';
 import {
   codedFrames,

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect } from '@jest/globals';
-import { runJob, verify } from '#chain';
+import { runJob, verify } from '#jobs';
 import { BasebandWriter, openVideo, rangeSequenceHeader, streamCodedFrames, Y4mReader } from '#container';
 import { MoleFinder, roomyRate, settingsFor, VideoMoleDecoder, VideoMoleEncoder } from '#mole';
 import { readSequenceHeader } from '#video';

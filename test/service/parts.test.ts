@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import { parse } from 'yaml';
 import { RateLimit } from '../../apps/api/http/rate-limit.js';
 import { Pacer } from '../../apps/api/pacer.js';
-import { readConfig, VARIABLES } from '../../apps/worker/config.js';
-import { toLocal, toPortable } from '../../apps/worker/paths.js';
-import { readRecords, RecordWriter } from '../../libs/chain/ingest/record-file.js';
+import { readConfig, VARIABLES } from '../../libs/service/config.js';
+import { toLocal, toPortable } from '../../libs/service/threads/paths.js';
+import { readRecords, RecordWriter } from '../../libs/jobs/ingest/record-file.js';
 import { molecast, scratchFolder } from '../support/environment.js';
 
 const scratch = scratchFolder();

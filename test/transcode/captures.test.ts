@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { probe, runJob, verify } from '#chain';
+import { probe, runJob, verify } from '#jobs';
 import { bufferFault, displayed, picturesOf } from '../conform/stream.js';
 import { CORPUS, describeWithCorpus, psnr, scratchFolder } from '../support/environment.js';
 import { ourSamples, theirSamples } from '../video/support.js';

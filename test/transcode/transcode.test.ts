@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from '@jest/globals';
-import { runJob, verify } from '#chain';
+import { runJob, verify } from '#jobs';
 import { code, constantRate, LAYER2, noise } from '../conform/clips.js';
 import { bufferFault, displayed, elementary, picturesOf } from '../conform/stream.js';
 import { describeWithProgram, ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { runJob } from '#chain';
+import { runJob } from '#jobs';
 import { decodeInDisplayOrder, VideoDecoder } from '#video';
 import { ffmpeg, psnr, scratchFolder } from '../support/environment.js';
 import { FRAME_COUNT, randomStream } from './random-stream.js';

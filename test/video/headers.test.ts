@@ -125,12 +125,12 @@ test('at a constant rate the buffer underflows, overflows, and is kept full by s
   expect(model.vbvDelay(1250)).toBe(0.18 * 90_000);
   expect(model.stuffingBytes(8_000, 2)).toBe(22_000 / 8);
   expect(model.remove(30_000, 2)).toBeUndefined();
-  expect(model.levelBits).toBe(200_000);
+  expect(model.fullnessBits).toBe(200_000);
 });
 
 test('at a variable rate bits wait while the buffer is full', () => {
   const model = new BufferModel({ ...CHANNEL, constantRate: false }, 190_000);
-  expect([model.vbvDelay(0), model.stuffingBytes(8, 2), model.remove(8, 2), model.levelBits]).toEqual([
+  expect([model.vbvDelay(0), model.stuffingBytes(8, 2), model.remove(8, 2), model.fullnessBits]).toEqual([
     0xffff,
     0,
     undefined,

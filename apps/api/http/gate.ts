@@ -1,7 +1,7 @@
 // What every request passes before it reaches a route: Host, Origin, rate, then the key.
 import type { Request, RequestHandler } from 'express';
-import type { Backend } from '../../worker/backend.js';
-import { type Config, isLoopback } from '../../worker/config.js';
+import type { Backend } from '#service';
+import { type Config, isLoopback } from '#service';
 import type { Session } from '../contract.js';
 import { HttpError, sendProblem } from './problem.js';
 import { RateLimit } from './rate-limit.js';

@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { Request, Response } from 'express';
 import { ConflictError, isOutage, NotFoundError } from '#catalog';
 import { errorCode, InputError } from '#support';
-import type { Backend } from '../../worker/backend.js';
+import type { Backend } from '#service';
 import type { Fault, Problem } from '../contract.js';
 
 /** How long a refused upload may go on, so that its sender gets to read the answer. */

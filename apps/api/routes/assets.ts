@@ -3,7 +3,7 @@ import { Controller, Inject, Req, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import type { z } from 'zod';
-import { Backend } from '../../worker/backend.js';
+import { Backend } from '#service';
 import {
   Asset,
   AssetChange,

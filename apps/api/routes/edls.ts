@@ -5,7 +5,7 @@ import type { z } from 'zod';
 import type { EdlRow } from '#catalog';
 import { resolveTimeline } from '#edl';
 import { formatFrameRate, parseFrameRate } from '#timecode';
-import { Backend } from '../../worker/backend.js';
+import { Backend } from '#service';
 import { DownloadQuery, Edl, EdlQuery, EdlSummary, type Page, PageQuery } from '../contract.js';
 import { bindReels, faultyEdl, readStoredEdl, readWithReels } from '../edl-binding.js';
 import { EDL_EXAMPLE } from '../examples.js';

@@ -3,9 +3,9 @@ import { ApiHeader, ApiTags } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { z } from 'zod';
 import { ConflictError } from '#catalog';
-import { type ConformSpec, TRANSCODE_PRESETS } from '#chain';
-import { Backend } from '../../worker/backend.js';
-import { toLocal } from '../../worker/paths.js';
+import { type ConformSpec, TRANSCODE_PRESETS } from '#jobs';
+import { Backend } from '#service';
+import { toLocal } from '#service';
 import {
   type CheckedJobRequest,
   ConformPlan,

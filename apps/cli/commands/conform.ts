@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type ConformOptions, type ConformOutline, type ConformReport, type ConformSpec, previewConform } from '#chain';
+import { type ConformOptions, type ConformOutline, type ConformReport, type ConformSpec, previewConform } from '#jobs';
 import { formatBitRate, parseBitRate, UsageError } from '#support';
 import { parseTimecode } from '#timecode';
 import { withPlacementOptions } from '../logo-options.js';

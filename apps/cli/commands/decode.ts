@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { DecodeReport, DecodeSpec } from '#chain';
+import type { DecodeReport, DecodeSpec } from '#jobs';
 import { describeCorrections } from '../describe-corrections.js';
 import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';
 import { runAndReport } from '../run-and-report.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { readEdlFile } from '#chain';
+import { readEdlFile } from '#jobs';
 import { type EdlEvent, formatNotices, resolveTimeline, writeCmx } from '#edl';
 import { InputError, type Rational, UsageError } from '#support';
 import { formatFrameRate, FRAME_RATES, framesToLabel, parseFrameRate, timebaseOf } from '#timecode';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { EncodeReport, EncodeSpec } from '#chain';
+import type { EncodeReport, EncodeSpec } from '#jobs';
 import { formatBitRate, parseBitRate } from '#support';
 import { describeCorrections } from '../describe-corrections.js';
 import { describeH261 } from '../describe-h261.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { type FrameIndex, type IndexedFrame, openIndex, writeIndex } from '#chain';
+import { type FrameIndex, type IndexedFrame, openIndex, writeIndex } from '#jobs';
 import { UsageError } from '#support';
 import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';
 import { TIMECODE_SOURCES } from './probe.js';

@@ -6,7 +6,8 @@ interface Options {
   readOnly?: boolean;
 }
 
-const load = (): Promise<typeof import('../../worker/api-keys.js')> => import('../../worker/api-keys.js');
+const load = (): Promise<typeof import('../../../libs/service/api-keys.js')> =>
+  import('../../../libs/service/api-keys.js');
 
 export function define(command: Command): void {
   command.description("manage the service's API keys");

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { LogoReport, LogoSpec } from '#chain';
+import type { LogoReport, LogoSpec } from '#jobs';
 import { withPlacementOptions } from '../logo-options.js';
 import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';
 import { runAndReport } from '../run-and-report.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { H261Report, MosaicSpec } from '#chain';
+import type { H261Report, MosaicSpec } from '#jobs';
 import { parseBitRate } from '#support';
 import { describeH261 } from '../describe-h261.js';
 import { type CommonOptions, withCommonOptions } from '../options.js';

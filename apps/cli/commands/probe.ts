@@ -6,7 +6,7 @@ import {
   type ProbedTrack,
   type ProbedVideo,
   type ProbeReport,
-} from '#chain';
+} from '#jobs';
 import { formatBitRate } from '#support';
 import { formatFrameRate } from '#timecode';
 import { type CommonOptions, withCommonOptions } from '../options.js';

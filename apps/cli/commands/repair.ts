@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { RepairReport, RepairSpec } from '#chain';
+import type { RepairReport, RepairSpec } from '#jobs';
 import { type CommonOptions, withCommonOptions } from '../options.js';
 import { runAndReport } from '../run-and-report.js';
 

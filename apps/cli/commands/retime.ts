@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { RetimeReport, RetimeSpec } from '#chain';
+import type { RetimeReport, RetimeSpec } from '#jobs';
 import { parseBitRate } from '#support';
 import { describeH261 } from '../describe-h261.js';
 import { type CommonOptions, withCommonOptions } from '../options.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { H261Report, StuffSpec } from '#chain';
+import type { H261Report, StuffSpec } from '#jobs';
 import { parseBitRate, UsageError } from '#support';
 import { describeH261 } from '../describe-h261.js';
 import { type CommonOptions, withCommonOptions } from '../options.js';

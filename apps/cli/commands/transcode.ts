@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { PRESET_NAMES, type TranscodeReport, type TranscodeSpec } from '#chain';
+import { PRESET_NAMES, type TranscodeReport, type TranscodeSpec } from '#jobs';
 import { formatBitRate, parseBitRate } from '#support';
 import { EFFORTS, QUANTISERS } from '#video';
 import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';

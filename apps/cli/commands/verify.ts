@@ -7,7 +7,7 @@ import {
   verify,
   type VerifyOptions,
   type VerifyReport,
-} from '#chain';
+} from '#jobs';
 import { formatBitRate } from '#support';
 import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';
 

@@ -4,7 +4,7 @@
 export const CANVAS = { width: 1024, height: 576, shore: 400 };
 
 /** A drawing that slides past the camera. */
-export interface Sheet {
+export interface PartialFrame {
   /** Its content, on a canvas that is wider by as much as it travels. */
   draw(width: number): string;
   /** In samples a frame. */
@@ -13,7 +13,7 @@ export interface Sheet {
 
 export interface Scenery {
   /** From the sky forwards. */
-  sheets: Sheet[];
+  sheets: PartialFrame[];
   /** The colour of deep water. */
   water: [red: number, green: number, blue: number];
 }
@@ -32,7 +32,7 @@ function gradient(id: string, ...colours: string[]): string {
   return `<linearGradient id="${id}" x2="0" y2="1">${stops}</linearGradient>`;
 }
 
-function sky(colours: string[], sun: { x: number; y: number; glow: string }): Sheet {
+function sky(colours: string[], sun: { x: number; y: number; glow: string }): PartialFrame {
   const draw = (width: number): string => `${gradient('sky', ...colours)}
     <radialGradient id="glow"><stop stop-color="${sun.glow}"/><stop offset="1" stop-color="${sun.glow}" stop-opacity="0"/></radialGradient>
     <rect width="${width}" height="${CANVAS.shore}" fill="url(#sky)"/>
@@ -41,7 +41,7 @@ function sky(colours: string[], sun: { x: number; y: number; glow: string }): Sh
   return { draw, speed: 0 };
 }
 
-function clouds(seed: number, colour: string): Sheet {
+function clouds(seed: number, colour: string): PartialFrame {
   const draw = (width: number): string => `${gradient('veil', colour, colour, `${colour}00`)}
     <filter id="cloud" x="0" y="0" width="1" height="1">
       <feTurbulence type="fractalNoise" baseFrequency="0.004 0.022" numOctaves="5" seed="${seed}"/>
@@ -63,7 +63,7 @@ function skyline(seed: number): number[] {
   return heights;
 }
 
-function ridge(seed: number, speed: number, top: number, relief: number, colours: string[], pines = 0): Sheet {
+function ridge(seed: number, speed: number, top: number, relief: number, colours: string[], pines = 0): PartialFrame {
   const [heights, random] = [skyline(seed).map((height) => top + relief * height), randomNumbers(seed + 1)];
   function draw(width: number): string {
     const step = width / (heights.length - 1);
@@ -82,7 +82,7 @@ function ridge(seed: number, speed: number, top: number, relief: number, colours
   return { draw, speed };
 }
 
-function balloon(speed: number, x: number, y: number, scale: number, [light, dark]: string[]): Sheet {
+function balloon(speed: number, x: number, y: number, scale: number, [light, dark]: string[]): PartialFrame {
   const gore = (bulge: number, colour: string): string =>
     `<path d="M0-50C${bulge}-50 ${bulge} 5 ${bulge / 6.5} 44H${-bulge / 6.5}C${-bulge} 5 ${-bulge}-50 0-50" fill="${colour}"/>`;
   const draw = (): string => `<g transform="translate(${x} ${y}) scale(${scale})">

@@ -1,7 +1,7 @@
 // Films a scenery: its sheets slide past at their own speeds, and the lake mirrors them.
 import sharp from 'sharp';
 import { frameBytes, type FrameFormat } from '#support';
-import { CANVAS, type Scenery, type Sheet } from './artwork.js';
+import { CANVAS, type Scenery, type PartialFrame } from './artwork.js';
 
 export const FORMAT: FrameFormat = {
   width: 720,
@@ -24,7 +24,7 @@ interface Layer {
   lines: number[];
 }
 
-async function rasterise({ draw, speed }: Sheet, frames: number): Promise<Layer> {
+async function rasterise({ draw, speed }: PartialFrame, frames: number): Promise<Layer> {
   const width = WIDTH + speed * frames;
   const drawnWidth = (width * CANVAS.width) / WIDTH;
   const size = `width="${width}" height="${SHORE}" viewBox="0 0 ${drawnWidth} ${SHORE}" preserveAspectRatio="none"`;

@@ -1,7 +1,7 @@
 // The demo's own clips: drawn and played here, and coded by Molecast's encoder.
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type EncodeSpec, runJob } from '#chain';
+import { type EncodeSpec, runJob } from '#jobs';
 import { BasebandWriter, WavWriter } from '#container';
 import { DUSK, MORNING } from './artwork.js';
 import { film, FORMAT } from './camera.js';

@@ -13,7 +13,7 @@ import type {
   Report,
   RetimeReport,
   TranscodeReport,
-} from '#chain';
+} from '#jobs';
 import { formatBitRate, InputError } from '#support';
 import type { Asset, Edl, IndexEntry, JobRequest } from '../../api/contract.js';
 import { describeCorrections } from '../describe-corrections.js';

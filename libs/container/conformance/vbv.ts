@@ -1,6 +1,6 @@
 // Whether video conforms to the video buffering verifier: H.262 Annex C.
 import { formatBitRate } from '#support';
-import { BufferModel, channelOf, levelOfDelay, VARIABLE_RATE_DELAY } from '#video';
+import { BufferModel, channelOf, fullnessOfDelay, VARIABLE_RATE_DELAY } from '#video';
 import { type FrameEntry, TICKS_PER_SECOND, type VideoFormat, type VideoTrack } from '../types.js';
 import { statesRate } from '../video/levels.js';
 import { fieldTicks } from '../video/syntax.js';
@@ -53,20 +53,20 @@ function modelledLevels(
   const buffer = new BufferModel(channel, channel.vbvBufferBits);
   return removals.map(({ frame, isFirst, bits, ticks }, n) => {
     if (constantRate && isFirst) {
-      const statedBits = levelOfDelay(channel, frame.vbvDelay, frame.headerBytes);
-      const errorTicks = ((statedBits - buffer.levelBits) * TICKS_PER_SECOND) / channel.bitRate;
+      const statedBits = fullnessOfDelay(channel, frame.vbvDelay, frame.headerBytes);
+      const errorTicks = ((statedBits - buffer.fullnessBits) * TICKS_PER_SECOND) / channel.bitRate;
       const isWrong = Math.abs(errorTicks) > DELAY_TOLERANCE_TICKS;
       if (isWrong && n > 0)
         log.add('vbv', "vbv_delay is not the buffer's true level", placeOf(frame), `by ${milliseconds(errorTicks)}`);
-      if (isWrong || n === 0) buffer.levelBits = statedBits;
+      if (isWrong || n === 0) buffer.fullnessBits = statedBits;
     }
-    const { levelBits } = buffer;
+    const { fullnessBits } = buffer;
     // One late picture is one fault: a decoder waits for it, and goes on from empty.
     buffer.remove(
-      constantRate ? bits : Math.min(bits, levelBits),
+      constantRate ? bits : Math.min(bits, fullnessBits),
       ((removals[n + 1]?.ticks ?? ticks) - ticks) / fieldTicks(format),
     );
-    return levelBits;
+    return fullnessBits;
   });
 }
 
@@ -100,9 +100,9 @@ function delayedLevels(removals: readonly Removal[], format: VideoFormat, log: F
     const arrivedBits = to
       ? from.bits + ((to.bits - from.bits) * (ticks - from.ticks)) / (to.ticks - from.ticks)
       : totalBits;
-    const levelBits = arrivedBits - removedBits;
+    const fullnessBits = arrivedBits - removedBits;
     removedBits += bits;
-    return to ? levelBits : Math.min(levelBits, format.vbvBufferBits);
+    return to ? fullnessBits : Math.min(fullnessBits, format.vbvBufferBits);
   });
 }
 

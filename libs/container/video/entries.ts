@@ -1,5 +1,5 @@
 // The index entries of frames: their order, times, buffer levels and entry points.
-import { BufferModel, type Channel, fieldsShown, levelOfDelay, RemovalClock, VARIABLE_RATE_DELAY } from '#video';
+import { BufferModel, type Channel, fieldsShown, fullnessOfDelay, RemovalClock, VARIABLE_RATE_DELAY } from '#video';
 import { type FrameEntry, type Sequence, TICKS_PER_SECOND } from '../types.js';
 import type { Picture } from './picture.js';
 
@@ -108,21 +108,21 @@ export function isConstantRate(frames: readonly FrameEntry[], sequences: readonl
  * Sets `bufferBits`: from vbv_delay at a constant rate; otherwise as H.262 C.3.2 has it, filling at the header's rate
  * until full.
  */
-export function setBufferLevels(
+export function setBufferFullness(
   frames: readonly FrameEntry[],
   sequences: readonly Sequence[],
   constantRate: boolean,
 ): void {
   const channels: Channel[] = sequences.map(({ format }) => ({ ...format, constantRate }));
   const clock = new RemovalClock(sequences[0].format.lowDelay);
-  let levelBits = channels[0].vbvBufferBits;
+  let fullnessBits = channels[0].vbvBufferBits;
   for (const frame of frames) {
     const channel = channels[frame.sequence];
     if (constantRate && frame.vbvDelay !== VARIABLE_RATE_DELAY)
-      levelBits = levelOfDelay(channel, frame.vbvDelay, frame.headerBytes);
-    frame.bufferBits = Math.round(levelBits);
-    const buffer = new BufferModel(channel, levelBits);
-    buffer.remove(Math.min(levelBits, 8 * frame.sizeBytes), clock.fieldsAfter(frame.type, frame.fields));
-    levelBits = buffer.levelBits;
+      fullnessBits = fullnessOfDelay(channel, frame.vbvDelay, frame.headerBytes);
+    frame.bufferBits = Math.round(fullnessBits);
+    const buffer = new BufferModel(channel, fullnessBits);
+    buffer.remove(Math.min(fullnessBits, 8 * frame.sizeBytes), clock.fieldsAfter(frame.type, frame.fields));
+    fullnessBits = buffer.fullnessBits;
   }
 }

@@ -13,7 +13,7 @@ import {
   type VideoFormat,
   type VideoTrack,
 } from '../types.js';
-import { entryOf, isConstantRate, setBufferLevels, setEntryPoints, setTimes } from './entries.js';
+import { entryOf, isConstantRate, setBufferFullness, setEntryPoints, setTimes } from './entries.js';
 import { displayOrder, firstEntryPoint, pairFields, trimRaggedEnds } from './frames.js';
 import { restoreLostPictures } from './lost-pictures.js';
 import type { Picture } from './picture.js';
@@ -206,7 +206,7 @@ export function indexVideo(scan: PictureScanner, source: VideoCarriage, context:
   setTimes(frames, epochs[0]?.clockAtZero ?? 0, ticksPerField, format.lowDelay);
   setEntryPoints(frames, pictures);
   const constantRate = isConstantRate(frames, sequences);
-  setBufferLevels(frames, sequences, constantRate);
+  setBufferFullness(frames, sequences, constantRate);
 
   const warn = (text: string): void => void context.warnings.push(`${name}: ${text}`);
   warnings(dropped, frames, epochs, ticksPerField).forEach(warn);

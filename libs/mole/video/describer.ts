@@ -3,7 +3,7 @@ import {
   type CodedInput,
   Direction,
   fieldsShown,
-  levelOfDelay,
+  fullnessOfDelay,
   MAX_CODED_MACROBLOCK_BYTES,
   type Picture,
   PICTURE_START,
@@ -111,7 +111,7 @@ export class Describer extends VideoDecoder {
     const identity = identityOf(coded.data, forward, backward);
     this.followDelay(frame.pictures[0]);
     if (!isB) this.anchorEnded(false);
-    const placing = { identity, forward, backward, place: isB ? this.bFrames++ : 0, levelBits: this.levelBits };
+    const placing = { identity, forward, backward, place: isB ? this.bFrames++ : 0, fullnessBits: this.fullnessBits };
     const readable =
       coded.data.length <= MOST_CODED_FRAME_BYTES && frame.pictures.every(({ headers }) => headers.units.length > 0);
     const described = readable ? this.describe(frame, coded.data, placing) : { frame };
@@ -119,24 +119,25 @@ export class Describer extends VideoDecoder {
     if (!isB) [this.anchors, this.anchorNotes] = [[forward, identity], described.notes];
     const { picture, sequence } = frame.pictures[0].headers;
     const fields = this.clock.fieldsAfter(picture.type, fieldsShown(picture, sequence.progressiveSequence));
-    this.buffer.remove(Math.min(8 * coded.data.length, this.buffer.levelBits), fields);
+    this.buffer.remove(Math.min(8 * coded.data.length, this.buffer.fullnessBits), fields);
     return frame;
   }
 
-  private get levelBits(): number {
-    return Math.round(Math.min(this.buffer.levelBits, 2 * this.options.rate.vbvBufferBits));
+  private get fullnessBits(): number {
+    return Math.round(Math.min(this.buffer.fullnessBits, 2 * this.options.rate.vbvBufferBits));
   }
 
   /** An I or P frame is shown only after the B frames that follow it, so its notes can speak of them. */
   private readonly anchorEnded = (last: boolean): void => {
-    if (this.anchorNotes) Object.assign(this.anchorNotes, { last, place: this.bFrames, nextLevelBits: this.levelBits });
+    if (this.anchorNotes)
+      Object.assign(this.anchorNotes, { last, place: this.bFrames, nextFullnessBits: this.fullnessBits });
     this.bFrames = 0;
   };
 
   private followDelay({ headers }: Picture): void {
     const start = headers.units.find((unit) => unit.code === PICTURE_START);
     if (!start || !this.options.rate.constantRate || headers.picture.vbvDelay === VARIABLE_RATE_DELAY) return;
-    this.buffer.levelBits = levelOfDelay(
+    this.buffer.fullnessBits = fullnessOfDelay(
       this.buffer.channel,
       headers.picture.vbvDelay,
       start.offset + START_CODE_BYTES,
@@ -146,7 +147,7 @@ export class Describer extends VideoDecoder {
   private describe(
     frame: VideoFrame,
     data: Uint8Array,
-    placing: Pick<FrameNotes, 'identity' | 'forward' | 'backward' | 'place' | 'levelBits'>,
+    placing: Pick<FrameNotes, 'identity' | 'forward' | 'backward' | 'place' | 'fullnessBits'>,
   ): DescribedFrame {
     let clonable = true;
     const pictures = frame.pictures.map((picture): PictureNotes => {
@@ -172,7 +173,7 @@ export class Describer extends VideoDecoder {
       limited: Boolean(this.options.limited),
       last: false,
       codedBytes: data.length,
-      nextLevelBits: 0,
+      nextFullnessBits: 0,
       rate: this.options.rate,
       pictures,
       trailer: Uint8Array.from(clonable ? data.subarray(frame.pictures[pictures.length - 1].endOffset) : []),

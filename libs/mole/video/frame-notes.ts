@@ -72,8 +72,8 @@ export interface FrameNotes {
   place: number;
   codedBytes: number;
   /** The buffer's level before it leaves and, for an I or P frame, before the next such frame does. */
-  levelBits: number;
-  nextLevelBits: number;
+  fullnessBits: number;
+  nextFullnessBits: number;
   rate: SourceRate;
   pictures: PictureNotes[];
   /** What follows its last slice's stuffing: a sequence_end_code, if anything. */
@@ -105,8 +105,8 @@ export function writeNotes(notes: FrameNotes, fields: FieldList): FieldList {
     notes.backward,
     notes.place,
     notes.codedBytes,
-    notes.levelBits,
-    notes.nextLevelBits,
+    notes.fullnessBits,
+    notes.nextFullnessBits,
     rate.bitRate,
     rate.vbvBufferBits,
     rate.averageBitRate,
@@ -154,7 +154,7 @@ export function readNotes(fields: FieldCursor): FrameNotes {
   const flags = FLAG_BITS.map((n) => Boolean((bits >> n) & 1));
   const [usesForward, usesBackward, clonable, last, constantRate, twoFields, pulldown, limited] = flags;
   const [identity, forward, backward, place] = [fields.number(), fields.number(), fields.number(), fields.number()];
-  const [codedBytes, levelBits, nextLevelBits] = [
+  const [codedBytes, fullnessBits, nextFullnessBits] = [
     fields.number(MOST_CODED_FRAME_BYTES),
     fields.number(),
     fields.number(),
@@ -184,8 +184,8 @@ export function readNotes(fields: FieldCursor): FrameNotes {
       last,
       place,
       codedBytes,
-      levelBits,
-      nextLevelBits,
+      fullnessBits,
+      nextFullnessBits,
       rate,
       pictures,
       trailer,

@@ -7,7 +7,7 @@ import {
   type Effort,
   frameFormatOf,
   type FrameTiming,
-  fullLevelBits,
+  maxFullnessBits,
   macroblockRows,
   type RecoderOptions,
   sequenceAtRate,
@@ -22,7 +22,7 @@ import type { FrameNotes, SourceRate } from './frame-notes.js';
 /** A variable rate's ceiling, unless one is given, is this many times its average. */
 const USUAL_PEAK_RATIO = 2;
 /** High, so that an I frame has room. */
-const OPENING_LEVEL_SHARE = 0.9;
+const OPENING_FULLNESS_SHARE = 0.9;
 /** A clip shorter than this may spend the buffer's first filling, or its one I frame would starve. */
 const SHORT_CLIP_SECONDS = 2;
 
@@ -45,15 +45,15 @@ export function isSameRate(a: Rational, b: Rational): boolean {
 }
 
 /** The buffer's level before the first frame of a stream with a rate of its own. */
-export function openingLevelBits({ channel }: EncodeSettings): number {
-  return Math.floor((channel.constantRate ? OPENING_LEVEL_SHARE : 1) * fullLevelBits(channel));
+export function openingFullnessBits({ channel }: EncodeSettings): number {
+  return Math.floor((channel.constantRate ? OPENING_FULLNESS_SHARE : 1) * maxFullnessBits(channel));
 }
 
 /** The least level after its last frame, which holds a constant-rate stream's size to its rate. */
-export function closingLevelBits(settings: EncodeSettings, frameCount: number): number {
+export function closingFullnessBits(settings: EncodeSettings, frameCount: number): number {
   const { frameRate, constantRate } = settings.channel;
   const seconds = (frameCount * frameRate.denominator) / frameRate.numerator;
-  return constantRate ? openingLevelBits(settings) * Math.min(seconds / SHORT_CLIP_SECONDS, 1) : 0;
+  return constantRate ? openingFullnessBits(settings) * Math.min(seconds / SHORT_CLIP_SECONDS, 1) : 0;
 }
 
 /** What a user may ask for. Whatever is absent is as the MOLE has it or, with no MOLE, as is usual. */

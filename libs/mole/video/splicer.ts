@@ -3,7 +3,7 @@ import {
   BufferModel,
   type Channel,
   type FrameTiming,
-  fullLevelBits,
+  maxFullnessBits,
   joinBytes,
   type MacroblockCounts,
   type Matrices,
@@ -22,11 +22,11 @@ import {
   writeMatrixExtension,
 } from '#video';
 import { Cadence } from './cadence.js';
-import { Excursion } from './excursion.js';
+import { RecodedRun } from './recoded-run.js';
 import type { FrameNotes } from './frame-notes.js';
 import { GopClock } from './gop-clock.js';
 import type { RecoveredFrame } from './recoverer.js';
-import { closingLevelBits, type EncodeSettings, isSameRate, openingLevelBits } from './settings.js';
+import { closingFullnessBits, type EncodeSettings, isSameRate, openingFullnessBits } from './settings.js';
 
 /** The longest quant_matrix_extension, which the first picture after an excursion may need. */
 const MATRICES_BITS = 8 * 261;
@@ -74,14 +74,14 @@ export class Splicer {
   readonly counts: SpliceCounts = { identicalFrames: 0, relocks: 0, yieldedFrames: 0 };
   readonly cadence: Cadence;
   private readonly clock: GopClock;
-  private excursion: Excursion | undefined;
+  private excursion: RecodedRun | undefined;
   private excursionStart = 0;
   private frameCount = 0;
   /**
    * The last I or P frame before any excursion, which a decoder has exactly; and the buffer's level after its B frames.
    */
   private anchor: ExactFrame | undefined;
-  private levelBits = 0;
+  private fullnessBits = 0;
   /** Whether that level is the source's, so that its next frames can follow. */
   private locked = false;
   private resuming = false;
@@ -111,7 +111,7 @@ export class Splicer {
   finish(): void {
     if (this.excursion) {
       this.emit(
-        this.excursion.finish(this.options.sourceRate ? undefined : closingLevelBits(this.options, this.frameCount)),
+        this.excursion.finish(this.options.sourceRate ? undefined : closingFullnessBits(this.options, this.frameCount)),
       );
     }
     const whole = this.counts.identicalFrames === this.frameCount && this.anchor?.notes.last;
@@ -194,7 +194,7 @@ export class Splicer {
       this.frames[this.frameCount + n] = {
         type: headersOf(notes).picture.type,
         bits,
-        bufferBits: notes.levelBits,
+        bufferBits: notes.fullnessBits,
         cloned,
         refitted: 0,
         fresh: 0,
@@ -203,7 +203,7 @@ export class Splicer {
     }
     for (const frame of step) this.cadence.follow(this.ownTiming(frame) ?? this.options.timing);
     this.frameCount += step.length;
-    this.settle(anchor, anchor.notes.nextLevelBits, true);
+    this.settle(anchor, anchor.notes.nextFullnessBits, true);
   }
 
   /**
@@ -217,15 +217,15 @@ export class Splicer {
     this.resuming = false;
     if (!channel.constantRate) return data;
     const start = headers.units.find((unit) => unit.code === PICTURE_START)?.offset ?? 0;
-    restamp(data, { vbvDelay: new BufferModel(channel, this.levelBits).vbvDelay(start + START_CODE_BYTES) });
-    const spareBytes = Math.round((this.levelBits - notes.levelBits) / 8) - (data.length - coded.length);
+    restamp(data, { vbvDelay: new BufferModel(channel, this.fullnessBits).vbvDelay(start + START_CODE_BYTES) });
+    const spareBytes = Math.round((this.fullnessBits - notes.fullnessBits) / 8) - (data.length - coded.length);
     return spareBytes > 0 ? joinBytes([data, new Uint8Array(spareBytes)]) : data;
   }
 
-  private settle(anchor: ExactFrame, levelBits: number, locked: boolean): void {
+  private settle(anchor: ExactFrame, fullnessBits: number, locked: boolean): void {
     anchor.frame.retain();
     this.anchor?.frame.release();
-    [this.anchor, this.levelBits, this.locked] = [anchor, levelBits, locked];
+    [this.anchor, this.fullnessBits, this.locked] = [anchor, fullnessBits, locked];
   }
 
   private recode(step: readonly TimedFrame[]): void {
@@ -234,11 +234,11 @@ export class Splicer {
     const excursion = (this.excursion ??= this.leave(last));
     this.frameCount += step.length;
     const entry = !last.retimed && this.isEntryPoint(last) ? last : undefined;
-    const endLevelBits = entry
-      ? Math.min(entry.notes.nextLevelBits + MATRICES_BITS, fullLevelBits(this.options.channel))
+    const endFullnessBits = entry
+      ? Math.min(entry.notes.nextFullnessBits + MATRICES_BITS, maxFullnessBits(this.options.channel))
       : 0;
     const rejoins =
-      entry && excursion.canReach(endLevelBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
+      entry && excursion.canReach(endFullnessBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
     if (rejoins) {
       entry.frame.coded.hold(entry.coded);
       entry.frame.codedBytes = entry.coded.length;
@@ -261,15 +261,15 @@ export class Splicer {
       );
     }
     if (!rejoins) return;
-    const coded = excursion.finish(endLevelBits, true);
+    const coded = excursion.finish(endFullnessBits, true);
     this.emit(coded);
     const leadingFrames = coded.length - 1 - coded.findLastIndex(({ type }) => type === 'I');
     this.referenceShift =
       (leadingFrames - headersOf(entry.notes).picture.temporalReference + TEMPORAL_REFERENCES) % TEMPORAL_REFERENCES;
     this.excursion = undefined;
     // Stuffing comes in whole bytes.
-    this.resuming = excursion.levelBits > endLevelBits - 8;
-    this.settle(entry, excursion.levelBits, this.resuming);
+    this.resuming = excursion.fullnessBits > endFullnessBits - 8;
+    this.settle(entry, excursion.fullnessBits, this.resuming);
     this.counts.relocks += Number(this.locked);
   }
 
@@ -280,7 +280,7 @@ export class Splicer {
   }
 
   /** Starts an excursion, whose first I or P frame is `first`. */
-  private leave(first: RecoveredFrame): Excursion {
+  private leave(first: RecoveredFrame): RecodedRun {
     const {
       anchor,
       workspace,
@@ -288,25 +288,25 @@ export class Splicer {
     } = this;
     const followsSource = sourceRate !== undefined;
     const averageFrameBits = fieldsPerFrame * bitsPerField({ ...channel, bitRate: averageBitRate });
-    const full = fullLevelBits(channel);
+    const full = maxFullnessBits(channel);
     this.excursionStart = this.frameCount;
     this.resuming = false;
     if (!anchor) {
       // A source's first frames fit only a buffer that is at least as full as its own was.
-      const startLevelBits = followsSource && first.notes ? full : openingLevelBits(this.options);
-      return new Excursion(workspace, this.options, averageFrameBits, followsSource, { startLevelBits });
+      const startFullnessBits = followsSource && first.notes ? full : openingFullnessBits(this.options);
+      return new RecodedRun(workspace, this.options, averageFrameBits, followsSource, { startFullnessBits });
     }
-    const levelBits = this.levelBits + 8 * this.trailer.length;
+    const fullnessBits = this.fullnessBits + 8 * this.trailer.length;
     this.trailer = NOTHING;
     // A stream need not be stuffed after its last picture.
     const stuffingBytes =
-      channel.constantRate && levelBits > channel.vbvBufferBits ? Math.ceil((levelBits - full) / 8) : 0;
+      channel.constantRate && fullnessBits > channel.vbvBufferBits ? Math.ceil((fullnessBits - full) / 8) : 0;
     if (stuffingBytes) this.write(new Uint8Array(stuffingBytes));
     const { picture, sequence } = headersOf(anchor.notes);
     const options = { ...this.options, sequence: this.sequenceLike(sequence) ?? this.options.sequence };
-    return new Excursion(workspace, options, averageFrameBits, followsSource, {
+    return new RecodedRun(workspace, options, averageFrameBits, followsSource, {
       reference: anchor.frame,
-      startLevelBits: Math.min(levelBits - 8 * stuffingBytes, channel.vbvBufferBits),
+      startFullnessBits: Math.min(fullnessBits - 8 * stuffingBytes, channel.vbvBufferBits),
       temporalReference: (picture.temporalReference + this.referenceShift + 1) % TEMPORAL_REFERENCES,
     });
   }

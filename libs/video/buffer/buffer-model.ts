@@ -19,14 +19,14 @@ export function bitsPerField({ bitRate, frameRate }: Channel): number {
 }
 
 /** The highest level allowed. At a low constant rate, vbv_delay's 16 bits run out before the buffer does. */
-export function fullLevelBits({ bitRate, vbvBufferBits, constantRate }: Channel): number {
+export function maxFullnessBits({ bitRate, vbvBufferBits, constantRate }: Channel): number {
   return constantRate
     ? Math.min(vbvBufferBits, Math.floor(((VARIABLE_RATE_DELAY - 1) * bitRate) / TICKS_PER_SECOND))
     : vbvBufferBits;
 }
 
 /** The level that a picture's vbv_delay states. `headerBytes` counts up to and including its picture start code. */
-export function levelOfDelay(channel: Channel, vbvDelay: number, headerBytes: number): number {
+export function fullnessOfDelay(channel: Channel, vbvDelay: number, headerBytes: number): number {
   return (vbvDelay * channel.bitRate) / TICKS_PER_SECOND + headerBytes * 8;
 }
 
@@ -51,32 +51,32 @@ export class RemovalClock {
 }
 
 export class BufferModel {
-  /** `levelBits` is always the level just before the next picture leaves. */
+  /** `fullnessBits` is always the level just before the next picture leaves. */
   constructor(
     readonly channel: Channel,
-    public levelBits: number,
+    public fullnessBits: number,
   ) {}
 
   /** The true vbv_delay of the next picture. `headerBytes` counts up to and including its picture start code. */
   vbvDelay(headerBytes: number): number {
     if (!this.channel.constantRate) return VARIABLE_RATE_DELAY;
-    const ticks = Math.floor(((this.levelBits - headerBytes * 8) * TICKS_PER_SECOND) / this.channel.bitRate);
+    const ticks = Math.floor(((this.fullnessBits - headerBytes * 8) * TICKS_PER_SECOND) / this.channel.bitRate);
     return Math.min(Math.max(ticks, 0), VARIABLE_RATE_DELAY - 1);
   }
 
   /** The zero bytes that must follow a picture of `bits` so that the level after it is at most `ceilingBits`. */
-  stuffingBytes(bits: number, fields: number, ceilingBits = fullLevelBits(this.channel)): number {
+  stuffingBytes(bits: number, fields: number, ceilingBits = maxFullnessBits(this.channel)): number {
     if (!this.channel.constantRate) return 0;
-    return Math.max(0, Math.ceil((this.levelBits - bits + fields * bitsPerField(this.channel) - ceilingBits) / 8));
+    return Math.max(0, Math.ceil((this.fullnessBits - bits + fields * bitsPerField(this.channel) - ceilingBits) / 8));
   }
 
   /** Takes a picture out, and lets `fields` field periods pass. Says what went wrong, if anything did. */
   remove(bits: number, fields: number): 'underflow' | 'overflow' | undefined {
-    const underflow = bits > this.levelBits;
-    this.levelBits += fields * bitsPerField(this.channel) - bits;
-    if (!this.channel.constantRate) this.levelBits = Math.min(this.levelBits, this.channel.vbvBufferBits);
+    const underflow = bits > this.fullnessBits;
+    this.fullnessBits += fields * bitsPerField(this.channel) - bits;
+    if (!this.channel.constantRate) this.fullnessBits = Math.min(this.fullnessBits, this.channel.vbvBufferBits);
     if (underflow) return 'underflow';
-    return this.levelBits > this.channel.vbvBufferBits ? 'overflow' : undefined;
+    return this.fullnessBits > this.channel.vbvBufferBits ? 'overflow' : undefined;
   }
 }
 

@@ -24,32 +24,32 @@ export interface OverlayExports {
   ): void;
   makeLayer(fill: number, key: number, width: number, height: number, across: number, down: number): void;
   markCoverage(coverage: number, columns: number): void;
-  sheetBytes(frameRows: number): number;
-  describeSheet(sheet: number, output: number, forward: number, backward: number): void;
-  needWholeSheet(sheet: number, columns: number, frameRows: number): void;
-  isPending(sheet: number): number;
-  traceNeeds(picture: number, sheet: number, scratch: number): void;
-  meetNeeds(picture: number, sheet: number): number;
+  partialFrameBytes(frameRows: number): number;
+  describePartialFrame(partial: number, output: number, forward: number, backward: number): void;
+  needWholeFrame(partial: number, columns: number, frameRows: number): void;
+  isPending(partial: number): number;
+  traceNeeds(picture: number, partial: number, scratch: number): void;
+  meetNeeds(picture: number, partial: number): number;
   markReach(
     picture: number,
-    sheet: number,
+    partial: number,
     coverage: number,
     firstRow: number,
     endRow: number,
     dualPrime: boolean,
     scratch: number,
   ): number;
-  narrowReach(picture: number, sheet: number, keyed: number): void;
+  narrowReach(picture: number, partial: number, keyed: number): void;
   markYielding(
     picture: number,
-    sheet: number,
+    partial: number,
     row: number,
     leastBits: number,
     wantedBits: number,
     scratch: number,
   ): number;
   configureRewrite(keyed: number, directions: number, scale: number, yieldRatio: number, statuses: number): void;
-  rewriteSlices(picture: number, sheet: number, scratchEnd: number, output: number): number;
-  finishKeying(picture: number, sheet: number, statuses: number): void;
+  rewriteSlices(picture: number, partial: number, scratchEnd: number, output: number): number;
+  finishKeying(picture: number, partial: number, statuses: number): void;
   keyingTotals(): number;
 }

@@ -1,5 +1,5 @@
 // The rate decisions within one group: which frames may keep their clones, and the scale for each frame in turn.
-import { bitsPerField, type Channel, fullLevelBits, RemovalClock } from '../buffer/buffer-model.js';
+import { bitsPerField, type Channel, maxFullnessBits, RemovalClock } from '../buffer/buffer-model.js';
 import type { PlannedFrame } from './planned-frame.js';
 import {
   type BitsModel,
@@ -12,7 +12,7 @@ import {
 import type { GroupBudget } from './types.js';
 
 /** Where the buffer is steered when nobody says: high, so that the next I frame has room. */
-export const USUAL_LEVEL_SHARE = 0.9;
+export const USUAL_FULLNESS_SHARE = 0.9;
 const FRAME_HEADER_BITS = 200;
 const SLICE_HEADER_BITS = 42;
 /** Untouched macroblocks give up bits once changed ones would be this many times coarser than if all shared alike. */
@@ -52,33 +52,33 @@ export class GroupRate {
   }
 
   /** Decides, before any is coded, which frames keep their clones. */
-  choosePreserved(mode: 'macroblocks' | 'groups', levelBits: number): void {
+  choosePreserved(mode: 'macroblocks' | 'groups', fullnessBits: number): void {
     if (!this.frames.some((frame) => frame.preservable)) return;
-    this.sharedScale = this.aimedScale(0, levelBits);
+    this.sharedScale = this.aimedScale(0, fullnessBits);
     for (const frame of this.frames) frame.preserve = frame.preservable;
-    if (mode === 'macroblocks' || this.aimedScale(0, levelBits) <= this.sharedScale) return;
+    if (mode === 'macroblocks' || this.aimedScale(0, fullnessBits) <= this.sharedScale) return;
     for (const frame of this.frames) frame.preserve = frame.preservable = false;
   }
 
   /** The scale for frame `n`, after making as few frames yield as the buffer needs. */
-  scaleFor(n: number, levelBits: number): number {
+  scaleFor(n: number, fullnessBits: number): number {
     const tolerable = Math.min(YIELD_RATIO * this.sharedScale, COARSEST_SCALE);
-    let needed = this.neededScale(n, levelBits);
-    while (needed > tolerable && this.yieldOne(n)) needed = this.neededScale(n, levelBits);
+    let needed = this.neededScale(n, fullnessBits);
+    while (needed > tolerable && this.yieldOne(n)) needed = this.neededScale(n, fullnessBits);
     let scale = this.hard
-      ? Math.min(this.neededScale(n, levelBits, this.reserveBits(n)), RESERVE_RATIO * needed)
-      : Math.max(needed, Math.min(this.aimedScale(n, levelBits), tolerable));
+      ? Math.min(this.neededScale(n, fullnessBits, this.reserveBits(n)), RESERVE_RATIO * needed)
+      : Math.max(needed, Math.min(this.aimedScale(n, fullnessBits), tolerable));
     if (n === 0) this.firstScale = Math.min(scale, this.sharedScale);
     else scale = Math.max(scale, SPENDING_FLOOR * Math.min(this.firstScale, 40));
     return Math.min(scale, COARSEST_SCALE);
   }
 
   /** The most that frame `n` should take, if `scale` was planned. */
-  mostBits(n: number, levelBits: number, scale: number): number {
+  mostBits(n: number, fullnessBits: number, scale: number): number {
     return mostBitsOfFirst(
       this.channel,
       this.demands(n),
-      this.limits(levelBits),
+      this.limits(fullnessBits),
       REST_RATIO * Math.max(scale, this.firstScale),
     );
   }
@@ -100,11 +100,11 @@ export class GroupRate {
     return frame !== undefined;
   }
 
-  private limits(levelBits: number): Limits {
-    if (!this.hard) return { levelBits, endLevelBits: 0, budgetBits: Infinity };
+  private limits(fullnessBits: number): Limits {
+    if (!this.hard) return { fullnessBits, endFullnessBits: 0, budgetBits: Infinity };
     return {
-      levelBits,
-      endLevelBits: this.budget.endLevelBits ?? 0,
+      fullnessBits,
+      endFullnessBits: this.budget.endFullnessBits ?? 0,
       budgetBits: (this.budget.budgetBits ?? Infinity) - this.spentBits,
     };
   }
@@ -115,12 +115,15 @@ export class GroupRate {
   }
 
   /** The finest scale that breaks no limit. */
-  private neededScale(from: number, levelBits: number, reserveBits = 0): number {
-    const { endLevelBits, budgetBits } = this.limits(levelBits);
-    const reserved = Math.min(endLevelBits + reserveBits, Math.max(endLevelBits, fullLevelBits(this.channel) - 1));
+  private neededScale(from: number, fullnessBits: number, reserveBits = 0): number {
+    const { endFullnessBits, budgetBits } = this.limits(fullnessBits);
+    const reserved = Math.min(
+      endFullnessBits + reserveBits,
+      Math.max(endFullnessBits, maxFullnessBits(this.channel) - 1),
+    );
     return finestScale(this.channel, this.demands(from), {
-      levelBits,
-      endLevelBits: reserved,
+      fullnessBits,
+      endFullnessBits: reserved,
       budgetBits: budgetBits - reserveBits,
     });
   }
@@ -137,10 +140,10 @@ export class GroupRate {
   /**
    * The scale that meets the aims, taking the frames after the group to be like the group, for up to its length again.
    */
-  private aimedScale(from: number, levelBits: number): number {
-    if (this.hard) return this.neededScale(from, levelBits);
+  private aimedScale(from: number, fullnessBits: number): number {
+    if (this.hard) return this.neededScale(from, fullnessBits);
     const { length } = this.frames;
-    const { framesAfter = 0, budgetBits = Infinity, endLevelBits } = this.budget;
+    const { framesAfter = 0, budgetBits = Infinity, endFullnessBits } = this.budget;
     const typical = this.typicalDemands();
     const ahead = Math.min(framesAfter, typical.length);
     const after = ahead / typical.length;
@@ -149,9 +152,13 @@ export class GroupRate {
       variableBits: (scale: number) => demand.variableBits(scale) * after,
       fields: demand.fields * after,
     }));
-    const usual = budgetBits < Infinity ? 0 : USUAL_LEVEL_SHARE * fullLevelBits(this.channel);
+    const usual = budgetBits < Infinity ? 0 : USUAL_FULLNESS_SHARE * maxFullnessBits(this.channel);
     const share = Number.isFinite(framesAfter) ? (length + ahead) / (length + framesAfter) : 1 + ahead / length;
-    const limits = { levelBits, endLevelBits: endLevelBits ?? usual, budgetBits: budgetBits * share - this.spentBits };
+    const limits = {
+      fullnessBits,
+      endFullnessBits: endFullnessBits ?? usual,
+      budgetBits: budgetBits * share - this.spentBits,
+    };
     return finestScale(this.channel, [...this.demands(from), ...likeness], limits);
   }
 

@@ -1,5 +1,5 @@
 // Chooses one quantiser scale for all the frames of a group that are still to be coded, from a model of their bits.
-import { bitsPerField, type Channel, fullLevelBits } from '../buffer/buffer-model.js';
+import { bitsPerField, type Channel, maxFullnessBits } from '../buffer/buffer-model.js';
 import type { PictureType } from '../headers/picture-header.js';
 
 export const FINEST_SCALE = 1;
@@ -74,9 +74,9 @@ export interface Demand {
 }
 
 export interface Limits {
-  levelBits: number;
+  fullnessBits: number;
   /** The least level after the last frame. */
-  endLevelBits: number;
+  endFullnessBits: number;
   /** The most that the frames may take in all. */
   budgetBits: number;
 }
@@ -87,17 +87,17 @@ const BISECTIONS = 11;
 
 /** The bits to spare under the tightest limit; negative where one is broken. */
 export function spareBits(channel: Channel, demands: readonly Demand[], limits: Limits, scale: number): number {
-  const full = fullLevelBits(channel);
+  const full = maxFullnessBits(channel);
   const perField = bitsPerField(channel);
-  let { levelBits, budgetBits } = limits;
+  let { fullnessBits, budgetBits } = limits;
   let spare = Infinity;
   for (const demand of demands) {
     const variableBits = demand.variableBits(scale);
-    spare = Math.min(spare, levelBits - demand.fixedBits - variableBits * UNDERFLOW_MARGIN);
+    spare = Math.min(spare, fullnessBits - demand.fixedBits - variableBits * UNDERFLOW_MARGIN);
     budgetBits -= demand.fixedBits + variableBits;
-    levelBits = Math.min(full, levelBits - demand.fixedBits - variableBits + demand.fields * perField);
+    fullnessBits = Math.min(full, fullnessBits - demand.fixedBits - variableBits + demand.fields * perField);
   }
-  return Math.min(spare, levelBits - limits.endLevelBits, budgetBits);
+  return Math.min(spare, fullnessBits - limits.endFullnessBits, budgetBits);
 }
 
 /** The finest scale that keeps within the limits; Infinity where none does. */
@@ -120,7 +120,7 @@ export function mostBitsOfFirst(
   restScale: number,
 ): number {
   const perField = bitsPerField(channel);
-  let neededBits = limits.endLevelBits;
+  let neededBits = limits.endFullnessBits;
   let restBits = 0;
   for (let n = demands.length - 1; n > 0; n--) {
     const bits = demands[n].fixedBits + demands[n].variableBits(restScale);
@@ -128,7 +128,7 @@ export function mostBitsOfFirst(
     restBits += bits;
   }
   return Math.min(
-    limits.levelBits - Math.max(0, neededBits - demands[0].fields * perField),
+    limits.fullnessBits - Math.max(0, neededBits - demands[0].fields * perField),
     limits.budgetBits - restBits,
   );
 }

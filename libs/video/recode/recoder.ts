@@ -1,5 +1,5 @@
 import { formatBitRate, InputError } from '#support';
-import { bitsPerField, BufferModel, fullLevelBits, RemovalClock } from '../buffer/buffer-model.js';
+import { bitsPerField, BufferModel, maxFullnessBits, RemovalClock } from '../buffer/buffer-model.js';
 import { stampFrame } from '../buffer/stamp-frame.js';
 import { joinBytes } from '../headers/bits.js';
 import type { Matrices } from '../headers/matrices.js';
@@ -8,7 +8,7 @@ import type { VideoFrame } from '../workspace/frame.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { type GopPlace, writeFrame, writeKeptFrame, type WrittenFrame } from './frame-writer.js';
 import { draftGroup, orderGroup, type StreamPlace } from './group-plan.js';
-import { GroupRate, headerBits, USUAL_LEVEL_SHARE } from './group-rate.js';
+import { GroupRate, headerBits, USUAL_FULLNESS_SHARE } from './group-rate.js';
 import { TypeChooser, type TypedFrame } from './picture-types.js';
 import type { Anchor, PlannedFrame } from './planned-frame.js';
 import { BitsModel, COARSEST_SCALE } from './rate-control.js';
@@ -50,7 +50,10 @@ export class Recoder {
     readonly options: RecoderOptions,
   ) {
     const { channel, sequence } = options;
-    this.buffer = new BufferModel(channel, (channel.constantRate ? USUAL_LEVEL_SHARE : 1) * fullLevelBits(channel));
+    this.buffer = new BufferModel(
+      channel,
+      (channel.constantRate ? USUAL_FULLNESS_SHARE : 1) * maxFullnessBits(channel),
+    );
     this.clock = new RemovalClock(sequence.lowDelay);
     this.types = new TypeChooser(options);
     this.stream = { anchor: undefined, display: 0, gopStart: 0, sequence };
@@ -96,7 +99,7 @@ export class Recoder {
   /** As `codeGroup`, for frames that have been through `types`. */
   codeTyped(inputs: readonly TypedFrame[], budget: GroupBudget): RecodedFrame[] {
     if (!inputs.length) return [];
-    if (budget.startLevelBits !== undefined) this.buffer.levelBits = budget.startLevelBits;
+    if (budget.startFullnessBits !== undefined) this.buffer.fullnessBits = budget.startFullnessBits;
     if (budget.temporalReference !== undefined) this.stream.gopStart = this.stream.display - budget.temporalReference;
     const before = this.stream.anchor;
     const { frames, gopPlaces } = orderGroup(this.workspace, this.options, this.stream, inputs);
@@ -104,14 +107,14 @@ export class Recoder {
       draftGroup(frames, this.options, this.recentScale);
       const kept = frames.map((frame, n) => this.writeIfKept(frame, gopPlaces[n]));
       const rate = new GroupRate(this.options.channel, this.model, frames, budget, this.clock);
-      rate.choosePreserved(this.options.preserve ?? 'macroblocks', this.buffer.levelBits);
+      rate.choosePreserved(this.options.preserve ?? 'macroblocks', this.buffer.fullnessBits);
       return frames.map((frame, n) => {
         const written = kept[n] ?? this.writeWithin(frame, gopPlaces[n], rate, n);
         rate.spend(8 * written.data.length);
         return this.pass(
           frame,
           written,
-          n === frames.length - 1 && budget.stuffToEnd ? budget.endLevelBits : undefined,
+          n === frames.length - 1 && budget.stuffToEnd ? budget.endFullnessBits : undefined,
         );
       });
     } finally {
@@ -133,8 +136,8 @@ export class Recoder {
 
   /** Codes a frame, again and coarser for as long as it is too large. */
   private writeWithin(frame: PlannedFrame, gop: GopPlace, rate: GroupRate, n: number): WrittenFrame {
-    const { levelBits } = this.buffer;
-    let scale = rate.scaleFor(n, levelBits);
+    const { fullnessBits } = this.buffer;
+    let scale = rate.scaleFor(n, fullnessBits);
     const target = frame.anchor ? (frame.anchor.decoded = this.workspace.frame()) : frame.input.samples;
     const attempt = (): WrittenFrame => {
       const written = writeFrame(this.workspace, frame, gop, scale, target, this.matricesInForce);
@@ -146,7 +149,7 @@ export class Recoder {
     const unfamiliar = !frame.preserve && !this.model.knows(frame.workload(0));
     let written = attempt();
     if (unfamiliar) {
-      const revised = rate.scaleFor(n, levelBits);
+      const revised = rate.scaleFor(n, fullnessBits);
       if (Math.max(revised / scale, scale / revised) > SURPRISE_RATIO)
         [scale, written] = [(scale = revised), attempt()];
     }
@@ -161,7 +164,7 @@ export class Recoder {
     }
     for (
       let excess;
-      (excess = (8 * written.data.length) / Math.max(rate.mostBits(n, levelBits, scale), 1)) > 1;
+      (excess = (8 * written.data.length) / Math.max(rate.mostBits(n, fullnessBits, scale), 1)) > 1;
       written = attempt()
     ) {
       if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale)))
@@ -175,7 +178,7 @@ export class Recoder {
 
   /** Takes a written frame through the decoder's buffer. */
   private pass(frame: PlannedFrame, written: WrittenFrame, ceilingBits?: number): RecodedFrame {
-    const bufferBits = this.buffer.levelBits;
+    const bufferBits = this.buffer.fullnessBits;
     const layout = { type: frame.type, fields: frame.fields, secondFieldOffset: written.secondFieldOffset };
     const stamped = stampFrame(this.buffer, this.clock, written.data, layout, ceilingBits);
     const { stuffingBytes, secondFieldOffset } = stamped;

@@ -64,10 +64,10 @@ export interface FrameToCode {
 
 export interface GroupBudget {
   /** The level before the first frame leaves. By default, where the last group ended; at first, nearly full. */
-  startLevelBits?: number;
+  startFullnessBits?: number;
   /** The least level after the last frame. */
-  endLevelBits?: number;
-  /** Stuff the last frame, so that the level ends at `endLevelBits` and not above it. */
+  endFullnessBits?: number;
+  /** Stuff the last frame, so that the level ends at `endFullnessBits` and not above it. */
   stuffToEnd?: boolean;
   /** The most that the group may take in all; for a variable rate. */
   budgetBits?: number;

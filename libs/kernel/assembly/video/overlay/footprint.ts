@@ -5,26 +5,34 @@ import { directionFlag, INTRA, Macroblock, MOTION_DUAL_PRIME, vectorX, vectorY }
 import { BOTTOM_FIELD, FRAME_PICTURE, P_PICTURE, picture } from '../picture/picture';
 import { dualPrimeVector } from '../picture/predict';
 import { hasTwoVectors, plainMotion } from '../syntax/predictors';
-import { BOTH, CHANGED, ownFields, Sheet, TOP } from './sheet';
+import { BOTH, CHANGED, ownFields, PartialFrame, TOP } from './partial-frame';
 
 /** Whether a walk asks for the cells that it meets, or looks for a changed one. */
 let asking = false;
 let metChange = false;
 
-/** As `fieldReference`, for sheets. */
+/** As `fieldReference`, for partial frames. */
 @inline
-function referenceOf(sheet: Sheet, direction: i32, fields: i32): usize {
-  if (direction) return sheet.backward;
+function referenceOf(partial: PartialFrame, direction: i32, fields: i32): usize {
+  if (direction) return partial.backward;
   return picture.secondField && picture.type == P_PICTURE && fields != ownFields()
-    ? changetype<usize>(sheet)
-    : sheet.forward;
+    ? changetype<usize>(partial)
+    : partial.forward;
 }
 
 /** `top` and `lines` count the lines of the fields named. */
-function visitArea(sheet: Sheet, direction: i32, fields: i32, column: i32, top: i32, lines: i32, vector: i32): void {
-  const address = referenceOf(sheet, direction, fields);
+function visitArea(
+  partial: PartialFrame,
+  direction: i32,
+  fields: i32,
+  column: i32,
+  top: i32,
+  lines: i32,
+  vector: i32,
+): void {
+  const address = referenceOf(partial, direction, fields);
   if (!address) return;
-  const reference = changetype<Sheet>(address),
+  const reference = changetype<PartialFrame>(address),
     cellShift = fields == BOTH ? 5 : 4;
   const x = clamp(column * 32 + vectorX(vector), 0, (picture.columns - 1) * 32);
   const y = clamp(top * 2 + vectorY(vector), 0, (picture.frameRows << cellShift) - 2 * lines);
@@ -43,21 +51,29 @@ function visitArea(sheet: Sheet, direction: i32, fields: i32, column: i32, top: 
   }
 }
 
-function visitDualPrime(sheet: Sheet, macroblock: Macroblock, column: i32, row: i32): void {
+function visitDualPrime(partial: PartialFrame, macroblock: Macroblock, column: i32, row: i32): void {
   const inFrame = picture.structure == FRAME_PICTURE,
     lines = inFrame ? 8 : 16;
   for (let bottom = 0; bottom < 2; bottom++) {
     if (!inFrame && bottom != <i32>(picture.structure == BOTTOM_FIELD)) continue;
     const distance = inFrame && bottom == <i32>picture.topFieldFirst ? 3 : 1;
-    visitArea(sheet, 0, TOP << bottom, column, row * lines, lines, macroblock.vector0Forward);
-    visitArea(sheet, 0, TOP << (1 - bottom), column, row * lines, lines, dualPrimeVector(macroblock, distance, bottom));
+    visitArea(partial, 0, TOP << bottom, column, row * lines, lines, macroblock.vector0Forward);
+    visitArea(
+      partial,
+      0,
+      TOP << (1 - bottom),
+      column,
+      row * lines,
+      lines,
+      dualPrimeVector(macroblock, distance, bottom),
+    );
   }
 }
 
-function walk(sheet: Sheet, macroblock: Macroblock, column: i32, row: i32): void {
+function walk(partial: PartialFrame, macroblock: Macroblock, column: i32, row: i32): void {
   if (macroblock.type & INTRA) return;
   if (macroblock.motion == MOTION_DUAL_PRIME) {
-    visitDualPrime(sheet, macroblock, column, row);
+    visitDualPrime(partial, macroblock, column, row);
     return;
   }
   const inFrame = picture.structure == FRAME_PICTURE,
@@ -67,18 +83,18 @@ function walk(sheet: Sheet, macroblock: Macroblock, column: i32, row: i32): void
     const fields =
       inFrame && macroblock.motion == plainMotion() ? BOTH : TOP << (((<i32>macroblock.fieldSelect) >> slot) & 1);
     const top = inFrame ? row * (halves ? 8 : 16) : row * 16 + (slot >> 1) * 8;
-    visitArea(sheet, slot & 1, fields, column, top, halves ? 8 : 16, macroblock.vector(slot));
+    visitArea(partial, slot & 1, fields, column, top, halves ? 8 : 16, macroblock.vector(slot));
   }
 }
 
 /** Asks the references for what a macroblock of the selected picture predicts from. */
-export function needPrediction(sheet: Sheet, macroblock: Macroblock, column: i32, row: i32): void {
+export function needPrediction(partial: PartialFrame, macroblock: Macroblock, column: i32, row: i32): void {
   asking = true;
-  walk(sheet, macroblock, column, row);
+  walk(partial, macroblock, column, row);
 }
 
-export function predictsFromChange(sheet: Sheet, macroblock: Macroblock, column: i32, row: i32): bool {
+export function predictsFromChange(partial: PartialFrame, macroblock: Macroblock, column: i32, row: i32): bool {
   asking = metChange = false;
-  walk(sheet, macroblock, column, row);
+  walk(partial, macroblock, column, row);
   return metChange;
 }

@@ -5,4 +5,4 @@ export { meetNeeds, traceNeeds } from './partial-decode';
 export { finishKeying, markReach, markYielding, narrowReach } from './reach';
 export { configureRewrite } from './recode-macroblock';
 export { rewriteSlices } from './rewrite';
-export { describeSheet, isPending, needWholeSheet, sheetBytes } from './sheet';
+export { describePartialFrame, isPending, needWholeFrame, partialFrameBytes } from './partial-frame';

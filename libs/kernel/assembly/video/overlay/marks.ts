@@ -1,6 +1,6 @@
 // What is to become of each macroblock of the picture being keyed, and the totals that the host reads.
 import { Picture, picture, selectPicture } from '../picture/picture';
-import { Sheet } from './sheet';
+import { PartialFrame } from './partial-frame';
 
 export const UNTOUCHED = 0;
 /** It keeps its bits, though its prediction has moved a little. */
@@ -64,9 +64,9 @@ export function clearMarks(): void {
 }
 
 /** Selects a picture as the output's decoder has it: with the output's frames in place of the source's. */
-export function selectOutput(subject: Picture, sheet: Sheet): void {
+export function selectOutput(subject: Picture, partial: PartialFrame): void {
   selectPicture(subject);
-  picture.target = sheet.output;
-  if (sheet.forward) picture.forward = changetype<Sheet>(sheet.forward).output;
-  if (sheet.backward) picture.backward = changetype<Sheet>(sheet.backward).output;
+  picture.target = partial.output;
+  if (partial.forward) picture.forward = changetype<PartialFrame>(partial.forward).output;
+  if (partial.backward) picture.backward = changetype<PartialFrame>(partial.backward).output;
 }

@@ -22,7 +22,7 @@ import {
   YIELDS,
 } from './marks';
 import { needPlace, parseRow } from './partial-decode';
-import { BOTH, CHANGED, fieldShift, ownFields, Sheet } from './sheet';
+import { BOTH, CHANGED, fieldShift, ownFields, PartialFrame } from './partial-frame';
 
 /**
  * In squared quantiser steps. Quantising leaves about five in a block, so a drift of less than this is not worth a bit.
@@ -38,10 +38,10 @@ const MOST_KEYED_DRIFT_SCALE = 6;
 
 const ENERGIES = memory.data(ENERGIES_BYTES, 16);
 
-function changedWithin(sheet: usize, firstRow: i32, lastRow: i32): bool {
-  if (!sheet) return false;
+function changedWithin(partial: usize, firstRow: i32, lastRow: i32): bool {
+  if (!partial) return false;
   for (let row = max(firstRow, 0); row <= min(lastRow, picture.frameRows - 1); row++) {
-    if (load<u8>(changetype<Sheet>(sheet).summary(row)) & (BOTH * CHANGED)) return true;
+    if (load<u8>(changetype<PartialFrame>(partial).summary(row)) & (BOTH * CHANGED)) return true;
   }
   return false;
 }
@@ -53,22 +53,22 @@ function reachInRows(direction: i32, dualPrime: bool): i32 {
 }
 
 /** Whether, going by the picture's header alone, a row could predict from a changed cell. */
-function mayPredictFromChange(sheet: Sheet, row: i32, dualPrime: bool): bool {
+function mayPredictFromChange(partial: PartialFrame, row: i32, dualPrime: bool): bool {
   if (picture.type == I_PICTURE) return false;
   const first = row << fieldShift(),
     last = first + fieldShift(),
     reach = reachInRows(0, dualPrime);
-  if (changedWithin(sheet.forward, first - reach, last + reach)) return true;
+  if (changedWithin(partial.forward, first - reach, last + reach)) return true;
   if (picture.type == P_PICTURE)
-    return picture.secondField && changedWithin(changetype<usize>(sheet), first - reach, last + reach);
-  return changedWithin(sheet.backward, first - reachInRows(1, false), last + reachInRows(1, false));
+    return picture.secondField && changedWithin(changetype<usize>(partial), first - reach, last + reach);
+  return changedWithin(partial.backward, first - reachInRows(1, false), last + reachInRows(1, false));
 }
 
 /** The samples of a macroblock, and those that `recodeMarked` may predict it from. */
-function needForRecoding(sheet: Sheet, column: i32, row: i32): void {
-  needPlace(changetype<usize>(sheet), column, row, picture.secondField ? BOTH : ownFields());
-  needPlace(sheet.forward, column, row, ownFields());
-  needPlace(sheet.backward, column, row, ownFields());
+function needForRecoding(partial: PartialFrame, column: i32, row: i32): void {
+  needPlace(changetype<usize>(partial), column, row, picture.secondField ? BOTH : ownFields());
+  needPlace(partial.forward, column, row, ownFields());
+  needPlace(partial.backward, column, row, ownFields());
 }
 
 /**
@@ -78,7 +78,7 @@ function needForRecoding(sheet: Sheet, column: i32, row: i32): void {
  */
 export function markReach(
   subject: Picture,
-  sheet: Sheet,
+  partial: PartialFrame,
   coverage: usize,
   firstRow: i32,
   endRow: i32,
@@ -92,15 +92,15 @@ export function markReach(
     const cellRow = row << fieldShift(),
       cells = coverage + cellRow * picture.columns;
     const covered = coverage != 0 && cellRow + fieldShift() >= firstRow && cellRow < endRow;
-    if (!covered && !mayPredictFromChange(sheet, row, dualPrime)) continue;
-    parseRow(subject, sheet, row, scratch);
+    if (!covered && !mayPredictFromChange(partial, row, dualPrime)) continue;
+    parseRow(subject, partial, row, scratch);
     for (let column = 0; column < picture.columns; column++) {
       const macroblock = picture.macroblock(row * picture.columns + column);
       const keyed =
         covered && (load<u8>(cells + column) | load<u8>(cells + column + fieldShift() * picture.columns)) != 0;
-      if (!keyed && (macroblock.status == MISSING || !predictsFromChange(sheet, macroblock, column, row))) continue;
+      if (!keyed && (macroblock.status == MISSING || !predictsFromChange(partial, macroblock, column, row))) continue;
       setMark(column, row, keyed ? KEYED : REFIT);
-      needForRecoding(sheet, column, row);
+      needForRecoding(partial, column, row);
       count++;
     }
   }
@@ -128,8 +128,8 @@ function errorOfOldBits(column: i32, row: i32): f32 {
  * unmarked, and one that nearly gives those wanted keeps its bits: coding it again would change all its samples, and so
  * spread the change to more macroblocks of the next picture. `keyed` is the source with the overlay on it.
  */
-export function narrowReach(subject: Picture, sheet: Sheet, keyed: usize): void {
-  selectOutput(subject, sheet);
+export function narrowReach(subject: Picture, partial: PartialFrame, keyed: usize): void {
+  selectOutput(subject, partial);
   layOutBlocks();
   const drift = picture.type == B_PICTURE ? B_DRIFT : REFERENCE_DRIFT;
   for (let row = 0; row < picture.rows; row++) {
@@ -159,21 +159,21 @@ export function narrowReach(subject: Picture, sheet: Sheet, keyed: usize): void 
  */
 export function markYielding(
   subject: Picture,
-  sheet: Sheet,
+  partial: PartialFrame,
   row: i32,
   leastBits: i32,
   wantedBits: i32,
   scratch: usize,
 ): i32 {
   selectPicture(subject);
-  parseRow(subject, sheet, row, scratch);
+  parseRow(subject, partial, row, scratch);
   let heldBits = 0;
   for (let column = 0; column < picture.columns && heldBits < wantedBits; column++) {
     const macroblock = picture.macroblock(row * picture.columns + column);
     if (markAt(row * picture.columns + column) >= REFIT || macroblock.status == MISSING) continue;
     if (!macroblock.pattern || <i32>macroblock.bits < leastBits) continue;
     setMark(column, row, YIELDS);
-    needPlace(changetype<usize>(sheet), column, row, ownFields());
+    needPlace(changetype<usize>(partial), column, row, ownFields());
     heldBits += macroblock.bits;
     totals.yielded++;
   }
@@ -184,7 +184,7 @@ export function markYielding(
  * Records the marked macroblocks as changed, and completes `statuses`, where `rewriteSlices` left those of the ones
  * that it coded.
  */
-export function finishKeying(subject: Picture, sheet: Sheet, statuses: usize): void {
+export function finishKeying(subject: Picture, partial: PartialFrame, statuses: usize): void {
   selectPicture(subject);
   for (let row = 0; row < picture.rows; row++) {
     const first = statuses + row * picture.columns;
@@ -193,8 +193,8 @@ export function finishKeying(subject: Picture, sheet: Sheet, statuses: usize): v
       const mark = markAt(row * picture.columns + column);
       if (mark < REFIT) store<u8>(first + column, mark ? REFITTED : CLONED);
       if (!mark) continue;
-      sheet.raise(column, row << fieldShift(), ownFields() * CHANGED);
-      sheet.raise(column, (row << fieldShift()) + fieldShift(), ownFields() * CHANGED);
+      partial.raise(column, row << fieldShift(), ownFields() * CHANGED);
+      partial.raise(column, (row << fieldShift()) + fieldShift(), ownFields() * CHANGED);
     }
   }
 }

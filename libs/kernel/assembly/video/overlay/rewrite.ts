@@ -5,7 +5,7 @@ import { Picture, picture } from '../picture/picture';
 import { sliceRow, sliceStart } from '../syntax/parse-slices';
 import { markAt, REFIT, rowMark, selectOutput, totals } from './marks';
 import { prepareRecoding } from './recode-macroblock';
-import { Sheet } from './sheet';
+import { PartialFrame } from './partial-frame';
 import { spliceSlice } from './splice';
 
 /** A slice's last vector can end in this many zero bytes, which look like stuffing. */
@@ -43,8 +43,8 @@ function copySlice(subject: Picture, slice: i32, output: usize): i32 {
 }
 
 /** Writes all of a picture's slices at `output`, and gives their length. It can be done again, on other terms. */
-export function rewriteSlices(subject: Picture, sheet: Sheet, scratchEnd: usize, output: usize): i32 {
-  selectOutput(subject, sheet);
+export function rewriteSlices(subject: Picture, partial: PartialFrame, scratchEnd: usize, output: usize): i32 {
+  selectOutput(subject, partial);
   layOutBlocks();
   prepareRecoding(subject);
   totals.spentBits = totals.copiedSlices = totals.rewrittenSlices = 0;

@@ -1,0 +1,132 @@
+import {
+  BasebandWriter,
+  isV210Path,
+  openVideo,
+  rangeSequenceHeader,
+  streamCodedFrames,
+  type VideoMedia,
+  type VideoTrack,
+} from '#container';
+import {
+  ACTIVE_WIDTHS,
+  filmFields,
+  filmRate,
+  roomyRate,
+  type SourceRate,
+  STUDIO_WIDTH,
+  VideoMoleDecoder,
+  VideoSideFileWriter,
+} from '#mole';
+import { type JoinContext, pacedProgress } from '#pipeline/job';
+import { FramePipe } from '#pipeline/sink';
+import type { DecodedSound } from '#pipeline/sound';
+import { frameBytes, InputError, OutputFile, UsageError } from '#support';
+import { readSequenceHeader, type SequenceHeader } from '#video';
+import type { DecodeSpec } from './options.js';
+import type { DecodeReport } from './report.js';
+import { soundDecodeOptions } from './sound.js';
+
+/** A frame may overdraw the buffer by this share of it before the header's rate is taken to be untrue. */
+const BUFFER_TOLERANCE = 0.05;
+/** The cadence of film is broken here and there by its edits. */
+const CADENCE_TOLERANCE = 0.01;
+
+function isFilm({ frames, length }: VideoTrack, sequence: SequenceHeader): boolean {
+  const filmLength = (frames.length * filmFields(sequence)) / 2;
+  return (
+    Boolean(filmRate(sequence)) &&
+    length > frames.length + 1 &&
+    Math.abs(length - filmLength) <= 1 + CADENCE_TOLERANCE * length
+  );
+}
+
+function channelRate(
+  { format, frames, constantRate, averageBitRate }: VideoTrack,
+  sequence: SequenceHeader,
+): SourceRate {
+  const { bitRate, vbvBufferBits } = format;
+  const average = Math.max(Math.round(averageBitRate), 1);
+  const fits = frames.every(
+    (frame) => frame.losses || 8 * frame.sizeBytes <= frame.bufferBits + BUFFER_TOLERANCE * vbvBufferBits,
+  );
+  return fits && bitRate > 0 && bitRate < 2 ** 32
+    ? { bitRate, vbvBufferBits, constantRate, averageBitRate: average }
+    : roomyRate(sequence, average);
+}
+
+function isWidened({ width, plain }: DecodeSpec, { name, video }: VideoMedia): boolean {
+  if (width === undefined || width === video.format.width) return false;
+  if (width !== STUDIO_WIDTH) throw new UsageError(`--width takes ${STUDIO_WIDTH}, the studio's raster, not ${width}`);
+  if (plain) throw new UsageError('--width needs 10 bits to be reversible, so it cannot go with --plain');
+  if (ACTIVE_WIDTHS.has(video.format.width)) return true;
+  const widths = [...ACTIVE_WIDTHS.keys()].sort((a, b) => b - a).join(', ');
+  throw new InputError(
+    `${name}: its pictures are ${video.format.width} wide, and --width ${width} takes those of ${widths}`,
+  );
+}
+
+async function decodeAudio(
+  media: VideoMedia,
+  spec: DecodeSpec,
+  context: JoinContext,
+): Promise<DecodedSound | undefined> {
+  if (spec.audio === undefined) return undefined;
+  const { decodeSound } = await import('#pipeline/sound');
+  return decodeSound(media, spec.audio, { ...soundDecodeOptions(spec), progress: () => context.progress(0) });
+}
+
+export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): Promise<DecodeReport> {
+  const media = await openVideo(spec.input, { program: spec.program });
+  const { video, name } = media;
+  const range = video.range(0, video.frames.length);
+  const sequence = readSequenceHeader(rangeSequenceHeader(range));
+  const rate = { ...channelRate(video, sequence), pulldown: isFilm(video, sequence) };
+  if (spec.sdi && spec.plain) throw new UsageError('--sdi is for 10-bit baseband, so it cannot go with --plain');
+  const limited = spec.sdi === true || isV210Path(spec.output);
+  const options = { rate, limited, fieldOrder: video.fieldOrder, plain: spec.plain, widened: isWidened(spec, media) };
+  const progress = pacedProgress((share) => context.progress(share));
+  const outputs: { commit(): void; discard(): void }[] = [];
+  try {
+    const sound = await decodeAudio(media, spec, context);
+    if (sound) outputs.push(sound);
+    const sideFile = spec.side === undefined ? undefined : new OutputFile(spec.side, spec);
+    if (sideFile) outputs.push(sideFile);
+    const decoder = new VideoMoleDecoder(sequence, { ...options, side: sideFile && new VideoSideFileWriter(sideFile) });
+    const writer = new BasebandWriter(spec.output, decoder.format, spec);
+    outputs.push(writer);
+    const pipe = spec.output === '-' && context.threads > 1 ? new FramePipe(frameBytes(decoder.format)) : undefined;
+    let frames = 0;
+    for (const samples of decoder.decode(streamCodedFrames(range))) {
+      if (pipe) await pipe.write(samples);
+      else writer.write(samples);
+      await progress(++frames / video.frames.length);
+    }
+    await pipe?.drain();
+    for (const output of outputs) output.commit();
+
+    const { concealedMacroblocks, ...mole } = decoder.counts;
+    const warnings = [...media.warnings, ...(sound?.warnings ?? [])];
+    if (!rate.pulldown && video.length > frames + 1) {
+      warnings.push(
+        `${name}: repeats fields with no steady cadence, so its ${frames} frames last ${video.length} frame periods; each is written once`,
+      );
+    }
+    if (concealedMacroblocks) warnings.push(`${name}: ${concealedMacroblocks} damaged macroblocks were concealed`);
+    if (mole.inexactFrames) {
+      warnings.push(
+        `${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`,
+      );
+    }
+    const { width, height } = writer.format;
+    return {
+      type: 'decode',
+      output: spec.output,
+      warnings,
+      video: { width, height, frames, concealedMacroblocks },
+      ...((!spec.plain || sideFile) && { mole }),
+      ...(sound && { sound: sound.report }),
+    };
+  } finally {
+    for (const output of outputs) output.discard();
+  }
+}

@@ -1,0 +1,77 @@
+// Logos and stills.
+import { open } from 'node:fs/promises';
+import sharp, { type Sharp } from 'sharp';
+import type { FileKind } from '#container';
+import { describeError, InputError } from '#support';
+import { openFrames } from '#pipeline/source';
+import { readImageFile } from '#picture';
+import { imageSize, rasterise } from '#picture';
+import { frameThumbnail, THUMBNAIL_WIDTH } from './still.js';
+
+export interface Image {
+  width: number;
+  height: number;
+  mediaType: string;
+  thumbnail: Uint8Array;
+}
+
+const HEAD_BYTES = 4096;
+/** Light and dark logos both show on it. */
+const BACKGROUND = '#777';
+/** BMP, DPX and PPM, which sharp does not read. */
+const LEFT_TO_FFMPEG = /^(BM|SDPX|XPDS|P6)/;
+/** Markup in any of UTF-8 and UTF-16, with or without a byte order mark. */
+const MARKUP = /^[\xef\xbb\xbf\xff\xfe\s\0]*</;
+
+const thumbnailOf = (image: Sharp): Promise<Uint8Array> => image.flatten({ background: BACKGROUND }).jpeg().toBuffer();
+
+async function readSvg(path: string, name: string): Promise<Image> {
+  const file = readImageFile(path, name);
+  const { width, height } = await imageSize(file);
+  const scaled = (side: number): number => Math.ceil((side * THUMBNAIL_WIDTH) / Math.max(width, height));
+  const small = { width: scaled(width), height: scaled(height) };
+  const thumbnail = await thumbnailOf(sharp(await rasterise(file, small), { raw: { ...small, channels: 4 } }));
+  return { width, height, mediaType: 'image/svg+xml', thumbnail };
+}
+
+async function readRaster(path: string, name: string): Promise<Image> {
+  // Its cache would hold deleted files open.
+  sharp.cache(false);
+  try {
+    const image = sharp(path);
+    const { width, height, format } = await image.metadata();
+    const thumbnail = await thumbnailOf(
+      image.resize(THUMBNAIL_WIDTH, THUMBNAIL_WIDTH, { fit: 'inside', withoutEnlargement: true }),
+    );
+    return { width, height, mediaType: `image/${format}`, thumbnail };
+  } catch (error) {
+    throw new InputError(`${name}: the image cannot be read: ${describeError(error).split('\n')[0]}`);
+  }
+}
+
+async function decodeStill(path: string, name: string): Promise<Image> {
+  const source = await openFrames(path, { name });
+  try {
+    const { width, height } = source.format;
+    for await (const frame of source.frames) {
+      return {
+        width,
+        height,
+        mediaType: 'application/octet-stream',
+        thumbnail: await frameThumbnail(frame, source.format, 0),
+      };
+    }
+  } finally {
+    source.close();
+  }
+  throw new InputError(`${name}: has no picture`);
+}
+
+/** Undefined for a file that is no image. */
+export async function readImage(path: string, name: string, kind: FileKind): Promise<Image | undefined> {
+  const file = await open(path);
+  const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES)).finally(() => file.close());
+  const head = buffer.toString('latin1', 0, bytesRead);
+  if (kind === 'still') return LEFT_TO_FFMPEG.test(head) ? decodeStill(path, name) : readRaster(path, name);
+  return kind === 'other' && MARKUP.test(head) ? readSvg(path, name) : undefined;
+}

@@ -1,0 +1,67 @@
+import { openBaseband } from '#container';
+import { frameBytes, InputError } from '#support';
+import { completeFrame, frameFormatOf, readSequenceHeader, VideoDecoder } from '#video';
+import { openFrames } from '#pipeline/source';
+import { DerivedFiles, isMpeg } from './derived-files.js';
+import type { IngestSpec, VideoFacts } from './facts.js';
+import { framePng } from './still.js';
+
+export interface FrameSpec extends IngestSpec {
+  video: VideoFacts;
+  frame: number;
+  /** Scale to this width, at the display's shape. */
+  width?: number;
+}
+
+/** From the stored track, so that only a part of one GOP is read. */
+async function renderMpegFrame({ folder, name, video, frame, width }: FrameSpec): Promise<Uint8Array> {
+  const files = new DerivedFiles(folder, name);
+  const { coded, decodeFrom } = files.frames.find(frame);
+  const first = files.frames.find(decodeFrom).coded;
+  const sequence = readSequenceHeader(await files.sequenceHeader(first));
+  const decoder = new VideoDecoder(sequence);
+  let [left, samples]: [number, Uint8Array] = [coded - first, new Uint8Array(0)];
+  for await (const data of files.codedFrames(first, coded)) {
+    const opened = decoder.open({ data });
+    const isWanted = left-- === 0;
+    if (isWanted || opened.type !== 'B') completeFrame(opened);
+    if (isWanted) samples = opened.samples();
+    else opened.release();
+  }
+  return framePng(samples, frameFormatOf(sequence, video.fieldOrder), width);
+}
+
+async function renderBasebandFrame({ input, name, frame, width }: FrameSpec): Promise<Uint8Array> {
+  const source = await openBaseband(input, { name });
+  try {
+    const samples = new Uint8Array(frameBytes(source.format));
+    source.seek?.(frame);
+    await source.readInto(samples);
+    return await framePng(samples, source.format, width);
+  } finally {
+    source.close();
+  }
+}
+
+/**
+ * One frame of an ingested file, as PNG. Formats with no index are decoded from their start; `progress` throws to stop
+ * that.
+ */
+export async function renderFrame(
+  spec: FrameSpec,
+  { progress }: { progress(share: number): void },
+): Promise<Uint8Array> {
+  if (isMpeg(spec.video)) return renderMpegFrame(spec);
+  if (spec.video.codec === 'baseband') return renderBasebandFrame(spec);
+  const source = await openFrames(spec.input, spec);
+  try {
+    let frame = 0;
+    for await (const samples of source.frames) {
+      if (frame++ === spec.frame) return await framePng(samples, source.format, spec.width);
+      progress(frame / spec.frame);
+    }
+  } finally {
+    source.close();
+  }
+  throw new InputError(`${spec.name}: has no frame ${spec.frame}`);
+}

@@ -1,0 +1,2 @@
+export * from './motion-kernel.js';
+export * from './motion-tracker.js';

@@ -1,0 +1,2 @@
+export * from './first-mole.js';
+export * from './encode-frames.js';

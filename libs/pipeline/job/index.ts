@@ -1,0 +1,3 @@
+export * from './job.js';
+export * from './paced-progress.js';
+export * from './totals.js';

@@ -1,0 +1,2 @@
+export * from './partial-decoder.js';
+export * from './partial-frame.js';

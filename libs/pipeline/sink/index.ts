@@ -1,0 +1,4 @@
+export * from './programme-writer.js';
+export * from './frame-pipe.js';
+export * from './write-baseband.js';
+export * from './write-h261.js';
