@@ -1,49 +1,40 @@
 import { chmod, mkdir, mkdtemp, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isActive, isOutage, type JobRow, outputAssetIdOf } from '#catalog';
+import { Inject, Injectable } from '@nestjs/common';
+import { Assets, isActive, isOutage, type JobRow, Jobs, MediaStore, outputAssetIdOf } from '#catalog';
 import type { JobSpec } from '#jobs';
-import type { MediaTask, RunRef, TaskHandler } from '#queue';
-import {
-  type ArgumentOf,
-  type Backend,
-  type Operations,
-  refOf,
-  type ResultOf,
-  Signals,
-  type ThreadPool,
-  toLocal,
-  withNames,
-  type Workplace,
-} from '#service';
+import { type MediaTask, type RunRef, type TaskHandler, TaskQueue } from '#queue';
+import { Config, Dispatcher, Log, refOf, toLocal, withNames, type Workplace } from '#service';
 import { InputError } from '#support';
+import { Interrupted, Supervisor } from './supervisor.js';
 
-const HEARTBEAT_MS = 400;
 const DRAFT_PREFIX = 'draft-';
-
-/** The worker is stopping; another will take the task. */
-class Interrupted extends Error {}
 
 type NamedSpec = JobSpec & { names?: Record<string, string> };
 
 /** Does the queue's tasks. Each can run twice, or be cut off anywhere, and the outcome is the same. */
+@Injectable()
 export class MediaTasks implements TaskHandler<MediaTask> {
   constructor(
-    private readonly backend: Backend,
-    private readonly pool: ThreadPool,
-    private readonly interrupt: AbortSignal,
+    @Inject(Config) private readonly config: Config,
+    @Inject(Log) private readonly log: Log,
+    @Inject(Assets) private readonly assets: Assets,
+    @Inject(Jobs) private readonly jobs: Jobs,
+    @Inject(MediaStore) private readonly media: MediaStore,
+    @Inject(TaskQueue) private readonly queue: TaskQueue,
+    @Inject(Dispatcher) private readonly dispatcher: Dispatcher,
+    @Inject(Supervisor) private readonly supervisor: Supervisor,
   ) {}
 
   async run(task: MediaTask): Promise<void> {
     const startedAt = Date.now();
     try {
       await (task.kind === 'ingest' ? this.ingest(task.assetId) : this.step(task));
-      this.backend.log[task.kind === 'segments' ? 'debug' : 'info'](
-        { task, milliseconds: Date.now() - startedAt },
-        'task done',
-      );
+      const level = task.kind === 'segments' ? 'debug' : 'info';
+      this.log[level]({ task, milliseconds: Date.now() - startedAt }, 'task done');
     } catch (error) {
-      if (this.shouldWait(error)) this.backend.warn(error);
-      else this.backend.log.warn({ task, err: error instanceof InputError ? error.message : error }, 'task failed');
+      if (this.shouldWait(error)) this.log.trouble(error);
+      else this.log.warn({ task, err: error instanceof InputError ? error.message : error }, 'task failed');
       throw error;
     }
   }
@@ -53,17 +44,17 @@ export class MediaTasks implements TaskHandler<MediaTask> {
   }
 
   async giveUp(task: MediaTask, message: string): Promise<void> {
-    const { assets, jobs, media } = this.backend.catalog;
+    const { assets, jobs, media } = this;
     if (task.kind === 'ingest') {
       const names = { [media.original(task.assetId)]: (await assets.find(task.assetId))?.name ?? task.assetId };
       return assets.ingestFailed(task.assetId, withNames(message, names, media.root));
     }
     const job = await jobs.find(task.job.id);
-    if (job) await this.backend.dispatcher.fail(task.job, withNames(message, this.namesOf(job), media.root));
+    if (job) await this.dispatcher.fail(task.job, withNames(message, this.namesOf(job), media.root));
   }
 
   private async step(task: Exclude<MediaTask, { kind: 'ingest' }>): Promise<void> {
-    const { jobs } = this.backend.catalog;
+    const { jobs } = this;
     try {
       if (task.kind === 'segments') return await this.segments(task.job, task.part);
       const job = await jobs.find(task.job.id);
@@ -76,38 +67,29 @@ export class MediaTasks implements TaskHandler<MediaTask> {
   }
 
   private async plan(job: JobRow): Promise<void> {
-    const {
-      queue,
-      catalog: { jobs },
-    } = this.backend;
+    const { jobs, queue } = this;
     if ((await queue.inspect({ kind: 'join', job })) || !(await jobs.begin(job))) return;
     const place = this.workplace(job);
     await mkdir(place.folder, { recursive: true });
-    const done = await this.supervise('plan', { ...place, spec: this.specOf(job) }, () => this.wanted(job));
-    if (!(await jobs.planned(job, done.map((isDone) => (isDone ? 'd' : 'w')).join('')))) return jobs.tidy(job);
-    await queue.addFlow(
-      refOf(job),
-      [...done.keys()].filter((part) => !done[part]),
-      job.priority,
-    );
+    const done = await this.supervisor.run('plan', { ...place, spec: this.specOf(job) }, () => this.wanted(job));
+    const letters = done.map((isDone) => (isDone ? 'd' : 'w')).join('');
+    if (!(await jobs.planned(job, letters))) return jobs.tidy(job);
+    const waiting = [...done.keys()].filter((part) => !done[part]);
+    await queue.addFlow(refOf(job), waiting, job.priority);
   }
 
   private async segments(run: RunRef, part: number): Promise<void> {
-    const { jobs } = this.backend.catalog;
+    const { jobs } = this;
     if (!(await jobs.markSegments(run, part, 'r'))) return;
-    await this.supervise('runPart', { ...this.workplace(run), part }, () => this.wanted(run));
+    await this.supervisor.run('runPart', { ...this.workplace(run), part }, () => this.wanted(run));
     await jobs.markSegments(run, part, 'd');
   }
 
   private async join(job: JobRow): Promise<void> {
-    const {
-      catalog: { jobs, media },
-      config,
-      dispatcher,
-    } = this.backend;
+    const { jobs, media, config, dispatcher } = this;
     const { output } = this.specOf(job);
     const place = { ...this.workplace(job), threads: job.segments ? 1 : config.threads, names: this.namesOf(job) };
-    const report = await this.supervise('joinParts', { ...place, reportPath: media.report(job) }, (share) =>
+    const report = await this.supervisor.run('joinParts', { ...place, reportPath: media.report(job) }, (share) =>
       jobs.joining(job, share),
     );
     const { size } = await stat(output);
@@ -117,17 +99,18 @@ export class MediaTasks implements TaskHandler<MediaTask> {
   }
 
   private async ingest(id: string): Promise<void> {
-    const { assets, media } = this.backend.catalog;
+    const { assets, media } = this;
     const asset = await assets.find(id);
     if (asset?.status !== 'ingesting') return;
-    const [home, input] = [media.assetFolder(id), media.original(id)];
+    const home = media.assetFolder(id);
+    const input = media.original(id);
     let folder: string | undefined;
     try {
       for (const name of await readdir(home)) if (name.startsWith(DRAFT_PREFIX)) await media.remove(join(home, name));
       folder = await mkdtemp(join(home, DRAFT_PREFIX));
       await chmod(folder, (await stat(home)).mode);
       const spec = { input, name: asset.name, program: asset.program ?? undefined, folder };
-      const ingested = await this.supervise('ingest', spec, (share) => assets.ingestProgress(id, share));
+      const ingested = await this.supervisor.run('ingest', spec, (share) => assets.ingestProgress(id, share));
       await media.remove(media.derivedFolder(id));
       await media.move(folder, media.derivedFolder(id));
       await assets.ingested(id, withNames(ingested, { [input]: asset.name }, media.root));
@@ -138,47 +121,12 @@ export class MediaTasks implements TaskHandler<MediaTask> {
     }
   }
 
-  /**
-   * Runs an operation on a thread, and stops it when `heartbeat`, told the progress, gives false, or when the disk
-   * fills.
-   */
-  private async supervise<Name extends keyof Operations>(
-    operation: Name,
-    argument: ArgumentOf<Name>,
-    heartbeat: (share: number) => Promise<boolean>,
-  ): Promise<ResultOf<Name>> {
-    const signals = new Signals();
-    const stop = new AbortController();
-    const interrupt = (): void => stop.abort(new Interrupted('a task was put back, as the worker is stopping'));
-    let beating: Promise<unknown> | undefined;
-    const beat = async (): Promise<void> => {
-      if (!(await this.backend.hasRoom())) stop.abort(new Error('the disk is full'));
-      else if (!(await heartbeat(signals.progress))) stop.abort();
-    };
-    const timer = setInterval(
-      () =>
-        (beating ??= beat()
-          .catch(this.backend.warn)
-          .finally(() => (beating = undefined))),
-      HEARTBEAT_MS,
-    );
-    if (this.interrupt.aborted) interrupt();
-    this.interrupt.addEventListener('abort', interrupt);
-    try {
-      return await this.pool.run(operation, argument, { signal: stop.signal, signals });
-    } finally {
-      clearInterval(timer);
-      this.interrupt.removeEventListener('abort', interrupt);
-    }
-  }
-
   private async wanted({ id, run }: RunRef): Promise<boolean> {
-    return isActive(await this.backend.catalog.jobs.find(id), run);
+    return isActive(await this.jobs.find(id), run);
   }
 
   private workplace(run: RunRef): Workplace {
-    const { media } = this.backend.catalog;
-    return { folder: media.workFolder(run), mediaRoot: media.root };
+    return { folder: this.media.workFolder(run), mediaRoot: this.media.root };
   }
 
   private specOf(job: JobRow): NamedSpec {

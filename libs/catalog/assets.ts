@@ -12,21 +12,22 @@ import {
   type Repository,
 } from 'typeorm';
 import type { AssetKind, Ingested } from '#jobs';
-import { AssetRow, type AssetStatus, JobRow, TrackRow } from './entities.js';
+import { ACTIVE, AssetRow, type AssetStatus, JobRow, TrackRow, VISIBLE } from './entities.js';
 import { ConflictError, NotFoundError, storable } from './errors.js';
 import type { MediaStore } from './media-store.js';
+import { newestFirst, type Paging } from './paging.js';
 
-export const VISIBLE: AssetStatus[] = ['ingesting', 'ready', 'failed'];
 const HEARTBEAT_MS = 3000;
 /** An upload without a heartbeat for so long has lost its server. */
 const ABANDONED = "interval '30 seconds'";
 
-export interface Paging {
-  offset: number;
-  limit: number;
+interface AssetFilter extends Paging {
+  search?: string;
+  kind?: AssetKind;
+  status?: AssetStatus;
 }
 
-export interface NewAsset {
+interface NewAsset {
   name: string;
   reel?: string;
   program?: number;
@@ -73,23 +74,11 @@ export class Assets {
     return asset;
   }
 
-  list({
-    search,
-    kind,
-    status,
-    offset,
-    limit,
-  }: Paging & { search?: string; kind?: AssetKind; status?: AssetStatus }): Promise<[AssetRow[], number]> {
+  list({ search, kind, status, ...paging }: AssetFilter): Promise<[AssetRow[], number]> {
     const filter: FindOptionsWhere<AssetRow> = { status: status ?? In(VISIBLE), ...(kind && { kind }) };
     const pattern = ILike(`%${search?.replace(/[\\%_]/g, '\\$&')}%`);
-    const where = search
-      ? [
-          { ...filter, name: pattern },
-          { ...filter, reel: pattern },
-        ]
-      : filter;
-    const order = { createdAt: 'DESC', id: 'ASC' } as const;
-    return this.rows.findAndCount({ where, relations: { tracks: true }, order, skip: offset, take: limit });
+    const where = search ? ['name', 'reel'].map((column) => ({ ...filter, [column]: pattern })) : filter;
+    return this.rows.findAndCount({ where, relations: { tracks: true }, ...newestFirst(paging) });
   }
 
   /** What an EDL may call each usable asset: reels before names, and the newest first. */
@@ -119,7 +108,7 @@ export class Assets {
       if (!asset) throw new NotFoundError(`no asset has the id ${id}`);
       const user = await manager.findOneBy(JobRow, {
         inputAssetIds: ArrayContains([id]),
-        status: In(['queued', 'running']),
+        status: In(ACTIVE),
       });
       if (user) throw new ConflictError(`job ${user.id} needs ${asset.name}; cancel it or let it finish`);
       await manager.update(AssetRow, { id }, { status: 'deleting' });

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { type DataSource, In } from 'typeorm';
-import type { Paging } from './assets.js';
-import { EdlRow, JobRow } from './entities.js';
+import { ACTIVE, EdlRow, JobRow } from './entities.js';
 import { ConflictError, NotFoundError } from './errors.js';
 import type { MediaStore } from './media-store.js';
+import { newestFirst, type Paging } from './paging.js';
 
 /** EDLs are kept as the bytes that were sent, and parsed when they are used. */
 export class Edls {
@@ -30,18 +30,14 @@ export class Edls {
     return edl;
   }
 
-  list({ offset, limit }: Paging): Promise<[EdlRow[], number]> {
-    return this.database.manager.findAndCount(EdlRow, {
-      order: { createdAt: 'DESC', id: 'ASC' },
-      skip: offset,
-      take: limit,
-    });
+  list(paging: Paging): Promise<[EdlRow[], number]> {
+    return this.database.manager.findAndCount(EdlRow, newestFirst(paging));
   }
 
   async remove(id: string): Promise<void> {
     await this.database.transaction(async (manager) => {
       if (!(await manager.delete(EdlRow, { id })).affected) throw new NotFoundError(`no EDL has the id ${id}`);
-      const user = await manager.findOneBy(JobRow, { edlId: id, status: In(['queued', 'running']) });
+      const user = await manager.findOneBy(JobRow, { edlId: id, status: In(ACTIVE) });
       if (user) throw new ConflictError(`job ${user.id} needs this EDL; cancel it or let it finish`);
     });
     await this.media.remove(this.media.edl(id));

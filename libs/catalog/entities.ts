@@ -17,6 +17,9 @@ export type AssetStatus = 'receiving' | 'ingesting' | 'ready' | 'failed' | 'dele
 export type JobStatus = 'queued' | 'running' | 'completed' | 'failed' | 'cancelled';
 export type Access = 'read' | 'full';
 
+export const VISIBLE: AssetStatus[] = ['ingesting', 'ready', 'failed'];
+export const ACTIVE: JobStatus[] = ['queued', 'running'];
+
 /** The driver gives a bigint as text. */
 const asNumber = { to: (value: number) => value, from: (text: string) => Number(text) };
 
@@ -72,7 +75,7 @@ export class JobRow {
   @Column('integer') run!: number;
   @Column('integer') priority!: number;
   @Column('jsonb') request!: object;
-  /** The chain's specification, with portable paths; `output` is only a file name. */
+  /** The job's specification, with portable paths; `output` is only a file name. */
   @Column('jsonb') spec!: { type: JobType; output: string };
   @Column('uuid', { name: 'input_asset_ids', array: true }) inputAssetIds!: string[];
   @Column('uuid', { name: 'edl_id', nullable: true }) edlId!: string | null;

@@ -1,6 +1,19 @@
-export * from './catalog.js';
+import type { Assets } from './assets.js';
+import type { Edls } from './edls.js';
+import type { MediaStore } from './media-store.js';
+
+export { Assets } from './assets.js';
+export * from './database.js';
+export { Edls } from './edls.js';
 export type * from './entities.js';
 export { ConflictError, isOutage, NotFoundError } from './errors.js';
-export { isActive, type NewJob, outputAssetIdOf } from './jobs.js';
-export type { JobRun, MediaStore } from './media-store.js';
+export { isActive, Jobs, type NewJob, outputAssetIdOf } from './jobs.js';
+export { Keys } from './keys.js';
+export { MediaStore } from './media-store.js';
 export * from './postgres/embedded.js';
+
+export interface Catalog {
+  assets: Assets;
+  edls: Edls;
+  media: MediaStore;
+}

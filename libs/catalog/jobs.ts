@@ -9,12 +9,11 @@ import {
   type Repository,
 } from 'typeorm';
 import type { JobType } from '#jobs';
-import { type Paging, VISIBLE } from './assets.js';
-import { AssetRow, EdlRow, JobRow, type JobStatus } from './entities.js';
+import { ACTIVE, AssetRow, EdlRow, JobRow, type JobStatus, VISIBLE } from './entities.js';
 import { ConflictError, NotFoundError, storable } from './errors.js';
 import type { JobRun, MediaStore } from './media-store.js';
+import { newestFirst, type Paging } from './paging.js';
 
-const ACTIVE: JobStatus[] = ['queued', 'running'];
 const NOW = (): string => 'now()';
 /** Ending a job and owing its webhook are one write, so that a crash cannot part them. */
 const ENDED = { finishedAt: NOW, webhookStatus: (): string => "CASE WHEN webhook IS NOT NULL THEN 'pending' END" };
@@ -94,9 +93,9 @@ export class Jobs {
     return job;
   }
 
-  list({ status, type, offset, limit }: Paging & { status?: JobStatus; type?: JobType }): Promise<[JobRow[], number]> {
+  list({ status, type, ...paging }: Paging & { status?: JobStatus; type?: JobType }): Promise<[JobRow[], number]> {
     const where = { ...(status && { status }), ...(type && { type }) };
-    return this.rows.findAndCount({ where, order: { createdAt: 'DESC', id: 'ASC' }, skip: offset, take: limit });
+    return this.rows.findAndCount({ where, ...newestFirst(paging) });
   }
 
   using(assetId: string): Promise<JobRow[]> {

@@ -22,7 +22,10 @@ export class MediaStore {
   /** Names the layout's version and the catalogue that the folder belongs to. */
   readonly markerPath: string;
 
-  constructor(root: string) {
+  constructor(
+    root: string,
+    private readonly reserveBytes: number,
+  ) {
     this.root = resolve(root);
     this.markerPath = join(this.root, 'store.json');
   }
@@ -55,6 +58,11 @@ export class MediaStore {
   async freeBytes(): Promise<number> {
     const { bavail, bsize } = await statfs(this.root);
     return bavail * bsize;
+  }
+
+  /** Some room is kept in reserve, as the embedded database shares the disk and stops if it fills. */
+  async hasRoom(neededBytes = 0): Promise<boolean> {
+    return (await this.freeBytes()) - neededBytes >= this.reserveBytes;
   }
 
   assetFolder(id: string): string {

@@ -1,2 +1,3 @@
 export * from './task-queue.js';
-export { DEFAULT_PRIORITY, type MediaTask, type RunRef, type Task, type WebhookTask } from './tasks.js';
+export type { MediaTask, RunRef, Task, WebhookTask } from './tasks.js';
+export * from './time-limit.js';

@@ -4,6 +4,7 @@ import {
   createRedisBackend,
   DelayedError,
   FlowProducer,
+  type FlowJob,
   type Job,
   type JobsOptions,
   Queue,
@@ -22,8 +23,9 @@ import {
   taskId,
   type WebhookTask,
 } from './tasks.js';
+import { withinTime } from './time-limit.js';
 
-export interface QueueSettings {
+interface QueueSettings {
   databaseUrl: string;
   /** Without it, the queue is kept in the database. */
   redisUrl?: string;
@@ -52,6 +54,7 @@ const ATTEMPTS = { media: 4, webhooks: 12 };
 const FAILURES_KEPT = 1000;
 /** A task that has seen this many workers die is taken to be what kills them. */
 const MAX_STALLS = 5;
+const START_MS = 30_000;
 const CLOSE_MS = 3000;
 
 function queueOf(task: Task): QueueName {
@@ -80,11 +83,8 @@ export class TaskQueue {
   }
 
   async ready(): Promise<void> {
-    await Promise.all([
-      this.queues.media.waitUntilReady(),
-      this.queues.webhooks.waitUntilReady(),
-      this.flows.waitUntilReady(),
-    ]);
+    const connecting = [this.queues.media, this.queues.webhooks, this.flows].map((part) => part.waitUntilReady());
+    await withinTime(START_MS, 'the queue', Promise.all(connecting));
   }
 
   /** Does nothing if the task is there already. */
@@ -94,10 +94,7 @@ export class TaskQueue {
 
   /** Adds a job's join and the segment tasks that it waits for, all or none. */
   async addFlow(job: RunRef, parts: number[], priority: number): Promise<void> {
-    const node = (
-      task: MediaTask,
-      more?: JobsOptions,
-    ): { name: string; queueName: string; data: Task; opts: JobsOptions } => ({
+    const node = (task: MediaTask, more?: JobsOptions): FlowJob => ({
       name: task.kind,
       queueName: 'media',
       data: task,
@@ -150,10 +147,7 @@ export class TaskQueue {
   }
 
   async close(): Promise<void> {
-    await closeWithin(
-      CLOSE_MS,
-      Promise.all([this.queues.media.close(), this.queues.webhooks.close(), this.flows.close()]),
-    );
+    await stopWaitingFor(Promise.all([this.queues.media.close(), this.queues.webhooks.close(), this.flows.close()]));
   }
 
   private taskOptions(task: Task, priority: number): JobsOptions {
@@ -187,7 +181,7 @@ export class TaskQueue {
       async close() {
         const closing = worker.close();
         while (inHand.size) await Promise.allSettled(inHand);
-        await closeWithin(CLOSE_MS, closing);
+        await stopWaitingFor(closing);
       },
     };
   }
@@ -214,11 +208,6 @@ export class TaskQueue {
 }
 
 /** Closing waits for ever on a back end that is away. */
-async function closeWithin(limitMs: number, closing: Promise<unknown>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  await Promise.race([
-    closing.catch(() => undefined),
-    new Promise((resolve) => (timer = setTimeout(resolve, limitMs))),
-  ]);
-  clearTimeout(timer);
+async function stopWaitingFor(closing: Promise<unknown>): Promise<void> {
+  await withinTime(CLOSE_MS, 'the queue', closing).catch(() => undefined);
 }

@@ -44,6 +44,7 @@ const Settings = z.object({
 });
 
 export type Config = z.output<typeof Settings> & { media: string };
+export const Config = Symbol('Config');
 export type Overrides = Partial<Config>;
 
 function variableOf(setting: string): string {

@@ -1,9 +1,10 @@
-export * from './backend.js';
 export * from './config.js';
 export * from './dispatcher.js';
+export { Draining } from './lifecycle.js';
+export { Log } from './log.js';
+export * from './service.module.js';
 export * from './threads/paths.js';
 export * from './threads/signals.js';
 export * from './threads/thread-pool.js';
-export * from './time-limit.js';
 export * from './threads/operations.js';
 export * from './threads/job-steps.js';

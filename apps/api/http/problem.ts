@@ -1,8 +1,9 @@
 import { STATUS_CODES } from 'node:http';
+import { type ArgumentsHost, Catch, type ExceptionFilter, Inject } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { ConflictError, isOutage, NotFoundError } from '#catalog';
+import { Log } from '#service';
 import { errorCode, InputError } from '#support';
-import type { Backend } from '#service';
 import type { Fault, Problem } from '../contract.js';
 
 /** How long a refused upload may go on, so that its sender gets to read the answer. */
@@ -34,23 +35,30 @@ function classify(error: unknown): [status: number, detail: string] {
 }
 
 /** Answers with an RFC 9457 problem. */
-export function sendProblem(backend: Backend, error: unknown, request: Request, response: Response): void {
-  if (request.socket.destroyed) return;
-  const [status, detail] = classify(error);
-  if (status === 500)
-    backend.log.error({ err: error, method: request.method, url: request.originalUrl }, 'request failed');
-  // Breaking the connection is the only way left to say that the body is not whole.
-  if (response.headersSent) return void response.destroy();
-  if (!request.complete) {
-    request.resume();
-    setTimeout(() => request.complete || request.socket.destroy(), LINGER_MS).unref();
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  constructor(@Inject(Log) private readonly log: Log) {}
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    const request = host.switchToHttp().getRequest<Request>();
+    const response = host.switchToHttp().getResponse<Response>();
+    if (request.socket.destroyed) return;
+    const [status, detail] = classify(error);
+    if (status === 500)
+      this.log.error({ err: error, method: request.method, url: request.originalUrl }, 'request failed');
+    // Breaking the connection is the only way left to say that the body is not whole.
+    if (response.headersSent) return void response.destroy();
+    if (!request.complete) {
+      request.resume();
+      setTimeout(() => request.complete || request.socket.destroy(), LINGER_MS).unref();
+    }
+    const { headers = {}, faults } = error as { headers?: Record<string, string>; faults?: Fault[] };
+    const problem: Problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail, faults };
+    for (const header of ['Content-Disposition', 'ETag', 'Last-Modified']) response.removeHeader(header);
+    response
+      .status(status)
+      .set({ ...headers, 'Cache-Control': 'no-store' })
+      .type('application/problem+json')
+      .send(JSON.stringify(problem));
   }
-  const { headers = {}, faults } = error as { headers?: Record<string, string>; faults?: Fault[] };
-  const problem: Problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail, faults };
-  for (const header of ['Content-Disposition', 'ETag', 'Last-Modified']) response.removeHeader(header);
-  response
-    .status(status)
-    .set({ ...headers, 'Cache-Control': 'no-store' })
-    .type('application/problem+json')
-    .send(JSON.stringify(problem));
 }

@@ -1,4 +1,4 @@
-import { applyDecorators, Delete, Get, HttpCode, Patch, Post } from '@nestjs/common';
+import { applyDecorators, Delete, Get, HttpCode, Patch, Post, SetMetadata } from '@nestjs/common';
 import { ApiOperation, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { z } from 'zod';
 import * as contract from '../contract.js';
@@ -16,16 +16,22 @@ const BINARY = { type: 'string', format: 'binary' };
 
 type JsonSchema = Record<string, unknown>;
 
+/** Marks the handlers that need no key. */
+export const IS_PUBLIC = Symbol('is public');
+
 interface Description {
-  query?: z.ZodObject;
-  /** A schema for JSON, or a media type. */
-  body?: z.ZodType | string;
+  /** The media type of a body that is not JSON. */
+  takes?: string;
   /** Of the body, by name. */
   examples?: Record<string, unknown>;
+  /** A schema for JSON, or a media type. */
   gives?: z.ZodType | string;
   /** It gives a page of these. */
   lists?: z.ZodType;
   status?: number;
+  isPublic?: boolean;
+  /** Generated clients name their methods by it, so a route that moves to another class keeps the one it had. */
+  operationId?: string;
 }
 
 const convert = (schema: z.ZodType): JsonSchema =>
@@ -59,26 +65,26 @@ export function Route(
   summary: string,
   description: Description = {},
 ): MethodDecorator {
-  const [method, path = ''] = route.split(' ') as [keyof typeof METHODS, string?];
-  const { query, body, gives, lists, status = gives || lists ? 200 : 204 } = description;
-  const parameters = Object.entries<z.ZodType>(query?.shape ?? {}).map(([name, schema]) =>
-    ApiQuery({ name, required: false, description: schema.description, schema: convert(schema) }),
-  );
+  const [verb, path = ''] = route.split(' ') as [keyof typeof METHODS, string?];
+  const { takes, examples, gives, lists, isPublic, operationId } = description;
+  const content = lists ? pageOf(lists) : gives && contentOf(gives);
+  const status = description.status ?? (content ? 200 : 204);
   const refusal = { 'application/problem+json': { schema: jsonSchema(NAMED.Problem) } };
-  return applyDecorators(
-    METHODS[method](path),
-    HttpCode(status),
-    ApiOperation({
-      summary,
-      ...(body && { requestBody: { required: true, content: contentOf(body, description.examples) } }),
-    }),
-    ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ApiParam({ name, type: String })),
-    ...parameters,
-    ApiResponse({
-      status,
-      description: 'Done.',
-      content: lists ? pageOf(lists) : gives ? contentOf(gives) : undefined,
-    }),
-    ApiResponse({ status: 'default', description: 'Refused.', content: refusal }),
-  );
+  return (target, method, descriptor) => {
+    const query = Reflect.getMetadata('query', target, method) as z.ZodObject | undefined;
+    const body = takes ?? (Reflect.getMetadata('body', target, method) as z.ZodType | undefined);
+    const requestBody = body ? { required: true, content: contentOf(body, examples) } : undefined;
+    applyDecorators(
+      METHODS[verb](path),
+      HttpCode(status),
+      SetMetadata(IS_PUBLIC, isPublic),
+      ApiOperation({ summary, operationId, requestBody }),
+      ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ApiParam({ name, type: String })),
+      ...Object.entries<z.ZodType>(query?.shape ?? {}).map(([name, schema]) =>
+        ApiQuery({ name, required: false, description: schema.description, schema: convert(schema) }),
+      ),
+      ApiResponse({ status, description: 'Done.', content: content || undefined }),
+      ApiResponse({ status: 'default', description: 'Refused.', content: refusal }),
+    )(target, method, descriptor);
+  };
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { Keys } from '#catalog';
 import { UsageError } from '#support';
 
 interface Options {
@@ -6,8 +7,10 @@ interface Options {
   readOnly?: boolean;
 }
 
-const load = (): Promise<typeof import('../../../libs/service/api-keys.js')> =>
-  import('../../../libs/service/api-keys.js');
+async function withKeys<Result>(data: string | undefined, use: (keys: Keys) => Promise<Result>): Promise<Result> {
+  const apiKeys = await import('../../../libs/service/api-keys.js');
+  return apiKeys.withKeys(data, use);
+}
 
 export function define(command: Command): void {
   command.description("manage the service's API keys");
@@ -21,16 +24,15 @@ export function define(command: Command): void {
     .option('--read-only', 'the key can fetch but not change')
     .action(async (name: string, { data, readOnly }: Options) => {
       if (!/^\P{Cc}{1,100}$/u.test(name)) throw new UsageError("a key's name is 1 to 100 printable characters");
-      process.stdout.write(
-        `${await (await load()).withKeys(data, (keys) => keys.create(name, readOnly ? 'read' : 'full'))}\n`,
-      );
+      const key = await withKeys(data, (keys) => keys.create(name, readOnly ? 'read' : 'full'));
+      process.stdout.write(`${key}\n`);
     });
   subcommand('list', 'print the name, access and age of each key').action(async ({ data }: Options) => {
-    for (const { name, access, createdAt } of await (await load()).withKeys(data, (keys) => keys.list())) {
+    for (const { name, access, createdAt } of await withKeys(data, (keys) => keys.list())) {
       process.stdout.write(`${name}\t${access}\t${createdAt.toISOString()}\n`);
     }
   });
   subcommand('revoke <name>', 'delete a key').action(async (name: string, { data }: Options) => {
-    await (await load()).withKeys(data, (keys) => keys.revoke(name));
+    await withKeys(data, (keys) => keys.revoke(name));
   });
 }

@@ -19,7 +19,9 @@ export function define(command: Command): void {
     )
     .action((options: { data?: string; port?: number; host?: string; threads?: number }) =>
       runUntilStopped(async () => {
-        const service = await (await import('../../api/service.js')).startService(options);
+        const { startServer } = await import('../../api/index.js');
+        const { WorkerModule } = await import('../../worker/index.js');
+        const service = await startServer(WorkerModule, options);
         process.stdout.write(`molecast is listening on ${service.url}\n`);
         return service;
       }),

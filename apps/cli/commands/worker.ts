@@ -9,7 +9,8 @@ export function define(command: Command): void {
     .option('--threads <n>', 'tasks to run at once (default: one for each core)', integerOption('--threads', 1, 256))
     .action((options: { data?: string; threads?: number }) =>
       runUntilStopped(async () => {
-        const worker = await (await import('../../worker/worker.js')).startWorker(options);
+        const { startWorker } = await import('../../worker/index.js');
+        const worker = await startWorker(options);
         process.stdout.write('molecast is taking tasks\n');
         return worker;
       }),

@@ -40,11 +40,12 @@ async function makeClips(folder: string, scratch: string, signal: AbortSignal): 
 /** Runs the tour on a service of its own, which takes no setting from the environment and leaves nothing behind. */
 export async function runDemo(file: string | undefined, { output, keep }: DemoOptions): Promise<void> {
   if (file !== undefined) checkFile(file, output);
-  const { startService } = await import('../../api/service.js');
+  const { startServer } = await import('../../api/index.js');
+  const { WorkerModule } = await import('../../worker/index.js');
   const signal = interruption();
   mkdirSync(output, { recursive: true });
   const data = mkdtempSync(join(output, '.service-'));
-  const starting = startService({ data, port: 0, logLevel: 'error', drainSeconds: 0 }, {});
+  const starting = startServer(WorkerModule, { data, port: 0, logLevel: 'error', drainSeconds: 0 }, {});
   // A failure to start is thrown where it is awaited, once the clips are made.
   const started = starting.catch(() => undefined);
   try {

@@ -1,39 +1,46 @@
 import { createHmac } from 'node:crypto';
-import { isOutage } from '#catalog';
-import type { TaskHandler, WebhookTask } from '#queue';
-import { InputError } from '#support';
-import type { Backend } from '#service';
-import type { Config } from '#service';
-import { presentJob } from './present.js';
+import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { isOutage, Jobs } from '#catalog';
+import { type Consumer, type TaskHandler, TaskQueue, type WebhookTask } from '#queue';
+import { Config, Draining, Log } from '#service';
+import { presentJob } from '../jobs/present.js';
+import { checkWebhook } from '../jobs/webhook-address.js';
 
+const AT_ONCE = 8;
 const TIMEOUT_MS = 10_000;
-
-/** An entry with no port allows only the scheme's own. */
-export function checkWebhook(address: string, { webhookHosts }: Config): void {
-  const { host, protocol, port, username, password } = new URL(address);
-  if (username || password)
-    throw new InputError('webhook: must not hold a user or a password; check the signature instead');
-  if (!webhookHosts.includes(host) && (port || !webhookHosts.includes(`${host}:${protocol === 'https:' ? 443 : 80}`))) {
-    throw new InputError(`webhook: ${host} is not in MOLECAST_WEBHOOK_HOSTS`);
-  }
-}
 
 /**
  * Tells clients that their jobs have ended, at least once each, with the headers of the Standard Webhooks convention.
  */
-export class Webhooks implements TaskHandler<WebhookTask> {
-  constructor(private readonly backend: Backend) {}
+@Injectable()
+export class Webhooks extends Draining implements TaskHandler<WebhookTask>, OnApplicationBootstrap {
+  private consumer: Consumer | undefined;
+
+  constructor(
+    @Inject(Config) private readonly config: Config,
+    @Inject(Log) private readonly log: Log,
+    @Inject(Jobs) private readonly jobs: Jobs,
+    @Inject(TaskQueue) private readonly queue: TaskQueue,
+  ) {
+    super();
+  }
+
+  onApplicationBootstrap(): void {
+    this.consumer = this.queue.consumeWebhooks(AT_ONCE, this);
+  }
+
+  protected async drain(): Promise<void> {
+    await this.consumer?.close();
+  }
 
   async run({ job: run }: WebhookTask): Promise<void> {
-    const {
-      catalog: { jobs },
-      config,
-    } = this.backend;
+    const { jobs, config } = this;
     const job = await jobs.find(run.id);
     if (job?.run !== run.run || job.webhookStatus !== 'pending' || !job.webhook) return;
     checkWebhook(job.webhook, config);
     const body = JSON.stringify({ type: `job.${job.status}`, timestamp: job.finishedAt, data: presentJob(job) });
-    const [id, timestamp] = [`${job.id}-${job.run}`, String(Math.floor(Date.now() / 1000))];
+    const id = `${job.id}-${job.run}`;
+    const timestamp = String(Math.floor(Date.now() / 1000));
     const signature = createHmac('sha256', config.webhookSecret ?? '')
       .update(`${id}.${timestamp}.${body}`)
       .digest('base64');
@@ -60,7 +67,7 @@ export class Webhooks implements TaskHandler<WebhookTask> {
   }
 
   giveUp({ job }: WebhookTask, message: string): Promise<void> {
-    this.backend.log.warn({ job, cause: message }, 'webhook given up');
-    return this.backend.catalog.jobs.settleWebhook(job, 'failed');
+    this.log.warn({ job, cause: message }, 'webhook given up');
+    return this.jobs.settleWebhook(job, 'failed');
   }
 }

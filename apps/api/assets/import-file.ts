@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { type FileHandle, open, realpath } from 'node:fs/promises';
 import { relative, resolve, sep } from 'node:path';
 import { describeError, InputError } from '#support';
-import { HttpError } from './http/problem.js';
+import { HttpError } from '../http/problem.js';
 
 function isWithin(path: string, roots: string[]): boolean {
   return roots.some((root) => relative(root, path).split(sep)[0] !== '..');

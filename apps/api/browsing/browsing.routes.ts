@@ -4,19 +4,18 @@ import { Controller, Inject, Param, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { Response } from 'express';
 import type { z } from 'zod';
-import { type AssetRow, ConflictError, NotFoundError } from '#catalog';
+import { type AssetRow, Assets, ConflictError, MediaStore, NotFoundError } from '#catalog';
 import { DerivedFiles, type VideoFacts } from '#jobs';
 import type { TimecodeMap } from '#container';
 import { InputError } from '#support';
 import { framesToLabel, parseTimecode, timebaseOf, timecodeFault, timecodeToFrames } from '#timecode';
-import { Backend } from '#service';
 import { Damage, FrameQuery, IndexEntry, Offsets, OffsetsQuery, PictureQuery, PlayoutQuery } from '../contract.js';
 import { CheckedQuery, Id } from '../http/input.js';
 import { HttpError } from '../http/problem.js';
 import { Route } from '../http/route.js';
 import { sendFile, whileConnected } from '../http/send-file.js';
-import { Pacer } from '../pacer.js';
-import { ServerThreads } from '../server-threads.js';
+import { Pacer } from './pacer.js';
+import { ServerThreads } from '../threads/server-threads.js';
 
 type Picture = z.output<typeof PictureQuery>;
 type Playout = z.output<typeof PlayoutQuery>;
@@ -32,7 +31,8 @@ const RECALL_MS = 2000;
 
 /** An out point names the frame after the last, which the asset need not have. */
 function outPoint(labels: TimecodeMap, label: string, { frameRate, dropFrame }: VideoFacts): number {
-  const [timecode, timebase] = [parseTimecode(label), timebaseOf(frameRate, dropFrame)];
+  const timecode = parseTimecode(label);
+  const timebase = timebaseOf(frameRate, dropFrame);
   if (!timecode || timecodeFault(timecode, timebase))
     throw new InputError(`to: ${label} is not a timecode at the asset's rate`);
   return labels.find(framesToLabel(timecodeToFrames(timecode, timebase) - 1, timebase)) + 1;
@@ -45,21 +45,19 @@ export class BrowsingRoutes {
   private readonly recent = new Map<string, ReadyAsset>();
 
   constructor(
-    @Inject(Backend) private readonly backend: Backend,
+    @Inject(Assets) private readonly assets: Assets,
+    @Inject(MediaStore) private readonly media: MediaStore,
     @Inject(ServerThreads) private readonly threads: ServerThreads,
   ) {}
 
-  @Route('GET :id/index', "A frame's index entry, by timecode or number", { query: FrameQuery, gives: IndexEntry })
+  @Route('GET :id/index', "A frame's index entry, by timecode or number", { gives: IndexEntry })
   async index(@Id() id: string, @CheckedQuery(FrameQuery) query: z.output<typeof FrameQuery>): Promise<IndexEntry> {
     const { files, frame } = await this.locate(id, query, 'video');
     const entry = files.frames.find(frame);
     return { ...entry, trackOffset: files.offsets('video', entry.coded, 0).offsets[0] };
   }
 
-  @Route('GET :id/frame', 'A frame of the original as PNG, by timecode or number', {
-    query: PictureQuery,
-    gives: 'image/png',
-  })
+  @Route('GET :id/frame', 'A frame of the original as PNG, by timecode or number', { gives: 'image/png' })
   async frame(@Id() id: string, @CheckedQuery(PictureQuery) query: Picture, @Res() response: Response): Promise<void> {
     const { asset, files, video, frame } = await this.locate(id, query);
     const spec = { ...this.source(asset), folder: files.folder, video, frame, width: query.width };
@@ -81,7 +79,7 @@ export class BrowsingRoutes {
     await sendFile(response, (await this.ready(id, 'proxy')).files.track('proxy'), 'video/mpeg');
   }
 
-  @Route('GET :id/proxy/index', "Where the proxy's frames lie", { query: OffsetsQuery, gives: Offsets })
+  @Route('GET :id/proxy/index', "Where the proxy's frames lie", { gives: Offsets })
   proxyIndex(@Id() id: string, @CheckedQuery(OffsetsQuery) span: Span): Promise<Offsets> {
     return this.offsets(id, 'proxy', span);
   }
@@ -91,10 +89,7 @@ export class BrowsingRoutes {
     await sendFile(response, (await this.ready(id, 'proxy-sound')).files.track('proxy-sound'), 'audio/mpeg');
   }
 
-  @Route('GET :id/proxy/sound/index', "Where the frames of the proxy's sound lie", {
-    query: OffsetsQuery,
-    gives: Offsets,
-  })
+  @Route('GET :id/proxy/sound/index', "Where the frames of the proxy's sound lie", { gives: Offsets })
   soundIndex(@Id() id: string, @CheckedQuery(OffsetsQuery) span: Span): Promise<Offsets> {
     return this.offsets(id, 'proxy-sound', span);
   }
@@ -106,10 +101,7 @@ export class BrowsingRoutes {
     await sendFile(response, (await this.ready(id, track)).files.track(track), 'application/octet-stream');
   }
 
-  @Route('GET :id/tracks/:track/index', "Where a track's packets lie, in coded order", {
-    query: OffsetsQuery,
-    gives: Offsets,
-  })
+  @Route('GET :id/tracks/:track/index', "Where a track's packets lie, in coded order", { gives: Offsets })
   trackIndex(
     @Id() id: string,
     @Param('track') track: string,
@@ -125,21 +117,14 @@ export class BrowsingRoutes {
     return { items: total ? await files.damage() : [], total };
   }
 
-  @Route('GET :id/playout', 'From one timecode to another, frame-exact and restamped', {
-    query: PlayoutQuery,
-    gives: 'video/mp2t',
-  })
+  @Route('GET :id/playout', 'From one timecode to another, frame-exact and restamped', { gives: 'video/mp2t' })
   async playout(
     @Id() id: string,
     @CheckedQuery(PlayoutQuery) query: Playout,
     @Res() response: Response,
   ): Promise<void> {
-    const {
-      asset,
-      files,
-      video,
-      frame: from,
-    } = await this.locate(id, query.from ? { timecode: query.from } : { frame: 0 }, 'video');
+    const first = query.from ? { timecode: query.from } : { frame: 0 };
+    const { asset, files, video, frame: from } = await this.locate(id, first, 'video');
     const labels = files.timecode(video);
     const to = query.to ? outPoint(labels, query.to, video) : video.frames;
     if (to <= from) throw new InputError('`to` must come after `from`');
@@ -158,14 +143,14 @@ export class BrowsingRoutes {
   }
 
   private source({ id, name, program }: AssetRow): { input: string; name: string; program?: number } {
-    return { input: this.backend.catalog.media.original(id), name, program: program ?? undefined };
+    return { input: this.media.original(id), name, program: program ?? undefined };
   }
 
   /** A ready asset changes only its names, which serve here for messages alone, until its files are deleted. */
   private async recall(id: string): Promise<ReadyAsset> {
     const known = this.recent.get(id);
     if (known && existsSync(known.files.folder)) return known;
-    const { assets, media } = this.backend.catalog;
+    const { assets, media } = this;
     const asset = await assets.get(id);
     if (asset.status !== 'ready') throw new ConflictError(asset.error ?? `${asset.name} is still being ingested`);
     const found = { asset, files: new DerivedFiles(media.derivedFolder(id), asset.name) };
@@ -185,7 +170,7 @@ export class BrowsingRoutes {
     id: string,
     { frame, timecode }: z.output<typeof FrameQuery>,
     track?: string,
-  ): Promise<{ asset: AssetRow; files: DerivedFiles; video: VideoFacts; frame: number }> {
+  ): Promise<ReadyAsset & { video: VideoFacts; frame: number }> {
     if ((frame === undefined) === (timecode === undefined)) throw new HttpError(400, 'give either timecode or frame');
     const { asset, files } = await this.ready(id, track);
     const video = asset.facts?.video;

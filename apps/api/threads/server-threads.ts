@@ -1,3 +1,4 @@
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { ThreadPool } from '#service';
 
 const QUICK_THREADS = 2;
@@ -6,11 +7,12 @@ const MAX_PLAYOUTS = 8;
 /**
  * The threads for codec work that a client waits on. A playout holds its thread to the end, so those are kept apart.
  */
-export class ServerThreads {
+@Injectable()
+export class ServerThreads implements OnApplicationShutdown {
   readonly quick = new ThreadPool(QUICK_THREADS);
   readonly playout = new ThreadPool(MAX_PLAYOUTS);
 
-  async close(): Promise<void> {
+  async onApplicationShutdown(): Promise<void> {
     await Promise.all([this.quick.close(), this.playout.close()]);
   }
 }

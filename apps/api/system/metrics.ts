@@ -1,12 +1,15 @@
+import { Inject, Injectable } from '@nestjs/common';
 import type { RequestHandler } from 'express';
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { Backend } from '#service';
-import { withinTime } from '#service';
+import { Database, MediaStore } from '#catalog';
+import { TaskQueue, withinTime } from '#queue';
+import { Log } from '#service';
 
 const BUCKETS_SECONDS = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1, 5, 60];
 const COLLECT_MS = 2000;
 
 /** Prometheus metrics, and the log of requests. */
+@Injectable()
 export class Metrics {
   readonly registry = new Registry();
   private readonly requests = new Histogram({
@@ -17,30 +20,31 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  constructor(private readonly backend: Backend) {
-    const { catalog, queue } = backend;
-    const byStatus = async (table: 'jobs' | 'assets'): Promise<Record<string, number>> =>
-      Object.fromEntries((await catalog.countByStatus(table)).map(({ status, count }) => [status, count]));
+  constructor(
+    @Inject(Database) database: Database,
+    @Inject(TaskQueue) queue: TaskQueue,
+    @Inject(MediaStore) media: MediaStore,
+    @Inject(Log) private readonly log: Log,
+  ) {
     collectDefaultMetrics({ register: this.registry });
-    this.gauge('molecast_jobs', 'Jobs in the catalogue.', 'status', () => byStatus('jobs'));
-    this.gauge('molecast_assets', 'Assets in the catalogue.', 'status', () => byStatus('assets'));
+    this.gauge('molecast_jobs', 'Jobs in the catalogue.', 'status', () => database.countByStatus('jobs'));
+    this.gauge('molecast_assets', 'Assets in the catalogue.', 'status', () => database.countByStatus('assets'));
     this.gauge('molecast_tasks', 'Tasks in the queue.', 'state', () => queue.counts());
     this.gauge('molecast_media_bytes', 'Room in the media folder.', 'kind', async () => ({
-      free: await catalog.media.freeBytes(),
+      free: await media.freeBytes(),
     }));
   }
 
   readonly observe: RequestHandler = (request, response, next) => {
     const startMs = performance.now();
     response.once('close', () => {
-      const [{ method }, { statusCode: status }, milliseconds] = [request, response, performance.now() - startMs];
+      const { method, originalUrl: url } = request;
+      const status = response.statusCode;
+      const milliseconds = performance.now() - startMs;
       const route = (request.route as { path: string } | undefined)?.path ?? 'other';
       this.requests.observe({ method, route, status }, milliseconds / 1000);
       const level = method === 'GET' && status < 400 ? 'debug' : 'info';
-      this.backend.log[level](
-        { method, url: request.originalUrl, status, milliseconds: Math.round(milliseconds) },
-        'request',
-      );
+      this.log[level]({ method, url, status, milliseconds: Math.round(milliseconds) }, 'request');
     });
     next();
   };
@@ -53,7 +57,7 @@ export class Metrics {
       labelNames: [label],
       registers: [this.registry],
       collect: async () => {
-        const values = await withinTime(COLLECT_MS, name, read()).catch(this.backend.warn);
+        const values = await withinTime(COLLECT_MS, name, read()).catch(this.log.trouble);
         gauge.reset();
         for (const [value, count] of Object.entries(values ?? {})) gauge.set({ [label]: value }, count);
       },

@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Response } from 'express';
-import type { ChangeListener } from '#catalog';
-import type { Backend } from '#service';
-import type { Job, ServerEvents } from './contract.js';
-import { HttpError } from './http/problem.js';
-import { presentAsset, presentJob } from './present.js';
+import { Assets, type ChangeListener, Database, Jobs } from '#catalog';
+import { Draining, Log } from '#service';
+import { presentAsset } from '../assets/present.js';
+import type { Asset, Job, ServerEvents } from '../contract.js';
+import { HttpError } from '../http/problem.js';
+import { presentJob } from '../jobs/present.js';
 
 /** Changes to one thing within this time make one event, as when a task ends and the next begins. */
 const GATHER_MS = 50;
@@ -14,13 +16,26 @@ const MAX_STREAMS = 1000;
 const MAX_BACKLOG_BYTES = 4 * 2 ** 20;
 
 /** Sends the catalogue's changes to clients, as server-sent events. */
-export class EventHub implements ChangeListener {
+@Injectable()
+export class EventHub extends Draining implements ChangeListener, OnModuleInit {
   /** Each with the one job that it follows, if it does. */
   private readonly streams = new Map<Response, string | undefined>();
   private readonly pending = new Map<string, 'job' | 'asset'>();
   private flushing = false;
+  private watching: { close(): Promise<void> } | undefined;
 
-  constructor(private readonly backend: Backend) {}
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    @Inject(Assets) private readonly assets: Assets,
+    @Inject(Jobs) private readonly jobs: Jobs,
+    @Inject(Log) private readonly log: Log,
+  ) {
+    super();
+  }
+
+  async onModuleInit(): Promise<void> {
+    this.watching = await this.database.watch(this);
+  }
 
   /** A stream for one job starts with its state, and ends when it does. */
   open(response: Response, jobId?: string): void {
@@ -48,6 +63,11 @@ export class EventHub implements ChangeListener {
     for (const response of this.streams.keys()) this.end(response);
   }
 
+  protected async drain(): Promise<void> {
+    this.interrupted();
+    await this.watching?.close();
+  }
+
   private end(response: Response): void {
     this.streams.delete(response);
     response.end();
@@ -63,7 +83,7 @@ export class EventHub implements ChangeListener {
         for (const [id, kind] of changes) await this.announce(kind, id);
       }
     } catch (error) {
-      this.backend.warn(error);
+      this.log.trouble(error);
       this.interrupted();
     } finally {
       this.flushing = false;
@@ -74,18 +94,18 @@ export class EventHub implements ChangeListener {
     const followers = (): Response[] =>
       [...this.streams].filter(([, jobId]) => !jobId || jobId === id).map(([response]) => response);
     if (!followers().length) return;
-    const { jobs, assets } = this.backend.catalog;
-    const current =
-      kind === 'job'
-        ? await jobs.find(id).then((row) => row && presentJob(row))
-        : await assets.find(id).then((row) => row && presentAsset(row));
-    const [name, data]: [keyof ServerEvents, ServerEvents[keyof ServerEvents]] = current
-      ? [kind, current]
-      : ['removed', { kind, id }];
+    const current = await this.find(kind, id);
+    const name: keyof ServerEvents = current ? kind : 'removed';
+    const data: ServerEvents[typeof name] = current ?? { kind, id };
     for (const response of followers()) {
       response.write(`event: ${name}\ndata: ${JSON.stringify(data)}\n\n`);
       if (response.writableLength > MAX_BACKLOG_BYTES) response.destroy();
       else if (this.streams.get(response) && (current as Job | null)?.finishedAt !== null) this.end(response);
     }
+  }
+
+  private async find(kind: 'job' | 'asset', id: string): Promise<Job | Asset | null | undefined> {
+    if (kind === 'job') return this.jobs.find(id).then((row) => row && presentJob(row));
+    return this.assets.find(id).then((row) => row && presentAsset(row));
   }
 }

@@ -2,30 +2,40 @@ import { Controller, Inject, Req, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import type { z } from 'zod';
-import type { EdlRow } from '#catalog';
+import { Assets, type Catalog, type EdlRow, Edls, MediaStore } from '#catalog';
 import { resolveTimeline } from '#edl';
 import { formatFrameRate, parseFrameRate } from '#timecode';
-import { Backend } from '#service';
 import { DownloadQuery, Edl, EdlQuery, EdlSummary, type Page, PageQuery } from '../contract.js';
 import { bindReels, faultyEdl, readStoredEdl, readWithReels } from '../edl-binding.js';
 import { EDL_EXAMPLE } from '../examples.js';
 import { CheckedQuery, Id, wholeBody } from '../http/input.js';
+import { presentPage } from '../http/page.js';
 import { HttpError } from '../http/problem.js';
 import { Route } from '../http/route.js';
 import { sendFile } from '../http/send-file.js';
-import { presentEdlSummary, presentPage } from '../present.js';
 
 /** Some 40,000 events. Lists are parsed on the event loop, so the command line's limit would be too high. */
 const MAX_EDL_BYTES = 4 * 2 ** 20;
 
+function presentEdlSummary({ id, name, createdAt }: EdlRow): EdlSummary {
+  return { id, name, createdAt: createdAt.toISOString() };
+}
+
 @ApiTags('EDLs')
 @Controller('v1/edls')
 export class EdlRoutes {
-  constructor(@Inject(Backend) private readonly backend: Backend) {}
+  private readonly catalog: Catalog;
+
+  constructor(
+    @Inject(Assets) assets: Assets,
+    @Inject(Edls) private readonly edls: Edls,
+    @Inject(MediaStore) private readonly media: MediaStore,
+  ) {
+    this.catalog = { assets, edls, media };
+  }
 
   @Route('POST', 'Check and store a CMX 3600 or OpenTimelineIO list', {
-    query: EdlQuery,
-    body: 'text/plain',
+    takes: 'text/plain',
     examples: { cmx3600: EDL_EXAMPLE },
     gives: Edl,
     status: 201,
@@ -34,41 +44,41 @@ export class EdlRoutes {
     const given = query.rate === undefined ? undefined : parseFrameRate(query.rate);
     if (query.rate !== undefined && !given) throw new HttpError(400, 'rate: must read like 25, 29.97 or 30000/1001');
     const content = await wholeBody(request, MAX_EDL_BYTES);
-    const edl = await readWithReels(this.backend.catalog, content, given);
+    const edl = await readWithReels(this.catalog, content, given);
     const faults = edl.faults.length ? edl.faults : resolveTimeline(edl).faults;
     if (faults.length) throw faultyEdl(query.name, faults);
-    return this.present(await this.backend.catalog.edls.create(query.name, formatFrameRate(edl.rate), content));
+    return this.present(await this.edls.create(query.name, formatFrameRate(edl.rate), content));
   }
 
-  @Route('GET', 'List the EDLs', { query: PageQuery, lists: EdlSummary })
+  @Route('GET', 'List the EDLs', { lists: EdlSummary })
   async list(@CheckedQuery(PageQuery) paging: z.output<typeof PageQuery>): Promise<Page<EdlSummary>> {
-    return presentPage(await this.backend.catalog.edls.list(paging), presentEdlSummary);
+    return presentPage(await this.edls.list(paging), presentEdlSummary);
   }
 
   @Route('GET :id', 'An EDL, with its reels as they would be bound now', { gives: Edl })
   async get(@Id() id: string): Promise<Edl> {
-    return this.present(await this.backend.catalog.edls.get(id));
+    return this.present(await this.edls.get(id));
   }
 
-  @Route('GET :id/content', 'The list as it was sent', { query: DownloadQuery, gives: 'text/plain' })
+  @Route('GET :id/content', 'The list as it was sent', { gives: 'text/plain' })
   async content(
     @Id() id: string,
     @CheckedQuery(DownloadQuery) query: { download?: boolean },
     @Res() response: Response,
   ): Promise<void> {
-    const { edls, media } = this.backend.catalog;
+    const { edls, media } = this;
     const { name } = await edls.get(id);
     await sendFile(response, media.edl(id), 'text/plain', query.download ? name : undefined);
   }
 
   @Route('DELETE :id', 'Delete it; 409 while a job needs it')
   remove(@Id() id: string): Promise<void> {
-    return this.backend.catalog.edls.remove(id);
+    return this.edls.remove(id);
   }
 
   private async present(row: EdlRow): Promise<Edl> {
-    const edl = await readStoredEdl(this.backend.catalog, row);
-    const { bound, missing } = await bindReels(this.backend.catalog, edl);
+    const edl = await readStoredEdl(this.catalog, row);
+    const { bound, missing } = await bindReels(this.catalog, edl);
     const { warnings } = resolveTimeline(edl);
     const events = edl.events.map((event) => ({ ...event }));
     return {

@@ -1,0 +1,5 @@
+import type { Page } from '../contract.js';
+
+export function presentPage<Row, Item>([rows, total]: [Row[], number], present: (row: Row) => Item): Page<Item> {
+  return { items: rows.map(present), total };
+}
