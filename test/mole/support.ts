@@ -2,9 +2,11 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect } from '@jest/globals';
-import { runJob, verify } from '#jobs';
 import { BasebandWriter, openVideo, rangeSequenceHeader, streamCodedFrames, Y4mReader } from '#container';
-import { MoleFinder, roomyRate, settingsFor, VideoMoleDecoder, VideoMoleEncoder } from '#mole';
+import { runJob, verify } from '#jobs';
+import { MoleFinder, roomyRate, settingsFor, VideoMoleDecoder } from '#mole';
+import { VideoMoleEncoder } from '#pipeline/encode';
+import { Joiner } from '#pipeline/join';
 import { readSequenceHeader } from '#video';
 import { bufferFault } from '../conform/stream.js';
 import { FFMPEG, ffmpeg } from '../support/environment.js';
@@ -50,13 +52,15 @@ export function throughMole(sequence, frames) {
   const decoder = new VideoMoleDecoder(sequence, { rate: roomyRate(sequence, sequence.bitRate), fieldOrder });
   const [{ format }, parts] = [decoder, []];
   const settingsOf = (samples) => settingsFor(format, new MoleFinder(format, 'in').find(samples), {}, 'in');
+  const joiner = new Joiner({ writeFrame: (bytes) => parts.push(bytes.slice()) }, { raster: sequence });
   let encoder;
   for (const samples of decoder.decode(frames)) {
-    encoder ??= new VideoMoleEncoder(format, settingsOf(samples), (bytes) => parts.push(bytes), 'in');
+    encoder ??= new VideoMoleEncoder(format, settingsOf(samples), joiner, 'in');
     encoder.input().set(samples);
     encoder.push();
   }
   encoder.finish();
+  joiner.finish();
   return Buffer.concat(parts);
 }
 

@@ -1,20 +1,13 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import {
-  type ConformSegment,
-  type ConformShared,
-  renderSegment,
-  segmentsOf,
-  type SegmentSummary,
-  writeProgramme,
-} from '#pipeline/edit';
+import { type ConformSegment, type ConformShared, renderSegment, segmentsOf, writeEdit } from '#pipeline/edit';
 import type { JobKind } from '#pipeline/job';
+import type { CodedSummary } from '#pipeline/join';
 import { programmeKind } from '#pipeline/sink';
 import type { ConformSpec } from './options.js';
 import { type Prepared, prepareEdit } from './prepare.js';
 import type { ConformReport } from './report.js';
 
 /** Only the recoded runs are segments: the join copies the rest straight from the reels. */
-export const job: JobKind<ConformSpec, ConformShared, ConformSegment, SegmentSummary, ConformReport, Prepared> = {
+export const job: JobKind<ConformSpec, ConformShared, ConformSegment, CodedSummary, ConformReport, Prepared> = {
   open(spec) {
     programmeKind(spec.output);
     return prepareEdit(spec);
@@ -32,12 +25,10 @@ export const job: JobKind<ConformSpec, ConformShared, ConformSegment, SegmentSum
 
   runSegment: renderSegment,
 
-  async join(plan, outputs, context, { edit, outline }) {
+  async join(plan, outputs, { progress }, { edit, outline }) {
     const { output, force, durable } = plan.spec;
 
-    // Signals and cancellations arrive only between turns of the event loop.
-    const pause = (share: number): Promise<void> => nextTurn().then(() => context.progress(share));
-    const written = await writeProgramme(edit, outputs, { output, force, durable, pause });
+    const written = await writeEdit(edit, outputs, { output, force, durable, progress });
     return {
       type: 'conform',
       output,

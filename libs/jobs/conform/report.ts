@@ -1,6 +1,6 @@
 import type { ConformOutline, Written } from '#pipeline/edit';
 import type { Report } from '#pipeline/job';
 
-export interface ConformReport extends Report, ConformOutline, Written {
+export interface ConformReport extends Omit<Report, keyof Written>, ConformOutline, Written {
   type: 'conform';
 }

@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
 import { isV210Path, sniff } from '#container';
 import { examine } from '#pipeline/encode';
-import type { FrameReport, JobKind } from '#pipeline/job';
+import type { JobKind } from '#pipeline/job';
+import type { CodedSummary } from '#pipeline/join';
 import { programmeKind } from '#pipeline/sink';
 import { openInput, rawFormatOf } from '#pipeline/source';
 import { UsageError } from '#support';
@@ -22,7 +23,7 @@ function isSeekableBaseband(path: string): boolean {
 }
 
 /** Old decisions chain each frame to the one before, so only a file without them is split into segments. */
-export const job: JobKind<EncodeSpec, EncodeShared, EncodeSegment, FrameReport[], EncodeReport> = {
+export const job: JobKind<EncodeSpec, EncodeShared, EncodeSegment, CodedSummary, EncodeReport> = {
   async plan(spec) {
     if (isSoundOnly(spec) || isH261(spec)) return { spec, shared: { spec }, segments: [] };
     const kind = programmeKind(spec.output);

@@ -1,11 +1,10 @@
 import type { RawFormat } from '#container';
-import { type EncodeSettings, VideoSideFileReader } from '#mole';
-import { type CodedVideo, codeInput, figuresOf } from '#pipeline/encode';
-import type { FrameReport, JoinContext, SegmentOutput } from '#pipeline/job';
-import { ProgrammeWriter } from '#pipeline/sink';
+import { VideoSideFileReader } from '#mole';
+import { type Destination, type Encoded, encodeFrames, writeEncoded } from '#pipeline/encode';
+import type { JoinContext, SegmentOutput } from '#pipeline/job';
+import { type CodedSummary, type Joiner, unpackFrames } from '#pipeline/join';
 import type { EncodedTrack } from '#pipeline/sound';
 import { type EncodeInput, openInput } from '#pipeline/source';
-import { SEQUENCE_END_CODE } from '#video';
 import type { EncodeSpec } from './options.js';
 import type { EncodeReport } from './report.js';
 import type { EncodeShared } from './segments.js';
@@ -14,32 +13,18 @@ import { soundEncodeOptions } from './sound.js';
 async function codeInSequence(
   spec: EncodeSpec,
   raw: RawFormat | undefined,
-  writer: ProgrammeWriter,
+  destination: Destination,
   context: JoinContext,
-): Promise<CodedVideo> {
+): Promise<Encoded> {
   const side = spec.side === undefined ? undefined : new VideoSideFileReader(spec.side);
   let opened: EncodeInput | undefined;
   try {
     opened = await openInput(spec, raw);
-    return await codeInput(opened, spec, writer, context, side);
+    return await encodeFrames(opened, spec, destination, context, side);
   } finally {
     opened?.close();
     side?.close();
   }
-}
-
-async function joinSegments(
-  settings: EncodeSettings,
-  outputs: AsyncIterable<SegmentOutput<FrameReport[]>>,
-  writer: ProgrammeWriter,
-): Promise<CodedVideo> {
-  const pictures: FrameReport[] = [];
-  for await (const { data, summary } of outputs) {
-    writer.write(data);
-    pictures.push(...summary);
-  }
-  writer.write(SEQUENCE_END_CODE);
-  return { settings, pictures, warnings: [] };
 }
 
 async function openAudio(spec: EncodeSpec): Promise<EncodedTrack | undefined> {
@@ -51,32 +36,21 @@ async function openAudio(spec: EncodeSpec): Promise<EncodedTrack | undefined> {
 export async function encodeMpegVideo(
   spec: EncodeSpec,
   { raw, settings }: EncodeShared,
-  outputs: AsyncIterable<SegmentOutput<FrameReport[]>>,
+  outputs: AsyncIterable<SegmentOutput<CodedSummary>>,
   context: JoinContext,
 ): Promise<EncodeReport> {
+  const { output, force, durable, muxRate } = spec;
   const track = await openAudio(spec);
-  const writer = new ProgrammeWriter(spec.output, {
-    force: spec.force,
-    durable: spec.durable,
-    muxRate: spec.muxRate,
-    sideTracks: track && [track],
-  });
-  try {
-    const video = settings
-      ? await joinSegments(settings, outputs, writer)
-      : await codeInSequence(spec, raw, writer, context);
-    const written = writer.finish();
-    const sound = track?.result();
-    return {
-      type: 'encode',
-      output: spec.output,
-      warnings: [...video.warnings, ...(sound?.warnings ?? []), ...written.warnings],
-      ...figuresOf(video),
-      ...(video.mole && { mole: video.mole }),
-      ...(sound && { sound: sound.report }),
-      pictures: video.pictures,
-    };
-  } finally {
-    writer.discard();
-  }
+  const destination = { output, force, durable, muxRate, sideTracks: track && [track] };
+  const joinSegments = async (joiner: Joiner): Promise<void> => {
+    for await (const segment of outputs)
+      for (const frame of unpackFrames(segment, joiner.frameCount)) joiner.add(frame);
+    joiner.endSequence();
+  };
+  const encoded = await (settings
+    ? writeEncoded(settings, destination, joinSegments)
+    : codeInSequence(spec, raw, destination, context));
+  const sound = track?.result();
+  const warnings = [...encoded.warnings, ...(sound?.warnings ?? [])];
+  return { type: 'encode', output, ...encoded, ...(sound && { sound: sound.report }), warnings };
 }

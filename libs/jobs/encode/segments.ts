@@ -1,10 +1,13 @@
-// A file with no old decisions is coded in segments that start with a closed GOP and meet at one buffer level.
+// A file with no old decisions is coded in segments that start with a closed GOP and meet at one buffer fullness.
 import type { RawFormat } from '#container';
-import { closingFullnessBits, type EncodeSettings, FrameReader, GopClock, openingFullnessBits } from '#mole';
-import type { FrameReport, SegmentOutput } from '#pipeline/job';
+import { closingFullnessBits, type EncodeSettings, FrameReader, openingFullnessBits } from '#mole';
+import { GopClock } from '#pipeline/encode';
+import type { SegmentOutput } from '#pipeline/job';
+import { type CodedSummary, packFrames } from '#pipeline/join';
+import { chooseCuts, runsBetween, type SegmentContext, withSegmentContext } from '#pipeline/segment';
 import { fitted, openInput } from '#pipeline/source';
 import { InputError } from '#support';
-import { GopFeeder, joinBytes, type RecodedFrame, Recoder, usualGopLength, Workspace } from '#video';
+import { GopFeeder, type RecodedFrame, Recoder, type RunBudget, usualGopLength } from '#video';
 import type { EncodeSpec } from './options.js';
 
 /** Long enough that the closed GOP and the fixed level at each end cost little. */
@@ -29,41 +32,39 @@ export function splitFrames(
   { sequence, gopLength = usualGopLength(sequence) }: EncodeSettings,
 ): EncodeSegment[] {
   const count = Math.round(frameCount / Math.max(USUAL_SEGMENT_FRAMES, gopLength));
-  const edge = (n: number): number =>
-    n === count ? frameCount : gopLength * Math.round((n * frameCount) / count / gopLength);
-  const segments = Array.from({ length: count }, (_, n) => ({ first: edge(n), end: edge(n + 1) })).filter(
-    ({ first, end }) => first < end,
-  );
+  const even = Array.from({ length: count }, (_, n) => gopLength * Math.round((n * frameCount) / count / gopLength));
+  const candidates = even.map((at) => ({ at, leastFrames: 1 }));
+  const whole = { first: 0, end: frameCount };
+  const segments = runsBetween(chooseCuts(candidates, whole, 1), whole);
   return segments.length > 1 ? segments : [];
 }
 
-/** A thread's kernel serves one segment after another, so that its memory is not left to the garbage collector. */
-let kept: { key: string; workspace: Workspace; reader: FrameReader } | undefined;
+function budgetOf(settings: EncodeSettings, { first, end }: EncodeSegment, isLast: boolean): RunBudget {
+  const { constantRate, frameRate } = settings.channel;
+  const averageBits = ((end - first) * settings.averageBitRate * frameRate.denominator) / frameRate.numerator;
+  return {
+    frameCount: end - first,
+    startFullnessBits: openingFullnessBits(settings),
+    stuffToEnd: constantRate && !isLast,
+    endFullnessBits: isLast ? closingFullnessBits(settings, end) : openingFullnessBits(settings),
+    budgetBits: constantRate ? undefined : averageBits,
+  };
+}
 
 export async function encodeSegment(
   shared: EncodeShared,
-  { first, end }: EncodeSegment,
-): Promise<SegmentOutput<FrameReport[]>> {
+  segment: EncodeSegment,
+): Promise<SegmentOutput<CodedSummary>> {
   const { spec, raw, settings, frameCount } = shared;
   if (!settings) throw new Error('a segment was planned without its settings');
-  const { sequence, channel, averageBitRate } = settings;
+  const { sequence } = settings;
+  const { first, end } = segment;
   const input = await fitted(await openInput(spec, raw), sequence);
-  try {
-    const key = JSON.stringify([sequence, input.format, input.name]);
-    const workspace = kept?.key === key ? kept.workspace : new Workspace(sequence);
-    const reader = kept?.key === key ? kept.reader : new FrameReader(workspace, input.format, input.name);
-    kept = undefined;
+  const code = async (context: SegmentContext): Promise<RecodedFrame[]> => {
+    const workspace = context.workspaceOf(sequence);
+    const reader = context.tool('reader', () => new FrameReader(workspace, input.format, input.name));
     const recoder = new Recoder(workspace, settings);
-    const isLast = end === frameCount;
-    const run = new GopFeeder(recoder, {
-      frameCount: end - first,
-      startFullnessBits: openingFullnessBits(settings),
-      stuffToEnd: channel.constantRate && !isLast,
-      endFullnessBits: isLast ? closingFullnessBits(settings, end) : openingFullnessBits(settings),
-      budgetBits: channel.constantRate
-        ? undefined
-        : ((end - first) * averageBitRate * channel.frameRate.denominator) / channel.frameRate.numerator,
-    });
+    const feeder = new GopFeeder(recoder, budgetOf(settings, segment, end === frameCount));
     const clock = new GopClock(sequence.frameRate, first);
     const coded: RecodedFrame[] = [];
     input.seek?.(first);
@@ -72,21 +73,15 @@ export async function encodeSegment(
         throw new InputError(`${input.name}: ends at frame ${n}; it has changed since the job was planned`);
       }
       const samples = reader.takeSamples();
-      coded.push(...run.push({ samples, timeCode: clock.next() }));
+      coded.push(...feeder.push({ samples, timeCode: clock.next() }));
       samples.release();
     }
-    coded.push(...run.finish());
+    coded.push(...feeder.finish());
     recoder.close();
-    kept = { key, workspace, reader };
-    const summary = coded
-      .toSorted((a, b) => a.display - b.display)
-      .map(({ type, data, bufferBits, counts }) => ({
-        type,
-        bits: 8 * data.length,
-        bufferBits: Math.round(bufferBits),
-        ...counts,
-      }));
-    return { data: joinBytes(coded.map(({ data }) => data)), summary };
+    return coded;
+  };
+  try {
+    return packFrames(await withSegmentContext([sequence, input.format, input.name], code), true);
   } finally {
     input.close();
   }

@@ -7,7 +7,7 @@ import { planLogo } from './plan.js';
 import type { LogoReport } from './report.js';
 import { keySegment } from './segment.js';
 import { findShowing } from './showing.js';
-import type { LogoSegment, LogoShared, LogoSummary } from './types.js';
+import type { LogoSegment, LogoShared, LogoSummary } from './model.js';
 
 export const job: JobKind<LogoSpec, LogoShared, LogoSegment, LogoSummary, LogoReport, VideoMedia> = {
   open({ input, output, program, startTimecode, names }) {
@@ -15,6 +15,6 @@ export const job: JobKind<LogoSpec, LogoShared, LogoSegment, LogoSummary, LogoRe
     return openVideo(input, { program, startTimecode, name: names?.[input] });
   },
   plan: async (spec, media) => ({ spec, ...(await planLogo(spec, media, findShowing(media, spec))) }),
-  runSegment: async (shared, segment) => keySegment(shared, segment),
+  runSegment: keySegment,
   join: (plan, outputs, _context, media) => joinLogo(plan, media, outputs),
 };

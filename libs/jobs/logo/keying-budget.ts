@@ -3,7 +3,7 @@ import type { PictureType } from '#video';
 import type { Terms } from './picture-keyer.js';
 import { firstChoice, LogoRate, savableBits, type TypeCounts } from './rate.js';
 import { debtCeilings } from './headroom.js';
-import type { Allowance, LogoSegment, Room } from './types.js';
+import type { Allowance, LogoSegment, VbvHeadroom } from './model.js';
 
 /** The rate control aims to finish in credit by this share of what a GOP spends, as its last guesses may be wrong. */
 const MARGIN_SHARE = 0.2;
@@ -34,7 +34,7 @@ export interface Outcome {
 
 interface Entry {
   type: PictureType;
-  room: Room;
+  headroom: VbvHeadroom;
   /** Whether it shows the logo, and whether no later picture predicts from it. */
   shown: boolean;
   unreferenced: boolean;
@@ -44,14 +44,14 @@ interface Entry {
 }
 
 function entriesOf({ frames, leadIn }: LogoSegment): Entry[] {
-  return frames.flatMap(({ type, rooms, logo, boundary }, n) => {
+  return frames.flatMap(({ type, headrooms, logo, boundary }, n) => {
     if (n > 0 && n < leadIn) return [];
     const endsGop = (frames[n + 1]?.type ?? 'I') === 'I' && frames[n + 2]?.type !== 'B';
     const role = n < leadIn ? 'taken over' : boundary && n > 0 ? 'handed on' : 'own';
     const [shown, unreferenced] = [Boolean(logo), !boundary && (type === 'B' || endsGop)];
-    return rooms.map((room, field): Entry => ({
+    return headrooms.map((headroom, field): Entry => ({
       type: field && type === 'I' ? 'P' : type,
-      room,
+      headroom,
       shown,
       unreferenced,
       boundary,
@@ -61,7 +61,7 @@ function entriesOf({ frames, leadIn }: LogoSegment): Entry[] {
 }
 
 /** Covers the pictures that a segment keys, in coded order. */
-export class Ledger {
+export class KeyingBudget {
   /** The debts of the I frames at its start and its end, which the segment after each pays. */
   takenOverBits = 0;
   handedOnBits = 0;
@@ -84,9 +84,9 @@ export class Ledger {
     private readonly austerity: Austerity,
   ) {
     this.entries = entriesOf(segment);
-    const rooms = this.entries.map(({ room }) => room);
-    this.ceilings = debtCeilings(rooms, 0);
-    this.safeDebts = debtCeilings(rooms, Infinity);
+    const headrooms = this.entries.map(({ headroom }) => headroom);
+    this.ceilings = debtCeilings(headrooms, 0);
+    this.safeDebts = debtCeilings(headrooms, Infinity);
     this.unreferencedCount = this.entries.filter((entry) => entry.unreferenced).length;
     for (const { type, shown, boundary } of this.entries) if (shown && !boundary) this.left[type]++;
   }
@@ -96,14 +96,14 @@ export class Ledger {
    * segment.
    */
   terms(sourceScale: number): Terms {
-    const { room, type, unreferenced, boundary } = this.entries[this.next];
+    const { headroom, type, unreferenced, boundary } = this.entries[this.next];
     if (boundary) {
       const hardBits = boundary.hardBits - this.owedBits;
       const softBits = type === 'I' ? boundary.softBits : hardBits;
       return { ...firstChoice(type, sourceScale), softBits, hardBits, yieldBits: 0, mayYield: true };
     }
     const { reserveBits, yieldBits, mayYield } = this.austerity;
-    const freeBits = this.ceilings[this.next] + room.stuffingBits + this.handedOnBits - this.debtBits;
+    const freeBits = this.ceilings[this.next] + headroom.stuffingBits + this.handedOnBits - this.debtBits;
     const choice = this.rate.choose(
       type,
       sourceScale,
@@ -122,8 +122,8 @@ export class Ledger {
   }
 
   record({ coarsestScale }: Terms, { extraBits, spentBits, scale, yielded }: Outcome): void {
-    const { type, room, shown, boundary, role } = this.entries[this.next];
-    if (shown && !yielded) this.rate.learn(type, scale, spentBits, spentBits - extraBits - room.stuffingBits);
+    const { type, headroom, shown, boundary, role } = this.entries[this.next];
+    if (shown && !yielded) this.rate.learn(type, scale, spentBits, spentBits - extraBits - headroom.stuffingBits);
     this.recentSpendBits += spentBits - this.recentSpendBits / GOP_PICTURES;
     this.owedBits = boundary ? this.owedBits + extraBits : 0;
     if (role === 'taken over') {
@@ -131,7 +131,7 @@ export class Ledger {
     } else {
       if (role === 'handed on') this.handedOnBits = Math.max(this.owedBits, 0);
       this.shortfallBits = Math.max(this.shortfallBits, this.debtBits + extraBits - this.limitBits());
-      this.debtBits = Math.max(this.debtBits + extraBits - room.spareBits, -room.creditBits);
+      this.debtBits = Math.max(this.debtBits + extraBits - headroom.spareBits, -headroom.creditBits);
     }
     if (shown && !boundary) {
       this.left[type]--;
@@ -158,7 +158,7 @@ export class Ledger {
   }
 
   private limitBits(): number {
-    const { slackBits, spareBits } = this.entries[this.next].room;
+    const { slackBits, spareBits } = this.entries[this.next].headroom;
     const mustSettle = this.next === this.entries.length - 1 && !this.segment.endsStream;
     return mustSettle ? Math.min(slackBits, this.handedOnBits + spareBits) : slackBits;
   }

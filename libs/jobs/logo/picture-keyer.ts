@@ -1,8 +1,8 @@
 // Keys one picture: finds what the logo reaches, and codes that within the bits allowed.
 import { MAX_CODED_MACROBLOCK_BYTES, type Picture, type Workspace } from '#video';
 import type { PartialFrame } from '#pipeline/segment';
-import type { Studio } from './keying-tools.js';
-import type { Allowance, FramePlan } from './types.js';
+import type { KeyingTools } from './keying-tools.js';
+import type { Allowance, FramePlan } from './model.js';
 
 /** As in libs/kernel/assembly/video/overlay/marks.ts. */
 export type Totals = Record<
@@ -46,16 +46,16 @@ export class PictureKeyer {
 
   /** Marks the picture. The kernel holds one picture's marks, so finish with this before starting another. */
   constructor(
-    private readonly studio: Studio,
+    private readonly tools: KeyingTools,
     private readonly partial: PartialFrame,
     private readonly picture: Picture,
     logo: FramePlan['logo'],
     private readonly surroundings: Surroundings,
   ) {
-    this.workspace = studio.workspace;
-    this.statuses = studio.statuses + (picture.secondField ? picture.macroblockCount : 0);
+    this.workspace = tools.workspace;
+    this.statuses = tools.statuses + (picture.secondField ? picture.macroblockCount : 0);
     const { exports } = this.workspace;
-    const keyer = logo && studio.keyers[logo.overlay];
+    const keyer = logo && tools.keyers[logo.overlay];
     const { y = 0, height = 0 } = keyer?.area ?? {};
     const { mayUseDualPrime } = surroundings;
     const reached = exports.markReach(
@@ -69,8 +69,8 @@ export class PictureKeyer {
     );
     if (!reached) return;
     this.lost = partial.meetNeeds();
-    keyer?.blend(studio.keyed, partial.source, picture.header.progressiveFrame, logo?.gains);
-    exports.narrowReach(picture.address, partial.address, studio.keyed.address);
+    keyer?.blend(tools.keyed, partial.source, picture.header.progressiveFrame, logo?.gains);
+    exports.narrowReach(picture.address, partial.address, tools.keyed.address);
   }
 
   /** The mean quantiser_scale that the macroblocks to be coded had. */
@@ -112,7 +112,7 @@ export class PictureKeyer {
     }
   }
 
-  /** Records what changed, for the pictures that predict from this one. Leaves its part of `studio.statuses`. */
+  /** Records what changed, for the pictures that predict from this one. Leaves its part of `tools.statuses`. */
   finish(): void {
     this.workspace.exports.finishKeying(this.picture.address, this.partial.address, this.statuses);
   }
@@ -163,12 +163,12 @@ export class PictureKeyer {
   }
 
   private write(): Uint8Array {
-    const { picture, studio } = this;
+    const { picture, tools } = this;
     const { exports, kernel, output, scratch } = this.workspace;
     const most = picture.macroblockCount * MAX_CODED_MACROBLOCK_BYTES + picture.endOffset - picture.startOffset;
     const [to, scratchEnd] = [output.reserve(most), scratch.reserve(most) + most];
     exports.configureRewrite(
-      studio.keyed.address,
+      tools.keyed.address,
       this.surroundings.directions,
       this.scale,
       this.yieldRatio,

@@ -1,11 +1,12 @@
 // Splits a logo job at I frames. Reads no pictures.
 import type { FrameEntry, VideoMedia, VideoTrack } from '#container';
 import { loadOverlay, type Overlay } from '#picture';
+import { chooseCuts } from '#pipeline/segment';
 import { readSequenceHeader } from '#video';
-import { debtCeilings, measureRooms } from './headroom.js';
+import { debtCeilings, measureHeadroom } from './headroom.js';
+import type { Allowance, FramePlan, LogoSegment, LogoShared, VbvHeadroom } from './model.js';
 import type { LogoSpec } from './options.js';
 import { gainsOf, type Showing } from './showing.js';
-import type { Allowance, FramePlan, LogoSegment, LogoShared, Room } from './types.js';
 
 /** Long enough to pay off an I frame's debt gently, and to make little of coding the I frames at its ends twice. */
 const LEAST_SEGMENT_FRAMES = 84;
@@ -52,13 +53,9 @@ function chooseBoundaries(frames: readonly FrameEntry[], shown: readonly FrameEn
   const entries = frames.filter((frame) => frame.type === 'I' && frame.decodeFrom === frame.coded);
   const first = entries.findLast((frame) => frame.display < shown[0].display)?.coded ?? -1;
   const last = entries.filter((frame) => frame.display > shown[shown.length - 1].display)[1]?.coded ?? frames.length;
-  const boundaries = [first];
-  for (const { coded } of entries) {
-    if (coded - boundaries[boundaries.length - 1] >= LEAST_SEGMENT_FRAMES && last - coded >= LEAST_SEGMENT_FRAMES / 2) {
-      boundaries.push(coded);
-    }
-  }
-  return [...boundaries, last];
+  const candidates = entries.map(({ coded }) => ({ at: coded, leastFrames: LEAST_SEGMENT_FRAMES }));
+  const cuts = chooseCuts(candidates, { first, end: last }, LEAST_SEGMENT_FRAMES / 2);
+  return [first, ...cuts.map(({ at }) => at), last];
 }
 
 /**
@@ -67,19 +64,15 @@ function chooseBoundaries(frames: readonly FrameEntry[], shown: readonly FrameEn
  */
 function boundaryAllowance(
   frames: readonly FrameEntry[],
-  rooms: Room[][],
+  headrooms: VbvHeadroom[][],
   start: number,
   end: number,
   logoShare: number,
 ): Allowance {
   const leadInEnd = endOfLeadIn(frames, start);
-  const slackBits = Math.min(
-    ...rooms
-      .slice(start, leadInEnd)
-      .flat()
-      .map((room) => room.slackBits),
-  );
-  const following = rooms.slice(leadInEnd, end).flat();
+  const leadIn = headrooms.slice(start, leadInEnd).flat();
+  const slackBits = Math.min(...leadIn.map((headroom) => headroom.slackBits));
+  const following = headrooms.slice(leadInEnd, end).flat();
   const freeBits = following.length ? debtCeilings(following, 0)[0] + following[0].stuffingBits : 0;
   let predictedBits = 0;
   for (let n = leadInEnd; n < end && frames[n].type !== 'I'; n++) predictedBits += 8 * frames[n].sizeBytes;
@@ -99,12 +92,12 @@ export async function planLogo(
   const { frames, format, constantRate } = video;
   const shown = video.displayed.filter((frame) => gainsOf(showing, frame));
   const [overlays, overlayPlaces] = await loadOverlays(spec, video, shown);
-  const rooms = measureRooms(video);
+  const headrooms = measureHeadroom(video);
   const plans = frames.map((frame): FramePlan => {
     const gains = gainsOf(showing, frame);
     return {
       type: frame.type,
-      rooms: rooms[frame.coded],
+      headrooms: headrooms[frame.coded],
       logo: gains && { overlay: overlayPlaces.get(frame.sequence) ?? 0, gains },
     };
   });
@@ -113,11 +106,12 @@ export async function planLogo(
   boundaries.forEach((boundary, n) => {
     const start = Math.max(boundary, 0);
     if (plans[start])
-      plans[start].boundary = boundaryAllowance(frames, rooms, start, boundaries[n + 1] ?? start, logoShare);
+      plans[start].boundary = boundaryAllowance(frames, headrooms, start, boundaries[n + 1] ?? start, logoShare);
   });
   const ends = boundaries.map((start) => (start < 0 ? 0 : Math.min(endOfLeadIn(frames, start), frames.length)));
   const segments = boundaries.slice(0, -1).map((boundary, n): LogoSegment => {
-    const [start, end] = [Math.max(boundary, 0), ends[n + 1]];
+    const start = Math.max(boundary, 0);
+    const end = ends[n + 1];
     return {
       range: video.range(start, end),
       frames: plans.slice(start, end),

@@ -8,11 +8,11 @@ import {
   planConform,
   renderSegment,
   segmentsOf,
-  type SegmentSummary,
-  writeProgramme,
+  writeEdit,
   type Written,
 } from '#pipeline/edit';
 import type { SegmentOutput } from '#pipeline/job';
+import type { CodedSummary } from '#pipeline/join';
 import { labelToFrames, timebaseOf } from '#timecode';
 
 /**
@@ -43,9 +43,9 @@ export function writeExcerpt(media: VideoMedia, from: number, to: number, delive
   const placements = new Map([[clip, { reel, entry: from, step: 1 }]]);
   const edit = planConform(timeline, placements, chooseProgramme(reel, timeline, undefined, media.name));
 
-  async function* outputs(): AsyncGenerator<SegmentOutput<SegmentSummary>> {
+  async function* outputs(): AsyncGenerator<SegmentOutput<CodedSummary>> {
     for (const segment of segmentsOf(edit))
       yield await renderSegment({ name: media.name, programme: edit.programme }, segment);
   }
-  return writeProgramme(edit, outputs(), delivery);
+  return writeEdit(edit, outputs(), delivery);
 }

@@ -59,7 +59,7 @@ export async function playOut(spec: PlayoutSpec, { progress, emit }: PlayoutCont
   await writeExcerpt(media, from, to, {
     output: { kind: 'ts', write },
     startTicks,
-    pause: async (share) => progress(share),
+    progress,
   });
   emit(chunk.subarray(0, held));
 }

@@ -1,6 +1,7 @@
 import { openVideo, passThrough, type VideoMedia } from '#container';
-import { type FrameReport, type JobKind, type JoinContext, pacedProgress } from '#pipeline/job';
-import { programmeKind, ProgrammeWriter } from '#pipeline/sink';
+import { type JobKind, type JoinContext, pacedProgress } from '#pipeline/job';
+import { writeProgramme } from '#pipeline/join';
+import { programmeKind } from '#pipeline/sink';
 import { codedInputs, type SoftFile, withInput } from '#pipeline/source';
 import { formatBitRate } from '#support';
 import type { RepairSpec } from './options.js';
@@ -18,31 +19,22 @@ async function repair(
   const { video, name } = media;
   const repairer = new Repairer(video);
   const progress = pacedProgress(context.progress);
-  const pictures = new Array<FrameReport>(video.frames.length);
   const items: DamageList['items'] = [];
-  const warnings = [...media.warnings];
-  let [coded, lateFrames] = [0, 0];
-  const writer = new ProgrammeWriter(spec.output, { force: spec.force, durable: spec.durable, ...passThrough(media) });
-  try {
+  const options = { force: spec.force, durable: spec.durable, ...passThrough(media), ...repairer.joinOptions };
+  let lateFrames = 0;
+  const { macroblocks, pictures, ...written } = await writeProgramme(spec.output, options, async (joiner) => {
     for (const input of codedInputs(video, soft)) {
-      const entry = video.frames[coded++];
-      const { data, report, damage, isLate } = repairer.repair(entry, input);
-      const frame = Math.ceil(entry.startField / 2);
-      writer.write(data);
-      pictures[entry.display] = report;
-      if (damage) items.push({ frame, timecode: video.timecodeAt(frame), ...damage });
-      if (isLate) lateFrames++;
-      await progress(coded / video.frames.length);
+      const entry = video.frames[joiner.frameCount];
+      const { frame, damage } = repairer.repair(entry, input, joiner.fullnessBits);
+      joiner.add(frame);
+      const period = Math.ceil(entry.startField / 2);
+      if (damage) items.push({ frame: period, timecode: video.timecodeAt(period), ...damage });
+      await progress(joiner.frameCount / video.frames.length);
     }
-    warnings.push(...writer.finish().warnings);
-  } finally {
-    writer.discard();
-  }
-
-  const {
-    plan: { channel, isRestated },
-    workspace: { columns, rows },
-  } = repairer;
+    lateFrames = joiner.lateFrames;
+  });
+  const warnings = [...media.warnings, ...written.warnings];
+  const { channel, isRestated } = repairer.plan;
   if (isRestated) {
     const now = `${formatBitRate(channel.bitRate)} and ${channel.vbvBufferBits} bits`;
     warnings.push(
@@ -51,8 +43,6 @@ async function repair(
   }
   if (lateFrames)
     warnings.push(`${spec.output}: the decoder's buffer runs empty at ${lateFrames} frames; transcode it to mend that`);
-  const total = (key: 'cloned' | 'refitted' | 'fresh'): number =>
-    pictures.reduce((sum, picture) => sum + picture[key], 0);
   return {
     type: 'repair',
     output: spec.output,
@@ -60,7 +50,7 @@ async function repair(
     frames: pictures.length,
     concealedMacroblocks: items.reduce((sum, item) => sum + item.macroblocks, 0),
     damage: { items: items.sort((a, b) => a.frame - b.frame).slice(0, MOST_DAMAGE_ITEMS), total: items.length },
-    macroblocks: { columns, rows, cloned: total('cloned'), refitted: total('refitted'), fresh: total('fresh') },
+    macroblocks,
     pictures,
   };
 }

@@ -1,9 +1,9 @@
 // Codes retimed frames as MPEG-2. The programme lasts as long as its source, so the other tracks go beside it
 // unchanged.
 import { type Media, passThrough } from '#container';
-import { codeInput, figuresOf } from '#pipeline/encode';
+import { encodeFrames } from '#pipeline/encode';
 import type { JoinContext } from '#pipeline/job';
-import { programmeKind, type ProgrammeOptions, ProgrammeWriter } from '#pipeline/sink';
+import { programmeKind, type ProgrammeOptions } from '#pipeline/sink';
 import { openSound, pcmAsLayer2 } from '#pipeline/sound';
 import { framesAsInput, isPipe } from '#pipeline/source';
 import type { FrameSource } from '#support';
@@ -39,16 +39,7 @@ export async function toMpeg(
   context: JoinContext,
 ): Promise<Written> {
   const { warnings, ...tracks } = await tracksBeside(spec, frames.name, media);
-  const writer = new ProgrammeWriter(spec.output, { force: spec.force, durable: spec.durable, ...tracks });
-  try {
-    const video = await codeInput(framesAsInput(frames), { bitrate: spec.bitrate }, writer, context);
-    const { macroblocks } = figuresOf(video);
-    return {
-      warnings: [...warnings, ...video.warnings, ...writer.finish().warnings],
-      macroblocks,
-      pictures: video.pictures,
-    };
-  } finally {
-    writer.discard();
-  }
+  const destination = { output: spec.output, force: spec.force, durable: spec.durable, ...tracks };
+  const encoded = await encodeFrames(framesAsInput(frames), { bitrate: spec.bitrate }, destination, context);
+  return { warnings: [...warnings, ...encoded.warnings], macroblocks: encoded.macroblocks, pictures: encoded.pictures };
 }

@@ -28,7 +28,7 @@ function planSegments({ video }: VideoMedia, target: Target): Segment[] {
   const budgets = target.channel.constantRate ? [] : budgetsFor(video, spans, target);
   const drainBits = Math.floor((DRAIN_SHARE * target.averageBitRate * video.durationTicks) / TICKS_PER_SECOND);
   return spans.map((span, n) => {
-    const types = !reuses ? undefined : gopLength ? regroup(span, gopLength) : span.map(({ type }) => type);
+    const types = reuses ? regroup(span, gopLength) : undefined;
     return { ...segmentOf(video, span, types), budgetBits: budgets[n], ...(n === spans.length - 1 && { drainBits }) };
   });
 }

@@ -1,5 +1,6 @@
 // Splits a transcode into segments, and gives their frames their types. Reads no media.
 import type { CodedRange, FrameEntry, VideoTrack } from '#container';
+import { chooseCuts, runsBetween } from '#pipeline/segment';
 import type { PictureType } from '#video';
 
 /** A run of frames in display order. It is coded as closed GOPs, so it needs nothing of its neighbours. */
@@ -12,14 +13,14 @@ export interface Segment {
   types?: string;
   /** For a variable rate. */
   budgetBits?: number;
-  /** For the last segment: how far below the joints' level it may leave the buffer. */
+  /** For the last segment: how far below the joints' fullness it may leave the buffer. */
   drainBits?: number;
 }
 
 export type Span = readonly FrameEntry[];
 
 /**
- * Each joint costs a P frame in place of a B frame, and pins the buffer's level; so segments are a few seconds long.
+ * Each joint costs a P frame in place of a B frame, and pins the buffer's fullness; so segments are a few seconds long.
  */
 const SEGMENT_FRAMES = 96;
 /** A source with no I frame for this long is cut at a P frame. */
@@ -36,23 +37,21 @@ export function meanGopLength({ frames }: VideoTrack): number {
 /** Runs that start at the source's I frames. With `gopLength`, an intra-only source's are whole GOPs of that length. */
 export function splitIntoSpans(displayed: Span, gopLength = 1): Span[] {
   const least = Math.ceil(SEGMENT_FRAMES / gopLength) * gopLength;
-  const spans: Span[] = [];
-  let start = 0;
-  displayed.forEach(({ type }, n) => {
-    const due = n - start >= (type === 'I' ? least : type === 'P' ? LONGEST_SEGMENT_FRAMES : Infinity);
-    if (!due || displayed.length - n < least / 2) return;
-    spans.push(displayed.slice(start, n));
-    start = n;
-  });
-  return [...spans, displayed.slice(start)];
+  const leastFrames = { I: least, P: LONGEST_SEGMENT_FRAMES, B: Infinity };
+  const candidates = displayed.map(({ type }, at) => ({ at, leastFrames: leastFrames[type] }));
+  const whole = { first: 0, end: displayed.length };
+  return runsBetween(chooseCuts(candidates, whole, least / 2), whole).map(({ first, end }) =>
+    displayed.slice(first, end),
+  );
 }
 
 /**
  * The source's types, so that its decisions serve, with I frames moved to make GOPs of up to `gopLength`. They stay
  * where they suit that length, and where the sequence header changes.
  */
-export function regroup(span: Span, gopLength: number): PictureType[] {
+export function regroup(span: Span, gopLength?: number): PictureType[] {
   const types = span.map(({ type }) => type);
+  if (!gopLength) return types;
   const anchors = types.flatMap((type, n) => (type === 'B' && n < span.length - 1 ? [] : [n]));
   let gopStart = 0;
   let intra = anchors[0];
@@ -63,14 +62,16 @@ export function regroup(span: Span, gopLength: number): PictureType[] {
       span[anchor].type === 'I' && (nextIntra ?? span.length) - intra > gopLength && 2 * (anchor - intra) > gopLength;
     const starts = suits || anchor + 1 - gopStart > gopLength || span[anchor].sequence !== span[intra].sequence;
     types[anchor] = starts ? 'I' : 'P';
-    if (starts) [intra, gopStart] = [anchor, anchors[n] + 1];
+    if (!starts) return;
+    intra = anchor;
+    gopStart = anchors[n] + 1;
   });
   return types;
 }
 
 export function segmentOf(video: VideoTrack, span: Span, types?: readonly PictureType[]): Segment {
-  let [first, end] = [Infinity, 0];
-  for (const { decodeFrom, coded } of span) [first, end] = [Math.min(first, decodeFrom), Math.max(end, coded + 1)];
+  const first = span.reduce((least, { decodeFrom }) => Math.min(least, decodeFrom), Infinity);
+  const end = span.reduce((most, { coded }) => Math.max(most, coded + 1), 0);
   const skip = video.frames.slice(first, end).filter(({ display }) => display < span[0].display).length;
   return { range: video.range(first, end), skip, count: span.length, types: types?.join('') };
 }

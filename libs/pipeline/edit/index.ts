@@ -1,5 +1,5 @@
 export * from './join/data-tracks.js';
-export * from './join/write.js';
+export * from './join/write-edit.js';
 export * from './plan/model.js';
 export * from './plan/placements.js';
 export * from './plan/plan.js';

@@ -5,23 +5,33 @@ import {
   type FrameNotes,
   settingsFor,
   STUDIO_WIDTH,
-  VideoMoleEncoder,
-  type VideoMoleEncoderCounts,
   type VideoSideFileReader,
 } from '#mole';
-import { type FrameReport, type JoinContext, pacedProgress, type Report } from '#pipeline/job';
-import type { ProgrammeWriter } from '#pipeline/sink';
+import { type CodingReport, type JoinContext, pacedProgress } from '#pipeline/job';
+import { type Joiner, writeProgramme } from '#pipeline/join';
+import type { ProgrammeOptions } from '#pipeline/sink';
 import { type EncodeInput, fitted } from '#pipeline/source';
 import { InputError } from '#support';
-import { macroblockRows } from '#video';
 import { findFirstMole } from './first-mole.js';
+import { VideoMoleEncoder, type VideoMoleEncoderCounts } from './mole-encoder.js';
 
-export interface CodedVideo {
-  settings: EncodeSettings;
-  pictures: FrameReport[];
-  warnings: string[];
+export interface Encoded extends CodingReport {
+  /** `bitRate` is the stream's constant rate, or its ceiling. */
+  video: {
+    width: number;
+    height: number;
+    frames: number;
+    bitRate: number;
+    constantRate: boolean;
+    averageBitRate: number;
+  };
+  /** Present where any frame came with old decisions. */
   mole?: VideoMoleEncoderCounts;
+  warnings: string[];
 }
+
+/** Where coded frames go, with what goes beside them. */
+export type Destination = ProgrammeOptions & { output: string };
 
 function checkSideFits(
   { path, firstNotes, frameCount }: VideoSideFileReader,
@@ -52,65 +62,49 @@ export async function examine(
   return { input, notes, settings: settingsFor(input.format, notes, choices, input.name) };
 }
 
-/** Codes all of an input on this thread. */
-export async function codeInput(
+/** Writes the frames that `fill` codes to some settings. */
+export async function writeEncoded(
+  { sequence, channel, fieldsPerFrame }: EncodeSettings,
+  destination: Destination,
+  fill: (joiner: Joiner) => Promise<void>,
+): Promise<Encoded> {
+  const { width, height, frameRate } = sequence;
+  const { warnings, macroblocks, pictures } = await writeProgramme(
+    destination.output,
+    { ...destination, raster: sequence },
+    fill,
+  );
+  const bits = pictures.reduce((total, picture) => total + picture.bits, 0);
+  const frames = pictures.length;
+  const averageBitRate = Math.round((2 * bits * frameRate.numerator) / frameRate.denominator / fieldsPerFrame / frames);
+  const { bitRate, constantRate } = channel;
+  return { warnings, video: { width, height, frames, bitRate, constantRate, averageBitRate }, macroblocks, pictures };
+}
+
+/** Codes all of an input as MPEG video, on this thread. */
+export async function encodeFrames(
   opened: EncodeInput,
   choices: EncodeChoices,
-  writer: ProgrammeWriter,
+  destination: Destination,
   context: JoinContext,
   side?: VideoSideFileReader,
-): Promise<CodedVideo> {
+): Promise<Encoded> {
   const { settings, ...examined } = await examine(opened, choices, side);
   const input = await fitted(examined.input, settings.sequence);
-  const encoder = new VideoMoleEncoder(input.format, settings, (bytes) => writer.write(bytes), input.name, side);
-  const progress = pacedProgress((share) => context.progress(share));
-  let frames = 0;
-  while (await input.readInto(encoder.input())) {
-    encoder.push();
-    await progress(++frames / (input.frameCount ?? side?.frameCount ?? Infinity));
-  }
-  if (!frames) throw new InputError(`${input.name}: holds no frames`);
-  encoder.finish();
-  const { counts } = encoder;
-  const warnings = [...(input.warnings ?? []), ...encoder.warnings];
-  return { settings, pictures: [...encoder.frames], warnings, mole: counts.guidedFrames ? counts : undefined };
-}
-
-export function figuresOf({
-  settings: { sequence, channel, fieldsPerFrame },
-  pictures,
-}: CodedVideo): Pick<Report, 'macroblocks'> & { video: EncodedVideo } {
-  const sum = (key: 'bits' | 'cloned' | 'refitted' | 'fresh'): number =>
-    pictures.reduce((total, picture) => total + picture[key], 0);
-  const { width, height, frameRate } = sequence;
-  const averageBitRate = Math.round(
-    (2 * sum('bits') * frameRate.numerator) / frameRate.denominator / fieldsPerFrame / pictures.length,
-  );
-  return {
-    video: {
-      width,
-      height,
-      frames: pictures.length,
-      bitRate: channel.bitRate,
-      constantRate: channel.constantRate,
-      averageBitRate,
-    },
-    macroblocks: {
-      columns: Math.ceil(width / 16),
-      rows: macroblockRows(sequence),
-      cloned: sum('cloned'),
-      refitted: sum('refitted'),
-      fresh: sum('fresh'),
-    },
-  };
-}
-
-/** `bitRate` is the stream's constant rate, or its ceiling. */
-export interface EncodedVideo {
-  width: number;
-  height: number;
-  frames: number;
-  bitRate: number;
-  constantRate: boolean;
-  averageBitRate: number;
+  const progress = pacedProgress(context.progress);
+  const warnings: string[] = [];
+  let mole: VideoMoleEncoderCounts | undefined;
+  const encoded = await writeEncoded(settings, destination, async (joiner) => {
+    const encoder = new VideoMoleEncoder(input.format, settings, joiner, input.name, side);
+    let frames = 0;
+    while (await input.readInto(encoder.input())) {
+      encoder.push();
+      await progress(++frames / (input.frameCount ?? side?.frameCount ?? Infinity));
+    }
+    if (!frames) throw new InputError(`${input.name}: holds no frames`);
+    encoder.finish();
+    warnings.push(...(input.warnings ?? []), ...encoder.warnings);
+    if (encoder.counts.guidedFrames) mole = encoder.counts;
+  });
+  return { ...encoded, ...(mole && { mole }), warnings: [...warnings, ...encoded.warnings] };
 }

@@ -1,2 +1,4 @@
 export * from './first-mole.js';
 export * from './encode-frames.js';
+export * from './gop-clock.js';
+export * from './mole-encoder.js';

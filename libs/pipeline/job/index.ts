@@ -1,3 +1,3 @@
 export * from './job.js';
 export * from './paced-progress.js';
-export * from './totals.js';
+export * from './report.js';

@@ -1,4 +1,5 @@
 import type { OutputOptions } from '#support';
+import type { CodingReport } from './report.js';
 
 export type JobType = 'conform' | 'decode' | 'encode' | 'logo' | 'mosaic' | 'repair' | 'retime' | 'stuff' | 'transcode';
 
@@ -24,27 +25,11 @@ export interface SegmentOutput<Summary = unknown> {
   summary: Summary;
 }
 
-/** How one output frame was made. The three counts are macroblocks. */
-export interface FrameReport {
-  type: 'I' | 'P' | 'B';
-  bits: number;
-  /** The decoder buffer's level just before the frame leaves it. */
-  bufferBits: number;
-  cloned: number;
-  refitted: number;
-  fresh: number;
-  /** Each macroblock's treatment in raster order, as runs: `90c6f1524c`. Absent where all are alike. */
-  map?: string;
-}
-
 /** What every job's report holds; each kind adds its own figures. Plain JSON. */
-export interface Report {
+export interface Report extends Partial<CodingReport> {
   type: JobType;
   output: string;
   warnings: string[];
-  /** For jobs that write MPEG video: the totals, and each frame in display order. */
-  macroblocks?: { columns: number; rows: number; cloned: number; refitted: number; fresh: number };
-  pictures?: FrameReport[];
 }
 
 export interface JoinContext {
@@ -79,14 +64,4 @@ export interface JobKind<
     context: JoinContext,
     opened: Opened,
   ): Promise<Result>;
-}
-
-/** How much of a stream the samples and decisions gave. */
-export interface CorrectionCounts {
-  /** The coded coefficients. */
-  coefficients: number;
-  /** Those that the samples would give wrongly, or that were escaped needlessly. */
-  corrections: number;
-  /** Those of blocks that reach outside the picture, such as below line 1080, which are carried whole. */
-  hiddenCoefficients: number;
 }

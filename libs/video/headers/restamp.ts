@@ -1,4 +1,5 @@
 import { overwriteField } from './bits.js';
+import { writeGroupHeader } from './picture-header.js';
 import { BIT_RATE_UNIT, BUFFER_SIZE_UNIT } from './sequence.js';
 import {
   GROUP_START,
@@ -46,3 +47,6 @@ export function restamp(data: Uint8Array, stamps: Stamps, from = 0): void {
     }
   }
 }
+
+/** To be restamped. */
+export const BLANK_GROUP_HEADER = writeGroupHeader({ timeCode: 0, closedGop: false, brokenLink: false });

@@ -59,9 +59,16 @@ export function headerUnits(data: Uint8Array, from = 0): { units: HeaderUnit[]; 
   return { units, slicesOffset: offset };
 }
 
-/** A coded frame without its stuffing and sequence_end_code. One zero stays, as a slice's last vector can end in it. */
-export function withoutTail(data: Uint8Array): Uint8Array {
-  const last = data.findLastIndex((byte) => byte !== 0);
-  const ends = last >= 3 && SEQUENCE_END_CODE.every((byte, n) => data[last - 3 + n] === byte);
-  return ends ? withoutTail(data.subarray(0, last - 3)) : data.subarray(0, last + 2);
+/**
+ * A slice's last code can end in zero bits that fill two bytes, so the first few zeros after it may not be stuffing.
+ */
+export const ZEROS_KEPT = 3;
+
+/** A coded frame without its stuffing and sequence_end_code. `knownZeros` at its end need not be looked at. */
+export function withoutTail(data: Uint8Array, knownZeros = 0): Uint8Array {
+  let end = data.length - (data[data.length - 1] === 0 ? knownZeros : 0);
+  while (end > 0 && data[end - 1] === 0) end--;
+  const codeAt = end - START_CODE_BYTES;
+  const endsSequence = SEQUENCE_END_CODE.every((byte, n) => data[codeAt + n] === byte);
+  return endsSequence ? withoutTail(data.subarray(0, codeAt)) : data.subarray(0, end + ZEROS_KEPT);
 }

@@ -1,5 +1,6 @@
 // Shares the channel between the runs. A fuller buffer is never worse, because stuffing can lower it anywhere, even in
-// a copied run. So each run needs only a least level at its start, and the plan is a chain of least levels.
+// a copied run. So each run needs only a least fullness at its start, and the plan is a chain of those.
+import { leastFullness, type VbvDemand } from '#pipeline/budget';
 import { bitsPerField, maxFullnessBits } from '#video';
 import { demandsOf, type RunDemand } from './demand.js';
 import type { PlannedRun, Programme, Run, Slot } from './model.js';
@@ -10,10 +11,10 @@ const LEAST_SHARE = 0.6;
 /** Bits that would otherwise be stuffing are free; at a variable rate they are not. */
 const MOST_SHARE = { constant: 3, variable: 1.5, variableAndLong: 1 };
 /**
- * Levels, as shares of the buffer: the most that a recoded run may ask at its start, and the range between its parts.
+ * As shares of the buffer: the most that a recoded run may ask at its start, and the range between its parts.
  */
 const MOST_ENTRY = 0.75;
-const BETWEEN_PARTS = [0.6, 0.9];
+const BETWEEN_PARTS = { least: 0.6, most: 0.9 };
 /** Stuffing comes in whole bytes, and vbv_delay in whole ticks. */
 const ROUNDING_BITS = 64;
 const RUNS_LOOKED_AHEAD = 12;
@@ -25,20 +26,15 @@ const SEARCH_STEPS = 12;
 const MOST_TAIL_FRAMES = 9;
 const GENTLE_PASSES = 16;
 
-/**
- * A run's effect on the buffer: entered at `leastBits` or more, it leaves the level `netBits` higher, but at most
- * `mostBits`.
- */
-interface Effect {
-  leastBits: number;
-  netBits: number;
+/** What a run asks of the buffer, and the most that it can leave there. */
+interface Effect extends VbvDemand {
   mostBits: number;
 }
 
-const levelAfter = (effect: Effect, fullnessBits: number): number =>
+const fullnessAfter = (effect: Effect, fullnessBits: number): number =>
   Math.min(fullnessBits + effect.netBits, effect.mostBits);
 
-class BufferPlanner {
+class RunSharer {
   private readonly full: number;
   private readonly copyEffects = new Map<RunDemand, Effect>();
 
@@ -91,34 +87,34 @@ class BufferPlanner {
   private relieveShortages(demands: readonly RunDemand[], drastically: boolean): boolean {
     const copyable = (): number => this.slots.reduce((count, slot) => count + Number(slot.copyable), 0);
     const before = copyable();
-    const levels = [this.full];
+    const fullnesses = [this.full];
     demands.forEach((demand, n) => {
       const effect = this.effectOf(demand, LEAST_SHARE);
-      const shortBits = effect.leastBits - levels[n];
+      const shortBits = effect.leastBits - fullnesses[n];
       const earlier = demands[n - 1]?.action === 'recode' ? n - 2 : n - 1;
       if (shortBits > 0 && effect.leastBits <= this.full) {
-        const hasRoom = levels[earlier + 1] + shortBits <= this.full;
+        const hasRoom = fullnesses[earlier + 1] + shortBits <= this.full;
         const madeUp = !drastically && hasRoom && this.recodeTail(demands[earlier], shortBits);
         if (!madeUp && demand.fixedBits)
           this.recodeGroup(demand.action === 'copy' ? demand.first : demand.end - 1, demand, drastically);
       }
       if (demand.action === 'copy') this.recodeWhatNeverFits(demand, drastically);
       else if (demand.fixedBits > this.full) this.slots[demand.end - 1].copyable = false;
-      levels.push(Math.max(0, levelAfter(effect, Math.max(levels[n], effect.leastBits))));
+      fullnesses.push(Math.max(0, fullnessAfter(effect, Math.max(fullnesses[n], effect.leastBits))));
     });
     return copyable() < before;
   }
 
   /** Gives up the groups that would empty even a buffer that started full. */
   private recodeWhatNeverFits(demand: RunDemand, drastically: boolean): void {
-    let level = this.full;
+    let fullness = this.full;
     for (const { slot, bits, arrivingBits } of demand.removals) {
-      if (bits > level) {
+      if (bits > fullness) {
         this.recodeGroup(slot, demand, drastically);
         if (drastically) return;
-        level = bits + this.full / 2;
+        fullness = bits + this.full / 2;
       }
-      level = Math.min(level - bits + arrivingBits, this.full);
+      fullness = Math.min(fullness - bits + arrivingBits, this.full);
     }
   }
 
@@ -147,43 +143,42 @@ class BufferPlanner {
   /** Gives each recoded run the largest share that the runs after it can have too. */
   private allocate(demands: readonly RunDemand[]): PlannedRun[] {
     const { channel } = this.programme;
-    const needs = new Array<number>(demands.length + 1).fill(0);
-    for (let n = demands.length - 1; n >= 0; n--) {
-      const { leastBits, netBits } = this.effectOf(demands[n], LEAST_SHARE);
-      needs[n] = Math.max(leastBits, needs[n + 1] - netBits);
-    }
-    let level = this.full;
+    const needs = leastFullness(demands.map((demand) => this.effectOf(demand, LEAST_SHARE)));
+    let fullness = this.full;
     return demands.map((demand, n) => {
       const { action, first, end, arrivingBits, fixedBits } = demand;
-      const startFullnessBits = level;
+      const startFullnessBits = fullness;
       if (action === 'copy') {
-        level = levelAfter(this.effectOf(demand, 1), level);
-        return { action, first, end, startFullnessBits, endFullnessBits: level, budgetBits: fixedBits };
+        fullness = fullnessAfter(this.effectOf(demand, 1), fullness);
+        return { action, first, end, startFullnessBits, endFullnessBits: fullness, budgetBits: fixedBits };
       }
-      const share = this.fairShare(demands, n, level, needs);
+      const share = this.fairShare(demands, n, fullness, needs);
       const leastAfter = Math.min(this.full, Math.max(needs[n + 1], 3 * bitsPerField(channel)));
-      const budgetBits = Math.floor(Math.min(fixedBits + share * demand.wantedBits, level + arrivingBits - leastAfter));
-      level = Math.min(this.full, level + arrivingBits - budgetBits);
-      return { action, first, end, startFullnessBits, endFullnessBits: level, budgetBits };
+      const budgetBits = Math.floor(
+        Math.min(fixedBits + share * demand.wantedBits, fullness + arrivingBits - leastAfter),
+      );
+      fullness = Math.min(this.full, fullness + arrivingBits - budgetBits);
+      return { action, first, end, startFullnessBits, endFullnessBits: fullness, budgetBits };
     });
   }
 
   private fairShare(demands: readonly RunDemand[], from: number, startBits: number, needs: readonly number[]): number {
     const to = Math.min(demands.length, from + RUNS_LOOKED_AHEAD);
     const holds = (share: number): boolean => {
-      let level = startBits;
+      let fullness = startBits;
       for (let n = from; n < to; n++) {
         const effect = this.effectOf(demands[n], share);
-        if (n > from && level < (demands[n].action === 'copy' ? effect.leastBits : needs[n])) return false;
+        if (n > from && fullness < (demands[n].action === 'copy' ? effect.leastBits : needs[n])) return false;
         // What would overflow is this run's to spend, whatever comes later.
-        if (level + effect.netBits >= effect.mostBits) return true;
-        level += effect.netBits;
+        if (fullness + effect.netBits >= effect.mostBits) return true;
+        fullness += effect.netBits;
       }
-      return level >= needs[to];
+      return fullness >= needs[to];
     };
     const { first, end } = demands[from];
     const variable = end - first > 2 * this.programme.groupFrames ? MOST_SHARE.variableAndLong : MOST_SHARE.variable;
-    let [low, high] = [LEAST_SHARE, this.programme.channel.constantRate ? MOST_SHARE.constant : variable];
+    let low = LEAST_SHARE;
+    let high = this.programme.channel.constantRate ? MOST_SHARE.constant : variable;
     if (holds(high)) return high;
     for (let step = 0; step < SEARCH_STEPS; step++) {
       const middle = (low + high) / 2;
@@ -196,32 +191,32 @@ class BufferPlanner {
   /** Shares a long run's budget between its parts. */
   private divide(run: PlannedRun, demand: RunDemand, partFrames: number): PlannedRun[] {
     const parts = splitRun(this.slots, run, partFrames);
+    if (parts.length === 1) return [run];
     const share = (run.budgetBits - demand.fixedBits) / demand.wantedBits;
-    let [level, next] = [run.startFullnessBits, 0];
-    return parts.length === 1
-      ? [run]
-      : parts.map((part) => {
-          let [wanted, arriving] = [0, 0];
-          for (; next < demand.removals.length && demand.removals[next].slot < part.end; next++) {
-            const { slot, bits, arrivingBits } = demand.removals[next];
-            wanted += this.slots[slot].copied ? bits : bits * share;
-            arriving += arrivingBits;
-          }
-          const [least, most] = BETWEEN_PARTS.map((portion) => portion * this.full);
-          const startFullnessBits = level;
-          level =
-            part.end === run.end ? run.endFullnessBits : Math.min(Math.max(level + arriving - wanted, least), most);
-          const available = startFullnessBits + arriving - level;
-          const budgetBits = Math.floor(this.programme.channel.constantRate ? available : Math.min(available, wanted));
-          return { ...part, startFullnessBits, endFullnessBits: level, budgetBits };
-        });
+    let fullness = run.startFullnessBits;
+    let next = 0;
+    return parts.map((part) => {
+      let wanted = 0;
+      let arriving = 0;
+      for (; next < demand.removals.length && demand.removals[next].slot < part.end; next++) {
+        const { slot, bits, arrivingBits } = demand.removals[next];
+        wanted += this.slots[slot].copied ? bits : bits * share;
+        arriving += arrivingBits;
+      }
+      const startFullnessBits = fullness;
+      const aim = Math.max(fullness + arriving - wanted, BETWEEN_PARTS.least * this.full);
+      fullness = part.end === run.end ? run.endFullnessBits : Math.min(aim, BETWEEN_PARTS.most * this.full);
+      const available = startFullnessBits + arriving - fullness;
+      const budgetBits = Math.floor(this.programme.channel.constantRate ? available : Math.min(available, wanted));
+      return { ...part, startFullnessBits, endFullnessBits: fullness, budgetBits };
+    });
   }
 }
 
 /**
- * Chooses the runs, recoding no more than the buffer demands, and gives each its levels and budget. Recoded runs are
+ * Chooses the runs, recoding no more than the buffer demands, and gives each its fullness and budget. Recoded runs are
  * cut into parts of `partFrames` or more. It sets the slots' treatments and types.
  */
 export function planBuffer(slots: readonly Slot[], programme: Programme, partFrames: number): PlannedRun[] {
-  return new BufferPlanner(slots, programme).plan(partFrames);
+  return new RunSharer(slots, programme).plan(partFrames);
 }

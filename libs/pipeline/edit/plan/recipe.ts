@@ -2,7 +2,6 @@
 import type { CodedRange } from '#container';
 import type { WipeShape } from '#edl';
 import type { Overlay, Progress } from '#picture';
-import type { FrameReport } from '#pipeline/job';
 import type { FrameFormat } from '#support';
 import type { PictureType, RecoderOptions } from '#video';
 import type { Programme } from './model.js';
@@ -76,8 +75,3 @@ export interface ConformSegment {
   budgetBits: number;
   preserve: RecoderOptions['preserve'];
 }
-
-export type Treatments = Pick<FrameReport, 'cloned' | 'refitted' | 'fresh' | 'map'>;
-
-/** A segment's data is its coded frames end to end; this describes each, in the same order. */
-export type SegmentSummary = (Treatments & { sizeBytes: number; secondFieldOffset: number })[];

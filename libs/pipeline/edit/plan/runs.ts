@@ -1,4 +1,5 @@
 // Decides which frames are copied, and gives the others their picture types.
+import { chooseCuts, type Cut, runsBetween } from '#pipeline/segment';
 import type { Run, Slot } from './model.js';
 
 const isAnchor = (slot: Slot): boolean => (slot.source?.type ?? slot.type) !== 'B';
@@ -84,20 +85,15 @@ export function codedOrder(slots: readonly Pick<Slot, 'type'>[], { first, end }:
  * has at least `leastFrames`, and each but the first starts a closed group.
  */
 export function splitRun(slots: readonly Slot[], run: Run, leastFrames: number): Run[] {
-  const parts: Run[] = [];
-  let first = run.first;
-  for (let groupStart = first, at = first; at < run.end; at++) {
-    const slot = slots[at];
-    if (slot.type === 'B') continue;
-    const frames = groupStart - first;
+  const candidates: (Cut & { anchor: Slot })[] = [];
+  for (let groupStart = run.first, at = run.first; at < run.end; at++) {
+    const anchor = slots[at];
+    if (anchor.type === 'B') continue;
     // A source may have no I frame for minutes; a recoded P frame then becomes one.
-    const mayStart = slot.type === 'I' || frames >= 3 * leastFrames;
-    if (mayStart && frames >= leastFrames && run.end - groupStart >= leastFrames) {
-      Object.assign(slot, { type: 'I', closed: true });
-      parts.push({ action: 'recode', first, end: groupStart });
-      first = groupStart;
-    }
+    candidates.push({ at: groupStart, leastFrames: anchor.type === 'I' ? leastFrames : 3 * leastFrames, anchor });
     groupStart = at + 1;
   }
-  return [...parts, { action: 'recode', first, end: run.end }];
+  const cuts = chooseCuts(candidates, run, leastFrames);
+  for (const { anchor } of cuts) Object.assign(anchor, { type: 'I', closed: true });
+  return runsBetween(cuts, run).map((part) => ({ action: 'recode', ...part }));
 }

@@ -1,14 +1,13 @@
 // Lays the timeline out as the output's coded frames, in display order.
 import type { FrameEntry, VideoTrack } from '#container';
 import type { Clip, Span } from '#edl';
+import { payloadBits } from '#pipeline/budget';
 import { sameFrameRate } from '#timecode';
 import { bitsPerField, maxFullnessBits } from '#video';
 import type { Placement, Placements, Programme, Reel, Shot, Slot } from './model.js';
 
 /** A source this much over the programme's rate is recoded whole: copying parts would starve the rest. */
 const RATE_TOLERANCE = 1.03;
-/** A slice's last code can end in zero bits, so the first few zero bytes after it may not be stuffing. */
-export const ZEROS_KEPT = 3;
 
 /** Frame periods `start` up to `end` of the programme. With `reel`, they are its own frames from period `entry` on. */
 interface Stretch {
@@ -42,11 +41,6 @@ export function sharesFormat(video: VideoTrack, { sequence, format }: Programme)
 
 export function startsOnBottomField(video: VideoTrack): boolean {
   return !video.displayed[0].topFieldFirst;
-}
-
-/** A frame's bits without its stuffing. */
-export function payloadBits(frame: FrameEntry): number {
-  return 8 * (frame.sizeBytes - Math.max(0, frame.stuffingBytes - ZEROS_KEPT));
 }
 
 function stretchesOf(spans: readonly Span[], placements: Placements, programme: Programme): Stretch[] {

@@ -3,7 +3,7 @@ import { FrameInterpolator } from '#picture';
 import type { Still } from '#pipeline/source';
 import { PICTURE_START, USER_DATA_START, type VideoFrame } from '#video';
 import type { ConformSegment, Input, Layer } from '../plan/recipe.js';
-import type { Studio } from './programme-tools.js';
+import type { ProgrammeTools } from './programme-tools.js';
 import { BasebandSource, MpegSource, Uses } from './sources.js';
 
 /** In the programme's format. */
@@ -28,7 +28,7 @@ export class Layers {
 
   constructor(
     private readonly segment: ConformSegment,
-    private readonly studio: Studio,
+    private readonly tools: ProgrammeTools,
     private readonly program: number | undefined,
   ) {
     this.uses = segment.inputs.map(() => new Uses());
@@ -50,7 +50,7 @@ export class Layers {
   async picture(layer: Layer): Promise<LayerPicture> {
     const input = this.segment.inputs[layer.input];
     if (input.kind === 'still') {
-      if (!this.stills.has(input.path)) this.stills.set(input.path, await this.studio.still(input.path, input.name));
+      if (!this.stills.has(input.path)) this.stills.set(input.path, await this.tools.still(input.path, input.name));
       return this.stills.get(input.path) as Still;
     }
     const pictures: LayerPicture[] = [];
@@ -58,7 +58,7 @@ export class Layers {
     if (!layer.between) return pictures[0];
     const { first, position, speed } = layer.between;
 
-    const interpolator = this.interpolators.get(layer.input) ?? new FrameInterpolator(this.studio.programme.format);
+    const interpolator = this.interpolators.get(layer.input) ?? new FrameInterpolator(this.tools.programme.format);
     if (this.uses[layer.input].isSpent) this.interpolators.delete(layer.input);
     else this.interpolators.set(layer.input, interpolator);
     const samples = interpolator.frameAt(position, (index) => pictures[index - first].samples, speed).slice();
@@ -73,7 +73,7 @@ export class Layers {
     if (input.kind === 'mpeg') {
       const decoded = this.decoded(layer, frame);
       const picture = {
-        samples: this.studio.converted(decoded.samples(), input.format),
+        samples: this.tools.converted(decoded.samples(), input.format),
         userData: pictureUserData(decoded),
       };
       decoded.release();
@@ -89,13 +89,13 @@ export class Layers {
     }
     const samples = await (this.sources.get(layer.input) as BasebandSource).take(frame);
     this.closeIfSpent(layer.input);
-    return { samples: this.studio.converted(samples, input.format) };
+    return { samples: this.tools.converted(samples, input.format) };
   }
 
   private openMpeg(index: number): MpegSource {
     const input = this.segment.inputs[index];
     if (input.kind !== 'mpeg') throw new Error(`${input.name} has no coded frames`);
-    const source = new MpegSource(input, this.uses[index], (raster) => this.studio.workspaceOf(raster));
+    const source = new MpegSource(input, this.uses[index], (raster) => this.tools.context.workspaceOf(raster));
     this.sources.set(index, source);
     return source;
   }

@@ -1,13 +1,14 @@
 // Decodes, mixes and recodes one segment.
-import { frameBytes } from '#support';
-import { type FrameTiming, type FrameToCode, type RecodedFrame, Recoder, GopFeeder, START_CODE_BYTES } from '#video';
-import type { Keyer } from '#picture';
+import { fillBlack, Keyer } from '#picture';
 import type { SegmentOutput } from '#pipeline/job';
+import { type CodedSummary, packFrames } from '#pipeline/join';
+import { type SegmentContext, withSegmentContext } from '#pipeline/segment';
+import { frameBytes } from '#support';
+import { type FrameTiming, type FrameToCode, GopFeeder, type RecodedFrame, Recoder, START_CODE_BYTES } from '#video';
 import type { Programme } from '../plan/model.js';
-import type { ConformSegment, ConformShared, Layer, Recipe, SegmentSummary } from '../plan/recipe.js';
+import type { ConformSegment, ConformShared, Layer, Recipe } from '../plan/recipe.js';
 import { type LayerPicture, Layers } from './layers.js';
-import { fillBlack } from '#picture';
-import { Studio } from './programme-tools.js';
+import { ProgrammeTools } from './programme-tools.js';
 
 /** ETSI TS 101 154 B.2: the user_identifier of an active format description. */
 const AFD_IDENTIFIER = 'DTG1';
@@ -28,12 +29,12 @@ class FrameMaker {
 
   constructor(
     private readonly layers: Layers,
-    private readonly studio: Studio,
+    private readonly tools: ProgrammeTools,
   ) {}
 
   /** A reel's own frame, which keeps its decisions, its matrices and its aspect. */
   guided(recipe: Recipe): FrameToCode {
-    const { programme } = this.studio;
+    const { programme } = this.tools;
     const guide = this.layers.decoded(recipe.picture as Layer);
     const [{ header, headers }] = guide.pictures;
     return {
@@ -48,14 +49,14 @@ class FrameMaker {
   }
 
   async fresh(recipe: Recipe): Promise<FrameToCode> {
-    const { programme, workspace } = this.studio;
+    const { programme, workspace } = this.tools;
     const { type, closed, aspectRatioInformation, captioned, mix, key } = recipe;
     const picture = await this.opaque(recipe.picture);
     const outgoing = mix && (await this.opaque(mix.from));
     const keyed = key && (await this.layers.picture(key.layer));
     let { samples } = picture;
     if (outgoing || keyed) {
-      const { mixer } = this.studio;
+      const { mixer } = this.tools;
       mixer.start(outgoing?.samples ?? samples);
       if (mix?.wipe) mixer.wipeTo(samples, mix.wipe, mix.progress);
       else if (mix) mixer.dissolveTo(samples, mix.progress);
@@ -77,10 +78,10 @@ class FrameMaker {
   private async opaque(layer: Layer | undefined): Promise<LayerPicture> {
     const picture = layer && (await this.layers.picture(layer));
     if (picture && !picture.alpha) return picture;
-    const { format } = this.studio.programme;
+    const { format } = this.tools.programme;
     this.black ??= fillBlack(new Uint8Array(frameBytes(format)), format);
     if (!picture) return { samples: this.black };
-    const { mixer } = this.studio;
+    const { mixer } = this.tools;
     mixer.start(this.black);
     mixer.key(picture.samples, picture.alpha, [1, 1]);
     return { samples: mixer.result().slice() };
@@ -96,28 +97,22 @@ function addLogo(frame: FrameToCode, keyer: Keyer): void {
   keyer.blend(frame.samples, frame.samples, frame.timing?.progressiveFrame ?? false);
 }
 
-/** The join adds what stuffing the real buffer level needs. */
-function withoutStuffing(frames: readonly RecodedFrame[]): SegmentOutput<SegmentSummary> {
-  const parts = frames.map(({ data, stuffingBytes }) => data.subarray(0, data.length - stuffingBytes));
-  const summary = frames.map(({ counts, secondFieldOffset }, n) => ({
-    ...counts,
-    sizeBytes: parts[n].length,
-    secondFieldOffset,
-  }));
-  return { data: Buffer.concat(parts), summary };
+export function renderSegment(shared: ConformShared, segment: ConformSegment): Promise<SegmentOutput<CodedSummary>> {
+  return withSegmentContext([shared.programme, shared.overlay], (context) => render(shared, segment, context));
 }
 
-export async function renderSegment(
+async function render(
   shared: ConformShared,
   segment: ConformSegment,
-): Promise<SegmentOutput<SegmentSummary>> {
+  context: SegmentContext,
+): Promise<SegmentOutput<CodedSummary>> {
   const { programme, program, overlay, name } = shared;
   const { recipes, reference, preserve, startFullnessBits, endFullnessBits, budgetBits } = segment;
-  const studio = Studio.borrow(programme);
-  const layers = new Layers(segment, studio, program);
-  const maker = new FrameMaker(layers, studio);
-  const keyer = overlay && (await studio.keyer(overlay));
-  const recoder = new Recoder(studio.workspace, {
+  const tools = context.tool('programme', () => new ProgrammeTools(programme, context));
+  const layers = new Layers(segment, tools, program);
+  const maker = new FrameMaker(layers, tools);
+  const keyer = overlay && context.tool('keyer', () => new Keyer(tools.workspace, overlay));
+  const recoder = new Recoder(tools.workspace, {
     sequence: programme.sequence,
     channel: programme.channel,
     preserve,
@@ -141,6 +136,5 @@ export async function renderSegment(
     layers.close();
   }
   recoder.close();
-  studio.giveBack();
-  return withoutStuffing(coded);
+  return packFrames(coded);
 }

@@ -11,7 +11,7 @@ import {
   type Workspace,
 } from '#video';
 
-/** A way back to the source's buffer level is taken only if the frames on it keep this share of their usual bits. */
+/** A way back to the source's buffer fullness is taken only if the frames on it keep this share of their usual bits. */
 const LEAST_SHARE = 0.45;
 /**
  * At a variable rate, what a frame with old decisions may take beside its old bits: on average, and in a last group.
@@ -67,8 +67,8 @@ export class RecodedRun {
   }
 
   /**
-   * Whether, after some more B frames and an I frame of these bits, the buffer can be at a level without ruining any of
-   * them.
+   * Whether, after some more B frames and an I frame of these bits, the buffer can be at a fullness without ruining any
+   * of them.
    */
   canReach(endFullnessBits: number, bFrames: number, intraBits: number): boolean {
     const { channel } = this.options;
@@ -85,7 +85,9 @@ export class RecodedRun {
     );
   }
 
-  /** Codes what is left, so that the buffer ends at a level or above; with `exactly`, at a constant rate, not above. */
+  /**
+   * Codes what is left, so that the buffer ends at a fullness or above; with `exactly`, at a constant rate, not above.
+   */
   finish(endFullnessBits?: number, exactly = false): RecodedFrame[] {
     const { constantRate } = this.options.channel;
     const budgetBits = LAST_GROWTH * this.pending.reduce((sum, bits) => sum + bits, 0);

@@ -1,45 +1,43 @@
 import {
+  Cadence,
+  closingFullnessBits,
+  type EncodeSettings,
+  type FrameNotes,
+  isSameRate,
+  openingFullnessBits,
+  type RecoveredFrame,
+} from '#mole';
+import { allCloned, type FrameToJoin, type Joiner } from '#pipeline/join';
+import {
   bitsPerField,
   BufferModel,
   type Channel,
+  fieldsShown,
   type FrameTiming,
-  maxFullnessBits,
+  type FrameToCode,
   joinBytes,
-  type MacroblockCounts,
   type Matrices,
+  maxFullnessBits,
   PICTURE_START,
   type PictureHeaders,
-  type PictureType,
   QUANT_MATRIX_EXTENSION,
   type RecodedFrame,
-  restamp,
-  SEQUENCE_END_CODE,
   type SequenceHeader,
+  type Stamps,
   START_CODE_BYTES,
   TEMPORAL_REFERENCES,
   timingOf,
   type Workspace,
   writeMatrixExtension,
 } from '#video';
-import { Cadence } from './cadence.js';
-import { RecodedRun } from './recoded-run.js';
-import type { FrameNotes } from './frame-notes.js';
 import { GopClock } from './gop-clock.js';
-import type { RecoveredFrame } from './recoverer.js';
-import { closingFullnessBits, type EncodeSettings, isSameRate, openingFullnessBits } from './settings.js';
+import { RecodedRun } from './recoded-run.js';
 
-/** The longest quant_matrix_extension, which the first picture after an excursion may need. */
+/** The longest quant_matrix_extension, which the first picture after a recoded run may need. */
 const MATRICES_BITS = 8 * 261;
 const NOTHING: Uint8Array = new Uint8Array(0);
 
-/** How one frame was written. */
-export interface SplicedFrame extends MacroblockCounts {
-  type: PictureType;
-  bits: number;
-  bufferBits: number;
-}
-
-export interface SpliceCounts {
+export interface RelockCounts {
   /** Written as their original bytes, but for a temporal_reference. */
   identicalFrames: number;
   /** How often the output came back to a source's own bytes. */
@@ -65,24 +63,24 @@ function withMatrices(coded: Uint8Array, headers: PictureHeaders, matrices: Matr
 }
 
 /**
- * Writes recovered frames: as their original bytes for as long as they follow each other untouched, and through the
- * recoder from any change up to an I frame at which the buffer can be brought back to its source's level.
+ * Sends recovered frames to the joiner: as their original bytes for as long as they follow each other untouched, and
+ * through the
+ * recoder from any change up to an I frame at which the buffer can be brought back to its source's fullness.
  */
-export class Splicer {
-  /** In display order. */
-  readonly frames: SplicedFrame[] = [];
-  readonly counts: SpliceCounts = { identicalFrames: 0, relocks: 0, yieldedFrames: 0 };
+export class Relocker {
+  readonly counts: RelockCounts = { identicalFrames: 0, relocks: 0, yieldedFrames: 0 };
   readonly cadence: Cadence;
   private readonly clock: GopClock;
-  private excursion: RecodedRun | undefined;
-  private excursionStart = 0;
+  private run: RecodedRun | undefined;
+  private runStart = 0;
   private frameCount = 0;
   /**
-   * The last I or P frame before any excursion, which a decoder has exactly; and the buffer's level after its B frames.
+   * The last I or P frame before any recoded run, which a decoder has exactly; and the buffer's fullness after its B
+   * frames.
    */
   private anchor: ExactFrame | undefined;
   private fullnessBits = 0;
-  /** Whether that level is the source's, so that its next frames can follow. */
+  /** Whether that fullness is the source's, so that its next frames can follow. */
   private locked = false;
   private resuming = false;
   /** What is added to temporal_reference until the next GOP header. */
@@ -93,7 +91,7 @@ export class Splicer {
   constructor(
     private readonly workspace: Workspace,
     private readonly options: EncodeSettings,
-    private readonly write: (bytes: Uint8Array) => void,
+    private readonly joiner: Joiner,
   ) {
     this.clock = new GopClock(options.sequence.frameRate);
     this.cadence = new Cadence(options.sequence.progressiveSequence, options.timing, options.fieldsPerFrame);
@@ -109,13 +107,12 @@ export class Splicer {
   }
 
   finish(): void {
-    if (this.excursion) {
-      this.emit(
-        this.excursion.finish(this.options.sourceRate ? undefined : closingFullnessBits(this.options, this.frameCount)),
-      );
-    }
+    const { options, frameCount } = this;
+    const endFullnessBits = options.sourceRate ? undefined : closingFullnessBits(options, frameCount);
+    if (this.run) this.emit(this.run.finish(endFullnessBits));
     const whole = this.counts.identicalFrames === this.frameCount && this.anchor?.notes.last;
-    this.write(whole ? this.trailer : SEQUENCE_END_CODE);
+    if (whole) this.joiner.extend(this.trailer);
+    else this.joiner.endSequence();
   }
 
   private isOurKind({ mpeg1, progressiveSequence, lowDelay, frameRate }: SequenceHeader): boolean {
@@ -130,7 +127,8 @@ export class Splicer {
 
   /** How a frame was shown in its source, if its flags mean the same here. */
   private ownTiming({ frame, notes }: RecoveredFrame): FrameTiming | undefined {
-    const [source, own] = [notes && headersOf(notes).sequence, this.options.sequence];
+    const source = notes && headersOf(notes).sequence;
+    const own = this.options.sequence;
     return source?.progressiveSequence === own.progressiveSequence && isSameRate(source.frameRate, own.frameRate)
       ? timingOf(frame)
       : undefined;
@@ -148,7 +146,8 @@ export class Splicer {
   /** Whether a frame's original bytes came back, and belong in a stream like this one. */
   private isCopyable(frame: RecoveredFrame): frame is ExactFrame {
     if (!frame.notes || !frame.coded || frame.repeated) return false;
-    const [{ rate }, { channel, sourceRate = channel }] = [frame.notes, this.options];
+    const { rate } = frame.notes;
+    const { channel, sourceRate = channel } = this.options;
     return (
       (isSameChannel(rate, channel) || isSameChannel(rate, sourceRate)) &&
       this.isOurKind(headersOf(frame.notes).sequence)
@@ -161,7 +160,7 @@ export class Splicer {
 
   private followsOn(step: readonly RecoveredFrame[]): step is ExactFrame[] {
     const last = step[step.length - 1];
-    if (this.excursion || !this.isCopyable(last) || last.frame.type === 'B') return false;
+    if (this.run || !this.isCopyable(last) || last.frame.type === 'B') return false;
     const whole = step.every((frame, n) => {
       return (
         this.isCopyable(frame) &&
@@ -173,32 +172,31 @@ export class Splicer {
     return whole && this.locked && last.notes.forward === this.anchor?.notes.identity;
   }
 
+  private original({ frame, notes, coded }: ExactFrame, display: number): FrameToJoin {
+    const { sequence, picture } = headersOf(notes);
+    const temporalReference = (picture.temporalReference + this.referenceShift) % TEMPORAL_REFERENCES;
+    return {
+      data: coded.subarray(0, coded.length - notes.trailer.length),
+      type: picture.type,
+      fields: fieldsShown(picture, sequence.progressiveSequence),
+      secondFieldOffset: frame.pictures[1]?.startOffset ?? 0,
+      display,
+      counts: allCloned(sequence),
+      stamps: this.referenceShift ? { temporalReference } : undefined,
+      settled: { fullnessBits: notes.fullnessBits },
+    };
+  }
+
   private copy(step: readonly ExactFrame[]): void {
     const anchor = step[step.length - 1];
     if (headersOf(anchor.notes).group) this.referenceShift = 0;
     for (const n of [step.length - 1, ...step.slice(0, -1).keys()]) {
-      const { frame, notes, coded } = step[n];
-      let data = coded.subarray(0, coded.length - notes.trailer.length);
-      if (this.referenceShift) {
-        const temporalReference =
-          (headersOf(notes).picture.temporalReference + this.referenceShift) % TEMPORAL_REFERENCES;
-        for (const { startOffset } of frame.pictures) restamp(data, { temporalReference }, startOffset);
-      }
-      if (this.resuming) data = this.rejoin(data, notes);
-      else this.counts.identicalFrames++;
-      if (this.trailer.length) this.write(this.trailer);
-      this.write(data);
-      this.trailer = notes.trailer;
-      const cloned = this.workspace.columns * this.workspace.rows;
-      const bits = 8 * (data.length + notes.trailer.length);
-      this.frames[this.frameCount + n] = {
-        type: headersOf(notes).picture.type,
-        bits,
-        bufferBits: notes.fullnessBits,
-        cloned,
-        refitted: 0,
-        fresh: 0,
-      };
+      const frame = this.original(step[n], this.frameCount + n);
+      this.joiner.extend(this.trailer);
+      this.joiner.add(this.resuming ? this.rejoin(frame, step[n].notes) : frame);
+      this.counts.identicalFrames += Number(!this.resuming);
+      this.resuming = false;
+      this.trailer = step[n].notes.trailer;
       this.clock.next(this.options.fieldsPerFrame);
     }
     for (const frame of step) this.cadence.follow(this.ownTiming(frame) ?? this.options.timing);
@@ -207,69 +205,74 @@ export class Splicer {
   }
 
   /**
-   * The first frame after an excursion: loads its matrices, and turns the bits that were kept for that into stuffing.
+   * The first frame after a recoded run: loads its matrices, and turns the bits that were kept for that into stuffing.
    */
-  private rejoin(coded: Uint8Array, notes: FrameNotes): Uint8Array {
+  private rejoin(frame: FrameToJoin, notes: FrameNotes): FrameToJoin {
     const headers = headersOf(notes);
     const { channel } = this.options;
-    const data =
-      headers.hasSequenceHeader || headers.sequence.mpeg1 ? coded : withMatrices(coded, headers, headers.matrices);
-    this.resuming = false;
-    if (!channel.constantRate) return data;
+    const needsMatrices = !headers.hasSequenceHeader && !headers.sequence.mpeg1;
+    const data = needsMatrices ? withMatrices(frame.data, headers, headers.matrices) : frame.data;
+    const addedBytes = data.length - frame.data.length;
+    const loaded = {
+      ...frame,
+      data,
+      secondFieldOffset: frame.secondFieldOffset && frame.secondFieldOffset + addedBytes,
+    };
+    if (!channel.constantRate) return loaded;
     const start = headers.units.find((unit) => unit.code === PICTURE_START)?.offset ?? 0;
-    restamp(data, { vbvDelay: new BufferModel(channel, this.fullnessBits).vbvDelay(start + START_CODE_BYTES) });
-    const spareBytes = Math.round((this.fullnessBits - notes.fullnessBits) / 8) - (data.length - coded.length);
-    return spareBytes > 0 ? joinBytes([data, new Uint8Array(spareBytes)]) : data;
+    const vbvDelay = new BufferModel(channel, this.fullnessBits).vbvDelay(start + START_CODE_BYTES);
+    const stuffingBytes = Math.max(0, Math.round((this.fullnessBits - notes.fullnessBits) / 8) - addedBytes);
+    const pictures = [{ sizeBytes: data.length, stuffingBytes, vbvDelay }];
+    return { ...loaded, settled: { fullnessBits: notes.fullnessBits, pictures } };
   }
 
   private settle(anchor: ExactFrame, fullnessBits: number, locked: boolean): void {
     anchor.frame.retain();
     this.anchor?.frame.release();
-    [this.anchor, this.fullnessBits, this.locked] = [anchor, fullnessBits, locked];
+    this.anchor = anchor;
+    this.fullnessBits = fullnessBits;
+    this.locked = locked;
   }
 
   private recode(step: readonly TimedFrame[]): void {
     const last = step.at(-1);
     if (!last) return;
-    const excursion = (this.excursion ??= this.leave(last));
+    this.run ??= this.leave(last);
+    const { run } = this;
     this.frameCount += step.length;
     const entry = !last.retimed && this.isEntryPoint(last) ? last : undefined;
     const endFullnessBits = entry
       ? Math.min(entry.notes.nextFullnessBits + MATRICES_BITS, maxFullnessBits(this.options.channel))
       : 0;
     const rejoins =
-      entry && excursion.canReach(endFullnessBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
+      entry && run.canReach(endFullnessBits, step.length - 1, 8 * unstuffedBytes(entry.coded) + MATRICES_BITS);
     if (rejoins) {
       entry.frame.coded.hold(entry.coded);
       entry.frame.codedBytes = entry.coded.length;
     }
     for (const { frame, notes, repeated, timing } of step) {
       const source = notes && headersOf(notes).sequence;
-      this.emit(
-        excursion.push(
-          {
-            samples: frame,
-            guide: notes && frame,
-            timing,
-            timeCode: this.clock.next(this.options.fieldsPerFrame),
-            keep: rejoins && frame === entry.frame,
-            type: repeated && frame.type !== 'B' ? 'P' : undefined,
-            sequence: source && this.sequenceLike(source),
-          },
-          notes && 8 * notes.codedBytes,
-        ),
-      );
+      const toCode: FrameToCode = {
+        samples: frame,
+        guide: notes && frame,
+        timing,
+        timeCode: this.clock.next(this.options.fieldsPerFrame),
+        keep: rejoins && frame === entry.frame,
+        type: repeated && frame.type !== 'B' ? 'P' : undefined,
+        sequence: source && this.sequenceLike(source),
+      };
+      this.emit(run.push(toCode, notes && 8 * notes.codedBytes));
     }
     if (!rejoins) return;
-    const coded = excursion.finish(endFullnessBits, true);
+    const coded = run.finish(endFullnessBits, true);
     this.emit(coded);
     const leadingFrames = coded.length - 1 - coded.findLastIndex(({ type }) => type === 'I');
     this.referenceShift =
       (leadingFrames - headersOf(entry.notes).picture.temporalReference + TEMPORAL_REFERENCES) % TEMPORAL_REFERENCES;
-    this.excursion = undefined;
+    this.run = undefined;
     // Stuffing comes in whole bytes.
-    this.resuming = excursion.fullnessBits > endFullnessBits - 8;
-    this.settle(entry, excursion.fullnessBits, this.resuming);
+    this.resuming = run.fullnessBits > endFullnessBits - 8;
+    this.settle(entry, run.fullnessBits, this.resuming);
     this.counts.relocks += Number(this.locked);
   }
 
@@ -279,17 +282,14 @@ export class Splicer {
     return this.isOurKind(source) ? { ...this.options.sequence, aspectRatioInformation, matrices, display } : undefined;
   }
 
-  /** Starts an excursion, whose first I or P frame is `first`. */
+  /** Starts a recoded run, whose first I or P frame is `first`. */
   private leave(first: RecoveredFrame): RecodedRun {
-    const {
-      anchor,
-      workspace,
-      options: { channel, averageBitRate, sourceRate, fieldsPerFrame },
-    } = this;
+    const { anchor, workspace } = this;
+    const { channel, averageBitRate, sourceRate, fieldsPerFrame } = this.options;
     const followsSource = sourceRate !== undefined;
     const averageFrameBits = fieldsPerFrame * bitsPerField({ ...channel, bitRate: averageBitRate });
     const full = maxFullnessBits(channel);
-    this.excursionStart = this.frameCount;
+    this.runStart = this.frameCount;
     this.resuming = false;
     if (!anchor) {
       // A source's first frames fit only a buffer that is at least as full as its own was.
@@ -301,7 +301,7 @@ export class Splicer {
     // A stream need not be stuffed after its last picture.
     const stuffingBytes =
       channel.constantRate && fullnessBits > channel.vbvBufferBits ? Math.ceil((fullnessBits - full) / 8) : 0;
-    if (stuffingBytes) this.write(new Uint8Array(stuffingBytes));
+    this.joiner.extend(new Uint8Array(stuffingBytes));
     const { picture, sequence } = headersOf(anchor.notes);
     const options = { ...this.options, sequence: this.sequenceLike(sequence) ?? this.options.sequence };
     return new RecodedRun(workspace, options, averageFrameBits, followsSource, {
@@ -315,30 +315,20 @@ export class Splicer {
    * Where a source's headers state no true rate, or give delays at a variable one, the frames between its own do the
    * same.
    */
-  private matchSource({ data, type, bufferBits, secondFieldOffset }: RecodedFrame): void {
-    const {
-      sequence: { bitRate, vbvBufferBits },
-      channel,
-      sourceDelay,
-    } = this.options;
-    if (type === 'I') restamp(data, { bitRate, vbvBufferBits });
-    if (channel.constantRate || sourceDelay === undefined) return;
-    const vbvDelay = Math.min(sourceDelay, new BufferModel({ ...channel, constantRate: true }, bufferBits).vbvDelay(0));
-    for (const offset of new Set([0, secondFieldOffset])) restamp(data, { vbvDelay }, offset);
+  private stampsLikeSource(fullnessBits: number): Stamps {
+    const { sequence, channel, sourceDelay } = this.options;
+    const stamps = { bitRate: sequence.bitRate, vbvBufferBits: sequence.vbvBufferBits };
+    if (channel.constantRate || sourceDelay === undefined) return stamps;
+    const trueDelay = new BufferModel({ ...channel, constantRate: true }, fullnessBits).vbvDelay(0);
+    return { ...stamps, vbvDelay: Math.min(sourceDelay, trueDelay) };
   }
 
   private emit(coded: readonly RecodedFrame[]): void {
     for (const frame of coded) {
-      const { data, display, type, bufferBits, counts, yielded } = frame;
-      this.matchSource(frame);
-      this.write(data);
-      this.frames[this.excursionStart + display] = {
-        type,
-        bits: 8 * data.length,
-        bufferBits: Math.round(bufferBits),
-        ...counts,
-      };
-      this.counts.yieldedFrames += Number(yielded);
+      const display = this.runStart + frame.display;
+      const settled = { fullnessBits: frame.bufferBits };
+      this.joiner.add({ ...frame, display, stamps: this.stampsLikeSource(frame.bufferBits), settled });
+      this.counts.yieldedFrames += Number(frame.yielded);
     }
   }
 }

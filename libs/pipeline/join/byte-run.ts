@@ -1,7 +1,7 @@
 /** Untouched pages cost nothing, so it starts large enough for a segment of SD. */
 const LEAST_BYTES = 8 * 2 ** 20;
 
-/** A growing run of bytes whose memory is used again by each segment: fresh memory costs more than filling it does. */
+/** A growing run of bytes whose memory is used again and again: fresh memory costs more than filling it does. */
 export class ByteRun {
   length = 0;
   private store = new Uint8Array(0);

@@ -1,18 +1,22 @@
 // Baseband to MPEG video, as the same bytes wherever a MOLE or a side file still describes it:
 //
-//   const encoder = new VideoMoleEncoder(format, settingsFor(format, notes, {}, name), write, name);
+//   const encoder = new VideoMoleEncoder(format, settingsFor(format, notes, {}, name), joiner, name);
 //   while (source.readInto(encoder.input())) encoder.push();
 //   encoder.finish();
+import {
+  type EncodeSettings,
+  FrameReader,
+  type LevelCounts,
+  type RecoveredFrame,
+  Recoverer,
+  type VideoSideFileReader,
+} from '#mole';
+import type { Joiner } from '#pipeline/join';
 import type { FrameFormat } from '#support';
 import { Workspace } from '#video';
-import { FrameReader } from './frame-reader.js';
-import type { LevelCounts } from './kernel-exports.js';
-import { type RecoveredFrame, Recoverer } from './recoverer.js';
-import type { EncodeSettings } from './settings.js';
-import type { VideoSideFileReader } from './side-file.js';
-import { type SpliceCounts, type SplicedFrame, Splicer } from './splicer.js';
+import { type RelockCounts, Relocker } from './relocker.js';
 
-export interface VideoMoleEncoderCounts extends SpliceCounts, LevelCounts {
+export interface VideoMoleEncoderCounts extends RelockCounts, LevelCounts {
   /** Frames that came with their old decisions, or some of them. */
   guidedFrames: number;
 }
@@ -20,40 +24,32 @@ export interface VideoMoleEncoderCounts extends SpliceCounts, LevelCounts {
 export class VideoMoleEncoder {
   private readonly reader: FrameReader;
   private readonly recoverer: Recoverer;
-  private readonly splicer: Splicer;
+  private readonly relocker: Relocker;
   private guidedFrames = 0;
 
   /**
-   * `format` is as `FrameReader` asks. `write` gets the stream's bytes, and `name` is what messages call the baseband.
+   * `format` is as `FrameReader` asks. `name` is what messages call the baseband.
    */
   constructor(
     format: FrameFormat,
     settings: EncodeSettings,
-    write: (bytes: Uint8Array) => void,
+    joiner: Joiner,
     private readonly name: string,
     side?: VideoSideFileReader,
   ) {
     const workspace = new Workspace(settings.sequence);
     this.reader = new FrameReader(workspace, format, name, side);
     this.recoverer = new Recoverer(workspace);
-    this.splicer = new Splicer(workspace, settings, write);
-  }
-
-  /** How each frame was written, in display order. Complete after `finish`. */
-  get frames(): readonly SplicedFrame[] {
-    return this.splicer.frames;
+    this.relocker = new Relocker(workspace, settings, joiner);
   }
 
   get counts(): VideoMoleEncoderCounts {
-    return { guidedFrames: this.guidedFrames, ...this.splicer.counts, ...this.recoverer.levels };
+    return { guidedFrames: this.guidedFrames, ...this.relocker.counts, ...this.recoverer.levels };
   }
 
   get warnings(): string[] {
-    const {
-      name,
-      reader: { unusableMoles, strangers },
-      splicer: { counts, cadence },
-    } = this;
+    const { unusableMoles, strangers } = this.reader;
+    const { counts, cadence } = this.relocker;
     const frames = (count: number, one: string, many: string): string =>
       count === 1 ? `1 frame ${one}` : `${count} frames ${many}`;
     const warnings = [
@@ -65,9 +61,10 @@ export class VideoMoleEncoder {
       cadence.droppedFrames &&
         `${frames(cadence.droppedFrames, 'is', 'are')} left out at a change of field order, to keep the length`,
       counts.yieldedFrames &&
-        `${frames(counts.yieldedFrames, 'has', 'have')} untouched macroblocks that gave up bits to keep the buffer legal`,
+        `${frames(counts.yieldedFrames, 'has', 'have')} untouched macroblocks that gave up bits ` +
+          'to keep the buffer legal',
     ];
-    return warnings.filter((warning) => typeof warning === 'string').map((warning) => `${name}: ${warning}`);
+    return warnings.filter((warning) => typeof warning === 'string').map((warning) => `${this.name}: ${warning}`);
   }
 
   /** Where the next frame's bytes go. Ask again for each frame. */
@@ -77,17 +74,17 @@ export class VideoMoleEncoder {
 
   /** Codes the frame at `input`. */
   push(): void {
-    this.splice(this.recoverer.push(this.reader.take()));
+    this.relock(this.recoverer.push(this.reader.take()));
   }
 
   finish(): void {
     this.reader.finish();
-    this.splice(this.recoverer.flush());
-    this.splicer.finish();
+    this.relock(this.recoverer.flush());
+    this.relocker.finish();
   }
 
-  private splice(step: readonly RecoveredFrame[]): void {
-    this.splicer.push(step);
+  private relock(step: readonly RecoveredFrame[]): void {
+    this.relocker.push(step);
     for (const { frame, notes } of step) {
       this.guidedFrames += Number(notes !== undefined);
       frame.release();

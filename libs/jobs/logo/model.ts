@@ -1,7 +1,8 @@
 // What passes between a logo job's plan, its segments and its join. All of it is plain JSON.
 import type { CodedRange } from '#container';
-import type { MacroblockCounts, PictureType } from '#video';
 import type { FieldGains, Overlay } from '#picture';
+import type { SettledPicture } from '#pipeline/join';
+import type { MacroblockCounts, PictureType } from '#video';
 
 export interface LogoShared {
   /** What messages call the input. */
@@ -16,9 +17,9 @@ export interface LogoShared {
 
 /**
  * What the decoder's buffer allows at one picture of the source. The debt is how many more bits the output has taken
- * than the source, and so how much lower its level is.
+ * than the source, and so how much lower its fullness is.
  */
-export interface Room {
+export interface VbvHeadroom {
   /** The most debt with which the picture still arrives in time. */
   slackBits: number;
   /** The most that the debt can be below zero afterwards, before the buffer is full. */
@@ -37,7 +38,7 @@ export interface Allowance {
 export interface FramePlan {
   type: PictureType;
   /** One for each of its pictures. */
-  rooms: Room[];
+  headrooms: VbvHeadroom[];
   /** Absent where the logo is not shown. */
   logo?: { overlay: number; gains: FieldGains };
   /**
@@ -55,8 +56,11 @@ export interface LogoSegment {
   endsStream: boolean;
 }
 
-export interface FrameSummary extends MacroblockCounts {
+export interface FrameSummary {
+  /** Without its stuffing. */
   sizeBytes: number;
+  pictures: SettledPicture[];
+  counts: MacroblockCounts;
   /** The debt just before it leaves the buffer. */
   debtBits: number;
   yielded: number;

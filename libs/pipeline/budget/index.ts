@@ -1,0 +1,1 @@
+export * from './vbv-budget.js';
