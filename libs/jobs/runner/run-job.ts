@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
-import { UsageError } from '#support';
 import type { JobSpec, JobType, Plan, Report, SegmentOutput } from '#pipeline/job';
-import { idleThread, SegmentPool } from './segment-pool.js';
+import { UsageError } from '#support';
+import { SegmentRunner } from './segment-runner.js';
 import { joinJob, planJob } from './steps.js';
 
 export interface RunOptions {
@@ -28,12 +28,12 @@ export async function runJob<Spec extends JobSpec>(spec: Spec, options: RunOptio
     options.onProgress?.(furthest);
   };
   progress(0);
-  const spare = threads > 1 && INDEXING_JOBS.includes(spec.type) ? idleThread() : undefined;
-  let results: AsyncGenerator<SegmentOutput> | undefined;
+  const runner = new SegmentRunner(threads);
+  if (INDEXING_JOBS.includes(spec.type)) runner.pool.warm();
 
   async function* outputs(plan: Plan): AsyncGenerator<SegmentOutput> {
     let done = 0;
-    for await (const output of new SegmentPool(plan, threads, spare).outputs()) {
+    for await (const output of runner.outputs(plan)) {
       yield output;
       progress(++done / plan.segments.length);
     }
@@ -41,9 +41,8 @@ export async function runJob<Spec extends JobSpec>(spec: Spec, options: RunOptio
 
   try {
     const { plan, opened } = await planJob(spec);
-    return await joinJob(plan, (results = outputs(plan)), { threads, progress }, opened);
+    return await joinJob(plan, outputs(plan), { threads, progress }, opened);
   } finally {
-    await results?.return(undefined);
-    void spare?.terminate();
+    runner.close();
   }
 }

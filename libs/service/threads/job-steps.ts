@@ -1,12 +1,13 @@
 // A job's three steps, as they run on a thread. They hand their results on as files in the run's work folder.
 import { closeSync, existsSync, openSync, readFileSync, readSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { joinJob, type JobSpec, type Plan, planJob, type Report, runSegment, type SegmentOutput } from '#jobs';
+import { type JobSpec, joinJob, type Plan, planJob, type Report, runSegment, type SegmentOutput } from '#jobs';
+import type { ThreadContext } from '#pipeline/threads';
 import { InputError, OutputFile } from '#support';
 import { toLocal, toPortable, withNames } from './paths.js';
-import type { ThreadContext } from './thread-pool.js';
 
-const PLAN_VERSION = 1;
+/** A job that an earlier release began is planned again, and its parts are made again, under this release's names. */
+const PLAN_VERSION = 2;
 /** A task costs some milliseconds of queueing, so a long job's segments go several to a task. */
 const TASKS_WANTED = 24;
 const MOST_SEGMENTS_A_TASK = 16;
@@ -28,7 +29,7 @@ interface StoredPlan {
 let lastPlan: { folder: string; stored: StoredPlan } | undefined;
 
 const planPath = (folder: string): string => join(folder, 'plan.json');
-const partPath = (folder: string, part: number): string => join(folder, `${part}.part`);
+const partPath = (folder: string, part: number): string => join(folder, `${part}.v${PLAN_VERSION}.part`);
 const partCount = ({ plan, segmentsAPart }: StoredPlan): number => Math.ceil(plan.segments.length / segmentsAPart);
 
 async function writeWhole(path: string, fill: (file: OutputFile) => Promise<void> | void): Promise<void> {
@@ -45,14 +46,21 @@ function writeJson(path: string, value: unknown): Promise<void> {
   return writeWhole(path, (file) => file.write(Buffer.from(JSON.stringify(value))));
 }
 
-function loadPlan({ folder, mediaRoot }: Workplace): StoredPlan {
-  if (lastPlan?.folder !== folder) {
-    const stored = toLocal(JSON.parse(readFileSync(planPath(folder), 'utf8')) as StoredPlan, mediaRoot);
-    if (stored.version !== PLAN_VERSION)
-      throw new InputError('the job was planned by another release of molecast; retry it');
-    lastPlan = { folder, stored };
-  }
-  return lastPlan.stored;
+async function storePlan({ folder, mediaRoot }: Workplace, spec: JobSpec): Promise<void> {
+  const { plan } = await planJob({ ...spec, ...DURABLE });
+  const segmentsAPart = Math.min(MOST_SEGMENTS_A_TASK, Math.ceil(plan.segments.length / TASKS_WANTED) || 1);
+  await writeJson(planPath(folder), toPortable({ version: PLAN_VERSION, plan, segmentsAPart }, mediaRoot));
+}
+
+async function loadPlan(place: Workplace): Promise<StoredPlan> {
+  const { folder, mediaRoot } = place;
+  if (lastPlan?.folder === folder) return lastPlan.stored;
+  const stored = toLocal(JSON.parse(readFileSync(planPath(folder), 'utf8')) as StoredPlan, mediaRoot);
+  if (stored.version > PLAN_VERSION)
+    throw new InputError('the job was planned by a later release of molecast; retry it');
+  if (stored.version < PLAN_VERSION) return storePlan(place, stored.plan.spec).then(() => loadPlan(place));
+  lastPlan = { folder, stored };
+  return stored;
 }
 
 async function* computePart({ plan, segmentsAPart }: StoredPlan, part: number): AsyncGenerator<SegmentOutput> {
@@ -84,20 +92,16 @@ function* readPart(path: string, mediaRoot: string): Generator<SegmentOutput> {
 
 /** Plans the job, unless an earlier attempt did, and says of each part whether it is done. */
 export async function plan(place: Workplace & { spec: JobSpec }): Promise<boolean[]> {
-  const { folder, mediaRoot, spec } = place;
-  if (!existsSync(planPath(folder))) {
-    const { plan: made } = await planJob({ ...spec, ...DURABLE });
-    const segmentsAPart = Math.min(MOST_SEGMENTS_A_TASK, Math.ceil(made.segments.length / TASKS_WANTED) || 1);
-    await writeJson(planPath(folder), toPortable({ version: PLAN_VERSION, plan: made, segmentsAPart }, mediaRoot));
-  }
-  return Array.from({ length: partCount(loadPlan(place)) }, (_, part) => existsSync(partPath(folder, part)));
+  if (!existsSync(planPath(place.folder))) await storePlan(place, place.spec);
+  const parts = partCount(await loadPlan(place));
+  return Array.from({ length: parts }, (_, part) => existsSync(partPath(place.folder, part)));
 }
 
 export async function runPart(place: Workplace & { part: number }, { progress }: ThreadContext): Promise<void> {
   const path = partPath(place.folder, place.part);
   if (existsSync(path)) return;
   await writeWhole(path, async (file) => {
-    for await (const { data, summary } of computePart(loadPlan(place), place.part)) {
+    for await (const { data, summary } of computePart(await loadPlan(place), place.part)) {
       const json = Buffer.from(JSON.stringify(toPortable({ summary }, place.mediaRoot)));
       const lengths = Buffer.alloc(LENGTHS_BYTES);
       lengths.writeUInt32LE(json.length, 0);
@@ -114,7 +118,7 @@ export async function joinParts(
   place: Workplace & { threads: number; reportPath: string; names: Record<string, string> },
   { progress }: ThreadContext,
 ): Promise<Omit<Report, 'pictures'>> {
-  const stored = loadPlan(place);
+  const stored = await loadPlan(place);
   const parts = partCount(stored);
   // A join may count its progress in frames as well, and the two counts need not agree.
   let furthest = 0;
