@@ -59,6 +59,11 @@ export class ProgrammeWriter {
     this.multiplexer.write(video);
   }
 
+  /** Takes the next frame in coded order, whole, with its stuffing and any sequence_end_code. It is copied at once. */
+  writeFrame(frame: Uint8Array): void {
+    this.multiplexer.write(frame);
+  }
+
   finish(): ProgrammeSummary {
     const { multiplexer } = this;
     multiplexer.finish();
