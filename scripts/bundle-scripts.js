@@ -1,30 +1,35 @@
 // Makes what apps/launcher/run-script.ts runs: each entry as one function.
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { build } from 'esbuild';
 
-const FOLDER = 'dist/scripts';
 const SERVICE_FILES = /^(apps\/(api|worker|cli\/demo)|libs\/(catalog|queue|service))\//;
 
-/** Leaves out the service, and every package but the one that each command loads. */
-const contents = {
-  name: 'contents',
-  setup(builder) {
-    const isBundled = ({ path, kind }) => path === 'commander' || kind === 'entry-point';
-    builder.onResolve({ filter: /^[@a-z]/ }, (request) => (isBundled(request) ? undefined : { external: true }));
-    builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      if (!SERVICE_FILES.test(relative('.', path).replaceAll(sep, '/'))) return undefined;
-      return { contents: 'throw new Error("the service cannot be started from here");' };
-    });
-  },
-};
+/** Leaves out the service, and every package but these. */
+function contents(packages) {
+  const isBundled = ({ path, kind }) => packages.includes(path) || kind === 'entry-point';
+  return {
+    name: 'contents',
+    setup(builder) {
+      builder.onResolve({ filter: /^[@a-z]/ }, (request) => (isBundled(request) ? undefined : { external: true }));
+      builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+        if (!SERVICE_FILES.test(relative('.', path).replaceAll(sep, '/'))) return undefined;
+        return { contents: 'throw new Error("the service cannot be started from here");' };
+      });
+    },
+  };
+}
 
-export async function bundleScripts(entryPoints) {
-  rmSync(FOLDER, { recursive: true, force: true });
-  const notice = `/* The commands include commander. ${readFileSync('node_modules/commander/LICENSE', 'utf8')}*/`;
+function noticeFor(path) {
+  const [name] = path.split('/');
+  return `/* This includes ${name}. ${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`;
+}
+
+/** `packages` are those that nearly every run loads. */
+export async function bundleScript(name, entry, packages = []) {
   await build({
-    entryPoints,
-    outdir: FOLDER,
+    entryPoints: { [name]: entry },
+    outdir: 'dist/scripts',
     bundle: true,
     format: 'cjs',
     platform: 'node',
@@ -32,9 +37,9 @@ export async function bundleScripts(entryPoints) {
     conditions: ['source'],
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'importMetaUrl' },
-    plugins: [contents],
+    plugins: [contents(packages)],
     logLevel: 'warning',
     banner: { js: '(function (require, importMetaUrl) {' },
-    footer: { js: `})\n${notice}` },
+    footer: { js: ['})', ...packages.map(noticeFor)].join('\n') },
   });
 }

@@ -1,9 +1,10 @@
 // Bundling keeps start-up short: a command loads a few chunks rather than hundreds of modules.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { bundleScripts } from './bundle-scripts.js';
+import { bundleScript } from './bundle-scripts.js';
 
 const COMMON = {
   bundle: true,
@@ -16,6 +17,9 @@ const COMMON = {
   chunkNames: 'chunks/[name]-[hash]',
   logLevel: 'warning',
 };
+
+/** As a package, zod is a hundred modules, which take far longer to load than the few parts that the options use. */
+const ZOD_BUNDLED = { 'zod/mini': fileURLToPath(import.meta.resolve('zod/mini')) };
 
 /** These start scripts, and share no chunks, so that each is one small file. */
 const LAUNCHERS = {
@@ -37,10 +41,14 @@ function threadEntries() {
 }
 
 export async function bundleProduct() {
-  rmSync('dist/chunks', { recursive: true, force: true });
-  const entryPoints = { commands: 'apps/cli/main.ts', library: 'apps/library/index.ts', ...threadEntries() };
-  await build({ ...COMMON, entryPoints, outdir: 'dist' });
-  await bundleScripts({ commands: 'apps/cli/main.ts', segment: 'libs/jobs/runner/segment.thread.ts' });
+  for (const folder of ['dist/chunks', 'dist/scripts']) rmSync(folder, { recursive: true, force: true });
+  // The service mixes the options' schemas with its own, so it takes both from the one installed zod.
+  await build({ ...COMMON, entryPoints: { commands: 'apps/cli/index.ts' }, outdir: 'dist' });
+  const entryPoints = { library: 'apps/library/index.ts', ...threadEntries() };
+  await build({ ...COMMON, entryPoints, alias: ZOD_BUNDLED, outdir: 'dist' });
+  copyFileSync('node_modules/zod/LICENSE', 'dist/chunks/LICENSE-zod');
+  await bundleScript('commands', 'apps/cli/index.ts', ['commander', 'zod/mini']);
+  await bundleScript('segment', 'libs/jobs/runner/segment.thread.ts');
   await build({ ...COMMON, splitting: false, entryPoints: LAUNCHERS, outdir: 'dist' });
   execFileSync(process.execPath, ['dist/store-caches.js']);
   chmodSync('dist/molecast.js', 0o755);

@@ -1,8 +1,10 @@
 // The HTTP API's requests and responses. One declaration validates a request, describes it in OpenAPI and types the
 // console (which uses `import type`). Frames count from 0 in display order; out points are exclusive.
 import { z } from 'zod';
+import { JOB_TYPES, jobOptions, type JobType, type OptionsOf } from '#jobs';
+import { sentenceOf } from '#jobs/options';
+import { id, type JobFields, PRINTABLE, requestFields, UNPRINTABLE_MESSAGE } from './job-fields.js';
 
-const id = z.uuid().meta({ example: '3f0c8a52-7d1e-4b6a-9c41-52e8d0a7b913' });
 const instant = z.iso.datetime();
 const count = z.int().min(0);
 const rational = z.object({ numerator: z.int(), denominator: z.int() });
@@ -10,12 +12,7 @@ const timecode = z
   .string()
   .regex(/^[\d:;.,]{7,16}$/, 'must read like 10:00:03:12')
   .meta({ example: '10:00:03:12' });
-const printable = (most: number): z.ZodString =>
-  z
-    .string()
-    .min(1)
-    .max(most)
-    .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'must hold no control character');
+const printable = (most: number): z.ZodString => z.string().min(1).max(most).regex(PRINTABLE, UNPRINTABLE_MESSAGE);
 const name = printable(255).meta({ example: 'interview.ts' });
 const reel = printable(128).meta({ description: 'What EDLs call the asset; case does not matter.', example: 'A' });
 const queryInteger = (least: number, most: number): z.ZodCoercedNumber => z.coerce.number().int().min(least).max(most);
@@ -157,7 +154,7 @@ export const IndexEntry = z.object({
   sizeBytes: count,
   pts: z.int().describe("In 90 kHz ticks on the original's clock, with wraps undone and jumps closed up."),
   dts: z.int(),
-  bufferBits: z.int().describe("The decoder buffer's level just before the frame leaves it."),
+  bufferBits: z.int().describe("The decoder buffer's fullness just before the frame leaves it."),
   coded: count.describe('Its place in coded order.'),
   decodeFrom: count.describe('The I frame from which decoding gives this one exactly.'),
   fields: count.describe('How many field periods it is shown for.'),
@@ -241,11 +238,8 @@ export const PageQuery = z.strictObject(paging);
 
 // Jobs
 
-const bitrate = z
-  .union([z.int().min(1000).max(1e9), z.string().regex(/^\d{1,10}(\.\d+)?\s*[km]?$/i, 'must read like 3M or 3000k')])
-  .meta({ example: 3_000_000 });
-const position = z.object({ x: z.int().min(-4096).max(4096), y: z.int().min(-4096).max(4096) });
-const common = {
+/** What a request says to the service, beside the job's own options. */
+const ServiceFields = z.strictObject({
   name: name.optional().describe('Of the output asset.'),
   reel: reel.optional(),
   priority: z.int().min(0).max(100).default(50).describe('Higher runs sooner.'),
@@ -254,115 +248,28 @@ const common = {
     .max(2000)
     .optional()
     .describe('Is sent the job when it ends.'),
-};
-const coding = {
-  vbr: z.boolean().optional(),
-  maxBitrate: bitrate.optional().describe('With `vbr`, the cap.'),
-  muxRate: bitrate.optional().describe("Makes a transport stream's rate constant."),
-  chroma: z.enum(['420', '422']).optional(),
-  effort: z.enum(['fast', 'normal', 'best']).optional(),
-};
-const streamFormat = z.enum(['ts', 'mpg', 'm2v']).default('ts');
-const placement = {
-  at: position.optional().describe('The top left of the image, in samples.'),
-  corner: z.enum(['top-left', 'top-right', 'bottom-left', 'bottom-right']).optional(),
-  opacity: z.number().gt(0).max(1).optional(),
-  height: z.int().min(1).max(4096).optional().describe('Scales the image to this many lines.'),
-  pixels: z.enum(['square', 'samples']).optional(),
-  matrix: z.enum(['bt601', 'bt709']).optional(),
-};
-
-export const ConformRequest = z.strictObject({
-  type: z.literal('conform'),
-  ...common,
-  edlId: id,
-  reels: z.record(reel, id).optional().describe("Binds reels to assets, over the EDL's own binding."),
-  bitrate: bitrate.optional(),
-  trueMotion: z.boolean().optional().describe('Interpolates slow motion and changes of frame rate.'),
-  imageId: id.optional(),
-  ...placement,
-  format: streamFormat,
 });
 
-export const JobRequest = z.discriminatedUnion('type', [
-  z.strictObject({
-    type: z.literal('transcode'),
-    ...common,
-    assetId: id,
-    bitrate: bitrate.optional(),
-    preset: printable(40).optional().describe('One of GET /v1/presets.').meta({ example: 'dvb-sd' }),
-    ...coding,
-    audioBitrate: bitrate.optional().describe('For PCM sound, which becomes Layer II.'),
-    gopLength: z.int().min(1).max(300).optional(),
-    quantiser: z.enum(['map', 'mse', 'tm5']).optional(),
-    format: streamFormat,
-  }),
-  z.strictObject({
-    type: z.literal('logo'),
-    ...common,
-    assetId: id,
-    imageId: id,
-    ...placement,
-    from: timecode.optional(),
-    to: timecode.optional(),
-    fade: z.int().min(0).max(10_000).optional().describe('In frames.'),
-    format: streamFormat,
-  }),
-  ConformRequest,
-  z.strictObject({
-    type: z.literal('decode'),
-    ...common,
-    assetId: id,
-    plain: z.boolean().optional(),
-    deblock: z.boolean().optional(),
-    sdi: z.boolean().optional().describe('Holds the samples to 4..1019, as SDI needs.'),
-    width: z.literal(720).optional().describe("Widens a narrower picture to the studio's raster."),
-    audioBits: z.literal([16, 24]).optional(),
-    audioTrack: z.int().min(1).max(64).optional(),
-    format: z.enum(['y4m', 'wav']).default('y4m'),
-  }),
-  z.strictObject({
-    type: z.literal('encode'),
-    ...common,
-    assetId: id,
-    audioId: id.optional(),
-    bitrate: bitrate.optional(),
-    ...coding,
-    audioBitrate: bitrate.optional(),
-    gop: z.int().min(1).max(600).optional().describe('From one I frame to the next, where there is no MOLE.'),
-    bFrames: z.int().min(0).max(7).optional(),
-    size: z.enum(['qcif', 'cif']).optional().describe('For an H.261 output.'),
-    format: z.enum(['ts', 'mpg', 'm2v', 'mp2', 'h261']).default('ts'),
-  }),
-  z.strictObject({ type: z.literal('repair'), ...common, assetId: id, format: streamFormat }),
-  z.strictObject({
-    type: z.literal('mosaic'),
-    ...common,
-    assetIds: z.array(id).length(4).describe('Top left, top right, bottom left, bottom right.'),
-    bitrate: bitrate.optional().describe('Stuffs the output up to this rate.'),
-    format: z.literal('h261').default('h261'),
-  }),
-  z.strictObject({
-    type: z.literal('retime'),
-    ...common,
-    assetId: id,
-    rate: z.union([z.number().positive(), printable(16)]).describe('Frames a second: 50, 29.97 or "30000/1001".'),
-    bitrate: bitrate.optional(),
-    size: z.enum(['qcif', 'cif']).optional().describe('For an H.261 output.'),
-    format: z.enum(['ts', 'mpg', 'm2v', 'y4m', 'h261']).default('ts'),
-  }),
-  z.strictObject({
-    type: z.literal('stuff'),
-    ...common,
-    assetId: id,
-    bitrate: bitrate.optional().describe('Stuffs H.261 up to this rate. Without it, all stuffing is stripped.'),
-    format: z.literal('h261').default('h261'),
-  }),
-]);
+type RequestFor<Type extends JobType> = JobFields<Type> & { type: Type; format?: OptionsOf<Type>['formats'][number] };
 /** What a client sends. */
-export type JobRequest = z.input<typeof JobRequest>;
+export type JobRequest = { [Type in JobType]: RequestFor<Type> & z.input<typeof ServiceFields> }[JobType];
 /** The same, with its defaults filled in. */
-export type CheckedJobRequest = z.output<typeof JobRequest>;
+export type CheckedJobRequest = JobRequest & z.output<typeof ServiceFields> & { format: string };
+
+async function requestFor(type: JobType): Promise<z.ZodObject> {
+  const { summary, fields, formats } = await jobOptions(type);
+  const format = z.enum(formats).default(formats[0]);
+  const shape = { type: z.literal(type), ...ServiceFields.shape, ...requestFields(fields), format };
+  return z.strictObject(shape).describe(sentenceOf(summary));
+}
+
+const requests: z.ZodObject[] = [];
+for (const type of JOB_TYPES) requests.push(await requestFor(type));
+
+// The shapes are made at run time, so their types are stated.
+type RequestSchema = z.ZodType<CheckedJobRequest, JobRequest>;
+export const JobRequest = z.discriminatedUnion('type', requests as [z.ZodObject]) as z.ZodType as RequestSchema;
+export const ConformRequest = (await requestFor('conform')) as z.ZodType as RequestSchema;
 
 export const Preset = z.object({ name: z.string(), description: z.string() });
 export type Preset = z.infer<typeof Preset>;
@@ -403,7 +310,7 @@ export type Report = z.infer<typeof Report>;
 
 export const Job = z.object({
   id,
-  type: z.enum(['conform', 'decode', 'encode', 'logo', 'mosaic', 'repair', 'retime', 'stuff', 'transcode']),
+  type: z.enum(JOB_TYPES),
   name: name.describe('Of the output asset.'),
   status: z.enum(['queued', 'running', 'completed', 'failed', 'cancelled']),
   progress: z.number().describe('From 0 to 1.'),

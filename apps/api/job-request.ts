@@ -1,28 +1,16 @@
-// Turns a request, which names assets, into the chain's specification, which names files.
+// Turns a request, which names assets, into a job's specification, which names files.
 import type { AssetRow, Catalog, NewJob } from '#catalog';
-import { type AssetKind, PRESET_NAMES } from '#jobs';
+import { type AssetKind, jobOptions, parseSpec, PRESET_NAMES } from '#jobs';
 import { sourceNames } from '#edl';
-import { InputError, parseBitRate } from '#support';
+import { InputError } from '#support';
 import { toPortable } from '#service';
 import type { CheckedJobRequest } from './contract.js';
 import { bindReels, faultyEdl, readStoredEdl } from './edl-binding.js';
+import { namesInRequest } from './job-fields.js';
 
 const MAX_STEM_LENGTH = 200;
-/** The fields of a request that are the service's own; the rest are options of the chain, under the same names. */
-const SERVICE_FIELDS = [
-  'name',
-  'reel',
-  'priority',
-  'webhook',
-  'format',
-  'assetId',
-  'assetIds',
-  'audioId',
-  'imageId',
-  'edlId',
-  'reels',
-];
-const RATE_FIELDS = ['bitrate', 'maxBitrate', 'muxRate', 'audioBitrate'];
+
+type Options = Record<string, unknown>;
 
 /** The files that a job reads. */
 class Inputs {
@@ -32,7 +20,7 @@ class Inputs {
 
   constructor(private readonly catalog: Catalog) {}
 
-  async path(field: string, id: string, ...kinds: AssetKind[]): Promise<string> {
+  async path(field: string, id: string, kinds: readonly AssetKind[]): Promise<string> {
     const asset = this.assets.get(id) ?? (await this.catalog.assets.find(id));
     if (!asset) throw new InputError(`${field}: no asset has the id ${id}`);
     if (asset.status === 'failed') throw new InputError(`${field}: its ingest failed: ${asset.error}`);
@@ -44,7 +32,7 @@ class Inputs {
     return path;
   }
 
-  async conform(edlId: string, chosen: Record<string, string> | undefined): Promise<object> {
+  async conform(edlId: string, chosen: Record<string, string> | undefined): Promise<Options> {
     const row = await this.catalog.edls.get(edlId).catch((error: Error) => {
       throw error instanceof InputError ? new InputError(`edlId: ${error.message}`) : error;
     });
@@ -56,7 +44,9 @@ class Inputs {
     }));
     if (unbound.length) throw faultyEdl(row.name, unbound);
     const reels: [string, string][] = [];
-    for (const [reel, id] of bound) reels.push([reel, await this.path(`reel ${reel}`, id, 'video', 'audio', 'image')]);
+    for (const [reel, id] of bound) {
+      reels.push([reel, await this.path(`reel ${reel}`, id, ['video', 'audio', 'image'])]);
+    }
     const path = this.catalog.media.edl(row.id);
     this.names[path] = row.name;
     return { edl: path, reels: Object.fromEntries(reels), rate: edl.rate };
@@ -71,39 +61,37 @@ class Inputs {
   }
 }
 
-async function filesOf(request: CheckedJobRequest, inputs: Inputs): Promise<object> {
-  const files: Record<string, unknown> =
-    request.type === 'conform' ? { ...(await inputs.conform(request.edlId, request.reels)) } : {};
-  const kinds: AssetKind[] = request.type === 'decode' || request.type === 'encode' ? ['video', 'audio'] : ['video'];
-  if ('assetId' in request) files.input = await inputs.path('assetId', request.assetId, ...kinds);
-  if ('imageId' in request && request.imageId) files.image = await inputs.path('imageId', request.imageId, 'image');
-  if ('audioId' in request && request.audioId) files.audio = await inputs.path('audioId', request.audioId, 'audio');
-  if ('assetIds' in request)
-    files.inputs = await Promise.all(request.assetIds.map((id) => inputs.path('assetIds', id, 'video')));
-  return files;
+/** Takes only what the job's declaration offers over HTTP, so no path can come from the request. */
+async function optionsOf(request: CheckedJobRequest, inputs: Inputs): Promise<Options> {
+  const given: Options = request;
+  const options = request.type === 'conform' ? await inputs.conform(request.edlId, request.reels) : {};
+  for (const [name, field] of Object.entries((await jobOptions(request.type)).fields)) {
+    if (!field.asset) {
+      for (const known of namesInRequest(name, field)) options[known] = given[known] ?? options[known];
+      continue;
+    }
+    const { field: idField, kinds } = field.asset;
+    const ids = given[idField] as string | string[] | undefined;
+    if (ids === undefined || name in options) continue;
+    const paths: string[] = [];
+    for (const id of [ids].flat()) paths.push(await inputs.path(idField, id, kinds));
+    options[name] = field.count ? paths : paths[0];
+  }
+  return { ...options, program: options.program ?? inputs.program(), names: inputs.names };
 }
 
-function optionsOf(request: CheckedJobRequest): object {
-  const options = Object.fromEntries(Object.entries(request).filter(([field]) => !SERVICE_FIELDS.includes(field)));
-  for (const field of RATE_FIELDS)
-    if (typeof options[field] === 'string') options[field] = parseBitRate(options[field]);
-  if (request.type === 'transcode' && !request.bitrate && !request.preset)
-    throw new InputError('a transcode needs a bitrate or a preset');
-  if ('preset' in request && !PRESET_NAMES.some((name) => name === request.preset)) {
+function checkTranscode({ bitrate, preset }: CheckedJobRequest & { type: 'transcode' }): void {
+  if (!bitrate && !preset) throw new InputError('a transcode needs a bitrate or a preset');
+  if (preset !== undefined && !PRESET_NAMES.some((name) => name === preset)) {
     throw new InputError(`preset: choose from ${PRESET_NAMES.join(', ')}`);
   }
-  return options;
 }
 
 export async function prepareJob(catalog: Catalog, request: CheckedJobRequest): Promise<NewJob> {
   const { type, format, priority, reel = null, webhook = null } = request;
+  if (request.type === 'transcode') checkTranscode(request);
   const inputs = new Inputs(catalog);
-  const options = {
-    ...optionsOf(request),
-    ...(await filesOf(request, inputs)),
-    program: inputs.program(),
-    names: inputs.names,
-  };
+  const spec = await parseSpec({ ...(await optionsOf(request, inputs)), type, output: `output.${format}` });
   const edlId = request.type === 'conform' ? request.edlId : null;
   const source = edlId ? inputs.names[catalog.media.edl(edlId.toLowerCase())] : Object.values(inputs.names)[0];
   const stem = [...source.replace(/(?<=.)\.[^.]*$/, '')].slice(0, MAX_STEM_LENGTH).join('');
@@ -115,7 +103,7 @@ export async function prepareJob(catalog: Catalog, request: CheckedJobRequest): 
     request,
     webhook,
     edlId,
-    spec: toPortable({ ...options, type, output: `output.${format}` }, catalog.media.root),
+    spec: toPortable(spec, catalog.media.root),
     inputAssetIds: [...inputs.assets.keys()],
   };
 }

@@ -18,4 +18,4 @@ export type {
   VerifyReport,
 } from '#jobs';
 export { InputError, UsageError } from '#support';
-export { conform, decode, encode, logo, mosaic, repair, retime, transcode } from './jobs.js';
+export { conform, decode, encode, logo, mosaic, repair, retime, stuff, transcode } from './jobs.js';

@@ -1,65 +1,52 @@
 import {
   type ConformReport,
-  type ConformSpec,
   type DecodeReport,
-  type DecodeSpec,
   type EncodeReport,
-  type EncodeSpec,
   type H261Report,
   type JobSpec,
+  type JobType,
   type LogoReport,
-  type LogoSpec,
-  type MosaicSpec,
   type RepairReport,
-  type RepairSpec,
   type Report,
   type RetimeReport,
-  type RetimeSpec,
   runJob,
   type RunOptions,
   type TranscodeReport,
-  type TranscodeSpec,
+  type Written,
 } from '#jobs';
-import { describeError, errorCode, InputError, UsageError } from '#support';
+import { describeError, errorCode, InputError } from '#support';
 
-/** A job's specification, without what only the service sets. */
-type Options<Spec> = Omit<Spec, 'type' | 'durable' | 'names'>;
-type Job<Spec, Result> = (options: Options<Spec>, run?: RunOptions) => Promise<Result>;
+type Job<Type extends JobType, Result> = (options: Written<Type>, run?: RunOptions) => Promise<Result>;
 
 /** The system errors that are the caller's to mend. */
 const PATH_FAULTS = ['ENOENT', 'EACCES', 'EISDIR', 'ENOTDIR'];
 
-/** `needed` names the options that a caller without types may have left out. */
-function job<Spec extends JobSpec, Result extends Report>(
-  type: Spec['type'],
-  ...needed: (keyof Options<Spec>)[]
-): Job<Spec, Result> {
+function job<Type extends JobType, Result extends Report>(type: Type): Job<Type, Result> {
   return async (options, run) => {
-    const missing = needed.find((name) => options?.[name] === undefined);
-    if (missing) throw new UsageError(`${type} needs the option "${String(missing)}"`);
     try {
-      return (await runJob({ ...options, type } as Spec, run)) as Result;
+      return (await runJob({ ...(options as object), type } as JobSpec, run)) as Result;
     } catch (error) {
-      throw PATH_FAULTS.includes(errorCode(error) ?? '')
-        ? new InputError(describeError(error), { cause: error })
-        : error;
+      const isPathFault = PATH_FAULTS.includes(errorCode(error) ?? '');
+      throw isPathFault ? new InputError(describeError(error), { cause: error }) : error;
     }
   };
 }
 
 /** Makes the programme that an edit decision list describes, recoding only what the edit touches. */
-export const conform = job<ConformSpec, ConformReport>('conform', 'edl', 'output');
+export const conform = job<'conform', ConformReport>('conform');
 /** Brings MPEG video to another bit rate, or from an archive format to a distribution one. */
-export const transcode = job<TranscodeSpec, TranscodeReport>('transcode', 'input', 'output');
+export const transcode = job<'transcode', TranscodeReport>('transcode');
 /** Keys an image into MPEG video, and leaves the macroblocks that it does not reach as they are. */
-export const logo = job<LogoSpec, LogoReport>('logo', 'input', 'output', 'image');
+export const logo = job<'logo', LogoReport>('logo');
 /** Decodes to baseband that carries the coding decisions, or with `plain` to baseband that does not. */
-export const decode = job<DecodeSpec, DecodeReport>('decode', 'input', 'output');
+export const decode = job<'decode', DecodeReport>('decode');
 /** Codes baseband, reusing whatever decisions it still carries. */
-export const encode = job<EncodeSpec, EncodeReport>('encode', 'input', 'output');
+export const encode = job<'encode', EncodeReport>('encode');
 /** Makes a damaged stream legal, changing only the damaged macroblocks. */
-export const repair = job<RepairSpec, RepairReport>('repair', 'input', 'output');
+export const repair = job<'repair', RepairReport>('repair');
 /** Joins four QCIF H.261 streams into one of CIF, without decoding them. */
-export const mosaic = job<MosaicSpec, H261Report>('mosaic', 'inputs', 'output');
+export const mosaic = job<'mosaic', H261Report>('mosaic');
+/** Stuffs an H.261 stream up to a rate, or with no rate strips its stuffing, without decoding its pictures. */
+export const stuff = job<'stuff', H261Report>('stuff');
 /** Changes the frame rate by true-motion interpolation. */
-export const retime = job<RetimeSpec, RetimeReport>('retime', 'input', 'output', 'rate');
+export const retime = job<'retime', RetimeReport>('retime');

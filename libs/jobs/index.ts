@@ -1,9 +1,9 @@
 export type * from '#pipeline/job';
+export { JOB_TYPES, jobOptions, type JobType, type OptionsOf, type Written } from './runner/kinds.js';
 export * from './runner/run-job.js';
 export * from './runner/steps.js';
 export { readEdlFile } from './conform/edl-file.js';
 export { EdlError } from './conform/edl-error.js';
-export { previewConform } from './conform/preview.js';
 export type * from './conform/options.js';
 export type * from './decode/options.js';
 export type * from './encode/options.js';
@@ -21,7 +21,6 @@ export type * from './mosaic/options.js';
 export type * from './stuff/options.js';
 export type { ConformOutline, RunOutline } from '#pipeline/edit';
 export type { FrameDamage } from '#pipeline/source';
-export type { LogoCorner, LogoPlacement } from '#picture';
 export type * from './conform/report.js';
 export type * from './decode/report.js';
 export type * from './encode/report.js';

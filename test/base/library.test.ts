@@ -5,12 +5,14 @@ import { beforeAll, expect, test } from '@jest/globals';
 import { ffmpeg, scratchFolder } from '../support/environment.js';
 
 const scratch = scratchFolder();
-const [input, output] = [scratch('in.m2v'), scratch('out.m2v')];
+const input = scratch('in.m2v');
+const output = scratch('out.m2v');
 
 /** Gives what a program returns, or the error that it throws. */
 function run(program) {
   const source = `import * as molecast from 'molecast'; const [input, output] = process.argv.slice(1);
-    console.log(JSON.stringify(await (async () => { ${program} })().catch(({ name, message }) => ({ name, message }))));`;
+    const result = await (async () => { ${program} })().catch(({ name, message }) => ({ name, message }));
+    console.log(JSON.stringify(result));`;
   return JSON.parse(
     execFileSync(process.execPath, ['--input-type=module', '-e', source, input, output], { encoding: 'utf8' }),
   );
@@ -34,6 +36,7 @@ test('it exports these names: one may be added, and none removed', () => {
     'probe',
     'repair',
     'retime',
+    'stuff',
     'transcode',
     'verify',
     'writeIndex',

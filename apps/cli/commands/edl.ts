@@ -1,20 +1,16 @@
 import { type Command, Option } from 'commander';
 import { readEdlFile } from '#jobs';
+import { frameRate } from '#jobs/options';
 import { type EdlEvent, formatNotices, resolveTimeline, writeCmx } from '#edl';
-import { InputError, type Rational, UsageError } from '#support';
-import { formatFrameRate, FRAME_RATES, framesToLabel, parseFrameRate, timebaseOf } from '#timecode';
+import { InputError, type Rational } from '#support';
+import { formatFrameRate, framesToLabel, timebaseOf } from '#timecode';
+import { parserOf } from '../options.js';
 
 interface EdlOptions {
   rate?: Rational;
   json?: boolean;
   cmx?: boolean;
   strict?: boolean;
-}
-
-export function frameRateOption(text: string): Rational {
-  const rate = parseFrameRate(text);
-  if (!rate) throw new UsageError(`--rate takes one of ${Object.keys(FRAME_RATES).sort().join(', ')}, not "${text}"`);
-  return rate;
 }
 
 function describeEvent(event: EdlEvent): string {
@@ -40,7 +36,8 @@ function run(path: string, options: EdlOptions): void {
   const timebase = timebaseOf(edl.rate, edl.dropFrame);
   const { title, format, dropFrame, events } = edl;
   const { frames } = timeline;
-  const [rate, recordStart] = [formatFrameRate(edl.rate), framesToLabel(timeline.recordStart, timebase)];
+  const rate = formatFrameRate(edl.rate);
+  const recordStart = framesToLabel(timeline.recordStart, timebase);
   if (options.json) {
     process.stdout.write(
       `${JSON.stringify({ title, format, rate, dropFrame, recordStart, frames, events, warnings, faults })}\n`,
@@ -49,7 +46,8 @@ function run(path: string, options: EdlOptions): void {
   }
   for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);
   for (const fault of faults) process.stderr.write(`cannot be conformed: ${fault}\n`);
-  const heading = `${title || path}: ${frames} frames from ${recordStart} at ${rate}${options.rate ? '' : ' (assumed; see --rate)'}`;
+  const assumed = options.rate ? '' : ' (assumed; see --rate)';
+  const heading = `${title || path}: ${frames} frames from ${recordStart} at ${rate}${assumed}`;
   process.stdout.write(options.cmx ? writeCmx(edl) : `${[heading, ...events.map(describeEvent)].join('\n')}\n`);
 }
 
@@ -57,7 +55,7 @@ export function define(command: Command): void {
   command
     .description('read and check an edit decision list')
     .argument('<edl>', 'a CMX 3600 list or an OpenTimelineIO timeline')
-    .option('--rate <rate>', 'frames a second, such as 25 or 29.97', frameRateOption)
+    .option('--rate <rate>', 'frames a second, such as 25 or 29.97', parserOf('--rate', frameRate))
     .option('--json', 'print the events and warnings as JSON')
     .addOption(new Option('--cmx', 'print the list as plain CMX 3600').conflicts('json'))
     .option('--strict', 'fail on overlapping events too')

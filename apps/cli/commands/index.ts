@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { type FrameIndex, type IndexedFrame, openIndex, writeIndex } from '#jobs';
+import { startTimecode } from '#jobs/options';
 import { UsageError } from '#support';
-import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';
+import { type CommonOptions, flagFor, integerOption, withCommonOptions } from '../options.js';
 import { TIMECODE_SOURCES } from './probe.js';
 
 interface IndexOptions extends CommonOptions {
@@ -41,14 +42,14 @@ async function printList(index: FrameIndex, json: boolean): Promise<void> {
 }
 
 function describeIndex(index: FrameIndex, { output, json }: IndexOptions): string {
-  const {
-    frames,
-    timecode: { source, runs },
-  } = index.summary;
-  const [first, last] = [0, frames - 1].map((frame) => index.find(frame).timecode);
+  const { frames, timecode } = index.summary;
+  const { source, runs } = timecode;
+  const first = index.find(0).timecode;
+  const last = index.find(frames - 1).timecode;
   const jumps = runs.length - 1;
   if (json) return JSON.stringify({ output, frames, first, last, timecodeSource: source, jumps });
-  const summary = `${frames} frames, ${first} to ${last} (${TIMECODE_SOURCES[source]}${jumps ? `; jumps: ${jumps}` : ''})`;
+  const jumpsNote = jumps ? `; jumps: ${jumps}` : '';
+  const summary = `${frames} frames, ${first} to ${last} (${TIMECODE_SOURCES[source]}${jumpsNote})`;
   return output ? `wrote ${output}\n${summary}` : summary;
 }
 
@@ -79,6 +80,6 @@ export function define(command: Command): void {
     )
     .addOption(new Option('--list', 'print every frame, one to a line').conflicts(['at', 'frame']))
     .option('-o, --output <file>', 'write the index file')
-    .option('--start-timecode <timecode>', "the first frame's timecode, in place of the stream's own")
+    .addOption(flagFor('startTimecode', startTimecode))
     .action(run);
 }

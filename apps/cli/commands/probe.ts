@@ -10,6 +10,7 @@ import {
 import { formatBitRate } from '#support';
 import { formatFrameRate } from '#timecode';
 import { type CommonOptions, withCommonOptions } from '../options.js';
+import { printReport } from '../print-report.js';
 
 const CONTAINERS: Record<ProbeReport['container'], string> = {
   es: 'video elementary stream',
@@ -59,12 +60,11 @@ type Part = string | number | boolean | undefined;
 const line = (label: string, ...parts: Part[]): string => `${label.padEnd(11)}${parts.filter(Boolean).join(', ')}`;
 
 function describeCoding(coding: ProbedCoding): string[] {
-  const {
-    types,
-    timecode: { runs, source },
-  } = coding;
+  const { types } = coding;
+  const { runs, source } = coding.timecode;
   const stated = coding.bitRate && formatBitRate(coding.bitRate);
-  const average = `${formatBitRate(coding.averageBitRate)} on average${stated ? ` under ${stated}` : ', no rate stated'}`;
+  const cap = stated ? ` under ${stated}` : ', no rate stated';
+  const average = `${formatBitRate(coding.averageBitRate)} on average${cap}`;
   const rate = coding.constantRate && stated ? `${stated} constant` : average;
   const spans = runs.slice(0, MOST_RUNS).map(({ first, last }) => `${first} to ${last}`);
   return [
@@ -143,7 +143,6 @@ export function define(command: Command): void {
     command.description('say what a file holds').argument('<input>', 'any file that Molecast reads'),
   ).action(async (path: string, { json, program }: CommonOptions) => {
     const report = await probe(path, { program });
-    if (!json) for (const warning of report.warnings) process.stderr.write(`warning: ${warning}\n`);
-    process.stdout.write(`${json ? JSON.stringify(report) : describe(report).join('\n')}\n`);
+    printReport(report, json, () => describe(report));
   });
 }

@@ -1,26 +1,13 @@
-import { type Command, Option } from 'commander';
-import type { H261Report, StuffSpec } from '#jobs';
-import { parseBitRate, UsageError } from '#support';
-import { describeH261 } from '../describe-h261.js';
-import { type CommonOptions, withCommonOptions } from '../options.js';
-import { runAndReport } from '../run-and-report.js';
+import type { Command } from 'commander';
+import type { StuffSpec } from '#jobs';
+import { UsageError } from '#support';
+import { defineJob, runAndReport } from '../job-command.js';
 
-interface Options extends CommonOptions {
-  output: string;
-  bitrate?: number;
-  strip?: boolean;
-}
-
-export function define(command: Command): void {
-  command
-    .description("add or strip an H.261 stream's stuffing, without decoding its pictures")
-    .argument('<input>', 'an H.261 stream')
-    .requiredOption('-o, --output <file>', 'the .h261 file to write')
-    .option('--bitrate <rate>', 'stuff up to this rate, such as 128k', parseBitRate)
-    .addOption(new Option('--strip', 'remove all stuffing').conflicts('bitrate'));
-  withCommonOptions(command).action(async (input: string, options: Options) => {
-    const { output, bitrate, strip } = options;
+/** With no rate the job strips, as requests rely on. Someone who types the command has more likely forgotten it. */
+export function define(command: Command): Promise<void> {
+  return defineJob(command, 'stuff', (options) => {
+    const { bitrate, strip } = options as StuffSpec;
     if (bitrate === undefined && !strip) throw new UsageError('give the --bitrate to stuff up to, or --strip');
-    await runAndReport<StuffSpec, H261Report>({ type: 'stuff', input, output, bitrate }, options, describeH261);
+    return runAndReport(options);
   });
 }

@@ -8,13 +8,14 @@ import {
   type VerifyOptions,
   type VerifyReport,
 } from '#jobs';
+import { programNumber } from '#jobs/options';
 import { formatBitRate } from '#support';
-import { type CommonOptions, integerOption, withCommonOptions } from '../options.js';
+import { type CommonOptions, parserOf, withCommonOptions } from '../options.js';
+import { printReport } from '../print-report.js';
 
 type Options = CommonOptions & VerifyOptions & { pictures?: boolean };
 
 const EXIT_FAULT = 1;
-const MAX_PROGRAM_NUMBER = 65535;
 const MODES: Record<BufferSummary['mode'], string> = {
   constant: 'constant at',
   delays: 'by vbv_delay, under',
@@ -38,7 +39,8 @@ function describeFault({ check, message, detail, count, frame, offset, pid }: Fa
 }
 
 function describeBuffer({ mode, bitRate, vbvBufferBits, lowestBits, highestBits }: BufferSummary): string {
-  return `buffer     ${MODES[mode]} ${formatBitRate(bitRate)}, from ${lowestBits} to ${highestBits} of ${vbvBufferBits} bits`;
+  const fullness = `from ${lowestBits} to ${highestBits} of ${vbvBufferBits} bits`;
+  return `buffer     ${MODES[mode]} ${formatBitRate(bitRate)}, ${fullness}`;
 }
 
 function describeTransport(summary: TransportSummary): string {
@@ -46,8 +48,8 @@ function describeTransport(summary: TransportSummary): string {
     summary;
   const parts = [
     `${packets} packets (${nullPackets} null)`,
-    muxRate &&
-      `${formatBitRate(muxRate)} ${constantRate ? 'constant' : 'on average'}, PCRs up to ${longestPcrIntervalMilliseconds} ms apart`,
+    muxRate && `${formatBitRate(muxRate)} ${constantRate ? 'constant' : 'on average'}`,
+    muxRate && `PCRs up to ${longestPcrIntervalMilliseconds} ms apart`,
     constantRate && `within ${worstPcrErrorNanoseconds} ns`,
   ];
   return `transport  ${parts.filter(Boolean).join(', ')}`;
@@ -61,10 +63,8 @@ function describeComparison({ identical, psnr, pictures }: Comparison, listsAll:
     ? pictures.map((each) => `frame ${each.frame}\t${each.type}\t${percent(each.identical)}\t${decibels(each.psnr)}`)
     : [];
   const lowest = psnr === null ? '' : `, lowest ${decibels(worst.psnr)} at frame ${worst.frame}`;
-  return [
-    ...rows,
-    `compared   ${pictures.length} frames: ${percent(identical)} of macroblocks identical, luma ${decibels(psnr)}${lowest}`,
-  ];
+  const likeness = `${percent(identical)} of macroblocks identical, luma ${decibels(psnr)}${lowest}`;
+  return [...rows, `compared   ${pictures.length} frames: ${likeness}`];
 }
 
 function describe(
@@ -89,17 +89,12 @@ export function define(command: Command): void {
       .argument('<file>', 'an MPEG file'),
   )
     .option('--against <source>', "compare the decoded pictures with this file's")
-    .option(
-      '--against-program <n>',
-      'the programme of the source',
-      integerOption('--against-program', 1, MAX_PROGRAM_NUMBER),
-    )
+    .option('--against-program <n>', 'the programme of the source', parserOf('--against-program', programNumber))
     .option('--pictures', 'print the comparison of each picture')
     .option('--maps <folder>', 'write a PNG of each picture that shows which macroblocks differ')
     .action(async (path: string, options: Options) => {
       const report = await verify(path, options);
-      if (!options.json) for (const warning of report.warnings) process.stderr.write(`warning: ${warning}\n`);
-      process.stdout.write(`${options.json ? JSON.stringify(report) : describe(path, report, options).join('\n')}\n`);
+      printReport(report, options.json, () => describe(path, report, options));
       if (!report.ok) process.exitCode = EXIT_FAULT;
     });
 }

@@ -1,7 +1,7 @@
 // When the logo is on the picture, and how strongly.
 import type { FrameEntry, VideoMedia } from '#container';
 import type { FieldGains } from '#picture';
-import { InputError, UsageError } from '#support';
+import { InputError } from '#support';
 import type { LogoSpec } from './options.js';
 
 /** In frame periods. `to` is exclusive. */
@@ -24,7 +24,6 @@ function periodOf({ name, video }: VideoMedia, text: string): number {
 }
 
 export function findShowing(media: VideoMedia, { from, to, fade = 0 }: LogoSpec): Showing {
-  if (!Number.isInteger(fade) || fade < 0) throw new UsageError(`a fade is a whole number of frames, not ${fade}`);
   const { video } = media;
   const showing = {
     from: from === undefined ? 0 : periodOf(media, from),
@@ -45,6 +44,7 @@ export function gainsOf({ from, to, fade }: Showing, frame: FrameEntry): FieldGa
   if (period < from || period >= to) return undefined;
   const gainAt = (time: number): number =>
     fade ? Math.min(1, (time - from + 1) / (fade + 1), (to - time) / (fade + 1)) : 1;
-  const [first, second] = [gainAt(period), gainAt(frame.progressiveFrame ? period : period + 0.5)];
+  const first = gainAt(period);
+  const second = gainAt(frame.progressiveFrame ? period : period + 0.5);
   return frame.topFieldFirst ? [first, second] : [second, first];
 }

@@ -1,10 +1,20 @@
-import type { JobSpec } from '#pipeline/job';
+import {
+  COMMON,
+  defineOptions,
+  MPEG_FORMATS,
+  mpegOutput,
+  option,
+  path,
+  soft,
+  type SpecOf,
+  VIDEO_INPUT,
+} from '../options/index.js';
 
-/** Makes a damaged MPEG stream legal again, changing only the damaged macroblocks. */
-export interface RepairSpec extends JobSpec {
-  type: 'repair';
-  input: string;
-  program?: number;
-  /** The input has one signed byte for each bit, as a demodulator gives it. */
-  soft?: boolean;
-}
+export const repairOptions = defineOptions({
+  type: 'repair',
+  summary: 'conceal the damage in an MPEG stream and list it by timecode; everything else is cloned',
+  formats: MPEG_FORMATS,
+  fields: { input: option(path, 'the damaged stream', VIDEO_INPUT), output: mpegOutput, soft, ...COMMON },
+});
+
+export type RepairSpec = SpecOf<typeof repairOptions>;

@@ -11,16 +11,21 @@ function unrounded(value: number, decimals: number): Rational | undefined {
   return Number.isInteger(value * 10) ? undefined : candidates.find(isRoundingOf);
 }
 
-/** Reads `50`, `12.5`, `29.97`, `8.33` or `30000/1001`. */
-export function parseRetimeRate(rate: string | number): Rational {
+function readFraction(rate: string | number): Rational {
   const text = typeof rate === 'number' ? String(+rate.toFixed(3)) : rate.trim();
-  const [, whole = '0', fraction = '', divisor = '1'] = /^(\d{1,6})(?:\.(\d{1,6})|\/(\d{1,6}))?$/.exec(text) ?? [];
-  const exact = rational(Number(whole + fraction), Number(divisor) * 10 ** fraction.length);
+  const [, whole = '0', decimals = '', divisor = '1'] = /^(\d{1,6})(?:\.(\d{1,6})|\/(\d{1,6}))?$/.exec(text) ?? [];
+  const exact = rational(Number(whole + decimals), Number(divisor) * 10 ** decimals.length);
+  return (decimals && unrounded(exact.numerator / exact.denominator, decimals.length)) || exact;
+}
+
+/** Reads `50`, `12.5`, `29.97`, `8.33` or `30000/1001`. */
+export function parseRetimeRate(rate: string | number | Rational): Rational {
+  const exact = typeof rate === 'object' ? rational(rate.numerator, rate.denominator) : readFraction(rate);
   const value = exact.numerator / exact.denominator;
   if (!(value >= MIN_RATE && value <= MAX_RATE)) {
     throw new UsageError(
-      `"${rate}" is not a frame rate from ${MIN_RATE} to ${MAX_RATE}; write it as 50, 29.97 or 30000/1001`,
+      `${JSON.stringify(rate)} is not a frame rate from ${MIN_RATE} to ${MAX_RATE}; write it as 50, 29.97 or 30000/1001`,
     );
   }
-  return (fraction && unrounded(value, fraction.length)) || exact;
+  return exact;
 }

@@ -1,11 +1,30 @@
-import type { JobSpec, JobType, JoinContext, Plan, Report, SegmentOutput } from '#pipeline/job';
+import type { ConformOutline } from '#pipeline/edit';
+import type { JobSpec, JoinContext, Plan, Report, SegmentOutput } from '#pipeline/job';
 import { checkOutputPath } from '#support';
-import { jobKind } from './kinds.js';
+import type { ConformSpec } from '../conform/options.js';
+import { jobKind, jobOptions, type JobType, type Written } from './kinds.js';
+
+/** Checks a job's options, in any of their spellings, and gives them as the job reads them. */
+export async function parseSpec(given: { type: JobType; output: string }): Promise<JobSpec> {
+  const { parseOptions } = await import('../options/index.js');
+  return parseOptions(await jobOptions(given.type), given);
+}
 
 /**
- * The first of a job's three steps: checks the input and splits the work. `opened` spares a join from opening it again.
+ * What a conform would copy and recode. It decodes and writes nothing, and throws an `EdlError` with all the list's
+ * faults.
  */
-export async function planJob(spec: JobSpec): Promise<{ plan: Plan; opened: unknown }> {
+export async function previewConform(options: Omit<Written<'conform'>, 'output'>): Promise<ConformOutline> {
+  const spec = await parseSpec({ ...options, type: 'conform', output: '' });
+  return (await import('../conform/preview.js')).previewConform(spec as ConformSpec);
+}
+
+/**
+ * The first of a job's three steps: checks the options and the input, and splits the work. `opened` spares a join from
+ * opening the input again.
+ */
+export async function planJob(given: JobSpec): Promise<{ plan: Plan; opened: unknown }> {
+  const spec = await parseSpec(given);
   checkOutputPath(spec.output, spec);
   const kind = await jobKind(spec.type);
   const opened = await kind.open?.(spec);

@@ -1,5 +1,3 @@
-import type { PresetName } from './options.js';
-
 type Size = readonly [width: number, height: number];
 
 export interface Preset {
@@ -21,7 +19,7 @@ export interface Preset {
 const sized = (height: number, ...widths: number[]): Size[] => widths.map((width) => [width, height]);
 const HD = [...sized(1080, 1920, 1440), ...sized(720, 1280)];
 
-export const PRESETS: Readonly<Record<PresetName, Preset>> = {
+const TABLE = {
   // ETSI TS 101 154, clauses 5.1 to 5.4.
   'dvb-sd': {
     description: 'DVB standard definition, at a constant 4 Mbit/s',
@@ -68,7 +66,11 @@ export const PRESETS: Readonly<Record<PresetName, Preset>> = {
     vbr: true,
     gopSeconds: 0.6,
   },
-};
+} satisfies Record<string, Preset>;
+
+type PresetName = keyof typeof TABLE;
+
+export const PRESETS: Readonly<Record<PresetName, Preset>> = TABLE;
 
 export const PRESET_NAMES = Object.keys(PRESETS) as PresetName[];
 

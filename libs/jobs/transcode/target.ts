@@ -5,17 +5,15 @@ import {
   bitRateRange,
   type Channel,
   channelOf,
-  EFFORTS,
   frameFormatOf,
   macroblockRows,
-  QUANTISERS,
   sampleAspectOf,
   sequenceAtRate,
   sequenceFor,
   type SequenceHeader,
 } from '#video';
 import type { TranscodeSpec } from './options.js';
-import { type Preset, PRESET_NAMES, PRESETS } from './presets.js';
+import { type Preset, PRESETS } from './presets.js';
 
 /** Plain JSON. */
 export interface Target {
@@ -31,31 +29,12 @@ export interface Target {
   gopLength?: number;
 }
 
-export const LONGEST_GOP = 300;
 /** D-10 and IMX code 32 lines of the vertical blanking interval above the picture (SMPTE 356M). */
 const VBI_LINES = 32;
 const HEIGHTS_WITH_VBI = [608, 512];
 const STANDARD_DEFINITION_LINES = 576;
 
 const perSecond = ({ numerator, denominator }: Rational): number => numerator / denominator;
-
-function checkChoice(name: string, value: string | undefined, choices: readonly string[]): void {
-  if (value !== undefined && !choices.includes(value))
-    throw new UsageError(`the ${name} is one of ${choices.join(', ')}; not "${value}"`);
-}
-
-function checkOptions({ preset, effort, quantiser, chroma, gopLength, ...rates }: TranscodeSpec): void {
-  checkChoice('preset', preset, PRESET_NAMES);
-  checkChoice('effort', effort, EFFORTS);
-  checkChoice('quantiser', quantiser, QUANTISERS);
-  checkChoice('chroma format', chroma, preset ? ['420'] : ['420', '422']);
-  if (gopLength !== undefined && !(Number.isInteger(gopLength) && gopLength >= 1 && gopLength <= LONGEST_GOP)) {
-    throw new UsageError(`a GOP is from 1 to ${LONGEST_GOP} frames long, not ${gopLength}`);
-  }
-  for (const rate of [rates.bitrate, rates.maxBitrate, rates.muxRate, rates.audioBitrate]) {
-    if (rate !== undefined && !(Number.isFinite(rate) && rate > 0)) throw new UsageError(`${rate} is not a bit rate`);
-  }
-}
 
 /** The source's own size if the preset has it, else the preset's nearest in lines. */
 function sizeFor(preset: Preset, source: SequenceHeader, spec: TranscodeSpec): { width: number; height: number } {
@@ -105,7 +84,7 @@ function ratesFor(sequence: SequenceHeader, spec: TranscodeSpec): { average: num
   const preset = spec.preset && PRESETS[spec.preset];
   const average = spec.bitrate ?? preset?.bitrate[sequence.height > STANDARD_DEFINITION_LINES ? 'high' : 'standard'];
   if (average === undefined) throw new UsageError('a transcode needs a bit rate (--bitrate) or a preset (--preset)');
-  const vbr = spec.vbr ?? preset?.vbr ?? false;
+  const vbr = !spec.cbr && (spec.vbr ?? preset?.vbr ?? false);
   if (spec.maxBitrate !== undefined && !vbr)
     throw new UsageError('a cap (--max-bitrate) is for a variable rate (--vbr)');
   const range = bitRateRange(sequence);
@@ -122,20 +101,15 @@ function ratesFor(sequence: SequenceHeader, spec: TranscodeSpec): { average: num
 
 /** `sourceGopLength` is the mean; at 1 the source has no motion to reuse. */
 export function chooseTarget(source: SequenceHeader, sourceGopLength: number, spec: TranscodeSpec): Target {
-  checkOptions(spec);
   const intraOnly = sourceGopLength === 1;
   const hasVbi = source.chroma === '422' && HEIGHTS_WITH_VBI.includes(source.height) && spec.chroma !== '422';
   const croppedLines = hasVbi ? VBI_LINES : 0;
   const shaped = reshape({ ...source, height: source.height - croppedLines }, spec, intraOnly);
   const { average, cap, vbr } = ratesFor(shaped, spec);
-  const gopLength =
-    spec.gopLength ?? (spec.preset && Math.round(PRESETS[spec.preset].gopSeconds * perSecond(source.frameRate) - 0.01));
-  const averageBitRate = sequenceAtRate(
-    shaped,
-    average,
-    spec.input,
-    gopLength ?? (intraOnly ? undefined : sourceGopLength),
-  ).bitRate;
+  const preset = spec.preset && PRESETS[spec.preset];
+  const gopLength = spec.gop ?? (preset && Math.round(preset.gopSeconds * perSecond(source.frameRate) - 0.01));
+  const keptGopLength = intraOnly ? undefined : sourceGopLength;
+  const averageBitRate = sequenceAtRate(shaped, average, spec.input, gopLength ?? keptGopLength).bitRate;
   const sequence = sequenceAtRate(shaped, cap, spec.input);
   const aligned =
     sequence.width === source.width &&

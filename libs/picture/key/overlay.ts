@@ -1,11 +1,11 @@
 // Places an image on a picture, once for a job.
 import { deflateSync, inflateSync } from 'node:zlib';
-import { InputError, UsageError } from '#support';
+import { InputError } from '#support';
 import { sampleAspectOf, type SequenceHeader } from '#video';
 import { type ColourMatrix, matrixOf } from '../colour/matrix.js';
 import { readImageFile } from './image-file.js';
 import type { LogoCorner, LogoPlacement } from './placement.js';
-import { imageSize, MAX_IMAGE_SIDE, rasterise, type Size } from './rasterise.js';
+import { imageSize, rasterise, type Size } from './rasterise.js';
 
 export interface Area extends Size {
   x: number;
@@ -22,24 +22,12 @@ export interface Overlay extends Area {
   centredChroma: boolean;
 }
 
-const CORNERS: readonly LogoCorner[] = ['top-left', 'top-right', 'bottom-left', 'bottom-right'];
 /** EBU R 95 and SMPTE ST 2046-1 keep graphics this share of the picture away from each edge. */
 const SAFE_MARGIN = 0.05;
 /** D-10 codes 32 lines of vertical blanking above the picture. */
 const BLANKING_LINES: Record<string, number | undefined> = { '720x608': 32, '720x512': 32 };
 /** An image may have transparent margins that hang off the picture, but not more than this many pictures' worth. */
 const MOST_PICTURE_AREAS = 4;
-
-function checkPlacement({ at, corner, opacity = 1, height = 1 }: LogoPlacement): void {
-  if (at && corner) throw new UsageError('a logo takes a position or a corner, not both');
-  if (at && !(Number.isInteger(at.x) && Number.isInteger(at.y)))
-    throw new UsageError("a logo's position is two whole numbers");
-  if (corner && !CORNERS.includes(corner))
-    throw new UsageError(`a logo's corner is one of ${CORNERS.join(', ')}, not "${corner}"`);
-  if (!(opacity > 0 && opacity <= 1)) throw new UsageError(`a logo's opacity is above 0 and at most 1, not ${opacity}`);
-  if (!(Number.isInteger(height) && height >= 1 && height <= MAX_IMAGE_SIDE))
-    throw new UsageError(`a logo cannot be ${height} lines high`);
-}
 
 function blankingLines({ width, height }: SequenceHeader): number {
   return BLANKING_LINES[`${width}x${height}`] ?? 0;
@@ -53,7 +41,8 @@ function sizeOnPicture(image: Size, height: number, square: boolean, sequence: S
 
 function cornerPosition(corner: LogoCorner, size: Size, sequence: SequenceHeader): { x: number; y: number } {
   const top = blankingLines(sequence);
-  const [across, down] = [sequence.width, sequence.height - top].map((length) => Math.ceil(length * SAFE_MARGIN));
+  const across = Math.ceil(sequence.width * SAFE_MARGIN);
+  const down = Math.ceil((sequence.height - top) * SAFE_MARGIN);
   return {
     x: corner.endsWith('left') ? across : sequence.width - across - size.width,
     y: corner.startsWith('top') ? top + down : sequence.height - down - size.height,
@@ -62,7 +51,10 @@ function cornerPosition(corner: LogoCorner, size: Size, sequence: SequenceHeader
 
 /** The least area that holds every pixel with any alpha. */
 function visibleArea(rgba: Uint8Array, { width, height }: Size): Area | undefined {
-  let [left, top, right, bottom] = [width, height, 0, 0];
+  let left = width;
+  let top = height;
+  let right = 0;
+  let bottom = 0;
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       if (!rgba[4 * (y * width + x) + 3]) continue;
@@ -86,22 +78,22 @@ export async function loadOverlay(
   sequence: SequenceHeader,
   name = placement.image,
 ): Promise<Overlay> {
-  checkPlacement(placement);
   const { at, corner = 'top-right', opacity = 1, height } = placement;
   const file = readImageFile(placement.image, name);
   const own = await imageSize(file);
   const pixels = placement.pixels ?? (at && file.kind === 'png' && !height ? 'samples' : 'square');
   const size = sizeOnPicture(own, height ?? own.height, pixels === 'square', sequence);
   const origin = at ?? cornerPosition(corner, size, sequence);
-  const offPicture = (): InputError =>
-    new InputError(
-      `${name}: ${size.width}x${size.height} samples at ${origin.x},${origin.y} run off the ${sequence.width}x${sequence.height} picture`,
-    );
+  const offPicture = (): InputError => {
+    const samples = `${size.width}x${size.height} samples at ${origin.x},${origin.y}`;
+    return new InputError(`${name}: ${samples} run off the ${sequence.width}x${sequence.height} picture`);
+  };
   if (size.width * size.height > MOST_PICTURE_AREAS * sequence.width * sequence.height) throw offPicture();
   const rgba = await rasterise(file, size);
   const visible = visibleArea(rgba, size);
   if (!visible) throw new InputError(`${name}: is wholly transparent`);
-  const [x, y] = [origin.x + visible.x, origin.y + visible.y];
+  const x = origin.x + visible.x;
+  const y = origin.y + visible.y;
   if (x < 0 || y < 0 || x + visible.width > sequence.width || y + visible.height > sequence.height) throw offPicture();
   return {
     ...visible,
