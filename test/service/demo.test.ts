@@ -43,7 +43,8 @@ test('the demo runs its jobs on its own clips, keeps the console up, and stops c
       copied(file('second-generation.ts'), track, format).equals(copied(file('programme.ts'), track, format)),
     ).toBe(true);
   }
-  const [programme, frameBytes] = [luma(file('programme.ts')), 176 * 144];
+  const programme = luma(file('programme.ts'));
+  const frameBytes = 176 * 144;
   const frame = (frames, n) => frames.subarray(n * frameBytes, (n + 1) * frameBytes);
   expect(programme.length).toBe(150 * frameBytes);
   expect(frame(programme, 90)).toEqual(frame(luma(file('dusk.ts')), 62));
@@ -75,7 +76,8 @@ test('a file that is missing, or that the demo would overwrite, is refused at on
 
 describeWithCorpus('the demo on a DVB capture', () => {
   test('gives a transcode that ffmpeg decodes, with its sound and subtitles', async () => {
-    const [source, output] = [join(CORPUS, 'mpeg2/dvb_bbc_704x576i_dvbsub.ts'), scratch('capture/transcoded.ts')];
+    const source = join(CORPUS, 'mpeg2/dvb_bbc_704x576i_dvbsub.ts');
+    const output = scratch('capture/transcoded.ts');
     const running = demo(source, '--output', scratch('capture'));
     expect([await running.exited, running.said]).toEqual([0, expect.stringMatching('its video is the same bytes')]);
     expect(luma(output).length).toBe(115 * 176 * 144);

@@ -15,13 +15,10 @@ const dataFolders = new Set<string>();
 /** Asks until the answer is truthy. */
 export async function until(what, ask, limitMs = 90_000) {
   let pauseMs = 10;
-  for (
-    const deadline = Date.now() + limitMs;
-    Date.now() < deadline;
-    await sleep((pauseMs = Math.min(pauseMs + 4, 200)))
-  ) {
+  for (const deadline = Date.now() + limitMs; Date.now() < deadline; await sleep(pauseMs)) {
     const answer = await ask();
     if (answer) return answer;
+    pauseMs = Math.min(pauseMs + 4, 200);
   }
   throw new Error(`gave up waiting for ${what}\n${[...running].map(({ said }) => said.slice(-2000)).join('\n')}`);
 }
@@ -61,7 +58,10 @@ export class Process {
   constructor([program, ...args], settings = {}) {
     this.child = spawn(program, args.map(String), { env: environment(settings), stdio: ['ignore', 'pipe', 'pipe'] });
     for (const stream of [this.child.stdout, this.child.stderr]) stream.on('data', (text) => (this.said += text));
-    this.exited = once(this.child, 'exit').then(([code]) => (running.delete(this), code));
+    this.exited = once(this.child, 'exit').then(([code]) => {
+      running.delete(this);
+      return code;
+    });
     running.add(this);
   }
 
@@ -234,7 +234,7 @@ export class Client {
     return this.get(`/v1/assets/${outputAssetId}/content`);
   }
 
-  /** Starts an upload that never finishes. Destroy what it gives. */
+  /** Sends `bytes` as the first half of an upload. End or destroy what it gives. */
   startUpload(bytes) {
     const outgoing = request(`${this.url}/v1/assets`, {
       method: 'POST',

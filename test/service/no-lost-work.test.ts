@@ -45,7 +45,7 @@ beforeAll(() => {
 function farmTests(backEnd) {
   const data = scratch(backEnd);
   const media = join(data, 'media');
-  let [server, queue, queuePort, settings, asset] = [];
+  let server, queue, queuePort, settings, asset;
   let workers = [];
 
   const startServer = async () => (server = await serve(data, ['--threads', 0], settings));

@@ -27,6 +27,19 @@ export function guardTests(site) {
     }
   });
 
+  test('pages and refusals carry the security headers, and only the tools may set styles inline', async () => {
+    for (const path of ['/', '/v1/assets', '/v1/nothing', '/docs', '/queues']) {
+      const { headers } = await site.api.send('GET', path);
+      expect(headers).toMatchObject({
+        'content-security-policy': expect.stringMatching(/^default-src 'self';.*frame-ancestors 'none'/),
+        'x-content-type-options': 'nosniff',
+        'referrer-policy': 'same-origin',
+        'cross-origin-resource-policy': 'same-origin',
+      });
+      expect(headers['content-security-policy'].includes("'unsafe-inline'")).toBe(['/docs', '/queues'].includes(path));
+    }
+  });
+
   test('no path or link leads out of the import roots', async () => {
     for (const folder of ['inbox', 'inbox-private']) mkdirSync(scratch(folder), { recursive: true });
     writeFileSync(scratch('inbox-private/a.ts'), 'private');

@@ -11,7 +11,8 @@ export function startListener() {
     const { url, headers } = request;
     calls.push({ url, headers, body: Buffer.concat(await request.toArray()).toString() });
     const count = calls.filter((call) => call.url === url).length;
-    const status = url === '/flaky' && count <= 2 ? 500 : url === '/moved' && count === 1 ? 307 : 200;
+    const firstAnswers = { '/flaky': [500, 500], '/moved': [307] };
+    const status = firstAnswers[url]?.[count - 1] ?? 200;
     response.writeHead(status, { location: '/elsewhere', connection: 'close' }).end();
   }).listen(0, '127.0.0.1');
   afterAll(() => once(server.close(), 'close'));

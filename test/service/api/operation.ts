@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import pg from 'pg';
@@ -61,6 +62,48 @@ export function operationTests(site) {
     expect((await site.api.get('/health')).status).toBe('ok');
   });
 
+  test('a server that cannot start says why in one line, and leaves no database running', async () => {
+    const data = scratch('refused');
+    const { port } = new URL(site.api.url);
+    expect(await command({}, 'serve', '--data', data, '--port', port)).toEqual({
+      status: 1,
+      said: `molecast: port ${port} is in use; choose another with --port`,
+    });
+    expect(database(data)).toBeUndefined();
+    expect(await command({ MOLECAST_MEDIA: scratch('data/media') }, 'serve', '--data', data, '--port', 0)).toEqual({
+      status: 1,
+      said: `molecast: ${scratch('data/media')}: is the media folder of another database`,
+    });
+    expect(database(data)).toBeUndefined();
+  });
+
+  test('SIGTERM ends the event streams and closes the port, but lets an upload finish', async () => {
+    const data = scratch('draining');
+    const server = await serve(data, ['--threads', 1]);
+    const events = await fetch(`${server.api.url}/v1/events`);
+    const half = Buffer.alloc(100_000);
+    const upload = server.api.startUpload(half);
+    await until('the upload to start', () => filesUnder(`${data}/media/assets`).length);
+    const exited = server.stop();
+    await events.text();
+    await expect(server.api.get('/health')).rejects.toMatchObject({ code: expect.stringMatching(/^ECONN/) });
+    const [response] = await once(upload.end(half), 'response');
+    expect([response.resume().statusCode, await exited, database(data)]).toEqual([201, 0, undefined]);
+  });
+
+  test("one rate limit covers the routes, the console's files and the documentation", async () => {
+    const settings = { DATABASE_URL: await newDatabase('limited'), MOLECAST_REQUESTS_PER_SECOND: '1' };
+    const server = await serve(scratch('limited'), ['--threads', 0], settings);
+    for (const path of ['/health', '/', '/docs']) {
+      const { headers, json } = await until(`${path} to be refused`, async () => {
+        const answer = await server.api.send('GET', path);
+        return answer.status === 429 && answer;
+      });
+      expect([headers['retry-after'], json.detail]).toEqual(['1', 'an address may make 1 requests a second']);
+    }
+    expect(await server.stop()).toBe(0);
+  });
+
   async function fillDisk(name, queue = {}) {
     mkdirSync(scratch(name));
     const { isMounted, wrapper } = smallDisk(scratch(name));
@@ -99,12 +142,12 @@ export function operationTests(site) {
     });
   });
 
-  test('the embedded PostgreSQL is the major version that release 0.1 stored its data in, as no other can open that', () => {
+  test("the embedded PostgreSQL is release 0.1's major version, as no other can open its data", () => {
     expect(readFileSync(scratch('data/postgres/PG_VERSION'), 'utf8')).toBe('18\n');
   });
 
   describe('on a catalogue that release 0.1 stored, with keys', () => {
-    let [settings, server, admin] = [];
+    let settings, server, admin;
     beforeAll(async () => {
       cpSync(`${FROZEN}/media`, scratch('frozen'), { recursive: true });
       settings = {
@@ -144,6 +187,8 @@ export function operationTests(site) {
         '/v1/assets',
         '/V1/assets',
         '/metrics',
+        '/v1/nothing',
+        '/queues',
         '/queues/api/queues',
         '/v1/events/../assets',
         '/docs/../v1/assets',
@@ -158,6 +203,7 @@ export function operationTests(site) {
       expect(cookie).toMatch(/HttpOnly; SameSite=Strict/);
       const viewer = server.api.with({ cookie: cookie.split(';')[0] });
       expect(await statuses(viewer, '/v1/assets', '/queues/api/queues')).toEqual([200, 200]);
+      expect(await statuses(server.api.with({ cookie: 'molecast_key=j:{}' }), '/v1/assets')).toEqual([401]);
       expect(await viewer.refusal('POST', '/v1/assets', 'x')).toBe('403 that key is read-only');
       await command(settings, 'keys', 'revoke', 'viewer');
       expect(await statuses(viewer, '/v1/assets')).toEqual([401]);

@@ -25,10 +25,8 @@ export function playoutTests(site) {
   };
 
   test('it is frame-exact, legal and restamped, with whole GOPs untouched', async () => {
-    const [stream, path] = [
-      await site.api.get(playout('from=10:00:00:07&to=10:00:01:19&start=18:30:00:00')),
-      site.scratch('played.ts'),
-    ];
+    const stream = await site.api.get(playout('from=10:00:00:07&to=10:00:01:19&start=18:30:00:00'));
+    const path = site.scratch('played.ts');
     writeFileSync(path, stream);
     const source = frames(site.clip).slice(7, 44);
     const likeness = frames(path).map((frame, n) => psnr(frame, source[n]));
