@@ -86,7 +86,8 @@ export class Catalogue implements MigrationInterface {
         PERFORM pg_notify('molecast_changes', TG_ARGV[0] || ' ' || coalesce(NEW.id, OLD.id));
         RETURN NULL;
       END $$;
-      CREATE TRIGGER announce AFTER INSERT OR UPDATE OR DELETE ON jobs FOR EACH ROW EXECUTE FUNCTION announce_change('job');
+      CREATE TRIGGER announce AFTER INSERT OR UPDATE OR DELETE ON jobs FOR EACH ROW
+        EXECUTE FUNCTION announce_change('job');
       CREATE TRIGGER announce AFTER INSERT OR UPDATE ON assets FOR EACH ROW WHEN (NEW.status <> 'receiving')
         EXECUTE FUNCTION announce_change('asset');
     `);

@@ -12,7 +12,8 @@ import { cached, CORPUS, FFMPEG, measure, MOLECAST, quoted, type Row, scratch, t
 
 const LOOK_UPS = 2000;
 const BURST_JOBS = 200;
-const [MEBIBYTE, UPLOAD_MEBIBYTES] = [2 ** 20, 2048];
+const MEBIBYTE = 2 ** 20;
+const UPLOAD_MEBIBYTES = 2048;
 const LONG_SECONDS = 3 * 3600;
 const SOURCE = `${CORPUS}/mpeg2/dvb_bbc_704x576i_dvbsub.ts`;
 
@@ -34,7 +35,11 @@ async function start(...args: string[]): Promise<Started> {
     once(child.stdout, 'data'),
     exited.then(() => Promise.reject(new Error(`${args[0]} did not start`))),
   ]);
-  return { pid: child.pid ?? 0, said: String(said).trim(), stop: () => (child.kill(), exited) };
+  function stop(): Promise<unknown> {
+    child.kill();
+    return exited;
+  }
+  return { pid: child.pid ?? 0, said: String(said).trim(), stop };
 }
 
 class Farm {
@@ -134,7 +139,8 @@ async function lookUpRow(farm: Farm, transcode: object): Promise<Row> {
   const long = cached(
     'service-3h.m2v',
     (output) =>
-      `${FFMPEG} -f lavfi -i color=s=16x16:r=25 -t ${LONG_SECONDS} -c:v mpeg2video -g 12 -bf 2 -threads 1 ${quoted(output)}`,
+      `${FFMPEG} -f lavfi -i color=s=16x16:r=25 -t ${LONG_SECONDS} ` +
+      `-c:v mpeg2video -g 12 -bf 2 -threads 1 ${quoted(output)}`,
   );
   const { id } = await farm.upload(createReadStream(long));
   await farm.idle();
@@ -150,7 +156,9 @@ async function lookUpRow(farm: Farm, transcode: object): Promise<Row> {
     await farm.call(`/assets/${id}/index?timecode=${new Date(1000 * second).toISOString().slice(11, 19)}:07`);
     times.push(performance.now() - startMs);
   }
-  const [median, p99] = [0.5, 0.99].map((share) => times.sort((a, b) => a - b)[Math.floor(share * times.length)]);
+  times.sort((a, b) => a - b);
+  const median = times[Math.floor(0.5 * times.length)];
+  const p99 = times[Math.floor(0.99 * times.length)];
   return {
     name: `${times.length} index look-ups in a 3-hour asset, while two workers transcode`,
     ours: `median ${median.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms`,
@@ -191,9 +199,8 @@ async function uploadRow(farm: Farm): Promise<Row> {
   const startMs = performance.now();
   const { sizeBytes } = await farm.upload(Readable.from(content()));
   const seconds = (performance.now() - startMs) / 1000;
-  const [early, peak] = [megabytes.slice(0, megabytes.length / 8), megabytes].map((part) =>
-    Math.max(...part).toFixed(0),
-  );
+  const early = Math.max(...megabytes.slice(0, megabytes.length / 8)).toFixed(0);
+  const peak = Math.max(...megabytes).toFixed(0);
   return {
     name: `An upload of ${sizeBytes / 2 ** 30} GiB`,
     ours: `${seconds.toFixed(1)} s; the server peaks at ${peak} MB`,
@@ -206,7 +213,8 @@ export const suite: Suite = async function* () {
     'service-80s.ts',
     (output) =>
       `${FFMPEG} -v fatal -stream_loop -1 -i ${quoted(SOURCE)} -map 0:v -map 0:a:0 -t 80 ` +
-      `-c:v mpeg2video -g 12 -bf 2 -flags +ildct+ilme -b:v 6M -minrate 6M -maxrate 6M -bufsize 1835k -c:a mp2 ${quoted(output)}`,
+      `-c:v mpeg2video -g 12 -bf 2 -flags +ildct+ilme -b:v 6M -minrate 6M -maxrate 6M -bufsize 1835k ` +
+      `-c:a mp2 ${quoted(output)}`,
   );
   const data = mkdtempSync(scratch('service-'));
   const farm = new Farm(await start('serve', '--data', data, '--port', '0', '--threads', '0'), data);

@@ -45,7 +45,9 @@ export class LastingConnection {
       throw error;
     }
     this.client = client;
-    client.once('end', () => (this.reconnecting = this.reconnect()));
+    client.once('end', () => {
+      this.reconnecting = this.reconnect();
+    });
   }
 
   private async reconnect(): Promise<void> {

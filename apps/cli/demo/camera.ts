@@ -1,7 +1,7 @@
-// Films a scenery: its sheets slide past at their own speeds, and the lake mirrors them.
+// Films a scenery: its drawings slide past at their own speeds, and the lake mirrors them.
 import sharp from 'sharp';
 import { frameBytes, type FrameFormat } from '#support';
-import { CANVAS, type Scenery, type PartialFrame } from './artwork.js';
+import { CANVAS, type Scenery, type Drawing } from './artwork.js';
 
 export const FORMAT: FrameFormat = {
   width: 720,
@@ -24,7 +24,7 @@ interface Layer {
   lines: number[];
 }
 
-async function rasterise({ draw, speed }: PartialFrame, frames: number): Promise<Layer> {
+async function rasterise({ draw, speed }: Drawing, frames: number): Promise<Layer> {
   const width = WIDTH + speed * frames;
   const drawnWidth = (width * CANVAS.width) / WIDTH;
   const size = `width="${width}" height="${SHORE}" viewBox="0 0 ${drawnWidth} ${SHORE}" preserveAspectRatio="none"`;
@@ -52,14 +52,13 @@ function reflect(picture: Uint8Array, water: Scenery['water'], frame: number): v
   for (let y = SHORE; y < HEIGHT; y++) {
     const nearness = (y - SHORE) / (HEIGHT - SHORE);
     const phase = 60 * Math.sqrt(nearness) - frame / 5;
-    const [sway, shine] = [(1 + 7 * nearness) * Math.sin(phase), Math.round(215 - 90 * nearness)];
+    const sway = (1 + 7 * nearness) * Math.sin(phase);
+    const shine = Math.round(215 - 90 * nearness);
     for (let x = 0; x < WIDTH; x++) {
       const swell = (1 + 5 * nearness) * Math.sin(1.7 * phase + (x + 4 * frame) / (25 + 50 * nearness));
       const line = Math.min(SHORE - 1, (SHORE - 1.5 * (y - SHORE) + swell) | 0);
-      const [from, to] = [
-        RGBA * (line * WIDTH + Math.max(0, Math.min(WIDTH - 1, (x + sway) | 0))),
-        RGBA * (y * WIDTH + x),
-      ];
+      const from = RGBA * (line * WIDTH + Math.max(0, Math.min(WIDTH - 1, (x + sway) | 0)));
+      const to = RGBA * (y * WIDTH + x);
       for (let c = 0; c < 3; c++) picture[to + c] = water[c] + (((picture[from + c] - water[c]) * shine) >> 8);
     }
   }
@@ -75,9 +74,9 @@ function toPlanes(picture: Uint8Array, planes: Uint8Array): void {
   const withBelow = (at: number): number => picture[at] + picture[at + RGBA * WIDTH];
   for (let y = 0, to = lumaBytes; y < HEIGHT; y += 2) {
     for (let at = RGBA * y * WIDTH, end = at + RGBA * WIDTH; at < end; at += 2 * RGBA, to++) {
-      const red = withBelow(at),
-        green = withBelow(at + 1),
-        blue = withBelow(at + 2);
+      const red = withBelow(at);
+      const green = withBelow(at + 1);
+      const blue = withBelow(at + 2);
       planes[to] = 128 + ((112 * blue - 38 * red - 74 * green + 256) >> 9);
       planes[to + lumaBytes / 4] = 128 + ((112 * red - 94 * green - 18 * blue + 256) >> 9);
     }
@@ -85,9 +84,10 @@ function toPlanes(picture: Uint8Array, planes: Uint8Array): void {
 }
 
 /** Frames in `FORMAT`, each valid until the next is asked for. */
-export async function* film({ sheets, water }: Scenery, frames: number): AsyncGenerator<Uint8Array> {
-  const layers = await Promise.all(sheets.map((sheet) => rasterise(sheet, frames)));
-  const [picture, planes] = [new Uint8Array(RGBA * WIDTH * HEIGHT), new Uint8Array(frameBytes(FORMAT))];
+export async function* film({ drawings, water }: Scenery, frames: number): AsyncGenerator<Uint8Array> {
+  const layers = await Promise.all(drawings.map((drawing) => rasterise(drawing, frames)));
+  const picture = new Uint8Array(RGBA * WIDTH * HEIGHT);
+  const planes = new Uint8Array(frameBytes(FORMAT));
   for (let frame = 0; frame < frames; frame++) {
     for (const layer of layers) paint(picture, layer, frame);
     reflect(picture, water, frame);

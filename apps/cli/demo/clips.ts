@@ -22,15 +22,13 @@ function play(tune: number[]): Float32Array {
   const length = SECONDS * SAMPLE_RATE;
   const samples = new Float32Array(2 * length);
   for (const [n, semitones] of tune.entries()) {
-    const [start, radians, right] = [
-      n * NOTE_SECONDS * SAMPLE_RATE,
-      2 * Math.PI * 440 * 2 ** (semitones / 12),
-      0.5 + semitones / 48,
-    ];
+    const start = n * NOTE_SECONDS * SAMPLE_RATE;
+    const radians = 2 * Math.PI * 440 * 2 ** (semitones / 12);
+    const right = 0.5 + semitones / 48;
     for (let at = start; at < Math.min(length, start + 2 * SAMPLE_RATE); at++) {
       const time = (at - start) / SAMPLE_RATE;
-      const level = 0.14 * Math.min(1, 200 * time, (5 * (length - at)) / SAMPLE_RATE) * Math.exp(-3 * time);
-      const value = level * Math.sin(radians * time + 8 * level * Math.sin(2 * radians * time));
+      const gain = 0.14 * Math.min(1, 200 * time, (5 * (length - at)) / SAMPLE_RATE) * Math.exp(-3 * time);
+      const value = gain * Math.sin(radians * time + 8 * gain * Math.sin(2 * radians * time));
       samples[2 * at] += (1 - right) * value;
       samples[2 * at + 1] += right * value;
     }
@@ -45,7 +43,8 @@ export async function makeClip(
   scratch: string,
   signal: AbortSignal,
 ): Promise<void> {
-  const [input, audio] = [join(scratch, 'clip.y4m'), join(scratch, 'clip.wav')];
+  const input = join(scratch, 'clip.y4m');
+  const audio = join(scratch, 'clip.wav');
   const sound = new WavWriter(audio, { sampleRate: SAMPLE_RATE, channels: 2, bitDepth: 16 }, { force: true });
   sound.write(play(tune));
   sound.commit();

@@ -49,8 +49,11 @@ export function demoEdl(reels: { A: Video; B: Video }): string {
 
   /** `from` and `to` are shares of the reel's run. */
   function add(reel: 'A' | 'B', from: number, to: number, transitionFrames?: number): void {
-    const [first, end] = [from, to].map((share) => runs[reel].start + Math.floor(share * runs[reel].frames));
-    const counts = [first, end, record, (record += end - first)];
+    const { start, frames } = runs[reel];
+    const first = start + Math.floor(from * frames);
+    const end = start + Math.floor(to * frames);
+    const counts = [first, end, record, record + end - first];
+    record += end - first;
     const [sourceIn, sourceOut, recordIn, recordOut] = counts.map((count) => framesToLabel(count, timebase));
     const transition = transitionFrames ? 'dissolve' : 'cut';
     events.push({

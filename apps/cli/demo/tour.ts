@@ -160,10 +160,8 @@ export class Tour {
     const find = (query: string): Promise<IndexEntry> => this.api.call(`/assets/${id}/index?${query}`);
     const { timecode } = await find(`frame=${video.frames >> 1}`);
     const { frame, type, offset, decodeFrom } = await find(`timecode=${timecode}`);
-    say(
-      'look-up',
-      `${timecode} in ${name} is frame ${frame}, of type ${type}, at byte ${offset}; it decodes from frame ${decodeFrom}`,
-    );
+    const place = `frame ${frame}, of type ${type}, at byte ${offset}`;
+    say('look-up', `${timecode} in ${name} is ${place}; it decodes from frame ${decodeFrom}`);
     return find(`frame=${decodeFrom}`);
   }
 

@@ -51,7 +51,8 @@ function completeCopy(from: string, to: string): void {
   fs.mkdirSync(to, { recursive: true });
   fs.chmodSync(to, 0o755);
   for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
-    const [source, target] = [join(from, entry.name), join(to, entry.name)];
+    const source = join(from, entry.name);
+    const target = join(to, entry.name);
     if (entry.isDirectory()) completeCopy(source, target);
     if (!entry.isFile() || fs.existsSync(target)) continue;
     const partial = `${target}.${process.pid}`;

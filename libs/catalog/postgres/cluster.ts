@@ -166,7 +166,8 @@ export class Cluster {
     const byDescriptor = owner !== undefined && !isOpenToAll(join(folder, '..'));
     if (byDescriptor && process.platform !== 'linux')
       throw new InputError(`${folder}: root cannot run a database here; be another user`);
-    const [log, opened] = [fs.openSync(this.logPath, 'a', 0o600), fs.openSync(folder, 'r')];
+    const log = fs.openSync(this.logPath, 'a', 0o600);
+    const opened = fs.openSync(folder, 'r');
     try {
       // Detached, so that Ctrl-C reaches us alone and the database outlasts the drain.
       const options = { ...owner, cwd: '/', env: { PATH: process.env.PATH, LC_ALL: 'C' }, detached: true };
