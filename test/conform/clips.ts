@@ -147,7 +147,10 @@ export function listOf(events, rate = '25') {
   return events
     .map(([reel, first, end, { channels = 'AA/V', transition = 'C', note, at = record } = {}], n) => {
       const times = [first, end, origin + at, origin + (record = at + end - first)].map((frame) => label(frame, rate));
-      return `${String(n + 1).padStart(3, '0')}  ${reel} ${channels} ${transition} ${times.join(' ')}\n${note ? `${note}\n` : ''}`;
+      return (
+        `${String(n + 1).padStart(3, '0')}  ${reel} ${channels} ${transition} ${times.join(' ')}\n` +
+        `${note ? `${note}\n` : ''}`
+      );
     })
     .join('');
 }

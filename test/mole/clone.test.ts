@@ -72,7 +72,7 @@ test.each([
   expect(sameBytes(path, scratch('special-again.m2v'))).toBe(true);
 });
 
-test('where a small, ragged picture has no room for its MOLE, `decode` says so, and the pictures still come back', async () => {
+test('where a small, ragged picture has no room for its MOLE, `decode` says so, and it still comes back', async () => {
   const path = firstGeneration(scratch('ragged.m2v'), { size: '58x42', frames: 4 }, '-q:v', 2);
   const { report, path: input } = await decoded(path);
   expect(report.warnings.join()).toContain('too fine for the MOLE');
@@ -115,7 +115,8 @@ test('even on a flat picture, neighbouring low bits are unrelated', async () => 
 
 test('the commands give the same bytes through pipes and ffmpeg', () => {
   const script =
-    '"$0" "$1" decode "$3" --threads 2 -o - | "$2" -v error -i - -strict -1 -f yuv4mpegpipe - | "$0" "$1" encode - -o "$4"';
+    '"$0" "$1" decode "$3" --threads 2 -o - | "$2" -v error -i - -strict -1 -f yuv4mpegpipe - | ' +
+    '"$0" "$1" encode - -o "$4"';
   const said = execFileSync('sh', ['-c', script, process.execPath, CLI, FFMPEG, FIRST, scratch('piped.m2v')], {
     encoding: 'utf8',
   });

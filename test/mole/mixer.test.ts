@@ -66,7 +66,7 @@ async function mix(frames, options = {}, shown = frames) {
 const nextIntra = (frames, from) => frames.findIndex(({ type }, n) => n >= from && type === 'I');
 const lastAnchor = (frames, end) => frames.findLastIndex(({ type }, n) => n < end && type !== 'B');
 
-test('a switch anywhere between two GOP structures costs only the frames from the last anchor to the next I frame', async () => {
+test('a switch anywhere between two GOP structures costs only the frames from an anchor to the next I', async () => {
   const switches = fc.tuple(fc.boolean(), fc.integer({ min: 2, max: 24 }), fc.integer({ min: 1, max: 20 }));
   await fc.assert(
     fc.asyncProperty(switches, async ([forwards, end, start]) => {

@@ -39,7 +39,9 @@ test.each([
   const path = narrow(width, 'spiral');
   const wide = await decoded(path, { width: 720 });
   expect(wide.format.width).toBe(720);
-  const filters = `scale=${active}:${HEIGHT}:flags=lanczos,pad=720:${HEIGHT}:${(720 - active) / 2}:0,format=yuv420p,extractplanes=y`;
+  const filters =
+    `scale=${active}:${HEIGHT}:flags=lanczos,` +
+    `pad=720:${HEIGHT}:${(720 - active) / 2}:0,format=yuv420p,extractplanes=y`;
   const theirs = ffmpeg('-i', path, '-vf', filters, '-frames:v', 1, '-f', 'rawvideo', '-');
   expect(psnr(lumaOf(wide.frames[0], wide.format), theirs)).toBeGreaterThan(42);
   await run({ type: 'encode', input: wide.path, output: OUTPUT });

@@ -25,7 +25,8 @@ const quality = async (name, options) => psnr(luma((await transcode(name, option
 
 beforeAll(() => {
   const pan =
-    "scale=352:288,noise=alls=30,gblur=sigma=1,crop=176:128:'88+80*sin(n/40)':'80+70*cos(n/55)',tinterlace=interleave_top";
+    'scale=352:288,noise=alls=30,gblur=sigma=1,' +
+    "crop=176:128:'88+80*sin(n/40)':'80+70*cos(n/55)',tinterlace=interleave_top";
   ffmpeg(
     '-f',
     'lavfi',

@@ -47,8 +47,10 @@ function entriesOf({ frames, leadIn }: LogoSegment): Entry[] {
   return frames.flatMap(({ type, headrooms, logo, boundary }, n) => {
     if (n > 0 && n < leadIn) return [];
     const endsGop = (frames[n + 1]?.type ?? 'I') === 'I' && frames[n + 2]?.type !== 'B';
-    const role = n < leadIn ? 'taken over' : boundary && n > 0 ? 'handed on' : 'own';
-    const [shown, unreferenced] = [Boolean(logo), !boundary && (type === 'B' || endsGop)];
+    let role: Entry['role'] = boundary && n > 0 ? 'handed on' : 'own';
+    if (n < leadIn) role = 'taken over';
+    const shown = Boolean(logo);
+    const unreferenced = !boundary && (type === 'B' || endsGop);
     return headrooms.map((headroom, field): Entry => ({
       type: field && type === 'I' ? 'P' : type,
       headroom,
@@ -127,7 +129,8 @@ export class KeyingBudget {
     this.recentSpendBits += spentBits - this.recentSpendBits / GOP_PICTURES;
     this.owedBits = boundary ? this.owedBits + extraBits : 0;
     if (role === 'taken over') {
-      this.debtBits = this.takenOverBits = Math.max(this.owedBits, 0);
+      this.takenOverBits = Math.max(this.owedBits, 0);
+      this.debtBits = this.takenOverBits;
     } else {
       if (role === 'handed on') this.handedOnBits = Math.max(this.owedBits, 0);
       this.shortfallBits = Math.max(this.shortfallBits, this.debtBits + extraBits - this.limitBits());

@@ -166,7 +166,8 @@ export class PictureKeyer {
     const { picture, tools } = this;
     const { exports, kernel, output, scratch } = this.workspace;
     const most = picture.macroblockCount * MAX_CODED_MACROBLOCK_BYTES + picture.endOffset - picture.startOffset;
-    const [to, scratchEnd] = [output.reserve(most), scratch.reserve(most) + most];
+    const to = output.reserve(most);
+    const scratchEnd = scratch.reserve(most) + most;
     exports.configureRewrite(
       tools.keyed.address,
       this.surroundings.directions,

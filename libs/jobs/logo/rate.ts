@@ -54,7 +54,8 @@ export class LogoRate {
   /** `left` counts the pictures still to key, this one included; `freeBits` is what they may take beyond their own. */
   choose(type: PictureType, sourceScale: number, left: TypeCounts, freeBits: number): Choice {
     if (this.lastScale === undefined) return firstChoice(type, sourceScale);
-    let [complexity, budgetBits] = [0, freeBits];
+    let complexity = 0;
+    let budgetBits = freeBits;
     for (const each of TYPES.filter((other) => left[other])) {
       const habit = this.habits[each];
       if (!habit) return choiceNear(type, sourceScale, this.lastScale);
@@ -71,7 +72,8 @@ export class LogoRate {
   learn(type: PictureType, scale: number, spentBits: number, hadBits: number): void {
     this.lastScale = scale / SCALE_FACTORS[type];
     const latest = { complexity: spentBits * this.lastScale ** EXPONENT, hadBits };
-    const habit = (this.habits[type] ??= latest);
+    this.habits[type] ??= latest;
+    const habit = this.habits[type];
     habit.complexity += LEARNING_RATE * (latest.complexity - habit.complexity);
     habit.hadBits += LEARNING_RATE * (latest.hadBits - habit.hadBits);
   }

@@ -20,8 +20,10 @@ import { labelToFrames, timebaseOf } from '#timecode';
  */
 export function writeExcerpt(media: VideoMedia, from: number, to: number, delivery: Delivery): Promise<Written> {
   const { video } = media;
-  const [rate, { dropFrame }] = [video.format.frameRate, video.timecode];
-  const [start, end] = [video.timecodeAt(from), video.timecodeAt(to)];
+  const rate = video.format.frameRate;
+  const { dropFrame } = video.timecode;
+  const start = video.timecodeAt(from);
+  const end = video.timecodeAt(to);
   const times = { sourceIn: start, sourceOut: end, recordIn: start, recordOut: end };
   const clip: Clip = {
     event: { line: 0, number: '001', reel: media.name, channels: ['V', 'A1'], transition: 'cut', ...times },

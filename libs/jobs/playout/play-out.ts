@@ -33,14 +33,8 @@ function startOf(label: string, timebase: Timebase): number {
 }
 
 export async function playOut(spec: PlayoutSpec, { progress, emit }: PlayoutContext): Promise<void> {
-  const {
-    input,
-    name,
-    program,
-    video: { frameRate, dropFrame },
-    from,
-    to,
-  } = spec;
+  const { input, name, program, from, to } = spec;
+  const { frameRate, dropFrame } = spec.video;
   const timebase = timebaseOf(frameRate, dropFrame);
   const start = startOf(spec.start, timebase);
   const media = await openVideo(input, { name, program, startTimecode: framesToLabel(start - from, timebase) });

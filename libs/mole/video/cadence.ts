@@ -76,7 +76,8 @@ export class Cadence {
   }
 
   private unguided(): FrameTiming {
-    const [isFilm, isBehind] = [this.fieldsPerFrame !== 2, this.leadFields < 0];
+    const isFilm = this.fieldsPerFrame !== 2;
+    const isBehind = this.leadFields < 0;
     if (this.progressiveSequence)
       return { topFieldFirst: isFilm && isBehind, repeatFirstField: isFilm, progressiveFrame: true };
     if (!isFilm && !this.usual.progressiveFrame) return this.usual;

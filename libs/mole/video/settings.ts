@@ -44,12 +44,12 @@ export function isSameRate(a: Rational, b: Rational): boolean {
   return a.numerator * b.denominator === b.numerator * a.denominator;
 }
 
-/** The buffer's level before the first frame of a stream with a rate of its own. */
+/** The buffer's fullness before the first frame of a stream with a rate of its own. */
 export function openingFullnessBits({ channel }: EncodeSettings): number {
   return Math.floor((channel.constantRate ? OPENING_FULLNESS_SHARE : 1) * maxFullnessBits(channel));
 }
 
-/** The least level after its last frame, which holds a constant-rate stream's size to its rate. */
+/** The least fullness after its last frame, which holds a constant-rate stream's size to its rate. */
 export function closingFullnessBits(settings: EncodeSettings, frameCount: number): number {
   const { frameRate, constantRate } = settings.channel;
   const seconds = (frameCount * frameRate.denominator) / frameRate.numerator;
@@ -77,14 +77,8 @@ export function roomyRate(sequence: SequenceHeader, averageBitRate: number): Sou
 }
 
 /** A MOLE's rate is its headers' own, unless it says that those state no true one. Anything else is not believed. */
-function credibleRate({
-  rate,
-  pictures: [
-    {
-      headers: { sequence, picture },
-    },
-  ],
-}: FrameNotes): SourceRate {
+function credibleRate({ rate, pictures }: FrameNotes): SourceRate {
+  const { sequence, picture } = pictures[0].headers;
   const roomy = roomyRate(sequence, rate.averageBitRate);
   const isRoomy =
     !sequence.bitRate ||

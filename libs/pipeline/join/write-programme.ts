@@ -15,7 +15,7 @@ export async function writeProgramme(
 ): Promise<WrittenProgramme> {
   const writer = new ProgrammeWriter(output, options);
   try {
-    const joiner = new Joiner({ writeFrame: (bytes) => writer.write(bytes) }, options);
+    const joiner = new Joiner(writer, options);
     await fill(joiner);
     const coding = joiner.finish();
     const { sizeBytes, warnings } = writer.finish();

@@ -72,7 +72,8 @@ export class PartialFrame {
   }
 
   private link(): void {
-    const [forward, backward] = [this.forward ?? this.backward, this.backward];
+    const forward = this.forward ?? this.backward;
+    const backward = this.backward;
     for (const picture of this.pictures) picture.setFrames(this.source, forward?.source, backward?.source);
     this.workspace.exports.describePartialFrame(
       this.address,
@@ -85,6 +86,7 @@ export class PartialFrame {
   private releaseReferences(): void {
     this.forward?.release();
     this.backward?.release();
-    this.forward = this.backward = undefined;
+    this.forward = undefined;
+    this.backward = undefined;
   }
 }

@@ -122,7 +122,10 @@ export async function joinParts(
   const parts = partCount(stored);
   // A join may count its progress in frames as well, and the two counts need not agree.
   let furthest = 0;
-  const advance = (share: number): void => progress((furthest = Math.max(furthest, share)));
+  const advance = (share: number): void => {
+    furthest = Math.max(furthest, share);
+    progress(furthest);
+  };
   async function* outputs(): AsyncGenerator<SegmentOutput> {
     for (let part = 0; part < parts; part++) {
       const path = partPath(place.folder, part);

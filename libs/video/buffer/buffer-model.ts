@@ -18,14 +18,14 @@ export function bitsPerField({ bitRate, frameRate }: Channel): number {
   return (bitRate * frameRate.denominator) / frameRate.numerator / 2;
 }
 
-/** The highest level allowed. At a low constant rate, vbv_delay's 16 bits run out before the buffer does. */
+/** The most fullness allowed. At a low constant rate, vbv_delay's 16 bits run out before the buffer does. */
 export function maxFullnessBits({ bitRate, vbvBufferBits, constantRate }: Channel): number {
   return constantRate
     ? Math.min(vbvBufferBits, Math.floor(((VARIABLE_RATE_DELAY - 1) * bitRate) / TICKS_PER_SECOND))
     : vbvBufferBits;
 }
 
-/** The level that a picture's vbv_delay states. `headerBytes` counts up to and including its picture start code. */
+/** The fullness that a picture's vbv_delay states. `headerBytes` counts up to and including its picture start code. */
 export function fullnessOfDelay(channel: Channel, vbvDelay: number, headerBytes: number): number {
   return (vbvDelay * channel.bitRate) / TICKS_PER_SECOND + headerBytes * 8;
 }
@@ -51,7 +51,7 @@ export class RemovalClock {
 }
 
 export class BufferModel {
-  /** `fullnessBits` is always the level just before the next picture leaves. */
+  /** `fullnessBits` is always the fullness just before the next picture leaves. */
   constructor(
     readonly channel: Channel,
     public fullnessBits: number,
@@ -64,7 +64,7 @@ export class BufferModel {
     return Math.min(Math.max(ticks, 0), VARIABLE_RATE_DELAY - 1);
   }
 
-  /** The zero bytes that must follow a picture of `bits` so that the level after it is at most `ceilingBits`. */
+  /** The zero bytes that must follow a picture of `bits` so that the fullness after it is at most `ceilingBits`. */
   stuffingBytes(bits: number, fields: number, ceilingBits = maxFullnessBits(this.channel)): number {
     if (!this.channel.constantRate) return 0;
     return Math.max(0, Math.ceil((this.fullnessBits - bits + fields * bitsPerField(this.channel) - ceilingBits) / 8));

@@ -32,8 +32,8 @@ export interface StampedFrame {
 }
 
 /**
- * Passes a coded frame through the buffer: writes its true vbv_delay, and stuffs it so that the level stays at or below
- * `ceilingBits` (by default, full).
+ * Passes a coded frame through the buffer: writes its true vbv_delay, and stuffs it so that the fullness stays at or
+ * below `ceilingBits` (by default, full).
  */
 export function stampFrame(
   model: BufferModel,

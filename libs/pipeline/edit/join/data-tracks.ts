@@ -38,7 +38,8 @@ function showingsOf({ video, rate }: Timeline, placements: Placements): Showing[
   for (const { start, end, clip } of video) {
     const placement = clip?.event.speed === undefined ? clip && placements.get(clip) : undefined;
     const sourceTicks = clip && placement ? sourceTicksAt(clip, placement, start, rate) : 0;
-    const [last, durationTicks] = [showings.at(-1), ticksOf(end - start, rate)];
+    const last = showings.at(-1);
+    const durationTicks = ticksOf(end - start, rate);
     const goesOn =
       last && last.reel === placement?.reel && Math.abs(last.sourceTicks + last.durationTicks - sourceTicks) < 1;
     if (goesOn) last.durationTicks += durationTicks;
@@ -58,10 +59,10 @@ function* cutTrack(
 ): Generator<SideUnit> {
   const subtitles = kind === 'subtitles' ? new SubtitleCutter(descriptors) : undefined;
   let lastTicks = -Infinity;
-  const inOrder = (unit: SideUnit): SideUnit => ({
-    ...unit,
-    timeTicks: (lastTicks = Math.max(lastTicks, unit.timeTicks)),
-  });
+  const inOrder = (unit: SideUnit): SideUnit => {
+    lastTicks = Math.max(lastTicks, unit.timeTicks);
+    return { ...unit, timeTicks: lastTicks };
+  };
   for (const { reel, sourceTicks, recordTicks, durationTicks } of showings) {
     const track = tracksOf(reel, kind).at(ordinal);
     for (const unit of subtitles?.cutTo(track, sourceTicks, recordTicks) ?? []) yield inOrder(unit);
@@ -89,10 +90,8 @@ export function dataTracks(timeline: Timeline, placements: Placements): OutputTr
 
 /** The tracks of a reel that cannot be cut. */
 export function leftOutWarnings(reel: Reel): string[] {
-  const [sound, data] = [
-    tracksOf(reel, 'audio').length,
-    tracksOf(reel, 'sections').length + tracksOf(reel, 'private').length,
-  ];
+  const sound = tracksOf(reel, 'audio').length;
+  const data = tracksOf(reel, 'sections').length + tracksOf(reel, 'private').length;
   const left = [
     sound && `${sound} of sound that is not Layer II, AC-3 or PCM`,
     data && `${data} of data not tied to the pictures`,

@@ -107,7 +107,8 @@ function merged(left: SoundEvent[], right: SoundEvent[], usesBoth: boolean): Sou
     fadeOutTicks,
   }: SoundEvent): string =>
     [source, sourceTicks, recordTicks, durationTicks, speed, fadeInTicks || 0, fadeOutTicks || 0].join();
-  const [inLeft, inRight] = [left, right].map((events) => new Set(events.map(identity)));
+  const inLeft = new Set(left.map(identity));
+  const inRight = new Set(right.map(identity));
   return [
     ...left.map((event) => (inRight.has(identity(event)) ? event : { ...event, channel: 0 })),
     ...right.filter((event) => !inLeft.has(identity(event))).map((event) => ({ ...event, channel: 1 })),
@@ -139,10 +140,9 @@ export async function soundTracks(
     const heard = [...tracksByReel].filter(([, tracks]) => tracks.length > (isAddressed ? 0 : n));
     const sources = heard.map(([{ name }, tracks]): SoundSource => ({ name, track: tracks[n] ?? tracks[0] }));
     const reels = heard.map(([reel]) => reel);
-    const [first, second] = [left, right].map((spans) =>
-      eventsOf(spans, timeline, placements, (reel) => reels.indexOf(reel)),
-    );
-    const events = merged(first, second, left.length > 0 && right.length > 0);
+    const eventsIn = (spans: readonly Span[]): SoundEvent[] =>
+      eventsOf(spans, timeline, placements, (reel) => reels.indexOf(reel));
+    const events = merged(eventsIn(left), eventsIn(right), left.length > 0 && right.length > 0);
     const fitsAes3 = sources.every(
       ({ track: { audio } }) => audio?.sampleRate === AES3.sampleRate && AES3.channels.includes(audio.channels),
     );

@@ -44,10 +44,10 @@ function* copiedRun(slots: readonly Slot[], run: Run): Generator<FrameToJoin> {
   }
 }
 
-function joinOptionsOf({ slots, runs, timeline, programme: { sequence, channel } }: Edit): JoinOptions {
+function joinOptionsOf({ slots, runs, timeline, programme }: Edit): JoinOptions {
   const timebase = timebaseOf(timeline.rate, timeline.dropFrame);
   return {
-    ...streamOf(sequence, channel, runs[0].startFullnessBits),
+    ...streamOf(programme.sequence, programme.channel, runs[0].startFullnessBits),
     timeCodeAt(display) {
       const frame = timeline.recordStart + Math.ceil(slots[display].startField / 2);
       return packGopTimeCode(framesToTimecode(frame, timebase));

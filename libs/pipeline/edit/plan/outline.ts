@@ -40,7 +40,8 @@ export function outlineOf({ slots, runs, timeline, placements, programme }: Edit
       : [span.mix?.from, span.clip, span.key?.clip].map((clip) => clip && placements.get(clip)?.reel.name);
   const outlines: RunOutline[] = [];
   for (const { action, first, end, startFullnessBits, endFullnessBits } of runs) {
-    const [from, to] = [periodOf(boundary(first)), periodOf(boundary(end))];
+    const from = periodOf(boundary(first));
+    const to = periodOf(boundary(end));
     const last = outlines.at(-1);
     const joined = action === 'recode' && last?.action === action ? outlines.pop() : undefined;
     const names = new Set([...(joined?.sources ?? []), ...slots.slice(first, end).flatMap(sourcesOf)]);
@@ -49,10 +50,8 @@ export function outlineOf({ slots, runs, timeline, placements, programme }: Edit
     outlines.push({ ...start, frames: to - start.from, sources, endLevelBits: Math.floor(endFullnessBits) });
   }
   const copiedFrames = outlines.reduce((sum, run) => sum + (run.action === 'copy' ? run.frames : 0), 0);
-  const {
-    format: { width, height },
-    channel: { bitRate, constantRate },
-  } = programme;
+  const { width, height } = programme.format;
+  const { bitRate, constantRate } = programme.channel;
   return {
     frames: timeline.frames,
     recordIn: label(0),

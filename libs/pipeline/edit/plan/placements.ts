@@ -117,7 +117,8 @@ function place(clip: Clip, use: Use, reel: Reel, timeline: Timeline, notices: No
   const needs = `needs reel ${sourceNames(event)[0]}`;
   if (use.seen && reel.kind === 'sound')
     return note(notices.faults, `needs pictures, but ${reel.name} has none that can be read`);
-  const [own, { rate }] = [rateOf(reel, timeline.rate), timeline];
+  const own = rateOf(reel, timeline.rate);
+  const { rate } = timeline;
   const step =
     reel.kind === 'still'
       ? 0

@@ -74,7 +74,8 @@ export function chooseProgramme(
   const own = video ? trueSequence(video, name) : sequenceFor(baseband, bitrate, name);
   const sequence = bitrate === undefined ? own : sequenceAtRate(own, bitrate, name);
   const channel = channelOf(sequence, bitrate !== undefined || (video?.constantRate ?? true));
-  const ownOrder = video ? (startsOnBottomField(video) ? 'bff' : 'tff') : baseband.fieldOrder;
+  const videoOrder = video && startsOnBottomField(video) ? 'bff' : 'tff';
+  const ownOrder = video ? videoOrder : baseband.fieldOrder;
   const isIntraOnly =
     video !== undefined &&
     bitrate === undefined &&

@@ -26,7 +26,8 @@ function markCopies(slots: readonly Slot[], start: number, end: number): void {
       between.every((slot) => slot.copyable) &&
       (afterCopiedAnchor || (isIntra && opensClosedGroup(slots, first, at)));
     for (const slot of between) slot.copied = chained;
-    afterCopiedAnchor = anchor.copied = chained || (isIntra && anchor.copyable);
+    anchor.copied = chained || (isIntra && anchor.copyable);
+    afterCopiedAnchor = anchor.copied;
     first = at + 1;
   }
 }

@@ -30,7 +30,8 @@ function decodingOf(
       if (video.frames[coded].type !== 'B') needed.add(video.frames[coded]);
   }
   const places = [...needed].map((frame) => frame.coded).sort((a, b) => a - b);
-  const [first, end] = [places[0], places[places.length - 1] + 1];
+  const first = places[0];
+  const end = places[places.length - 1] + 1;
   const decoded = video.frames.slice(first, end).map((frame) => (needed.has(frame) ? frame.display : -1));
   return { range: video.range(first, end), displays: decoded };
 }

@@ -52,7 +52,8 @@ function stretchesOf(spans: readonly Span[], placements: Placements, programme: 
     const start = isPlain ? Math.min(span.end, span.start + (span.mix?.frames ?? 0)) : span.end;
     if (start > span.start) stretches.push({ span, start: span.start, end: start, entry: 0 });
     if (!span.clip || !placement || start === span.end) continue;
-    const [last, entry] = [stretches.at(-1), positionAt(span.clip, placement, start)];
+    const last = stretches.at(-1);
+    const entry = positionAt(span.clip, placement, start);
     // A match-frame edit is no cut.
     if (last?.reel === placement.reel && last.entry + last.end - last.start === entry) last.end = span.end;
     else stretches.push({ span, start, end: span.end, reel: placement.reel, entry });
@@ -65,15 +66,22 @@ function stretchesOf(spans: readonly Span[], placements: Placements, programme: 
  * it.
  */
 function mendOrphan(slots: Slot[], at: number, neighbourAt: number): void {
-  const [orphan, neighbour] = [slots[at], slots[neighbourAt]];
+  const orphan = slots[at];
+  const neighbour = slots[neighbourAt];
   if (orphan.fields !== 1) return;
-  if (neighbour.fields === 3) [orphan.fields, neighbour.fields] = [2, 2];
-  else neighbour.fields += slots.splice(at, 1)[0].fields;
+  if (neighbour.fields === 3) {
+    orphan.fields++;
+    neighbour.fields--;
+  } else {
+    slots.splice(at, 1);
+    neighbour.fields++;
+  }
 }
 
 function sourceSlots({ span, start, end, reel, entry }: Stretch, video: VideoTrack, programme: Programme): Slot[] {
   const shot: Shot = { reel, video, bitScale: 1 };
-  const [firstField, endField] = [2 * entry, 2 * (entry + end - start)];
+  const firstField = 2 * entry;
+  const endField = 2 * (entry + end - start);
   const slots: Slot[] = [];
   for (
     let n = video.frameAt(entry).display;
@@ -133,7 +141,9 @@ export function startsOnTopField(field: number, { format }: Programme): boolean 
 function freshSlots({ span, start, end }: Stretch, { groupFrames, anchorSpacing }: Programme): Slot[] {
   const shot: Shot = { bitScale: 1 };
   return Array.from({ length: end - start }, (_, n): Slot => {
-    const type = n % groupFrames === 0 ? 'I' : (n % groupFrames) % anchorSpacing === 0 ? 'P' : 'B';
+    const place = n % groupFrames;
+    const predicted = place % anchorSpacing === 0 ? 'P' : 'B';
+    const type = place === 0 ? 'I' : predicted;
     return { shot, span, startField: 2 * (start + n), fields: 2, copyable: false, copied: false, type, closed: false };
   });
 }

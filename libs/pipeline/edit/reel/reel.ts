@@ -8,11 +8,8 @@ import { openOtherReel } from './other-reels.js';
 export function mediaReel(media: Media, start?: string): Reel {
   const { path, name, video } = media;
   if (!video) return { path, name, kind: 'sound', length: Infinity, media, start };
-  const {
-    format: { width, height, chroma, frameRate, sampleAspect },
-    fieldOrder,
-    length,
-  } = video;
+  const { width, height, chroma, frameRate, sampleAspect } = video.format;
+  const { fieldOrder, length } = video;
   return {
     path,
     name,

@@ -1,7 +1,7 @@
 // The pictures that a segment's recipes name.
 import { FrameInterpolator } from '#picture';
 import type { Still } from '#pipeline/source';
-import { PICTURE_START, USER_DATA_START, type VideoFrame } from '#video';
+import { pictureUserData, type VideoFrame } from '#video';
 import type { ConformSegment, Input, Layer } from '../plan/recipe.js';
 import type { ProgrammeTools } from './programme-tools.js';
 import { BasebandSource, MpegSource, Uses } from './sources.js';
@@ -10,13 +10,6 @@ import { BasebandSource, MpegSource, Uses } from './sources.js';
 export interface LayerPicture extends Still {
   /** Whole user_data units, such as captions and AFD. */
   userData?: Uint8Array[];
-}
-
-function pictureUserData({ pictures }: VideoFrame): Uint8Array[] {
-  const after = pictures.flatMap(({ headers: { units } }) =>
-    units.slice(units.findIndex((unit) => unit.code === PICTURE_START)),
-  );
-  return after.filter((unit) => unit.code === USER_DATA_START).map((unit) => unit.bytes);
 }
 
 /** Ask for each layer once, in the recipes' order. An input is opened at its first use and closed after its last. */
