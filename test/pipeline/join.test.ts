@@ -6,6 +6,7 @@ import { runJob, verify } from '#jobs';
 import { leastFullness } from '#pipeline/budget';
 import { copiedFrames, Joiner, streamOf } from '#pipeline/join';
 import { chooseCuts, runsBetween, withSegmentContext } from '#pipeline/segment';
+import { parseTimecode, unpackGopTimeCode } from '#timecode';
 import { channelOf, maxFullnessBits, readSequenceHeader, SEQUENCE_END_CODE, sequenceAtRate, withoutTail } from '#video';
 import { codedFrames, constantRate, firstGeneration, pullDown } from '../mole/support.js';
 import { ffmpeg, scratchFolder } from '../support/environment.js';
@@ -79,23 +80,20 @@ test('a frame loses its end code and its stuffing, but never the zeros that its 
   );
 });
 
-test('a GOP that starts half way through a frame period keeps its time_code', async () => {
+test('a GOP that starts half way through a frame period takes the label of its first frame', async () => {
   const film = firstGeneration(scratch('film.m2v'), { rate: '24000/1001', frames: 40 }, '-g', 5, '-bf', 0);
   const input = await pullDown(film);
   const output = scratch('labelled.m2v');
   await runJob({ type: 'transcode', input, output, bitrate: 2e6 }, { threads: 1 });
-  const timeCodes = async (path) => {
-    const { video, frames } = await codedFrames(path);
-    return video.frames
-      .filter(({ hasGopHeader }) => hasGopHeader)
-      .map(({ coded, startField }) => {
-        const bytes = Buffer.from(frames[coded].data);
-        return { startField, timeCode: bytes.readUInt32BE(bytes.indexOf('000001b8', 'hex') + 4) >>> 7 };
-      });
-  };
-  const original = await timeCodes(input);
-  expect(original.some(({ startField }) => startField % 2)).toBe(true);
-  expect(await timeCodes(output)).toEqual(original);
+  const source = (await openVideo(input)).video;
+  const { video, frames } = await codedFrames(output);
+  const starts = video.frames.filter(({ hasGopHeader }) => hasGopHeader);
+  expect(starts.some(({ startField }) => startField % 2)).toBe(true);
+  for (const { coded, startField } of starts) {
+    const bytes = Buffer.from(frames[coded].data);
+    const timeCode = bytes.readUInt32BE(bytes.indexOf('000001b8', 'hex') + 4) >>> 7;
+    expect(unpackGopTimeCode(timeCode)).toEqual(parseTimecode(source.timecodeAt(Math.ceil(startField / 2))));
+  }
 });
 
 test('the least fullness meets every demand, and a bit less does not', () => {
