@@ -92,7 +92,9 @@ test('a conform takes start, like and rate over HTTP', async () => {
   const request = { type: 'conform', edlId: (await api.post('/v1/edls', list)).id, start: { A: '05:00:00:00' } };
   expect((await served({ ...request, like: 'A', rate: 25 })).equals(readFileSync(scratch('cut.ts')))).toBe(true);
   expect(await api.refusal('POST', '/v1/plans', { ...request, like: 'B' })).toMatch(/^422 --like B/);
-  expect(await api.refusal('POST', '/v1/plans', { ...request, rate: 50 })).toMatch(/^422 /);
+  const actions = async (rate) => (await api.post('/v1/plans', { ...request, rate })).runs.map(({ action }) => action);
+  expect(await actions('25')).toContain('copy');
+  expect(await actions('50')).toEqual(['recode']);
   expect(await api.refusal('POST', '/v1/jobs', { ...request, like: 'A\0' })).toBe(
     '400 like: must hold no control character',
   );

@@ -2,28 +2,33 @@
 import type { JobKind } from '#pipeline/job';
 import type { JobOptions, WrittenOptions } from '../options/index.js';
 
-/** The table of jobs. Each has a folder of its name, with an options.ts and a job.ts. */
+/** The table of jobs. Each has a folder of its name, whose options.ts exports `NAMEOptions` and job.ts `job`. */
 const JOBS = {
-  conform: async () => (await import('../conform/options.js')).conformOptions,
-  transcode: async () => (await import('../transcode/options.js')).transcodeOptions,
-  logo: async () => (await import('../logo/options.js')).logoOptions,
-  decode: async () => (await import('../decode/options.js')).decodeOptions,
-  encode: async () => (await import('../encode/options.js')).encodeOptions,
-  repair: async () => (await import('../repair/options.js')).repairOptions,
-  mosaic: async () => (await import('../mosaic/options.js')).mosaicOptions,
-  stuff: async () => (await import('../stuff/options.js')).stuffOptions,
-  retime: async () => (await import('../retime/options.js')).retimeOptions,
+  conform: () => import('../conform/options.js'),
+  transcode: () => import('../transcode/options.js'),
+  logo: () => import('../logo/options.js'),
+  decode: () => import('../decode/options.js'),
+  encode: () => import('../encode/options.js'),
+  repair: () => import('../repair/options.js'),
+  mosaic: () => import('../mosaic/options.js'),
+  stuff: () => import('../stuff/options.js'),
+  retime: () => import('../retime/options.js'),
 };
 
 export type JobType = keyof typeof JOBS;
-export type OptionsOf<Type extends JobType> = Awaited<ReturnType<(typeof JOBS)[Type]>>;
+type Modules = { [Type in JobType]: Awaited<ReturnType<(typeof JOBS)[Type]>> };
+export type OptionsOf<Type extends JobType> = Extract<
+  Modules[Type][keyof Modules[Type]],
+  { type: Type; fields: object; formats: readonly string[] }
+>;
 /** A job's options, as a program writes them. */
 export type Written<Type extends JobType> = WrittenOptions<OptionsOf<Type>['fields']>;
 
 export const JOB_TYPES = Object.keys(JOBS) as JobType[];
 
-export function jobOptions(type: JobType): Promise<JobOptions> {
-  return JOBS[type]();
+export async function jobOptions(type: JobType): Promise<JobOptions> {
+  const module: Record<string, JobOptions> = await JOBS[type]();
+  return module[`${type}Options`];
 }
 
 export async function jobKind(type: JobType): Promise<JobKind> {
