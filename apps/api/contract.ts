@@ -2,7 +2,7 @@
 // console (which uses `import type`). Frames count from 0 in display order; out points are exclusive.
 import { z } from 'zod';
 import { JOB_TYPES, jobOptions, type JobType, type OptionsOf } from '#jobs';
-import { sentenceOf } from '#jobs/options';
+import { programNumber, sentenceOf } from '#jobs/options';
 import { id, type JobFields, PRINTABLE, requestFields, UNPRINTABLE_MESSAGE } from './job-fields.js';
 
 const instant = z.iso.datetime();
@@ -118,7 +118,9 @@ export type Asset = z.infer<typeof Asset>;
 export const UploadQuery = z.strictObject({
   name: name.default('upload'),
   reel: z.preprocess((text) => text || undefined, reel.optional()),
-  program: queryInteger(1, 65535).optional().describe('The programme of a multiplex to use.'),
+  program: queryInteger(programNumber.least, programNumber.most)
+    .optional()
+    .describe('The programme of a multiplex to use.'),
 });
 export const ImportRequest = z.strictObject({
   path: printable(4096)
@@ -126,7 +128,7 @@ export const ImportRequest = z.strictObject({
     .meta({ example: '/mnt/feeds/interview.ts' }),
   name: name.optional(),
   reel: reel.optional(),
-  program: z.int().min(1).max(65535).optional(),
+  program: z.optional(programNumber.written),
 });
 export const AssetChange = z.strictObject({ name: name.optional(), reel: reel.nullable().optional() });
 export const AssetQuery = z.strictObject({

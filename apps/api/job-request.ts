@@ -72,6 +72,7 @@ async function optionsOf(request: CheckedJobRequest, inputs: Inputs): Promise<Op
     }
     const { field: idField, kinds } = field.asset;
     const ids = given[idField] as string | string[] | undefined;
+    // A conform's list and reels are there already.
     if (ids === undefined || name in options) continue;
     const paths: string[] = [];
     for (const id of [ids].flat()) paths.push(await inputs.path(idField, id, kinds));
