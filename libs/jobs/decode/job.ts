@@ -1,9 +1,11 @@
 import { resolve } from 'node:path';
-import { ForeignMediaError, isContainerKind, sniff } from '#container';
-import type { JobKind } from '#pipeline/job';
+
+import type { JobKind, JoinContext } from '#pipeline/job';
+import { type Source, withSource } from '#pipeline/source';
 import { checkOutputPath, UsageError } from '#support';
 import { decodeMpegVideo } from './mpeg-video.js';
 import type { DecodeSpec } from './options.js';
+import { decodePlain } from './plain.js';
 import type { DecodeReport } from './report.js';
 
 const isSoundOnly = ({ output }: DecodeSpec): boolean => /\.wav$/i.test(output);
@@ -21,29 +23,30 @@ function checkOutputs(spec: DecodeSpec): void {
   for (const path of paths) checkOutputPath(path, spec);
 }
 
+const needsMpeg = ({ side, audio, width }: DecodeSpec): boolean => Boolean(side || audio || width);
+
+const mpegNeeded = ({ input }: DecodeSpec): UsageError =>
+  new UsageError(`${input}: --side, --audio and --width need MPEG-1 or MPEG-2 input, without --soft or --deblock`);
+
+async function decode(source: Source, spec: DecodeSpec, context: JoinContext): Promise<DecodeReport> {
+  if (isSoundOnly(spec)) return (await import('./sound.js')).decodeSoundAlone(await source.mpeg(), spec, context);
+  const isOtherCoding = source.content === 'h261' || source.content === 'h264';
+  if (isOtherCoding && needsMpeg(spec)) throw mpegNeeded(spec);
+  const isForFfmpeg = source.content === 'container' && !needsMpeg(spec) && !(await source.mpegIfAny());
+  if (spec.soft || spec.deblock || isOtherCoding || isForFfmpeg) return decodePlain(source, spec, context);
+  return decodeMpegVideo(await source.mpegVideo(), spec, context);
+}
+
 /** Decoding runs in sequence: baseband is too large to pass between segments. */
 export const job: JobKind<DecodeSpec, undefined, never, never, DecodeReport> = {
   plan(spec) {
     checkOutputs(spec);
+    if ((spec.soft || spec.deblock) && needsMpeg(spec) && !isSoundOnly(spec)) throw mpegNeeded(spec);
     return Promise.resolve({ spec, shared: undefined, segments: [] });
   },
 
-  async join({ spec }, _outputs, context) {
-    if (isSoundOnly(spec)) return (await import('./sound.js')).decodeSoundJob(spec, context);
-    const kind = sniff(spec.input);
-    const isFeed = spec.soft || spec.deblock || kind === 'h264';
-    const needsMpeg = spec.side || spec.audio || spec.width;
-    if ((isFeed || kind === 'h261') && needsMpeg) {
-      throw new UsageError(
-        `${spec.input}: --side, --audio and --width need MPEG-1 or MPEG-2 input, without --soft or --deblock`,
-      );
-    }
-    if (kind === 'h261' && !spec.soft) return (await import('./h261.js')).decodeH261(spec, context);
-    try {
-      if (!isFeed) return await decodeMpegVideo(spec, context);
-    } catch (error) {
-      if (!(error instanceof ForeignMediaError) || needsMpeg || !isContainerKind(kind)) throw error;
-    }
-    return (await import('./feed.js')).decodeFeed(spec, context);
-  },
+  join: ({ spec }, _outputs, context) =>
+    withSource(spec.input, { program: spec.program, soft: spec.soft && !isSoundOnly(spec) }, (source) =>
+      decode(source, spec, context),
+    ),
 };

@@ -1,12 +1,4 @@
-import {
-  BasebandWriter,
-  isV210Path,
-  openVideo,
-  rangeSequenceHeader,
-  streamCodedFrames,
-  type VideoMedia,
-  type VideoTrack,
-} from '#container';
+import { BasebandWriter, isV210Path, type VideoMedia, type VideoTrack } from '#container';
 import {
   ACTIVE_WIDTHS,
   filmFields,
@@ -20,11 +12,11 @@ import {
 import { type JoinContext, pacedProgress } from '#pipeline/job';
 import { FramePipe } from '#pipeline/sink';
 import type { DecodedSound } from '#pipeline/sound';
+import { codedInputs, firstSequence } from '#pipeline/source';
 import { frameBytes, InputError, OutputFile, UsageError } from '#support';
-import { readSequenceHeader, type SequenceHeader } from '#video';
+import type { SequenceHeader } from '#video';
 import type { DecodeSpec } from './options.js';
 import type { DecodeReport } from './report.js';
-import { soundDecodeOptions } from './sound.js';
 
 /** A frame may overdraw the buffer by this share of it before the header's rate is taken to be untrue. */
 const BUFFER_TOLERANCE = 0.05;
@@ -71,20 +63,22 @@ async function decodeAudio(
   context: JoinContext,
 ): Promise<DecodedSound | undefined> {
   if (spec.audio === undefined) return undefined;
-  const { decodeSound } = await import('#pipeline/sound');
-  return decodeSound(media, spec.audio, { ...soundDecodeOptions(spec), progress: () => context.progress(0) });
+  const { decodeTrack } = await import('./sound.js');
+  return decodeTrack(media, spec.audio, spec, () => context.progress(0));
 }
 
-export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): Promise<DecodeReport> {
-  const media = await openVideo(spec.input, { program: spec.program });
+export async function decodeMpegVideo(
+  media: VideoMedia,
+  spec: DecodeSpec,
+  context: JoinContext,
+): Promise<DecodeReport> {
   const { video, name } = media;
-  const range = video.range(0, video.frames.length);
-  const sequence = readSequenceHeader(rangeSequenceHeader(range));
+  const sequence = firstSequence(video);
   const rate = { ...channelRate(video, sequence), pulldown: isFilm(video, sequence) };
   if (spec.sdi && spec.plain) throw new UsageError('--sdi is for 10-bit baseband, so it cannot go with --plain');
   const limited = spec.sdi === true || isV210Path(spec.output);
   const options = { rate, limited, fieldOrder: video.fieldOrder, plain: spec.plain, widened: isWidened(spec, media) };
-  const progress = pacedProgress((share) => context.progress(share));
+  const progress = pacedProgress(context.progress);
   const outputs: { commit(): void; discard(): void }[] = [];
   try {
     const sound = await decodeAudio(media, spec, context);
@@ -96,7 +90,7 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
     outputs.push(writer);
     const pipe = spec.output === '-' && context.threads > 1 ? new FramePipe(frameBytes(decoder.format)) : undefined;
     let frames = 0;
-    for (const samples of decoder.decode(streamCodedFrames(range))) {
+    for (const samples of decoder.decode(codedInputs(video))) {
       if (pipe) await pipe.write(samples);
       else writer.write(samples);
       await progress(++frames / video.frames.length);
@@ -107,9 +101,8 @@ export async function decodeMpegVideo(spec: DecodeSpec, context: JoinContext): P
     const { concealedMacroblocks, ...mole } = decoder.counts;
     const warnings = [...media.warnings, ...(sound?.warnings ?? [])];
     if (!rate.pulldown && video.length > frames + 1) {
-      warnings.push(
-        `${name}: repeats fields with no steady cadence, so its ${frames} frames last ${video.length} frame periods; each is written once`,
-      );
+      const lasting = `its ${frames} frames last ${video.length} frame periods`;
+      warnings.push(`${name}: repeats fields with no steady cadence, so ${lasting}; each is written once`);
     }
     if (concealedMacroblocks) warnings.push(`${name}: ${concealedMacroblocks} damaged macroblocks were concealed`);
     if (mole.inexactFrames) {

@@ -1,18 +1,28 @@
-import { openMedia } from '#container';
-import type { JobSpec, JoinContext, Report } from '#pipeline/job';
-import { decodeSound, type DecodeSoundOptions, type SoundDecodeReport, type SoundDecodeSpec } from '#pipeline/sound';
+import type { Media } from '#container';
+import type { JoinContext } from '#pipeline/job';
+import { type DecodedSound, decodeSound } from '#pipeline/sound';
+import type { DecodeSpec } from './options.js';
+import type { DecodeReport } from './report.js';
 
-type DecodeJob = JobSpec & SoundDecodeSpec & { input: string; program?: number; plain?: boolean; side?: string };
-type DecodeJobReport = Report & { type: 'decode'; sound: SoundDecodeReport };
-
-export function soundDecodeOptions({ audioBits, audioTrack, audioSide, plain, force }: DecodeJob): DecodeSoundOptions {
-  return { bitDepth: audioBits, track: audioTrack, side: audioSide, plain, force };
+export function decodeTrack(
+  media: Media,
+  output: string,
+  { audioBits, audioTrack, audioSide, plain, force }: DecodeSpec,
+  progress: (share: number) => void,
+): Promise<DecodedSound> {
+  return decodeSound(media, output, {
+    bitDepth: audioBits,
+    track: audioTrack,
+    side: audioSide,
+    plain,
+    force,
+    progress,
+  });
 }
 
-export async function decodeSoundJob(spec: DecodeJob, context: JoinContext): Promise<DecodeJobReport> {
-  const media = await openMedia(spec.input, { program: spec.program });
-  const options = soundDecodeOptions({ ...spec, audioSide: spec.audioSide ?? spec.side });
-  const sound = await decodeSound(media, spec.output, { ...options, progress: (share) => context.progress(share) });
+export async function decodeSoundAlone(media: Media, spec: DecodeSpec, context: JoinContext): Promise<DecodeReport> {
+  const audioSide = spec.audioSide ?? spec.side;
+  const sound = await decodeTrack(media, spec.output, { ...spec, audioSide }, context.progress);
   try {
     sound.commit();
   } finally {

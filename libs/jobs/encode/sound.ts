@@ -1,30 +1,18 @@
-import type { JobSpec, JoinContext, Report } from '#pipeline/job';
-import { encodeSound, type EncodeSoundOptions, type SoundEncodeReport, type SoundEncodeSpec } from '#pipeline/sound';
+import type { JoinContext } from '#pipeline/job';
+import type { EncodeSoundOptions } from '#pipeline/sound';
+import type { EncodeSpec } from './options.js';
+import type { EncodeReport } from './report.js';
 
-type EncodeJob = JobSpec & SoundEncodeSpec & { input: string; bitrate?: number; side?: string };
-
-type EncodeJobReport = Report & { type: 'encode'; sound: SoundEncodeReport };
-
-export function soundEncodeOptions({
-  audioBitrate,
-  audioMode,
-  audioCrc,
-  freeFormat,
-  audioSide,
-  force,
-}: EncodeJob): EncodeSoundOptions {
+export function soundEncodeOptions(spec: EncodeSpec): EncodeSoundOptions {
+  const { audioBitrate, audioMode, audioCrc, freeFormat, audioSide, force } = spec;
   return { bitRate: audioBitrate, mode: audioMode, crc: audioCrc, freeFormat, side: audioSide, force };
 }
 
-export async function encodeSoundJob(spec: EncodeJob, context: JoinContext): Promise<EncodeJobReport> {
-  const options = soundEncodeOptions({
-    ...spec,
-    audioSide: spec.audioSide ?? spec.side,
-    audioBitrate: spec.audioBitrate ?? spec.bitrate,
-  });
-  const { report, warnings } = await encodeSound(spec.input, spec.output, {
-    ...options,
-    progress: (share) => context.progress(share),
-  });
+export async function encodeSoundAlone(spec: EncodeSpec, { progress }: JoinContext): Promise<EncodeReport> {
+  const { encodeSound } = await import('#pipeline/sound');
+  const audioSide = spec.audioSide ?? spec.side;
+  const audioBitrate = spec.audioBitrate ?? spec.bitrate;
+  const options = soundEncodeOptions({ ...spec, audioSide, audioBitrate });
+  const { report, warnings } = await encodeSound(spec.input, spec.output, { ...options, progress });
   return { type: 'encode', output: spec.output, warnings, sound: report };
 }

@@ -1,9 +1,9 @@
 // Logos and stills.
-import { open } from 'node:fs/promises';
+
 import sharp, { type Sharp } from 'sharp';
-import type { FileKind } from '#container';
+import { bytesAt } from '#container';
 import { describeError, InputError } from '#support';
-import { openFrames } from '#pipeline/source';
+import type { Source } from '#pipeline/source';
 import { readImageFile } from '#picture';
 import { imageSize, rasterise } from '#picture';
 import { frameThumbnail, THUMBNAIL_WIDTH } from './still.js';
@@ -49,29 +49,19 @@ async function readRaster(path: string, name: string): Promise<Image> {
   }
 }
 
-async function decodeStill(path: string, name: string): Promise<Image> {
-  const source = await openFrames(path, { name });
-  try {
-    const { width, height } = source.format;
-    for await (const frame of source.frames) {
-      return {
-        width,
-        height,
-        mediaType: 'application/octet-stream',
-        thumbnail: await frameThumbnail(frame, source.format, 0),
-      };
-    }
-  } finally {
-    source.close();
+async function decodeStill(source: Source): Promise<Image> {
+  const { format, frames } = await source.pictures();
+  const { width, height } = format;
+  for await (const frame of frames) {
+    return { width, height, mediaType: 'application/octet-stream', thumbnail: await frameThumbnail(frame, format, 0) };
   }
-  throw new InputError(`${name}: has no picture`);
+  throw new InputError(`${source.name}: has no picture`);
 }
 
 /** Undefined for a file that is no image. */
-export async function readImage(path: string, name: string, kind: FileKind): Promise<Image | undefined> {
-  const file = await open(path);
-  const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES)).finally(() => file.close());
-  const head = buffer.toString('latin1', 0, bytesRead);
-  if (kind === 'still') return LEFT_TO_FFMPEG.test(head) ? decodeStill(path, name) : readRaster(path, name);
-  return kind === 'other' && MARKUP.test(head) ? readSvg(path, name) : undefined;
+export async function readImage(source: Source): Promise<Image | undefined> {
+  const { path, name, content } = source;
+  const head = bytesAt(path, 0, HEAD_BYTES).toString('latin1');
+  if (content === 'still') return LEFT_TO_FFMPEG.test(head) ? decodeStill(source) : readRaster(path, name);
+  return content === 'other' && MARKUP.test(head) ? readSvg(path, name) : undefined;
 }

@@ -1,14 +1,14 @@
-import { statSync } from 'node:fs';
-import { type FileKind, sniff, TICKS_PER_SECOND, TimecodeMap, type TimecodeTrack } from '#container';
+import { type FileKind, inputSize, TICKS_PER_SECOND, TimecodeMap, type TimecodeTrack } from '#container';
+import { isSoundTrack } from '#pipeline/sound';
+import { type Pictures, withSource } from '#pipeline/source';
 import { InputError } from '#support';
 import { packGopTimeCode, parseTimecode, timebaseOf, type Timecode, timecodeFault } from '#timecode';
-import { isSoundTrack } from '#pipeline/sound';
+import { type Contents, contentsOf } from './contents.js';
 import { DerivedFiles, plainTimecode } from './derived-files.js';
 import type { AssetFacts, DamageItem, Ingested, IngestSpec, ProxyFacts, TrackFacts, VideoFacts } from './facts.js';
 import { readImage } from './image.js';
 import { ProxyWriter, storeProxySound } from './proxy.js';
 import { writeWholeFile } from './record-file.js';
-import { openSource, type Pictures, type Source } from './source.js';
 import { frameThumbnail } from './still.js';
 import { storeSound, storeVideo } from './tracks.js';
 
@@ -29,12 +29,14 @@ const MOST_JUMPS = 1000;
 /** Programmes often open on black, so the thumbnail comes from a little way in. */
 const THUMBNAIL_FRAME = 50;
 /** The share of the work that is done when the tracks are, and when the proxy's pictures are. */
-const [TRACKS_DONE, PICTURES_DONE] = [0.05, 0.9];
+const TRACKS_DONE = 0.05;
+const PICTURES_DONE = 0.9;
 
 type Progress = (share: number) => void;
 
-function timecodeOf({ media, format: { frameRate }, startTimecode = '' }: Pictures): TimecodeTrack {
+function timecodeOf({ media, format }: Pictures, startTimecode = ''): TimecodeTrack {
   if (media) return media.video.timecode;
+  const { frameRate } = format;
   const given = parseTimecode(startTimecode);
   const timebase = timebaseOf(frameRate, given?.dropFrame);
   const start = given && !timecodeFault(given, timebase) ? startTimecode : '00:00:00:00';
@@ -46,23 +48,26 @@ async function storePictures(
   spec: IngestSpec,
   files: DerivedFiles,
   pictures: Pictures,
+  timecode: TimecodeTrack,
   progress: Progress,
 ): Promise<{ video: VideoFacts; proxy: ProxyFacts; track: TrackFacts; damagedFrames: number }> {
-  const { codec, format, count } = pictures;
+  const { codec, format, frameCount } = pictures;
   const mpeg = pictures.media?.video;
-  const timecode = timecodeOf(pictures);
+
   const labels = new TimecodeMap(spec.name, timecode, format.frameRate);
   const writer = new ProxyWriter(files, format);
   const damage: DamageItem[] = [];
-  let [damagedFrames, poster] = [0, new Uint8Array(0)];
-  for await (const picture of pictures.frames) {
+  let damagedFrames = 0;
+  let poster = new Uint8Array(0);
+  for await (const samples of pictures.frames) {
     const frame = writer.frames;
     const label = labels.labelAt(frame);
-    const small = writer.add(picture.samples, packGopTimeCode(parseTimecode(label) as Timecode));
-    if (frame <= Math.min(THUMBNAIL_FRAME, (count ?? Infinity) / 2)) poster = small.slice();
-    if (picture.damage && ++damagedFrames <= MOST_DAMAGE_ITEMS)
-      damage.push({ frame, timecode: label, ...picture.damage });
-    progress(count ? frame / count : 0);
+    const small = writer.add(samples, packGopTimeCode(parseTimecode(label) as Timecode));
+    if (frame <= Math.min(THUMBNAIL_FRAME, (frameCount ?? Infinity) / 2)) poster = small.slice();
+    const found = pictures.damage?.();
+    if (found) damagedFrames++;
+    if (found && damage.length < MOST_DAMAGE_ITEMS) damage.push({ frame, timecode: label, ...found });
+    progress(frameCount ? frame / frameCount : 0);
   }
   const { frames } = writer;
   if (!frames) throw new InputError(`${spec.name}: has no pictures`);
@@ -71,7 +76,7 @@ async function storePictures(
   const track = writer.commit();
   const { width, height, chroma, fieldOrder, frameRate, sampleAspect } = format;
   const bitRate =
-    mpeg?.averageBitRate ?? (8 * statSync(spec.input).size * frameRate.numerator) / frameRate.denominator / frames;
+    mpeg?.averageBitRate ?? (8 * inputSize(spec.input) * frameRate.numerator) / frameRate.denominator / frames;
   const timecodeJumps = timecode.runs
     .slice(1, MOST_JUMPS + 1)
     .map(({ start }) => ({ frame: start, timecode: labels.labelAt(start) }));
@@ -102,13 +107,12 @@ async function storePictures(
   };
 }
 
-async function storeSource(
+async function storeContents(
   spec: IngestSpec,
   files: DerivedFiles,
-  source: Source,
+  { pictures, startTimecode, sound, warnings }: Contents,
   progress: Progress,
 ): Promise<{ facts: Partial<AssetFacts>; tracks: TrackFacts[] }> {
-  const { pictures, sound, warnings } = source;
   const tracks: TrackFacts[] = [];
   let soundTicks = 0;
   for (const [n, side] of sound.entries()) {
@@ -124,7 +128,8 @@ async function storeSource(
     (share) =>
       progress(from + share * (to - from));
   if (pictures.media) tracks.push(storeVideo(files, pictures.media, stage(0, TRACKS_DONE)));
-  const { track, ...facts } = await storePictures(spec, files, pictures, stage(TRACKS_DONE, PICTURES_DONE));
+  const timecode = timecodeOf(pictures, startTimecode);
+  const { track, ...facts } = await storePictures(spec, files, pictures, timecode, stage(TRACKS_DONE, PICTURES_DONE));
   tracks.push(track);
   const durationSeconds = (facts.video.frames * facts.video.frameRate.denominator) / facts.video.frameRate.numerator;
   const heard = sound.find(isSoundTrack);
@@ -146,25 +151,22 @@ async function storeSource(
 /**
  * Learns what a file is, and fills a folder with its tracks, its proxy and their indexes. `progress` throws to stop it.
  */
-export async function ingest(spec: IngestSpec, { progress }: { progress: Progress }): Promise<Ingested> {
+export function ingest(spec: IngestSpec, { progress }: { progress: Progress }): Promise<Ingested> {
   const files = new DerivedFiles(spec.folder, spec.name);
-  const kind = sniff(spec.input);
-  const found = await readImage(spec.input, spec.name, kind);
-  if (found) {
-    const { thumbnail, mediaType, ...image } = found;
-    writeWholeFile(files.thumbnail, thumbnail);
-    return { kind: 'image', facts: { ...NO_FACTS, mediaType, image, warnings: [] }, tracks: [] };
-  }
-  const source = await openSource(spec, kind);
-  try {
-    const { facts, tracks } = await storeSource(spec, files, source, progress);
-    const mediaType = MEDIA_TYPES[kind] ?? 'application/octet-stream';
+  return withSource(spec.input, spec, async (source): Promise<Ingested> => {
+    const found = await readImage(source);
+    if (found) {
+      const { thumbnail, mediaType, ...image } = found;
+      writeWholeFile(files.thumbnail, thumbnail);
+      return { kind: 'image', facts: { ...NO_FACTS, mediaType, image, warnings: [] }, tracks: [] };
+    }
+    const contents = await contentsOf(source);
+    const { facts, tracks } = await storeContents(spec, files, contents, progress);
+    const mediaType = MEDIA_TYPES[source.kind] ?? 'application/octet-stream';
     return {
-      kind: source.pictures ? 'video' : 'audio',
-      facts: { ...NO_FACTS, ...facts, mediaType, warnings: source.warnings },
+      kind: contents.pictures ? 'video' : 'audio',
+      facts: { ...NO_FACTS, ...facts, mediaType, warnings: contents.warnings },
       tracks,
     };
-  } finally {
-    source.close?.();
-  }
+  });
 }

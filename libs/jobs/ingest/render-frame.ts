@@ -1,7 +1,6 @@
-import { openBaseband } from '#container';
-import { frameBytes, InputError } from '#support';
+import { withSource } from '#pipeline/source';
+import { InputError } from '#support';
 import { completeFrame, frameFormatOf, readSequenceHeader, VideoDecoder } from '#video';
-import { openFrames } from '#pipeline/source';
 import { DerivedFiles, isMpeg } from './derived-files.js';
 import type { IngestSpec, VideoFacts } from './facts.js';
 import { framePng } from './still.js';
@@ -20,7 +19,8 @@ async function renderMpegFrame({ folder, name, video, frame, width }: FrameSpec)
   const first = files.frames.find(decodeFrom).coded;
   const sequence = readSequenceHeader(await files.sequenceHeader(first));
   const decoder = new VideoDecoder(sequence);
-  let [left, samples]: [number, Uint8Array] = [coded - first, new Uint8Array(0)];
+  let left = coded - first;
+  let samples: Uint8Array = new Uint8Array(0);
   for await (const data of files.codedFrames(first, coded)) {
     const opened = decoder.open({ data });
     const isWanted = left-- === 0;
@@ -31,37 +31,20 @@ async function renderMpegFrame({ folder, name, video, frame, width }: FrameSpec)
   return framePng(samples, frameFormatOf(sequence, video.fieldOrder), width);
 }
 
-async function renderBasebandFrame({ input, name, frame, width }: FrameSpec): Promise<Uint8Array> {
-  const source = await openBaseband(input, { name });
-  try {
-    const samples = new Uint8Array(frameBytes(source.format));
-    source.seek?.(frame);
-    await source.readInto(samples);
-    return await framePng(samples, source.format, width);
-  } finally {
-    source.close();
-  }
-}
-
 /**
  * One frame of an ingested file, as PNG. Formats with no index are decoded from their start; `progress` throws to stop
  * that.
  */
-export async function renderFrame(
-  spec: FrameSpec,
-  { progress }: { progress(share: number): void },
-): Promise<Uint8Array> {
+export function renderFrame(spec: FrameSpec, { progress }: { progress(share: number): void }): Promise<Uint8Array> {
   if (isMpeg(spec.video)) return renderMpegFrame(spec);
-  if (spec.video.codec === 'baseband') return renderBasebandFrame(spec);
-  const source = await openFrames(spec.input, spec);
-  try {
-    let frame = 0;
-    for await (const samples of source.frames) {
-      if (frame++ === spec.frame) return await framePng(samples, source.format, spec.width);
+  return withSource(spec.input, spec, async (source) => {
+    const pictures = await source.pictures({ keepDepth: source.content === 'baseband' });
+    pictures.seek?.(spec.frame);
+    let frame = pictures.seek ? spec.frame : 0;
+    for await (const samples of pictures.frames) {
+      if (frame++ === spec.frame) return framePng(samples, pictures.format, spec.width);
       progress(frame / spec.frame);
     }
-  } finally {
-    source.close();
-  }
-  throw new InputError(`${spec.name}: has no frame ${spec.frame}`);
+    throw new InputError(`${spec.name}: has no frame ${spec.frame}`);
+  });
 }

@@ -1,9 +1,9 @@
 // A file's decoded pictures against its source's.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { FrameComparer, type OpenOptions, type VideoTrack } from '#container';
-import { type FrameFormat, InputError, OutputFile, type OutputOptions } from '#support';
-import { type OpenedFrames, openFrames } from '#pipeline/source';
+import { FrameComparer, type VideoTrack } from '#container';
+import { type Pictures, type Source, withSource } from '#pipeline/source';
+import { type FrameFormat, frameIterator, InputError, OutputFile, type OutputOptions } from '#support';
 import type { ComparedPicture, Comparison } from './reports.js';
 
 export interface CompareOptions extends OutputOptions {
@@ -53,26 +53,27 @@ function writeMap(path: string, png: Uint8Array, options: OutputOptions): void {
 }
 
 async function compareFrames(
-  file: OpenedFrames,
-  source: OpenedFrames,
+  file: Pictures,
+  source: Pictures,
   video: VideoTrack,
   options: CompareOptions,
   warnings: string[],
 ): Promise<Comparison> {
   const { format } = file;
-  const [size, sourceSize] = [format, source.format].map(({ width, height }) => `${width}x${height}`);
+  const size = `${format.width}x${format.height}`;
+  const sourceSize = `${source.format.width}x${source.format.height}`;
   if (size !== sourceSize)
     throw new InputError(`${file.name} is ${size} and ${source.name} is ${sourceSize}, so they cannot be compared`);
   const withChroma = format.chroma === source.format.chroma;
   if (!withChroma) warnings.push(`${source.name}: its chroma format is another, so only luma is compared`);
   if (options.maps !== undefined) mkdirSync(options.maps, { recursive: true });
   const comparer = new FrameComparer(format, withChroma);
-  const [macroblocks, samples] = [comparer.columns * comparer.rows, format.width * format.height];
-  const originals = (async function* () {
-    yield* source.frames;
-  })();
+  const macroblocks = comparer.columns * comparer.rows;
+  const samples = format.width * format.height;
+  const originals = frameIterator(source);
   const pictures: ComparedPicture[] = [];
-  let [totalError, totalIdentical] = [0, 0];
+  let totalError = 0;
+  let totalIdentical = 0;
   for await (const samplesOfFrame of file.frames) {
     const original = await originals.next();
     if (original.done) break;
@@ -93,25 +94,24 @@ async function compareFrames(
   }
   const count = pictures.length;
   if (count === 0) throw new InputError(`${source.name}: has no pictures`);
-  const longer = count < video.length ? file : (await originals.next()).done ? undefined : source;
-  if (longer) warnings.push(`${longer.name}: is the longer of the two; only the first ${count} frames are compared`);
+  const isFileLonger = count < video.length;
+  if (isFileLonger || !(await originals.next()).done) {
+    const { name } = isFileLonger ? file : source;
+    warnings.push(`${name}: is the longer of the two; only the first ${count} frames are compared`);
+  }
   return { identical: totalIdentical / (count * macroblocks), psnr: psnrOf(totalError, count * samples), pictures };
 }
 
 /** Compares frame by frame, from the first of each. */
 export async function compare(
-  path: string,
+  file: Source,
   against: string,
-  options: OpenOptions & CompareOptions,
+  options: CompareOptions,
   warnings: string[],
 ): Promise<Comparison> {
-  const file = await openFrames(path, options);
-  const video = file.media?.video;
-  if (!video) throw new InputError(`${file.name}: is not MPEG video`);
-  const source = await openFrames(against, { program: options.againstProgram });
-  try {
-    return await compareFrames(file, source, video, options, warnings);
-  } finally {
-    source.close();
-  }
+  const { video } = await file.mpegVideo();
+  const pictures = await file.pictures();
+  return withSource(against, { program: options.againstProgram }, async (source) =>
+    compareFrames(pictures, await source.pictures(), video, options, warnings),
+  );
 }

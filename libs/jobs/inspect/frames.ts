@@ -5,14 +5,14 @@ import {
   isIndexFile,
   openIndexFile,
   type OpenOptions,
-  openVideo,
   writeIndexFile,
 } from '#container';
+import { Source } from '#pipeline/source';
 import { checkOutputPath, type OutputOptions, UsageError } from '#support';
 
 /** Opens an index file, or indexes an MPEG file without decoding it. */
 export async function openIndex(path: string, options: OpenOptions = {}): Promise<FrameIndex> {
-  if (!isIndexFile(path)) return indexOfMedia(await openVideo(path, options));
+  if (!isIndexFile(path)) return indexOfMedia(await new Source(path, options).mpegVideo());
   const { name = path, startTimecode, program } = options;
   const index = openIndexFile(path, name);
   if (startTimecode !== undefined) throw new UsageError(`${name}: an index file's timecode was fixed when it was made`);

@@ -1,22 +1,18 @@
-import { statSync } from 'node:fs';
 import {
   type AudioFormat,
   type FileKind,
-  ForeignMediaError,
-  isContainerKind,
+  inputSize,
   type Media,
-  openBaseband,
-  openMedia,
   type OpenOptions,
   openWav,
   type ProgrammeListing,
   type SideKind,
-  sniff,
   statesRate,
   TICKS_PER_SECOND,
   type TimecodeTrack,
   type VideoTrack,
 } from '#container';
+import { type Pictures, type Source, withSource } from '#pipeline/source';
 import { type FrameFormat, InputError } from '#support';
 
 export interface ProbedTimecode {
@@ -52,7 +48,7 @@ export interface ProbedCoding {
 }
 
 export interface ProbedVideo extends FrameFormat {
-  codec: 'mpeg1' | 'mpeg2' | 'h261' | 'h264' | 'baseband' | 'other';
+  codec: Pictures['codec'];
   /** Frame periods; absent where only decoding would tell. */
   frames?: number;
   coding?: ProbedCoding;
@@ -87,27 +83,21 @@ const ESCAPED: Record<number, string | undefined> = {
   0x85: '4:2:2 Profile at Main Level',
   0x82: '4:2:2 Profile at High Level',
 };
-const FOREIGN_CODECS: Partial<Record<FileKind, ProbedVideo['codec']>> = { y4m: 'baseband', h261: 'h261', h264: 'h264' };
 
-export function profileName(code: number): string {
-  const [profile, level] = [PROFILES[code >> 4], LEVELS[code & 15]];
-  return (
-    ESCAPED[code] ??
-    (profile && level ? `${profile} Profile at ${level} Level` : `profile and level 0x${code.toString(16)}`)
-  );
+function profileName(code: number): string {
+  const profile = PROFILES[code >> 4];
+  const level = LEVELS[code & 15];
+  if (profile && level) return `${profile} Profile at ${level} Level`;
+  return ESCAPED[code] ?? `profile and level 0x${code.toString(16)}`;
 }
 
 function codingOf(video: VideoTrack): ProbedCoding {
-  const {
-    format: { mpeg, profileAndLevel, vbvBufferBits },
-    frames,
-    averageBitRate,
-    constantRate,
-    pid,
-  } = video;
+  const { frames, averageBitRate, constantRate, pid } = video;
+  const { mpeg, profileAndLevel, vbvBufferBits } = video.format;
   const bitRate = statesRate(video.format) ? video.format.bitRate : undefined;
   const types = { I: 0, P: 0, B: 0 };
-  let [gop, longestGop] = [0, 0];
+  let gop = 0;
+  let longestGop = 0;
   for (const { type } of frames) {
     types[type]++;
     gop = type === 'I' ? 1 : gop + 1;
@@ -134,11 +124,7 @@ function codingOf(video: VideoTrack): ProbedCoding {
 }
 
 function videoOf(video: VideoTrack): ProbedVideo {
-  const {
-    format: { mpeg, width, height, chroma, frameRate, sampleAspect },
-    fieldOrder,
-    length,
-  } = video;
+  const { mpeg, width, height, chroma, frameRate, sampleAspect } = video.format;
   return {
     codec: `mpeg${mpeg}`,
     width,
@@ -146,9 +132,9 @@ function videoOf(video: VideoTrack): ProbedVideo {
     chroma,
     bitDepth: 8,
     frameRate,
-    fieldOrder,
+    fieldOrder: video.fieldOrder,
     sampleAspect,
-    frames: length,
+    frames: video.length,
     coding: codingOf(video),
   };
 }
@@ -171,44 +157,29 @@ function mpegContents(media: Media): Contents {
   };
 }
 
-function wavContents(path: string, name: string): Contents {
+function wavContents({ path, name }: Source): Contents {
   const { sampleRate, channels, encoding, sampleCount, warnings } = openWav(path, name);
   const bitDepth = Number(encoding.slice(1));
   const tracks = [{ kind: 'pcm', sampleRate, channels, bitRate: sampleRate * channels * bitDepth } as const];
   return { durationSeconds: sampleCount === undefined ? undefined : sampleCount / sampleRate, tracks, warnings };
 }
 
-async function foreignContents(path: string, kind: FileKind, options: OpenOptions): Promise<Contents> {
-  // Y4M is opened as it is, as frames would be narrowed to 8 bits.
-  const source =
-    kind === 'y4m'
-      ? await openBaseband(path, options)
-      : await (await import('#pipeline/source')).openFrames(path, options);
-  source.close();
-  const { format, frameCount: frames } = source;
+async function contentsOf(source: Source): Promise<Contents> {
+  const media = await source.mpegIfAny();
+  if (media) return mpegContents(media);
+  if (source.content === 'sound') return wavContents(source);
+  const { codec, format, frameCount: frames } = await source.pictures({ keepDepth: source.content === 'baseband' });
   const durationSeconds = frames && (frames * format.frameRate.denominator) / format.frameRate.numerator;
-  return {
-    durationSeconds,
-    video: { codec: FOREIGN_CODECS[kind] ?? 'other', ...format, frames },
-    tracks: [],
-    warnings: [],
-  };
-}
-
-async function contentsOf(path: string, kind: FileKind, options: OpenOptions): Promise<Contents> {
-  if (kind === 'wav') return wavContents(path, options.name ?? path);
-  try {
-    if (isContainerKind(kind)) return mpegContents(await openMedia(path, options));
-  } catch (error) {
-    if (!(error instanceof ForeignMediaError)) throw error;
-  }
-  return foreignContents(path, kind, options);
+  return { durationSeconds, video: { codec, ...format, frames }, tracks: [], warnings: [] };
 }
 
 /** Says what a file holds, without decoding it. Throws an InputError for one that Molecast cannot use. */
 export async function probe(path: string, options: OpenOptions = {}): Promise<ProbeReport> {
-  const container = sniff(path);
-  const sizeBytes = statSync(path).size;
+  const sizeBytes = inputSize(path);
   if (sizeBytes === 0) throw new InputError(`${options.name ?? path}: is empty`);
-  return { container, sizeBytes, ...(await contentsOf(path, container, options)) };
+  return withSource(path, options, async (source) => ({
+    container: source.kind,
+    sizeBytes,
+    ...(await contentsOf(source)),
+  }));
 }

@@ -1,4 +1,5 @@
-import { checkSyntax, checkTransport, checkVbv, FaultLog, type OpenOptions, openVideo } from '#container';
+import { checkSyntax, checkTransport, checkVbv, FaultLog, type OpenOptions } from '#container';
+import { Source } from '#pipeline/source';
 import { type OutputOptions, UsageError } from '#support';
 import type { VerifyReport } from './reports.js';
 
@@ -23,10 +24,13 @@ export async function verify(path: string, options: VerifyOptions = {}): Promise
   if (options.maps !== undefined && against === undefined) {
     throw new UsageError('maps show differences, so they need a source to compare against');
   }
-  const media = await openVideo(path, options);
+  const source = new Source(path, options);
+  const media = await source.mpegVideo();
   const { name, video, warnings } = media;
   const comparison =
-    against === undefined ? undefined : await (await import('./compare.js')).compare(path, against, options, warnings);
+    against === undefined
+      ? undefined
+      : await (await import('./compare.js')).compare(source, against, options, warnings);
   const log = new FaultLog();
   checkSyntax(video, log);
   const buffer = checkVbv(video, log);

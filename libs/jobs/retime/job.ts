@@ -3,7 +3,7 @@ import { checkH261BitRate, MAX_H261_PICTURE_RATE } from '#h261';
 import { RetimedFrames } from '#picture';
 import type { JobKind, JoinContext } from '#pipeline/job';
 import { isH261Path, writeBaseband, writeH261 } from '#pipeline/sink';
-import { type OpenedFrames, openFrames } from '#pipeline/source';
+import { type Source, withSource } from '#pipeline/source';
 import { type FrameSource, type Rational, UsageError } from '#support';
 import { FRAME_RATES, standardFrameRate } from '#timecode';
 import type { RetimeSpec } from './options.js';
@@ -38,13 +38,8 @@ function checkOptions({ output, bitrate, size }: RetimeSpec, rate: number): void
   if (bitrate !== undefined) checkH261BitRate(bitrate);
 }
 
-async function write(
-  frames: FrameSource,
-  source: OpenedFrames,
-  spec: RetimeSpec,
-  context: JoinContext,
-): Promise<Written> {
-  const progress = (share: number): void => context.progress(share);
+async function write(frames: FrameSource, source: Source, spec: RetimeSpec, context: JoinContext): Promise<Written> {
+  const { progress } = context;
   switch (outputKind(spec.output)) {
     case 'y4m':
       await writeBaseband(frames, spec, progress);
@@ -54,7 +49,7 @@ async function write(
       return { warnings, h261 };
     }
     case 'mpeg':
-      return (await import('./to-mpeg.js')).toMpeg(frames, source.media, spec, context);
+      return (await import('./to-mpeg.js')).toMpeg(frames, source, spec, context);
   }
 }
 
@@ -65,23 +60,20 @@ export const job: JobKind<RetimeSpec, Rational, never, never, RetimeReport> = {
     return { spec, shared: rate, segments: [] };
   },
 
-  async join({ spec, shared: rate }, _outputs, context) {
-    const source = await openFrames(spec.input, { program: spec.program, name: spec.names?.[spec.input] });
-    try {
-      const retimed = new RetimedFrames(source, rate);
+  join: ({ spec, shared: rate }, _outputs, context) =>
+    withSource(spec.input, { program: spec.program, name: spec.names?.[spec.input] }, async (source) => {
+      const pictures = await source.pictures();
+      const retimed = new RetimedFrames(pictures, rate);
       const written = await write(retimed, source, spec, context);
       return {
         type: spec.type,
         output: spec.output,
         ...written,
-        warnings: [...source.warnings, ...written.warnings],
-        sourceRate: perSecond(source.format.frameRate),
+        warnings: [...pictures.warnings, ...written.warnings],
+        sourceRate: perSecond(pictures.format.frameRate),
         rate: perSecond(rate),
         ...retimed.counts,
         sceneCuts: retimed.cuts,
       };
-    } finally {
-      source.close();
-    }
-  },
+    }),
 };

@@ -1,22 +1,20 @@
 // Codes retimed frames as MPEG-2. The programme lasts as long as its source, so the other tracks go beside it
 // unchanged.
-import { type Media, passThrough } from '#container';
+import { passThrough } from '#container';
 import { encodeFrames } from '#pipeline/encode';
 import type { JoinContext } from '#pipeline/job';
 import { programmeKind, type ProgrammeOptions } from '#pipeline/sink';
 import { openSound, pcmAsLayer2 } from '#pipeline/sound';
-import { framesAsInput, isPipe } from '#pipeline/source';
+import { readable, type Source } from '#pipeline/source';
 import type { FrameSource } from '#support';
 import type { RetimeSpec } from './options.js';
 import type { RetimeReport } from './report.js';
 
 type Written = Pick<RetimeReport, 'warnings' | 'macroblocks' | 'pictures'>;
 
-async function tracksBeside(
-  spec: RetimeSpec,
-  name: string,
-  media: Media | undefined,
-): Promise<ProgrammeOptions & { warnings: string[] }> {
+async function tracksBeside(source: Source, output: string): Promise<ProgrammeOptions & { warnings: string[] }> {
+  const { path, name } = source;
+  const media = await source.mpegIfAny();
   if (media) {
     const { sideTracks, programme } = passThrough(media);
     const { tracks, warnings } = pcmAsLayer2(media);
@@ -26,20 +24,19 @@ async function tracksBeside(
       warnings,
     };
   }
-  const sound =
-    programmeKind(spec.output) === 'es' || isPipe(spec.input) ? undefined : await openSound(spec.input, name);
+  const sound = programmeKind(output) === 'es' || source.isPipe ? undefined : await openSound(path, name);
   const { tracks, warnings } = pcmAsLayer2({ name, sideTracks: sound ? [sound] : [] });
   return { sideTracks: tracks, warnings };
 }
 
 export async function toMpeg(
   frames: FrameSource,
-  media: Media | undefined,
+  source: Source,
   spec: RetimeSpec,
   context: JoinContext,
 ): Promise<Written> {
-  const { warnings, ...tracks } = await tracksBeside(spec, frames.name, media);
+  const { warnings, ...tracks } = await tracksBeside(source, spec.output);
   const destination = { output: spec.output, force: spec.force, durable: spec.durable, ...tracks };
-  const encoded = await encodeFrames(framesAsInput(frames), { bitrate: spec.bitrate }, destination, context);
+  const encoded = await encodeFrames(readable(frames), { bitrate: spec.bitrate }, destination, context);
   return { warnings: [...warnings, ...encoded.warnings], macroblocks: encoded.macroblocks, pictures: encoded.pictures };
 }

@@ -1,9 +1,8 @@
 // Random access to moving pictures that are not MPEG.
 import { statSync } from 'node:fs';
-import { sniff, Y4mReader } from '#container';
-import { frameBytes, frameIterator, InputError } from '#support';
-import { openBasebandFrames, openFrames } from './open-frames.js';
-import type { BasebandInput } from '#pipeline/edit';
+import { frameBytes, type FrameFormat, frameIterator, InputError } from '#support';
+import type { Pictures } from './pictures.js';
+import { Source } from './source.js';
 
 /** Slow motion looks back this far from where the segment before it stopped. */
 const FRAMES_REMEMBERED = 4;
@@ -33,14 +32,15 @@ const endedEarly = (name: string, frame: number): InputError =>
 
 class SequentialReader implements BasebandReader {
   private readonly recent = new Map<number, Uint8Array>();
+  private readonly frames: ReturnType<typeof frameIterator>;
 
   constructor(
-    private readonly name: string,
+    private readonly pictures: Pictures,
     readonly identity: string,
-    private readonly frames: AsyncIterator<Uint8Array> | Iterator<Uint8Array>,
-    readonly close: () => void,
     private next = 0,
-  ) {}
+  ) {
+    this.frames = frameIterator(pictures);
+  }
 
   reaches(frame: number): boolean {
     return frame >= this.next || this.recent.has(frame);
@@ -49,7 +49,7 @@ class SequentialReader implements BasebandReader {
   async read(frame: number): Promise<Uint8Array> {
     for (; this.next <= frame; this.next++) {
       const { done, value } = await this.frames.next();
-      if (done) throw endedEarly(this.name, frame);
+      if (done) throw endedEarly(this.pictures.name, frame);
       this.recent.delete(this.next - FRAMES_REMEMBERED);
       if (frame - this.next < FRAMES_REMEMBERED) this.recent.set(this.next, new Uint8Array(value));
     }
@@ -61,45 +61,40 @@ class SequentialReader implements BasebandReader {
     if (parked.size >= MOST_PARKED) unpark(oldest).close();
     parked.set(this, setTimeout(() => unpark(this).close(), PARKED_MILLISECONDS).unref());
   }
+
+  close(): void {
+    this.pictures.close();
+  }
 }
 
-function y4mReader(path: string, name: string): BasebandReader {
-  const reader = new Y4mReader(path, name);
+function seekingReader(pictures: Pictures): BasebandReader {
   return {
     async read(frame) {
-      const samples = new Uint8Array(frameBytes(reader.format));
-      reader.seek?.(frame);
-      if (!reader.readInto(samples)) throw endedEarly(name, frame);
+      const samples = new Uint8Array(frameBytes(pictures.format));
+      pictures.seek?.(frame);
+      if (!(await pictures.readInto(samples))) throw endedEarly(pictures.name, frame);
       return samples;
     },
-    release: () => reader.close(),
+    release: () => pictures.close(),
   };
 }
 
-/** ffmpeg starts at the first frame at or after a time, so it is given one a little before the frame's. */
-async function seekingReader(
-  { path, name, format: { frameRate } }: BasebandInput,
-  firstFrame: number,
-): Promise<BasebandReader> {
-  const fromSeconds = ((firstFrame - 0.25) * frameRate.denominator) / frameRate.numerator;
-  const source = await openBasebandFrames(path, { name, fromSeconds });
-  const reader = new SequentialReader(name, path, frameIterator(source), () => source.close(), firstFrame);
-  return { read: (frame) => reader.read(frame), release: reader.close };
-}
-
+/** Y4M comes at its own depth, and the rest at 8 bits. */
 export async function openBasebandReader(
-  input: BasebandInput,
+  { path, name, format }: { path: string; name: string; format: FrameFormat },
   firstFrame: number,
   program: number | undefined,
 ): Promise<BasebandReader> {
-  const { path, name } = input;
-  const kind = sniff(path);
-  if (kind === 'y4m') return y4mReader(path, name);
-  if (kind === 'mov' || kind === 'mxf') return seekingReader(input, firstFrame);
+  const source = new Source(path, { name, program });
+  if (source.content === 'baseband') return seekingReader(await source.pictures({ keepDepth: true }));
+  if (source.kind === 'mov' || source.kind === 'mxf') {
+    // ffmpeg starts at the first frame at or after a time, so it is given one a little before the frame's.
+    const fromSeconds = ((firstFrame - 0.25) * format.frameRate.denominator) / format.frameRate.numerator;
+    const reader = new SequentialReader(await source.pictures({ fromSeconds }), path, firstFrame);
+    return { read: (frame) => reader.read(frame), release: () => reader.close() };
+  }
   const { size, mtimeMs } = statSync(path);
   const identity = JSON.stringify([path, size, mtimeMs, program]);
   const waiting = [...parked.keys()].findLast((reader) => reader.identity === identity && reader.reaches(firstFrame));
-  if (waiting) return unpark(waiting);
-  const source = await openFrames(path, { name, program });
-  return new SequentialReader(name, identity, frameIterator(source), () => source.close());
+  return waiting ? unpark(waiting) : new SequentialReader(await source.pictures(), identity);
 }

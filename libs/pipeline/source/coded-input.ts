@@ -2,7 +2,7 @@
 import { type CodedRange, type FrameEntry, streamCodedFrames, type VideoTrack } from '#container';
 import { moveRivals, type Rival } from '#damage';
 import type { CodedInput } from '#video';
-import { SoftFile } from './soft-file.js';
+import type { SoftFile } from './soft-file.js';
 
 const PACKET_BYTES = 188;
 const PES_HEADER_BYTES = 9;
@@ -33,9 +33,8 @@ function rivalsOf(
   const { bytes, rivals } = soft.read(start, Math.min(endOffset + PACKET_BYTES - start, MOST_SPAN_BYTES));
   const found: Rival[][] = [];
   let done = Buffer.byteLength(entry.standInHeader ?? '', 'base64');
-  for (const [from, to] of isTransport
-    ? payloadSpans(bytes, carriage.packetBytes, entry.offset - start)
-    : [[0, bytes.length]]) {
+  const spans = isTransport ? payloadSpans(bytes, carriage.packetBytes, entry.offset - start) : [[0, bytes.length]];
+  for (const [from, to] of spans) {
     const span = bytes.subarray(from, Math.min(to, from + data.length - done));
     if (Buffer.compare(span, data.subarray(done, done + span.length))) continue;
     found.push(moveRivals(rivals, from, from + span.length, done));
@@ -50,18 +49,11 @@ export function* codedInputs(video: VideoTrack, soft?: SoftFile): Generator<Code
   let coded = 0;
   for (const frame of streamCodedFrames(range)) {
     const entry = video.frames[coded++];
-    yield soft
-      ? { ...frame, rivals: rivalsOf(soft, range, entry, video.frames[coded]?.offset ?? soft.sizeBytes, frame.data) }
-      : frame;
+    if (!soft) {
+      yield frame;
+      continue;
+    }
+    const endOffset = video.frames[coded]?.offset ?? soft.sizeBytes;
+    yield { ...frame, rivals: rivalsOf(soft, range, entry, endOffset, frame.data) };
   }
-}
-
-/** Gives `work` the path of a job's input as hard bits, and for soft input the file that they were decided from. */
-export function withInput<Result>(
-  spec: { input: string; soft?: boolean },
-  work: (path: string, soft?: SoftFile) => Promise<Result>,
-): Promise<Result> {
-  if (!spec.soft) return work(spec.input);
-  const soft = new SoftFile(spec.input);
-  return soft.withHardCopy((path) => work(path, soft));
 }

@@ -4,6 +4,13 @@ import { correctedMacroblocks, type DecodedSlice, unlikelyMacroblocks } from '#d
 import type { H264Frame } from '#h264';
 import type { VideoFrame } from '#video';
 
+/** What was wrong with one frame. */
+export interface FrameDamage {
+  /** How many were concealed. */
+  macroblocks: number;
+  cause: string;
+}
+
 function counted(count: number, what: string): string[] {
   return count ? [`${count} ${count === 1 ? 'macroblock' : 'macroblocks'} ${what}`] : [];
 }
@@ -27,27 +34,14 @@ export function mpegDamage(frame: VideoFrame, { losses = [], standInHeader }: Fr
   const isWholly = concealed >= workspace.columns * workspace.rows;
   if (standInHeader) return { macroblocks: concealed, cause: isWholly ? 'lost picture' : 'lost header' };
   // The slices that a loss cut short need no mention of their own.
-  return withSoftFindings(
-    concealed,
-    losses.length ? [...new Set(losses.map(({ kind }) => `${kind} packets`))] : faults,
-    origin.slices,
-  );
+  const causes = losses.length ? [...new Set(losses.map(({ kind }) => `${kind} packets`))] : faults;
+  return withSoftFindings(concealed, causes, origin.slices);
 }
 
 export function h264Damage({ isLost, concealed, format, slices }: H264Frame): FrameDamage | undefined {
   if (isLost)
     return { macroblocks: Math.ceil(format.width / 16) * Math.ceil(format.height / 16), cause: 'lost picture' };
   const isFaulty = slices.some(({ outcome }) => !outcome.isLegal);
-  return withSoftFindings(
-    concealed?.reduce((sum, flag) => sum + flag, 0) ?? 0,
-    isFaulty ? ['damaged slices'] : [],
-    slices,
-  );
-}
-
-/** What was wrong with one frame. */
-export interface FrameDamage {
-  /** How many were concealed. */
-  macroblocks: number;
-  cause: string;
+  const macroblocks = concealed?.reduce((sum, flag) => sum + flag, 0) ?? 0;
+  return withSoftFindings(macroblocks, isFaulty ? ['damaged slices'] : [], slices);
 }

@@ -1,8 +1,11 @@
-export * from './baseband-input.js';
 export * from './baseband-reader.js';
 export * from './coded-input.js';
-export * from './frame-damage.js';
+export * from './encode-input.js';
+export type { FrameDamage } from './frame-damage.js';
+export { mpegDamage } from './frame-damage.js';
+export { decodeRange, firstSequence, rangeSequence } from './mpeg.js';
 export * from './open-frames.js';
-export * from './open-h264.js';
-export * from './soft-file.js';
+export * from './pictures.js';
+export type { SoftFile } from './soft-file.js';
+export * from './source.js';
 export * from './still.js';

@@ -1,10 +1,10 @@
 // A file with one signed byte for each bit of a stream.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { bytesAt, inputSize } from '#container';
 import { decideBits, findPhase, type Phase, type SoftBytes } from '#damage';
-import { InputError, OutputFile } from '#support';
+import { InputError } from '#support';
 
 const CHUNK_BYTES = 1 << 17;
 /** The noise is measured over at least this much of the stream. */
@@ -14,6 +14,7 @@ export class SoftFile {
   /** Of the stream that it stands for. */
   readonly sizeBytes: number;
   private readonly phase: Phase;
+  private folder: string | undefined;
 
   constructor(
     private readonly path: string,
@@ -40,22 +41,24 @@ export class SoftFile {
     for (let offset = 0; offset < this.sizeBytes; offset += CHUNK_BYTES) yield this.read(offset, CHUNK_BYTES);
   }
 
-  /** Gives `work` a temporary file of the hard decisions. */
-  async withHardCopy<Result>(work: (path: string) => Promise<Result>): Promise<Result> {
-    const folder = mkdtempSync(join(tmpdir(), 'molecast-soft-'));
-    const remove = (): void => rmSync(folder, { recursive: true, force: true });
-    process.once('exit', remove);
-    const copy = new OutputFile(join(folder, 'hard'));
+  /** Writes the hard decisions to a temporary file, which lasts until `close`, and gives its path. */
+  hardCopy(): string {
+    this.folder = mkdtempSync(join(tmpdir(), 'molecast-soft-'));
+    process.once('exit', this.close);
+    const path = join(this.folder, 'hard');
     try {
-      for (const { bytes } of this.chunks()) copy.write(bytes);
-      copy.commit();
-      return await work(copy.path);
-    } finally {
-      copy.discard();
-      remove();
-      process.off('exit', remove);
+      for (const { bytes } of this.chunks()) appendFileSync(path, bytes);
+    } catch (error) {
+      this.close();
+      throw error;
     }
+    return path;
   }
+
+  readonly close = (): void => {
+    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
+    process.off('exit', this.close);
+  };
 
   private values(offset: number, length: number): Int8Array {
     const bytes = bytesAt(this.path, offset, length);
