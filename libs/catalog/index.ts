@@ -1,7 +1,3 @@
-import type { Assets } from './assets.js';
-import type { Edls } from './edls.js';
-import type { MediaStore } from './media-store.js';
-
 export { Assets } from './assets.js';
 export * from './database.js';
 export { Edls } from './edls.js';
@@ -11,9 +7,3 @@ export { isActive, Jobs, type NewJob, outputAssetIdOf } from './jobs.js';
 export { Keys } from './keys.js';
 export { MediaStore } from './media-store.js';
 export * from './postgres/embedded.js';
-
-export interface Catalog {
-  assets: Assets;
-  edls: Edls;
-  media: MediaStore;
-}

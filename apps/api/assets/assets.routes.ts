@@ -6,21 +6,13 @@ import type { z } from 'zod';
 import { Assets, Jobs, MediaStore } from '#catalog';
 import { TaskQueue } from '#queue';
 import { Config, Dispatcher } from '#service';
-import {
-  Asset,
-  AssetChange,
-  AssetQuery,
-  DownloadQuery,
-  ImportRequest,
-  Lineage,
-  type Page,
-  UploadQuery,
-} from '../contract.js';
 import { CheckedBody, CheckedQuery, Id, limitedBody } from '../http/input.js';
 import { presentPage } from '../http/page.js';
 import { HttpError } from '../http/problem.js';
 import { Route } from '../http/route.js';
+import { DownloadQuery, type Page } from '../http/schemas.js';
 import { sendFile, whileConnected } from '../http/send-file.js';
+import { Asset, AssetChange, AssetQuery, ImportRequest, Lineage, UploadQuery } from './assets.schemas.js';
 import { openUnderRoots } from './import-file.js';
 import { presentAsset } from './present.js';
 

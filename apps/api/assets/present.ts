@@ -1,5 +1,5 @@
 import type { AssetRow } from '#catalog';
-import type { Asset } from '../contract.js';
+import type { Asset } from './assets.schemas.js';
 
 export function presentAsset(row: AssetRow): Asset {
   const { id, name, reel, status, error, progress, kind, sizeBytes, facts, tracks, jobId, createdAt } = row;

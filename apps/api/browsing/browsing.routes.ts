@@ -9,13 +9,21 @@ import { DerivedFiles, type VideoFacts } from '#jobs';
 import type { TimecodeMap } from '#container';
 import { InputError } from '#support';
 import { framesToLabel, parseTimecode, timebaseOf, timecodeFault, timecodeToFrames } from '#timecode';
-import { Damage, FrameQuery, IndexEntry, Offsets, OffsetsQuery, PictureQuery, PlayoutQuery } from '../contract.js';
 import { CheckedQuery, Id } from '../http/input.js';
 import { HttpError } from '../http/problem.js';
 import { Route } from '../http/route.js';
 import { sendFile, whileConnected } from '../http/send-file.js';
-import { Pacer } from './pacer.js';
 import { ServerThreads } from '../threads/server-threads.js';
+import {
+  Damage,
+  FrameQuery,
+  IndexEntry,
+  Offsets,
+  OffsetsQuery,
+  PictureQuery,
+  PlayoutQuery,
+} from './browsing.schemas.js';
+import { Pacer } from './pacer.js';
 
 type Picture = z.output<typeof PictureQuery>;
 type Playout = z.output<typeof PlayoutQuery>;

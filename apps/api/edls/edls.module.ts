@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
+import { EdlReader } from './edl-reader.js';
 import { EdlRoutes } from './edls.routes.js';
 
-@Module({ controllers: [EdlRoutes] })
+@Module({ controllers: [EdlRoutes], providers: [EdlReader], exports: [EdlReader] })
 export class EdlsModule {}

@@ -2,17 +2,17 @@ import { Controller, Inject, Req, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import type { z } from 'zod';
-import { Assets, type Catalog, type EdlRow, Edls, MediaStore } from '#catalog';
+import { type EdlRow, Edls, MediaStore } from '#catalog';
 import { resolveTimeline } from '#edl';
 import { formatFrameRate, parseFrameRate } from '#timecode';
-import { DownloadQuery, Edl, EdlQuery, EdlSummary, type Page, PageQuery } from '../contract.js';
-import { bindReels, faultyEdl, readStoredEdl, readWithReels } from '../edl-binding.js';
-import { EDL_EXAMPLE } from '../examples.js';
 import { CheckedQuery, Id, wholeBody } from '../http/input.js';
 import { presentPage } from '../http/page.js';
 import { HttpError } from '../http/problem.js';
 import { Route } from '../http/route.js';
+import { DownloadQuery, type Page } from '../http/schemas.js';
 import { sendFile } from '../http/send-file.js';
+import { EdlReader, faultyEdl } from './edl-reader.js';
+import { Edl, EDL_EXAMPLE, EdlQuery, EdlSummary, PageQuery } from './edls.schemas.js';
 
 /** Some 40,000 events. Lists are parsed on the event loop, so the command line's limit would be too high. */
 const MAX_EDL_BYTES = 4 * 2 ** 20;
@@ -24,15 +24,11 @@ function presentEdlSummary({ id, name, createdAt }: EdlRow): EdlSummary {
 @ApiTags('EDLs')
 @Controller('v1/edls')
 export class EdlRoutes {
-  private readonly catalog: Catalog;
-
   constructor(
-    @Inject(Assets) assets: Assets,
     @Inject(Edls) private readonly edls: Edls,
     @Inject(MediaStore) private readonly media: MediaStore,
-  ) {
-    this.catalog = { assets, edls, media };
-  }
+    @Inject(EdlReader) private readonly lists: EdlReader,
+  ) {}
 
   @Route('POST', 'Check and store a CMX 3600 or OpenTimelineIO list', {
     takes: 'text/plain',
@@ -44,7 +40,7 @@ export class EdlRoutes {
     const given = query.rate === undefined ? undefined : parseFrameRate(query.rate);
     if (query.rate !== undefined && !given) throw new HttpError(400, 'rate: must read like 25, 29.97 or 30000/1001');
     const content = await wholeBody(request, MAX_EDL_BYTES);
-    const edl = await readWithReels(this.catalog, content, given);
+    const edl = await this.lists.read(content, given);
     const faults = edl.faults.length ? edl.faults : resolveTimeline(edl).faults;
     if (faults.length) throw faultyEdl(query.name, faults);
     return this.present(await this.edls.create(query.name, formatFrameRate(edl.rate), content));
@@ -77,8 +73,8 @@ export class EdlRoutes {
   }
 
   private async present(row: EdlRow): Promise<Edl> {
-    const edl = await readStoredEdl(this.catalog, row);
-    const { bound, missing } = await bindReels(this.catalog, edl);
+    const edl = await this.lists.readStored(row);
+    const { bound, missing } = await this.lists.bindReels(edl);
     const { warnings } = resolveTimeline(edl);
     const events = edl.events.map((event) => ({ ...event }));
     return {

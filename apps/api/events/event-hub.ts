@@ -3,10 +3,12 @@ import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Response } from 'express';
 import { Assets, type ChangeListener, Database, Jobs } from '#catalog';
 import { Draining, Log } from '#service';
+import type { Asset } from '../assets/assets.schemas.js';
 import { presentAsset } from '../assets/present.js';
-import type { Asset, Job, ServerEvents } from '../contract.js';
 import { HttpError } from '../http/problem.js';
+import type { Job } from '../jobs/jobs.schemas.js';
 import { presentJob } from '../jobs/present.js';
+import type { ServerEvents } from './events.schemas.js';
 
 /** Changes to one thing within this time make one event, as when a task ends and the next begins. */
 const GATHER_MS = 50;

@@ -4,7 +4,7 @@ import type { Request, Response } from 'express';
 import { ConflictError, isOutage, NotFoundError } from '#catalog';
 import { Log } from '#service';
 import { errorCode, InputError } from '#support';
-import type { Fault, Problem } from '../contract.js';
+import type { Fault, Problem } from './schemas.js';
 
 /** How long a refused upload may go on, so that its sender gets to read the answer. */
 const LINGER_MS = 5000;

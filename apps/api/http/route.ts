@@ -1,17 +1,9 @@
 import { applyDecorators, Delete, Get, HttpCode, Patch, Post, SetMetadata } from '@nestjs/common';
 import { ApiOperation, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { z } from 'zod';
-import * as contract from '../contract.js';
+import { Problem, SCHEMA_NAMES } from './schemas.js';
 
 const METHODS = { GET: Get, POST: Post, PATCH: Patch, DELETE: Delete };
-/** The schemas that OpenAPI names, rather than repeats. */
-const NAMED = {
-  Problem: contract.Problem,
-  Asset: contract.Asset,
-  Job: contract.Job,
-  JobRequest: contract.JobRequest,
-  Edl: contract.Edl,
-};
 const BINARY = { type: 'string', format: 'binary' };
 
 type JsonSchema = Record<string, unknown>;
@@ -38,20 +30,20 @@ const convert = (schema: z.ZodType): JsonSchema =>
   z.toJSONSchema(schema, { target: 'openapi-3.0', io: 'input', unrepresentable: 'any' });
 
 export function namedSchemas(): Record<string, JsonSchema> {
-  return Object.fromEntries(Object.entries(NAMED).map(([name, schema]) => [name, convert(schema)]));
+  return Object.fromEntries([...SCHEMA_NAMES].map(([schema, name]) => [name, convert(schema)]));
 }
 
 function jsonSchema(schema: z.ZodType): JsonSchema {
-  const named = Object.entries(NAMED).find(([, known]) => known === schema);
-  return named ? { $ref: `#/components/schemas/${named[0]}` } : convert(schema);
+  const name = SCHEMA_NAMES.get(schema);
+  return name ? { $ref: `#/components/schemas/${name}` } : convert(schema);
 }
 
 function contentOf(what: z.ZodType | string, values?: Record<string, unknown>): Record<string, { schema: JsonSchema }> {
   const examples = values && {
     examples: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }])),
   };
-  const [mediaType, schema] = typeof what === 'string' ? [what, BINARY] : ['application/json', jsonSchema(what)];
-  return { [mediaType]: { schema, ...examples } };
+  if (typeof what === 'string') return { [what]: { schema: BINARY, ...examples } };
+  return { 'application/json': { schema: jsonSchema(what), ...examples } };
 }
 
 function pageOf(item: z.ZodType): Record<string, { schema: JsonSchema }> {
@@ -69,7 +61,7 @@ export function Route(
   const { takes, examples, gives, lists, isPublic, operationId } = description;
   const content = lists ? pageOf(lists) : gives && contentOf(gives);
   const status = description.status ?? (content ? 200 : 204);
-  const refusal = { 'application/problem+json': { schema: jsonSchema(NAMED.Problem) } };
+  const refusal = { 'application/problem+json': { schema: jsonSchema(Problem) } };
   return (target, method, descriptor) => {
     const query = Reflect.getMetadata('query', target, method) as z.ZodObject | undefined;
     const body = takes ?? (Reflect.getMetadata('body', target, method) as z.ZodType | undefined);

@@ -2,9 +2,17 @@ import { Controller, createParamDecorator, type ExecutionContext, Inject, Res } 
 import { ApiHeader, ApiTags } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import { Assets, type Catalog, ConflictError, Edls, Jobs, MediaStore } from '#catalog';
+import { ConflictError, Jobs, MediaStore } from '#catalog';
 import { type ConformSpec, TRANSCODE_PRESETS } from '#jobs';
 import { Config, Dispatcher, toLocal } from '#service';
+import { CheckedBody, CheckedQuery, Id } from '../http/input.js';
+import { presentPage } from '../http/page.js';
+import { Route } from '../http/route.js';
+import { type Page } from '../http/schemas.js';
+import { sendFile } from '../http/send-file.js';
+import { ServerThreads } from '../threads/server-threads.js';
+import { JOB_EXAMPLES } from './examples.js';
+import { JobPreparer } from './job-preparer.js';
 import {
   type CheckedJobRequest,
   ConformPlan,
@@ -12,18 +20,10 @@ import {
   Job,
   JobQuery,
   JobRequest,
-  type Page,
   Preset,
   Report,
-} from '../contract.js';
-import { JOB_EXAMPLES } from '../examples.js';
-import { CheckedBody, CheckedQuery, Id } from '../http/input.js';
-import { presentPage } from '../http/page.js';
-import { Route } from '../http/route.js';
-import { sendFile } from '../http/send-file.js';
-import { prepareJob } from '../job-request.js';
+} from './jobs.schemas.js';
 import { presentJob } from './present.js';
-import { ServerThreads } from '../threads/server-threads.js';
 import { checkWebhook } from './webhook-address.js';
 
 const IdempotencyKey = createParamDecorator((_: unknown, context: ExecutionContext) =>
@@ -38,19 +38,14 @@ const IdempotencyKey = createParamDecorator((_: unknown, context: ExecutionConte
 @ApiTags('jobs')
 @Controller('v1')
 export class JobRoutes {
-  private readonly catalog: Catalog;
-
   constructor(
     @Inject(Config) private readonly config: Config,
     @Inject(Jobs) private readonly jobs: Jobs,
     @Inject(MediaStore) private readonly media: MediaStore,
     @Inject(Dispatcher) private readonly dispatcher: Dispatcher,
     @Inject(ServerThreads) private readonly threads: ServerThreads,
-    @Inject(Assets) assets: Assets,
-    @Inject(Edls) edls: Edls,
-  ) {
-    this.catalog = { assets, edls, media };
-  }
+    @Inject(JobPreparer) private readonly preparer: JobPreparer,
+  ) {}
 
   @Route('POST jobs', 'Submit a job; once accepted, it is kept', { examples: JOB_EXAMPLES, gives: Job, status: 201 })
   @ApiHeader({ name: 'idempotency-key', required: false, description: 'The same key and request give the same job.' })
@@ -58,14 +53,14 @@ export class JobRoutes {
     const repeat = key && (await this.jobs.findRepeat(key, request));
     if (repeat) return presentJob(repeat);
     if (request.webhook) checkWebhook(request.webhook, this.config);
-    const job = await this.jobs.create(await prepareJob(this.catalog, request), key);
+    const job = await this.jobs.create(await this.preparer.prepare(request), key);
     await this.dispatcher.start(job);
     return presentJob(job);
   }
 
   @Route('POST plans', 'What a conform would copy and recode; writes nothing', { gives: ConformPlan })
   async plan(@CheckedBody(ConformRequest) request: CheckedJobRequest): Promise<ConformPlan> {
-    const { spec } = await prepareJob(this.catalog, request);
+    const { spec } = await this.preparer.prepare(request);
     return this.threads.quick.run('previewConform', toLocal(spec, this.media.root) as ConformSpec);
   }
 

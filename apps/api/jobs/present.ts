@@ -1,5 +1,5 @@
 import type { JobRow } from '#catalog';
-import type { Job } from '../contract.js';
+import type { Job } from './jobs.schemas.js';
 
 /** The join's part of the progress of a job that has segments. */
 const JOIN_SHARE = 0.1;

@@ -3,10 +3,10 @@ import { Reflector } from '@nestjs/core';
 import type { Request, RequestHandler } from 'express';
 import { Keys } from '#catalog';
 import { Config, isLoopback } from '#service';
-import type { Session } from '../contract.js';
 import { HttpError } from '../http/problem.js';
 import { IS_PUBLIC } from '../http/route.js';
 import { RateLimit } from './rate-limit.js';
+import type { Session } from './session.schemas.js';
 
 export const SESSION_COOKIE = 'molecast_key';
 const SAFE_METHODS = ['GET', 'HEAD'];

@@ -2,10 +2,10 @@ import { Controller, Inject, Req, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { Request, Response } from 'express';
 import { Config } from '#service';
-import { Session, SessionRequest } from '../contract.js';
 import { CheckedBody } from '../http/input.js';
 import { Route } from '../http/route.js';
 import { Guard, keyOf, SESSION_COOKIE, unauthorised } from './guard.js';
+import { Session, SessionRequest } from './session.schemas.js';
 
 @ApiTags('system')
 @Controller('v1/session')

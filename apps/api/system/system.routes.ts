@@ -4,9 +4,9 @@ import { ApiTags } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { Database, MediaStore } from '#catalog';
 import { TaskQueue, withinTime } from '#queue';
-import { Health } from '../contract.js';
 import { Route } from '../http/route.js';
 import { Metrics } from './metrics.js';
+import { Health } from './system.schemas.js';
 
 const PROBE_MS = 3000;
 

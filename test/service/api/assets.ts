@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { Asset } from '../../../apps/api/contract.js';
+import { Asset } from '../../../apps/api/assets/assets.schemas.js';
 import { describeWithProgram, ffmpeg, molecastReport, psnr } from '../../support/environment.js';
 
 const lavfi = (source) => ['-f', 'lavfi', '-i', source];

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { copyFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { describe, expect, test } from '@jest/globals';
-import { JobRequest } from '../../../apps/api/contract.js';
+import { JobRequest } from '../../../apps/api/jobs/jobs.schemas.js';
 import { describeNeeding, ffmpeg, onPath } from '../../support/environment.js';
 import { environment, makeClip } from '../harness.js';
 

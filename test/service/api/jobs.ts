@@ -1,7 +1,8 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { Edl, Job } from '../../../apps/api/contract.js';
+import { Edl } from '../../../apps/api/edls/edls.schemas.js';
+import { Job } from '../../../apps/api/jobs/jobs.schemas.js';
 import { ffmpeg, molecastReport } from '../../support/environment.js';
 import { SECRET } from './listener.js';
 

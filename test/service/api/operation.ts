@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import pg from 'pg';
-import { Asset, Job } from '../../../apps/api/contract.js';
+import { Asset } from '../../../apps/api/assets/assets.schemas.js';
+import { Job } from '../../../apps/api/jobs/jobs.schemas.js';
 import { CLI, describeWithProgram } from '../../support/environment.js';
 import { database, filesUnder, freePort, Process, redis, serve, until } from '../harness.js';
 

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { JobType, OptionsOf } from '#jobs';
 import { type Field, type Fields, sentenceOf, type Value, type WrittenOptions } from '#jobs/options';
+import { id, PRINTABLE, UNPRINTABLE_MESSAGE } from '../http/schemas.js';
 
 type NameInRequest<Name, Option> = Option extends { asset: { field: infer Id extends string } }
   ? Id
@@ -12,12 +13,6 @@ type Offered<Of> = {
 
 /** In a request `reel` is the output's, and no alias of `reels`. */
 export type JobFields<Type extends JobType> = Omit<WrittenOptions<Offered<OptionsOf<Type>['fields']>>, 'reel'>;
-
-export const id = z.uuid().meta({ example: '3f0c8a52-7d1e-4b6a-9c41-52e8d0a7b913' });
-
-/** The database cannot hold all of the others, and one of them marks the paths in what it does hold. */
-export const PRINTABLE = /^[^\p{Cc}\p{Cs}]*$/u;
-export const UNPRINTABLE_MESSAGE = 'must hold no control character';
 
 function isPrintable(value: unknown): boolean {
   if (typeof value === 'string') return PRINTABLE.test(value);
@@ -51,7 +46,7 @@ export function requestFields(fields: Fields): z.core.$ZodShape {
   for (const [name, field] of Object.entries(fields)) {
     const { asset, help, required } = field;
     if (asset) add(asset.field, idsFor(field), describeIds(field, asset.kinds), required);
-    // The presets are a resource, so an unknown one gets 422 from `prepareJob`, as an unknown asset does.
+    // The presets are a resource, so an unknown one gets 422 from `JobPreparer`, as an unknown asset does.
     const written = name === 'preset' ? z.string().meta({ enum: field.choices }) : field.written;
     const [own, alias] = namesInRequest(name, field);
     if (own) add(own, written, sentenceOf(help), required);

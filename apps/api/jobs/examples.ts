@@ -1,5 +1,5 @@
-// Whole requests, for OpenAPI. The examples of single fields stand in the contract.
-import type { JobRequest } from './contract.js';
+// Whole requests, for OpenAPI. The examples of single fields stand in the schemas.
+import type { JobRequest } from './jobs.schemas.js';
 
 const assetId = '3f0c8a52-7d1e-4b6a-9c41-52e8d0a7b913';
 const otherId = 'b7e41d09-52c3-4f8e-a6d1-0c9f3e27a845';
@@ -23,8 +23,3 @@ export const JOB_EXAMPLES: { [Type in JobRequest['type']]: JobRequest & { type: 
   mosaic: { type: 'mosaic', assetIds: [assetId, otherId, assetId, otherId] },
   stuff: { type: 'stuff', assetId, bitrate: '128k' },
 };
-
-export const EDL_EXAMPLE = `TITLE: BULLETIN
-001  A  B  C  10:00:00:05 10:00:01:03 01:00:00:00 01:00:00:23
-002  B  B  C  10:00:00:17 10:00:01:19 01:00:00:23 01:00:02:00
-`;
