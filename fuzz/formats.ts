@@ -1,15 +1,15 @@
 // Mutations that know a format. Those of checked data make the check good again, or the parser behind it would never be
 // reached.
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
-import { sealSection } from '../libs/container/ts/sections.js';
+import { sealSection } from '../libs/container/payload/crc.js';
 import {
   type Dice,
   mutateBytes,
   mutateFirstLine,
   mutateInPlace,
-  type Mutator,
   mutateUnits,
   mutateWords,
+  type Mutator,
 } from './mutate.js';
 
 const PACKET_BYTES = 188;

@@ -1,37 +1,47 @@
-export * from './baseband/describe.js';
-export * from './baseband/open.js';
-export type { BasebandSource } from './baseband/source.js';
-export { isV210Path, type RawFormat, V210Codec, v210FrameBytes, V210Reader } from './baseband/v210.js';
-export * from './baseband/writer.js';
-export { FRAME_MARKER } from './baseband/y4m-header.js';
-export * from './baseband/y4m-reader.js';
-export * from './errors.js';
+export { TICKS_PER_SECOND } from '#support';
+export * from './baseband-writer.js';
+export * from './coded-frames.js';
+export { FrameComparer } from './conformance/frame-comparer.js';
+export { checkSyntax } from './conformance/syntax.js';
+export { type BufferSummary, checkVbv } from './conformance/vbv.js';
+export * from './formats/other/describe.js';
+export { decodeForeignSound } from './formats/other/sound.js';
+export * from './formats/table.js';
+export { checkTransport } from './formats/ts/check.js';
+export { v210FrameBytes } from './formats/v210/codec.js';
+export * from './formats/v210/read.js';
+export * from './formats/wav/read.js';
+export * from './formats/wav/write.js';
+export { FRAME_MARKER } from './formats/y4m/header.js';
+export * from './formats/y4m/read.js';
+export * from './former.js';
+export * from './index-file/frame-index.js';
+export * from './index-file/index-file.js';
+export * from './io/reader.js';
+export * from './io/sink.js';
+export * from './io/source.js';
+export type { BasebandOptions, BasebandSource, RawFormat } from './model/baseband.js';
+export * from './model/errors.js';
+export { type Fault, type FaultCheck, FaultLog, type TransportSummary } from './model/fault-log.js';
+export { type Format, type ProgrammeFormat, trackCapacity } from './model/format.js';
+export * from './model/media.js';
+export type { FrameWriter, OutputProgramme, OutputTrack } from './model/output.js';
+export * from './model/stream-types.js';
+export * from './mux/multiplexer.js';
+export * from './mux/mux-rate.js';
+export * from './mux/tracks.js';
+export * from './open-baseband.js';
 export * from './open.js';
-export { sniff } from './sniff.js';
-export * from './types.js';
-export { rangeSequenceHeader, readCodedFrames, streamCodedFrames } from './video/range.js';
-export * from './wav/index.js';
 export {
   FIRST_AUDIO_STREAM,
   FIRST_VIDEO_STREAM,
   MAX_PES_LENGTH,
   type PesFields,
+  pesHeader,
   pesHeaderBytes,
   PRIVATE_STREAM_1,
   readPesHeader,
   writePesHeader,
-} from './pes.js';
+} from './payload/pes.js';
 export { levelLimits, statesRate } from './video/levels.js';
 export { TimecodeMap } from './video/timecode-track.js';
-export { Multiplexer, type MultiplexOptions, type OutputKind } from './mux/multiplexer.js';
-export type { OutputProgramme, OutputTrack } from './mux/packetiser.js';
-export * from './mux/tracks.js';
-export * from './mux/mux-rate.js';
-export * from './index-file/frame-index.js';
-export * from './index-file/index-file.js';
-export { type Fault, type FaultCheck, FaultLog } from './conformance/fault-log.js';
-export { FrameComparer } from './conformance/frame-comparer.js';
-export { checkSyntax } from './conformance/syntax.js';
-export { checkTransport, type TransportSummary } from './conformance/transport.js';
-export { type BufferSummary, checkVbv } from './conformance/vbv.js';
-export { bytesAt, inputSize } from './input-file.js';

@@ -37,6 +37,11 @@ export function describeError(error: unknown): string {
   return 'path' in error ? `${String(error.path)}: ${cause}` : cause;
 }
 
+/** A system error on a user's file, which the message calls `name`. */
+export function inputErrorAt(name: string, error: unknown): InputError {
+  return new InputError(describeError(Object.assign(error as Error, { path: name })));
+}
+
 export function serialiseError(error: unknown): SerialisedError {
   return { name: error instanceof Error ? error.name : 'Error', message: describeError(error) };
 }

@@ -1,6 +1,12 @@
 import { closeSync, fsyncSync, openSync, renameSync, rmSync, statSync, writeSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { describeError, errorCode, InputError } from './errors.js';
+import { blocking } from './blocking.js';
+import { InputError, inputErrorAt } from './errors.js';
+
+/** Takes bytes in order. They are valid only during the call. */
+export interface ByteSink {
+  write(bytes: Uint8Array): void;
+}
 
 export interface OutputOptions {
   /** Replace a file that exists. */
@@ -11,7 +17,6 @@ export interface OutputOptions {
 
 const STDOUT = 1;
 const unfinished = new Set<OutputFile>();
-const pause = new Int32Array(new SharedArrayBuffer(4));
 
 /** Removes what unfinished outputs have written; for exit handlers. */
 export function discardUnfinishedOutputs(): void {
@@ -47,7 +52,7 @@ export class OutputFile {
     try {
       this.descriptor = path === '-' ? STDOUT : openSync(this.partial ?? path, inPlace ? 'w' : 'wx');
     } catch (error) {
-      throw new InputError(describeError(Object.assign(error as Error, { path })));
+      throw inputErrorAt(path, error);
     }
     unfinished.add(this);
   }
@@ -82,21 +87,15 @@ export class OutputFile {
   }
 
   private writeAll(bytes: Uint8Array, offsetBytes: number | null): void {
-    if (this.descriptor === undefined) throw new Error(`${this.path}: written after it was closed`);
-    for (let done = 0; done < bytes.length;) {
-      try {
-        done += writeSync(
-          this.descriptor,
-          bytes,
-          done,
-          bytes.length - done,
-          offsetBytes === null ? null : offsetBytes + done,
-        );
-      } catch (error) {
-        if (errorCode(error) !== 'EAGAIN') throw Object.assign(error as Error, { path: this.path });
-        // An inherited pipe may be non-blocking.
-        Atomics.wait(pause, 0, 0, 0.2);
+    const { descriptor, path } = this;
+    if (descriptor === undefined) throw new Error(`${path}: written after it was closed`);
+    try {
+      for (let done = 0; done < bytes.length;) {
+        const position = offsetBytes === null ? null : offsetBytes + done;
+        done += blocking(() => writeSync(descriptor, bytes, done, bytes.length - done, position));
       }
+    } catch (error) {
+      throw Object.assign(error as Error, { path });
     }
   }
 

@@ -1,15 +1,16 @@
+import fc from 'fast-check';
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
-import fc from 'fast-check';
 import { checkMuxRate, layer2Track, leastMuxRate, openVideo, passThrough } from '#container';
+import { sealSection, sectionCrc } from '../../libs/container/payload/crc.js';
+import { readPesHeader } from '../../libs/container/payload/pes.js';
 import { verify } from '../../libs/jobs/inspect/verify.js';
 import { ProgrammeWriter } from '../../libs/pipeline/sink/index.js';
-import { readPesHeader } from '../../libs/container/pes.js';
-import { sealSection, sectionCrc } from '../../libs/container/ts/sections.js';
 import { ffmpeg } from '../support/environment.js';
 import {
   constantRate,
   file,
+  framesOf,
   made,
   MPEG2,
   packetsOf,
@@ -79,23 +80,20 @@ describe('ffmpeg finds the same streams, in the same sync', () => {
   });
 });
 
-test.each(['es', 'pes', 'ts', 'ps'])('%s: the bytes do not depend on how the video is cut into pieces', (kind) => {
-  const bytes = readFileSync(video());
-  const multiplex = (cuts) => {
+test.each(['es', 'pes', 'ts', 'ps'])('%s: the bytes do not depend on a frame outliving its call', (kind) => {
+  const multiplex = (afterWrite) => {
     const parts = [];
     const writer = new ProgrammeWriter({ kind, write: (part) => parts.push(Buffer.from(part)) });
-    [0, ...cuts].forEach((at, n) => writer.write(bytes.subarray(at, cuts[n])));
-    writer.finish();
+    for (const frame of framesOf(readFileSync(video()))) {
+      writer.writeFrame(frame);
+      afterWrite(frame);
+    }
+    expect(writer.finish().frames).toBe(50);
     return Buffer.concat(parts);
   };
-  const whole = multiplex([]);
-  const cuts = fc
-    .array(fc.nat(bytes.length), { maxLength: 200, size: 'max' })
-    .map((list) => list.sort((a, b) => a - b));
-  fc.assert(
-    fc.property(cuts, (list) => same(multiplex(list), whole)),
-    { seed: 3, numRuns: 10 },
-  );
+  const kept = multiplex(() => undefined);
+  const overwritten = multiplex((frame) => frame.fill(0));
+  expect(same(overwritten, kept)).toBe(true);
 });
 
 test('a PES file gives back its video and its times', async () => {
@@ -273,7 +271,7 @@ describe('data tracks', () => {
             ),
           ];
           const writer = new ProgrammeWriter({ kind, write: sink }, { sideTracks, muxRate });
-          writer.write(bytes);
+          for (const frame of framesOf(bytes)) writer.writeFrame(frame);
           expect(writer.finish().frames).toBe(50);
         },
       ),

@@ -1,13 +1,14 @@
+import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import fc from 'fast-check';
 import { indexOfMedia, openBaseband, openMedia, passThrough, streamCodedFrames, writeIndexFile } from '#container';
+import { sealSection } from '../../libs/container/payload/crc.js';
 import { InputError } from '#support';
+import { SectionAssembler } from '../../libs/container/formats/ts/sections.js';
+import { buildPmt, parsePat, parsePmt } from '../../libs/container/formats/ts/tables.js';
+import { readPesHeader, wrapClock, writePesHeader } from '../../libs/container/payload/pes.js';
 import { verify } from '../../libs/jobs/inspect/verify.js';
 import { ProgrammeWriter } from '../../libs/pipeline/sink/index.js';
-import { readPesHeader, wrapClock, writePesHeader } from '../../libs/container/pes.js';
-import { SectionAssembler, sealSection } from '../../libs/container/ts/sections.js';
-import { buildPmt, parsePat, parsePmt } from '../../libs/container/ts/tables.js';
 import { constantRate, file, made, MPEG2, pictures, remultiplex, saved, tone } from './support.js';
 
 /** `npm run fuzz` goes on for longer. */
@@ -65,8 +66,11 @@ async function useEverything(path) {
       },
       passThrough(media),
     );
-    writer.write(media.video.sequences[0].header);
-    for (const { data } of streamCodedFrames(media.video.range(0, media.video.frames.length))) writer.write(data);
+    let header = media.video.sequences[0].header;
+    for (const { data } of streamCodedFrames(media.video.range(0, media.video.frames.length))) {
+      writer.writeFrame(header ? Buffer.concat([header, data]) : data);
+      header = undefined;
+    }
     writer.finish();
   }
   await verify(path);

@@ -1,7 +1,7 @@
+import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
-import fc from 'fast-check';
-import { ForeignMediaError, openMedia, openVideo, readCodedFrames, sniff } from '#container';
+import { ForeignMediaError, openMedia, openVideo, readCodedFrames, recognise } from '#container';
 import { describeWithProgram, ffmpeg } from '../support/environment.js';
 import {
   codedFrames,
@@ -279,11 +279,12 @@ test('files are known by content, whatever their names', () => {
     h261: made('a.h261', ...pictures(0.2)),
     still: made('a.png', ...pictures(0.04)),
   };
-  for (const [kind, path] of Object.entries(samples)) expect(sniff(saved('named.mxf', readFileSync(path)))).toBe(kind);
+  for (const [kind, path] of Object.entries(samples))
+    expect(recognise(saved('named.mxf', readFileSync(path))).kind).toBe(kind);
 });
 
 test('flat v210 is not taken for transport packets', () => {
-  expect(sniff(saved('flat.v210', Buffer.alloc(19_200, '47020120', 'hex')))).toBe('other');
+  expect(recognise(saved('flat.v210', Buffer.alloc(19_200, '47020120', 'hex'))).kind).toBe('other');
 });
 
 describeWithProgram('ffprobe', 'MXF and MOV', () => {

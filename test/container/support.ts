@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { openVideo, passThrough, readCodedFrames } from '#container';
+import { GROUP_START, nextStartCode, PICTURE_START, SEQUENCE_START } from '#video';
 import { ProgrammeWriter } from '../../libs/pipeline/sink/index.js';
 import { ffmpeg, scratchFolder } from '../support/environment.js';
 
@@ -53,10 +54,24 @@ export const unitBytes = (track) => Buffer.concat([...track.units()].map(({ data
 /** Jest compares long buffers slowly. */
 export const same = (a, b) => Buffer.compare(a, b) === 0;
 
-export function write(name, bytes, options = {}) {
+/** An elementary stream of frame pictures, cut where each frame's first header starts. */
+export function framesOf(bytes) {
+  const starts = [];
+  let hasPicture = true;
+  for (let at = nextStartCode(bytes, 0); at < bytes.length; at = nextStartCode(bytes, at + 4)) {
+    const code = bytes[at + 3];
+    if (![SEQUENCE_START, GROUP_START, PICTURE_START].includes(code)) continue;
+    if (hasPicture) starts.push(at);
+    hasPicture = code === PICTURE_START;
+  }
+  return starts.map((start, n) => bytes.subarray(start, starts[n + 1]));
+}
+
+/** `stream` is a list of frames, or their bytes end to end. */
+export function write(name, stream, options = {}) {
   const writer = new ProgrammeWriter(file(name), { force: true, ...options });
   try {
-    writer.write(bytes);
+    for (const frame of Array.isArray(stream) ? stream : framesOf(stream)) writer.writeFrame(frame);
     return { path: file(name), ...writer.finish() };
   } finally {
     writer.discard();
@@ -65,7 +80,7 @@ export function write(name, bytes, options = {}) {
 
 export async function remultiplex(path, name, options = {}) {
   const media = await openVideo(path);
-  return write(name, videoBytes(media), { ...passThrough(media), ...options });
+  return write(name, codedFrames(media), { ...passThrough(media), ...options });
 }
 
 /**

@@ -1,5 +1,5 @@
 import { chromaSize, frameBytes, type FrameFormat } from '#support';
-import { newKernel } from '../kernel.js';
+import { newKernel } from '../payload/kernel.js';
 
 const MACROBLOCK_SIDE = 16;
 

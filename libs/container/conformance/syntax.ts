@@ -1,11 +1,11 @@
 // Whether video keeps to H.262's syntax, to its rules of picture order, and to its level.
 import { formatBitRate } from '#support';
 import { readSequenceHeader, Status, VideoDecoder } from '#video';
-import type { FrameEntry, VideoTrack } from '../types.js';
+import { rangeSequenceHeader, streamCodedFrames } from '../coded-frames.js';
+import { type FaultLog, placeOf } from '../model/fault-log.js';
+import type { FrameEntry, VideoTrack } from '../model/media.js';
 import { levelLimits, statesRate } from '../video/levels.js';
-import { rangeSequenceHeader, streamCodedFrames } from '../video/range.js';
 import { counted } from '../video/track.js';
-import { type FaultLog, placeOf } from './fault-log.js';
 
 const TEMPORAL_REFERENCE_PERIOD = 1024;
 

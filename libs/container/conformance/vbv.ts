@@ -1,11 +1,10 @@
 // Whether video conforms to the video buffering verifier: H.262 Annex C.
-import { formatBitRate } from '#support';
+import { formatBitRate, TICKS_PER_SECOND } from '#support';
 import { BufferModel, channelOf, fullnessOfDelay, VARIABLE_RATE_DELAY } from '#video';
-import { type FrameEntry, TICKS_PER_SECOND, type VideoFormat, type VideoTrack } from '../types.js';
+import { type FaultLog, milliseconds, placeOf } from '../model/fault-log.js';
+import type { FrameEntry, VideoFormat, VideoTrack } from '../model/media.js';
 import { statesRate } from '../video/levels.js';
 import { fieldTicks } from '../video/syntax.js';
-import { type FaultLog, placeOf } from './fault-log.js';
-import { milliseconds } from './programme-clock.js';
 
 /** Encoders round vbv_delay, and the header rounds the rate: this much of the stream's time is allowed for that. */
 const DELAY_TOLERANCE_TICKS = 90;

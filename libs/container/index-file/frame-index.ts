@@ -1,6 +1,6 @@
 // Frames by number and by timecode, whether they come from an opened file or from its index file.
 import { InputError, type Rational } from '#support';
-import type { ContainerKind, FrameEntry, TimecodeTrack, VideoMedia } from '../types.js';
+import { type ContainerKind, frameNumberOf, type TimecodeTrack, type VideoMedia } from '../model/media.js';
 import { TimecodeMap } from '../video/timecode-track.js';
 
 /** What an index says of its file as a whole. */
@@ -66,9 +66,6 @@ export class FrameIndex {
     return { frame, timecode: this.labels.labelAt(frame), ...this.recordAt(frame) };
   }
 }
-
-/** The number of the first frame period at whose start a frame is on show. */
-export const frameNumberOf = ({ startField }: FrameEntry): number => Math.ceil(startField / 2);
 
 export function indexOfMedia({ name, kind, sizeBytes: sourceBytes, programme, video }: VideoMedia): FrameIndex {
   const {

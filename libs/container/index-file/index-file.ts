@@ -1,8 +1,9 @@
 // The index file: a header, a summary, and a record of fixed size for each frame. docs/index-file.md gives the layout.
-import { InputError, OutputFile, type OutputOptions } from '#support';
+import { InputError, type OutputOptions } from '#support';
 import { PICTURE_TYPES } from '#video';
-import { bytesAt, inputSize } from '../input-file.js';
-import { CRC_BYTES, sealSection, sectionCrc } from '../ts/sections.js';
+import { openSink } from '../io/sink.js';
+import { type Locator, openSource, readBytes } from '../io/source.js';
+import { CRC_BYTES, sealSection, sectionCrc } from '../payload/crc.js';
 import { FrameIndex, type IndexRecord, type IndexSummary } from './frame-index.js';
 
 const MAGIC = 'MOLEINDX';
@@ -59,7 +60,7 @@ function readRecord(bytes: Buffer): IndexRecord | undefined {
 }
 
 /** Gives the file's size. */
-export function writeIndexFile(path: string, { summary, recordAt }: FrameIndex, options: OutputOptions = {}): number {
+export function writeIndexFile(path: Locator, { summary, recordAt }: FrameIndex, options: OutputOptions = {}): number {
   const text = Buffer.from(JSON.stringify(summary));
   if (text.length > MAX_SUMMARY_BYTES)
     throw new InputError(`${path}: the timecode jumps too often to index; give a start timecode`);
@@ -68,7 +69,7 @@ export function writeIndexFile(path: string, { summary, recordAt }: FrameIndex, 
   head.writeUInt32LE(VERSION, VERSION_AT);
   head.writeUInt32LE(text.length, SUMMARY_SIZE_AT);
   head.set(text, HEADER_BYTES);
-  const file = new OutputFile(path, options);
+  const file = openSink(path, options);
   try {
     file.write(sealSection(head));
     const batch = Buffer.alloc(RECORDS_AT_ONCE * RECORD_BYTES);
@@ -84,8 +85,8 @@ export function writeIndexFile(path: string, { summary, recordAt }: FrameIndex, 
   }
 }
 
-export function isIndexFile(path: string): boolean {
-  return inputSize(path) >= MAGIC.length && bytesAt(path, 0, MAGIC.length).toString('latin1') === MAGIC;
+export function isIndexFile(path: Locator): boolean {
+  return readBytes(openSource(path), 0, MAGIC.length).toString('latin1') === MAGIC;
 }
 
 function readSummary(head: Buffer): IndexSummary | undefined {
@@ -109,9 +110,10 @@ function readSummary(head: Buffer): IndexSummary | undefined {
 }
 
 /** Reads the summary now, and one record for each look-up. It holds no file handle, so there is nothing to close. */
-export function openIndexFile(path: string, name = path): FrameIndex {
-  const sizeBytes = inputSize(path, name);
-  const header = bytesAt(path, 0, HEADER_BYTES);
+export function openIndexFile(path: Locator, name = path): FrameIndex {
+  const source = openSource(path, name);
+  const { sizeBytes } = source;
+  const header = readBytes(source, 0, HEADER_BYTES);
   const damaged = (cause: string): InputError => new InputError(`${name}: the index ${cause}; make it again`);
   if (header.toString('latin1', 0, MAGIC.length) !== MAGIC) throw new InputError(`${name}: is not a Molecast index`);
   if (header.length < HEADER_BYTES) throw damaged('is cut short');
@@ -124,11 +126,11 @@ export function openIndexFile(path: string, name = path): FrameIndex {
   const summaryBytes = header.readUInt32LE(SUMMARY_SIZE_AT);
   const recordsAt = HEADER_BYTES + summaryBytes + CRC_BYTES;
   if (recordsAt > sizeBytes) throw damaged('is cut short');
-  const summary = summaryBytes <= MAX_SUMMARY_BYTES ? readSummary(bytesAt(path, 0, recordsAt)) : undefined;
+  const summary = summaryBytes <= MAX_SUMMARY_BYTES ? readSummary(readBytes(source, 0, recordsAt)) : undefined;
   if (!summary) throw damaged('has a damaged summary');
   if (!(recordsAt + summary.frames * RECORD_BYTES <= sizeBytes)) throw damaged('is cut short');
   return new FrameIndex(name, summary, (frame) => {
-    const record = readRecord(bytesAt(path, recordsAt + frame * RECORD_BYTES, RECORD_BYTES));
+    const record = readRecord(readBytes(source, recordsAt + frame * RECORD_BYTES, RECORD_BYTES));
     if (!record) throw damaged(`is damaged at frame ${frame}`);
     return record;
   });

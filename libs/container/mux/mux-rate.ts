@@ -1,6 +1,6 @@
 // What a constant-rate transport stream needs, worked out before any of it is written.
-import { formatBitRate, type Rational, UsageError } from '#support';
-import { type SideDescription, type SideTrack, TICKS_PER_SECOND } from '../types.js';
+import { formatBitRate, type Rational, TICKS_PER_SECOND, UsageError } from '#support';
+import type { SideDescription, SideTrack } from '../model/media.js';
 
 const LEAST_MUX_RATE = 300_000;
 const MOST_MUX_RATE = 1e9;

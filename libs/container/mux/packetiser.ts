@@ -1,22 +1,6 @@
-import type { PesFields } from '../pes.js';
-import type { SideDescription, SideUnit, VideoFormat } from '../types.js';
-
-/** Takes a multiplex as it is made. The bytes are valid only during the call. */
-export type ByteSink = (bytes: Uint8Array) => void;
-
-/** A side track on its way into a multiplex. Its units come in order, timed from the first displayed frame. */
-export interface OutputTrack {
-  description: SideDescription;
-  units: Iterable<SideUnit>;
-}
-
-/** What a transport stream's tables say of the programme and its video. */
-export interface OutputProgramme {
-  number?: number;
-  descriptors?: Uint8Array;
-  videoPid?: number;
-  videoDescriptors?: Uint8Array;
-}
+import type { SideDescription, VideoFormat } from '../model/media.js';
+import type { OutputProgramme } from '../model/output.js';
+import type { PesFields } from '../payload/pes.js';
 
 /** What a packetiser needs to know before its first byte. Lane 0 is the video, and the side tracks follow. */
 export interface MultiplexLayout {
@@ -66,18 +50,3 @@ export interface Packetiser {
 }
 
 export const newLane = (peakRate = Infinity): Lane => ({ queuedBytes: 0, sentBytes: 0, targetBytes: 0, peakRate });
-
-export function sizeOf(parts: readonly Uint8Array[]): number {
-  let sizeBytes = 0;
-  for (const part of parts) sizeBytes += part.length;
-  return sizeBytes;
-}
-
-/** Copies parts end to end, and gives where they end. */
-export function copyParts(parts: readonly Uint8Array[], target: Uint8Array, at = 0): number {
-  for (const part of parts) {
-    target.set(part, at);
-    at += part.length;
-  }
-  return at;
-}

@@ -1,18 +1,12 @@
 // Decides what is sent when. Time goes in slices of about a field period, on whose edges all decoding times fall.
-import { formatBitRate, InputError } from '#support';
-import { FIRST_VIDEO_STREAM } from '../pes.js';
-import { TICKS_PER_SECOND, type VideoFormat } from '../types.js';
+import { formatBitRate, InputError, TICKS_PER_SECOND } from '#support';
+import type { VideoFormat } from '../model/media.js';
+import type { WriterOptions } from '../model/output.js';
+import { FIRST_VIDEO_STREAM } from '../payload/pes.js';
 import { levelLimits, multiplexAllowanceBytes, statesRate } from '../video/levels.js';
 import { fieldTicks } from '../video/syntax.js';
 import { leastMuxRate } from './mux-rate.js';
-import {
-  type Lane,
-  type MultiplexLayout,
-  type MuxUnit,
-  newLane,
-  type OutputProgramme,
-  type Packetiser,
-} from './packetiser.js';
+import { type Lane, type MultiplexLayout, type MuxUnit, newLane, type Packetiser } from './packetiser.js';
 import type { SideFeed } from './side-feed.js';
 import type { StampedFrame } from './video-stamper.js';
 
@@ -30,18 +24,7 @@ const LEAST_CLOCK = 0.1 * TICKS_PER_SECOND;
 /** Times are rounded to whole ticks, and slices' edges are not. */
 const ROUNDING_TICKS = 1;
 
-export interface ScheduleOptions {
-  name: string;
-  programme?: OutputProgramme;
-  /** The PTS of the first displayed frame. */
-  startTicks?: number;
-  /** Bits a second. It makes a transport stream's rate constant. */
-  muxRate?: number;
-  /** Starts each GOP of a program stream with an empty navigation pack, for a DVD authoring tool to fill in. */
-  navigationPacks?: boolean;
-}
-
-export type PacketiserFactory = (layout: MultiplexLayout, lanes: readonly Lane[]) => Packetiser;
+type PacketiserFactory = (layout: MultiplexLayout, lanes: readonly Lane[]) => Packetiser;
 
 /** The most that video is sent at, and the most of it that may wait in the decoder. */
 function videoLimits(
@@ -83,7 +66,7 @@ export class Scheduler {
     first: StampedFrame,
     private readonly feeds: readonly SideFeed[],
     newPacketiser: PacketiserFactory,
-    private readonly options: ScheduleOptions,
+    private readonly options: WriterOptions,
   ) {
     const { format } = first;
     const { name, muxRate, navigationPacks, programme = {} } = options;

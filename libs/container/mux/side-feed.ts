@@ -1,10 +1,11 @@
 // When each side track's bytes should be sent, so that its T-STD buffer neither overflows nor runs dry.
-import { FIRST_AUDIO_STREAM, PRIVATE_STREAM_1, wrapClock } from '../pes.js';
-import { PACK_BYTES } from '../ps/write.js';
-import { sealSection } from '../ts/sections.js';
-import { STREAM_TYPE } from '../ts/tables.js';
-import { type SideDescription, type SideUnit, TICKS_PER_SECOND } from '../types.js';
-import { type Lane, type MuxUnit, newLane, type OutputTrack } from './packetiser.js';
+import { TICKS_PER_SECOND } from '#support';
+import type { SideDescription, SideUnit } from '../model/media.js';
+import type { OutputTrack } from '../model/output.js';
+import { STREAM_TYPE } from '../model/stream-types.js';
+import { sealSection } from '../payload/crc.js';
+import { FIRST_AUDIO_STREAM, PRIVATE_STREAM_1, wrapClock } from '../payload/pes.js';
+import { type Lane, type MuxUnit, newLane } from './packetiser.js';
 
 const MILLISECOND = TICKS_PER_SECOND / 1000;
 /** The transport buffers' leak rates: H.222.0 2.4.2.3, EN 300 743 and EN 300 472. */
@@ -85,10 +86,10 @@ export class SideFeed {
   private endTicks = -Infinity;
   private current = { fromTicks: -Infinity, toTicks: -Infinity, lastTicks: -Infinity, startBytes: 0 };
 
-  /** `soundNumber` counts the MPEG sound tracks before this one. */
+  /** `packBytes` is given where sound waits to fill packs. `soundNumber` counts the MPEG sound tracks before this. */
   constructor(
     { description, units }: OutputTrack,
-    private readonly isTransport: boolean,
+    private readonly packBytes: number | undefined,
     private readonly soundNumber: number,
   ) {
     this.description = description;
@@ -171,7 +172,7 @@ export class SideFeed {
     return (this.description.kind === 'layer2' || this.description.kind === 'ac3') && durationTicks > 0;
   }
 
-  private nextParcel(mayGroup = this.isTransport): Parcel | undefined {
+  private nextParcel(mayGroup = !this.packBytes): Parcel | undefined {
     const first = this.peeked && this.pull();
     if (!first) return undefined;
     const { kind } = this.description;
@@ -199,8 +200,8 @@ export class SideFeed {
       this.pull();
     }
     const frameBytes = first.data.length;
-    if (!this.isTransport) {
-      const lead = Math.min(MAX_WAIT_TICKS, PACK_LEAD_TICKS + first.durationTicks * (1 + PACK_BYTES / frameBytes));
+    if (this.packBytes) {
+      const lead = Math.min(MAX_WAIT_TICKS, PACK_LEAD_TICKS + first.durationTicks * (1 + this.packBytes / frameBytes));
       return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
     }
     const spareBytes = Math.max(
@@ -224,7 +225,7 @@ export class SideFeed {
       aligned: kind !== 'private' && kind !== 'audio',
       leastHeaderBytes: kind === 'teletext' ? TELETEXT_HEADER_BYTES : 0,
     };
-    const followsGap = !this.isTransport && Math.abs(timeTicks - this.endTicks) >= ROUNDING_TICKS;
+    const followsGap = this.packBytes !== undefined && Math.abs(timeTicks - this.endTicks) >= ROUNDING_TICKS;
     this.endTicks = timeTicks + units[0].durationTicks;
     return { pes, parts, isEntry: followsGap };
   }

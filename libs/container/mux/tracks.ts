@@ -1,8 +1,9 @@
 // Side tracks for a multiplexer.
+import { TICKS_PER_SECOND } from '#support';
+import type { Media, SideUnit } from '../model/media.js';
+import type { OutputProgramme, OutputTrack } from '../model/output.js';
+import { soundDescription } from '../model/stream-types.js';
 import { frameTicks, layer2Header } from '../side/audio-frames.js';
-import { STREAM_TYPE } from '../ts/tables.js';
-import { type Media, type SideUnit, TICKS_PER_SECOND } from '../types.js';
-import type { OutputProgramme, OutputTrack } from './packetiser.js';
 
 /**
  * A capture's sound starts up to a second before its first whole picture; anything far earlier belongs to dropped
@@ -33,7 +34,7 @@ export function layer2Track(
   { startTicks = 0, language }: SoundTrackOptions = {},
 ): OutputTrack {
   return {
-    description: { kind: 'layer2', streamType: STREAM_TYPE.mpeg1Audio, descriptors: new Uint8Array(0), language },
+    description: soundDescription('layer2', language),
     units: timed(frames, startTicks),
   };
 }

@@ -1,7 +1,7 @@
-import { fieldsShown } from '#video';
-import { CHUNK_BYTES, workspace } from '../kernel.js';
-import type { VideoFormat } from '../types.js';
-import { appendPicture } from '../video/frames.js';
+import { fieldsShown, headerUnits } from '#video';
+import type { VideoFormat } from '../model/media.js';
+import { CHUNK_BYTES, workspace } from '../payload/kernel.js';
+import { pairFields } from '../video/frames.js';
 import type { Picture } from '../video/picture.js';
 import { PictureScanner } from '../video/scan.js';
 import { fieldTicks, readVideoFormat } from '../video/syntax.js';
@@ -19,20 +19,21 @@ export interface StampedFrame {
 
 const NO_PIECES = [0, 0, 0];
 
+interface HeldFrame {
+  picture: Picture;
+  /** Where it starts among the held bytes. */
+  offset: number;
+}
+
 /**
- * Cuts a video stream, given in pieces of any size, into frames and works out their times from picture types and
- * pulldown flags. An I or P frame is shown after the B frames that follow it, so it is held until the next I or P frame
- * comes.
+ * Works out frames' times from their picture types and pulldown flags. An I or P frame is shown after the B frames that
+ * follow it, so it is held until the next I or P frame comes.
  */
 export class VideoStamper {
-  frameCount = 0;
   private readonly scanner = new PictureScanner();
-  private readonly waiting: Picture[] = [];
+  private readonly held: HeldFrame[] = [];
   private buffer = new Uint8Array(2 * CHUNK_BYTES);
-  /** The places in the stream of the buffer's first byte, of the first byte not yet handed on, and of the end. */
-  private bufferOffset = 0;
-  private doneOffset = 0;
-  private endOffset = 0;
+  private heldBytes = 0;
   private sequence = -1;
   private format: VideoFormat | undefined;
   private shownFields = 0;
@@ -41,69 +42,63 @@ export class VideoStamper {
 
   constructor(private readonly onFrame: (frame: StampedFrame) => void) {}
 
-  write(bytes: Uint8Array): void {
-    const { bytes: memory, payload } = workspace();
-    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
-      const piece = bytes.length <= CHUNK_BYTES ? bytes : bytes.subarray(at, at + CHUNK_BYTES);
-      this.keep(piece);
-      memory.set(piece, payload);
-      this.scanner.push({
-        data: memory.subarray(payload, payload + piece.length),
-        marks: [],
-        pieces: NO_PIECES,
-        endOffset: 0,
-      });
-      this.takePictures();
-    }
+  writeFrame(frame: Uint8Array): void {
+    const picture = this.pictureOf(frame);
+    if (picture && picture.type !== 'B') this.finish();
+    if (picture) this.held.push({ picture, offset: this.held.length ? this.heldBytes : 0 });
+    this.keep(frame);
   }
 
+  /** Hands on the I or P frame that is held, and the B frames after it. */
   finish(): void {
-    this.scanner.finish();
-    this.takePictures();
-    if (this.waiting.length) this.release(this.waiting.splice(0), this.endOffset);
-  }
-
-  private keep(piece: Uint8Array): void {
-    if (this.endOffset - this.bufferOffset + piece.length > this.buffer.length) {
-      const kept = this.buffer.subarray(this.doneOffset - this.bufferOffset, this.endOffset - this.bufferOffset);
-      if (2 * (kept.length + piece.length) > this.buffer.length)
-        this.buffer = new Uint8Array(3 * (kept.length + piece.length));
-      this.buffer.set(kept);
-      this.bufferOffset = this.doneOffset;
-    }
-    this.buffer.set(piece, this.endOffset - this.bufferOffset);
-    this.endOffset += piece.length;
-  }
-
-  private takePictures(): void {
-    const { waiting } = this;
-    for (const picture of this.scanner.pictures.splice(0)) {
-      if (!picture.type || !appendPicture(waiting, picture) || picture.type === 'B' || waiting.length === 1) continue;
-      this.release(waiting.splice(0, waiting.length - 1), picture.streamOffset);
-    }
-  }
-
-  /** Hands on an I or P frame and the B frames after it. */
-  private release(frames: readonly Picture[], endOffset: number): void {
-    const format = this.formatOf(frames[0]);
+    const frames = this.held.splice(0);
+    if (frames.length === 0) return;
+    const format = this.formatOf(frames[0].picture);
     const ticks = fieldTicks(format);
+    const lengths = frames.map(({ picture }) => fieldsShown(picture, format.progressiveSequence));
     const decodeField = this.anchorField;
     let field = this.shownFields;
-    for (let n = 1; n < frames.length; n++) this.shownFields += fieldsShown(frames[n], format.progressiveSequence);
-    this.anchorField = this.shownFields;
-    this.shownFields += fieldsShown(frames[0], format.progressiveSequence);
-    for (let n = 0; n < frames.length; n++) {
-      const frame = frames[n];
+    this.shownFields = lengths.reduce((sum, fields) => sum + fields, field);
+    this.anchorField = this.shownFields - lengths[0];
+    for (const [n, { picture, offset }] of frames.entries()) {
       const pts = Math.round((n === 0 ? this.anchorField : field) * ticks);
       const dts = n === 0 && !format.lowDelay ? Math.round(decodeField * ticks) : pts;
-      const end = frames[n + 1]?.streamOffset ?? endOffset;
-      const data = this.buffer.subarray(this.doneOffset - this.bufferOffset, end - this.bufferOffset);
-      const isEntry = frame.type === 'I' && frame.hasSequenceHeader;
-      if (n > 0) field += fieldsShown(frame, format.progressiveSequence);
-      this.doneOffset = end;
-      this.frameCount++;
-      this.onFrame({ data, pts, dts, secondFieldOffset: frame.secondFieldOffset, isEntry, format });
+      const data = this.buffer.subarray(offset, frames[n + 1]?.offset ?? this.heldBytes);
+      const isEntry = picture.type === 'I' && picture.hasSequenceHeader;
+      if (n > 0) field += lengths[n];
+      this.onFrame({ data, pts, dts, secondFieldOffset: picture.secondFieldOffset, isEntry, format });
     }
+    this.heldBytes = 0;
+  }
+
+  /** A frame picture's headers say all that is needed, but a second field has to be looked for. */
+  private pictureOf(frame: Uint8Array): Picture | undefined {
+    const picture = this.scan(frame.subarray(0, headerUnits(frame).slicesOffset));
+    return picture && !picture.isLoneField ? picture : this.scan(frame);
+  }
+
+  private scan(bytes: Uint8Array): Picture | undefined {
+    const { scanner } = this;
+    const { bytes: memory, payload } = workspace();
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
+      const piece = bytes.subarray(at, at + CHUNK_BYTES);
+      const data = memory.subarray(payload, payload + piece.length);
+      data.set(piece);
+      scanner.push({ data, marks: [], pieces: NO_PIECES, endOffset: 0 });
+    }
+    scanner.finish();
+    return pairFields(scanner.pictures.splice(0).filter((picture) => picture.type)).at(0);
+  }
+
+  private keep(frame: Uint8Array): void {
+    const neededBytes = this.heldBytes + frame.length;
+    if (neededBytes > this.buffer.length) {
+      const kept = this.buffer.subarray(0, this.heldBytes);
+      this.buffer = new Uint8Array(2 * neededBytes);
+      this.buffer.set(kept);
+    }
+    this.buffer.set(frame, this.heldBytes);
+    this.heldBytes = neededBytes;
   }
 
   private formatOf({ sequence }: Picture): VideoFormat {

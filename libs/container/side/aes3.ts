@@ -1,5 +1,6 @@
 // PCM in a transport stream: AES3 subframes in private PES packets (SMPTE 302).
-import { type AudioFormat, type SideUnit, TICKS_PER_SECOND } from '../types.js';
+import { TICKS_PER_SECOND } from '#support';
+import type { AudioFormat, SideUnit } from '../model/media.js';
 
 export const AES3_FORMAT = 'BSSD';
 const SAMPLE_RATE = 48000;

@@ -1,7 +1,8 @@
 // Cuts Layer II and AC-3 streams into frames, and gives each its reading of the source's clock.
 import { FRAME_SAMPLES, MAX_FRAME_BYTES, parseLayer2Header } from '#audio';
-import { type Chunk, placeOf } from '../chunk.js';
-import { type AudioFormat, TICKS_PER_SECOND } from '../types.js';
+import { TICKS_PER_SECOND } from '#support';
+import type { AudioFormat } from '../model/media.js';
+import { type Chunk, placeOf } from '../payload/chunk.js';
 
 export interface AudioFrameHeader extends AudioFormat {
   frameBytes: number;

@@ -1,18 +1,11 @@
-import type { ReadSpan } from '../chunk.js';
-import { readChunks } from '../payload.js';
-import { clockDifference } from '../pes.js';
-import {
-  type AudioFormat,
-  type Carriage,
-  type SideDescription,
-  type SideTrack,
-  type SideUnit,
-  TICKS_PER_SECOND,
-} from '../types.js';
+import { TICKS_PER_SECOND } from '#support';
+import type { AudioFormat, SideDescription, SideTrack, SideUnit } from '../model/media.js';
+import type { Chunk, ReadSpan } from '../payload/chunk.js';
+import { clockDifference } from '../payload/pes.js';
 import type { Timeline } from '../video/timeline.js';
 import { aes3Format, unpackAes3 } from './aes3.js';
 import { ac3Header, type AudioFrame, AudioFramer, type HeaderParser, layer2Header } from './audio-frames.js';
-import { audioBatches, type Batch, MAX_LEAD_TICKS, packetBatches, sectionBatches } from './units.js';
+import { audioBatches, type Batch, MAX_LEAD_TICKS, packetBatches } from './units.js';
 
 /**
  * How far ahead of its pictures a unit may travel, and how far behind. The T-STD allows a second; subtitles often take
@@ -30,8 +23,10 @@ const FRAMES_TO_CONFIRM = 3;
 const HEADER_PARSERS: Partial<Record<SideDescription['kind'], HeaderParser>> = { layer2: layer2Header, ac3: ac3Header };
 
 export interface SideSource {
-  path: string;
-  carriage: Carriage;
+  /** Reads the track's bytes. */
+  chunks: (span: ReadSpan) => Iterable<Chunk>;
+  /** For a track whose units the container frames in a way of its own. */
+  batches?: (span: ReadSpan) => Iterable<Batch>;
   timeline: Timeline;
   /** Where in the file the track is first known to be. */
   firstOffset?: number;
@@ -50,11 +45,11 @@ interface TimeSpan {
 const spanFrom = (offset: number): ReadSpan => ({ offset, packetOffset: offset, endOffset: Infinity });
 
 /** A track's first frames; none if it is not in the coding that `parse` reads. */
-function firstFrames({ path, carriage, firstOffset = 0 }: SideSource, parse: HeaderParser): AudioFrame[] {
+function firstFrames({ chunks, firstOffset = 0 }: SideSource, parse: HeaderParser): AudioFrame[] {
   const framer = new AudioFramer(parse);
   let frames: AudioFrame[] = [];
   let seenBytes = 0;
-  for (const chunk of readChunks(path, carriage, spanFrom(firstOffset))) {
+  for (const chunk of chunks(spanFrom(firstOffset))) {
     frames = frames.concat(framer.push(chunk));
     seenBytes += chunk.data.length;
     const isEnough = frames.length >= FRAMES_TO_CONFIRM && frames.filter(({ pts }) => pts !== undefined).length > 1;
@@ -83,11 +78,9 @@ function foreignClockShift(frames: readonly AudioFrame[], timeline: Timeline): n
 }
 
 function batchesFrom({ kind, audio }: SideDescription, source: SideSource, offset: number): Iterable<Batch> {
-  const { path, carriage, timeline, startTicks, shiftTicks } = source;
-  const span = spanFrom(offset);
-  if (carriage.kind === 'ts' && (kind === 'scte35' || kind === 'sections'))
-    return sectionBatches(path, carriage, span, timeline);
-  const chunks = readChunks(path, carriage, span);
+  const { timeline, startTicks, shiftTicks } = source;
+  if (source.batches) return source.batches(spanFrom(offset));
+  const chunks = source.chunks(spanFrom(offset));
   const parse = HEADER_PARSERS[kind];
   if (parse) return audioBatches(chunks, parse, timeline.hasVideo ? timeline : undefined, startTicks, shiftTicks);
   return kind === 'pcm' && audio
@@ -100,8 +93,8 @@ function* unpacked(batches: Iterable<Batch>, channels: number): Generator<Batch>
     yield { units: units.flatMap((unit) => unpackAes3(unit, channels) ?? []), endOffset };
 }
 
-function pcmFormat({ path, carriage, timeline, firstOffset = 0 }: SideSource): AudioFormat | undefined {
-  for (const { units, endOffset } of packetBatches(readChunks(path, carriage, spanFrom(firstOffset)), timeline)) {
+function pcmFormat({ chunks, timeline, firstOffset = 0 }: SideSource): AudioFormat | undefined {
+  for (const { units, endOffset } of packetBatches(chunks(spanFrom(firstOffset)), timeline)) {
     if (units.length > 0 || endOffset > firstOffset + FILE_SEARCH_BYTES) return units[0] && aes3Format(units[0].data);
   }
   return undefined;

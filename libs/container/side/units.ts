@@ -1,9 +1,8 @@
 // Reads a side track's units from a place in the file on, and times them.
-import { type Chunk, placeOf, type ReadSpan } from '../chunk.js';
-import type { PesHeader } from '../pes.js';
-import { packetRuns, type TransportCarriage } from '../ts/read.js';
-import { SectionAssembler } from '../ts/sections.js';
-import { type SideUnit, TICKS_PER_SECOND } from '../types.js';
+import { TICKS_PER_SECOND } from '#support';
+import type { SideUnit } from '../model/media.js';
+import { type Chunk, placeOf } from '../payload/chunk.js';
+import type { PesHeader } from '../payload/pes.js';
 import type { Timeline } from '../video/timeline.js';
 import { type AudioFrame, AudioFramer, type HeaderParser } from './audio-frames.js';
 
@@ -130,23 +129,4 @@ export function* packetBatches(chunks: Iterable<Chunk>, timeline: Timeline): Gen
   const assembler = new PacketAssembler(timeline);
   for (const chunk of chunks) yield { units: assembler.push(chunk), endOffset: chunk.endOffset };
   yield { units: assembler.finish(), endOffset: Infinity };
-}
-
-export function* sectionBatches(
-  path: string,
-  carriage: TransportCarriage,
-  span: ReadSpan,
-  timeline: Timeline,
-): Generator<Batch> {
-  const assembler = new SectionAssembler();
-  for (const run of packetRuns(path, carriage.packetBytes, span)) {
-    const units: SideUnit[] = [];
-    for (const n of run.stretches(carriage.pids).flatMap((stretch) => run.select(stretch))) {
-      for (const data of assembler.push(run.packet(n))) {
-        const timeTicks = timeline.timeAtOffset(run.offsetOf(n));
-        units.push({ timeTicks, durationTicks: 0, data, unstamped: true, clockTicks: timeline.clockAt(timeTicks) });
-      }
-    }
-    yield { units, endOffset: run.endOffset };
-  }
 }

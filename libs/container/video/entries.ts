@@ -1,6 +1,7 @@
 // The index entries of frames: their order, times, buffer levels and entry points.
+import { TICKS_PER_SECOND } from '#support';
 import { BufferModel, type Channel, fieldsShown, fullnessOfDelay, RemovalClock, VARIABLE_RATE_DELAY } from '#video';
-import { type FrameEntry, type Sequence, TICKS_PER_SECOND } from '../types.js';
+import type { FrameEntry, Sequence } from '../model/media.js';
 import type { Picture } from './picture.js';
 
 /** A stream is taken to be of constant rate if this share of its vbv_delays follow from the one before. */

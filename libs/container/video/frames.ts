@@ -1,5 +1,5 @@
 // From the pictures that a scan found to the frames that can be decoded.
-import type { DroppedRun, VideoFormat } from '../types.js';
+import type { DroppedRun, VideoFormat } from '../model/media.js';
 import type { Picture } from './picture.js';
 import { TOP_FIELD } from './syntax.js';
 
@@ -18,23 +18,19 @@ function isSecondField(first: Picture, second: Picture): boolean {
   );
 }
 
-/** Adds a picture to a list of frames, as the last one's second field if it is that. True if it starts a frame. */
-export function appendPicture(frames: Picture[], picture: Picture): boolean {
-  const previous = frames.at(-1);
-  if (previous && isSecondField(previous, picture)) {
-    previous.secondFieldOffset = picture.streamOffset - previous.streamOffset;
-    previous.absorb(picture);
-    return false;
-  }
-  if (picture.isLoneField) picture.topFieldFirst = picture.structure === TOP_FIELD;
-  frames.push(picture);
-  return true;
-}
-
 /** Makes each pair of field pictures one frame. */
 export function pairFields(pictures: readonly Picture[]): Picture[] {
   const frames: Picture[] = [];
-  for (const picture of pictures) appendPicture(frames, picture);
+  for (const picture of pictures) {
+    const previous = frames.at(-1);
+    if (previous && isSecondField(previous, picture)) {
+      previous.secondFieldOffset = picture.streamOffset - previous.streamOffset;
+      previous.absorb(picture);
+    } else {
+      if (picture.isLoneField) picture.topFieldFirst = picture.structure === TOP_FIELD;
+      frames.push(picture);
+    }
+  }
   return frames;
 }
 

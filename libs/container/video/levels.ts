@@ -1,4 +1,4 @@
-import type { VideoFormat } from '../types.js';
+import type { VideoFormat } from '../model/media.js';
 
 /** The most that a profile and level allow: H.262 tables 8-11, 8-13 and 8-14. */
 export interface LevelLimits {

@@ -7,8 +7,8 @@ import {
   type PictureType,
   START_CODE_BYTES,
 } from '#video';
-import { clockDifference } from '../pes.js';
-import type { VideoFormat } from '../types.js';
+import { clockDifference } from '../payload/pes.js';
+import type { VideoFormat } from '../model/media.js';
 import { Picture } from './picture.js';
 import { fieldTicks, FRAME_PICTURE } from './syntax.js';
 

@@ -1,6 +1,6 @@
 import { PICTURE_TYPES, type PictureType, VARIABLE_RATE_DELAY } from '#video';
-import type { FilePlace } from '../chunk.js';
-import type { LossMark } from '../types.js';
+import type { FilePlace } from '../payload/chunk.js';
+import type { LossMark } from '../model/media.js';
 import { bitsAt, FRAME_PICTURE } from './syntax.js';
 
 /** One picture with the headers before it, as the scan finds it. Once fields are paired, it stands for a frame. */

@@ -10,8 +10,8 @@ import {
   SEQUENCE_START,
   START_CODE_BYTES,
 } from '#video';
-import { type Chunk, type FilePlace, type Mark, placeOf } from '../chunk.js';
-import { PIECE_FIELDS, START_CODE_WORDS, workspace } from '../kernel.js';
+import { type Chunk, type FilePlace, type Mark, placeOf } from '../payload/chunk.js';
+import { PIECE_FIELDS, START_CODE_WORDS, workspace } from '../payload/kernel.js';
 import { Picture } from './picture.js';
 import { bitsAt, matricesLoaded, sequenceExtensionBytes, sequenceHeaderBytes } from './syntax.js';
 

@@ -1,4 +1,5 @@
 // The few fixed fields of MPEG video's headers that cutting and timing need, read in place: H.262 6.2.2 and 6.2.3.
+import { TICKS_PER_SECOND } from '#support';
 import {
   readSequenceHeader,
   sampleAspectOf,
@@ -7,7 +8,7 @@ import {
   START_CODE_BYTES,
   VideoSyntaxError,
 } from '#video';
-import { TICKS_PER_SECOND, type VideoFormat } from '../types.js';
+import type { VideoFormat } from '../model/media.js';
 
 export const TOP_FIELD = 1;
 export const FRAME_PICTURE = 3;

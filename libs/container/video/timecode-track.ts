@@ -13,8 +13,8 @@ import {
   unpackGopTimeCode,
   wrapFrames,
 } from '#timecode';
-import { lastWhere } from '../search.js';
-import type { TimecodeRun, TimecodeTrack } from '../types.js';
+import { lastWhere } from '#support';
+import type { TimecodeRun, TimecodeTrack } from '../model/media.js';
 
 /** A GOP header's time_code, and the frame period that it labels, which is negative where that frame was dropped. */
 export interface GopLabel {

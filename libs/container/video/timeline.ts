@@ -1,6 +1,6 @@
-import { clockDifference } from '../pes.js';
-import { lastWhere } from '../search.js';
-import { type FrameEntry, TICKS_PER_SECOND } from '../types.js';
+import { lastWhere, TICKS_PER_SECOND } from '#support';
+import type { FrameEntry } from '../model/media.js';
+import { clockDifference } from '../payload/pes.js';
 
 /** How many later stamps must agree before a stamp that is out of step counts as a jump rather than as noise. */
 const WITNESSES = 3;

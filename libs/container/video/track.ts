@@ -1,18 +1,10 @@
 // From a scan of the video to its index.
-import { type FieldOrder, InputError } from '#support';
+import { type FieldOrder, InputError, lastWhere, TICKS_PER_SECOND } from '#support';
 import { formatFrameRate, sameFrameRate } from '#timecode';
 import { fieldsShown } from '#video';
-import { wrapClock } from '../pes.js';
-import { lastWhere } from '../search.js';
-import {
-  type Carriage,
-  type DroppedRun,
-  type FrameEntry,
-  type Sequence,
-  TICKS_PER_SECOND,
-  type VideoFormat,
-  type VideoTrack,
-} from '../types.js';
+import type { OpenContext } from '../model/format.js';
+import type { Carriage, DroppedRun, FrameEntry, Sequence, VideoFormat, VideoTrack } from '../model/media.js';
+import { wrapClock } from '../payload/pes.js';
 import { entryOf, isConstantRate, setBufferFullness, setEntryPoints, setTimes } from './entries.js';
 import { displayOrder, firstEntryPoint, pairFields, trimRaggedEnds } from './frames.js';
 import { restoreLostPictures } from './lost-pictures.js';
@@ -29,15 +21,6 @@ const DROPPED_WORDING: Partial<Record<DroppedRun['reason'], string>> = {
   'no earlier reference': 'with no earlier reference',
   'cut short': 'cut short at the end',
 };
-
-/** The file that a track is in. */
-export interface TrackContext {
-  path: string;
-  name: string;
-  sizeBytes: number;
-  startTimecode?: string;
-  warnings: string[];
-}
 
 export interface VideoCarriage {
   carriage: Carriage;
@@ -178,7 +161,7 @@ export function whyNoVideo({ pictures, sequenceHeaders, scrambledPackets }: Pict
     : 'no MPEG-1 or MPEG-2 sequence header was found in the video';
 }
 
-export function indexVideo(scan: PictureScanner, source: VideoCarriage, context: TrackContext): IndexedVideo {
+export function indexVideo(scan: PictureScanner, carried: VideoCarriage, context: OpenContext): IndexedVideo {
   const { name } = context;
   const fault = whyNoVideo(scan);
   if (fault) throw new InputError(`${name}: ${fault}`);
@@ -221,13 +204,13 @@ export function indexVideo(scan: PictureScanner, source: VideoCarriage, context:
       gops: gopLabels(frames, pictures, leadingFields),
       hasPulldown: fields !== 2 * frames.length,
       given: context.startTimecode,
-      fromContainer: source.containerTimecode,
+      fromContainer: carried.containerTimecode,
       droppedPeriods: Math.round(droppedFields / 2),
     },
     warn,
   );
   const labels = new TimecodeMap(name, timecode, format.frameRate);
-  const layout = { path: context.path, sizeBytes: context.sizeBytes, carriage: source.carriage, frames, sequences };
+  const layout = { source: context.source, carriage: carried.carriage, frames, sequences };
   const video: VideoTrack = {
     format,
     fieldOrder: fieldOrderOf(displayed, format),
@@ -242,8 +225,8 @@ export function indexVideo(scan: PictureScanner, source: VideoCarriage, context:
     dropped,
     sequences,
     timecode,
-    pid: source.pid,
-    descriptors: source.descriptors ?? new Uint8Array(0),
+    pid: carried.pid,
+    descriptors: carried.descriptors ?? new Uint8Array(0),
     range: (first, end) => locateFrames(layout, first, end),
     frameAt: (period) =>
       displayed[

@@ -1,11 +1,21 @@
-import { extname } from 'node:path';
-import { Multiplexer, type MultiplexOptions, type OutputKind } from '#container';
-import { InputError, OutputFile, type OutputOptions, UsageError } from '#support';
+import {
+  type FileKind,
+  FORMATS,
+  type FrameWriter,
+  type Locator,
+  type MultiplexOptions,
+  newMultiplexer,
+  openSink,
+  type ProgrammeFormat,
+  programmeFormat,
+  type ProgrammeKind,
+  type Sink,
+} from '#container';
+import { type ByteSink, InputError, type OutputOptions } from '#support';
 
-/** Somewhere other than a file to send a programme. The bytes are valid only during the call. */
-export interface ProgrammeSink {
-  kind: OutputKind;
-  write(bytes: Uint8Array): void;
+/** Somewhere other than a file to send a programme. */
+export interface ProgrammeSink extends ByteSink {
+  kind: ProgrammeKind;
 }
 
 export type ProgrammeOptions = OutputOptions & Omit<MultiplexOptions, 'name'>;
@@ -16,64 +26,55 @@ export interface ProgrammeSummary {
   warnings: string[];
 }
 
-const KINDS: Record<string, OutputKind | undefined> = {
-  '.ts': 'ts',
-  '.mpg': 'ps',
-  '.mpeg': 'ps',
-  '.m2v': 'es',
-  '.m1v': 'es',
-  '.mpv': 'es',
-  '.pes': 'pes',
-};
-
-/** The container that a path's extension asks for. A plan calls this to refuse a wrong one before any work. */
-export function programmeKind(path: string): OutputKind {
-  const kind = KINDS[extname(path).toLowerCase()];
-  if (!kind) throw new UsageError(`${path}: MPEG video is written to .ts, .mpg or .m2v`);
-  return kind;
+/** The format that an output asks for. */
+export function outputFormat(output: Locator | ProgrammeSink): ProgrammeFormat {
+  return typeof output === 'string' ? programmeFormat(output) : FORMATS[output.kind];
 }
+
+/** `programmeFormat` replaces it. */
+export const programmeKind = (path: string): FileKind => programmeFormat(path).kind;
 
 /** Writes a job's video, unaltered, with its side tracks. A file appears only once `finish` has returned. */
 export class ProgrammeWriter {
   private readonly name: string;
-  private readonly file: OutputFile | undefined;
-  private readonly multiplexer: Multiplexer;
+  private readonly sink: Sink | undefined;
+  private readonly multiplexer: FrameWriter;
+  private frames = 0;
   private sizeBytes = 0;
 
-  constructor(output: string | ProgrammeSink, options: ProgrammeOptions = {}) {
-    const isFile = typeof output === 'string';
+  constructor(output: Locator | ProgrammeSink, options: ProgrammeOptions = {}) {
+    const isLocator = typeof output === 'string';
     const write = (bytes: Uint8Array): void => {
-      (isFile ? this.file : output)?.write(bytes);
+      (isLocator ? this.sink : output)?.write(bytes);
       this.sizeBytes += bytes.length;
     };
-    this.name = isFile ? output : 'the output';
-    this.multiplexer = new Multiplexer(isFile ? programmeKind(output) : output.kind, write, {
-      ...options,
-      name: this.name,
-    });
-    this.file = isFile ? new OutputFile(output, options) : undefined;
-  }
-
-  /** Takes the next bytes of the video, in coded order and in pieces of any size. They are copied at once. */
-  write(video: Uint8Array): void {
-    this.multiplexer.write(video);
+    this.name = isLocator ? output : 'the output';
+    // First, so that wrong options are refused before a file is made.
+    this.multiplexer = newMultiplexer(outputFormat(output), { write }, { ...options, name: this.name });
+    this.sink = isLocator ? openSink(output, options) : undefined;
   }
 
   /** Takes the next frame in coded order, whole, with its stuffing and any sequence_end_code. It is copied at once. */
   writeFrame(frame: Uint8Array): void {
-    this.multiplexer.write(frame);
+    this.multiplexer.writeFrame(frame);
+    this.frames++;
+  }
+
+  /** `writeFrame` replaces it. */
+  write(frame: Uint8Array): void {
+    this.writeFrame(frame);
   }
 
   finish(): ProgrammeSummary {
-    const { multiplexer } = this;
-    multiplexer.finish();
-    if (multiplexer.frameCount === 0) throw new InputError(`${this.name}: there are no pictures to write`);
-    this.file?.commit();
-    return { frames: multiplexer.frameCount, sizeBytes: this.sizeBytes, warnings: multiplexer.warnings };
+    const { frames } = this;
+    if (frames === 0) throw new InputError(`${this.name}: there are no pictures to write`);
+    const warnings = this.multiplexer.finish();
+    this.sink?.commit();
+    return { frames, sizeBytes: this.sizeBytes, warnings };
   }
 
   /** Does nothing after `finish`, so it suits a `finally`. */
   discard(): void {
-    this.file?.discard();
+    this.sink?.discard();
   }
 }

@@ -1,5 +1,5 @@
+import { formatNamed, FORMATS, listExtensions, openSink } from '#container';
 import {
-  type ByteSink,
   encodeH261,
   H261_SIZES,
   h261Format,
@@ -10,7 +10,7 @@ import {
 } from '#h261';
 import { convertFrames, RetimedFrames } from '#picture';
 import { pacedProgress, type Report } from '#pipeline/job';
-import { type FrameSource, type GappedSource, OutputFile, type OutputOptions, rational, UsageError } from '#support';
+import { type ByteSink, type FrameSource, type GappedSource, type OutputOptions, rational, UsageError } from '#support';
 
 export interface H261Options extends OutputOptions {
   /** Bits a second; 64000 by default. */
@@ -24,7 +24,7 @@ export interface H261Options extends OutputOptions {
 const DEFAULT_BIT_RATE = 64_000;
 
 export function isH261Path(path: string): boolean {
-  return /\.(h261|261|p64)$/i.test(path);
+  return formatNamed(path) === FORMATS.h261;
 }
 
 /** Writes a file that appears only if `write` succeeds. */
@@ -33,7 +33,7 @@ export async function writeH261File(
   options: OutputOptions,
   write: (sink: ByteSink) => Promise<H261Summary>,
 ): Promise<H261Summary> {
-  const file = new OutputFile(output, options);
+  const file = openSink(output, options);
   try {
     const summary = await write(file);
     file.commit();
@@ -45,7 +45,8 @@ export async function writeH261File(
 
 /** Refuses an output that is named for another format. */
 export function checkH261Output(output: string): void {
-  if (!isH261Path(output)) throw new UsageError(`${output}: the output is H.261, so its name must end in .h261`);
+  if (!isH261Path(output))
+    throw new UsageError(`${output}: the output is H.261, so its name must end in ${listExtensions([FORMATS.h261])}`);
 }
 
 /** Keeps every second or third frame, and so on, of a source that is too fast, and scales one of another size. */

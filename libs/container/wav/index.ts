@@ -1,3 +1,0 @@
-export * from './foreign.js';
-export * from './read.js';
-export * from './write.js';
