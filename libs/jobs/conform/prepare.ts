@@ -1,6 +1,6 @@
 // From a list and its reels to a checked plan.
 import { type Edl, formatNotices, readEdl, resolveTimeline } from '#edl';
-import type { Overlay } from '#picture';
+import { loadOverlay, type Overlay } from '#picture';
 import {
   chooseProgramme,
   type ConformOutline,
@@ -11,7 +11,7 @@ import {
   placeClips,
   planConform,
 } from '#pipeline/edit';
-import { type Rational, UsageError } from '#support';
+import type { Rational } from '#support';
 import { standardFrameRate } from '#timecode';
 import { EdlError } from './edl-error.js';
 import { readEdlBytes } from './edl-file.js';
@@ -49,28 +49,22 @@ async function readWithReels(options: ConformOptions, shelf: ReelShelf): Promise
  */
 export async function prepareEdit(options: ConformOptions): Promise<Prepared> {
   const listName = options.names?.[options.edl] ?? options.edl;
-  const { image, at, corner, opacity, height, pixels, matrix } = options;
-  if (image === undefined && (at ?? corner ?? opacity ?? height ?? pixels ?? matrix) !== undefined) {
-    throw new UsageError('the options that place a logo need an --image');
-  }
+  const { image } = options;
   const shelf = new ReelShelf(options);
   const edl = await readWithReels(options, shelf);
   const timeline = resolveTimeline(edl);
   const { placements, ...placing } = placeClips(timeline, (event) => shelf.reelOf(event));
   const unreadLines = new Set(edl.faults.map(({ line }) => line));
   const faults = [...timeline.faults, ...shelf.faults, ...placing.faults.filter(({ line }) => !unreadLines.has(line))];
-  if (faults.length)
-    throw new EdlError(
-      listName,
-      faults.toSorted((a, b) => a.line - b.line),
-    );
+  faults.sort((a, b) => a.line - b.line);
+  if (faults.length) throw new EdlError(listName, faults);
 
   const model = options.like === undefined ? modelReel(timeline, placements) : shelf.named(options.like);
   const programme = chooseProgramme(model, timeline, options.bitrate, listName);
   const overlay =
     image === undefined
       ? undefined
-      : await (await import('#picture')).loadOverlay({ ...options, image }, programme.sequence, options.names?.[image]);
+      : await loadOverlay({ ...options, image }, programme.sequence, options.names?.[image]);
   const edit = planConform(timeline, placements, programme, {
     recodeAll: overlay !== undefined,
     trueMotion: options.trueMotion,

@@ -75,8 +75,9 @@ export class ReelShelf {
     if (found.sources.length > 1)
       return fault(`needs reel ${found.name}, which could be any of ${found.sources.join(', ')}`);
     try {
-      const shownAs = this.options.names?.[key] ?? key;
-      const reel = await openReel(key, shownAs, this.starts.find(event)?.sources[0], this.options.program);
+      const { names, program } = this.options;
+      const startTimecode = this.starts.find(event)?.sources[0];
+      const reel = await openReel(key, { name: names?.[key] ?? key, program, startTimecode });
       this.opened.set(key, reel);
       return reel;
     } catch (error) {

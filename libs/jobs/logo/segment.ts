@@ -1,9 +1,10 @@
 // Keys the frames of one segment.
-import { rangeSequenceHeader, streamCodedFrames } from '#container';
+import { streamCodedFrames } from '#container';
 import type { SegmentOutput } from '#pipeline/job';
 import { PartialDecoder, type PartialFrame, withSegmentContext } from '#pipeline/segment';
+import { rangeSequence } from '#pipeline/source';
 import { InputError } from '#support';
-import { countTreatments, type MacroblockCounts, type Picture, readSequenceHeader, type SequenceHeader } from '#video';
+import { countTreatments, type MacroblockCounts, type Picture, type SequenceHeader } from '#video';
 import { type Austerity, KeyingBudget, NO_AUSTERITY } from './keying-budget.js';
 import { KeyingTools } from './keying-tools.js';
 import type { LogoSegment, LogoShared, LogoSummary, VbvHeadroom } from './model.js';
@@ -141,7 +142,7 @@ export function keySegment(
   { name, overlays, constantRate }: LogoShared,
   segment: LogoSegment,
 ): Promise<SegmentOutput<LogoSummary>> {
-  const sequence = readSequenceHeader(rangeSequenceHeader(segment.range));
+  const sequence = rangeSequence(segment.range);
   const { width, height, chroma, progressiveSequence } = sequence;
   return withSegmentContext([width, height, chroma, progressiveSequence, overlays], (context) => {
     const tools = context.tool('keying', () => new KeyingTools(context.workspaceOf(sequence), overlays));

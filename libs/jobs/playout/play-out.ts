@@ -1,5 +1,6 @@
 // The paper's playout (5.2.3): a stretch of an asset as a transport stream, on the clock of a schedule.
-import { type OpenOptions, openVideo, TICKS_PER_SECOND } from '#container';
+import { type OpenOptions, TICKS_PER_SECOND } from '#container';
+import { Source } from '#pipeline/source';
 import { InputError, type Rational } from '#support';
 import { framesToLabel, labelToFrames, type Timebase, timebaseOf, TimecodeError } from '#timecode';
 import { writeExcerpt } from './excerpt.js';
@@ -37,7 +38,8 @@ export async function playOut(spec: PlayoutSpec, { progress, emit }: PlayoutCont
   const { frameRate, dropFrame } = spec.video;
   const timebase = timebaseOf(frameRate, dropFrame);
   const start = startOf(spec.start, timebase);
-  const media = await openVideo(input, { name, program, startTimecode: framesToLabel(start - from, timebase) });
+  const startTimecode = framesToLabel(start - from, timebase);
+  const media = await new Source(input, { name, program, startTimecode }).mpegVideo();
   const chunk = new Uint8Array(CHUNK_BYTES);
   let held = 0;
   function write(bytes: Uint8Array): void {

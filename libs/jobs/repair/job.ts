@@ -1,8 +1,8 @@
-import { openVideo, passThrough, type VideoMedia } from '#container';
+import { passThrough } from '#container';
 import { type JobKind, type JoinContext, pacedProgress } from '#pipeline/job';
 import { writeProgramme } from '#pipeline/join';
 import { programmeKind } from '#pipeline/sink';
-import { codedInputs, type SoftFile, withInput } from '#pipeline/source';
+import { codedInputs, type Source, withSource } from '#pipeline/source';
 import { formatBitRate } from '#support';
 import type { RepairSpec } from './options.js';
 import { Repairer } from './repairer.js';
@@ -10,12 +10,8 @@ import type { DamageList, RepairReport } from './report.js';
 
 const MOST_DAMAGE_ITEMS = 10_000;
 
-async function repair(
-  spec: RepairSpec,
-  media: VideoMedia,
-  soft: SoftFile | undefined,
-  context: JoinContext,
-): Promise<RepairReport> {
+async function repair(spec: RepairSpec, source: Source, context: JoinContext): Promise<RepairReport> {
+  const media = await source.mpegVideo();
   const { video, name } = media;
   const repairer = new Repairer(video);
   const progress = pacedProgress(context.progress);
@@ -23,7 +19,7 @@ async function repair(
   const options = { force: spec.force, durable: spec.durable, ...passThrough(media), ...repairer.joinOptions };
   let lateFrames = 0;
   const { macroblocks, pictures, ...written } = await writeProgramme(spec.output, options, async (joiner) => {
-    for (const input of codedInputs(video, soft)) {
+    for (const input of codedInputs(video, source.soft)) {
       const entry = video.frames[joiner.frameCount];
       const { frame, damage } = repairer.repair(entry, input, joiner.fullnessBits);
       joiner.add(frame);
@@ -63,7 +59,5 @@ export const job: JobKind<RepairSpec, undefined, never, never, RepairReport> = {
   },
 
   join: ({ spec }, _outputs, context) =>
-    withInput(spec, async (path, soft) =>
-      repair(spec, await openVideo(path, { name: spec.input, program: spec.program }), soft, context),
-    ),
+    withSource(spec.input, { program: spec.program, soft: spec.soft }, (source) => repair(spec, source, context)),
 };

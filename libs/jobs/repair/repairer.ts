@@ -1,7 +1,7 @@
 // Mends a damaged stream's coded frames, one after another.
-import { type FrameEntry, rangeSequenceHeader, type VideoTrack } from '#container';
+import type { FrameEntry, VideoTrack } from '#container';
 import { allCloned, type FrameToJoin, type JoinOptions, timeCodeIn } from '#pipeline/join';
-import { type FrameDamage, mpegDamage } from '#pipeline/source';
+import { firstSequence, type FrameDamage, mpegDamage } from '#pipeline/source';
 import {
   BLANK_GROUP_HEADER,
   type CodedInput,
@@ -10,7 +10,6 @@ import {
   maxFullnessBits,
   type MendedFrame,
   mendFrame,
-  readSequenceHeader,
   SEQUENCE_END_CODE,
   type Stamps,
   VideoDecoder,
@@ -26,7 +25,7 @@ export class Repairer {
   private readonly decoder: VideoDecoder;
 
   constructor(private readonly video: VideoTrack) {
-    this.decoder = new VideoDecoder(readSequenceHeader(rangeSequenceHeader(video.range(0, 1))));
+    this.decoder = new VideoDecoder(firstSequence(video));
     const { columns, rows } = this.decoder.workspace;
     this.plan = planBuffer(video, columns * rows);
   }

@@ -1,7 +1,8 @@
-import { openVideo, TICKS_PER_SECOND, type VideoMedia } from '#container';
+import { TICKS_PER_SECOND, type VideoMedia } from '#container';
 import type { JobKind } from '#pipeline/job';
 import { programmeKind } from '#pipeline/sink';
-import { maxFullnessBits, readSequenceHeader, USUAL_FULLNESS_SHARE, usualGopLength } from '#video';
+import { firstSequence, Source } from '#pipeline/source';
+import { maxFullnessBits, USUAL_FULLNESS_SHARE, usualGopLength } from '#video';
 import { fitsAsItIs } from './fit.js';
 import { writeTranscode } from './join.js';
 import type { TranscodeSpec } from './options.js';
@@ -36,12 +37,12 @@ function planSegments({ video }: VideoMedia, target: Target): Segment[] {
 export const job: JobKind<TranscodeSpec, Shared, Segment, SegmentSummary, TranscodeReport, VideoMedia> = {
   open({ input, output, program }) {
     programmeKind(output);
-    return openVideo(input, { program });
+    return new Source(input, { program }).mpegVideo();
   },
 
   async plan(spec, media) {
     const { video } = media;
-    const source = readSequenceHeader(video.sequences[video.frames[0].sequence].header);
+    const source = firstSequence(video);
     const target = chooseTarget(source, meanGopLength(video), spec);
     await programmeFor(media, spec, target);
     const jointFullnessBits = Math.floor(USUAL_FULLNESS_SHARE * maxFullnessBits(target.channel));

@@ -1,23 +1,20 @@
 // Decodes and recodes one segment.
-import { rangeSequenceHeader, streamCodedFrames } from '#container';
 import type { SegmentOutput } from '#pipeline/job';
 import { type CodedSummary, packFrames } from '#pipeline/join';
 import { withSegmentContext } from '#pipeline/segment';
+import { decodeRange, rangeSequence } from '#pipeline/source';
 import type { FieldOrder } from '#support';
 import {
-  decodeInDisplayOrder,
   type Effort,
   type FrameToCode,
   GopFeeder,
   type PictureType,
   pictureUserData,
   type Quantiser,
-  readSequenceHeader,
   type RecodedFrame,
   Recoder,
   type SequenceHeader,
   timingOf,
-  VideoDecoder,
   type VideoFrame,
 } from '#video';
 import { Reshaper } from './reshaper.js';
@@ -57,7 +54,7 @@ export function transcodeSegment(shared: Shared, segment: Segment): Promise<Segm
   const { name, target, fieldOrder, effort, quantiser, jointFullnessBits } = shared;
   const { range, skip, count, types, budgetBits, drainBits = 0 } = segment;
   const { sequence, channel, gopLength } = target;
-  const source = readSequenceHeader(rangeSequenceHeader(range));
+  const source = rangeSequence(range);
   const shape = [source.width, source.height, source.chroma, source.progressiveSequence, source.aspectRatioInformation];
   return withSegmentContext([shape, target, fieldOrder], (context) => {
     const input = context.workspaceOf(source);
@@ -75,7 +72,7 @@ export function transcodeSegment(shared: Shared, segment: Segment): Promise<Segm
     const coded: RecodedFrame[] = [];
     let place = -skip;
     let concealedMacroblocks = 0;
-    for (const frame of decodeInDisplayOrder(new VideoDecoder(source, input), streamCodedFrames(range))) {
+    for (const frame of decodeRange(range, input)) {
       if (place++ < 0) continue;
       const samples = reshaper?.reshape(frame) ?? frame.retain();
       const decisions: Partial<FrameToCode> = types

@@ -6,7 +6,6 @@ export * from './plan/plan.js';
 export * from './plan/programme.js';
 export * from './plan/recipe.js';
 export * from './plan/segments.js';
-export * from './reel/other-reels.js';
 export * from './render/render-segment.js';
 export * from './plan/outline.js';
-export * from './reel/reel.js';
+export * from './reel/open-reel.js';

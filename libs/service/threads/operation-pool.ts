@@ -1,6 +1,6 @@
 // libvips must be loaded by the main thread before any other, or it is unloaded from under the rest when that one ends.
 import 'sharp';
-import { type Operations, ThreadPool } from '#pipeline/threads';
+import { ThreadPool } from '#pipeline/threads';
 import type { OPERATIONS } from './operations.js';
 
 type Offered = typeof OPERATIONS;

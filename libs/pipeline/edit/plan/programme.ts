@@ -1,6 +1,7 @@
 // Chooses the output's format, so that as much as possible is copied.
-import { rangeSequenceHeader, type VideoTrack } from '#container';
+import type { VideoTrack } from '#container';
 import type { Timeline } from '#edl';
+import { firstSequence } from '#pipeline/source';
 import type { FrameFormat } from '#support';
 import { sameFrameRate } from '#timecode';
 import {
@@ -10,7 +11,6 @@ import {
   frameFormatOf,
   MAX_HEIGHT,
   MAX_WIDTH,
-  readSequenceHeader,
   sequenceAtRate,
   sequenceFor,
   type SequenceHeader,
@@ -55,7 +55,7 @@ function basebandFormat(model: Reel | undefined, { rate }: Timeline): FrameForma
  * serve.
  */
 function trueSequence(video: VideoTrack, name: string): SequenceHeader {
-  const own = readSequenceHeader(rangeSequenceHeader(video.range(0, 1)));
+  const own = firstSequence(video);
   const { least, most } = bitRateRange(own);
   const isStated = own.bitRate !== UNSTATED_BIT_RATE && own.bitRate >= video.averageBitRate;
   if (video.constantRate || (isStated && own.bitRate > most)) return own;

@@ -1,8 +1,8 @@
 // Gives a segment the frames of its inputs, decoding each once and holding it no longer than it is needed.
-import { type CodedFrame, rangeSequenceHeader, streamCodedFrames } from '#container';
-import { readSequenceHeader, type Raster, VideoDecoder, type VideoFrame, type Workspace } from '#video';
+import { type CodedFrame, streamCodedFrames } from '#container';
+import { type BasebandReader, rangeSequence } from '#pipeline/source';
+import { type Raster, VideoDecoder, type VideoFrame, type Workspace } from '#video';
 import type { MpegInput } from '../plan/recipe.js';
-import type { BasebandReader } from '#pipeline/source';
 
 /** How many more times each frame will be asked for. */
 export class Uses {
@@ -45,7 +45,7 @@ export class MpegSource {
     private readonly uses: Uses,
     workspaceOf: (raster: Raster) => Workspace,
   ) {
-    const sequence = readSequenceHeader(rangeSequenceHeader(input.range));
+    const sequence = rangeSequence(input.range);
     this.decoder = new VideoDecoder(sequence, workspaceOf(sequence));
     this.coded = streamCodedFrames(input.range)[Symbol.iterator]();
   }
