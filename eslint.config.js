@@ -12,7 +12,7 @@ const BULLMQ = { regex: '^(bullmq|ioredis|@nestjs/bullmq)', message: 'Only libs/
 const refusing = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
 
 export default tseslint.config(
-  { ignores: ['dist', 'build', 'molecast-data', 'demo-output'] },
+  { ignores: ['dist', 'build', 'molecast-data', 'demo-output', 'libs/kernel/generated.ts'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -1,48 +1,5 @@
+import type { AudioExports } from '#kernel';
 import { allocationTable, FRAME_SAMPLES, type Layer2Header, WINDOW_SAMPLES } from './header.js';
-
-/** libs/kernel/assembly/audio, where each function is described. Positions are in bits from the frame's start. */
-export interface AudioExports {
-  memory: WebAssembly.Memory;
-  FRAME_DATA: WebAssembly.Global;
-  FRAME_BUFFER_BYTES: WebAssembly.Global;
-  PCM: WebAssembly.Global;
-  BLOCK: WebAssembly.Global;
-  CORRECTIONS: WebAssembly.Global;
-  CORRECTIONS_BUFFER_BYTES: WebAssembly.Global;
-  NO_LEVEL: WebAssembly.Global;
-  prepare(): void;
-  configure(table: number, channels: number, bound: number, crc: boolean): void;
-
-  unpackDecisions(): number;
-  unpackCodes(position: number): number;
-  crcHolds(): number;
-  packDecisions(): number;
-  packCodes(position: number): number;
-
-  silence(): void;
-  dequantise(): void;
-  quantise(): void;
-  resetSynthesis(): void;
-  synthesise(pcmChannels: number): void;
-  analyse(pcmChannels: number): void;
-
-  prepareMasking(sampleRate: number): void;
-  measureMasking(pcmChannels: number): void;
-  measureParts(): void;
-  allocate(frameBits: number): number;
-  followAllocation(): number;
-  levelChange(unit: number): number;
-
-  clearLowBits(count: number, bits: number, round: boolean): void;
-  embedBlock(count: number, carrierBit: number, withOverflow: boolean): void;
-  extractBlock(count: number, carrierBit: number): void;
-  extractOverflow(count: number): void;
-  findSync(sync: number, pcmChannels: number, carrierBit: number): number;
-  keepTrueCodes(): void;
-  writeCorrections(): number;
-  correctedCodes(): number;
-  applyCorrections(): void;
-}
 
 /** One instance of the audio kernel. All its memory is static, so these views stay valid. */
 export class AudioKernel {

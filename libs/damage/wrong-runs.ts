@@ -1,14 +1,6 @@
 // Finds which macroblocks of a slice are wrong, whatever the format.
+import type { VideoExports } from '#kernel';
 import { type DecodedSlice, oddsOfRivals, type SliceOutcome } from './soft-slice.js';
-
-/** What a kernel that holds libs/kernel/assembly/common/concealment exports. */
-export interface ConcealmentExports {
-  cellBytes(): number;
-  /** The log of the odds that a decoded macroblock is wrong, from its samples and its neighbours'. */
-  weighMacroblock(address: number): number;
-  blockiness(first: number, end: number): number;
-  concealCanvas(): void;
-}
 
 export type Run = [first: number, end: number];
 
@@ -25,7 +17,8 @@ const SUSPECT_ODDS = 0.05;
 /** The log of the odds from which a run is concealed. It is above even, as an estimate has errors of its own. */
 const LEAST_SCORE = 2;
 
-type Scales = Pick<ConcealmentExports, 'weighMacroblock'>;
+/** Any kernel that conceals. */
+type Scales = Pick<VideoExports, 'weighMacroblock'>;
 
 function evidenceAt(address: number, kernel: Scales): number {
   return Math.max(-MOST_EVIDENCE, Math.min(MOST_EVIDENCE, kernel.weighMacroblock(address)));

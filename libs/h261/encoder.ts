@@ -1,9 +1,8 @@
-import type { Kernel } from '#kernel';
+import type { H261Exports, Kernel } from '#kernel';
 import { frameBytes, type FrameFormat, type FrameSource, InputError } from '#support';
 import { MotionTracker, VALUES_PER_CELL } from '#motion';
 import {
   FREEZE_RELEASE,
-  type H261Exports,
   h261Kernel,
   type H261Size,
   H261_SIZES,

@@ -1,4 +1,4 @@
-import { Kernel, kernelModule } from '#kernel';
+import { type H261Exports, Kernel, kernelModule } from '#kernel';
 import type { FrameFormat, Rational } from '#support';
 
 export type H261Size = 'qcif' | 'cif';
@@ -31,27 +31,6 @@ export function h261Format(size: H261Size, frameRate: Rational): FrameFormat {
   const { width, height } = H261_SIZES[size];
   const sampleAspect = { numerator: 12, denominator: 11 };
   return { width, height, chroma: '420', bitDepth: 8, frameRate, fieldOrder: 'progressive', sampleAspect };
-}
-
-/** libs/kernel/assembly/h261. */
-export interface H261Exports {
-  configure(isCif: boolean): void;
-  readPicture(
-    data: number,
-    firstBit: number,
-    lastBit: number,
-    scratch: number,
-    previous: number,
-    target: number,
-  ): number;
-  spansAddress(): number;
-  spansFound(): number;
-  groupReached(): number;
-  bitReached(): number;
-  filterBlock(source: number, target: number, stride: number): void;
-  setPictures(source: number, reference: number, frame: number, field: number): void;
-  writeGroups(quant: number, lambda: number, scratchEnd: number, output: number): number;
-  keepPicture(): void;
 }
 
 export function h261Kernel(size: H261Size): Kernel<H261Exports> {

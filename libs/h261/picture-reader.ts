@@ -1,6 +1,6 @@
-import type { Kernel } from '#kernel';
+import { type H261Exports, type Kernel, READER_PADDING_BYTES } from '#kernel';
 import { frameBytes, InputError } from '#support';
-import { type H261Exports, h261Kernel, H261_SIZES } from './format.js';
+import { h261Kernel, H261_SIZES } from './format.js';
 import { type H261Stream, MAX_PICTURE_BYTES } from './stream.js';
 
 /** In the order of `Fault` in libs/kernel/assembly/h261/read-picture.ts. */
@@ -16,7 +16,6 @@ const FAULTS = [
   'has an invalid coefficient in',
 ];
 const CUT_SHORT = 1;
-const READER_PADDING_BYTES = 256;
 const SPAN_VALUES = 3;
 const MID_GREY = 128;
 

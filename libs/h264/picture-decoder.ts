@@ -1,26 +1,8 @@
-import {
-  type ConcealmentExports,
-  type DecodedSlice,
-  decodeSoftly,
-  flipBit,
-  type SliceOutcome,
-  wrongRuns,
-} from '#damage';
-import { Kernel, kernelModule } from '#kernel';
+import { type DecodedSlice, decodeSoftly, flipBit, type SliceOutcome, wrongRuns } from '#damage';
+import { type H264Exports, Kernel, kernelModule, READER_PADDING_BYTES } from '#kernel';
 import { frameBytes } from '#support';
 import type { SequenceParameters } from './parameter-sets.js';
 import type { Slice } from './slice-header.js';
-
-/** What libs/kernel/assembly/h264 exports. */
-interface H264Exports extends ConcealmentExports {
-  initialise(): void;
-  macroblockBytes(): number;
-  startPicture(frame: number, macroblocks: number, columns: number, rows: number): void;
-  decodeSlice(header: number, payload: number, scratch: number, endBits: number): number;
-  discard(first: number, end: number): void;
-  filterPicture(): void;
-  describeDamage(cells: number, reference: number): void;
-}
 
 /** What was wrong with a picture. */
 export interface PictureDamage {
@@ -31,8 +13,6 @@ export interface PictureDamage {
 }
 
 const HEADER_WORDS = 12 + 32;
-/** The bit reader's padding. */
-const SCRATCH_PADDING_BYTES = 256;
 const MID_GREY = 128;
 
 /** Decodes pictures of one size, in a kernel of its own. Frames are addresses in that kernel. */
@@ -140,7 +120,7 @@ export class PictureDecoder {
     } = slice;
     if (payload.length > this.payloadCapacity) {
       this.payloadCapacity = 2 * payload.length;
-      this.payload = kernel.allocate(2 * this.payloadCapacity + SCRATCH_PADDING_BYTES);
+      this.payload = kernel.allocate(2 * this.payloadCapacity + READER_PADDING_BYTES);
     }
     const bytes = kernel.bytes(this.payload, payload.length);
     bytes.set(payload);

@@ -1,3 +1,5 @@
+export * from './generated.js'; // `npm run build` writes it.
+
 const PAGE_BYTES = 65536;
 const ALIGNMENT = 64;
 

@@ -1,26 +1,7 @@
-import { Kernel, kernelModule } from '#kernel';
+import { Kernel, kernelModule, type MotionExports } from '#kernel';
 import { type FrameFormat, InputError } from '#support';
 
-/** libs/kernel/assembly/motion. Pictures, fields and the canvas are addresses. */
-export interface MotionExports {
-  configure(width: number, height: number, chromaShiftX: number, chromaShiftY: number): void;
-  pictureBytes(): number;
-  fieldBytes(): number;
-  canvasBytes(): number;
-  loadComponent(picture: number, component: number, source: number, stride: number): void;
-  estimate(from: number, to: number, forward: number, backward: number): void;
-  unexplainedShare(picture: number, field: number, opposite: number): number;
-  interpolate(
-    earlier: number,
-    later: number,
-    forward: number,
-    backward: number,
-    phase: number,
-    canvas: number,
-    marks: number,
-  ): void;
-  storeComponent(component: number, target: number, stride: number): void;
-}
+export type { MotionExports };
 
 export type PictureShape = Pick<FrameFormat, 'width' | 'height' | 'chroma'>;
 

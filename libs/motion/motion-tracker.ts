@@ -1,5 +1,5 @@
-import type { Kernel } from '#kernel';
-import { CELL_SAMPLES, type MotionExports, motionKernel } from './motion-kernel.js';
+import type { Kernel, MotionExports } from '#kernel';
+import { CELL_SAMPLES, motionKernel } from './motion-kernel.js';
 
 /** Where each 8x8 cell of a picture was in the picture before. */
 export interface MotionField {

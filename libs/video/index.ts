@@ -20,7 +20,6 @@ export * from './workspace/frame.js';
 export * from './workspace/picture.js';
 export * from './workspace/region.js';
 export * from './workspace/workspace.js';
-export type { VideoExports } from './workspace/kernel-exports.js';
 export { usualGopLength } from './recode/picture-types.js';
 export { deblockFrame } from './damage/conceal.js';
 export { firstSliceScales } from './headers/slice-scales.js';

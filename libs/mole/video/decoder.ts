@@ -6,7 +6,7 @@ import { type FieldOrder, type FrameFormat, rational } from '#support';
 import type { CodedInput, SequenceHeader } from '#video';
 import { type DescribedFrame, Describer } from './describer.js';
 import { basebandFormat, isSitedByField, packPictureData, type SourceRate } from './frame-notes.js';
-import type { LevelCounts } from './kernel-exports.js';
+import type { LevelCounts } from './level-counts.js';
 import { ACTIVE_WIDTHS, STUDIO_WIDTH } from './narrow-filters.js';
 import { thumbnailOf, type VideoSideFileWriter } from './side-file.js';
 import { StudioPicture } from './studio-picture.js';

@@ -1,10 +1,10 @@
+import { MAX_CODED_MACROBLOCK_BYTES } from '#kernel';
 import {
   BufferModel,
   type CodedInput,
   Direction,
   fieldsShown,
   fullnessOfDelay,
-  MAX_CODED_MACROBLOCK_BYTES,
   type Picture,
   PICTURE_START,
   Region,
@@ -25,7 +25,7 @@ import {
   type PictureNotes,
   type SourceRate,
 } from './frame-notes.js';
-import { moleExports, noLevels, takeTallies } from './kernel-exports.js';
+import { noLevels, takeTallies } from './level-counts.js';
 import type { SidePicture } from './side-file.js';
 import { patchBetween, writeKnownSlices } from './slices.js';
 import { type MacroblockRecords, SPAN_BYTES } from './studio-picture.js';
@@ -74,7 +74,7 @@ export class Describer extends VideoDecoder {
     this.clock = new RemovalClock(sequence.lowDelay);
     this.spare = this.workspace.frame();
     this.spans = new Region(this.workspace.kernel);
-    moleExports(this.workspace.kernel).selectVisible(sequence.width, sequence.height);
+    this.workspace.exports.selectVisible(sequence.width, sequence.height);
   }
 
   /** Gives the frames in display order. Each is released when the next is asked for. */
@@ -95,11 +95,7 @@ export class Describer extends VideoDecoder {
   shown(frame: VideoFrame): VideoFrame {
     if (!this.options.limited) return frame;
     this.limitedFrame ??= this.workspace.frame();
-    moleExports(this.workspace.kernel).limitSamples(
-      this.limitedFrame.address,
-      frame.address,
-      this.workspace.frameBytes,
-    );
+    this.workspace.exports.limitSamples(this.limitedFrame.address, frame.address, this.workspace.frameBytes);
     return this.limitedFrame;
   }
 
@@ -195,7 +191,7 @@ export class Describer extends VideoDecoder {
   }
 
   private describeForSide(frame: VideoFrame, shown: VideoFrame, levels: Describer['levels']): SidePicture[] {
-    const exports = moleExports(this.workspace.kernel);
+    const exports = this.workspace.exports;
     const pictures = frame.pictures.map((picture) => {
       exports.omitLevels(picture.address, true);
       const slices = writeKnownSlices(picture, frame.codedBytes);
@@ -210,7 +206,7 @@ export class Describer extends VideoDecoder {
     const { kernel, scratch, output } = this.workspace;
     const most = picture.macroblockCount * MOST_RECORD_BYTES;
     const [scratchEnd, to] = [scratch.reserve(most) + most, output.reserve(most)];
-    const exports = moleExports(kernel);
+    const exports = kernel.exports;
     const result = exports.describeMacroblocks(
       picture.address,
       shown.address,

@@ -1,6 +1,6 @@
-import { Kernel, kernelModule } from '#kernel';
+import { Kernel, kernelModule, type VideoExports } from '#kernel';
 import { frameBytes, type FrameFormat, InputError } from '#support';
-import type { VideoExports, VideoFrame, Workspace } from '#video';
+import type { VideoFrame, Workspace } from '#video';
 import { type FrameNotes, isSitedByField, unpackPictureData } from './frame-notes.js';
 import { ACTIVE_WIDTHS, STUDIO_WIDTH } from './narrow-filters.js';
 import type { CarriedFrame } from './recoverer.js';

@@ -1,12 +1,11 @@
+import { READER_PADDING_BYTES, type VideoExports } from '#kernel';
 import { joinBytes, type Picture, Region, type VideoFrame, type Workspace } from '#video';
 import { type FrameNotes, identityOf } from './frame-notes.js';
-import { type MoleExports, moleExports, noLevels, takeTallies } from './kernel-exports.js';
+import { noLevels, takeTallies } from './level-counts.js';
 import type { SidePicture } from './side-file.js';
 import { patched, writeKnownSlices } from './slices.js';
 import type { MacroblockRecords } from './studio-picture.js';
 
-/** As in libs/kernel/assembly/common/bit-reader.ts. */
-const READER_PADDING_BYTES = 256;
 /** Bounds the frames that wait for the I or P frame after them. Encoders use 16 at most. */
 const MOST_B_FRAMES = 24;
 /** A frame shown more often than this is frozen, and is better coded as the still picture that it is. */
@@ -46,7 +45,7 @@ export interface RecoveredFrame {
 /** Gives frames their first coder's decisions and levels. Frames come and go in display order. */
 export class Recoverer {
   readonly levels = noLevels();
-  private readonly exports: MoleExports;
+  private readonly exports: VideoExports;
   private readonly spare: VideoFrame;
   private readonly errors: number;
   private readonly description: Region;
@@ -59,7 +58,7 @@ export class Recoverer {
 
   constructor(private readonly workspace: Workspace) {
     const { kernel, columns, rows, raster } = workspace;
-    this.exports = moleExports(kernel);
+    this.exports = kernel.exports;
     this.spare = workspace.frame();
     this.errors = kernel.allocate(4 * columns * rows);
     this.description = new Region(kernel);

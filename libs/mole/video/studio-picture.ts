@@ -1,11 +1,9 @@
-import type { Kernel } from '#kernel';
-import { Region, type VideoExports, type VideoFrame, type Workspace } from '#video';
-import { type MoleExports, moleExports } from './kernel-exports.js';
+import { type Kernel, MESSAGE_BYTES, type VideoExports } from '#kernel';
+import { Region, type VideoFrame, type Workspace } from '#video';
 import { STUDIO_WIDTH } from './narrow-filters.js';
 import { type StudioPlane, WideRaster } from './wide-raster.js';
 
 /** As in libs/kernel/assembly/video/mole. */
-const MESSAGE_BYTES = 64;
 const SLOT_BYTES = 4;
 const MOST_SLOTS = 255;
 const LEAST_COPIES = 5;
@@ -29,7 +27,7 @@ function shareFactor(a: number, b: number): boolean {
 /** One picture of 10-bit 4:2:2 baseband in a kernel's memory, with the MOLE in its cells. */
 export class StudioPicture {
   readonly cellCount: number;
-  private readonly exports: MoleExports;
+  private readonly exports: VideoExports;
   private readonly planes: StudioPlane[];
   private readonly sizeBytes: number;
   private readonly wide: WideRaster | undefined;
@@ -47,7 +45,7 @@ export class StudioPicture {
     readonly height: number,
     widened = false,
   ) {
-    this.exports = moleExports(kernel);
+    this.exports = kernel.exports;
     const chromaWidth = (width + 1) >> 1;
     this.sizeBytes = 2 * height * (width + 2 * chromaWidth);
     const luma = kernel.allocate(this.sizeBytes);
@@ -88,7 +86,7 @@ export class StudioPicture {
     this.planes.forEach(({ address, width }, n) => {
       const { offset, stride, lines } = planes[n];
       if (n && raster.chroma === '420')
-        this.exports.raiseChroma(address, frame.address + offset, stride, lines, byField);
+        this.exports.raiseChroma(address, frame.address + offset, stride, lines, Number(byField));
       else this.exports.raisePlane(address, frame.address + offset, stride, width, this.height);
     });
     this.wide?.lift();
@@ -169,7 +167,8 @@ export class StudioPicture {
     this.wide?.unlift();
     this.planes.forEach(({ address }, n) => {
       const { offset, stride, lines, width, height } = planes[n];
-      if (n && raster.chroma === '420') this.exports.lowerChroma(frame.address + offset, stride, address, byField);
+      if (n && raster.chroma === '420')
+        this.exports.lowerChroma(frame.address + offset, stride, address, Number(byField));
       else this.exports.lowerPlane(frame.address + offset, stride, address, width, height);
       if (width < stride || height < lines) this.exports.padPlane(frame.address + offset, stride, width, height, lines);
     });

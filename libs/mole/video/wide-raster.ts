@@ -1,6 +1,4 @@
-import type { Kernel } from '#kernel';
-import type { VideoExports } from '#video';
-import { type MoleExports, moleExports } from './kernel-exports.js';
+import type { Kernel, VideoExports } from '#kernel';
 import { type Filter, planeFilters, STUDIO_WIDTH } from './narrow-filters.js';
 
 const FILTER_BYTES = 32;
@@ -25,7 +23,7 @@ interface WidePlane {
 export class WideRaster {
   readonly address: number;
   readonly sizeBytes: number;
-  private readonly exports: MoleExports;
+  private readonly exports: VideoExports;
   private readonly planes: WidePlane[];
 
   constructor(
@@ -33,7 +31,7 @@ export class WideRaster {
     narrow: readonly StudioPlane[],
     height: number,
   ) {
-    this.exports = moleExports(kernel);
+    this.exports = kernel.exports;
     this.sizeBytes = 4 * STUDIO_WIDTH * height;
     let at = (this.address = kernel.allocate(this.sizeBytes));
     this.planes = narrow.map(({ address, width }, n) => {

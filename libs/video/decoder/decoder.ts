@@ -1,10 +1,9 @@
 import { concealPicture } from '../damage/conceal.js';
-import type { FrameOrigin } from '../damage/origin.js';
 import { hasHitSequenceHeader, rescueHeaders } from '../damage/rescue-headers.js';
 import { HeaderReader, type PictureHeaders } from '../headers/header-reader.js';
 import type { SequenceHeader } from '../headers/sequence.js';
 import { VideoSyntaxError } from '../headers/start-codes.js';
-import type { VideoFrame } from '../workspace/frame.js';
+import type { FrameOrigin, VideoFrame } from '../workspace/frame.js';
 import { Workspace } from '../workspace/workspace.js';
 
 /** A frame picture or a pair of fields, with the headers before it and the stuffing after it. */

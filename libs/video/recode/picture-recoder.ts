@@ -1,13 +1,14 @@
+import { BACKWARD, FORWARD, MAX_CODED_MACROBLOCK_BYTES, OWN_FRAME_ONLY } from '#kernel';
 import type { PictureHeaders } from '../headers/header-reader.js';
 import { type PictureHeader, UNUSED_F_CODE } from '../headers/picture-header.js';
 import type { VideoFrame } from '../workspace/frame.js';
-import { MAX_CODED_MACROBLOCK_BYTES, type Picture } from '../workspace/picture.js';
+import type { Picture } from '../workspace/picture.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { DEAD_ZONES, fitOffsets, OFFSETS_BYTES } from './laplacian.js';
 import { type Effort, EFFORTS, type Quantiser } from './types.js';
 
-/** Flags for the directions of prediction, as in the kernel. */
-export const Direction = { ownFrameOnly: 1, backward: 4, forward: 8 } as const;
+/** Flags for the directions of prediction. */
+export const Direction = { ownFrameOnly: OWN_FRAME_ONLY, backward: BACKWARD, forward: FORWARD } as const;
 
 export interface PictureTask {
   headers: PictureHeaders;

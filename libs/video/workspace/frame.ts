@@ -1,8 +1,21 @@
-import type { FrameOrigin } from '../damage/origin.js';
+import type { DecodedSlice, Rival } from '#damage';
 import type { PictureType } from '../headers/picture-header.js';
 import type { Picture } from './picture.js';
 import { Region } from './region.js';
 import type { Workspace } from './workspace.js';
+
+/** What concealment needs to know of a frame, beyond its bytes. */
+export interface FrameOrigin {
+  /** Where transport packets were lost, or with a length, flagged as in error. */
+  losses: readonly { offsetBytes: number; lengthBytes?: number }[];
+  /** From soft input: the doubtful bits, counted from the frame's first. */
+  rivals: readonly Rival[];
+  /** The anchors before and after it, while it is being decoded. An I frame has a forward one too. */
+  forward?: VideoFrame;
+  backward?: VideoFrame;
+  /** Set by decoding: how each slice went, in the pictures that had a fault or a doubtful bit. */
+  slices?: DecodedSlice[];
+}
 
 /**
  * Samples in a kernel's memory, and the decisions that coded them where those are known. Pooled, by reference count.

@@ -1,3 +1,4 @@
+import { CLONED, FRESH, MAX_CODED_MACROBLOCK_BYTES, MISSING, READER_PADDING_BYTES, REFITTED } from '#kernel';
 import type { PictureHeaders } from '../headers/header-reader.js';
 import type { Matrices } from '../headers/matrices.js';
 import { PICTURE_STRUCTURES, PICTURE_TYPES, type PictureHeader } from '../headers/picture-header.js';
@@ -5,20 +6,10 @@ import type { VideoFrame } from './frame.js';
 import { Region } from './region.js';
 import type { Workspace } from './workspace.js';
 
-/** A macroblock's status, as in the kernel's records. */
-export const Status = { missing: 0, cloned: 1, refitted: 2, fresh: 3 } as const;
+/** A macroblock's status. */
+export const Status = { missing: MISSING, cloned: CLONED, refitted: REFITTED, fresh: FRESH } as const;
 
-/** libs/kernel/assembly/common/bit-reader.ts and video/syntax/write-slices.ts set these. */
-const READER_PADDING_BYTES = 256;
-export const MAX_CODED_MACROBLOCK_BYTES = 1856;
-
-const packedMatrices = new WeakMap<Matrices, Uint8Array>();
-
-function packed(matrices: Matrices): Uint8Array {
-  const bytes = packedMatrices.get(matrices) ?? Uint8Array.from(([] as number[]).concat(...matrices));
-  packedMatrices.set(matrices, bytes);
-  return bytes;
-}
+export { MAX_CODED_MACROBLOCK_BYTES };
 
 /** A frame picture or a field, with the decisions and levels of its macroblocks in the kernel's memory. */
 export class Picture {
@@ -69,7 +60,7 @@ export class Picture {
 
   /** Changes its parameters, and keeps its macroblocks. */
   redescribe(headers: PictureHeaders): void {
-    const { exports, columns, rows, raster, scratch } = this.workspace;
+    const { exports, columns, rows, raster } = this.workspace;
     const { picture, matrices } = headers;
     this.headers = headers;
     exports.describeGeometry(this.address, columns, rows, raster.chroma === '422', headers.sequence.mpeg1);
@@ -91,7 +82,14 @@ export class Picture {
       picture.intraVlcFormat,
       picture.alternateScan,
     );
-    if (matrices !== this.loadedMatrices) exports.describeMatrices(this.address, scratch.hold(packed(matrices)));
+    if (matrices !== this.loadedMatrices) this.loadMatrices(matrices);
+  }
+
+  private loadMatrices(matrices: Matrices): void {
+    const { exports, kernel, scratch } = this.workspace;
+    const address = scratch.reserve(64 * matrices.length);
+    matrices.forEach((matrix, n) => kernel.bytes(address + 64 * n, 64).set(matrix));
+    exports.describeMatrices(this.address, address);
     this.loadedMatrices = matrices;
   }
 

@@ -1,7 +1,6 @@
-import { Kernel, kernelModule } from '#kernel';
+import { Kernel, kernelModule, type VideoExports } from '#kernel';
 import type { SequenceHeader } from '../headers/sequence.js';
 import { VideoFrame } from './frame.js';
-import type { VideoExports } from './kernel-exports.js';
 import { Picture } from './picture.js';
 import { Region } from './region.js';
 
@@ -42,6 +41,8 @@ export class Workspace {
   readonly output: Region;
   /** For the recoder's trial predictions. */
   readonly trials: Region;
+  /** For a damaged picture: its macroblocks as concealment sees them, and how the last slice that was tried went. */
+  readonly damage: { cells: Region; outcome: Region };
   private readonly spareFrames: VideoFrame[] = [];
   private readonly sparePictures: Picture[] = [];
   private readonly spareBlocks = new Map<number, number[]>();
@@ -74,6 +75,7 @@ export class Workspace {
     this.scratch = new Region(kernel);
     this.output = new Region(kernel);
     this.trials = new Region(kernel);
+    this.damage = { cells: new Region(kernel), outcome: new Region(kernel) };
   }
 
   /** Stands in for a reference that is missing. */
