@@ -1,14 +1,13 @@
 // Logos and stills.
 
-import sharp, { type Sharp } from 'sharp';
+import type { Sharp } from 'sharp';
 import { bytesAt } from '#container';
 import { describeError, InputError } from '#support';
 import type { Source } from '#pipeline/source';
-import { readImageFile } from '#picture';
-import { imageSize, rasterise } from '#picture';
+import { imageOf, imageSize, openImage, rasterise, readImageFile } from '#picture';
 import { frameThumbnail, THUMBNAIL_WIDTH } from './still.js';
 
-export interface Image {
+interface Image {
   width: number;
   height: number;
   mediaType: string;
@@ -30,15 +29,13 @@ async function readSvg(path: string, name: string): Promise<Image> {
   const { width, height } = await imageSize(file);
   const scaled = (side: number): number => Math.ceil((side * THUMBNAIL_WIDTH) / Math.max(width, height));
   const small = { width: scaled(width), height: scaled(height) };
-  const thumbnail = await thumbnailOf(sharp(await rasterise(file, small), { raw: { ...small, channels: 4 } }));
+  const thumbnail = await thumbnailOf(imageOf(await rasterise(file, small), small, 4));
   return { width, height, mediaType: 'image/svg+xml', thumbnail };
 }
 
 async function readRaster(path: string, name: string): Promise<Image> {
-  // Its cache would hold deleted files open.
-  sharp.cache(false);
   try {
-    const image = sharp(path);
+    const image = openImage(path);
     const { width, height, format } = await image.metadata();
     const thumbnail = await thumbnailOf(
       image.resize(THUMBNAIL_WIDTH, THUMBNAIL_WIDTH, { fit: 'inside', withoutEnlargement: true }),

@@ -2,15 +2,14 @@
 import { channelsOf, chooseFormat, CODEC_DELAY_SAMPLES, encodeLayer2, resampled } from '#audio';
 import { type FrameFormat, rational } from '#support';
 import { channelOf, frameRateCodes, Recoder, sequenceFor, Workspace } from '#video';
-import { Converter } from '#picture';
-import { newMixKernel } from '#picture';
-import { samplesFromStart, type SoundTrack } from '#pipeline/sound';
-import { layer2FormatFor } from '#pipeline/sound';
+import { Converter, newMixKernel } from '#picture';
+import { layer2FormatFor, pcmOf, type SoundTrack } from '#pipeline/sound';
 import type { DerivedFiles } from './derived-files.js';
 import type { ProxyFacts, TrackFacts } from './facts.js';
 import { TrackWriter } from './tracks.js';
 
-const [MOST_WIDTH, MOST_HEIGHT] = [480, 304];
+const MOST_WIDTH = 480;
+const MOST_HEIGHT = 304;
 const LEAST_SIDE = 16;
 const MOST_BIT_RATE = 3_800_000;
 const BITS_PER_SAMPLE = 1.2;
@@ -20,9 +19,10 @@ const STAND_IN_RATE = { numerator: 25, denominator: 1 };
 
 function proxyFormat({ width, height, frameRate, sampleAspect }: FrameFormat): FrameFormat {
   const divisor = Math.ceil(Math.max(width / MOST_WIDTH, height / MOST_HEIGHT));
-  const [across, down] = [width, height].map((side) => Math.max(LEAST_SIDE, 2 * Math.round(side / divisor / 2)));
-  const [wide, tall] =
-    sampleAspect.numerator && sampleAspect.denominator ? [sampleAspect.numerator, sampleAspect.denominator] : [1, 1];
+  const shrunk = (side: number): number => Math.max(LEAST_SIDE, 2 * Math.round(side / divisor / 2));
+  const across = shrunk(width);
+  const down = shrunk(height);
+  const aspect = sampleAspect.numerator && sampleAspect.denominator ? sampleAspect : rational(1, 1);
   return {
     width: across,
     height: down,
@@ -30,7 +30,7 @@ function proxyFormat({ width, height, frameRate, sampleAspect }: FrameFormat): F
     bitDepth: 8,
     fieldOrder: 'progressive',
     frameRate: frameRateCodes(frameRate) ? frameRate : STAND_IN_RATE,
-    sampleAspect: rational(wide * width * down, tall * height * across),
+    sampleAspect: rational(aspect.numerator * width * down, aspect.denominator * height * across),
   };
 }
 
@@ -97,13 +97,13 @@ export function storeProxySound(
   progress: (seconds: number) => void,
 ): { track: TrackFacts; sound: NonNullable<ProxyFacts['sound']> } {
   const nearest = layer2FormatFor(source);
-  const [{ sampleRate }, channels] = [nearest, channelsOf(nearest)];
+  const { sampleRate } = nearest;
+  const channels = channelsOf(nearest);
   const format = chooseFormat(sampleRate, channels, {
     bitRate: SOUND_BITS_PER_CHANNEL * channels,
     mode: channels > 1 ? 'stereo' : 'mono',
   });
-  const chunks = samplesFromStart(source, name, channels);
-  const pcm = resampled({ name, sampleRate: source.audio.sampleRate, channels, chunks }, sampleRate);
+  const pcm = resampled(pcmOf(source, name, channels), sampleRate);
   const writer = new TrackWriter(files, 'proxy-sound');
   for (const frame of encodeLayer2(advanced(pcm.chunks, channels), format))
     progress((8 * writer.add(frame)) / format.bitRate);

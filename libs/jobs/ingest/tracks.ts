@@ -8,11 +8,11 @@ import {
   PRIVATE_STREAM_1,
   type SideTrack,
   type SideUnit,
-  streamCodedFrames,
   TICKS_PER_SECOND,
   type VideoMedia,
   writePesHeader,
 } from '#container';
+import { codedInputs } from '#pipeline/source';
 import type { DerivedFiles } from './derived-files.js';
 import type { TrackFacts } from './facts.js';
 import { BufferedFile, RecordWriter } from './record-file.js';
@@ -64,7 +64,7 @@ export function storeVideo(files: DerivedFiles, media: VideoMedia, progress: (sh
   const { video } = media;
   const writer = new TrackWriter(files, 'video');
   const shift = START_TICKS - video.displayed[0].pts;
-  for (const { data } of streamCodedFrames(video.range(0, video.frames.length))) {
+  for (const { data } of codedInputs(video)) {
     const { pts, dts } = video.frames[writer.units];
     writer.add(data, { streamId: FIRST_VIDEO_STREAM, pts: Math.round(pts + shift), dts: Math.round(dts + shift) });
     progress(writer.units / video.frames.length);

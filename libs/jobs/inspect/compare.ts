@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { FrameComparer, type VideoTrack } from '#container';
 import { type Pictures, type Source, withSource } from '#pipeline/source';
+import { imageOf, toPng } from '#picture';
 import { type FrameFormat, frameIterator, InputError, OutputFile, type OutputOptions } from '#support';
 import type { ComparedPicture, Comparison } from './reports.js';
 
@@ -21,7 +22,7 @@ const psnrOf = (error: number, samples: number): number | null =>
   error ? +(10 * Math.log10((PEAK * PEAK * samples) / error)).toFixed(2) : null;
 
 /** The picture in dim grey, with each macroblock that differs in red: the brighter, the more it does. */
-async function mapOf(
+function mapOf(
   luma: Uint8Array,
   { width, height }: FrameFormat,
   errors: Int32Array,
@@ -33,13 +34,12 @@ async function mapOf(
     for (let x = 0; x < width; x++, n++) {
       const red = reds[(y >> 4) * columns + (x >> 4)];
       rgb[3 * n] = (luma[n] >> 1) + red;
-      rgb[3 * n + 1] = rgb[3 * n + 2] = luma[n] >> (red ? 2 : 1);
+      const grey = luma[n] >> (red ? 2 : 1);
+      rgb[3 * n + 1] = grey;
+      rgb[3 * n + 2] = grey;
     }
   }
-  const { default: sharp } = await import('sharp');
-  return sharp(rgb, { raw: { width, height, channels: 3 } })
-    .png({ compressionLevel: 2 })
-    .toBuffer();
+  return toPng(imageOf(rgb, { width, height }, 3));
 }
 
 function writeMap(path: string, png: Uint8Array, options: OutputOptions): void {

@@ -7,7 +7,6 @@ import { type Source, withSource } from '#pipeline/source';
 import { type FrameSource, type Rational, UsageError } from '#support';
 import { FRAME_RATES, standardFrameRate } from '#timecode';
 import type { RetimeSpec } from './options.js';
-import { parseRetimeRate } from './rate.js';
 import type { RetimeReport } from './report.js';
 
 type Written = Pick<RetimeReport, 'warnings' | 'h261' | 'macroblocks' | 'pictures'>;
@@ -53,17 +52,16 @@ async function write(frames: FrameSource, source: Source, spec: RetimeSpec, cont
   }
 }
 
-export const job: JobKind<RetimeSpec, Rational, never, never, RetimeReport> = {
+export const job: JobKind<RetimeSpec, null, never, never, RetimeReport> = {
   async plan(spec) {
-    const rate = parseRetimeRate(spec.rate);
-    checkOptions(spec, perSecond(rate));
-    return { spec, shared: rate, segments: [] };
+    checkOptions(spec, perSecond(spec.rate));
+    return { spec, shared: null, segments: [] };
   },
 
-  join: ({ spec, shared: rate }, _outputs, context) =>
+  join: ({ spec }, _outputs, context) =>
     withSource(spec.input, { program: spec.program, name: spec.names?.[spec.input] }, async (source) => {
       const pictures = await source.pictures();
-      const retimed = new RetimedFrames(pictures, rate);
+      const retimed = new RetimedFrames(pictures, spec.rate);
       const written = await write(retimed, source, spec, context);
       return {
         type: spec.type,
@@ -71,7 +69,7 @@ export const job: JobKind<RetimeSpec, Rational, never, never, RetimeReport> = {
         ...written,
         warnings: [...pictures.warnings, ...written.warnings],
         sourceRate: perSecond(pictures.format.frameRate),
-        rate: perSecond(rate),
+        rate: perSecond(spec.rate),
         ...retimed.counts,
         sceneCuts: retimed.cuts,
       };

@@ -1,7 +1,7 @@
 import type { SequenceHeader } from '#video';
 
 /** The shares of red and of blue in luma (H.262 table 6-9). */
-const LUMA_SHARES = {
+export const LUMA_SHARES = {
   bt601: [0.299, 0.114],
   bt709: [0.2126, 0.0722],
   fcc: [0.3, 0.11],
@@ -19,9 +19,13 @@ const MATRIX_COEFFICIENTS: Record<number, ColourMatrix | undefined> = {
 };
 const MOST_SD_LINES = 608;
 
-/** The matrix that a sequence states, or else the one that players assume for its size. */
+/** The matrix that players assume for pictures that state none. */
+export function assumedMatrix(height: number): ColourMatrix {
+  return height > MOST_SD_LINES ? 'bt709' : 'bt601';
+}
+
 export function matrixOf({ display, height }: SequenceHeader): ColourMatrix {
-  return MATRIX_COEFFICIENTS[display?.colour?.[2] ?? 0] ?? (height > MOST_SD_LINES ? 'bt709' : 'bt601');
+  return MATRIX_COEFFICIENTS[display?.colour?.[2] ?? 0] ?? assumedMatrix(height);
 }
 
 /** The weights of 8-bit red, green and blue in studio-range Y, Cb and Cr, each followed by the level of black. */

@@ -36,7 +36,8 @@ export class Keyer {
     const { kernel, exports, columns, rows, raster } = workspace;
     // A field picture's macroblock spans 32 of the frame's lines.
     const lines = raster.progressiveSequence ? 16 : 32;
-    const [x, y] = [overlay.x & -16, overlay.y & -lines];
+    const x = overlay.x & -16;
+    const y = overlay.y & -lines;
     this.area = {
       x,
       y,
@@ -54,8 +55,8 @@ export class Keyer {
   /** Writes `from` with the overlay on it to `to`, within `area` alone. They may be the same frame. */
   blend(to: VideoFrame, from: VideoFrame, progressiveFrame: boolean, gains: FieldGains = [1, 1]): void {
     const full = this.overlay.opacity * GAIN_ONE;
-    for (const { offset, stride, width, height, fill, key } of this.layers.get(progressiveFrame) ??
-      this.makeLayers(progressiveFrame)) {
+    const layers = this.layers.get(progressiveFrame) ?? this.makeLayers(progressiveFrame);
+    for (const { offset, stride, width, height, fill, key } of layers) {
       this.workspace.exports.keyPlane(
         to.address + offset,
         from.address + offset,
@@ -88,22 +89,22 @@ export class Keyer {
   private makeLayers(progressiveFrame: boolean): Layer[] {
     const { kernel, exports, planes, raster } = this.workspace;
     const chromaAcross = this.overlay.centredChroma ? Siting.between : Siting.cosited;
-    const chromaDown = raster.chroma === '422' ? Siting.same : progressiveFrame ? Siting.between : Siting.byField;
+    const down420 = progressiveFrame ? Siting.between : Siting.byField;
+    const chromaDown = raster.chroma === '422' ? Siting.same : down420;
     const layers = componentWeights(this.overlay.matrix).map((weights, n): Layer => {
-      const [across, down] = n ? [chromaAcross, chromaDown] : [Siting.same, Siting.same];
-      const [x, width] = [this.area.x, this.area.width].map((length) => (across ? length / 2 : length));
-      const [y, height] = [this.area.y, this.area.height].map((length) => (down ? length / 2 : length));
-      const [fill, key] = [kernel.allocate(width * height), kernel.allocate(width * height)];
+      const across = n ? chromaAcross : Siting.same;
+      const down = n ? chromaDown : Siting.same;
+      const stepAcross = across === Siting.same ? 1 : 2;
+      const stepDown = down === Siting.same ? 1 : 2;
+      const width = this.area.width / stepAcross;
+      const height = this.area.height / stepDown;
+      const fill = kernel.allocate(width * height);
+      const key = kernel.allocate(width * height);
       this.describe(weights);
       exports.makeLayer(fill, key, width, height, across, down);
-      return {
-        offset: planes[n].offset + y * planes[n].stride + x,
-        stride: planes[n].stride,
-        width,
-        height,
-        fill,
-        key,
-      };
+      const { stride } = planes[n];
+      const offset = planes[n].offset + (this.area.y / stepDown) * stride + this.area.x / stepAcross;
+      return { offset, stride, width, height, fill, key };
     });
     this.layers.set(progressiveFrame, layers);
     return layers;

@@ -3,9 +3,10 @@ import { deflateSync, inflateSync } from 'node:zlib';
 import { InputError } from '#support';
 import { sampleAspectOf, type SequenceHeader } from '#video';
 import { type ColourMatrix, matrixOf } from '../colour/matrix.js';
-import { readImageFile } from './image-file.js';
+import { readImageFile } from '../image/image-file.js';
 import type { LogoCorner, LogoPlacement } from './placement.js';
-import { imageSize, rasterise, type Size } from './rasterise.js';
+import { imageSize, rasterise } from '../image/rasterise.js';
+import type { Size } from '../image/sharp.js';
 
 export interface Area extends Size {
   x: number;

@@ -1,6 +1,7 @@
 import type { WipeShape } from '#edl';
 import { frameBytes, type FrameFormat } from '#support';
-import { type MixKernel, type PackedPlane, packedPlanes } from './mix-kernel.js';
+import { displayAspect, type PackedPlane, packedPlanes } from '../planes.js';
+import type { MixKernel } from './mix-kernel.js';
 
 const WEIGHT_ONE = 256;
 /** The width of a wipe's edge, as a share of its travel: enough to hide the steps of a diagonal. */
@@ -57,7 +58,9 @@ export class Mixer {
   ) {
     this.planes = packedPlanes(format);
     this.sizeBytes = frameBytes(format);
-    [this.under, this.over, this.mask] = [0, 1, 2].map(() => kernel.allocate(this.sizeBytes));
+    this.under = kernel.allocate(this.sizeBytes);
+    this.over = kernel.allocate(this.sizeBytes);
+    this.mask = kernel.allocate(this.sizeBytes);
     this.across = kernel.allocate(4 * format.width);
   }
 
@@ -76,8 +79,7 @@ export class Mixer {
 
   wipeTo(samples: Uint8Array, shape: WipeShape, progress: Progress): void {
     const { exports } = this.kernel;
-    const { width, height, sampleAspect } = this.format;
-    const aspect = (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
+    const aspect = displayAspect(this.format);
     const [across, down, join] = WIPES[shape];
     this.kernel.bytes(this.over, this.sizeBytes).set(samples);
     for (const plane of this.planes) {
@@ -104,13 +106,8 @@ export class Mixer {
     mask.copyWithin(chroma[1].offset, chroma[0].offset, chroma[1].offset);
     for (const plane of this.planes) {
       this.eachLine(plane, opacity, (at, _, share) => {
-        exports.blendMasked(
-          this.under + at,
-          this.over + at,
-          this.mask + at,
-          plane.width,
-          Math.round(share * WEIGHT_ONE),
-        );
+        const weight = Math.round(share * WEIGHT_ONE);
+        exports.blendMasked(this.under + at, this.over + at, this.mask + at, plane.width, weight);
       });
     }
   }
@@ -125,7 +122,8 @@ export class Mixer {
     for (let line = 0; line < chroma.height; line++) {
       // The nearest luma line of the same field.
       const lumaLine = chroma.height === luma.height ? line : Math.min(2 * line + (line & 1), luma.height - 1);
-      const [to, from] = [chroma.offset + line * chroma.width, lumaLine * luma.width];
+      const to = chroma.offset + line * chroma.width;
+      const from = lumaLine * luma.width;
       for (let x = 0; x < chroma.width; x++) mask[to + x] = mask[from + 2 * x];
     }
   }

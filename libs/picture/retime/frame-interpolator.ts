@@ -1,9 +1,10 @@
 import type { Kernel } from '#kernel';
-import { chromaSize, frameBytes, type FrameFormat } from '#support';
 import { type MotionExports, motionKernel, type PictureShape } from '#motion';
+import { frameBytes, type FrameFormat } from '#support';
+import { type PackedPlane, packedPlanes } from '../planes.js';
 
 /** Gives a source frame by its number. The bytes are used at once, so they need stay valid only until the next call. */
-export type FrameLookup = (index: number) => Uint8Array;
+type FrameLookup = (index: number) => Uint8Array;
 
 /** Two pictures are of different scenes when motion leaves more than this share of one unexplained. */
 const CUT_SHARE = 0.6;
@@ -36,7 +37,7 @@ export class FrameInterpolator {
   readonly cuts = new Set<number>();
   private readonly kernel: Kernel<MotionExports>;
   private readonly tracks: Track[];
-  private readonly planes: { offset: number; width: number; height: number }[];
+  private readonly planes: PackedPlane[];
   private readonly sizeBytes: number;
   private readonly staging: number;
   private readonly output: number;
@@ -44,13 +45,13 @@ export class FrameInterpolator {
   private readonly marks: number;
 
   constructor(format: PictureShape & Partial<Pick<FrameFormat, 'fieldOrder'>>) {
-    const { width, height, fieldOrder = 'progressive' } = format;
-    const chroma = chromaSize(format);
-    const hasFields = fieldOrder !== 'progressive' && height % 2 === 0 && chroma.height % 2 === 0;
-    const firstLines = !hasFields ? [0] : fieldOrder === 'tff' ? [0, 1] : [1, 0];
-    const kernel = (this.kernel = motionKernel({ ...format, height: height / firstLines.length }));
-    const chromaPlanes = [0, 1].map((n) => ({ offset: width * height + n * chroma.width * chroma.height, ...chroma }));
-    this.planes = [{ offset: 0, width, height }, ...chromaPlanes];
+    const { height, fieldOrder = 'progressive' } = format;
+    this.planes = packedPlanes(format);
+    const hasFields = fieldOrder !== 'progressive' && this.planes.every((plane) => plane.height % 2 === 0);
+    const fieldLines = fieldOrder === 'tff' ? [0, 1] : [1, 0];
+    const firstLines = hasFields ? fieldLines : [0];
+    const kernel = motionKernel({ ...format, height: height / firstLines.length });
+    this.kernel = kernel;
     this.sizeBytes = frameBytes({ ...format, bitDepth: 8 });
     this.staging = kernel.allocate(this.sizeBytes);
     this.output = kernel.allocate(this.sizeBytes);
@@ -95,7 +96,8 @@ export class FrameInterpolator {
   private measure(track: Track, index: number, frameOf: FrameLookup): void {
     if (track.measured === index) return;
     const { exports } = this.kernel;
-    const [earlier, later] = [index, index + 1].map((wanted) => this.load(track, wanted, frameOf));
+    const earlier = this.load(track, index, frameOf);
+    const later = this.load(track, index + 1, frameOf);
     exports.estimate(earlier, later, track.forward, track.backward);
     const forward = exports.unexplainedShare(earlier, track.forward, track.backward);
     track.isCut = forward > CUT_SHARE && exports.unexplainedShare(later, track.backward, track.forward) > CUT_SHARE;
@@ -117,7 +119,8 @@ export class FrameInterpolator {
 
   private paint(track: Track, index: number, phase: number): void {
     const { exports } = this.kernel;
-    const [earlier, later] = [index, index + 1].map((n) => track.pictures[n % 2].address);
+    const earlier = track.pictures[index % 2].address;
+    const later = track.pictures[(index + 1) % 2].address;
     exports.interpolate(earlier, later, track.forward, track.backward, phase, this.canvas, this.marks);
     this.planes.forEach(({ offset, width }, component) => {
       exports.storeComponent(component, this.output + offset + track.firstLine * width, width * this.tracks.length);

@@ -5,7 +5,7 @@ import { FrameInterpolator } from './frame-interpolator.js';
 /** Reads a source's distinct pictures in order, and keeps those still wanted. */
 class PictureWindow {
   framesRead = 0;
-  ended = false;
+  private ended = false;
   private picturesRead = 0;
   private readonly held = new Map<number, Uint8Array>();
   private readonly spare: Uint8Array[] = [];
@@ -21,14 +21,16 @@ class PictureWindow {
 
   /** Reads until it has the pictures wanted and more than `frame` frames, or the source ends. */
   async advance(wanted: number[], frame: number): Promise<void> {
+    const { codedFrames } = this.source;
     while (!this.ended && (this.lastPicture < Math.max(...wanted) || this.framesRead <= frame)) {
       const next = await this.frames.next();
-      if (next.done) this.ended = true;
-      else if (
-        this.framesRead++ === (this.source.codedFrames ? this.source.codedFrames[this.picturesRead] : this.picturesRead)
-      ) {
-        this.keep(next.value, wanted);
+      if (next.done) {
+        this.ended = true;
+        return;
       }
+      const nextDistinct = codedFrames ? codedFrames[this.picturesRead] : this.picturesRead;
+      if (this.framesRead === nextDistinct) this.keep(next.value, wanted);
+      this.framesRead++;
     }
   }
 

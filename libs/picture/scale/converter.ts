@@ -1,5 +1,6 @@
 import { frameBytes, type FrameFormat } from '#support';
-import { fillBlack, type MixKernel, type PackedPlane, packedPlanes } from '../mix/mix-kernel.js';
+import type { MixKernel } from '../mix/mix-kernel.js';
+import { displayAspect, fillBlack, type PackedPlane, packedPlanes, type Shape } from '../planes.js';
 
 const LOBES = 3;
 const WEIGHT_ONE = 1 << 14;
@@ -28,7 +29,7 @@ interface PlanePlan {
   columns: Table;
 }
 
-export interface Rectangle {
+interface Rectangle {
   left: number;
   top: number;
   width: number;
@@ -37,20 +38,18 @@ export interface Rectangle {
 
 function lanczos(x: number): number {
   if (Math.abs(x) < 1e-9) return 1;
-  return Math.abs(x) < LOBES
-    ? (LOBES * Math.sin(Math.PI * x) * Math.sin((Math.PI * x) / LOBES)) / (Math.PI * x) ** 2
-    : 0;
+  if (Math.abs(x) >= LOBES) return 0;
+  return (LOBES * Math.sin(Math.PI * x) * Math.sin((Math.PI * x) / LOBES)) / (Math.PI * x) ** 2;
 }
 
 /** Where a picture lies in a frame of another shape: all of it, with bars on two sides. */
-export function fitPicture(from: Pick<FrameFormat, 'width' | 'height' | 'sampleAspect'>, to: FrameFormat): Rectangle {
-  const shape = ({ width, height, sampleAspect }: typeof from): number =>
-    (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
-  const ratio = shape(from) / shape(to);
+export function fitPicture(from: Shape, to: Shape): Rectangle {
+  const ratio = displayAspect(from) / displayAspect(to);
   // Bars are multiples of four lines, so that they hold whole lines of each field's chroma.
   const bar = (size: number, share: number): number =>
     share > 1 - ASPECT_TOLERANCE ? 0 : 4 * Math.floor((size * (1 - share)) / 8);
-  const [left, top] = [bar(to.width, ratio), bar(to.height, 1 / ratio)];
+  const left = bar(to.width, ratio);
+  const top = bar(to.height, 1 / ratio);
   return { left, top, width: to.width - 2 * left, height: to.height - 2 * top };
 }
 
@@ -87,29 +86,19 @@ export class Converter {
       if (rows)
         exports.resampleRows(this.between, to.width, to.width, input, from.width, from.height, rows.address, rows.taps);
       const lines = rows ? this.between : input;
-      exports.resampleColumns(
-        this.output + to.offset,
-        to.stride,
-        to.height,
-        lines,
-        to.width,
-        lineStep,
-        columns.address,
-        columns.taps,
-      );
+      const output = this.output + to.offset;
+      exports.resampleColumns(output, to.stride, to.height, lines, to.width, lineStep, columns.address, columns.taps);
     }
     return this.kernel.bytes(this.output, frameBytes(this.to));
   }
 
   private planPlane(from: PackedPlane, whole: PackedPlane, fit: Rectangle): PlanePlan {
-    const [across, down] = [whole.width < this.to.width ? 2 : 1, whole.height < this.to.height ? 2 : 1];
-    const [width, height] = [whole.width - (2 * fit.left) / across, whole.height - (2 * fit.top) / down];
-    const to = {
-      offset: whole.offset + (fit.top / down) * whole.width + fit.left / across,
-      stride: whole.width,
-      width,
-      height,
-    };
+    const across = whole.width < this.to.width ? 2 : 1;
+    const down = whole.height < this.to.height ? 2 : 1;
+    const width = whole.width - (2 * fit.left) / across;
+    const height = whole.height - (2 * fit.top) / down;
+    const offset = whole.offset + (fit.top / down) * whole.width + fit.left / across;
+    const to = { offset, stride: whole.width, width, height };
     const lumaScale = this.from.width / fit.width;
     const fromAcross = from.width < this.from.width ? 2 : 1;
     // H.262 figure 6-1: chroma is sited on the first of its luma samples.
@@ -135,7 +124,8 @@ export class Converter {
     const parity =
       this.to.fieldOrder === 'progressive' ? Number(this.from.fieldOrder === 'bff') : (line & 1) ^ Number(swapped);
     // Moving the picture by one line changes its field order with no filtering of the luma.
-    const shift = swapped ? (this.to.fieldOrder === 'tff' ? 1 : -1) * linesPerLumaLine : 0;
+    const direction = this.to.fieldOrder === 'tff' ? 1 : -1;
+    const shift = swapped ? direction * linesPerLumaLine : 0;
     const centre = ((line + shift + 0.5) * scale - 0.5 - parity) / 2;
     return { first: parity, step: 2, count: Math.max(1, (fromLines + 1 - parity) >> 1), centre };
   }

@@ -54,7 +54,9 @@ export function encodeAc3(
   const frames: Uint8Array[] = [];
   for (let at = 0; at < bytes.length;) {
     const padding = format.sampleRate === 44100 ? bytes[at + 4] & 1 : 0;
-    frames.push(bytes.subarray(at, (at += 2 * (words + padding))));
+    const end = at + 2 * (words + padding);
+    frames.push(bytes.subarray(at, end));
+    at = end;
   }
   return frames;
 }

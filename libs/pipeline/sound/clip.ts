@@ -2,7 +2,14 @@ import { Interpolator } from '#audio';
 import { TICKS_PER_SECOND } from '#container';
 import { slipOnto } from '#mole';
 import type { SoundEvent, SoundSource } from './events.js';
-import { FrameReader, openReader, type SoundReader, type SoundTrack, withChannels } from './readers.js';
+import {
+  FrameReader,
+  openReader,
+  type SharedDecoders,
+  type SoundReader,
+  type SoundTrack,
+  withChannels,
+} from './readers.js';
 import { ticksToSamples } from './time.js';
 
 /** A cut is a cross-fade this long, centred on it: too short to hear as one, long enough not to click. */
@@ -46,23 +53,25 @@ export class Clip {
     private readonly format: MixFormat,
     private readonly lateSamples: number,
   ) {
-    const samples = (ticks = 0): number => Math.round(ticksToSamples(ticks, format.sampleRate));
-    const [start, end] = [samples(event.recordTicks), samples(event.recordTicks + event.durationTicks)];
+    const samples = (ticks: number): number => Math.round(ticksToSamples(ticks, format.sampleRate));
+    const endTicks = event.recordTicks + event.durationTicks;
+    const start = samples(event.recordTicks);
+    const end = samples(endTicks);
     const half = Math.round((CUT_SECONDS * format.sampleRate) / 2);
     // The first and last frames run over the programme's ends anyway, and are better cloned than faded there.
-    const cutIn = start <= 0 ? [-Infinity, -Infinity] : [start - half, start + half];
-    const cutOut = end >= format.sampleCount ? [Infinity, Infinity] : [end - half, end + half];
-    [this.start, this.fullFrom] = event.fadeInTicks ? [start, samples(event.recordTicks + event.fadeInTicks)] : cutIn;
-    [this.fullTo, this.end] = event.fadeOutTicks
-      ? [samples(event.recordTicks + event.durationTicks - event.fadeOutTicks), end]
-      : cutOut;
+    const cutIn = start <= 0 ? -Infinity : start;
+    const cutOut = end >= format.sampleCount ? Infinity : end;
+    this.start = event.fadeInTicks ? start : cutIn - half;
+    this.fullFrom = event.fadeInTicks ? samples(event.recordTicks + event.fadeInTicks) : cutIn + half;
+    this.fullTo = event.fadeOutTicks ? samples(endTicks - event.fadeOutTicks) : cutOut - half;
+    this.end = event.fadeOutTicks ? end : cutOut + half;
     this.track = source.track as SoundTrack;
     this.step = ((event.speed ?? 1) * this.track.audio.sampleRate) / format.sampleRate;
     this.clonable = this.step === 1 && format.canClone(this.track);
   }
 
   /** Starts reading, through the reader of one of `others` if that is playing the same sound. */
-  open(others: readonly Clip[]): void {
+  open(others: readonly Clip[], decoders: SharedDecoders): void {
     const { event, track, format } = this;
     const lead = event.sourceTicks - event.recordTicks;
     const twin = others.find(
@@ -73,7 +82,7 @@ export class Clip {
         Math.abs(clip.event.sourceTicks - clip.event.recordTicks - lead) < 1,
     );
     const fromTicks = event.sourceTicks - PREROLL_TICKS * Math.max(Math.abs(event.speed ?? 1), 1);
-    this.reader = twin?.reader ?? openReader(track, this.source.name, fromTicks, format.channels);
+    this.reader = twin?.reader ?? openReader(track, this.source.name, fromTicks, format.channels, decoders);
     const atRecordIn =
       ticksToSamples(event.sourceTicks - this.reader.originTicks, track.audio.sampleRate) + this.lateSamples;
     const sourceStart = atRecordIn - ticksToSamples(event.recordTicks, format.sampleRate) * this.step;
@@ -133,10 +142,8 @@ export class Clip {
     const copyFrom = this.event.channel === undefined ? Math.min(Math.max(from, this.fullFrom, silentFrom), to) : to;
     const copyTo = Math.max(Math.min(to, this.fullTo), copyFrom);
     this.addFaded(target, samples, from, 0, copyFrom - from);
-    target.set(
-      samples.subarray((copyFrom - from) * channels, (copyTo - from) * channels),
-      (copyFrom - from) * channels,
-    );
+    const copyAt = (copyFrom - from) * channels;
+    target.set(samples.subarray(copyAt, (copyTo - from) * channels), copyAt);
     this.addFaded(target, samples, from, copyTo - from, to - from);
   }
 

@@ -13,7 +13,7 @@ import type { AudioFormat, SideUnit } from '#container';
 import { OffsetTagger } from '#mole';
 import { AC3_DELAY_SAMPLES, AC3_FRAME_SAMPLES, encodeAc3 } from './ac3.js';
 import type { Mixer } from './mixer.js';
-import { samplesToTicks } from './time.js';
+import { timedUnit } from './time.js';
 
 const MAX_AC3_RUN_FRAMES = 256;
 const PCM_UNIT_SAMPLES = 1920;
@@ -26,7 +26,8 @@ export interface FrameCounts {
 
 /** Frames can change their format within a track. Most have the header of the one before, which saves reading it. */
 function formatTest(format: Layer2Format): (frame: Uint8Array) => boolean {
-  let [known, matches] = [-1, false];
+  let known = -1;
+  let matches = false;
   return (frame) => {
     const fields = (frame[1] << 16) | ((frame[2] & 0xfc) << 8) | Number(frame[3] >> 6 === 3);
     if (fields !== known) {
@@ -100,8 +101,12 @@ export function* ac3Frames(
     counts[clone ? 'cloned' : 'recoded']++;
     like = clone ?? like;
     if (clone || run.length > MAX_AC3_RUN_FRAMES) yield* codeRun();
-    if (clone) yield clone;
-    else run.push(...(run.length === 0 ? [mixFor(position - AC3_FRAME_SAMPLES)] : []), mixFor(position));
+    if (clone) {
+      yield clone;
+      continue;
+    }
+    if (run.length === 0) run.push(mixFor(position - AC3_FRAME_SAMPLES));
+    run.push(mixFor(position));
   }
   yield* codeRun();
 }
@@ -116,10 +121,9 @@ export function* pcmUnits(mixer: Mixer, counts: FrameCounts): Generator<SideUnit
   const { sampleRate, sampleCount } = mixer.format;
   for (let position = 0; position < sampleCount; position += PCM_UNIT_SAMPLES) {
     const count = Math.min(PCM_UNIT_SAMPLES, sampleCount - position);
-    counts[
-      mixer.isUntouched(mixer.clipsIn(position, position + count), position, position + count) ? 'cloned' : 'recoded'
-    ]++;
-    const data = writeSamples(mixer.mix(position, count), 24);
-    yield { timeTicks: samplesToTicks(position, sampleRate), durationTicks: samplesToTicks(count, sampleRate), data };
+    const end = position + count;
+    const isUntouched = mixer.isUntouched(mixer.clipsIn(position, end), position, end);
+    counts[isUntouched ? 'cloned' : 'recoded']++;
+    yield timedUnit(writeSamples(mixer.mix(position, count), 24), position, count, sampleRate);
   }
 }

@@ -61,7 +61,8 @@ function sourceWarnings({ name, track }: SoundSource, output: SideDescription): 
   const audio = output.audio as AudioFormat;
   if (track.kind === 'pcm') return track.audio.channels > audio.channels ? channelsWarning(name, track) : [];
   if (track.kind === output.kind && hasFormat(track, audio)) return [];
-  const format = `${audio.sampleRate} Hz, ${audio.channels === 1 ? 'mono' : `${audio.channels} channels`}, ${formatBitRate(audio.bitRate)}`;
+  const layout = audio.channels === 1 ? 'mono' : `${audio.channels} channels`;
+  const format = `${audio.sampleRate} Hz, ${layout}, ${formatBitRate(audio.bitRate)}`;
   return [`${name}: its sound is recoded to the programme's format (${format})`];
 }
 
@@ -105,13 +106,8 @@ export function conformSound(
     const sampleCount = Math.round(ticksToSamples(durationTicks, sampleRate));
     const canClone = (source: SoundTrack): boolean =>
       source.kind !== 'pcm' && source.kind === description.kind && hasFormat(source, audio);
-    mixer = new Mixer(forChannels(events, channels), sources, {
-      sampleRate,
-      channels,
-      sampleCount,
-      frameSamples,
-      canClone,
-    });
+    const format = { sampleRate, channels, sampleCount, frameSamples, canClone };
+    mixer = new Mixer(forChannels(events, channels), sources, format);
     if (description.kind === 'pcm') return yield* pcmUnits(mixer, counts);
     const frames = layer2 ? layer2Frames(mixer, layer2, counts) : ac3Frames(mixer, audio, model?.name ?? '', counts);
     yield* timed(frames, mixer.origin, sampleRate, frameSamples);

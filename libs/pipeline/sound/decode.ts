@@ -1,14 +1,11 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { FRAME_SAMPLES } from '#audio';
 import { type Media, TICKS_PER_SECOND, WavWriter } from '#container';
 import { MoleDecoder, type MoleDecoderCounts } from '#mole';
+import { pacedProgress } from '#pipeline/job';
 import { InputError, OutputFile, type OutputOptions, UsageError } from '#support';
-import { isSoundTrack, Layer2Reader, samplesFromStart, type SoundTrack } from './readers.js';
-import type { SoundDecodeReport } from './spec.js';
+import { isSoundTrack, Layer2Reader, pcmOf, type SoundTrack } from './readers.js';
+import type { SoundDecodeReport } from './report.js';
 import { ticksToSamples } from './time.js';
-
-/** Signals and cancellations arrive only between turns of the event loop. */
-const PROGRESS_SAMPLES = 1 << 18;
 
 export interface DecodeSoundOptions extends OutputOptions {
   /** 24 puts the MOLE in the 20th bit, and 16 in the 16th. */
@@ -34,8 +31,7 @@ export interface DecodedSound {
   discard(): void;
 }
 
-/** Throws if there is no such track, so a job can call it while planning. */
-export function chooseSoundTrack(media: Media, number = 1): SoundTrack {
+function chooseSoundTrack(media: Media, number = 1): SoundTrack {
   const tracks = media.sideTracks.filter(isSoundTrack);
   if (tracks[number - 1]) return tracks[number - 1];
   if (tracks.length > 0)
@@ -92,7 +88,8 @@ export async function decodeSound(
   if (options.side && track.kind !== 'layer2')
     throw new UsageError(`${media.name}: its sound is not Layer II, so it has no side file`);
   const { sampleRate, channels, bitRate } = track.audio;
-  const { bitDepth = 24, progress } = options;
+  const { bitDepth = 24 } = options;
+  const progress = pacedProgress(options.progress);
   const seconds = media.video ? media.video.durationTicks / TICKS_PER_SECOND : (media.sizeBytes * 8) / bitRate;
   const report: SoundDecodeReport = { coding: track.kind, sampleRate, channels, bitDepth, samples: 0 };
   const warnings: string[] = [];
@@ -106,15 +103,10 @@ export async function decodeSound(
       warnings.push(...layer2Warnings(media.name, counts, foreignFrames));
     };
     const chunks =
-      track.kind === 'layer2'
-        ? layer2Samples(track, options, side, done)
-        : samplesFromStart(track, media.name, channels);
+      track.kind === 'layer2' ? layer2Samples(track, options, side, done) : pcmOf(track, media.name).chunks;
     for (const chunk of chunks) {
       wav.write(chunk);
-      if (wav.sampleCount - report.samples < PROGRESS_SAMPLES) continue;
-      report.samples = wav.sampleCount;
-      await nextTurn();
-      progress?.(Math.min(report.samples / sampleRate / seconds, 1));
+      await progress(Math.min(wav.sampleCount / sampleRate / seconds, 1));
     }
     report.samples = wav.sampleCount;
   } catch (error) {

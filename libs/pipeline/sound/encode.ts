@@ -1,12 +1,13 @@
 import { statSync } from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+
 import { type FormatChoices, FRAME_SAMPLES, isLayer2SampleRate, type PcmSource, SAMPLE_RATES } from '#audio';
 import { openWav, type OutputTrack, sniff } from '#container';
 import { AudioSideFileReader, MoleEncoder } from '#mole';
+import { pacedProgress } from '#pipeline/job';
 import { InputError, OutputFile, type OutputOptions } from '#support';
 import { openSound } from './open.js';
-import { samplesFromStart } from './readers.js';
-import type { SoundEncodeReport } from './spec.js';
+import { pcmOf } from './readers.js';
+import type { SoundEncodeReport } from './report.js';
 import { layer2Description, timed } from './tracks.js';
 
 const FRAMES_A_WRITE = 256;
@@ -43,7 +44,7 @@ async function openPcm(path: string, name: string): Promise<PcmSource & { warnin
   if (kind === 'mp2') throw new InputError(`${name}: is Layer II already; decode it to a WAV first`);
   const track = await openSound(path, name);
   if (!track) throw new InputError(`${name}: has no sound`);
-  return { name, ...track.audio, chunks: samplesFromStart(track, name, track.audio.channels), warnings: [] };
+  return { ...pcmOf(track, name), warnings: [] };
 }
 
 async function openEncoder(path: string, options: EncodeSoundOptions, timestamped: boolean): Promise<OpenEncoder> {
@@ -53,18 +54,15 @@ async function openEncoder(path: string, options: EncodeSoundOptions, timestampe
   side?.checkAgainst(source);
   if (channels > 2) throw new InputError(`${name}: has ${channels} channels, and Layer II takes 1 or 2`);
   if (!isLayer2SampleRate(sampleRate)) {
-    throw new InputError(
-      `${name}: is at ${sampleRate} Hz, and Layer II takes ${SAMPLE_RATES.toSorted((a, b) => a - b).join(', ')}`,
-    );
+    const rates = SAMPLE_RATES.toSorted((a, b) => a - b).join(', ');
+    throw new InputError(`${name}: is at ${sampleRate} Hz, and Layer II takes ${rates}`);
   }
   const encoder = new MoleEncoder(source, { ...options, side, timestamped });
   if (encoder.isEmpty) throw new InputError(`${name}: holds no samples`);
-  const result = (): EncodedSound => {
-    return {
-      report: { sampleRate, channels, bitRate: encoder.format.bitRate, ...encoder.counts },
-      warnings: source.warnings,
-    };
-  };
+  const result = (): EncodedSound => ({
+    report: { sampleRate, channels, bitRate: encoder.format.bitRate, ...encoder.counts },
+    warnings: source.warnings,
+  });
   return { encoder, source, result };
 }
 
@@ -75,14 +73,15 @@ export async function encodeSound(
   options: EncodeSoundOptions = {},
 ): Promise<EncodedSound> {
   const { encoder, source, result } = await openEncoder(input, options, false);
+  const progress = pacedProgress(options.progress);
   const file = new OutputFile(output, options);
   try {
     const pending: Uint8Array[] = [];
     for (const frame of encoder.frames()) {
-      if (pending.push(frame) < FRAMES_A_WRITE) continue;
+      pending.push(frame);
+      if (pending.length < FRAMES_A_WRITE) continue;
       file.write(Buffer.concat(pending.splice(0)));
-      await nextTurn();
-      options.progress?.(Math.min((encoder.counts.frames * FRAME_SAMPLES) / (source.sampleCount ?? Infinity), 1));
+      await progress(Math.min((encoder.counts.frames * FRAME_SAMPLES) / (source.sampleCount ?? Infinity), 1));
     }
     file.write(Buffer.concat(pending));
     file.commit();

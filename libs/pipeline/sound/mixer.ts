@@ -1,5 +1,6 @@
 import { Clip, type MixFormat } from './clip.js';
 import { type OffsetChange, offsetChanges, type SoundEvent, type SoundSource, splitAtOffsets } from './events.js';
+import type { SharedDecoders } from './readers.js';
 
 const GAIN_TOLERANCE = 1e-3;
 /** A caller may step back this many frames. */
@@ -15,6 +16,7 @@ export class Mixer {
   readonly hasJoints: boolean;
   worstOffsetSamples = 0;
   private readonly clips: Clip[];
+  private readonly decoders: SharedDecoders = new Map();
   private opened = 0;
   private active: Clip[] = [];
 
@@ -24,15 +26,17 @@ export class Mixer {
     readonly format: MixFormat,
   ) {
     const changes: OffsetChange[][] = [];
-    this.clips = events
-      .flatMap((event) => [
-        ...splitAtOffsets(event, (changes[event.source] ??= offsetChanges(sources[event.source].track))),
-      ])
-      .map(([event, lateSamples]) => new Clip(event, sources[event.source], format, lateSamples))
-      .sort((a, b) => a.start - b.start || 0);
+    this.clips = events.flatMap((event) => {
+      const source = sources[event.source];
+      changes[event.source] ??= offsetChanges(source.track);
+      const pieces = splitAtOffsets(event, changes[event.source]);
+      return Array.from(pieces, ([piece, lateSamples]) => new Clip(piece, source, format, lateSamples));
+    });
+    // Two starts at minus infinity have no difference.
+    this.clips.sort((a, b) => a.start - b.start || 0);
     this.hasJoints = this.clips.length > 1;
     const first = this.clips.find((clip) => clip.clonable);
-    first?.open([]);
+    first?.open([], this.decoders);
     if (first) this.origin = first.frameStart;
   }
 
@@ -42,7 +46,7 @@ export class Mixer {
       const clip = this.clips[this.opened];
       // Letting go of it here frees its reader once it has ended.
       delete this.clips[this.opened];
-      if (!clip.reader) clip.open(this.active);
+      if (!clip.reader) clip.open(this.active, this.decoders);
       if (clip.clonable) clip.slipOnto(this.origin);
       this.worstOffsetSamples = Math.max(this.worstOffsetSamples, Math.abs(clip.offsetSamples));
       this.active.push(clip);

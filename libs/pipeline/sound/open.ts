@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { readSamples, SAMPLE_BYTES, writeSamples } from '#audio';
 import { decodeForeignSound, openWav, type SideUnit, sniff, type WavSource } from '#container';
 import type { SoundTrack } from './readers.js';
-import { samplesToTicks, ticksToSamples } from './time.js';
+import { ticksToSamples, timedUnit } from './time.js';
 
 const PRIVATE_PES = 0x06;
 const UNIT_SAMPLES = 8192;
@@ -24,16 +24,13 @@ function wavTrack(
 
   function* units(fromTicks = -Infinity, toTicks = Infinity): Generator<SideUnit> {
     const end = Math.min(Math.ceil(ticksToSamples(toTicks, sampleRate)), sampleCount);
-    for (
-      let position = Math.max(Math.floor(ticksToSamples(fromTicks, sampleRate)), 0);
-      position < end;
-      position += UNIT_SAMPLES
-    ) {
+    const first = Math.max(Math.floor(ticksToSamples(fromTicks, sampleRate)), 0);
+    for (let position = first; position < end; position += UNIT_SAMPLES) {
       const count = Math.min(UNIT_SAMPLES, end - position);
       const bytes = new Uint8Array(count * blockBytes);
       readSync(file.descriptor, bytes, 0, bytes.length, dataOffset + position * blockBytes);
       const data = encoding === 's24' ? bytes : writeSamples(readSamples(bytes, encoding), 24);
-      yield { timeTicks: samplesToTicks(position, sampleRate), durationTicks: samplesToTicks(count, sampleRate), data };
+      yield timedUnit(data, position, count, sampleRate);
     }
   }
 

@@ -1,5 +1,5 @@
 // Random access to a sound track's frames and samples. Reading is cheap going forwards, and possible going back.
-import { audioModule, FRAME_SAMPLES, Layer2Decoder, PcmBuffer, readSamples } from '#audio';
+import { audioModule, FRAME_SAMPLES, Layer2Decoder, PcmBuffer, type PcmSource, readSamples } from '#audio';
 import { type AudioFormat, type SideTrack, type SideUnit, TICKS_PER_SECOND } from '#container';
 import { AC3_FRAME_SAMPLES, decodeAc3 } from './ac3.js';
 import { samplesToTicks, ticksToSamples } from './time.js';
@@ -29,7 +29,8 @@ const REWIND_TICKS = 2 * TICKS_PER_SECOND;
 const KEPT_FRAMES = 192;
 /** Stamps are rounded to ticks. */
 const JITTER_SAMPLES = 2;
-const [FIRST_AC3_BATCH, LAST_AC3_BATCH] = [32, 128];
+const FIRST_AC3_BATCH = 32;
+const LAST_AC3_BATCH = 128;
 
 class PcmReader implements SoundReader {
   readonly channels: number;
@@ -154,7 +155,9 @@ export abstract class FrameReader implements SoundReader {
     const ideal = this.positionAt(timeTicks) - lateSamples;
     const follows = Math.abs((this.latest + 1) * frameSamples - ideal) <= frameSamples / 2 + JITTER_SAMPLES;
     const index = follows ? this.latest + 1 : Math.round(ideal / frameSamples);
-    if (index > this.latest) this.frames.set((this.latest = index), data);
+    if (index <= this.latest) return;
+    this.latest = index;
+    this.frames.set(index, data);
   }
 
   private rewind(index: number): void {
@@ -170,20 +173,24 @@ export abstract class FrameReader implements SoundReader {
 /**
  * An edit opens a reader for every event, and a decoder is costly to make, so a track's readers take turns with one.
  */
-const decoders = new WeakMap<SoundTrack, { decoder: Layer2Decoder; reader: Layer2Reader; index: number }>();
+export type SharedDecoders = Map<SoundTrack, { decoder: Layer2Decoder; reader: Layer2Reader; index: number }>;
 
 export class Layer2Reader extends FrameReader {
-  constructor(track: SoundTrack, fromTicks: number) {
+  constructor(
+    track: SoundTrack,
+    fromTicks: number,
+    private readonly decoders: SharedDecoders = new Map(),
+  ) {
     super(track, fromTicks, track.audio.channels, FRAME_SAMPLES);
   }
 
   protected decode(index: number): void {
-    const last = decoders.get(this.track);
+    const last = this.decoders.get(this.track);
     const decoder = last?.decoder ?? new Layer2Decoder(audioModule(), this.channels);
     // The filters remember less than a frame.
     if (last?.reader !== this || last.index !== index - 1) decoder.decode(this.frame(index - 1));
     this.blocks.set(index, decoder.decode(this.frame(index)).slice());
-    decoders.set(this.track, { decoder, reader: this, index });
+    this.decoders.set(this.track, { decoder, reader: this, index });
   }
 }
 
@@ -205,8 +212,11 @@ class Ac3Reader extends FrameReader {
     const before = this.frame(index - 1);
     const frames = before ? [before] : [];
     const skipped = frames.length;
-    for (let frame; frames.length < this.batch && (frame = this.frame(index + frames.length - skipped));)
+    while (frames.length < this.batch) {
+      const frame = this.frame(index + frames.length - skipped);
+      if (!frame) break;
       frames.push(frame);
+    }
     this.batch = Math.min(2 * this.batch, LAST_AC3_BATCH);
     const samples = decodeAc3(frames, { sampleRate: this.track.audio.sampleRate, channels: this.channels }, this.name);
     const values = AC3_FRAME_SAMPLES * this.channels;
@@ -219,8 +229,14 @@ class Ac3Reader extends FrameReader {
  * A reader that is ready to give the sound from `fromTicks` on. Surround AC-3 is mixed down if it has more than
  * `maxChannels`.
  */
-export function openReader(track: SoundTrack, name: string, fromTicks: number, maxChannels = Infinity): SoundReader {
-  if (track.kind === 'layer2') return new Layer2Reader(track, fromTicks);
+export function openReader(
+  track: SoundTrack,
+  name: string,
+  fromTicks: number,
+  maxChannels: number,
+  decoders?: SharedDecoders,
+): SoundReader {
+  if (track.kind === 'layer2') return new Layer2Reader(track, fromTicks, decoders);
   if (track.kind === 'pcm') return new PcmReader(track, fromTicks);
   return new Ac3Reader(track, fromTicks, Math.min(track.audio.channels, maxChannels), name);
 }
@@ -229,28 +245,33 @@ export function openReader(track: SoundTrack, name: string, fromTicks: number, m
 export function withChannels(samples: Float32Array, from: number, to: number): Float32Array {
   if (from === to) return samples;
   const count = samples.length / from;
+  const kept = Math.min(from, to);
   const result = new Float32Array(count * to);
   for (let n = 0; n < count; n++) {
-    if (to === 1) result[n] = (samples[n * from] + samples[n * from + 1]) / 2;
-    else if (from === 1) result[n * to] = result[n * to + 1] = samples[n];
-    else
-      for (let channel = 0; channel < Math.min(from, to); channel++)
-        result[n * to + channel] = samples[n * from + channel];
+    if (to === 1) {
+      result[n] = (samples[n * from] + samples[n * from + 1]) / 2;
+    } else if (from === 1) {
+      result[n * to] = samples[n];
+      result[n * to + 1] = samples[n];
+    } else {
+      for (let channel = 0; channel < kept; channel++) result[n * to + channel] = samples[n * from + channel];
+    }
   }
   return result;
 }
 
-/** A track's samples from the first picture's time to the track's end. */
-export function* samplesFromStart(track: SoundTrack, name: string, channels: number): Generator<Float32Array> {
+function* samplesFromStart(track: SoundTrack, name: string, channels: number): Generator<Float32Array> {
   const reader = openReader(track, name, -TICKS_PER_SECOND, channels);
-  const blockSamples = 4 * FRAME_SAMPLES;
-  for (
-    let position = Math.round(ticksToSamples(-reader.originTicks, track.audio.sampleRate));
-    reader.reaches(position);
-  ) {
-    let count = blockSamples;
+  let position = Math.round(ticksToSamples(-reader.originTicks, track.audio.sampleRate));
+  while (reader.reaches(position)) {
+    let count = 4 * FRAME_SAMPLES;
     while (!reader.reaches(position + count - 1)) count--;
     yield withChannels(reader.read(position, count), reader.channels, channels);
     position += count;
   }
+}
+
+/** A track's samples from the first picture's time to the track's end. */
+export function pcmOf(track: SoundTrack, name: string, channels = track.audio.channels): PcmSource {
+  return { name, sampleRate: track.audio.sampleRate, channels, chunks: samplesFromStart(track, name, channels) };
 }

@@ -9,8 +9,8 @@ import {
   resampled,
 } from '#audio';
 import type { Media, OutputTrack, SideDescription, SideUnit } from '#container';
-import { isSoundTrack, samplesFromStart, type SoundTrack } from './readers.js';
-import { samplesToTicks } from './time.js';
+import { isSoundTrack, pcmOf, type SoundTrack } from './readers.js';
+import { timedUnit } from './time.js';
 
 const MPEG1_AUDIO = 0x03;
 const MPEG2_AUDIO = 0x04;
@@ -35,9 +35,8 @@ export function* timed(
   sampleRate: number,
   frameSamples = FRAME_SAMPLES,
 ): Generator<SideUnit> {
-  const durationTicks = samplesToTicks(frameSamples, sampleRate);
   for (const data of frames) {
-    yield { timeTicks: samplesToTicks(start, sampleRate), durationTicks, data };
+    yield timedUnit(data, start, frameSamples, sampleRate);
     start += frameSamples;
   }
 }
@@ -66,13 +65,7 @@ export function pcmAsLayer2(
   const sources = media.sideTracks.filter(isSoundTrack).filter((track) => track.kind === 'pcm');
   const tracks = sources.map((track) => {
     const format = layer2FormatFor(track, bitRate);
-    const channels = channelsOf(format);
-    const pcm = {
-      name: media.name,
-      sampleRate: track.audio.sampleRate,
-      channels,
-      chunks: samplesFromStart(track, media.name, channels),
-    };
+    const pcm = pcmOf(track, media.name, channelsOf(format));
     const frames = encodeLayer2(resampled(pcm, format.sampleRate).chunks, format);
     return {
       description: layer2Description(format, track.language),

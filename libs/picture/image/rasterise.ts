@@ -1,21 +1,14 @@
-// The only file that knows sharp.
-import { createRequire } from 'node:module';
-import type { Sharp, SharpOptions } from 'sharp';
+import type { Sharp } from 'sharp';
 import { describeError, InputError } from '#support';
 import type { ImageFile } from './image-file.js';
+import { openImage, type Size, toRgba } from './sharp.js';
 
-export const MAX_IMAGE_SIDE = 8192;
+const MAX_IMAGE_SIDE = 8192;
 const RENDER_LIMIT_SECONDS = 20;
 
-export interface Size {
-  width: number;
-  height: number;
-}
-
 function open({ bytes }: ImageFile): Sharp {
-  const sharp = createRequire(import.meta.url)('sharp') as (input: Buffer, options: SharpOptions) => Sharp;
   // `imageSize` applies the limit, with a better message.
-  return sharp(bytes, { limitInputPixels: false, failOn: 'error' });
+  return openImage(bytes, { limitInputPixels: false, failOn: 'error' });
 }
 
 function unreadable({ name, kind }: ImageFile, error: unknown): InputError {
@@ -39,11 +32,6 @@ export async function imageSize(file: ImageFile): Promise<Size> {
 
 /** The image at a size, as 8-bit sRGB with straight alpha. An SVG is drawn at that size, not enlarged to it. */
 export async function rasterise(file: ImageFile, { width, height }: Size): Promise<Buffer> {
-  const pipeline = open(file).timeout({ seconds: RENDER_LIMIT_SECONDS }).resize(width, height, { fit: 'fill' });
-  return pipeline
-    .toColourspace('srgb')
-    .ensureAlpha()
-    .raw({ depth: 'uchar' })
-    .toBuffer()
-    .catch((error: unknown) => Promise.reject(unreadable(file, error)));
+  const image = open(file).timeout({ seconds: RENDER_LIMIT_SECONDS }).resize(width, height, { fit: 'fill' });
+  return toRgba(image).catch((error: unknown) => Promise.reject(unreadable(file, error)));
 }

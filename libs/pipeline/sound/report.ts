@@ -1,28 +1,3 @@
-import type { ChannelMode } from '#audio';
-
-/** What a decode job may say about sound. */
-export interface SoundDecodeSpec {
-  /** The WAV's depth. 24, the default, puts the MOLE in the 20th bit, and 16 in the 16th. */
-  audioBits?: 16 | 24;
-  /** Which of the programme's sound tracks, from 1. */
-  audioTrack?: number;
-  /** The path of the sound's side file. In a job on sound alone, `side` means the same. */
-  audioSide?: string;
-}
-
-/** What an encode job may say about sound. Whatever is absent is as the MOLE has it. */
-export interface SoundEncodeSpec {
-  /** Bits a second. In a job on sound alone, `bitrate` means the same. */
-  audioBitrate?: number;
-  audioMode?: ChannelMode;
-  /** Whether frames carry a CRC. */
-  audioCrc?: boolean;
-  /** Allows a bit rate that no header can name. */
-  freeFormat?: boolean;
-  /** The path of the sound's side file. In a job on sound alone, `side` means the same. */
-  audioSide?: string;
-}
-
 export interface SoundDecodeReport {
   coding: 'layer2' | 'ac3' | 'pcm';
   sampleRate: number;

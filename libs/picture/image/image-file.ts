@@ -28,9 +28,8 @@ function readWhole(path: string, name: string): Buffer {
       throw new InputError(`${name}: is ${stats.size} bytes; the limit for an image is 16 MiB`);
     return readFileSync(path);
   } catch (error) {
-    throw error instanceof InputError
-      ? error
-      : new InputError(describeError(Object.assign(error as Error, { path: name })));
+    if (error instanceof InputError) throw error;
+    throw new InputError(describeError(Object.assign(error as Error, { path: name })));
   }
 }
 

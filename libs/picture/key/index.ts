@@ -1,2 +1,0 @@
-export * from './keyer.js';
-export { type Area, loadOverlay, type Overlay } from './overlay.js';
