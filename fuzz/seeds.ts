@@ -15,7 +15,8 @@ const BASELINE = '-c:v libx264 -profile:v baseline -pix_fmt yuv420p -g 8 -refs 3
 /** ffmpeg's options for each file. */
 const CODED = {
   'plain.m2v': `${PICTURES} ${MPEG2}`,
-  'interlaced.m2v': `${PICTURES} ${MPEG2} -pix_fmt yuv422p -flags +ildct+ilme -alternate_scan 1 -intra_vlc 1 -dc 10 -ps 100`,
+  'interlaced.m2v':
+    `${PICTURES} ${MPEG2} -pix_fmt yuv422p -flags +ildct+ilme` + ' -alternate_scan 1 -intra_vlc 1 -dc 10 -ps 100',
   'mpeg1.m1v': `${PICTURES} -s 90x50 -c:v mpeg1video -g 6 -bf 1`,
   'layer2.ts': `${PICTURES} ${SOUND} ${MPEG2} -c:a mp2 -b:a 64k`,
   'mixed.ts': `${PICTURES} ${SOUND} ${MPEG2} -map 0 -map 1 -map 1 -ac 2 -c:a:0 ac3 -b:a:0 64k -c:a:1 s302m -strict -2`,

@@ -34,13 +34,15 @@ export function rangeSequenceHeader(range: CodedRange): Uint8Array {
  */
 function* framesOf(range: CodedRange, store: Uint8Array, isRecycled: boolean): Generator<CodedFrame> {
   const chunks = chunksOf(range)[Symbol.iterator]();
-  let [start, filled] = [0, 0];
+  let start = 0;
+  let filled = 0;
   for (let n = 0; n < range.sizes.length; n++) {
     const { skipBytes = 0, losses, standInHeader } = range.exceptions[n] ?? {};
     const needed = skipBytes + range.sizes[n];
     if (isRecycled && filled - start < needed) {
       store.copyWithin(0, start, filled);
-      [start, filled] = [0, filled - start];
+      filled -= start;
+      start = 0;
     }
     while (filled - start < needed) {
       const next = chunks.next();
@@ -52,7 +54,8 @@ function* framesOf(range: CodedRange, store: Uint8Array, isRecycled: boolean): G
       store.set(data, filled);
       filled += data.length;
     }
-    const data = store.subarray(start + skipBytes, (start += needed));
+    const data = store.subarray(start + skipBytes, start + needed);
+    start += needed;
     yield { data: standInHeader ? Buffer.concat([Buffer.from(standInHeader, 'base64'), data]) : data, losses };
   }
 }
@@ -62,14 +65,12 @@ const spansOf = (range: CodedRange): number[] =>
 
 /** A range's frames, all in memory. */
 export function readCodedFrames(range: CodedRange): CodedFrame[] {
-  return [...framesOf(range, Buffer.allocUnsafeSlow(spansOf(range).reduce((sum, size) => sum + size, 0)), false)];
+  const totalBytes = spansOf(range).reduce((sum, size) => sum + size, 0);
+  return [...framesOf(range, Buffer.allocUnsafeSlow(totalBytes), false)];
 }
 
 /** A range's frames one at a time, in flat memory. Each frame's data is valid only until the next is asked for. */
 export function streamCodedFrames(range: CodedRange): Iterable<CodedFrame> {
-  return framesOf(
-    range,
-    Buffer.allocUnsafeSlow(spansOf(range).reduce((most, size) => Math.max(most, size), 0) + CHUNK_BYTES),
-    true,
-  );
+  const largestBytes = spansOf(range).reduce((most, size) => Math.max(most, size), 0);
+  return framesOf(range, Buffer.allocUnsafeSlow(largestBytes + CHUNK_BYTES), true);
 }

@@ -46,11 +46,12 @@ export function frameBytes(format: Pick<FrameFormat, 'width' | 'height' | 'chrom
   return (format.width * format.height + 2 * chroma.width * chroma.height) * (format.bitDepth === 8 ? 1 : 2);
 }
 
+const greatestCommonDivisor = (a: number, b: number): number => (b ? greatestCommonDivisor(b, a % b) : a);
+
 /** The fraction in its lowest terms. */
 export function rational(numerator: number, denominator: number): Rational {
-  let [a, b] = [numerator, denominator];
-  while (b) [a, b] = [b, a % b];
-  return { numerator: numerator / (a || 1), denominator: denominator / (a || 1) };
+  const divisor = greatestCommonDivisor(numerator, denominator) || 1;
+  return { numerator: numerator / divisor, denominator: denominator / divisor };
 }
 
 /** For reading a source's frames one by one, outside a loop. */

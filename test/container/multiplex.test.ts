@@ -105,7 +105,7 @@ test('a PES file gives back its video and its times', async () => {
   ]);
 });
 
-test("at any rate that is offered, for any sound, and through the clock's wrap, a constant-rate stream passes verify", async () => {
+test("a constant-rate stream passes verify at any offered rate, with any sound, through the clock's wrap", async () => {
   const sounds = [
     ['mp2', 48000, 32],
     ['mp2', 44100, 192],
@@ -337,7 +337,7 @@ test('a variable-rate transport stream has no null packets, and marks where deco
   expect(packets.filter((packet) => packet[3] & 0x20 && packet[4] > 0 && packet[5] & 0x40)).toHaveLength(5);
 });
 
-test('a program stream is 2048-byte packs that arrive in time, with a navigation pack before each GOP on request', async () => {
+test('a program stream is timely 2048-byte packs, with a navigation pack before each GOP on request', async () => {
   const bytes = readFileSync((await remultiplex(withAc3(), 'packs.mpg', { navigationPacks: true })).path);
   const packs = Array.from({ length: Math.ceil(bytes.length / 2048) }, (_, n) =>
     bytes.subarray(2048 * n, 2048 * n + 2048),

@@ -233,7 +233,7 @@ describe('what cannot be used gets one line that names the file and the cause', 
   const scrambled = () =>
     packetsOf(programme()).map((packet) =>
       pidOf(packet) === VIDEO_PID
-        ? Buffer.from(packet.map((byte, n) => (n === 3 ? byte | 0x80 : n > 11 ? byte ^ n : byte)))
+        ? Buffer.from(packet.map((byte, n) => (n > 11 ? byte ^ n : byte)).fill(packet[3] | 0x80, 3, 4))
         : packet,
     );
   const oversize = () => Buffer.from(readFileSync(video())).fill(Buffer.of(0xf0, 0x08, 0x70), 4, 7);

@@ -28,12 +28,8 @@ export class FrameComparer {
    * call.
    */
   compare(first: Uint8Array, second: Uint8Array): { lumaError: number; errors: Int32Array } {
-    const {
-      kernel,
-      format,
-      frames: [a, b],
-      sizeBytes,
-    } = this;
+    const { kernel, format, sizeBytes } = this;
+    const [a, b] = this.frames;
     kernel.bytes(a, sizeBytes).set(first.subarray(0, sizeBytes));
     kernel.bytes(b, sizeBytes).set(second.subarray(0, sizeBytes));
     const errors = kernel.int32s(this.errors, this.columns * this.rows).fill(0);

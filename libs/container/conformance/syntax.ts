@@ -58,32 +58,25 @@ function checkTemporalReferences({ frames, format }: VideoTrack, log: FaultLog):
   }
 }
 
-function checkJoints({ displayed, frames, sequences }: VideoTrack, log: FaultLog): void {
-  const isWhole = (frame: FrameEntry): boolean =>
-    !frame.standInHeader && !sequences[frame.sequence].format.progressiveSequence;
+function checkJoints(video: VideoTrack, log: FaultLog): void {
+  const { displayed, frames } = video;
+  const isWhole = (frame: FrameEntry): boolean => !frame.standInHeader && !video.formatOf(frame).progressiveSequence;
   const endsAfter = new Set(frames.filter((frame) => frame.endsSequence).map((frame) => frame.coded));
   // The last frame shown may follow B frames that a capture lacks.
   for (let n = 1; n < displayed.length - 1; n++) {
-    const [before, frame] = [displayed[n - 1], displayed[n]];
+    const before = displayed[n - 1];
+    const frame = displayed[n];
     // 6.3.10: fields of the two parities are shown by turns.
-    if (
-      isWhole(before) &&
-      isWhole(frame) &&
-      !endsAfter.has(n - 1) &&
-      frame.topFieldFirst !== (before.topFieldFirst !== before.repeatFirstField)
-    ) {
+    const isTopDue = before.topFieldFirst !== before.repeatFirstField;
+    if (isWhole(before) && isWhole(frame) && !endsAfter.has(n - 1) && frame.topFieldFirst !== isTopDue) {
       log.add('syntax', 'two fields of one parity are shown in a row', placeOf(frame));
     }
   }
   for (const frame of frames.slice(1)) {
     if (frame.type !== 'I' && frame.hasGopHeader)
       log.add('syntax', 'a GOP does not start with an I picture', placeOf(frame));
-    if (
-      frame.hasGopHeader &&
-      !frame.closedGop &&
-      frames[frame.coded + 1]?.type === 'B' &&
-      (frame.brokenLink || endsAfter.has(frame.coded - 1))
-    ) {
+    const opensGop = frame.hasGopHeader && !frame.closedGop && frames[frame.coded + 1]?.type === 'B';
+    if (opensGop && (frame.brokenLink || endsAfter.has(frame.coded - 1))) {
       log.add('syntax', "an open GOP's first B pictures have lost their reference", placeOf(frames[frame.coded + 1]));
     }
   }

@@ -3,12 +3,13 @@ import { formatBitRate, TICKS_PER_SECOND } from '#support';
 import { BufferModel, channelOf, fullnessOfDelay, VARIABLE_RATE_DELAY } from '#video';
 import { type FaultLog, milliseconds, placeOf } from '../model/fault-log.js';
 import type { FrameEntry, VideoFormat, VideoTrack } from '../model/media.js';
+import { adjoins } from '../video/entries.js';
 import { statesRate } from '../video/levels.js';
 import { fieldTicks } from '../video/syntax.js';
 
 /** Encoders round vbv_delay, and the header rounds the rate: this much of the stream's time is allowed for that. */
 const DELAY_TOLERANCE_TICKS = 90;
-const LEVEL_TOLERANCE_TICKS = 45;
+const FULLNESS_TOLERANCE_TICKS = 45;
 
 export interface BufferSummary {
   /** `delays`: a variable rate with vbv_delay given (C.3.1); `variable`: one without (C.3.2). */
@@ -39,10 +40,10 @@ function removalsOf(frames: readonly FrameEntry[], format: VideoFormat): Removal
 }
 
 /**
- * The buffer's level before each removal, filled at the header's rate. At a constant rate each vbv_delay must agree
+ * The buffer's fullness before each removal, filled at the header's rate. At a constant rate each vbv_delay must agree
  * with it.
  */
-function modelledLevels(
+function modelledFullness(
   removals: readonly Removal[],
   format: VideoFormat,
   constantRate: boolean,
@@ -61,16 +62,15 @@ function modelledLevels(
     }
     const { fullnessBits } = buffer;
     // One late picture is one fault: a decoder waits for it, and goes on from empty.
-    buffer.remove(
-      constantRate ? bits : Math.min(bits, fullnessBits),
-      ((removals[n + 1]?.ticks ?? ticks) - ticks) / fieldTicks(format),
-    );
+    const removedBits = constantRate ? bits : Math.min(bits, fullnessBits);
+    const nextTicks = removals[n + 1]?.ticks ?? ticks;
+    buffer.remove(removedBits, (nextTicks - ticks) / fieldTicks(format));
     return fullnessBits;
   });
 }
 
 /** C.3.1: the vbv_delays say when each picture start code arrives, and between two of them the rate is steady. */
-function delayedLevels(removals: readonly Removal[], format: VideoFormat, log: FaultLog): number[] {
+function delayedFullness(removals: readonly Removal[], format: VideoFormat, log: FaultLog): number[] {
   const arrivals: { bits: number; ticks: number }[] = [];
   let totalBits = 0;
   for (const { frame, isFirst, bits } of removals) {
@@ -78,11 +78,8 @@ function delayedLevels(removals: readonly Removal[], format: VideoFormat, log: F
     const last = arrivals.at(-1);
     totalBits += bits;
     if (!isFirst) continue;
-    if (
-      last &&
-      arrival.ticks - last.ticks + DELAY_TOLERANCE_TICKS <
-        ((arrival.bits - last.bits) * TICKS_PER_SECOND) / format.bitRate
-    ) {
+    const neededTicks = last ? ((arrival.bits - last.bits) * TICKS_PER_SECOND) / format.bitRate : 0;
+    if (last && arrival.ticks - last.ticks + DELAY_TOLERANCE_TICKS < neededTicks) {
       log.add(
         'vbv',
         'vbv_delay needs a higher rate than the header states',
@@ -92,10 +89,12 @@ function delayedLevels(removals: readonly Removal[], format: VideoFormat, log: F
     }
     arrivals.push(arrival);
   }
-  let [at, removedBits] = [0, 0];
+  let at = 0;
+  let removedBits = 0;
   return removals.map(({ bits, ticks }) => {
     while (arrivals[at + 1]?.ticks <= ticks) at++;
-    const [from, to] = [arrivals[at], arrivals[at + 1]];
+    const from = arrivals[at];
+    const to = arrivals[at + 1];
     const arrivedBits = to
       ? from.bits + ((to.bits - from.bits) * (ticks - from.ticks)) / (to.ticks - from.ticks)
       : totalBits;
@@ -111,52 +110,51 @@ const hasDelay = (frame: FrameEntry): boolean => frame.vbvDelay !== VARIABLE_RAT
  * Runs of frames over which the buffer can be followed: a new sequence starts afresh, and so must what follows missing
  * bytes.
  */
-function stretchesOf({ frames, sequences }: VideoTrack, log: FaultLog): FrameEntry[][] {
-  const stretches: FrameEntry[][] = [];
+function unbrokenRuns(video: VideoTrack, log: FaultLog): FrameEntry[][] {
+  const { frames } = video;
+  const runs: FrameEntry[][] = [];
   for (const frame of frames.filter(({ standInHeader }) => !standInHeader)) {
     const before = frames[frame.coded - 1];
-    if (
-      !before ||
-      before.endsSequence ||
-      before.losses ||
-      before.streamOffset + before.sizeBytes !== frame.streamOffset
-    ) {
-      stretches.push([frame]);
+    if (!before || before.endsSequence || before.losses || !adjoins(before, frame)) {
+      runs.push([frame]);
       continue;
     }
-    const [old, now] = [sequences[before.sequence].format, sequences[frame.sequence].format];
+    const old = video.formatOf(before);
+    const now = video.formatOf(frame);
     const changesMode = hasDelay(before) !== hasDelay(frame);
     const changesChannel = old.bitRate !== now.bitRate || old.vbvBufferBits !== now.vbvBufferBits;
     if (changesMode) log.add('vbv', 'vbv_delay is given for only some pictures of a sequence', placeOf(frame));
     if (changesChannel) log.add('vbv', 'the stated rate or buffer size changes within a sequence', placeOf(frame));
-    if (changesMode || changesChannel) stretches.push([]);
-    stretches[stretches.length - 1].push(frame);
+    if (changesMode || changesChannel) runs.push([]);
+    runs[runs.length - 1].push(frame);
   }
-  return stretches;
+  return runs;
 }
 
 /** Undefined if the stream states no rate or buffer size to be judged by. */
 export function checkVbv(video: VideoTrack, log: FaultLog): BufferSummary | undefined {
   let summary: BufferSummary | undefined;
-  for (const frames of stretchesOf(video, log)) {
-    const { format } = video.sequences[frames[0].sequence];
+  for (const frames of unbrokenRuns(video, log)) {
+    const format = video.formatOf(frames[0]);
     if (!statesRate(format)) continue;
     const { bitRate, vbvBufferBits } = format;
-    const mode = !hasDelay(frames[0]) ? 'variable' : video.constantRate ? 'constant' : 'delays';
+    const statedMode = video.constantRate ? 'constant' : 'delays';
+    const mode = hasDelay(frames[0]) ? statedMode : 'variable';
     const removals = removalsOf(frames, format);
-    const levels =
+    const fullnessBits =
       mode === 'delays'
-        ? delayedLevels(removals, format, log)
-        : modelledLevels(removals, format, mode === 'constant', log);
-    const slackBits = (bitRate * LEVEL_TOLERANCE_TICKS) / TICKS_PER_SECOND;
+        ? delayedFullness(removals, format, log)
+        : modelledFullness(removals, format, mode === 'constant', log);
+    const slackBits = (bitRate * FULLNESS_TOLERANCE_TICKS) / TICKS_PER_SECOND;
     let leftBits = removals.reduce((sum, { bits }) => sum + bits, 0);
     summary ??= { mode, bitRate, vbvBufferBits, lowestBits: Infinity, highestBits: 0 };
     for (const [n, { frame, bits }] of removals.entries()) {
       // Nothing arrives after the last bit.
-      const [beforeBits, afterBits] = [Math.round(Math.min(levels[n], leftBits)), Math.round(levels[n] - bits)];
+      const beforeBits = Math.round(Math.min(fullnessBits[n], leftBits));
+      const afterBits = Math.round(fullnessBits[n] - bits);
       leftBits -= bits;
       summary.lowestBits = Math.min(summary.lowestBits, afterBits);
-      summary.highestBits = Math.max(summary.highestBits, n === 0 ? Math.round(levels[0]) : beforeBits);
+      summary.highestBits = Math.max(summary.highestBits, n === 0 ? Math.round(fullnessBits[0]) : beforeBits);
       // C.7: with low_delay, a big picture may be late.
       if (afterBits < -slackBits && !format.lowDelay)
         log.add('vbv', 'the buffer underflows', placeOf(frame), `by ${-afterBits} bits`);

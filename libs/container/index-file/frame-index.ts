@@ -1,6 +1,13 @@
 // Frames by number and by timecode, whether they come from an opened file or from its index file.
 import { InputError, type Rational } from '#support';
-import { type ContainerKind, frameNumberOf, type TimecodeTrack, type VideoMedia } from '../model/media.js';
+import {
+  type ContainerKind,
+  type FrameEntry,
+  frameNumberOf,
+  type TimecodeTrack,
+  type VideoMedia,
+  type VideoTrack,
+} from '../model/media.js';
 import { TimecodeMap } from '../video/timecode-track.js';
 
 /** What an index says of its file as a whole. */
@@ -26,7 +33,7 @@ export interface IndexRecord {
   /** In 90 kHz ticks on the file's clock, with wraps undone and jumps closed up. */
   pts: number;
   dts: number;
-  /** The decoder buffer's level just before the frame leaves it. */
+  /** The decoder buffer's fullness just before the frame leaves it. */
   bufferBits: number;
   /** Its place in coded order. */
   coded: number;
@@ -67,32 +74,21 @@ export class FrameIndex {
   }
 }
 
-export function indexOfMedia({ name, kind, sizeBytes: sourceBytes, programme, video }: VideoMedia): FrameIndex {
-  const {
-    format: { frameRate },
-    length: frames,
-    timecode,
-  } = video;
-  return new FrameIndex(
-    name,
-    { container: kind, sourceBytes, programme: programme?.number, frameRate, frames, timecode },
-    (frame) => {
-      const { type, offset, packetOffset, sizeBytes, pts, dts, bufferBits, coded, decodeFrom, fields, losses } =
-        video.frameAt(frame);
-      const start = frameNumberOf(video.frames[decodeFrom]);
-      return {
-        type,
-        offset,
-        packetOffset,
-        sizeBytes,
-        pts,
-        dts,
-        bufferBits,
-        coded,
-        decodeFrom: start,
-        fields,
-        damaged: losses !== undefined,
-      };
-    },
-  );
+function recordOf(video: VideoTrack, entry: FrameEntry): IndexRecord {
+  const { type, offset, packetOffset, sizeBytes, pts, dts, bufferBits, coded, fields } = entry;
+  const decodeFrom = frameNumberOf(video.frames[entry.decodeFrom]);
+  const damaged = entry.losses !== undefined;
+  return { type, offset, packetOffset, sizeBytes, pts, dts, bufferBits, coded, decodeFrom, fields, damaged };
+}
+
+export function indexOfMedia({ name, kind, sizeBytes, programme, video }: VideoMedia): FrameIndex {
+  const summary = {
+    container: kind,
+    sourceBytes: sizeBytes,
+    programme: programme?.number,
+    frameRate: video.format.frameRate,
+    frames: video.length,
+    timecode: video.timecode,
+  };
+  return new FrameIndex(name, summary, (frame) => recordOf(video, video.frameAt(frame)));
 }

@@ -51,12 +51,12 @@ function readRecord(bytes: Buffer): IndexRecord | undefined {
   const type = PICTURE_TYPES[(bytes[FLAGS_AT] & TYPE_MASK) - 1];
   if (!type || bytes[CHECK_AT] !== checkByte(bytes, 0)) return undefined;
   let at = 0;
-  const numbers = Object.fromEntries(NUMBERS.map(([key, size]) => [key, bytes.readIntLE((at += size) - size, size)]));
-  return {
-    type,
-    ...(numbers as Record<(typeof NUMBERS)[number][0], number>),
-    damaged: (bytes[FLAGS_AT] & DAMAGED) !== 0,
-  };
+  const numbers = {} as Record<(typeof NUMBERS)[number][0], number>;
+  for (const [key, size] of NUMBERS) {
+    numbers[key] = bytes.readIntLE(at, size);
+    at += size;
+  }
+  return { type, ...numbers, damaged: (bytes[FLAGS_AT] & DAMAGED) !== 0 };
 }
 
 /** Gives the file's size. */
@@ -93,17 +93,10 @@ function readSummary(head: Buffer): IndexSummary | undefined {
   if (sectionCrc(head) !== 0) return undefined;
   try {
     const summary = JSON.parse(head.toString('utf8', HEADER_BYTES, head.length - CRC_BYTES)) as IndexSummary;
-    const {
-      frameRate,
-      frames,
-      timecode: { runs },
-    } = summary;
-    return frameRate.numerator > 0 &&
-      frameRate.denominator > 0 &&
-      runs.length > 0 &&
-      runs.every((run) => run.length <= frames)
-      ? summary
-      : undefined;
+    const { frameRate, frames, timecode } = summary;
+    const hasRate = frameRate.numerator > 0 && frameRate.denominator > 0;
+    const hasRuns = timecode.runs.length > 0 && timecode.runs.every((run) => run.length <= frames);
+    return hasRate && hasRuns ? summary : undefined;
   } catch {
     return undefined;
   }

@@ -12,15 +12,8 @@ const KEPT_MESSAGE_CHARACTERS = 2000;
  */
 export function inputArguments(path: string, demuxers: readonly string[]): string[] {
   const forced = demuxers.length === 1 ? ['-f', demuxers[0]] : [];
-  return [
-    '-protocol_whitelist',
-    'file',
-    '-format_whitelist',
-    demuxers.join(','),
-    ...forced,
-    '-i',
-    `file:${resolve(path)}`,
-  ];
+  const allowed = ['-protocol_whitelist', 'file', '-format_whitelist', demuxers.join(',')];
+  return [...allowed, ...forced, '-i', `file:${resolve(path)}`];
 }
 
 export interface Tool {
@@ -37,7 +30,9 @@ export function startTool(program: 'ffmpeg' | 'ffprobe', args: readonly string[]
     env: process.env,
   });
   let said = '';
-  child.stderr.on('data', (text: Buffer) => (said = (said + text.toString()).slice(-KEPT_MESSAGE_CHARACTERS)));
+  child.stderr.on('data', (text: Buffer) => {
+    said = (said + text.toString()).slice(-KEPT_MESSAGE_CHARACTERS);
+  });
   const fault = new Promise<string | undefined>((settle) => {
     child.on('error', (error) => {
       settle(

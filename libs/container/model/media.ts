@@ -4,7 +4,7 @@ import type { Locator } from '../io/source.js';
 /** The containers that `openMedia` reads. `es` is bare MPEG-1/2 video and `mp2` bare Layer II sound. */
 export type ContainerKind = 'es' | 'mp2' | 'ts' | 'ps' | 'pes' | 'mxf' | 'mov';
 
-/** What `sniff` tells apart. */
+/** What reports call a file's format. */
 export type FileKind = ContainerKind | 'y4m' | 'wav' | 'h261' | 'h264' | 'still' | 'other';
 
 export interface OpenOptions {
@@ -72,7 +72,7 @@ export interface FrameEntry {
   dts: number;
   /** 0xFFFF in a variable-rate stream. */
   vbvDelay: number;
-  /** The decoder buffer's level just before the frame leaves it. */
+  /** The decoder buffer's fullness just before the frame leaves it. */
   bufferBits: number;
   topFieldFirst: boolean;
   repeatFirstField: boolean;
@@ -168,16 +168,14 @@ export interface CodedFrame {
   losses?: LossMark[];
 }
 
-export interface VideoTrack {
-  /**
-   * Of the first frame. Size, chroma format and frame rate are the same throughout; a file where they change is
-   * refused.
-   */
+/** Frames in a row that have one size, chroma format and frame rate, and so can be decoded and recoded alike. */
+export interface VideoStretch {
+  /** Of its first frame. Aspect, bit rate and buffer size may change within it. */
   format: VideoFormat;
   fieldOrder: FieldOrder;
   /** Whether vbv_delay is given and the frames do arrive at the header's rate. */
   constantRate: boolean;
-  /** Bits a second over the whole track. */
+  /** Bits a second over all of it. */
   averageBitRate: number;
   /** In frame periods, with pulldown counted as displayed. */
   length: number;
@@ -186,6 +184,10 @@ export interface VideoTrack {
   frames: readonly FrameEntry[];
   /** The same frames in display order. */
   displayed: readonly FrameEntry[];
+}
+
+/** A track is one stretch: a file that has more is refused. */
+export interface VideoTrack extends VideoStretch {
   dropped: readonly DroppedRun[];
   sequences: readonly Sequence[];
   timecode: TimecodeTrack;
@@ -194,6 +196,8 @@ export interface VideoTrack {
   descriptors: Uint8Array;
   /** Locates the frames whose `coded` is from `first` up to but not including `end`. */
   range(first: number, end: number): CodedRange;
+  /** What the sequence header in force at a frame says. */
+  formatOf(frame: FrameEntry): VideoFormat;
   /** The frame on show at the start of a frame period. */
   frameAt(period: number): FrameEntry;
   /** The label of a frame period, as text; a frame's is `timecodeAt(Math.ceil(frame.startField / 2))`. */
@@ -226,7 +230,7 @@ export interface SideDescription {
   pid?: number;
   /** ISO 639-2. */
   language?: string;
-  /** For `layer2`, `ac3` and `pcm`. */
+  /** For `layer2`, `ac3` and `pcm`: that of the first stretch. A coded unit's own header gives that of its stretch. */
   audio?: AudioFormat;
 }
 

@@ -37,7 +37,8 @@ export interface PlannedProgramme {
 
 /** The mean over the track's first seconds, which is what the video's buffer evens its bursts out to. */
 function measuredRate(track: SideTrack): number {
-  let [bits, lastTicks] = [0, TICKS_PER_SECOND];
+  let bits = 0;
+  let lastTicks = TICKS_PER_SECOND;
   for (const { data, timeTicks } of track.units(0, MEASURED_SECONDS * TICKS_PER_SECOND)) {
     bits += 8 * data.length + PES_OVERHEAD_BITS;
     lastTicks = Math.max(lastTicks, timeTicks);

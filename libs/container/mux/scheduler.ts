@@ -98,7 +98,10 @@ export class Scheduler {
   }
 
   add({ data, pts, dts, secondFieldOffset, isEntry, format }: StampedFrame): void {
-    if (format !== this.format) this.limits = videoLimits((this.format = format));
+    if (format !== this.format) {
+      this.format = format;
+      this.limits = videoLimits(format);
+    }
     const pes = { streamId: FIRST_VIDEO_STREAM, pts: this.startClock + pts, dts: this.startClock + dts, aligned: true };
     this.packetiser.enqueue(0, { pes, parts: [data], isEntry, isFieldPair: secondFieldOffset > 0 });
     const endBytes = this.video.queuedBytes;
@@ -142,7 +145,9 @@ export class Scheduler {
     // Rounding up to whole packets is paid back in the next slice, but rate that went unused is not saved up.
     this.allowedBytes = Math.min(this.allowedBytes, video.sentBytes) + sliceBytes;
     const mostBytes = Math.min(this.allowedBytes, this.decodedBytes + this.limits.videoBufferBytes);
-    let [dueBytes, timelyBytes, videoTicks] = [0, 0, to];
+    let dueBytes = 0;
+    let timelyBytes = 0;
+    let videoTicks = to;
     for (let n = 0; n < pictures.length && pictures[n].dts <= from + MAX_DELAY_TICKS; n++) {
       if (pictures[n].dts <= to + ROUNDING_TICKS) dueBytes = pictures[n].endBytes;
       else if (timelyBytes >= mostBytes) break;
@@ -173,6 +178,7 @@ export class Scheduler {
   }
 
   private send(): void {
-    this.packetiser.send(this.startClock + this.edge(this.slice), this.startClock + this.edge(++this.slice));
+    this.packetiser.send(this.startClock + this.edge(this.slice), this.startClock + this.edge(this.slice + 1));
+    this.slice++;
   }
 }

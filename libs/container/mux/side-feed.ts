@@ -111,15 +111,17 @@ export class SideFeed {
   announce(startTicks: number): void {
     const { next } = this;
     if (!next || !this.isFramedSound(next.units[0])) return;
-    next.fromTicks = next.toTicks = Math.min(
-      next.fromTicks,
-      Math.max(startTicks, next.units[0].timeTicks - MAX_WAIT_TICKS),
-    );
+    const earliestTicks = Math.max(startTicks, next.units[0].timeTicks - MAX_WAIT_TICKS);
+    next.fromTicks = Math.min(next.fromTicks, earliestTicks);
+    next.toTicks = next.fromTicks;
   }
 
   /** Once the video has all been sent: whether this track has more to send at or soon after a time. */
   goesOnAt(ticks: number): boolean {
-    if (this.next && this.next.fromTicks > ticks + MAX_GAP_TICKS) [this.next, this.hasStrayUnits] = [undefined, true];
+    if (this.next && this.next.fromTicks > ticks + MAX_GAP_TICKS) {
+      this.next = undefined;
+      this.hasStrayUnits = true;
+    }
     // Subtitles may come seconds early, so the stream need not run on, empty, until the last of them are due.
     if (this.next && this.description.kind === 'subtitles' && this.lane.sentBytes === this.lane.queuedBytes) {
       const waitTicks = Math.max(0, this.next.fromTicks - ticks);
@@ -187,13 +189,11 @@ export class SideFeed {
   /** Sound arrives at its own rate, far enough ahead to leave as much room above a frame in the buffer as below it. */
   private soundParcel(first: SideUnit, mayGroup: boolean): Parcel {
     const units = [first];
-    let [endTicks, sizeBytes] = [first.timeTicks + first.durationTicks, first.data.length];
+    let endTicks = first.timeTicks + first.durationTicks;
+    let sizeBytes = first.data.length;
     while (mayGroup && this.peeked && Math.abs(this.peeked.timeTicks - endTicks) < ROUNDING_TICKS) {
-      if (
-        sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES ||
-        endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS
-      )
-        break;
+      if (sizeBytes + this.peeked.data.length > MAX_GROUP_BYTES) break;
+      if (endTicks + this.peeked.durationTicks > first.timeTicks + MAX_GROUP_TICKS) break;
       endTicks += this.peeked.durationTicks;
       sizeBytes += this.peeked.data.length;
       units.push(this.peeked);
@@ -204,10 +204,8 @@ export class SideFeed {
       const lead = Math.min(MAX_WAIT_TICKS, PACK_LEAD_TICKS + first.durationTicks * (1 + this.packBytes / frameBytes));
       return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
     }
-    const spareBytes = Math.max(
-      0,
-      (soundBufferBytes(this.description, frameBytes) - frameBytes) / 2 - MEAN_EXCESS_BYTES,
-    );
+    const roomBytes = soundBufferBytes(this.description, frameBytes) - frameBytes;
+    const spareBytes = Math.max(0, roomBytes / 2 - MEAN_EXCESS_BYTES);
     const lead = first.durationTicks + Math.min(MAX_SOUND_LEAD_TICKS, (first.durationTicks * spareBytes) / frameBytes);
     return { units, fromTicks: first.timeTicks - lead, toTicks: endTicks - lead };
   }

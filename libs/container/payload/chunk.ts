@@ -35,11 +35,7 @@ export const WHOLE_FILE: ReadSpan = { offset: 0, packetOffset: 0, endOffset: Inf
 
 /** Where the byte at `at` came from. */
 export function placeOf(pieces: ArrayLike<number>, at: number): FilePlace {
-  const piece =
-    PIECE_FIELDS *
-    Math.max(
-      0,
-      lastWhere(pieces.length / PIECE_FIELDS, (n) => pieces[n * PIECE_FIELDS] <= at),
-    );
+  const last = lastWhere(pieces.length / PIECE_FIELDS, (n) => pieces[n * PIECE_FIELDS] <= at);
+  const piece = PIECE_FIELDS * Math.max(0, last);
   return { offset: pieces[piece + 1] + at - pieces[piece], packetOffset: pieces[piece + 2] };
 }

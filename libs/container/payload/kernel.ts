@@ -80,5 +80,6 @@ export class Workspace {
 let shared: Workspace | undefined;
 
 export function workspace(): Workspace {
-  return (shared ??= new Workspace());
+  shared ??= new Workspace();
+  return shared;
 }

@@ -9,6 +9,8 @@ export const MAX_PES_LENGTH = 0xffff;
 export const PES_PREFIX_BYTES = 6;
 const FIXED_HEADER_BYTES = 9;
 const STAMP_BYTES = 5;
+/** PTS_DTS_flags, by the count of stamps. */
+const STAMP_FLAGS = [0, 2, 3];
 const SHORT_HEADER_STREAMS = new Set([0xbc, 0xbe, 0xbf, 0xf0, 0xf1, 0xf2, 0xf8, 0xff]);
 
 export interface PesHeader {
@@ -88,10 +90,15 @@ export interface PesFields {
   leastHeaderBytes?: number;
 }
 
-export function pesHeaderBytes({ streamId, pts, dts, leastHeaderBytes = 0 }: PesFields): number {
+function stampCount({ pts, dts }: PesFields): number {
+  if (pts === undefined) return 0;
+  return dts === undefined || dts === pts ? 1 : 2;
+}
+
+export function pesHeaderBytes(fields: PesFields): number {
+  const { streamId, leastHeaderBytes = 0 } = fields;
   if (SHORT_HEADER_STREAMS.has(streamId)) return PES_PREFIX_BYTES;
-  const stamps = pts === undefined ? 0 : dts === undefined || dts === pts ? 1 : 2;
-  return Math.max(FIXED_HEADER_BYTES + stamps * STAMP_BYTES, leastHeaderBytes);
+  return Math.max(FIXED_HEADER_BYTES + stampCount(fields) * STAMP_BYTES, leastHeaderBytes);
 }
 
 /**
@@ -101,13 +108,14 @@ export function writePesHeader(bytes: Uint8Array, at: number, fields: PesFields,
   const { streamId, pts, dts, aligned } = fields;
   const headerBytes = pesHeaderBytes(fields);
   const length = headerBytes - PES_PREFIX_BYTES + payloadBytes;
-  bytes[at] = bytes[at + 1] = 0;
+  bytes[at] = 0;
+  bytes[at + 1] = 0;
   bytes[at + 2] = 1;
   bytes[at + 3] = streamId;
   bytes[at + 4] = length > MAX_PES_LENGTH ? 0 : length >> 8;
   bytes[at + 5] = length > MAX_PES_LENGTH ? 0 : length;
   if (headerBytes === PES_PREFIX_BYTES) return at + headerBytes;
-  const stampFlags = pts === undefined ? 0 : dts === undefined || dts === pts ? 2 : 3;
+  const stampFlags = STAMP_FLAGS[stampCount(fields)];
   bytes[at + 6] = aligned ? 0x84 : 0x80;
   bytes[at + 7] = stampFlags << 6;
   bytes[at + 8] = headerBytes - FIXED_HEADER_BYTES;

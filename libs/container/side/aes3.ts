@@ -17,9 +17,9 @@ let reversed: Uint8Array | undefined;
 
 /** AES3 sends the lowest bit first. */
 function reversedBytes(): Uint8Array {
-  return (reversed ??= Uint8Array.from({ length: 256 }, (_, byte) =>
-    parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2),
-  ));
+  const reverse = (byte: number): number => parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2);
+  reversed ??= Uint8Array.from({ length: 256 }, (_, byte) => reverse(byte));
+  return reversed;
 }
 
 export const fitsAes3 = (audio: AudioFormat | undefined): boolean =>
@@ -75,13 +75,9 @@ export function* packAes3(units: Iterable<SideUnit>, channels: number): Generato
 
 /** The format of a PES payload, if it is a sound AES3 packet. */
 export function aes3Format(packet: Uint8Array): AudioFormat | undefined {
-  if (
-    packet.length <= HEADER_BYTES ||
-    ((packet[0] << 8) | packet[1]) !== packet.length - HEADER_BYTES ||
-    (packet[3] & 0x30) === 0x30
-  ) {
-    return undefined;
-  }
+  const statedBytes = (packet[0] << 8) | packet[1];
+  const hasReservedDepth = (packet[3] & 0x30) === 0x30;
+  if (statedBytes === 0 || statedBytes !== packet.length - HEADER_BYTES || hasReservedDepth) return undefined;
   const channels = 2 + 2 * (packet[2] >> 6);
   return { sampleRate: SAMPLE_RATE, channels, bitRate: SAMPLE_RATE * channels * 8 * SAMPLE_BYTES };
 }

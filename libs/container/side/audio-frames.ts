@@ -132,7 +132,8 @@ export class AudioFramer {
       }
       // Fewer bytes than a frame after a stamp are the end of the frame before, which the stamp is not for.
       const framesLost = (this.pts === undefined ? Math.round : Math.floor)(this.missingBytes / header.frameBytes);
-      const data = bytes.subarray(at, (at += header.frameBytes));
+      const data = bytes.subarray(at, at + header.frameBytes);
+      at += header.frameBytes;
       frames.push({ data, header, durationTicks: frameTicks(header), pts: this.pts, framesLost, offset: this.offset });
       this.pts = undefined;
       this.missingBytes = 0;

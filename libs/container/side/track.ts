@@ -60,11 +60,7 @@ function firstFrames({ chunks, firstOffset = 0 }: SideSource, parse: HeaderParse
   return 4 * frames.reduce((sum, frame) => sum + frame.data.length, 0) < seenBytes ? [] : frames;
 }
 
-const formatOf = ({ header: { sampleRate, channels, bitRate } }: AudioFrame): AudioFormat => ({
-  sampleRate,
-  channels,
-  bitRate,
-});
+const formatOf = ({ sampleRate, channels, bitRate }: AudioFormat): AudioFormat => ({ sampleRate, channels, bitRate });
 
 /**
  * For sound that is stamped by a clock of its own: what to add to its stamps to put it with the pictures that it
@@ -132,7 +128,7 @@ function* readUnits(
 export function sideTrack(listed: SideDescription, found: SideSource): SideTrack {
   const parse = HEADER_PARSERS[listed.kind];
   const frames = parse ? firstFrames(found, parse) : [];
-  const audio = listed.kind === 'pcm' ? pcmFormat(found) : frames[0] && formatOf(frames[0]);
+  const audio = listed.kind === 'pcm' ? pcmFormat(found) : frames[0] && formatOf(frames[0].header);
   const source = { ...found, shiftTicks: found.timeline.isStamped ? foreignClockShift(frames, found.timeline) : 0 };
   if (source.shiftTicks)
     found.warn?.('is stamped by another clock than the pictures, so it is timed by its place in the multiplex');

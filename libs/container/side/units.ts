@@ -82,7 +82,8 @@ class PacketAssembler {
   push({ data, marks, pieces, endOffset }: Chunk): SideUnit[] {
     let from = 0;
     for (const mark of marks) {
-      this.append(data.subarray(from, (from = mark.at)));
+      this.append(data.subarray(from, mark.at));
+      from = mark.at;
       if (mark.kind === 'lost') this.open = undefined;
       if (mark.kind !== 'pes') continue;
       this.close();

@@ -1,4 +1,4 @@
-// The index entries of frames: their order, times, buffer levels and entry points.
+// The index entries of frames: their order, times, buffer fullness and entry points.
 import { TICKS_PER_SECOND } from '#support';
 import { BufferModel, type Channel, fieldsShown, fullnessOfDelay, RemovalClock, VARIABLE_RATE_DELAY } from '#video';
 import type { FrameEntry, Sequence } from '../model/media.js';
@@ -72,7 +72,10 @@ export function setTimes(
  * is damaged is concealed from the frames before it, so decoding starts at the I frame before that.
  */
 export function setEntryPoints(entries: readonly FrameEntry[], frames: readonly Picture[]): void {
-  let [forBackward, forForward, lastEntry, loaded] = [0, 0, 0, 0];
+  let forBackward = 0;
+  let forForward = 0;
+  let lastEntry = 0;
+  let loaded = 0;
   for (const entry of entries) {
     const { matricesLoaded } = frames[entry.coded];
     if (entry.hasSequenceHeader) loaded = 0;
@@ -89,13 +92,18 @@ export function setEntryPoints(entries: readonly FrameEntry[], frames: readonly 
   }
 }
 
+/** Whether no bytes were dropped between two frames. */
+export const adjoins = (before: FrameEntry, frame: FrameEntry): boolean =>
+  before.streamOffset + before.sizeBytes === frame.streamOffset;
+
 /** Whether the frames arrive at the header's rate, as their vbv_delays tell. */
 export function isConstantRate(frames: readonly FrameEntry[], sequences: readonly Sequence[]): boolean {
-  let [pairs, agreeing] = [0, 0];
+  let pairs = 0;
+  let agreeing = 0;
   for (let n = 1; n < frames.length; n++) {
     const before = frames[n - 1];
     const frame = frames[n];
-    if (before.losses || frame.standInHeader || before.streamOffset + before.sizeBytes !== frame.streamOffset) continue;
+    if (before.losses || frame.standInHeader || !adjoins(before, frame)) continue;
     pairs++;
     const betweenBits = 8 * (before.sizeBytes - before.headerBytes + frame.headerBytes);
     const arrivalTicks = frame.dts - frame.vbvDelay - (before.dts - before.vbvDelay);

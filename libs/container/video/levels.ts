@@ -10,13 +10,11 @@ export interface LevelLimits {
   isHigh: boolean;
 }
 
-const [LOW, MAIN, MAIN_422, HIGH_1440, HIGH] = [
-  [352, 288],
-  [720, 576],
-  [720, 608],
-  [1440, 1152],
-  [1920, 1152],
-];
+const LOW = [352, 288];
+const MAIN = [720, 576];
+const MAIN_422 = [720, 608];
+const HIGH_1440 = [1440, 1152];
+const HIGH = [1920, 1152];
 
 function limits([width, height]: number[], megabits: number, vbvBufferBits: number): LevelLimits {
   return { width, height, bitRate: megabits * 1e6, vbvBufferBits, isHigh: width > MAIN[0] };

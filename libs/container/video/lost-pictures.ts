@@ -40,11 +40,8 @@ function headerBytes(frame: Picture, type: PictureType, mpeg: 1 | 2): Uint8Array
   bytes.writeUIntBE(fixedFields * 2 ** 11 + frame.motionBits, 4, 5);
   if (mpeg === 1) return bytes.subarray(0, pictureBytes);
   bytes.writeUInt32BE(0x100 | EXTENSION_START, pictureBytes);
-  bytes.writeUIntBE(
-    (((PICTURE_CODING_EXTENSION << 16) | frame.fCodes) * 2 ** 13 + frame.codingFlags) * 2 ** 7,
-    pictureBytes + 4,
-    5,
-  );
+  const extension = ((PICTURE_CODING_EXTENSION << 16) | frame.fCodes) * 2 ** 13 + frame.codingFlags;
+  bytes.writeUIntBE(extension * 2 ** 7, pictureBytes + 4, 5);
   return bytes.subarray(0, pictureBytes + 9);
 }
 

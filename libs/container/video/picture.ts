@@ -71,7 +71,10 @@ export class Picture {
   /** Takes in the bytes of the picture that follows. */
   absorb(next: Picture): void {
     const shift = next.streamOffset - this.streamOffset;
-    for (const mark of next.losses ?? []) (this.losses ??= []).push({ ...mark, offsetBytes: mark.offsetBytes + shift });
+    for (const mark of next.losses ?? []) {
+      this.losses ??= [];
+      this.losses.push({ ...mark, offsetBytes: mark.offsetBytes + shift });
+    }
     this.sizeBytes = shift + next.sizeBytes;
     this.stuffingBytes = next.stuffingBytes;
     this.endsSequence ||= next.endsSequence;

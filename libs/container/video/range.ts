@@ -25,7 +25,8 @@ function narrowed(carriage: Carriage, from: number, to: number): Carriage {
   if (carriage.kind !== 'extents') return carriage;
   const extents: number[] = [];
   for (let n = 0; n < carriage.extents.length; n += 2) {
-    const [offset, size] = [carriage.extents[n], carriage.extents[n + 1]];
+    const offset = carriage.extents[n];
+    const size = carriage.extents[n + 1];
     if (offset + size > from && offset < to) extents.push(offset, size);
   }
   return { kind: 'extents', extents };

@@ -27,8 +27,7 @@ export class PictureScanner {
   /** Each distinct sequence header, with its extensions. */
   readonly sequenceHeaders: Uint8Array[] = [];
   scrambledPackets = 0;
-  /** How far the file was read. */
-  endOffset = 0;
+
   /** The bytes before the first header that are not zeros. */
   leadingBytes = 0;
 
@@ -59,7 +58,7 @@ export class PictureScanner {
       this.marks.push(mark);
     }
     this.scrambledPackets += chunk.scrambledPackets ?? 0;
-    this.endOffset = chunk.endOffset;
+
     this.pieces = chunk.pieces;
     this.scan(chunk.data.length, HELD_BYTES);
   }
@@ -120,22 +119,21 @@ export class PictureScanner {
       const mark = this.marks[this.nextMark];
       if (mark.at > upTo || (mark.at === upTo && mark.kind === 'flagged')) return;
       if (mark.kind === 'pes') {
-        if (mark.header.pts !== undefined) ({ pts: this.pts, dts: this.dts } = mark.header);
+        if (mark.header.pts === undefined) continue;
+        this.pts = mark.header.pts;
+        this.dts = mark.header.dts;
       } else if (this.current) {
-        this.markLoss(
-          this.current,
-          mark.kind,
-          mark.at - this.current.streamOffset,
-          mark.kind === 'lost' ? 0 : mark.lengthBytes,
-        );
+        const lengthBytes = mark.kind === 'lost' ? 0 : mark.lengthBytes;
+        this.markLoss(this.current, mark.kind, mark.at - this.current.streamOffset, lengthBytes);
       }
     }
   }
 
   private markLoss(picture: Picture, kind: 'lost' | 'flagged', offsetBytes: number, lengthBytes: number): void {
-    const last = picture.losses?.at(-1);
+    picture.losses ??= [];
+    const last = picture.losses.at(-1);
     if (last?.kind === kind && last.offsetBytes + last.lengthBytes === offsetBytes) last.lengthBytes += lengthBytes;
-    else (picture.losses ??= []).push({ kind, offsetBytes, lengthBytes });
+    else picture.losses.push({ kind, offsetBytes, lengthBytes });
   }
 
   private takeStartCode(
@@ -156,7 +154,8 @@ export class PictureScanner {
       picture.headerBytes = streamOffset + START_CODE_BYTES - picture.streamOffset;
       picture.pts = this.pts;
       picture.dts = this.dts ?? this.pts;
-      this.pts = this.dts = undefined;
+      this.pts = undefined;
+      this.dts = undefined;
     } else if (isSliceCode(code)) {
       this.takeSlice(code, streamOffset, previousCode, zeros);
     } else if (code === EXTENSION_START) {
@@ -198,7 +197,8 @@ export class PictureScanner {
   private endSequenceHeader(): void {
     const header = Buffer.concat(this.sequenceParts);
     const text = header.toString('latin1');
-    this.sequence = this.sequencesByText.get(text) ?? this.sequenceHeaders.push(Uint8Array.from(header)) - 1;
+    this.sequence = this.sequencesByText.get(text) ?? this.sequenceHeaders.length;
+    this.sequenceHeaders[this.sequence] ??= Uint8Array.from(header);
     this.sequencesByText.set(text, this.sequence);
     this.sequenceParts = [];
     if (this.current) this.current.sequence = this.sequence;

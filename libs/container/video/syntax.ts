@@ -19,24 +19,16 @@ const LAST_FRAME_RATE_CODE = 8;
 /** Up to 24 bits, starting `bit` bits after the start code at `at`. */
 export function bitsAt(bytes: Uint8Array, at: number, bit: number, count: number): number {
   const from = at + START_CODE_BYTES + (bit >> 3);
-  return (
-    (((bytes[from] << 24) | (bytes[from + 1] << 16) | (bytes[from + 2] << 8) | bytes[from + 3]) << (bit & 7)) >>>
-    (32 - count)
-  );
+  const word = (bytes[from] << 24) | (bytes[from + 1] << 16) | (bytes[from + 2] << 8) | bytes[from + 3];
+  return (word << (bit & 7)) >>> (32 - count);
 }
 
 /** The size of the sequence header at `at`; 0 if its fixed fields are impossible. */
 export function sequenceHeaderBytes(bytes: Uint8Array, at: number): number {
   const hasMarker = bitsAt(bytes, at, 50, 1) === 1;
   const rateCode = bitsAt(bytes, at, 28, 4);
-  if (
-    !hasMarker ||
-    !bitsAt(bytes, at, 0, 12) ||
-    !bitsAt(bytes, at, 12, 12) ||
-    rateCode === 0 ||
-    rateCode > LAST_FRAME_RATE_CODE
-  )
-    return 0;
+  const hasSize = bitsAt(bytes, at, 0, 12) > 0 && bitsAt(bytes, at, 12, 12) > 0;
+  if (!hasMarker || !hasSize || rateCode === 0 || rateCode > LAST_FRAME_RATE_CODE) return 0;
   const intraBytes = bitsAt(bytes, at, 62, 1) * MATRIX_BYTES;
   return 12 + intraBytes + bitsAt(bytes, at + intraBytes, 63, 1) * MATRIX_BYTES;
 }

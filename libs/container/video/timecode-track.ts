@@ -1,5 +1,5 @@
 // Which label each frame period has, and the way back.
-import { InputError, type Rational, UsageError } from '#support';
+import { InputError, lastOrFirst, type Rational, UsageError } from '#support';
 import {
   framesPerDay,
   framesToLabel,
@@ -13,7 +13,6 @@ import {
   unpackGopTimeCode,
   wrapFrames,
 } from '#timecode';
-import { lastWhere } from '#support';
 import type { TimecodeRun, TimecodeTrack } from '../model/media.js';
 
 /** A GOP header's time_code, and the frame period that it labels, which is negative where that frame was dropped. */
@@ -49,12 +48,8 @@ function countFromText(
   { frameRate, length, droppedPeriods }: TimecodeSources,
 ): TimecodeTrack {
   const timebase = timebaseOf(frameRate, parseTimecode(text)?.dropFrame);
-  return countFrom(
-    labelToFrames(text, timebase) + (source === 'container' ? droppedPeriods : 0),
-    source,
-    timebase,
-    length,
-  );
+  const label = labelToFrames(text, timebase) + (source === 'container' ? droppedPeriods : 0);
+  return countFrom(label, source, timebase, length);
 }
 
 function runsOf(
@@ -91,9 +86,8 @@ function fromGops(sources: TimecodeSources, warn: (text: string) => void): Timec
   if (runs.length === 1) return { source: 'gop', dropFrame: timebase.dropFrame, runs };
   if (isFrozen || runs.length - 1 > Math.max(1, MAX_JUMP_SHARE * labels.length)) {
     const first = isFrozen ? labels[0].label : runs[0].label;
-    warn(
-      `the GOP headers' timecode ${isFrozen ? 'is frozen' : 'does not count frames'}; counting on from ${framesToLabel(first, timebase)}`,
-    );
+    const fault = isFrozen ? 'is frozen' : 'does not count frames';
+    warn(`the GOP headers' timecode ${fault}; counting on from ${framesToLabel(first, timebase)}`);
     return countFrom(first, 'gop', timebase, length);
   }
   const where = `first at frame ${runs[1].start}, to ${framesToLabel(runs[1].label, timebase)}`;
@@ -127,14 +121,7 @@ export class TimecodeMap {
   }
 
   labelAt(period: number): string {
-    const { runs } = this.track;
-    const run =
-      runs[
-        Math.max(
-          0,
-          lastWhere(runs.length, (n) => runs[n].start <= period),
-        )
-      ];
+    const run = lastOrFirst(this.track.runs, ({ start }) => start <= period);
     return framesToLabel(run.label + period - run.start, this.timebase);
   }
 
@@ -168,11 +155,8 @@ export class TimecodeMap {
   private periodsOf(label: number): number[] {
     const periods: number[] = [];
     for (const run of this.track.runs) {
-      for (
-        let into = wrapFrames(label - run.label, this.timebase);
-        into < run.length;
-        into += framesPerDay(this.timebase)
-      ) {
+      const first = wrapFrames(label - run.label, this.timebase);
+      for (let into = first; into < run.length; into += framesPerDay(this.timebase)) {
         periods.push(run.start + into);
       }
     }

@@ -1,4 +1,4 @@
-import { lastWhere, TICKS_PER_SECOND } from '#support';
+import { lastOrFirst, lastWhere, TICKS_PER_SECOND } from '#support';
 import type { FrameEntry } from '../model/media.js';
 import { clockDifference } from '../payload/pes.js';
 
@@ -64,15 +64,8 @@ export class Timeline {
 
   /** The decoding time of the video that travels at a place in the file. */
   timeAtOffset(offset: number): number {
-    const { frames } = this;
-    return this.hasVideo
-      ? frames[
-          Math.max(
-            0,
-            lastWhere(frames.length, (n) => frames[n].offset <= offset),
-          )
-        ].dts - this.firstPts
-      : 0;
+    if (!this.hasVideo) return 0;
+    return lastOrFirst(this.frames, (frame) => frame.offset <= offset).dts - this.firstPts;
   }
 
   /** Where the video that is decoded at a time starts; Infinity from the last frame on. */
@@ -95,16 +88,8 @@ export class Timeline {
 
   /** The source's clock at a time. */
   clockAt(ticks: number): number {
-    const { epochs } = this;
-    return (
-      ticks +
-      (epochs[
-        Math.max(
-          0,
-          lastWhere(epochs.length, (n) => epochs[n].startTicks <= ticks),
-        )
-      ]?.clockAtZero ?? 0)
-    );
+    if (this.epochs.length === 0) return ticks;
+    return ticks + lastOrFirst(this.epochs, (epoch) => epoch.startTicks <= ticks).clockAtZero;
   }
 
   /** The time of a PTS found near a place in the file; undefined if it falls in a gap that was closed up. */
@@ -115,10 +100,8 @@ export class Timeline {
     const distanceIn = (n: number): number => clockDifference(pts - epochs[n].clockAtZero - local);
     if (epochs.length === 1) return local + distanceIn(0);
     // Near a jump, a side stream may be on either side of it, as it does not travel exactly with its pictures.
-    const here = Math.max(
-      0,
-      lastWhere(epochs.length, (n) => epochs[n].fromOffset <= offset),
-    );
+    const last = lastWhere(epochs.length, (n) => epochs[n].fromOffset <= offset);
+    const here = Math.max(0, last);
     const nearby = [here, here + 1, here - 1]
       .filter((n) => epochs[n])
       .sort((a, b) => Math.abs(distanceIn(a)) - Math.abs(distanceIn(b)));

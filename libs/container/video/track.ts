@@ -1,9 +1,17 @@
 // From a scan of the video to its index.
-import { type FieldOrder, InputError, lastWhere, TICKS_PER_SECOND } from '#support';
+import { type FieldOrder, InputError, lastOrFirst, TICKS_PER_SECOND } from '#support';
 import { formatFrameRate, sameFrameRate } from '#timecode';
 import { fieldsShown } from '#video';
 import type { OpenContext } from '../model/format.js';
-import type { Carriage, DroppedRun, FrameEntry, Sequence, VideoFormat, VideoTrack } from '../model/media.js';
+import type {
+  Carriage,
+  DroppedRun,
+  FrameEntry,
+  Sequence,
+  VideoFormat,
+  VideoStretch,
+  VideoTrack,
+} from '../model/media.js';
 import { wrapClock } from '../payload/pes.js';
 import { entryOf, isConstantRate, setBufferFullness, setEntryPoints, setTimes } from './entries.js';
 import { displayOrder, firstEntryPoint, pairFields, trimRaggedEnds } from './frames.js';
@@ -80,7 +88,8 @@ function usedSequences(
       const header = headers[frame.sequence];
       const format = readVideoFormat(header);
       if (fits(format)) {
-        places.set(frame.sequence, sequences.push({ format, header }) - 1);
+        places.set(frame.sequence, sequences.length);
+        sequences.push({ format, header });
       } else if (frame.hasSequenceHeader && !frame.losses?.some((mark) => mark.offsetBytes < frame.headerBytes)) {
         const next = frames.find((other, m) => m > n && other.hasSequenceHeader);
         if (typeof format !== 'string' && !(next && fits(readVideoFormat(headers[next.sequence])))) {
@@ -92,7 +101,8 @@ function usedSequences(
         frame.losses = [{ kind: 'flagged', offsetBytes: 0, lengthBytes: header.length }, ...(frame.losses ?? [])];
       }
     }
-    frame.sequence = place = places.get(frame.sequence) ?? place;
+    place = places.get(frame.sequence) ?? place;
+    frame.sequence = place;
   }
   return sequences;
 }
@@ -211,30 +221,27 @@ export function indexVideo(scan: PictureScanner, carried: VideoCarriage, context
   );
   const labels = new TimecodeMap(name, timecode, format.frameRate);
   const layout = { source: context.source, carriage: carried.carriage, frames, sequences };
-  const video: VideoTrack = {
+  const totalBits = 8 * frames.reduce((sum, frame) => sum + frame.sizeBytes, 0);
+  const stretch: VideoStretch = {
     format,
     fieldOrder: fieldOrderOf(displayed, format),
     constantRate,
-    averageBitRate: Math.round(
-      (8 * TICKS_PER_SECOND * frames.reduce((sum, frame) => sum + frame.sizeBytes, 0)) / (fields * ticksPerField),
-    ),
+    averageBitRate: Math.round((TICKS_PER_SECOND * totalBits) / (fields * ticksPerField)),
     length,
     durationTicks: Math.round(fields * ticksPerField),
     frames,
     displayed,
+  };
+  const video: VideoTrack = {
+    ...stretch,
     dropped,
     sequences,
     timecode,
     pid: carried.pid,
     descriptors: carried.descriptors ?? new Uint8Array(0),
     range: (first, end) => locateFrames(layout, first, end),
-    frameAt: (period) =>
-      displayed[
-        Math.max(
-          0,
-          lastWhere(displayed.length, (n) => displayed[n].startField <= 2 * period),
-        )
-      ],
+    formatOf: (frame) => sequences[frame.sequence].format,
+    frameAt: (period) => lastOrFirst(displayed, (frame) => frame.startField <= 2 * period),
     timecodeAt: (period) => labels.labelAt(period),
     findTimecode: (text) => labels.find(text),
   };

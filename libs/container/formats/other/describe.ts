@@ -2,8 +2,7 @@
 import { text } from 'node:stream/consumers';
 import { parseTimecode } from '#timecode';
 import { inputArguments, startTool } from '../../io/ffmpeg.js';
-import { DEMUXERS as SOUND_DEMUXERS } from './sound.js';
-import { DEMUXERS as PICTURE_DEMUXERS } from './pictures.js';
+import { PICTURE_DEMUXERS, SOUND_DEMUXERS } from './demuxers.js';
 
 const ENTRIES = 'stream=codec_type,duration:stream_disposition=attached_pic:stream_tags=timecode:format_tags=timecode';
 

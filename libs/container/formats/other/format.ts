@@ -6,7 +6,8 @@ import { magicOf } from '../../model/recognition.js';
  * AVI and WebP, Matroska, Ogg, FLAC, FLV, ASF, AIFF, ZIP and gzip: MPEG start codes inside these do not make them MPEG
  * streams.
  */
-const FOREIGN_MAGIC = /^(RIFF|\x1aE\xdf\xa3|OggS|fLaC|FLV|0&\xb2u|FORM|PK\x03\x04|\x1f\x8b)/; // eslint-disable-line no-control-regex
+// eslint-disable-next-line no-control-regex
+const FOREIGN_MAGIC = /^(RIFF|\x1aE\xdf\xa3|OggS|fLaC|FLV|0&\xb2u|FORM|PK\x03\x04|\x1f\x8b)/;
 
 function isForeign(head: Buffer): boolean {
   const magic = magicOf(head);

@@ -5,35 +5,8 @@ import { openSource, readBytes } from '../../io/source.js';
 import { type BasebandSource, endsInsideFrame } from '../../model/baseband.js';
 import { stillDemuxer } from '../still/format.js';
 import { checkFrameLine, MAX_LINE_BYTES, parseY4mHeader } from '../y4m/header.js';
+import { PICTURE_DEMUXERS } from './demuxers.js';
 
-/** Formats that hold all their own media. Playlists, concat scripts and image sequences are not among them. */
-export const DEMUXERS = [
-  'mov',
-  'mxf',
-  'matroska',
-  'avi',
-  'dv',
-  'mpegts',
-  'mpeg',
-  'mpegvideo',
-  'h264',
-  'hevc',
-  'h261',
-  'h263',
-  'm4v',
-  'flv',
-  'asf',
-  'ogg',
-  'nut',
-  'ivf',
-  'gif',
-  'gxf',
-  'lxf',
-  'dnxhd',
-  'mjpeg',
-  'vc1',
-  'yuv4mpegpipe',
-];
 const PIXEL_FORMATS = ['yuv420p', 'yuv422p', 'yuv444p', 'yuv420p10le', 'yuv422p10le', 'yuv444p10le'];
 const NEWLINE = 10;
 const FIRST_HD_HEIGHT = 700;
@@ -51,7 +24,7 @@ function filtersFor({ width, height, chroma, bitDepth, frameRate }: Partial<Fram
 }
 
 /** Reads a child's output in exact amounts. The stream pauses while nobody asks, which holds the child back. */
-class PipeReader {
+class ToolReader {
   private readonly pieces: AsyncIterator<Buffer>;
   private rest: Buffer = Buffer.alloc(0);
 
@@ -94,7 +67,7 @@ class DecodedSource implements BasebandSource {
     readonly format: FrameFormat,
     readonly frameCount: number | undefined,
     private readonly tool: Tool,
-    private readonly pipe: PipeReader,
+    private readonly pipe: ToolReader,
   ) {}
 
   get frames(): AsyncIterable<Uint8Array> {
@@ -105,7 +78,10 @@ class DecodedSource implements BasebandSource {
     const line = await this.pipe.readLine();
     const size = frameBytes(this.format);
     if (line) checkFrameLine(line, this.frame, this.name);
-    if (line && (await this.pipe.read(target.subarray(0, size))) === size) return ++this.frame > 0;
+    if (line && (await this.pipe.read(target.subarray(0, size))) === size) {
+      this.frame++;
+      return true;
+    }
     await this.tool.ended();
     if (line) throw endsInsideFrame(this.name, this.frame);
     return false;
@@ -135,28 +111,21 @@ export async function decodeForeign(
   fromSeconds = 0,
 ): Promise<BasebandSource> {
   const still = stillDemuxer(readBytes(openSource(path, name), 0, 16));
-  const output = [
-    '-map',
-    '0:v:0',
-    '-vf',
-    filtersFor(convert, still !== undefined),
-    ...(still ? ['-frames:v', '1'] : []),
-  ];
-  const input = [
-    ...(fromSeconds > 0 ? ['-ss', fromSeconds.toFixed(6)] : []),
-    ...inputArguments(path, still ? [still] : DEMUXERS),
-  ];
+  const start = fromSeconds > 0 ? ['-ss', fromSeconds.toFixed(6)] : [];
+  const input = [...start, ...inputArguments(path, still ? [still] : PICTURE_DEMUXERS)];
+  const count = still ? ['-frames:v', '1'] : [];
+  const output = ['-map', '0:v:0', '-vf', filtersFor(convert, still !== undefined), ...count];
   const args = ['-nostdin', ...input, ...output, '-strict', '-1', '-f', 'yuv4mpegpipe', 'pipe:1'];
   const tool = startTool('ffmpeg', args, name, 'decode this format');
   try {
-    const pipe = new PipeReader(tool);
+    const pipe = new ToolReader(tool);
     const header = await pipe.readLine();
     if (!header) {
       await tool.ended();
       throw new InputError(`${name}: ffmpeg found no pictures in it`);
     }
     const format = parseY4mHeader(header, name);
-    if (still) Object.assign(format, { frameRate: convert.frameRate ?? format.frameRate });
+    if (still && convert.frameRate) format.frameRate = convert.frameRate;
     return new DecodedSource(name, format, still ? 1 : undefined, tool, pipe);
   } catch (error) {
     tool.stop();

@@ -1,34 +1,7 @@
 import { resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { inputArguments, startTool } from '../../io/ffmpeg.js';
-
-/** Formats that can hold sound, and hold all their own media. */
-export const DEMUXERS = [
-  'flac',
-  'ogg',
-  'mp3',
-  'aac',
-  'ac3',
-  'eac3',
-  'aiff',
-  'caf',
-  'w64',
-  'wav',
-  'au',
-  'wv',
-  'mov',
-  'mxf',
-  'matroska',
-  'avi',
-  'dv',
-  'mpegts',
-  'mpeg',
-  'flv',
-  'asf',
-  'nut',
-  'gxf',
-  'lxf',
-];
+import { SOUND_DEMUXERS } from './demuxers.js';
 
 async function run(program: 'ffmpeg' | 'ffprobe', args: string[], name: string): Promise<string> {
   const tool = startTool(program, args, name, 'decode its sound');
@@ -40,25 +13,12 @@ async function run(program: 'ffmpeg' | 'ffprobe', args: string[], name: string):
  * Has ffmpeg write a file's first sound track as a 24-bit WAV that starts when the file does. False if it has no sound.
  */
 export async function decodeForeignSound(path: string, wavPath: string, name = path): Promise<boolean> {
-  const input = inputArguments(path, DEMUXERS);
-  const streams = await run(
-    'ffprobe',
-    [...input, '-select_streams', 'a:0', '-show_entries', 'stream=index', '-of', 'csv'],
-    name,
-  );
+  const input = inputArguments(path, SOUND_DEMUXERS);
+  const query = ['-select_streams', 'a:0', '-show_entries', 'stream=index', '-of', 'csv'];
+  const streams = await run('ffprobe', [...input, ...query], name);
   if (!streams.trim()) return false;
-  const coding = [
-    '-map',
-    '0:a:0',
-    '-af',
-    'aresample=async=1:first_pts=0',
-    '-c:a',
-    'pcm_s24le',
-    '-rf64',
-    'auto',
-    '-f',
-    'wav',
-  ];
+  const fromStart = ['-map', '0:a:0', '-af', 'aresample=async=1:first_pts=0'];
+  const coding = [...fromStart, '-c:a', 'pcm_s24le', '-rf64', 'auto', '-f', 'wav'];
   await run('ffmpeg', ['-nostdin', ...input, ...coding, `file:${resolve(wavPath)}`], name);
   return true;
 }

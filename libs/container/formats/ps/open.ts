@@ -29,9 +29,10 @@ function firstVideoStream(source: ByteSource): number | undefined {
 
 /** In a program stream, private stream 1 is split into substreams, as on DVD. A PES file holds one stream. */
 function classify(
-  { header: { streamId }, data, packetOffset: firstOffset }: PesPart,
+  { header, data, packetOffset: firstOffset }: PesPart,
   hasSubstreams: boolean,
 ): FoundStream | undefined {
+  const { streamId } = header;
   if (isAudioStream(streamId)) return { streamId, kind: 'layer2', firstOffset };
   if (isVideoStream(streamId)) return { streamId, firstOffset };
   if (streamId !== PRIVATE_STREAM_1 || data.length === 0) return undefined;

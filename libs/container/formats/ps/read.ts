@@ -31,8 +31,10 @@ export interface PesPart {
 
 /** Where the next start code of the system layer is, or `limit` if none starts before that. */
 function nextSystemCode(text: Buffer, from: number, limit: number): number {
-  for (let at = from; (at = text.indexOf(START_CODE_PREFIX, at)) >= 0 && at < limit; at += 3) {
+  let at = text.indexOf(START_CODE_PREFIX, from);
+  while (at >= 0 && at < limit) {
     if (text[at + 3] >= PROGRAM_END) return at;
+    at = text.indexOf(START_CODE_PREFIX, at + 3);
   }
   return Math.max(from, limit);
 }
@@ -58,16 +60,13 @@ export function* pesRuns(source: ByteSource, from: number): Generator<{ parts: P
     let at = 0;
     while (at < limit) {
       const code = nextSystemCode(text, at, limit);
-      if (unbounded)
-        parts.push({
-          ...unbounded,
-          isStart: false,
-          afterGap: false,
-          data: text.subarray(at, code),
-          offset: offset + at,
-        });
-      // Video CD pads its sectors with zeros.
-      else if (code > at) afterGap ||= text.subarray(at, code).some((byte) => byte !== 0);
+      if (unbounded) {
+        const data = text.subarray(at, code);
+        parts.push({ ...unbounded, isStart: false, afterGap: false, data, offset: offset + at });
+      } else if (code > at) {
+        // Video CD pads its sectors with zeros.
+        afterGap ||= text.subarray(at, code).some((byte) => byte !== 0);
+      }
       at = code;
       if (at >= limit) break;
       unbounded = undefined;

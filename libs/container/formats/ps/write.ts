@@ -153,11 +153,8 @@ export class ProgramStreamPacketiser implements Packetiser {
     const low = base % 2 ** 30;
     const extension = Math.floor((this.clock - Math.floor(this.clock)) * SCR_PER_TICK);
     output.writeUInt32BE(0x100 | PACK_START, filled);
-    output.writeUIntBE(
-      0x440000 | (Math.floor(base / 2 ** 30) << 19) | ((low >> 15) << 3) | ((low >> 13) & 3) | 4,
-      filled + 4,
-      3,
-    );
+    const high = Math.floor(base / 2 ** 30);
+    output.writeUIntBE(0x440000 | (high << 19) | ((low >> 15) << 3) | ((low >> 13) & 3) | 4, filled + 4, 3);
     output.writeUIntBE(((low & 0x1fff) << 11) | 0x400 | (extension << 1) | 1, filled + 7, 3);
     output.writeUIntBE((this.muxRate << 2) | 3, filled + 10, 3);
     output[filled + 13] = 0xf8;
@@ -171,13 +168,15 @@ export class ProgramStreamPacketiser implements Packetiser {
 
   private writeSystemPack(): void {
     let at = copyParts([this.systemHeader], this.output, this.writePackHeader());
-    if (!this.layout.navigationPacks) this.writeEmptyPacket(PADDING_STREAM, at, this.filled + PACK_BYTES);
-    else
-      NAVIGATION_PACKET_BYTES.forEach((size, substreamId) => {
+    if (this.layout.navigationPacks) {
+      for (const [substreamId, size] of NAVIGATION_PACKET_BYTES.entries()) {
         this.writeEmptyPacket(PRIVATE_STREAM_2, at, at + size);
         this.output[at + PES_PREFIX_BYTES] = substreamId;
         at += size;
-      });
+      }
+    } else {
+      this.writeEmptyPacket(PADDING_STREAM, at, this.filled + PACK_BYTES);
+    }
     this.endPack();
   }
 

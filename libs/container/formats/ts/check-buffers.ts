@@ -29,11 +29,12 @@ export class LeakyBuffer {
     this.ticksPerByte = (8 * TICKS_PER_SECOND) / bitRate;
   }
 
-  /** Changes the passage from the bytes' entering to their leaving. Gives the level once they have entered. */
+  /** Changes the passage from the bytes' entering to their leaving. Gives the fullness once they have entered. */
   pass(passage: Passage, sizeBytes = PACKET_BYTES): number {
     const enteredTicks = passage.toTicks;
     passage.fromTicks = Math.max(this.emptyTicks, passage.fromTicks);
-    this.emptyTicks = passage.toTicks = Math.max(enteredTicks, passage.fromTicks + sizeBytes * this.ticksPerByte);
+    passage.toTicks = Math.max(enteredTicks, passage.fromTicks + sizeBytes * this.ticksPerByte);
+    this.emptyTicks = passage.toTicks;
     return Math.floor((this.emptyTicks - enteredTicks) / this.ticksPerByte);
   }
 

@@ -6,13 +6,10 @@ import { sectionCrc } from '../../payload/crc.js';
 import { PID_COUNT, workspace } from '../../payload/kernel.js';
 import { ProgrammeClock } from './check-programme-clock.js';
 import { TableReader } from './programmes.js';
-import { NULL_PID, PACKET_BYTES, packetRuns, pidAt } from './read.js';
+import { HAS_ADAPTATION, HAS_PAYLOAD, IN_ERROR, NULL_PID, PACKET_BYTES, packetRuns, pidAt } from './read.js';
 import { SectionAssembler } from './sections.js';
 import { PAT_PID, type ProgramMap } from './tables.js';
 
-export const IN_ERROR = 0x80;
-export const HAS_ADAPTATION = 0x20;
-export const HAS_PAYLOAD = 0x10;
 const DISCONTINUITY = 0x80;
 const HAS_PCR = 0x10;
 const PCR_ADAPTATION_BYTES = 7;
@@ -95,7 +92,10 @@ export class PacketCheck {
     }
     this.nextOffset = offset + this.packetBytes;
     if (bytes[at + 1] & IN_ERROR) return log.add('packets', 'a packet is flagged as in error', { offset });
-    if (pid === NULL_PID) return void this.nullPackets++;
+    if (pid === NULL_PID) {
+      this.nullPackets++;
+      return;
+    }
     const adaptationBytes = bytes[at + 3] & HAS_ADAPTATION ? bytes[at + 4] : 0;
     if (!(bytes[at + 3] & (HAS_ADAPTATION | HAS_PAYLOAD)) || adaptationBytes > MAX_ADAPTATION_BYTES) {
       return log.add('packets', 'a packet has an impossible adaptation field', { offset });
@@ -108,12 +108,8 @@ export class PacketCheck {
     if (pid === pcrPid && flags & HAS_PCR && adaptationBytes >= PCR_ADAPTATION_BYTES) {
       clock.read(bytes, at + 6, offset, (flags & DISCONTINUITY) !== 0);
     }
-    if (
-      this.tablePids
-        .get(pid)
-        ?.push(bytes.subarray(at, at + PACKET_BYTES))
-        .some((section) => section[1] & 0x80 && sectionCrc(section))
-    ) {
+    const sections = this.tablePids.get(pid)?.push(bytes.subarray(at, at + PACKET_BYTES));
+    if (sections?.some((section) => section[1] & 0x80 && sectionCrc(section))) {
       log.add('tables', 'a table has a wrong CRC', { offset, pid });
     }
   }

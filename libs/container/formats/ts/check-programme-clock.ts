@@ -124,7 +124,8 @@ export class ProgrammeClock {
       const mean = values.reduce((sum, value) => sum + value) / values.length;
       return values.map((value) => value - mean);
     };
-    const [xs, ys] = [centred('offset'), centred('ticks')];
+    const xs = centred('offset');
+    const ys = centred('ticks');
     const slope = xs.reduce((sum, x, n) => sum + x * ys[n], 0) / xs.reduce((sum, x) => sum + x * x, 0);
     const errors = xs.map((x, n) => Math.round((1e9 * Math.abs(ys[n] - slope * x)) / TICKS_PER_SECOND));
     const worst = Math.max(...errors);

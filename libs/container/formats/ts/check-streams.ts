@@ -66,7 +66,9 @@ abstract class PesModel extends StreamModel {
     this.headerBytesLeft -= payload.length - data.length;
     if (data.length === 0) return;
     this.findUnits(data, passage, place, place.offset + packet.length - data.length);
-    this.buffer.arrive(passage, this.positionBytes, (this.positionBytes += data.length));
+    const startBytes = this.positionBytes;
+    this.positionBytes += data.length;
+    this.buffer.arrive(passage, startBytes, this.positionBytes);
   }
 
   override reset(): void {
@@ -106,7 +108,8 @@ export class SoundModel extends PesModel {
 
   override reset(): void {
     super.reset();
-    [this.sampleRate, this.nextTicks] = [0, undefined];
+    this.sampleRate = 0;
+    this.nextTicks = undefined;
   }
 
   protected findUnits(data: Uint8Array, { fromTicks }: Passage, place: FaultPlace): void {
@@ -169,7 +172,8 @@ export class VideoModel extends PesModel {
   override reset(): void {
     super.reset();
     this.multiplexing.reset();
-    this.opened = this.stamped = undefined;
+    this.opened = undefined;
+    this.stamped = undefined;
   }
 
   protected findUnits(data: Uint8Array, passage: Passage, place: FaultPlace, offset: number): void {
@@ -205,14 +209,12 @@ export class VideoModel extends PesModel {
     }
     if (!this.stamped || (followsDropped && this.stamped.frame !== frame)) return;
     const removalTicks = ticks + clockDifference(frame.dts + this.stamped.dtsShift - ticks);
-    const [middleBytes, endBytes] = [
-      startBytes + (frame.secondFieldOffset || frame.sizeBytes),
-      startBytes + frame.sizeBytes,
-    ];
+    const middleBytes = startBytes + (frame.secondFieldOffset || frame.sizeBytes);
+    const endBytes = startBytes + frame.sizeBytes;
     this.buffer.expect({ startBytes, endBytes: middleBytes, removalTicks, place }, ticks);
     if (middleBytes === endBytes) return;
     this.buffer.expect(
-      { startBytes: middleBytes, endBytes, removalTicks: removalTicks + fieldTicks(this.video.format), place },
+      { startBytes: middleBytes, endBytes, removalTicks: removalTicks + fieldTicks(this.video.formatOf(frame)), place },
       Infinity,
     );
   }

@@ -5,11 +5,11 @@ import { type FaultLog, milliseconds, type TransportSummary } from '../../model/
 import type { VideoMedia } from '../../model/media.js';
 import { WHOLE_FILE } from '../../payload/chunk.js';
 import { workspace } from '../../payload/kernel.js';
-import { Continuity, IN_ERROR, PacketCheck } from './check-packets.js';
+import { Continuity, PacketCheck } from './check-packets.js';
 import { SoundModel, StreamModel, VideoModel } from './check-streams.js';
 import { packetBytesOf } from './packet-size.js';
 import { listProgrammes } from './programmes.js';
-import { packetRuns, pidAt, startsUnit } from './read.js';
+import { IN_ERROR, packetRuns, pidAt, startsUnit } from './read.js';
 import { PAT_PID, streamKind } from './tables.js';
 
 /** ETSI TR 101 290 5.2.1. */

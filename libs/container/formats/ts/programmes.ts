@@ -38,11 +38,9 @@ export class TableReader {
 
   read(run: PacketRun): void {
     const { kernel, input, packetList, watchedPids } = workspace();
-    for (
-      let n = 0;
-      (n = kernel.exports.nextTablePacket(input, packetList, n, run.count, watchedPids)) < run.count;
-      n++
-    ) {
+    const nextFrom = (n: number): number =>
+      kernel.exports.nextTablePacket(input, packetList, n, run.count, watchedPids);
+    for (let n = nextFrom(0); n < run.count; n = nextFrom(n + 1)) {
       const packet = run.packet(n);
       const pid = pidAt(packet);
       for (const section of this.assemblers.get(pid)?.push(packet) ?? []) this.take(pid, section, run.offsetOf(n));

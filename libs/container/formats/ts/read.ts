@@ -8,6 +8,10 @@ import { readPesHeader } from '../../payload/pes.js';
 export const PACKET_BYTES = 188;
 export const SYNC_BYTE = 0x47;
 export const NULL_PID = 0x1fff;
+// In a packet's second byte, and in its fourth.
+export const IN_ERROR = 0x80;
+export const HAS_ADAPTATION = 0x20;
+export const HAS_PAYLOAD = 0x10;
 /** The kernel looks this many packets ahead to confirm sync. */
 const LOOKAHEAD_PACKETS = 4;
 
@@ -61,11 +65,8 @@ export class PacketRun {
   /** The stretches of this run over which a track keeps to one PID. */
   stretches(pids: readonly PidSpan[]): Stretch[] {
     const stretches: Stretch[] = [];
-    const first = Math.max(
-      0,
-      lastWhere(pids.length, (n) => pids[n].fromOffset <= this.inputOffset),
-    );
-    for (let n = first; pids[n]?.fromOffset < this.endOffset; n++) {
+    const first = lastWhere(pids.length, (n) => pids[n].fromOffset <= this.inputOffset);
+    for (let n = Math.max(0, first); pids[n]?.fromOffset < this.endOffset; n++) {
       const { pid, fromOffset } = pids[n];
       stretches.push({
         pid,
@@ -80,7 +81,8 @@ export class PacketRun {
   select({ pid, from, to }: Stretch): number[] {
     const { kernel, input, packetList } = workspace();
     const places: number[] = [];
-    for (let n = from; (n = kernel.exports.nextPacketOf(input, packetList, n, to, pid)) < to; n++) places.push(n);
+    const nextFrom = (n: number): number => kernel.exports.nextPacketOf(input, packetList, n, to, pid);
+    for (let n = nextFrom(from); n < to; n = nextFrom(n + 1)) places.push(n);
     return places;
   }
 
@@ -99,7 +101,8 @@ export const startsUnit = (packet: Uint8Array): boolean => (packet[1] & 0x40) !=
 
 /** A packet's payload; empty if it has none. */
 export function payloadOf(packet: Uint8Array): Uint8Array {
-  return packet.subarray(packet[3] & 0x10 ? (packet[3] & 0x20 ? 5 + packet[4] : 4) : PACKET_BYTES);
+  if (!(packet[3] & HAS_PAYLOAD)) return packet.subarray(PACKET_BYTES);
+  return packet.subarray(packet[3] & HAS_ADAPTATION ? 5 + packet[4] : 4);
 }
 
 /** Reads a file's packets from `span.packetOffset` on, finding sync again wherever it is lost. */
@@ -107,10 +110,8 @@ export function* packetRuns(source: ByteSource, packetBytes: number, span: ReadS
   const { kernel, bytes, words, input, packetList } = workspace();
   let inStep = span.packetOffset > 0;
   for (let offset = span.packetOffset, isLast = false; !isLast;) {
-    const wanted = Math.min(
-      CHUNK_BYTES,
-      offset < span.endOffset ? span.endOffset - offset + LOOKAHEAD_PACKETS * packetBytes : Infinity,
-    );
+    const expected = offset < span.endOffset ? span.endOffset - offset : Infinity;
+    const wanted = Math.min(CHUNK_BYTES, expected + LOOKAHEAD_PACKETS * packetBytes);
     const length = source.readAt(bytes.subarray(input, input + wanted), offset);
     isLast = length < wanted;
     const count = kernel.exports.listPackets(input, length, packetBytes, inStep, isLast, packetList);

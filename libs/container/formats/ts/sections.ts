@@ -1,5 +1,5 @@
 // Sections and descriptors: H.222.0 2.4.4 and 2.6.
-import { payloadOf, startsUnit } from './read.js';
+import { IN_ERROR, payloadOf, startsUnit } from './read.js';
 
 const SECTION_PREFIX_BYTES = 3;
 const STUFFING = 0xff;
@@ -19,7 +19,7 @@ export class SectionAssembler {
     const payload = payloadOf(packet);
     if (payload.length === 0) return [];
     const continuity = packet[3] & 15;
-    const isUnusable = (packet[1] & 0x80) !== 0 || (packet[3] & 0xc0) !== 0;
+    const isUnusable = (packet[1] & IN_ERROR) !== 0 || (packet[3] & 0xc0) !== 0;
     if (continuity === this.continuity && !startsUnit(packet)) return [];
     if (continuity !== ((this.continuity + 1) & 15) || isUnusable) this.partial = undefined;
     this.continuity = continuity;
@@ -34,12 +34,9 @@ export class SectionAssembler {
     if (!this.partial) return [];
     let rest: Uint8Array = Buffer.concat([this.partial, bytes]);
     const sections: Uint8Array[] = [];
-    while (
-      rest.length >= SECTION_PREFIX_BYTES &&
-      rest[0] !== STUFFING &&
-      rest.length >= SECTION_PREFIX_BYTES + lengthAt(rest, 1)
-    ) {
+    while (rest.length >= SECTION_PREFIX_BYTES && rest[0] !== STUFFING) {
       const size = SECTION_PREFIX_BYTES + lengthAt(rest, 1);
+      if (rest.length < size) break;
       sections.push(rest.subarray(0, size));
       rest = rest.subarray(size);
     }
@@ -52,7 +49,9 @@ export class SectionAssembler {
 export function splitDescriptors(descriptors: Uint8Array): Uint8Array[] {
   const list: Uint8Array[] = [];
   for (let at = 0; at + 2 + descriptors[at + 1] <= descriptors.length;) {
-    list.push(descriptors.subarray(at, (at += 2 + descriptors[at + 1])));
+    const end = at + 2 + descriptors[at + 1];
+    list.push(descriptors.subarray(at, end));
+    at = end;
   }
   return list;
 }

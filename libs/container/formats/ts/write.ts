@@ -59,7 +59,8 @@ export class TransportPacketiser implements Packetiser {
       const record = this.recordOf(lane);
       this.words[record + PID] = pid;
       this.words[record + CONTINUITY] = 15;
-      this.words[record + HEAD] = this.words[record + TAIL] = address;
+      this.words[record + HEAD] = address;
+      this.words[record + TAIL] = address;
       return { address, capacity: FIRST_QUEUE_BYTES };
     });
   }
@@ -88,11 +89,8 @@ export class TransportPacketiser implements Packetiser {
     // The first packet is the video's whether or not it has anything to send.
     let packets = 0;
     const allotSide = (n: number, takenPackets: number): number => {
-      const most = Math.max(
-        1,
-        Math.floor((lanes[n].peakRate * (toClock - fromClock)) / TICKS_PER_SECOND / PACKET_BITS),
-      );
-      return this.allot(n, Math.min(most, room - takenPackets));
+      const drained = Math.floor((lanes[n].peakRate * (toClock - fromClock)) / TICKS_PER_SECOND / PACKET_BITS);
+      return this.allot(n, Math.min(Math.max(1, drained), room - takenPackets));
     };
     for (let n = lanes.length - 1; n > 0; n--) if (!this.canWait(n)) packets += allotSide(n, packets + 1);
     packets += Math.max(1, this.allot(0, room - packets));
@@ -124,7 +122,8 @@ export class TransportPacketiser implements Packetiser {
     const wantedBytes = this.lanes[lane].targetBytes - this.lanes[lane].sentBytes;
     const packets =
       wantedBytes > 0 ? Math.min(most, this.kernel.exports.packetsToSend(4 * record, wantedBytes, lane === 0)) : 0;
-    return (this.words[record + PACKETS] = packets);
+    this.words[record + PACKETS] = packets;
+    return packets;
   }
 
   private queueTables(clock: number): void {
@@ -175,7 +174,9 @@ export class TransportPacketiser implements Packetiser {
   private allocate(sizeBytes: number): number {
     const address = this.kernel.allocate(sizeBytes);
     const { buffer } = this.kernel.bytes(0, 0);
-    [this.bytes, this.words, this.view] = [new Uint8Array(buffer), new Int32Array(buffer), new DataView(buffer)];
+    this.bytes = new Uint8Array(buffer);
+    this.words = new Int32Array(buffer);
+    this.view = new DataView(buffer);
     return address;
   }
 }

@@ -6,7 +6,8 @@ import { EXTENSIBLE, FLOAT, PCM, UNKNOWN_SIZE, WAV_MAGIC } from './riff.js';
 
 const PIECE_SAMPLES = 16384;
 const MAX_CHANNELS = 64;
-const [MIN_SAMPLE_RATE, MAX_SAMPLE_RATE] = [1000, 768_000];
+const MIN_SAMPLE_RATE = 1000;
+const MAX_SAMPLE_RATE = 768_000;
 const MAX_CHUNKS = 4096;
 /** All that is read of a chunk before the samples; the rest is skipped. */
 const CHUNK_HEAD_BYTES = 40;
@@ -41,7 +42,9 @@ function skip(input: ByteReader, sizeBytes: number): void {
 
 function readFormat(body: Buffer, name: string): WavFormat {
   if (body.length < 16) throw new InputError(`${name}: its fmt chunk is cut short`);
-  const [channels, sampleRate, blockBytes] = [body.readUInt16LE(2), body.readUInt32LE(4), body.readUInt16LE(12)];
+  const channels = body.readUInt16LE(2);
+  const sampleRate = body.readUInt32LE(4);
+  const blockBytes = body.readUInt16LE(12);
   const tag = body.readUInt16LE(body.readUInt16LE(0) === EXTENSIBLE && body.length >= 26 ? 24 : 0);
   if (channels < 1 || channels > MAX_CHANNELS)
     throw new InputError(`${name}: has ${channels} channels; 1 to ${MAX_CHANNELS} can be read`);
@@ -68,7 +71,8 @@ function readHead(input: ByteReader, name: string): { format: WavFormat; dataByt
   for (let count = 0; count < MAX_CHUNKS; count++) {
     const head = readInto(input, Buffer.alloc(8));
     if (head.length < 8) throw new InputError(`${name}: ends before its ${format ? 'data' : 'fmt'} chunk`);
-    const [id, size] = [head.toString('latin1', 0, 4), head.readUInt32LE(4)];
+    const id = head.toString('latin1', 0, 4);
+    const size = head.readUInt32LE(4);
     if (id === 'data') {
       if (!format) throw new InputError(`${name}: has no fmt chunk before its data`);
       return { format, dataBytes: (size === UNKNOWN_SIZE ? longDataBytes : size) || undefined };

@@ -27,10 +27,8 @@ export function wavHead({ sampleRate, channels, bitDepth }: WavShape, dataBytes?
   const chunk = (at: number, id: string, size: number): number => head.writeUInt32LE(size, at + head.write(id, at));
   let at = chunk(0, long ? 'RF64' : 'RIFF', Math.min(riffBytes, UNKNOWN_SIZE));
   at = chunk(at + head.write('WAVE', at), long ? 'ds64' : 'JUNK', DS64_BYTES);
-  if (long)
-    [riffBytes, dataBytes, dataBytes / blockBytes].forEach((size, n) =>
-      head.writeBigUInt64LE(BigInt(size), at + 8 * n),
-    );
+  const longSizes = long ? [riffBytes, dataBytes, dataBytes / blockBytes] : [];
+  for (const [n, size] of longSizes.entries()) head.writeBigUInt64LE(BigInt(size), at + 8 * n);
   at = chunk(at + DS64_BYTES, 'fmt ', FORMAT_BYTES);
   at = head.writeUInt16LE(PCM, at);
   at = head.writeUInt16LE(channels, at);

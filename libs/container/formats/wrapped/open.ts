@@ -26,10 +26,8 @@ function extentsOf(source: ByteSource, { packets }: WrappedStream): number[] {
     const { offset } = inner;
     const sizeBytes = Math.min(inner.sizeBytes, outer.offset + outer.sizeBytes - offset);
     // In MOV, a KLV length can overstate what the packet holds.
-    extents.push(
-      offset,
-      Math.min(sizeBytes, packets[n + 1], (packets[n + 2] > offset ? packets[n + 2] : Infinity) - offset),
-    );
+    const nextOffset = packets[n + 2] > offset ? packets[n + 2] : Infinity;
+    extents.push(offset, Math.min(sizeBytes, packets[n + 1], nextOffset - offset));
   }
   return extents;
 }

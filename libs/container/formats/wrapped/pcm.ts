@@ -28,12 +28,9 @@ function to24Bits(source: Buffer, count: number, { bytes, isBigEndian }: SampleL
   const samples = new Uint8Array(count * OUTPUT_SAMPLE_BYTES);
   for (let significance = 0; significance < Math.min(bytes, OUTPUT_SAMPLE_BYTES); significance++) {
     let from = isBigEndian ? significance : bytes - 1 - significance;
-    for (
-      let to = OUTPUT_SAMPLE_BYTES - 1 - significance;
-      to < samples.length;
-      to += OUTPUT_SAMPLE_BYTES, from += bytes
-    ) {
+    for (let to = OUTPUT_SAMPLE_BYTES - 1 - significance; to < samples.length; to += OUTPUT_SAMPLE_BYTES) {
       samples[to] = source[from];
+      from += bytes;
     }
   }
   return samples;
@@ -59,9 +56,8 @@ export function pcmTrack(source: ByteSource, stream: WrappedStream, startTicks: 
   const count = packets.length / 2;
   const firstSamples = [0];
   for (let n = 0; n < count; n++) {
-    firstSamples.push(
-      firstSamples[n] + Math.floor(Math.min(packets[2 * n + 1], MAX_PACKET_BYTES) / (channels * layout.bytes)),
-    );
+    const packetBytes = Math.min(packets[2 * n + 1], MAX_PACKET_BYTES);
+    firstSamples.push(firstSamples[n] + Math.floor(packetBytes / (channels * layout.bytes)));
   }
   const timeOf = (n: number): number => startTicks + (firstSamples[n] * TICKS_PER_SECOND) / sampleRate;
   const samplesOf = (n: number): Uint8Array => {

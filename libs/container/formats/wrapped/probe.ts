@@ -52,7 +52,9 @@ export async function probeWrapper(source: ByteSource, kind: 'mxf' | 'mov'): Pro
     const fields = Object.fromEntries(pairs.map((pair) => pair.split('='))) as Record<string, string | undefined>;
     wrapper.timecode ??= fields['tag:timecode'];
     if (section === 'packet' && Number(fields.pos) >= 0) {
-      (packets[Number(fields.stream_index)] ??= []).push(Number(fields.pos), Number(fields.size));
+      const stream = Number(fields.stream_index);
+      packets[stream] ??= [];
+      packets[stream].push(Number(fields.pos), Number(fields.size));
     } else if (section === 'stream') {
       wrapper.streams.push({
         type: fields.codec_type ?? '',

@@ -46,26 +46,13 @@ export function parseY4mHeader(line: string, name: string): FrameFormat {
   };
 }
 
-export function y4mHeader({
-  width,
-  height,
-  chroma,
-  bitDepth,
-  frameRate,
-  fieldOrder,
-  sampleAspect,
-}: FrameFormat): string {
+export function y4mHeader(format: FrameFormat): string {
+  const { width, height, chroma, bitDepth, frameRate, fieldOrder, sampleAspect } = format;
   const ratio = ({ numerator, denominator }: Rational): string => `${numerator}:${denominator}`;
-  const colours = chroma + (bitDepth === 10 ? 'p10' : chroma === '420' ? 'mpeg2' : '');
-  const tags = [
-    `W${width}`,
-    `H${height}`,
-    `F${ratio(frameRate)}`,
-    `I${INTERLACING[fieldOrder]}`,
-    `A${ratio(sampleAspect)}`,
-    `C${colours}`,
-  ];
-  return `${Y4M_MAGIC} ${tags.join(' ')} XCOLORRANGE=LIMITED\n`;
+  const siting = chroma === '420' ? 'mpeg2' : '';
+  const colours = chroma + (bitDepth === 10 ? 'p10' : siting);
+  const raster = `W${width} H${height} F${ratio(frameRate)} I${INTERLACING[fieldOrder]} A${ratio(sampleAspect)}`;
+  return `${Y4M_MAGIC} ${raster} C${colours} XCOLORRANGE=LIMITED\n`;
 }
 
 /** Refuses a line that is not a frame's header. */
