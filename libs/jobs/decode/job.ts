@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { BASEBAND_FORMATS, formatNamed, FORMATS, listExtensions } from '#container';
 
 import type { JobKind, JoinContext } from '#pipeline/job';
 import { type Source, withSource } from '#pipeline/source';
@@ -8,12 +9,17 @@ import type { DecodeSpec } from './options.js';
 import { decodePlain } from './plain.js';
 import type { DecodeReport } from './report.js';
 
-const isSoundOnly = ({ output }: DecodeSpec): boolean => /\.wav$/i.test(output);
+const OUTPUT_FORMATS = [...BASEBAND_FORMATS, FORMATS.wav];
+
+const isSoundOnly = ({ output }: DecodeSpec): boolean => formatNamed(output)?.sound === 'pcm';
 
 function checkOutputs(spec: DecodeSpec): void {
   const { output, side, audio, audioSide } = spec;
-  if (output !== '-' && !/\.(y4m|v210|wav)$/i.test(output) && /\.\w+$/.test(output)) {
-    throw new UsageError(`${output}: baseband is written to .y4m, .v210, .wav, or - for Y4M on standard output`);
+  const format = formatNamed(output);
+  // A name with no extension, such as a pipe's, takes Y4M.
+  if (/\.\w+$/.test(output) && !(format && OUTPUT_FORMATS.includes(format))) {
+    const choices = listExtensions(OUTPUT_FORMATS, '- for Y4M on standard output');
+    throw new UsageError(`${output}: baseband is written to ${choices}`);
   }
   if (isSoundOnly(spec) && (audio || spec.width))
     throw new UsageError(`${output}: holds sound alone, so --audio and --width do not apply`);
@@ -32,17 +38,17 @@ async function decode(source: Source, spec: DecodeSpec, context: JoinContext): P
   if (isSoundOnly(spec)) return (await import('./sound.js')).decodeSoundAlone(await source.mpeg(), spec, context);
   const isOtherCoding = source.content === 'h261' || source.content === 'h264';
   if (isOtherCoding && needsMpeg(spec)) throw mpegNeeded(spec);
-  const isForFfmpeg = source.content === 'container' && !needsMpeg(spec) && !(await source.mpegIfAny());
+  const isForFfmpeg = source.content === 'mpeg' && !needsMpeg(spec) && !(await source.mpegIfAny());
   if (spec.soft || spec.deblock || isOtherCoding || isForFfmpeg) return decodePlain(source, spec, context);
   return decodeMpegVideo(await source.mpegVideo(), spec, context);
 }
 
 /** Decoding runs in sequence: baseband is too large to pass between segments. */
 export const job: JobKind<DecodeSpec, undefined, never, never, DecodeReport> = {
-  plan(spec) {
+  async plan(spec) {
     checkOutputs(spec);
     if ((spec.soft || spec.deblock) && needsMpeg(spec) && !isSoundOnly(spec)) throw mpegNeeded(spec);
-    return Promise.resolve({ spec, shared: undefined, segments: [] });
+    return { spec, shared: undefined, segments: [] };
   },
 
   join: ({ spec }, _outputs, context) =>

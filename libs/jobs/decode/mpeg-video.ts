@@ -1,19 +1,18 @@
-import { BasebandWriter, isV210Path, type VideoMedia, type VideoTrack } from '#container';
+import { BasebandWriter, formatNamed, openSink, type VideoMedia, type VideoTrack } from '#container';
 import {
   ACTIVE_WIDTHS,
   filmFields,
   filmRate,
   roomyRate,
   type SourceRate,
-  STUDIO_WIDTH,
   VideoMoleDecoder,
   VideoSideFileWriter,
 } from '#mole';
 import { type JoinContext, pacedProgress } from '#pipeline/job';
-import { FramePipe } from '#pipeline/sink';
+
 import type { DecodedSound } from '#pipeline/sound';
 import { codedInputs, firstSequence } from '#pipeline/source';
-import { frameBytes, InputError, OutputFile, UsageError } from '#support';
+import { InputError, UsageError } from '#support';
 import type { SequenceHeader } from '#video';
 import type { DecodeSpec } from './options.js';
 import type { DecodeReport } from './report.js';
@@ -48,13 +47,27 @@ function channelRate(
 
 function isWidened({ width, plain }: DecodeSpec, { name, video }: VideoMedia): boolean {
   if (width === undefined || width === video.format.width) return false;
-  if (width !== STUDIO_WIDTH) throw new UsageError(`--width takes ${STUDIO_WIDTH}, the studio's raster, not ${width}`);
   if (plain) throw new UsageError('--width needs 10 bits to be reversible, so it cannot go with --plain');
   if (ACTIVE_WIDTHS.has(video.format.width)) return true;
   const widths = [...ACTIVE_WIDTHS.keys()].sort((a, b) => b - a).join(', ');
   throw new InputError(
     `${name}: its pictures are ${video.format.width} wide, and --width ${width} takes those of ${widths}`,
   );
+}
+
+function videoWarnings({ name, video }: VideoMedia, pulldown: boolean, { counts }: VideoMoleDecoder): string[] {
+  const { concealedMacroblocks, inexactFrames } = counts;
+  const frames = video.frames.length;
+  const warnings: string[] = [];
+  if (!pulldown && video.length > frames + 1) {
+    const lasting = `its ${frames} frames last ${video.length} frame periods`;
+    warnings.push(`${name}: repeats fields with no steady cadence, so ${lasting}; each is written once`);
+  }
+  if (concealedMacroblocks) warnings.push(`${name}: ${concealedMacroblocks} damaged macroblocks were concealed`);
+  if (inexactFrames) {
+    warnings.push(`${name}: ${inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`);
+  }
+  return warnings;
 }
 
 async function decodeAudio(
@@ -72,44 +85,33 @@ export async function decodeMpegVideo(
   spec: DecodeSpec,
   context: JoinContext,
 ): Promise<DecodeReport> {
-  const { video, name } = media;
+  const { video } = media;
   const sequence = firstSequence(video);
   const rate = { ...channelRate(video, sequence), pulldown: isFilm(video, sequence) };
   if (spec.sdi && spec.plain) throw new UsageError('--sdi is for 10-bit baseband, so it cannot go with --plain');
-  const limited = spec.sdi === true || isV210Path(spec.output);
+  const limited = Boolean(spec.sdi || formatNamed(spec.output)?.isSdi);
   const options = { rate, limited, fieldOrder: video.fieldOrder, plain: spec.plain, widened: isWidened(spec, media) };
   const progress = pacedProgress(context.progress);
   const outputs: { commit(): void; discard(): void }[] = [];
   try {
     const sound = await decodeAudio(media, spec, context);
     if (sound) outputs.push(sound);
-    const sideFile = spec.side === undefined ? undefined : new OutputFile(spec.side, spec);
+    const sideFile = spec.side === undefined ? undefined : openSink(spec.side, spec);
     if (sideFile) outputs.push(sideFile);
     const decoder = new VideoMoleDecoder(sequence, { ...options, side: sideFile && new VideoSideFileWriter(sideFile) });
     const writer = new BasebandWriter(spec.output, decoder.format, spec);
     outputs.push(writer);
-    const pipe = spec.output === '-' && context.threads > 1 ? new FramePipe(frameBytes(decoder.format)) : undefined;
-    let frames = 0;
     for (const samples of decoder.decode(codedInputs(video))) {
-      if (pipe) await pipe.write(samples);
+      if (context.threads > 1) await writer.enqueue(samples);
       else writer.write(samples);
-      await progress(++frames / video.frames.length);
+      await progress(writer.frameCount / video.frames.length);
     }
-    await pipe?.drain();
+    await writer.drain();
     for (const output of outputs) output.commit();
 
+    const frames = writer.frameCount;
     const { concealedMacroblocks, ...mole } = decoder.counts;
-    const warnings = [...media.warnings, ...(sound?.warnings ?? [])];
-    if (!rate.pulldown && video.length > frames + 1) {
-      const lasting = `its ${frames} frames last ${video.length} frame periods`;
-      warnings.push(`${name}: repeats fields with no steady cadence, so ${lasting}; each is written once`);
-    }
-    if (concealedMacroblocks) warnings.push(`${name}: ${concealedMacroblocks} damaged macroblocks were concealed`);
-    if (mole.inexactFrames) {
-      warnings.push(
-        `${name}: ${mole.inexactFrames} frames are damaged or too fine for the MOLE to give their bytes back`,
-      );
-    }
+    const warnings = [...media.warnings, ...(sound?.warnings ?? []), ...videoWarnings(media, rate.pulldown, decoder)];
     const { width, height } = writer.format;
     return {
       type: 'decode',

@@ -1,7 +1,7 @@
 // v210 has no header: its format is what the user says, or else what its first frame's MOLE does.
-import { inputSize, isV210Path, type RawFormat, v210FrameBytes, V210Reader } from '#container';
+import { formatNamed, FORMATS, isPipe, openSource, type RawFormat, v210FrameBytes, V210Reader } from '#container';
 import { basebandFormat, MoleFinder } from '#mole';
-import { isPipe } from '#pipeline/source';
+
 import { type FieldOrder, frameBytes, UsageError } from '#support';
 import { parseFrameRate } from '#timecode';
 import type { PictureHeaders } from '#video';
@@ -43,7 +43,8 @@ function formatFromMole(path: string, width: number, height: number): RawFormat 
 
 /** Nothing for another input. */
 export function rawFormatOf({ input, rawSize, rawRate, rawFields }: EncodeSpec): RawFormat | undefined {
-  const sizeBytes = isV210Path(input) && !isPipe(input) ? inputSize(input) : 0;
+  if (formatNamed(input) !== FORMATS.v210 || isPipe(input)) return undefined;
+  const { sizeBytes } = openSource(input);
   if (!sizeBytes) return undefined;
   const sizes = rawSize
     ? [givenSize(rawSize)]
@@ -51,8 +52,8 @@ export function rawFormatOf({ input, rawSize, rawRate, rawFields }: EncodeSpec):
   const frameRate = rawRate === undefined ? undefined : parseFrameRate(rawRate);
   if (rawRate !== undefined && !frameRate)
     throw new UsageError(`--raw-rate takes a frame rate such as 25 or 29.97, not "${rawRate}"`);
-  if (rawSize && frameRate) return { width: sizes[0][0], height: sizes[0][1], frameRate, fieldOrder: rawFields };
   for (const [width, height] of sizes) {
+    if (rawSize && frameRate) return { width, height, frameRate, fieldOrder: rawFields };
     const found = formatFromMole(input, width, height);
     if (found) return { ...found, frameRate: frameRate ?? found.frameRate, fieldOrder: rawFields ?? found.fieldOrder };
   }

@@ -1,9 +1,11 @@
-import { open, readFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import {
   type FrameIndex,
   indexOfMedia,
   openIndexFile,
+  openSource,
+  readBytes,
   readPesHeader,
   TimecodeMap,
   type TimecodeTrack,
@@ -87,17 +89,12 @@ export class DerivedFiles {
   }
 
   /** Frames of the video track, by their places in coded order. */
-  async *codedFrames(first: number, last: number): AsyncGenerator<Uint8Array> {
+  *codedFrames(first: number, last: number): Generator<Uint8Array> {
     const { offsets } = this.offsets('video', first, last - first + 1);
-    const file = await open(this.track('video'));
-    try {
-      for (let n = 0; n + 1 < offsets.length; n++) {
-        const packet = Buffer.alloc(offsets[n + 1] - offsets[n]);
-        await file.read(packet, 0, packet.length, offsets[n]);
-        yield packet.subarray(readPesHeader(packet, 0).headerBytes);
-      }
-    } finally {
-      await file.close();
+    const track = openSource(this.track('video'));
+    for (let n = 0; n + 1 < offsets.length; n++) {
+      const packet = readBytes(track, offsets[n], offsets[n + 1] - offsets[n]);
+      yield packet.subarray(readPesHeader(packet, 0).headerBytes);
     }
   }
 

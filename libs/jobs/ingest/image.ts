@@ -1,7 +1,7 @@
 // Logos and stills.
 
 import type { Sharp } from 'sharp';
-import { bytesAt } from '#container';
+import { openSource, readBytes } from '#container';
 import { describeError, InputError } from '#support';
 import type { Source } from '#pipeline/source';
 import { imageOf, imageSize, openImage, rasterise, readImageFile } from '#picture';
@@ -58,7 +58,7 @@ async function decodeStill(source: Source): Promise<Image> {
 /** Undefined for a file that is no image. */
 export async function readImage(source: Source): Promise<Image | undefined> {
   const { path, name, content } = source;
-  const head = bytesAt(path, 0, HEAD_BYTES).toString('latin1');
+  const head = readBytes(openSource(path, name), 0, HEAD_BYTES).toString('latin1');
   if (content === 'still') return LEFT_TO_FFMPEG.test(head) ? decodeStill(source) : readRaster(path, name);
   return content === 'other' && MARKUP.test(head) ? readSvg(path, name) : undefined;
 }

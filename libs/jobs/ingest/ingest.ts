@@ -1,4 +1,4 @@
-import { type FileKind, inputSize, TICKS_PER_SECOND, TimecodeMap, type TimecodeTrack } from '#container';
+import { openSource, TICKS_PER_SECOND, TimecodeMap, type TimecodeTrack } from '#container';
 import { isSoundTrack } from '#pipeline/sound';
 import { type Pictures, withSource } from '#pipeline/source';
 import { InputError } from '#support';
@@ -12,17 +12,6 @@ import { writeWholeFile } from './record-file.js';
 import { frameThumbnail } from './still.js';
 import { storeSound, storeVideo } from './tracks.js';
 
-const MEDIA_TYPES: Partial<Record<FileKind, string>> = {
-  es: 'video/mpeg',
-  ps: 'video/mpeg',
-  ts: 'video/mp2t',
-  mp2: 'audio/mpeg',
-  mxf: 'application/mxf',
-  mov: 'video/quicktime',
-  wav: 'audio/wav',
-  h261: 'video/h261',
-  h264: 'video/h264',
-};
 const NO_FACTS = { durationSeconds: null, video: null, image: null, proxy: null, damagedFrames: 0 };
 const MOST_DAMAGE_ITEMS = 10_000;
 const MOST_JUMPS = 1000;
@@ -76,7 +65,8 @@ async function storePictures(
   const track = writer.commit();
   const { width, height, chroma, fieldOrder, frameRate, sampleAspect } = format;
   const bitRate =
-    mpeg?.averageBitRate ?? (8 * inputSize(spec.input) * frameRate.numerator) / frameRate.denominator / frames;
+    mpeg?.averageBitRate ??
+    (8 * openSource(spec.input).sizeBytes * frameRate.numerator) / frameRate.denominator / frames;
   const timecodeJumps = timecode.runs
     .slice(1, MOST_JUMPS + 1)
     .map(({ start }) => ({ frame: start, timecode: labels.labelAt(start) }));
@@ -162,7 +152,7 @@ export function ingest(spec: IngestSpec, { progress }: { progress: Progress }): 
     }
     const contents = await contentsOf(source);
     const { facts, tracks } = await storeContents(spec, files, contents, progress);
-    const mediaType = MEDIA_TYPES[source.kind] ?? 'application/octet-stream';
+    const mediaType = source.fileFormat.mediaType ?? 'application/octet-stream';
     return {
       kind: contents.pictures ? 'video' : 'audio',
       facts: { ...NO_FACTS, ...facts, mediaType, warnings: contents.warnings },

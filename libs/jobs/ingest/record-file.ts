@@ -1,6 +1,7 @@
 // Ingest's indexes: a header, then records of one size, so that any of them is found with one read.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { InputError, OutputFile } from '#support';
+import { openSink, type Sink } from '#container';
+import { InputError } from '#support';
 
 const MAGIC = 'MCRECORD';
 const VERSION = 1;
@@ -12,12 +13,12 @@ const BUFFER_BYTES = 2 ** 18;
 /** A durable file that takes many small writes. */
 export class BufferedFile {
   sizeBytes = 0;
-  private readonly file: OutputFile;
+  private readonly file: Sink;
   private readonly buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
   private held = 0;
 
   constructor(path: string) {
-    this.file = new OutputFile(path, { durable: true });
+    this.file = openSink(path, { durable: true });
   }
 
   write(bytes: Uint8Array): void {

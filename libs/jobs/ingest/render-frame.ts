@@ -21,7 +21,7 @@ async function renderMpegFrame({ folder, name, video, frame, width }: FrameSpec)
   const decoder = new VideoDecoder(sequence);
   let left = coded - first;
   let samples: Uint8Array = new Uint8Array(0);
-  for await (const data of files.codedFrames(first, coded)) {
+  for (const data of files.codedFrames(first, coded)) {
     const opened = decoder.open({ data });
     const isWanted = left-- === 0;
     if (isWanted || opened.type !== 'B') completeFrame(opened);

@@ -4,13 +4,12 @@ import {
   FIRST_VIDEO_STREAM,
   MAX_PES_LENGTH,
   type PesFields,
-  pesHeaderBytes,
+  pesHeader,
   PRIVATE_STREAM_1,
   type SideTrack,
   type SideUnit,
   TICKS_PER_SECOND,
   type VideoMedia,
-  writePesHeader,
 } from '#container';
 import { codedInputs } from '#pipeline/source';
 import type { DerivedFiles } from './derived-files.js';
@@ -40,12 +39,7 @@ export class TrackWriter {
   add(data: Uint8Array, pes?: Omit<PesFields, 'aligned'>): number {
     const offset = this.file.sizeBytes;
     this.index.add(offset);
-    if (pes) {
-      const fields = { ...pes, aligned: true };
-      const header = new Uint8Array(pesHeaderBytes(fields));
-      writePesHeader(header, 0, fields, data.length);
-      this.file.write(header);
-    }
+    if (pes) this.file.write(pesHeader({ ...pes, aligned: true }, data.length));
     this.file.write(data);
     this.units++;
     return offset;

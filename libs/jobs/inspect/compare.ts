@@ -1,10 +1,10 @@
 // A file's decoded pictures against its source's.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { FrameComparer, type VideoTrack } from '#container';
+import { FrameComparer, openSink, type VideoTrack } from '#container';
 import { type Pictures, type Source, withSource } from '#pipeline/source';
 import { imageOf, toPng } from '#picture';
-import { type FrameFormat, frameIterator, InputError, OutputFile, type OutputOptions } from '#support';
+import { type FrameFormat, frameIterator, InputError, type OutputOptions } from '#support';
 import type { ComparedPicture, Comparison } from './reports.js';
 
 export interface CompareOptions extends OutputOptions {
@@ -43,7 +43,7 @@ function mapOf(
 }
 
 function writeMap(path: string, png: Uint8Array, options: OutputOptions): void {
-  const file = new OutputFile(path, options);
+  const file = openSink(path, options);
   try {
     file.write(png);
     file.commit();

@@ -1,7 +1,7 @@
 import {
   type AudioFormat,
   type FileKind,
-  inputSize,
+  openSource,
   type Media,
   type OpenOptions,
   openWav,
@@ -175,10 +175,10 @@ async function contentsOf(source: Source): Promise<Contents> {
 
 /** Says what a file holds, without decoding it. Throws an InputError for one that Molecast cannot use. */
 export async function probe(path: string, options: OpenOptions = {}): Promise<ProbeReport> {
-  const sizeBytes = inputSize(path);
+  const { sizeBytes } = openSource(path, options.name);
   if (sizeBytes === 0) throw new InputError(`${options.name ?? path}: is empty`);
   return withSource(path, options, async (source) => ({
-    container: source.kind,
+    container: source.fileFormat.kind,
     sizeBytes,
     ...(await contentsOf(source)),
   }));

@@ -1,4 +1,4 @@
-import { checkSyntax, checkTransport, checkVbv, FaultLog, type OpenOptions } from '#container';
+import { checkContainer, checkSyntax, checkVbv, FaultLog, type OpenOptions } from '#container';
 import { Source } from '#pipeline/source';
 import { type OutputOptions, UsageError } from '#support';
 import type { VerifyReport } from './reports.js';
@@ -35,7 +35,7 @@ export async function verify(path: string, options: VerifyOptions = {}): Promise
   checkSyntax(video, log);
   const buffer = checkVbv(video, log);
   if (!buffer) warnings.push(`${name}: the video states no rate, so its buffer cannot be checked`);
-  const transport = media.kind === 'ts' ? checkTransport(media, log) : undefined;
+  const transport = checkContainer(media, log);
   const interval = transport?.longestPcrIntervalMilliseconds ?? 0;
   if (interval > USUAL_PCR_INTERVAL_MILLISECONDS) {
     warnings.push(`${name}: PCRs are up to ${interval} ms apart; DVB equipment may expect 40 ms`);

@@ -1,30 +1,32 @@
-import { extname } from 'node:path';
+import { type Format, formatNamed, FORMATS, listExtensions, PROGRAMME_FORMATS } from '#container';
 import { checkH261BitRate, MAX_H261_PICTURE_RATE } from '#h261';
 import { RetimedFrames } from '#picture';
 import type { JobKind, JoinContext } from '#pipeline/job';
-import { isH261Path, writeBaseband, writeH261 } from '#pipeline/sink';
+import { writeBaseband, writeH261 } from '#pipeline/sink';
 import { type Source, withSource } from '#pipeline/source';
 import { type FrameSource, type Rational, UsageError } from '#support';
 import { FRAME_RATES, standardFrameRate } from '#timecode';
 import type { RetimeSpec } from './options.js';
-import type { RetimeReport } from './report.js';
+import type { RetimeReport, Written } from './report.js';
 
-type Written = Pick<RetimeReport, 'warnings' | 'h261' | 'macroblocks' | 'pictures'>;
+const OUTPUT_FORMATS = [FORMATS.y4m, FORMATS.h261, ...PROGRAMME_FORMATS];
 
-function outputKind(output: string): 'y4m' | 'h261' | 'mpeg' {
-  if (output === '-' || extname(output).toLowerCase() === '.y4m') return 'y4m';
-  if (isH261Path(output)) return 'h261';
-  if (/\.(ts|mpg|mpeg|m2v)$/i.test(output)) return 'mpeg';
-  throw new UsageError(`${output}: retime writes .y4m, .h261, .ts, .mpg or .m2v`);
+/** What the output's pictures are. */
+function outputKind(output: string): Format['video'] {
+  const format = output === '-' ? FORMATS.y4m : formatNamed(output);
+  if (format && OUTPUT_FORMATS.includes(format)) return format.video;
+  throw new UsageError(`${output}: retime writes ${listExtensions(OUTPUT_FORMATS)}`);
 }
 
 function perSecond({ numerator, denominator }: Rational): number {
   return +(numerator / denominator).toFixed(3);
 }
 
-function checkOptions({ output, bitrate, size }: RetimeSpec, rate: number): void {
+function checkOptions(spec: RetimeSpec): void {
+  const { output, bitrate, size } = spec;
+  const rate = perSecond(spec.rate);
   const kind = outputKind(output);
-  if (kind === 'y4m' && bitrate !== undefined)
+  if (kind === 'baseband' && bitrate !== undefined)
     throw new UsageError('--bitrate is for a coded output, and Y4M is not coded');
   if (kind !== 'h261' && size !== undefined) throw new UsageError('--size is for an H.261 output');
   if (kind === 'mpeg' && !standardFrameRate(rate)) {
@@ -40,21 +42,21 @@ function checkOptions({ output, bitrate, size }: RetimeSpec, rate: number): void
 async function write(frames: FrameSource, source: Source, spec: RetimeSpec, context: JoinContext): Promise<Written> {
   const { progress } = context;
   switch (outputKind(spec.output)) {
-    case 'y4m':
+    case 'baseband':
       await writeBaseband(frames, spec, progress);
       return { warnings: [] };
     case 'h261': {
       const { warnings, ...h261 } = await writeH261(frames, spec.output, { ...spec, progress });
       return { warnings, h261 };
     }
-    case 'mpeg':
+    default:
       return (await import('./to-mpeg.js')).toMpeg(frames, source, spec, context);
   }
 }
 
 export const job: JobKind<RetimeSpec, null, never, never, RetimeReport> = {
   async plan(spec) {
-    checkOptions(spec, perSecond(spec.rate));
+    checkOptions(spec);
     return { spec, shared: null, segments: [] };
   },
 

@@ -12,3 +12,6 @@ export interface RetimeReport extends Report {
   sceneCuts: number[];
   h261?: H261Figures;
 }
+
+/** The part that the output's writer gives. */
+export type Written = Pick<RetimeReport, 'warnings' | 'h261' | 'macroblocks' | 'pictures'>;

@@ -1,16 +1,14 @@
 // Codes retimed frames as MPEG-2. The programme lasts as long as its source, so the other tracks go beside it
 // unchanged.
-import { passThrough } from '#container';
+import { passThrough, programmeFormat, trackCapacity } from '#container';
 import { encodeFrames } from '#pipeline/encode';
 import type { JoinContext } from '#pipeline/job';
-import { programmeKind, type ProgrammeOptions } from '#pipeline/sink';
+import type { ProgrammeOptions } from '#pipeline/sink';
 import { openSound, pcmAsLayer2 } from '#pipeline/sound';
 import { readable, type Source } from '#pipeline/source';
 import type { FrameSource } from '#support';
 import type { RetimeSpec } from './options.js';
-import type { RetimeReport } from './report.js';
-
-type Written = Pick<RetimeReport, 'warnings' | 'macroblocks' | 'pictures'>;
+import type { Written } from './report.js';
 
 async function tracksBeside(source: Source, output: string): Promise<ProgrammeOptions & { warnings: string[] }> {
   const { path, name } = source;
@@ -24,7 +22,8 @@ async function tracksBeside(source: Source, output: string): Promise<ProgrammeOp
       warnings,
     };
   }
-  const sound = programmeKind(output) === 'es' || source.isPipe ? undefined : await openSound(path, name);
+  const isWanted = trackCapacity(programmeFormat(output), 'layer2') > 0 && !source.isPipe;
+  const sound = isWanted ? await openSound(path, name) : undefined;
   const { tracks, warnings } = pcmAsLayer2({ name, sideTracks: sound ? [sound] : [] });
   return { sideTracks: tracks, warnings };
 }

@@ -1,8 +1,8 @@
 import { FRAME_SAMPLES } from '#audio';
-import { type Media, TICKS_PER_SECOND, WavWriter } from '#container';
+import { type Media, openSink, type Sink, TICKS_PER_SECOND, WavWriter } from '#container';
 import { MoleDecoder, type MoleDecoderCounts } from '#mole';
 import { pacedProgress } from '#pipeline/job';
-import { InputError, OutputFile, type OutputOptions, UsageError } from '#support';
+import { InputError, type OutputOptions, UsageError } from '#support';
 import { isSoundTrack, Layer2Reader, pcmOf, type SoundTrack } from './readers.js';
 import type { SoundDecodeReport } from './report.js';
 import { ticksToSamples } from './time.js';
@@ -43,7 +43,7 @@ function chooseSoundTrack(media: Media, number = 1): SoundTrack {
 function* layer2Samples(
   track: SoundTrack,
   options: DecodeSoundOptions,
-  side: OutputFile | undefined,
+  side: Sink | undefined,
   done: (counts: MoleDecoderCounts, foreignFrames: number) => void,
 ): Generator<Float32Array> {
   const reader = new Layer2Reader(track, -TICKS_PER_SECOND / 4);
@@ -94,10 +94,10 @@ export async function decodeSound(
   const report: SoundDecodeReport = { coding: track.kind, sampleRate, channels, bitDepth, samples: 0 };
   const warnings: string[] = [];
   const wav = new WavWriter(output, { sampleRate, channels, bitDepth }, options);
-  let side: OutputFile | undefined;
+  let side: Sink | undefined;
   const discard = (): void => [wav, side].forEach((file) => file?.discard());
   try {
-    side = options.side ? new OutputFile(options.side, options) : undefined;
+    side = options.side ? openSink(options.side, options) : undefined;
     const done = (counts: MoleDecoderCounts, foreignFrames: number): void => {
       Object.assign(report, counts);
       warnings.push(...layer2Warnings(media.name, counts, foreignFrames));

@@ -1,10 +1,8 @@
-import { statSync } from 'node:fs';
-
 import { type FormatChoices, FRAME_SAMPLES, isLayer2SampleRate, type PcmSource, SAMPLE_RATES } from '#audio';
-import { openWav, type OutputTrack, sniff } from '#container';
+import { isPipe, openSink, openWav, type OutputTrack, recognise } from '#container';
 import { AudioSideFileReader, MoleEncoder } from '#mole';
 import { pacedProgress } from '#pipeline/job';
-import { InputError, OutputFile, type OutputOptions } from '#support';
+import { InputError, type OutputOptions } from '#support';
 import { openSound } from './open.js';
 import { pcmOf } from './readers.js';
 import type { SoundEncodeReport } from './report.js';
@@ -38,10 +36,9 @@ interface OpenEncoder {
 }
 
 async function openPcm(path: string, name: string): Promise<PcmSource & { warnings: string[] }> {
-  const isPipe = path === '-' || statSync(path, { throwIfNoEntry: false })?.isFIFO();
-  const kind = isPipe ? 'wav' : sniff(path);
-  if (kind === 'wav') return openWav(path, name);
-  if (kind === 'mp2') throw new InputError(`${name}: is Layer II already; decode it to a WAV first`);
+  const sound = isPipe(path) ? 'pcm' : recognise(path, name).sound;
+  if (sound === 'pcm') return openWav(path, name);
+  if (sound === 'layer2') throw new InputError(`${name}: is Layer II already; decode it to a WAV first`);
   const track = await openSound(path, name);
   if (!track) throw new InputError(`${name}: has no sound`);
   return { ...pcmOf(track, name), warnings: [] };
@@ -74,7 +71,7 @@ export async function encodeSound(
 ): Promise<EncodedSound> {
   const { encoder, source, result } = await openEncoder(input, options, false);
   const progress = pacedProgress(options.progress);
-  const file = new OutputFile(output, options);
+  const file = openSink(output, options);
   try {
     const pending: Uint8Array[] = [];
     for (const frame of encoder.frames()) {

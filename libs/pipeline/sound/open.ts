@@ -3,11 +3,10 @@ import { close, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readSamples, SAMPLE_BYTES, writeSamples } from '#audio';
-import { decodeForeignSound, openWav, type SideUnit, sniff, type WavSource } from '#container';
+import { decodeForeignSound, openWav, type SideUnit, recognise, STREAM_TYPE, type WavSource } from '#container';
 import type { SoundTrack } from './readers.js';
 import { ticksToSamples, timedUnit } from './time.js';
 
-const PRIVATE_PES = 0x06;
 const UNIT_SAMPLES = 8192;
 
 /** Closes a track's file when the track is no longer used; tracks have no `close`. */
@@ -35,14 +34,14 @@ function wavTrack(
   }
 
   const audio = { sampleRate, channels, bitRate: sampleRate * channels * 24 };
-  return { kind: 'pcm', streamType: PRIVATE_PES, descriptors: new Uint8Array(0), audio, units };
+  return { kind: 'pcm', streamType: STREAM_TYPE.privatePes, descriptors: new Uint8Array(0), audio, units };
 }
 
 /** The sound of a WAV file, or of anything else that ffmpeg reads, as a PCM track. Nothing if the file has no sound. */
 export async function openSound(path: string, name = path): Promise<SoundTrack | undefined> {
-  const kind = sniff(path);
-  if (kind === 'wav') return wavTrack(path, openWav(path, name));
-  if (kind !== 'other' && kind !== 'mov' && kind !== 'mxf' && kind !== 'ts' && kind !== 'ps') return undefined;
+  const { sound } = recognise(path, name);
+  if (sound === 'pcm') return wavTrack(path, openWav(path, name));
+  if (sound !== 'any') return undefined;
   const folder = mkdtempSync(join(tmpdir(), 'molecast-sound-'));
   try {
     // The open file outlives its name, so nothing is left behind however the process ends.

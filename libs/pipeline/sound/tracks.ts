@@ -8,12 +8,10 @@ import {
   type Layer2Format,
   resampled,
 } from '#audio';
-import type { Media, OutputTrack, SideDescription, SideUnit } from '#container';
+import { type Media, type OutputTrack, type SideDescription, type SideUnit, STREAM_TYPE } from '#container';
 import { isSoundTrack, pcmOf, type SoundTrack } from './readers.js';
 import { timedUnit } from './time.js';
 
-const MPEG1_AUDIO = 0x03;
-const MPEG2_AUDIO = 0x04;
 const BROADCAST_SAMPLE_RATE = 48000;
 
 export function layer2Description(format: Layer2Format, language?: string): SideDescription {
@@ -21,7 +19,7 @@ export function layer2Description(format: Layer2Format, language?: string): Side
   const audio = { sampleRate, bitRate, channels: channelsOf(format) };
   return {
     kind: 'layer2',
-    streamType: sampleRate < 32000 ? MPEG2_AUDIO : MPEG1_AUDIO,
+    streamType: sampleRate < 32000 ? STREAM_TYPE.mpeg2Audio : STREAM_TYPE.mpeg1Audio,
     descriptors: new Uint8Array(0),
     language,
     audio,

@@ -87,7 +87,7 @@ export async function openBasebandReader(
 ): Promise<BasebandReader> {
   const source = new Source(path, { name, program });
   if (source.content === 'baseband') return seekingReader(await source.pictures({ keepDepth: true }));
-  if (source.kind === 'mov' || source.kind === 'mxf') {
+  if (source.fileFormat.hasIndex) {
     // ffmpeg starts at the first frame at or after a time, so it is given one a little before the frame's.
     const fromSeconds = ((firstFrame - 0.25) * format.frameRate.denominator) / format.frameRate.numerator;
     const reader = new SequentialReader(await source.pictures({ fromSeconds }), path, firstFrame);

@@ -1,12 +1,12 @@
 // Which decoder gives the pictures of each kind of content. Those that few jobs need are loaded on first use.
-import { type BasebandOptions, openBaseband } from '#container';
+import { type BasebandOptions, type Format, openBaseband } from '#container';
 import { InputError } from '#support';
 import { mpegPictures } from './mpeg.js';
 import { type PictureOptions, type Pictures, readable } from './pictures.js';
 import type { Source } from './source.js';
 
-/** What a source's first bytes tell. A `container` is one that may hold MPEG video, and `other` is left to ffmpeg. */
-export type Content = 'container' | 'baseband' | 'h261' | 'h264' | 'sound' | 'still' | 'other';
+/** What a source's first bytes tell. A container for `mpeg` may still turn out to hold something else. */
+export type Content = NonNullable<Format['video']> | 'sound';
 
 type Decoder = (source: Source, options: PictureOptions) => Promise<Pictures>;
 
@@ -63,7 +63,7 @@ async function decodeH264(source: Source): Promise<Pictures> {
 }
 
 export const DECODERS: Record<Content, Decoder> = {
-  container: decodeContainer,
+  mpeg: decodeContainer,
   h261: decodeH261,
   h264: decodeH264,
   baseband: decodeBaseband,

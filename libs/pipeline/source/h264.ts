@@ -1,4 +1,4 @@
-import { bytesAt, inputSize } from '#container';
+import { openSource, readBytes } from '#container';
 import { openH264, type StreamChunk } from '#h264';
 import { h264Damage } from './frame-damage.js';
 import { type Pictures, readable } from './pictures.js';
@@ -9,8 +9,10 @@ export { UnsupportedH264 } from '#h264';
 const CHUNK_BYTES = 1 << 18;
 
 function* fileChunks(path: string): Generator<StreamChunk> {
-  const sizeBytes = inputSize(path);
-  for (let offset = 0; offset < sizeBytes; offset += CHUNK_BYTES) yield { bytes: bytesAt(path, offset, CHUNK_BYTES) };
+  const source = openSource(path);
+  for (let offset = 0; offset < source.sizeBytes; offset += CHUNK_BYTES) {
+    yield { bytes: readBytes(source, offset, CHUNK_BYTES) };
+  }
 }
 
 /** Throws an UnsupportedH264, which names the profile or the tool, for more than Constrained Baseline. */

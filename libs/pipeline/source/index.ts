@@ -1,10 +1,9 @@
 export * from './baseband-reader.js';
 export * from './coded-input.js';
 export * from './encode-input.js';
-export type { FrameDamage } from './frame-damage.js';
-export { mpegDamage } from './frame-damage.js';
+export { type FrameDamage, mpegDamage } from './frame-damage.js';
 export { decodeRange, firstSequence, rangeSequence } from './mpeg.js';
-export * from './open-frames.js';
+
 export * from './pictures.js';
 export type { SoftFile } from './soft-file.js';
 export * from './source.js';

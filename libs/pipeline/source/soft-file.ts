@@ -2,7 +2,7 @@
 import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { bytesAt, inputSize } from '#container';
+import { type ByteSource, readBytes } from '#container';
 import { decideBits, findPhase, type Phase, type SoftBytes } from '#damage';
 import { InputError } from '#support';
 
@@ -16,18 +16,14 @@ export class SoftFile {
   private readonly phase: Phase;
   private folder: string | undefined;
 
-  constructor(
-    private readonly path: string,
-    name = path,
-  ) {
-    const softBytes = inputSize(path, name);
+  constructor(private readonly source: ByteSource) {
     const phase = findPhase(this.values(0, 8 * CHUNK_BYTES));
     if (!phase)
       throw new InputError(
-        `${name}: no start codes were found in it as soft input, which is one signed byte for each bit`,
+        `${source.name}: no start codes were found in it as soft input, which is one signed byte for each bit`,
       );
     this.phase = phase;
-    this.sizeBytes = Math.floor((softBytes - phase.firstBit) / 8);
+    this.sizeBytes = Math.floor((source.sizeBytes - phase.firstBit) / 8);
   }
 
   /** Some of the stream's bytes, with their doubtful bits. */
@@ -61,7 +57,7 @@ export class SoftFile {
   };
 
   private values(offset: number, length: number): Int8Array {
-    const bytes = bytesAt(this.path, offset, length);
+    const bytes = readBytes(this.source, offset, length);
     return new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 }

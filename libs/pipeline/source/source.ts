@@ -2,20 +2,22 @@
 //
 //   const pictures = await new Source('tape.ts', { program: 2 }).pictures();
 //   for await (const frame of pictures.frames) ...
-import { statSync } from 'node:fs';
+
 import {
   describeForeign,
-  type FileKind,
   type ForeignDescription,
   ForeignMediaError,
-  isContainerKind,
+  type Format,
+  FORMATS,
+  isPipe,
   type Media,
   openMedia,
   type OpenOptions,
+  openSource,
   openVideo,
   openWav,
   type RawFormat,
-  sniff,
+  recognise,
   type VideoMedia,
 } from '#container';
 import { type Content, DECODERS } from './decoders.js';
@@ -29,26 +31,13 @@ export interface SourceOptions extends OpenOptions {
   raw?: RawFormat;
 }
 
-const CONTENTS: Partial<Record<FileKind, Content>> = {
-  y4m: 'baseband',
-  h261: 'h261',
-  h264: 'h264',
-  mp2: 'sound',
-  wav: 'sound',
-  still: 'still',
-};
-
-export function isPipe(path: string): boolean {
-  return path === '-' || Boolean(statSync(path, { throwIfNoEntry: false })?.isFIFO());
-}
-
 /** A file, known by its content, or a pipe of Y4M. It is indexed only when that is needed, and only once. */
 export class Source {
   /** For soft input, that of a temporary file of the hard decisions. */
   readonly path: string;
   /** What messages call it. */
   readonly name: string;
-  readonly kind: FileKind;
+  readonly fileFormat: Format;
   readonly content: Content;
   readonly isPipe: boolean;
   readonly soft: SoftFile | undefined;
@@ -60,12 +49,11 @@ export class Source {
     readonly options: SourceOptions = {},
   ) {
     this.name = options.name ?? path;
-    this.soft = options.soft ? new SoftFile(path, this.name) : undefined;
+    this.soft = options.soft ? new SoftFile(openSource(path, this.name)) : undefined;
     this.path = this.soft?.hardCopy() ?? path;
     this.isPipe = isPipe(this.path);
-    this.kind = this.isPipe ? 'y4m' : sniff(this.path);
-    const otherwise = isContainerKind(this.kind) ? 'container' : 'other';
-    this.content = options.raw ? 'baseband' : (CONTENTS[this.kind] ?? otherwise);
+    this.fileFormat = this.isPipe ? FORMATS.y4m : recognise(this.path, this.name);
+    this.content = options.raw ? 'baseband' : (this.fileFormat.video ?? 'sound');
   }
 
   /** Its MPEG video and sound, indexed. For a file that holds something else, it throws an error that says what. */
@@ -81,7 +69,7 @@ export class Source {
 
   /** `mpeg` for a job that also takes other things, for which this gives nothing. */
   async mpegIfAny(): Promise<Media | undefined> {
-    if (!isContainerKind(this.kind)) return undefined;
+    if (!this.fileFormat.open) return undefined;
     return this.mpeg().catch((error: unknown) => {
       if (error instanceof ForeignMediaError) return undefined;
       throw error;
@@ -90,7 +78,7 @@ export class Source {
 
   /** What a file that is not MPEG says of itself, without decoding. */
   async describe(): Promise<ForeignDescription> {
-    if (this.content === 'container' || this.content === 'other') return describeForeign(this.path, this.name);
+    if (this.content === 'mpeg' || this.content === 'other') return describeForeign(this.path, this.name);
     if (this.content !== 'sound') return { hasPictures: true };
     const { sampleCount, sampleRate } = openWav(this.path, this.name);
     return { hasPictures: false, seconds: sampleCount === undefined ? undefined : sampleCount / sampleRate };
