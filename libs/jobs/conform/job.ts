@@ -1,7 +1,7 @@
+import { programmeFormat } from '#container';
 import { type ConformSegment, type ConformShared, renderSegment, segmentsOf, writeEdit } from '#pipeline/edit';
 import type { JobKind } from '#pipeline/job';
 import type { CodedSummary } from '#pipeline/join';
-import { programmeKind } from '#pipeline/sink';
 import type { ConformSpec } from './options.js';
 import { type Prepared, prepareEdit } from './prepare.js';
 import type { ConformReport } from './report.js';
@@ -9,7 +9,7 @@ import type { ConformReport } from './report.js';
 /** Only the recoded runs are segments: the join copies the rest straight from the reels. */
 export const job: JobKind<ConformSpec, ConformShared, ConformSegment, CodedSummary, ConformReport, Prepared> = {
   open(spec) {
-    programmeKind(spec.output);
+    programmeFormat(spec.output);
     return prepareEdit(spec);
   },
 

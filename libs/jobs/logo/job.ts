@@ -1,6 +1,5 @@
-import type { VideoMedia } from '#container';
+import { programmeFormat, type VideoMedia } from '#container';
 import type { JobKind } from '#pipeline/job';
-import { programmeKind } from '#pipeline/sink';
 import { Source } from '#pipeline/source';
 import { joinLogo } from './join.js';
 import type { LogoSegment, LogoShared, LogoSummary } from './model.js';
@@ -12,7 +11,7 @@ import { findShowing } from './showing.js';
 
 export const job: JobKind<LogoSpec, LogoShared, LogoSegment, LogoSummary, LogoReport, VideoMedia> = {
   open({ input, output, program, startTimecode, names }) {
-    programmeKind(output);
+    programmeFormat(output);
     return new Source(input, { program, startTimecode, name: names?.[input] }).mpegVideo();
   },
   plan: async (spec, media) => ({ spec, ...(await planLogo(spec, media, findShowing(media, spec))) }),

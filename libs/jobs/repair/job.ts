@@ -1,7 +1,6 @@
-import { passThrough } from '#container';
+import { passThrough, programmeFormat } from '#container';
 import { type JobKind, type JoinContext, pacedProgress } from '#pipeline/job';
 import { writeProgramme } from '#pipeline/join';
-import { programmeKind } from '#pipeline/sink';
 import { codedInputs, type Source, withSource } from '#pipeline/source';
 import { formatBitRate } from '#support';
 import type { RepairSpec } from './options.js';
@@ -54,7 +53,7 @@ async function repair(spec: RepairSpec, source: Source, context: JoinContext): P
 /** Repair runs in sequence: a picture is concealed from the ones before it, as they were repaired. */
 export const job: JobKind<RepairSpec, undefined, never, never, RepairReport> = {
   async plan(spec) {
-    programmeKind(spec.output);
+    programmeFormat(spec.output);
     return { spec, shared: undefined, segments: [] };
   },
 

@@ -1,6 +1,5 @@
-import { TICKS_PER_SECOND, type VideoMedia } from '#container';
+import { programmeFormat, TICKS_PER_SECOND, type VideoMedia } from '#container';
 import type { JobKind } from '#pipeline/job';
-import { programmeKind } from '#pipeline/sink';
 import { firstSequence, Source } from '#pipeline/source';
 import { maxFullnessBits, USUAL_FULLNESS_SHARE, usualGopLength } from '#video';
 import { fitsAsItIs } from './fit.js';
@@ -36,7 +35,7 @@ function planSegments({ video }: VideoMedia, target: Target): Segment[] {
 
 export const job: JobKind<TranscodeSpec, Shared, Segment, SegmentSummary, TranscodeReport, VideoMedia> = {
   open({ input, output, program }) {
-    programmeKind(output);
+    programmeFormat(output);
     return new Source(input, { program }).mpegVideo();
   },
 

@@ -1,6 +1,13 @@
 // What goes out beside a transcode's video, and at what mux rate.
-import { checkMuxRate, leastMuxRate, type OutputTrack, passThrough, type VideoMedia } from '#container';
-import { programmeKind, type ProgrammeOptions } from '#pipeline/sink';
+import {
+  checkMuxRate,
+  leastMuxRate,
+  type OutputTrack,
+  passThrough,
+  programmeFormat,
+  type VideoMedia,
+} from '#container';
+import type { ProgrammeOptions } from '#pipeline/sink';
 import { UsageError } from '#support';
 import type { TranscodeSpec } from './options.js';
 import { PRESETS } from './presets.js';
@@ -8,16 +15,17 @@ import type { Target } from './target.js';
 
 /** A constant-rate transport stream gets a constant mux rate: the user's, the preset's, or the least that will do. */
 function muxRateFor(spec: TranscodeSpec, { channel }: Target, tracks: readonly OutputTrack[]): number | undefined {
-  const kind = programmeKind(spec.output);
-  if (kind === 'es' && spec.muxRate) throw new UsageError(`${spec.output}: a video elementary stream has no mux rate`);
-  const stated = spec.muxRate ?? (kind === 'ts' && spec.preset ? PRESETS[spec.preset].muxRate : undefined);
+  const { name, multiplexing } = programmeFormat(spec.output);
+  if (spec.muxRate && !multiplexing.muxRate) throw new UsageError(`${spec.output}: ${name} has no mux rate`);
+  const isPadded = multiplexing.muxRate === 'constant';
+  const stated = spec.muxRate ?? (isPadded && spec.preset ? PRESETS[spec.preset].muxRate : undefined);
   const programme = {
     videoRate: channel.bitRate,
     frameRate: channel.frameRate,
     sideTracks: tracks.map(({ description }) => description),
   };
   if (stated) checkMuxRate(spec.output, stated, programme);
-  return stated ?? (kind === 'ts' && channel.constantRate ? leastMuxRate(programme) : undefined);
+  return stated ?? (isPadded && channel.constantRate ? leastMuxRate(programme) : undefined);
 }
 
 /** The source's side tracks, with PCM as Layer II. Refuses a mux rate that cannot carry them. */

@@ -1,5 +1,5 @@
 // Joins an edit's copied runs and recoded segments into the programme.
-import { type FrameEntry, TICKS_PER_SECOND, type VideoTrack } from '#container';
+import { type FrameEntry, TICKS_PER_SECOND, trackCapacity, type VideoTrack } from '#container';
 import { pacedProgress, type SegmentOutput } from '#pipeline/job';
 import {
   type CodedSummary,
@@ -12,7 +12,7 @@ import {
   writeProgramme,
   type WrittenProgramme,
 } from '#pipeline/join';
-import { programmeKind, type ProgrammeOptions, type ProgrammeSink } from '#pipeline/sink';
+import { outputFormat, type ProgrammeOptions, type ProgrammeSink } from '#pipeline/sink';
 import { framesToTimecode, packGopTimeCode, timebaseOf } from '#timecode';
 import { withoutTail } from '#video';
 import type { Edit, Run, Slot } from '../plan/model.js';
@@ -62,9 +62,12 @@ export async function writeEdit(
   { output, progress, ...delivery }: Delivery,
 ): Promise<Written> {
   const { slots, runs, timeline, placements } = edit;
-  const kind = typeof output === 'string' ? programmeKind(output) : output.kind;
-  const sound = kind === 'ts' || kind === 'ps' ? await soundTracks(timeline, placements, kind === 'ts') : [];
-  const data = kind === 'ts' || kind === 'ps' ? dataTracks(timeline, placements) : [];
+  const format = outputFormat(output);
+  // The multiplexer warns of any track that it must leave out, but bare video is asked for as such.
+  const { sideTracks } = format.multiplexing;
+  const isBare = sideTracks !== 'any' && !Object.keys(sideTracks).length;
+  const sound = isBare ? [] : await soundTracks(timeline, placements, trackCapacity(format, 'pcm') > 0);
+  const data = isBare ? [] : dataTracks(timeline, placements);
   const options = { ...delivery, ...joinOptionsOf(edit), sideTracks: [...sound, ...data] };
   const segments = outputs[Symbol.asyncIterator]();
   const report = pacedProgress(progress);
