@@ -2,7 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { readEdl, resolveTimeline } from '#edl';
 import { FRAME_RATES } from '#timecode';
-import { Clock } from '../../apps/console/common/clock.js';
+import { Clock } from '../../apps/console/assets/clock.js';
 import { capitalise, formatShare } from '../../apps/console/common/format.js';
 import { placeClips, writeClipList } from '../../apps/console/edit/clip-list.js';
 import { inCorner, isSafe, settle } from '../../apps/console/logo/placement.js';

@@ -5,7 +5,10 @@ export type Query = Record<string, string | number | undefined>;
 
 export const UNREACHABLE = 'the service cannot be reached';
 export const UNAUTHORISED = 401;
+export const NOT_FOUND = 404;
 const NO_CONTENT = 204;
+
+export const SIGNED_OUT: Session = { keyRequired: true, access: 'none' };
 
 /** Unknown until the service has been asked. */
 export const session = new Store<Session | undefined>(undefined);
@@ -21,11 +24,12 @@ export class ApiError extends Error {
   }
 }
 
-/**
- * Reads a failed response, which a proxy on the way may have written. A key that has been revoked is asked for again.
- */
+export const hasStatus = (error: unknown, status: number): boolean =>
+  error instanceof ApiError && error.status === status;
+
+/** Reads a failed response, which a proxy on the way may have written. A key that has been revoked is asked for again. */
 export function refusal(status: number, body: string): ApiError {
-  if (status === UNAUTHORISED) session.set({ keyRequired: true, access: 'none' });
+  if (status === UNAUTHORISED) session.set(SIGNED_OUT);
   try {
     const { detail, title, faults } = JSON.parse(body) as Problem;
     return new ApiError(detail || title, status, faults);
@@ -36,9 +40,8 @@ export function refusal(status: number, body: string): ApiError {
 
 /** Empty values are left out of the query. */
 export function url(path: string, query: Query = {}): string {
-  const pairs = Object.entries(query).flatMap(([name, value]) =>
-    value === undefined || value === '' ? [] : [[name, String(value)]],
-  );
+  const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== '');
+  const pairs = given.map(([name, value]) => [name, String(value)]);
   return pairs.length ? `${path}?${new URLSearchParams(pairs)}` : path;
 }
 
@@ -68,7 +71,7 @@ export async function send<Result>(
 ): Promise<Result> {
   const isText = typeof body === 'string';
   const headers = { 'content-type': isText ? 'text/plain; charset=utf-8' : 'application/json' };
-  const content = body === undefined ? {} : { headers, body: isText ? body : JSON.stringify(body) };
-  const response = await request(address, { method, ...content });
+  const content = isText ? body : JSON.stringify(body);
+  const response = await request(address, body === undefined ? { method } : { method, headers, body: content });
   return (response.status === NO_CONTENT ? undefined : await response.json()) as Result;
 }

@@ -1,3 +1,4 @@
+import { useEffect, useEffectEvent } from 'react';
 import { Store } from '../common/store.js';
 import { loadSession } from './session.js';
 import type { ServerEvents } from './types.js';
@@ -14,6 +15,12 @@ export const connection = new Store<'connecting' | 'live' | 'lost'>('connecting'
 export function listen(listener: (news: News) => void): () => void {
   listeners.add(listener);
   return () => listeners.delete(listener);
+}
+
+/** Listens for as long as the component is shown. */
+export function useNews(listener: (news: News) => void): void {
+  const hear = useEffectEvent(listener);
+  useEffect(() => listen(hear), []);
 }
 
 function publish(news: News): void {

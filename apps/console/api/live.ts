@@ -1,72 +1,57 @@
-// Assets and jobs that keep themselves up to date from the service's events.
-import { useEffect, useMemo, useState } from 'react';
-import { describeError } from '#support';
-import { ApiError, assetUrl, get, jobUrl, type Query, url } from './client.js';
-import { listen, type News } from './events.js';
+// Queries that keep themselves up to date from the service's events.
+import { keepPreviousData, type QueryKey, useQuery } from '@tanstack/react-query';
+import { useMemo, useRef } from 'react';
+import type { Loaded } from '../common/states.js';
+import { assetUrl, get, hasStatus, jobUrl, NOT_FOUND, type Query, url } from './client.js';
+import { listen, type News, useNews } from './events.js';
+import { pause, queries } from './queries.js';
 import type { Page, ServerEvents } from './types.js';
-import type { Loaded } from './use-loaded.js';
 
 type Kind = 'asset' | 'job';
 
 /** How events bear on something that was fetched. */
 interface Upkeep<Value> {
   patch(value: Value, news: News): Value;
-  outdates(value: Value | undefined, news: News): boolean;
-}
-
-interface Result<Value> {
-  address: string;
-  value?: Value;
-  error?: string;
+  outdates(news: News): boolean;
+  keepsLast?: true;
 }
 
 const REFETCH_MILLISECONDS = 250;
 
-/**
- * One fetch at a time. Events that arrive during it are applied again to its answer, which may be older than they are.
- */
-function follow<Value>(address: string, upkeep: Upkeep<Value>, report: (result: Result<Value>) => void): () => void {
-  let value: Value | undefined;
-  let during: News[] | undefined;
-  let outdated = true;
-  let stopped = false;
+/** Fetches a query again after each event that outdates it. A burst of events shares one fetch. */
+export function useRefetchOn(queryKey: QueryKey, outdates: (news: News) => boolean): void {
+  const turn = useMemo(() => ({ isDue: false, rested: Promise.resolve() }), queryKey);
 
-  const refresh = async (): Promise<void> => {
-    while (outdated && !stopped) {
-      outdated = false;
-      during = [];
-      let error: string | undefined;
-      try {
-        const fetched = await get<Value>(address);
-        value = during.reduce(upkeep.patch, fetched);
-      } catch (failure) {
-        error = describeError(failure);
-        if (failure instanceof ApiError && failure.status === 404) value = undefined;
-      }
-      if (!stopped) report({ address, value, error });
-      await new Promise((resolve) => setTimeout(resolve, REFETCH_MILLISECONDS));
-    }
-    during = undefined;
-  };
-  const unlisten = listen((news) => {
-    outdated ||= news.name === 'opened' || upkeep.outdates(value, news);
-    const patched = value && upkeep.patch(value, news);
-    if (patched !== value) report({ address, value: (value = patched) });
-    if (during) during.push(news);
-    else void refresh();
+  useNews(async (news) => {
+    if (!outdates(news) || turn.isDue) return;
+    turn.isDue = true;
+    await turn.rested;
+    // An answer that is on its way may be older than the event, so it will not do.
+    await Promise.allSettled([queries.getQueryCache().find({ queryKey })?.promise]);
+    turn.isDue = false;
+    turn.rested = pause(REFETCH_MILLISECONDS);
+    await queries.refetchQueries({ queryKey, type: 'active' });
   });
-  void refresh();
-  return () => {
-    stopped = true;
-    unlisten();
-  };
 }
 
-function useLive<Value>(address: string, upkeep: Upkeep<Value>): Loaded<Value> & { address?: string } {
-  const [result, setResult] = useState<Result<Value>>();
-  const [round, setRound] = useState(0);
-  useEffect(() => follow(address, upkeep, setResult), [address, round]);
-  return { ...result, reload: () => setRound(round + 1) };
+function useLive<Value extends object>(address: string, { patch, outdates, keepsLast }: Upkeep<Value>): Loaded<Value> {
+  const queryKey = [address];
+  // Events that arrive during a fetch are applied again to its answer, which may be older than they are.
+  const queryFn = async (): Promise<Value> => {
+    const during: News[] = [];
+    const unlisten = listen((news) => during.push(news));
+    const fetched = await get<Value>(address).finally(unlisten);
+    return during.reduce(patch, fetched);
+  };
+  useNews((news) => {
+    const value = queries.getQueryData<Value>(queryKey);
+    const patched = value && patch(value, news);
+    if (patched !== value) queries.setQueryData(queryKey, patched);
+  });
+  useRefetchOn(queryKey, (news) => news.name === 'opened' || outdates(news));
+  const placeholderData = keepsLast && keepPreviousData;
+  const { data, error, refetch } = useQuery<Value>({ queryKey, queryFn, placeholderData });
+  return { data: hasStatus(error, NOT_FOUND) ? undefined : data, error, refetch };
 }
 
 function itemIn<Name extends Kind>(news: News, kind: Name): ServerEvents[Name] | undefined {
@@ -74,38 +59,32 @@ function itemIn<Name extends Kind>(news: News, kind: Name): ServerEvents[Name] |
 }
 
 export function useLiveItem<Name extends Kind>(kind: Name, id: string): Loaded<ServerEvents[Name]> {
-  const address = kind === 'asset' ? assetUrl(id) : jobUrl(id);
-  const live = useLive<ServerEvents[Name]>(address, {
+  return useLive<ServerEvents[Name]>(kind === 'asset' ? assetUrl(id) : jobUrl(id), {
     patch(value, news) {
       const item = itemIn(news, kind);
       return item?.id === id ? item : value;
     },
-    outdates: (_, news) => news.name === 'removed' && news.data.id === id,
+    outdates: (news) => news.name === 'removed' && news.data.id === id,
   });
-  return live.address === address ? live : { reload: live.reload };
 }
 
 /** While the query changes, the last page stays. */
 export function useLivePage<Name extends Kind>(kind: Name, query: Query): Loaded<Page<ServerEvents[Name]>> {
-  const address = url(`/v1/${kind}s`, query);
-  const upkeep = useMemo((): Upkeep<Page<ServerEvents[Name]>> => {
-    // Progress alone cannot move an item into the page or out of it.
-    const statuses = new Map<string, string>();
-    return {
-      patch(page, news) {
-        const item = itemIn(news, kind);
-        if (!item || !page.items.some(({ id }) => id === item.id)) return page;
-        return { ...page, items: page.items.map((old) => (old.id === item.id ? item : old)) };
-      },
-      outdates(_, news) {
-        const item = itemIn(news, kind);
-        if (!item) return news.name === 'removed' && news.data.kind === kind;
-        const unchanged = statuses.get(item.id) === item.status;
-        if (item.status === 'running' || item.status === 'ingesting') statuses.set(item.id, item.status);
-        else statuses.delete(item.id);
-        return !unchanged;
-      },
-    };
-  }, [kind]);
-  return useLive(address, upkeep);
+  const underWay = useRef(new Set<string>()).current;
+  return useLive<Page<ServerEvents[Name]>>(url(`/v1/${kind}s`, query), {
+    keepsLast: true,
+    patch(page, news) {
+      const item = itemIn(news, kind);
+      if (!item || !page.items.some(({ id }) => id === item.id)) return page;
+      return { ...page, items: page.items.map((old) => (old.id === item.id ? item : old)) };
+    },
+    outdates(news) {
+      const item = itemIn(news, kind);
+      if (!item) return news.name === 'removed' && news.data.kind === kind;
+      const wasUnderWay = underWay.delete(item.id);
+      if (item.status === 'running' || item.status === 'ingesting') underWay.add(item.id);
+      // Progress alone cannot move an item into the page or out of it.
+      return !wasUnderWay || !underWay.has(item.id);
+    },
+  });
 }

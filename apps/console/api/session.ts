@@ -1,5 +1,5 @@
 import { useStore } from '../common/store.js';
-import { get, send, session } from './client.js';
+import { get, send, session, SIGNED_OUT } from './client.js';
 import type { Session } from './types.js';
 
 const PATH = '/v1/session';
@@ -22,7 +22,7 @@ export async function signIn(key: string): Promise<void> {
  */
 export async function signOut(): Promise<void> {
   const before = session.value;
-  session.set({ keyRequired: true, access: 'none' });
+  session.set(SIGNED_OUT);
   try {
     await send('DELETE', PATH);
   } catch (error) {

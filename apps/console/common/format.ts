@@ -1,7 +1,4 @@
 import type { Rational } from '#support';
-import { formatFrameRate } from '#timecode';
-import type { Asset, Video } from '../api/types.js';
-import { Clock } from './clock.js';
 
 const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 const PROPER_NAMES = new Map(
@@ -21,13 +18,6 @@ const PROPER_NAMES = new Map(
     444: '4:4:4',
   }),
 );
-const NAMED_ASPECTS = [
-  [4, 3],
-  [16, 9],
-  [1, 1],
-];
-/** A 720-sample line is 2.3% wider than its 4:3 or 16:9 picture. */
-const ASPECT_TOLERANCE = 0.03;
 
 export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 export const perSecond = (rate: Rational): number => rate.numerator / rate.denominator;
@@ -59,11 +49,6 @@ export function formatSeconds(seconds: number): string {
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-export function formatDuration({ video, durationSeconds }: Asset): string {
-  if (video) return Clock.of(video).length(video.frames);
-  return durationSeconds ? formatSeconds(durationSeconds) : '';
-}
-
 export function formatInstant(instant: string): string {
   return new Date(instant).toLocaleString(undefined, {
     day: 'numeric',
@@ -72,24 +57,4 @@ export function formatInstant(instant: string): string {
     minute: '2-digit',
     hour12: false,
   });
-}
-
-export function displayAspect({
-  width,
-  height,
-  sampleAspect,
-}: Pick<Video, 'width' | 'height' | 'sampleAspect'>): number {
-  return (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
-}
-
-export function formatAspect(aspect: number): string {
-  const named = NAMED_ASPECTS.find(([across, down]) => Math.abs((aspect * down) / across - 1) < ASPECT_TOLERANCE);
-  return named ? named.join(':') : `${aspect.toFixed(2)}:1`;
-}
-
-export const formatCodec = ({ codec, chroma }: Video): string => `${properName(codec)} ${properName(chroma)}`;
-
-export function formatRaster(video: Video): string {
-  const scan = video.fieldOrder === 'progressive' ? 'p' : 'i';
-  return `${video.width}×${video.height}${scan}${formatFrameRate(video.frameRate)} ${formatAspect(displayAspect(video))}`;
 }

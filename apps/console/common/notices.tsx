@@ -2,13 +2,16 @@ import type { ReactNode } from 'react';
 import { describeError } from '#support';
 import { IconButton } from './controls.js';
 import { capitalise } from './format.js';
-import { route } from './route.js';
 import { Store, useStore } from './store.js';
 
 const NEWS_MILLISECONDS = 4000;
 const notice = new Store<{ text: string; failed: boolean } | undefined>(undefined);
 
-route.subscribe(() => notice.value?.failed && notice.set(undefined));
+function clearFailure(): void {
+  if (notice.value?.failed) notice.set(undefined);
+}
+
+window.addEventListener('hashchange', clearFailure);
 
 /** Says for a moment that something was done. */
 export function announce(text: string): void {
@@ -19,7 +22,7 @@ export function announce(text: string): void {
 
 /** Does what the user asked for. If it fails, the reason stays on the screen until the next attempt or page. */
 export async function attempt(action: () => unknown): Promise<void> {
-  if (notice.value?.failed) notice.set(undefined);
+  clearFailure();
   try {
     await action();
   } catch (error) {

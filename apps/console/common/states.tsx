@@ -1,6 +1,5 @@
 // What stands in for content that is absent, on its way, or could not be had.
 import type { ReactNode } from 'react';
-import type { Loaded } from '../api/use-loaded.js';
 import { capitalise, formatCount } from './format.js';
 
 export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
@@ -35,21 +34,25 @@ export function Failed({ title, reason, retry }: { title: string; reason: string
   );
 }
 
+/** What is needed of a query's result. */
+export interface Loaded<Value> {
+  data: Value | undefined;
+  error: Error | null;
+  refetch(): unknown;
+}
+
 interface AwaitProps<Value> {
   loaded: Loaded<Value>;
   /** Completes "Could not load". */
   what: string;
-  children(value: Value): ReactNode;
+  children(value: NonNullable<Value>): ReactNode;
 }
 
 /** Shows a value once it is there. */
 export function Await<Value>({ loaded, what, children }: AwaitProps<Value>): ReactNode {
-  if (loaded.value !== undefined) return children(loaded.value);
-  return loaded.error ? (
-    <Failed title={`Could not load ${what}`} reason={loaded.error} retry={loaded.reload} />
-  ) : (
-    <Waiting />
-  );
+  if (loaded.data) return children(loaded.data);
+  if (!loaded.error) return <Waiting />;
+  return <Failed title={`Could not load ${what}`} reason={loaded.error.message} retry={() => loaded.refetch()} />;
 }
 
 export const PAGE_SIZE = 100;

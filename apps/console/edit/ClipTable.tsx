@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { Clock } from '../common/clock.js';
+import { Clock } from '../assets/clock.js';
 import { Choice, Entry, IconButton, WholeNumber } from '../common/controls.js';
 import { attempt } from '../common/notices.js';
 import { link } from '../common/route.js';

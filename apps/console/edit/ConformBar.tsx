@@ -1,14 +1,13 @@
 import type { ReactNode } from 'react';
 import { formatBitRate, parseBitRate } from '#support';
+import { Action } from '../api/Action.js';
 import { startJob } from '../api/jobs.js';
 import type { ConformPlan } from '../api/types.js';
-import { Action } from '../common/Action.js';
-import { AssetPicker, useAssetChoices } from '../common/AssetPicker.js';
+import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
 import { Choice, Entry } from '../common/controls.js';
 import { capitalise, formatShare, plural } from '../common/format.js';
 import { attempt } from '../common/notices.js';
-import { FORMATS } from '../common/OutputFields.js';
-import { CORNERS } from '../logo/placement.js';
+import { CORNERS, FORMATS } from '../forms/OutputFields.js';
 import { type ConformOptions, conformRequest, type Edit } from './edit.js';
 
 interface Props {

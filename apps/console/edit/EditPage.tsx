@@ -1,49 +1,28 @@
 import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 import { writeCmx } from '#edl';
 import { formatFrameRate } from '#timecode';
-import { listen } from '../api/events.js';
-import { useLoaded } from '../api/use-loaded.js';
+import { UploadList } from '../assets/UploadList.js';
 import { Entry, FileButton } from '../common/controls.js';
 import { attempt } from '../common/notices.js';
 import { link } from '../common/route.js';
 import { Await, Empty } from '../common/states.js';
 import { useStore } from '../common/store.js';
-import { UploadList } from '../library/UploadList.js';
 import { Player } from '../player/player.js';
 import { Screen } from '../player/Screen.js';
 import { Transport } from '../player/Transport.js';
 import { ClipTable } from './ClipTable.js';
 import { ConformBar } from './ConformBar.js';
 import { changeDraft, type Draft, draft, draftKept, openEdlFile } from './draft.js';
-import { type ConformOptions, type Edit, loadEdit } from './edit.js';
+import type { ConformOptions, Edit } from './edit.js';
 import { EdlFileView } from './EdlFileView.js';
 import { ProgrammeMaterial } from './programme.js';
 import { TimelineView } from './TimelineView.js';
-import { usePlan } from './use-plan.js';
-
-const TYPING_MILLISECONDS = 150;
+import { useEdit, usePlan } from './use-edit.js';
 
 function exportCmx({ name, edl }: Edit): void {
   const href = URL.createObjectURL(new Blob([writeCmx(edl)], { type: 'text/plain' }));
   Object.assign(document.createElement('a'), { href, download: name.replace(/(\.[^.]*)?$/, '.edl') }).click();
   setTimeout(() => URL.revokeObjectURL(href));
-}
-
-/** The draft, read and bound. It is bound again whenever the library gains or loses an asset. */
-function useEdit(current: Draft): ReturnType<typeof useLoaded<Edit | undefined>> {
-  const loaded = useLoaded(current, () => loadEdit(current), {
-    keep: true,
-    delayMilliseconds: current.file && TYPING_MILLISECONDS,
-  });
-  const { reload } = loaded;
-  useEffect(
-    () =>
-      listen(
-        (news) => (news.name === 'removed' || (news.name === 'asset' && news.data.status === 'ready')) && reload(),
-      ),
-    [],
-  );
-  return loaded;
 }
 
 function Editor({ current: { clips, file }, edit }: { current: Draft; edit: Edit }): ReactNode {
@@ -75,7 +54,7 @@ export function EditPage(): ReactNode {
   const { title, clips, file } = current;
   const loaded = useEdit(current);
   const isBlank = !file && !clips.length;
-  const edit = isBlank ? undefined : loaded.value;
+  const edit = isBlank ? undefined : loaded.data;
   const clear = (): unknown => confirm('Remove every clip from the edit?') && changeDraft({ clips: [] });
   return (
     <>
@@ -96,7 +75,7 @@ export function EditPage(): ReactNode {
         <FileButton label="Open an EDL…" onFiles={([chosen]) => attempt(() => openEdlFile(chosen))} />
         <button
           type="button"
-          disabled={!edit || !loaded.current || edit.edl.faults.length > 0}
+          disabled={!edit || loaded.isPlaceholderData || edit.edl.faults.length > 0}
           onClick={() => edit && exportCmx(edit)}
         >
           Export CMX 3600
@@ -122,7 +101,7 @@ export function EditPage(): ReactNode {
         </Empty>
       ) : (
         <Await loaded={loaded} what="the edit">
-          {(value) => value && <Editor current={current} edit={value} />}
+          {(value) => <Editor current={current} edit={value} />}
         </Await>
       )}
     </>

@@ -1,7 +1,7 @@
 import { type ReactNode, useRef, useState } from 'react';
 import type { Notice } from '#edl';
 import { useLivePage } from '../api/live.js';
-import { AssetPicker } from '../common/AssetPicker.js';
+import { AssetPicker } from '../assets/AssetPicker.js';
 import { Panel } from '../common/controls.js';
 import { capitalise, formatCount, plural } from '../common/format.js';
 import { changeDraft, type EdlFile } from './draft.js';
@@ -16,7 +16,7 @@ interface LineNotice extends Notice {
 
 function Reels({ file, edit }: { file: EdlFile; edit: Edit }): ReactNode {
   const [search, setSearch] = useState('');
-  const library = useLivePage('asset', { status: 'ready', limit: MOST_CHOICES, search: search.trim() }).value;
+  const library = useLivePage('asset', { status: 'ready', limit: MOST_CHOICES, search: search.trim() }).data;
   const unbound = [...edit.reels.values()].filter((asset) => !asset).length;
   const choose = (name: string, id = ''): void =>
     changeDraft({ file: { ...file, reels: { ...file.reels, [name]: id } } });

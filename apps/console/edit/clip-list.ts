@@ -2,7 +2,7 @@
 import { BLACK_REEL, type Channel, type EventToWrite, writeCmx } from '#edl';
 import { framesToLabel, labelToFrames, standardFrameRate, timebaseOf } from '#timecode';
 import type { Video } from '../api/types.js';
-import { Clock } from '../common/clock.js';
+import { Clock } from '../assets/clock.js';
 import { clamp, perSecond } from '../common/format.js';
 
 export interface MarkedClip {

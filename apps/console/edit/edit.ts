@@ -11,7 +11,7 @@ import {
   type Timeline,
 } from '#edl';
 import { formatFrameRate } from '#timecode';
-import { ApiError, assetUrl, get, send, url } from '../api/client.js';
+import { assetUrl, get, hasStatus, NOT_FOUND, send, url } from '../api/client.js';
 import type { Asset, ConformPlan, EdlSummary, JobRequest, Page } from '../api/types.js';
 import { hasOwnTimecode, writeClipList } from './clip-list.js';
 import type { Draft, EdlFile } from './draft.js';
@@ -28,11 +28,8 @@ export interface Edit {
 export type ConformOptions = Omit<Extract<JobRequest, { type: 'conform' }>, 'type' | 'edlId' | 'reels'>;
 
 const LIBRARY_PAGE = 500;
-const NOT_FOUND = 404;
 
 export const sourceOf = (event: EdlEvent): string => sourceNames(event)[0] ?? BLACK_REEL;
-export const isConformable = ({ timeline, reels }: Edit): boolean =>
-  !timeline.faults.length && [...reels.values()].every(Boolean);
 
 const findReady = (search?: string): Promise<Page<Asset>> =>
   get(url('/v1/assets', { status: 'ready', limit: LIBRARY_PAGE, search }));
@@ -59,7 +56,7 @@ async function assetIfThere(id: string, newest: Page<Asset>): Promise<Asset | un
   const listed = newest.items.find((asset) => asset.id === id);
   if (listed || newest.total <= LIBRARY_PAGE) return listed;
   return get<Asset>(assetUrl(id)).catch((error) => {
-    if (error instanceof ApiError && error.status === NOT_FOUND) return undefined;
+    if (hasStatus(error, NOT_FOUND)) return undefined;
     throw error;
   });
 }
@@ -83,8 +80,8 @@ function distinct(notices: Notice[]): Notice[] {
   return [...new Map(notices.map((notice) => [`${notice.line} ${notice.message}`, notice])).values()];
 }
 
-export async function loadEdit({ title, clips, file }: Draft): Promise<Edit | undefined> {
-  if (!file && !clips.length) return undefined;
+export async function loadEdit({ title, clips, file }: Draft): Promise<Edit | null> {
+  if (!file && !clips.length) return null;
   const { name, text, reels: chosen }: EdlFile = file ?? { name: `${title}.edl`, ...writeClipList(title, clips) };
   const guessed = readEdl(text);
   const reels = await bind(guessed, chosen);
@@ -105,15 +102,15 @@ export async function loadEdit({ title, clips, file }: Draft): Promise<Edit | un
   };
 }
 
+export function reelIds({ reels }: Edit): Record<string, string> {
+  return Object.fromEntries([...reels].flatMap(([name, asset]) => (asset ? [[name, asset.id]] : [])));
+}
+
 /** Stores the list in the service, and gives the request that conforms it. */
 export async function conformRequest(edit: Edit, options: ConformOptions): Promise<JobRequest & { edlId: string }> {
-  const { id } = await send<EdlSummary>(
-    'POST',
-    url('/v1/edls', { name: edit.name, rate: formatFrameRate(edit.edl.rate) }),
-    edit.text,
-  );
-  const reels = Object.fromEntries([...edit.reels].flatMap(([name, asset]) => (asset ? [[name, asset.id]] : [])));
-  return { type: 'conform', edlId: id, reels, ...options };
+  const address = url('/v1/edls', { name: edit.name, rate: formatFrameRate(edit.edl.rate) });
+  const { id } = await send<EdlSummary>('POST', address, edit.text);
+  return { type: 'conform', edlId: id, reels: reelIds(edit), ...options };
 }
 
 /** The service plans only a list that it holds, so the list is stored for that long. */

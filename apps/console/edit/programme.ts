@@ -1,6 +1,6 @@
 import type { Clip, Span } from '#edl';
 import { labelToFrames, standardFrameRate, timebaseOf, TimecodeError } from '#timecode';
-import { Clock } from '../common/clock.js';
+import { Clock } from '../assets/clock.js';
 import { perSecond } from '../common/format.js';
 import type { Material, SoundPosition } from '../player/material.js';
 import { isPlayable, ProxyMaterial } from '../player/proxy.js';

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { isActive } from '../api/jobs.js';
+import { isActive, timeTaken } from '../api/jobs.js';
 import { useLivePage } from '../api/live.js';
 import type { Job } from '../api/types.js';
 import { Choice } from '../common/controls.js';
@@ -7,8 +7,8 @@ import { capitalise, formatInstant, formatShare, plural } from '../common/format
 import { link } from '../common/route.js';
 import { useRowKeys } from '../common/rows.js';
 import { Await, Empty, PAGE_SIZE, Pager } from '../common/states.js';
-import { TREATMENTS, totalOf } from '../report/treatments.js';
-import { describeProgress, JobActions, JobStatus, Segments, timeTaken } from './job-parts.js';
+import { totalOf, TREATMENTS } from '../report/treatments.js';
+import { describeProgress, JobActions, JobStatus, Segments } from './job-parts.js';
 
 const STATUSES = {
   '': 'Any status',
@@ -113,14 +113,14 @@ export function JobsPage(): ReactNode {
           options={STATUSES}
           onChange={(status) => setQuery({ status, offset: 0 })}
         />
-        <span className="dim">{page.value && plural(page.value.total, 'job')}</span>
+        <span className="dim">{page.data && plural(page.data.total, 'job')}</span>
       </div>
       <Await loaded={page} what="the jobs">
         {({ items }) => (items.length ? <JobTable jobs={items} /> : nothing)}
       </Await>
       <Pager
         offset={query.offset}
-        total={page.value?.total ?? 0}
+        total={page.data?.total ?? 0}
         onChange={(offset) => setQuery({ ...query, offset })}
       />
     </>

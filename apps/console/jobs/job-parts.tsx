@@ -1,13 +1,13 @@
 import type { ReactNode } from 'react';
+import { Action } from '../api/Action.js';
 import { jobUrl, send } from '../api/client.js';
 import { isActive } from '../api/jobs.js';
 import type { Job } from '../api/types.js';
-import { Action } from '../common/Action.js';
+import { DownloadLink } from '../assets/asset-actions.js';
 import { Progress } from '../common/controls.js';
 import { capitalise, formatSeconds } from '../common/format.js';
 import { Icon } from '../common/icons.js';
 import { navigate } from '../common/route.js';
-import { DownloadLink } from '../library/asset-actions.js';
 
 const SEGMENT_STATES: Record<string, string> = { d: 'done', r: 'running', w: 'waiting' };
 /** More segments than this are drawn without gaps between them. */
@@ -38,10 +38,6 @@ export function Segments({ job: { segments, progress } }: { job: Job }): ReactNo
 export function describeProgress({ status, progress, remainingSeconds }: Job): string {
   if (status === 'queued') return 'Waiting for a worker';
   return `${Math.floor(progress * 100)}%${remainingSeconds === null ? '' : `, ${formatSeconds(remainingSeconds)} left`}`;
-}
-
-export function timeTaken({ startedAt, finishedAt }: Job): string | undefined {
-  return startedAt && finishedAt ? formatSeconds((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000) : undefined;
 }
 
 export function JobActions({ job }: { job: Job }): ReactNode {

@@ -1,19 +1,12 @@
 import type { ReactNode } from 'react';
 import { formatBitRate } from '#support';
 import type { Asset } from '../api/types.js';
+import { DeleteAsset, DownloadLink, RetryIngest } from '../assets/asset-actions.js';
+import { formatCodec, formatDuration, formatRaster } from '../assets/describe.js';
+import { Thumbnail } from '../assets/Thumbnail.js';
 import { Progress } from '../common/controls.js';
-import {
-  capitalise,
-  formatCodec,
-  formatDuration,
-  formatInstant,
-  formatRaster,
-  formatSize,
-  plural,
-} from '../common/format.js';
+import { capitalise, formatInstant, formatSize, plural } from '../common/format.js';
 import { link } from '../common/route.js';
-import { Thumbnail } from '../common/Thumbnail.js';
-import { DeleteAsset, DownloadLink, RetryIngest } from './asset-actions.js';
 
 const DESCRIBING_COLUMNS = 4;
 

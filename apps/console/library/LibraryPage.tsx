@@ -2,6 +2,7 @@ import { type ReactNode, useRef, useState } from 'react';
 import { useLivePage } from '../api/live.js';
 import { useReadOnly } from '../api/session.js';
 import type { Asset } from '../api/types.js';
+import { UploadList } from '../assets/UploadList.js';
 import { Choice, FileButton } from '../common/controls.js';
 import { plural } from '../common/format.js';
 import { useKeys } from '../common/keys.js';
@@ -9,7 +10,6 @@ import { useRowKeys } from '../common/rows.js';
 import { Await, Empty, PAGE_SIZE, Pager } from '../common/states.js';
 import { AssetRow } from './AssetRow.js';
 import { takeFiles } from './take-files.js';
-import { UploadList } from './UploadList.js';
 
 const KINDS = { '': 'All kinds', video: 'Video', audio: 'Sound', image: 'Images' };
 
@@ -80,7 +80,7 @@ export function LibraryPage(): ReactNode {
           options={KINDS}
           onChange={(kind) => setQuery({ ...query, kind, offset: 0 })}
         />
-        <span className="dim grows">{page.value && plural(page.value.total, 'asset')}</span>
+        <span className="dim grows">{page.data && plural(page.data.total, 'asset')}</span>
         {!readOnly && <FileButton label="Add files" primary multiple onFiles={takeFiles} />}
       </div>
       <UploadList />
@@ -89,7 +89,7 @@ export function LibraryPage(): ReactNode {
       </Await>
       <Pager
         offset={query.offset}
-        total={page.value?.total ?? 0}
+        total={page.data?.total ?? 0}
         onChange={(offset) => setQuery({ ...query, offset })}
       />
     </>

@@ -1,10 +1,11 @@
 import { session } from '../api/client.js';
 import { startUploads } from '../api/uploads.js';
 import { attempt } from '../common/notices.js';
-import { navigate, route } from '../common/route.js';
+import { link, navigate } from '../common/route.js';
 import { openEdlFile } from '../edit/draft.js';
 
 const EDL_NAME = /\.(edl|cmx|otio|txt)$/i;
+const PAGES_WITH_UPLOADS = ['edit', 'logo'] as const;
 
 /** Opens an EDL in the edit, and uploads the rest. */
 export function takeFiles(files: File[]): void {
@@ -18,7 +19,7 @@ export function takeFiles(files: File[]): void {
       await openEdlFile(lists[0]);
       navigate('edit');
       if (lists.length > 1) throw new Error(`the edit holds one EDL at a time, so only ${lists[0].name} was opened`);
-    } else if (!['edit', 'logo'].includes(route.value.page)) {
+    } else if (!PAGES_WITH_UPLOADS.some((page) => location.hash.startsWith(link(page)))) {
       navigate('library');
     }
   });

@@ -1,6 +1,7 @@
 import { type CSSProperties, type KeyboardEvent, type PointerEvent, type ReactNode, useRef } from 'react';
 import { percent } from '../common/format.js';
-import { footprint, MACROBLOCK, type Point, SAFE_MARGINS, type Size } from './placement.js';
+import { MACROBLOCK, type Point, type Size } from '../player/raster.js';
+import { footprint, SAFE_MARGINS } from './placement.js';
 
 const ARROWS: Record<string, Point> = {
   ArrowLeft: { x: -1, y: 0 },

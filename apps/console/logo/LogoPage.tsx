@@ -1,25 +1,26 @@
 import { type ReactNode, useState } from 'react';
+import { Action } from '../api/Action.js';
 import { assetUrl } from '../api/client.js';
 import { startJob } from '../api/jobs.js';
 import type { Asset } from '../api/types.js';
-import { Action } from '../common/Action.js';
-import { AssetPicker, useAssetChoices } from '../common/AssetPicker.js';
+import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
+import { UploadList } from '../assets/UploadList.js';
 import { Amount, Check, Field, FileButton, Panel, ToolButton } from '../common/controls.js';
 import { clamp } from '../common/format.js';
-import { DEFAULT_OUTPUT, OutputFields } from '../common/OutputFields.js';
-import { SourcePage } from '../common/SourcePage.js';
 import { useStore } from '../common/store.js';
+import { type Corner, DEFAULT_OUTPUT, OutputFields } from '../forms/OutputFields.js';
+import { SourcePage } from '../forms/SourcePage.js';
 import { takeFiles } from '../library/take-files.js';
-import { UploadList } from '../library/UploadList.js';
 import { MarkFields } from '../player/MarkFields.js';
 import { type Marks, useMarking } from '../player/marks.js';
 import type { PlayableAsset } from '../player/proxy.js';
+import { MACROBLOCK, type Point } from '../player/raster.js';
 import { Screen } from '../player/Screen.js';
 import { Scrubber } from '../player/Scrubber.js';
 import { Transport } from '../player/Transport.js';
 import { useAssetPlayer } from '../player/use-player.js';
 import { LogoLayer, SafeAreas } from './LogoLayer.js';
-import { type Corner, inCorner, MACROBLOCK, type Point, settle, sizeOnPicture, tallest } from './placement.js';
+import { inCorner, settle, sizeOnPicture, tallest } from './placement.js';
 import { PlacementPanel } from './PlacementPanel.js';
 
 /** Keeps the logo on the chroma's grid. */

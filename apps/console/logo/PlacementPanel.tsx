@@ -1,7 +1,9 @@
 import type { ReactNode } from 'react';
 import { Check, Panel, ToolButton, WholeNumber } from '../common/controls.js';
 import { formatShare, plural } from '../common/format.js';
-import { type Corner, CORNERS, footprint, isSafe, MACROBLOCK, type Point, type Size } from './placement.js';
+import { type Corner, CORNERS } from '../forms/OutputFields.js';
+import { MACROBLOCK, type Point, type Size } from '../player/raster.js';
+import { footprint, isSafe } from './placement.js';
 
 const CORNER_GLYPHS: Record<Corner, string> = {
   'top-left': '↖',

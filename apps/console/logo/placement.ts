@@ -1,27 +1,10 @@
 // Where a logo lies on a picture. All is in samples.
 import { clamp } from '../common/format.js';
+import type { Corner } from '../forms/OutputFields.js';
+import { MACROBLOCK, type Point, type Size } from '../player/raster.js';
 
-export interface Point {
-  x: number;
-  y: number;
-}
-
-export interface Size {
-  width: number;
-  height: number;
-}
-
-export const MACROBLOCK = 16;
-export const CORNERS = {
-  'top-left': 'Top left',
-  'top-right': 'Top right',
-  'bottom-left': 'Bottom left',
-  'bottom-right': 'Bottom right',
-};
 /** EBU R 95: the margin at each edge, as a share of the picture. */
 export const SAFE_MARGINS = { action: 0.035, graphics: 0.05 };
-
-export type Corner = keyof typeof CORNERS;
 
 /** The image at a height in lines, on samples of some shape. */
 export function sizeOnPicture(image: Size, height: number, sampleAspect: number): Size {

@@ -1,4 +1,4 @@
-import type { Clock } from '../common/clock.js';
+import type { Clock } from '../assets/clock.js';
 import type { UnitStore } from './unit-store.js';
 
 /** Layer II frames. */

@@ -1,9 +1,10 @@
 import { readSequenceHeader, VideoDecoder } from '#video';
 import { assetUrl } from '../api/client.js';
 import type { Asset, VideoAsset } from '../api/types.js';
+import { Clock } from '../assets/clock.js';
+import { displayAspect } from '../assets/describe.js';
 import { fetchKernel } from '../browser/kernel.js';
-import { Clock } from '../common/clock.js';
-import { displayAspect, perSecond } from '../common/format.js';
+import { perSecond } from '../common/format.js';
 import type { Material, SoundPosition, SoundTrack } from './material.js';
 import { UnitStore } from './unit-store.js';
 

@@ -1,5 +1,5 @@
 import { InputError } from '#support';
-import type { Clock } from '../common/clock.js';
+import type { Clock } from '../assets/clock.js';
 
 const FIELDS = 4;
 

@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
 import { jobUrl } from '../api/client.js';
+import { timeTaken } from '../api/jobs.js';
 import { useLiveItem } from '../api/live.js';
 import type { Job } from '../api/types.js';
 import { Facts, Panel, Warnings } from '../common/controls.js';
 import { capitalise, formatCount, formatInstant, formatShare } from '../common/format.js';
 import { link } from '../common/route.js';
-import { timeTaken } from '../jobs/job-parts.js';
 import { figureGroups } from './figures.js';
 import { type Counts, totalOf, TREATMENTS } from './treatments.js';
 
@@ -36,13 +36,12 @@ export function TreatmentTable({ counts }: { counts: Counts }): ReactNode {
 }
 
 function Source({ id }: { id: string }): ReactNode {
-  const { value, error } = useLiveItem('asset', id);
-  return value ? (
+  const { data, error } = useLiveItem('asset', id);
+  if (!data) return <span className="dim">{error ? 'Deleted' : '…'}</span>;
+  return (
     <a className="clipped" href={link('assets', id)}>
-      {value.name}
+      {data.name}
     </a>
-  ) : (
-    <span className="dim">{error ? 'Deleted' : '…'}</span>
   );
 }
 

@@ -1,8 +1,8 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import { jobUrl } from '../api/client.js';
 import { useLiveItem } from '../api/live.js';
+import { useFetched } from '../api/queries.js';
 import type { Asset, Job, PictureReport, Report } from '../api/types.js';
-import { useFetched } from '../api/use-loaded.js';
 import { Facts, Panel, Progress, ToolButton } from '../common/controls.js';
 import { useKeys } from '../common/keys.js';
 import { Await, Empty, Failed, Waiting } from '../common/states.js';
@@ -132,9 +132,9 @@ function Output({ asset }: { asset: Asset }): ReactNode {
 function OutputReport({ job, assetId }: { job: Job; assetId: string }): ReactNode {
   const output = useLiveItem('asset', assetId);
   const report = useFetched<Report>(jobUrl(job.id, 'report'));
-  const { pictures, macroblocks } = report.value ?? {};
-  if (isPlayable(output.value) && pictures?.length && macroblocks) {
-    return <PictureReportView job={job} asset={output.value} pictures={pictures} columns={macroblocks.columns} />;
+  const { pictures, macroblocks } = report.data ?? {};
+  if (isPlayable(output.data) && pictures?.length && macroblocks) {
+    return <PictureReportView job={job} asset={output.data} pictures={pictures} columns={macroblocks.columns} />;
   }
   return (
     <WithoutMacroblocks job={job}>

@@ -1,10 +1,11 @@
+import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useEffect } from 'react';
+import { Redirect, Route, Switch, useLocation } from 'wouter';
 import { session } from '../api/client.js';
 import { followEvents } from '../api/events.js';
 import { loadSession } from '../api/session.js';
-import { useLoaded } from '../api/use-loaded.js';
 import { NoticeBar } from '../common/notices.js';
-import { link, type Route, route } from '../common/route.js';
+import { link } from '../common/route.js';
 import { Await, Empty } from '../common/states.js';
 import { useStore } from '../common/store.js';
 import { EditPage } from '../edit/EditPage.js';
@@ -19,31 +20,39 @@ import { DropZone } from './DropZone.js';
 import { Header } from './Header.js';
 import { SignIn } from './SignIn.js';
 
-function Page({ page, id }: Route): ReactNode {
-  if (page === 'library') return <LibraryPage />;
-  if (page === 'assets' && id) return <ViewerPage id={id} />;
-  if (page === 'edit') return <EditPage />;
-  if (page === 'logo') return <LogoPage id={id} />;
-  if (page === 'transcode') return <TranscodePage id={id} />;
-  if (page === 'jobs') return id ? <JobPage id={id} /> : <JobsPage />;
+function Pages(): ReactNode {
   return (
-    <Empty title="There is no such page">
-      <p>
-        <a href={link('library')}>Go to the library</a>
-      </p>
-    </Empty>
+    <Switch>
+      <Route path="/">
+        <Redirect to="/library" replace />
+      </Route>
+      <Route path="/library" component={LibraryPage} />
+      <Route path="/assets/:id">{({ id }) => <ViewerPage id={id} />}</Route>
+      <Route path="/edit" component={EditPage} />
+      <Route path="/logo/:id?">{({ id }) => <LogoPage id={id} />}</Route>
+      <Route path="/transcode/:id?">{({ id }) => <TranscodePage id={id} />}</Route>
+      <Route path="/jobs" component={JobsPage} />
+      <Route path="/jobs/:id">{({ id }) => <JobPage id={id} />}</Route>
+      <Route>
+        <Empty title="There is no such page">
+          <p>
+            <a href={link('library')}>Go to the library</a>
+          </p>
+        </Empty>
+      </Route>
+    </Switch>
   );
 }
 
 function Console(): ReactNode {
-  const { page, id } = useStore(route);
+  const [path] = useLocation();
   useEffect(followEvents, []);
   return (
     <>
       <Header />
       <main>
-        <Boundary key={`${page}/${id}`}>
-          <Page page={page} id={id} />
+        <Boundary key={path}>
+          <Pages />
         </Boundary>
       </main>
       <DropZone />
@@ -53,7 +62,7 @@ function Console(): ReactNode {
 }
 
 export function App(): ReactNode {
-  const first = useLoaded('session', loadSession);
+  const first = useQuery({ queryKey: ['session'], queryFn: loadSession });
   const access = useStore(session)?.access;
   return (
     <Await loaded={first} what="the console">

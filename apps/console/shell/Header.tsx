@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useRef } from 'react';
+import { useLocation } from 'wouter';
 import { session } from '../api/client.js';
 import { connection } from '../api/events.js';
 import { useLivePage } from '../api/live.js';
@@ -7,7 +8,7 @@ import { uploads } from '../api/uploads.js';
 import { capitalise } from '../common/format.js';
 import { isSpokenFor } from '../common/keys.js';
 import { attempt } from '../common/notices.js';
-import { link, navigate, type PageName, route } from '../common/route.js';
+import { link, navigate, type PageName } from '../common/route.js';
 import { useStore } from '../common/store.js';
 import { draft } from '../edit/draft.js';
 import { KeyHelp } from './KeyHelp.js';
@@ -35,7 +36,8 @@ function usePageKeys(): void {
 }
 
 export function Header(): ReactNode {
-  const { page } = useStore(route);
+  const [path] = useLocation();
+  const page = path.split('/')[1] || 'library';
   const shown = page === 'assets' ? 'library' : page;
   const state = useStore(connection);
   const access = useStore(session);
@@ -43,7 +45,7 @@ export function Header(): ReactNode {
   const counts: Partial<Record<PageName, number>> = {
     library: useStore(uploads).length,
     edit: file ? 0 : clips.length,
-    jobs: useLivePage('job', { status: 'running', limit: 1 }).value?.total,
+    jobs: useLivePage('job', { status: 'running', limit: 1 }).data?.total,
   };
   usePageKeys();
   useEffect(() => void (document.title = `${capitalise(shown)} · Molecast`), [shown]);

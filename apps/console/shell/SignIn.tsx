@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { describeError } from '#support';
-import { ApiError, UNAUTHORISED } from '../api/client.js';
+import { hasStatus, UNAUTHORISED } from '../api/client.js';
 import { signIn } from '../api/session.js';
 import { capitalise } from '../common/format.js';
 
@@ -8,9 +8,7 @@ export function SignIn(): ReactNode {
   const [key, setKey] = useState('');
   const [error, setError] = useState<string>();
   const refused = (failure: unknown): void => {
-    setError(
-      failure instanceof ApiError && failure.status === UNAUTHORISED ? 'that key is not known' : describeError(failure),
-    );
+    setError(hasStatus(failure, UNAUTHORISED) ? 'that key is not known' : describeError(failure));
   };
   return (
     <form

@@ -1,13 +1,13 @@
 import { type ReactNode, useState } from 'react';
 import { describeError, formatBitRate, parseBitRate } from '#support';
+import { Action } from '../api/Action.js';
 import { startJob } from '../api/jobs.js';
+import { useFetched } from '../api/queries.js';
 import type { Page, Preset } from '../api/types.js';
-import { useFetched } from '../api/use-loaded.js';
-import { Action } from '../common/Action.js';
 import { Check, Choice, Field, Panel } from '../common/controls.js';
 import { capitalise, formatShare, formatSize } from '../common/format.js';
-import { DEFAULT_OUTPUT, OutputFields } from '../common/OutputFields.js';
-import { SourcePage } from '../common/SourcePage.js';
+import { DEFAULT_OUTPUT, OutputFields } from '../forms/OutputFields.js';
+import { SourcePage } from '../forms/SourcePage.js';
 import type { PlayableAsset } from '../player/proxy.js';
 import { Screen } from '../player/Screen.js';
 import { Scrubber } from '../player/Scrubber.js';
@@ -72,7 +72,7 @@ function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
           </label>
           {fault && <p className="fault">{fault}</p>}
           {bitrate && <Estimate asset={asset} bitrate={bitrate} />}
-          {presets.value?.items.map(({ name, description }) => (
+          {presets.data?.items.map(({ name, description }) => (
             <label key={name} className="option">
               <input type="radio" name="preset" checked={preset === name} onChange={() => setPreset(name)} />
               <span>
@@ -81,7 +81,7 @@ function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
               </span>
             </label>
           ))}
-          {presets.error && <p className="fault">{capitalise(presets.error)}</p>}
+          {presets.error && <p className="fault">{capitalise(presets.error.message)}</p>}
         </Panel>
         <Panel title="Coding">
           <Field label="Effort">

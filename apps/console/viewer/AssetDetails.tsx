@@ -3,8 +3,9 @@ import { formatBitRate } from '#support';
 import { assetUrl, send } from '../api/client.js';
 import { useReadOnly } from '../api/session.js';
 import type { Asset } from '../api/types.js';
+import { formatCodec, formatDuration, formatRaster } from '../assets/describe.js';
 import { Entry, Facts, Field, Panel, Warnings } from '../common/controls.js';
-import { formatCodec, formatDuration, formatInstant, formatRaster, formatSize, properName } from '../common/format.js';
+import { formatInstant, formatSize, properName } from '../common/format.js';
 import { attempt } from '../common/notices.js';
 
 const SCANS = { progressive: 'Progressive', tff: 'Top field first', bff: 'Bottom field first' };

@@ -1,11 +1,10 @@
 import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { Action } from '../api/Action.js';
 import { startJob } from '../api/jobs.js';
 import type { Damage } from '../api/types.js';
-import type { Loaded } from '../api/use-loaded.js';
-import { Action } from '../common/Action.js';
 import { Panel } from '../common/controls.js';
 import { formatCount, plural } from '../common/format.js';
-import { Await } from '../common/states.js';
+import { Await, type Loaded } from '../common/states.js';
 import { useStore } from '../common/store.js';
 import type { Player } from '../player/player.js';
 import type { PlayableAsset } from '../player/proxy.js';

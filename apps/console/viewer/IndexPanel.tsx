@@ -1,5 +1,5 @@
+import { keepPreviousData, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useState } from 'react';
-import { describeError } from '#support';
 import { assetUrl, get } from '../api/client.js';
 import type { IndexEntry } from '../api/types.js';
 import { Facts, Panel } from '../common/controls.js';
@@ -11,45 +11,30 @@ import type { PlayableAsset } from '../player/proxy.js';
 /** While playing, the entry is looked up this often. */
 const PLAYING_MILLISECONDS = 200;
 
-interface Lookup {
-  entry?: IndexEntry;
-  error?: string;
-}
-
-/** Looks up the frame that the player shows, one request at a time, until the returned function is called. */
-function followIndex(assetId: string, player: Player, report: (lookup: Lookup) => void): () => void {
-  let asked: number | undefined;
-  let busy = false;
-  let stopped = false;
-  const look = async (): Promise<void> => {
-    const { shown, speed } = player.state.value;
-    if (busy || stopped || shown === asked) return;
-    busy = true;
-    asked = shown;
-    const address = assetUrl(assetId, 'index', { frame: shown ?? 0 });
-    report(
-      await get<IndexEntry>(address).then(
-        (entry) => ({ entry }),
-        (error) => ({ error: describeError(error) }),
-      ),
-    );
-    if (speed) await new Promise((resolve) => setTimeout(resolve, PLAYING_MILLISECONDS));
-    busy = false;
-    void look();
-  };
-  const unsubscribe = player.state.subscribe(look);
-  void look();
-  return () => {
-    stopped = true;
-    unsubscribe();
-  };
+/** Looks up the frame that the player shows, one request at a time. */
+function useIndexEntry(assetId: string, player: Player, indexed: boolean): UseQueryResult<IndexEntry> {
+  const { shown, speed } = useStore(player.state);
+  const [asked, setAsked] = useState(shown);
+  const address = assetUrl(assetId, 'index', { frame: asked });
+  const lookup = useQuery({
+    queryKey: [address],
+    queryFn: () => get<IndexEntry>(address),
+    enabled: indexed && asked !== undefined,
+    placeholderData: keepPreviousData,
+  });
+  const isBehind = !lookup.isFetching && shown !== asked;
+  useEffect(() => {
+    if (!isBehind) return;
+    const timer = setTimeout(() => setAsked(player.state.value.shown), speed ? PLAYING_MILLISECONDS : 0);
+    return () => clearTimeout(timer);
+  }, [isBehind, asked, speed]);
+  return lookup;
 }
 
 export function IndexPanel({ asset, player }: { asset: PlayableAsset; player: Player }): ReactNode {
   const { frame, speed } = useStore(player.state);
-  const [{ entry, error }, setLookup] = useState<Lookup>({});
   const indexed = asset.tracks.some(({ kind }) => kind === 'video');
-  useEffect(() => (indexed ? followIndex(asset.id, player, setLookup) : undefined), [player, indexed]);
+  const { data: entry, error } = useIndexEntry(asset.id, player, indexed);
   const facts = entry && {
     Frame: formatCount(entry.frame),
     Timecode: entry.timecode,
@@ -65,7 +50,7 @@ export function IndexPanel({ asset, player }: { asset: PlayableAsset; player: Pl
           <Facts facts={facts} />
         </div>
       )}
-      {error && <p className="fault">{capitalise(error)}</p>}
+      {error && <p className="fault">{capitalise(error.message)}</p>}
       {!indexed && <p className="dim">Frame {formatCount(frame)}. Only MPEG video has an index.</p>}
     </Panel>
   );

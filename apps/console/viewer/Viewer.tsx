@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
-import { assetUrl, get } from '../api/client.js';
+import { assetUrl } from '../api/client.js';
+import { useFetched } from '../api/queries.js';
 import type { Damage } from '../api/types.js';
-import { useLoaded } from '../api/use-loaded.js';
 import { Panel, ToolButton } from '../common/controls.js';
 import { plural } from '../common/format.js';
 import { useKeys } from '../common/keys.js';
@@ -18,15 +18,11 @@ import { AssetDetails } from './AssetDetails.js';
 import { DamagePanel } from './DamagePanel.js';
 import { IndexPanel } from './IndexPanel.js';
 
-const NO_DAMAGE: Damage = { items: [], total: 0 };
-
 export function Viewer({ asset }: { asset: PlayableAsset }): ReactNode {
   const player = useAssetPlayer(asset);
   const marking = useMarking(asset.id);
   const [original, setOriginal] = useState(false);
-  const damage = useLoaded(asset.id, async () =>
-    asset.damagedFrames ? get<Damage>(assetUrl(asset.id, 'damage')) : NO_DAMAGE,
-  );
+  const damage = useFetched<Damage>(assetUrl(asset.id, 'damage'), asset.damagedFrames > 0);
   const { in: start = 0, out: end = asset.video.frames } = marking.marks;
   const add = (): unknown =>
     attempt(() => {
@@ -38,7 +34,7 @@ export function Viewer({ asset }: { asset: PlayableAsset }): ReactNode {
     <div className="workspace">
       <div className="monitor">
         <Screen player={player} originalOf={original ? asset.id : undefined} />
-        <Scrubber player={player} marks={marking.marks} damaged={damage.value?.items} />
+        <Scrubber player={player} marks={marking.marks} damaged={damage.data?.items} />
         <Transport player={player} marking={marking}>
           <ToolButton
             aria-pressed={original}

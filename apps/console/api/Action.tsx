@@ -1,6 +1,6 @@
 import { type ButtonHTMLAttributes, type ReactNode, useState } from 'react';
-import { useReadOnly } from '../api/session.js';
-import { attempt } from './notices.js';
+import { attempt } from '../common/notices.js';
+import { useReadOnly } from './session.js';
 
 /**
  * A button that changes something in the service. It is off for a read-only key, and while its last press is under way.

@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
 import { useLiveItem } from '../api/live.js';
+import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
+import { formatRaster } from '../assets/describe.js';
+import { Thumbnail } from '../assets/Thumbnail.js';
+import { link, navigate, type PageName } from '../common/route.js';
+import { Await, Empty, Waiting } from '../common/states.js';
 import { isPlayable, type PlayableAsset } from '../player/proxy.js';
-import { AssetPicker, useAssetChoices } from './AssetPicker.js';
-import { formatRaster } from './format.js';
-import { link, navigate, type PageName } from './route.js';
-import { Await, Empty, Waiting } from './states.js';
-import { Thumbnail } from './Thumbnail.js';
 
 interface Props {
   page: PageName;
@@ -25,10 +25,10 @@ function Chosen({ page, title, id, children }: Props & { id: string }): ReactNod
           label="Clip"
           none="Choose another…"
           choices={items}
-          chosen={loaded.value}
+          chosen={loaded.data}
           onChoose={(asset) => navigate(page, asset?.id)}
         />
-        {loaded.value?.video && <span className="dim">{formatRaster(loaded.value.video)}</span>}
+        {loaded.data?.video && <span className="dim">{formatRaster(loaded.data.video)}</span>}
       </div>
       <Await loaded={loaded} what="the clip">
         {(asset) => (isPlayable(asset) ? children(asset) : <Empty title="This asset has no pictures to work on" />)}

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { assetUrl } from '../api/client.js';
 import type { Asset } from '../api/types.js';
-import { Icon } from './icons.js';
+import { Icon } from '../common/icons.js';
 
 export function Thumbnail({ asset }: { asset: Asset }): ReactNode {
   const { id, status, kind } = asset;

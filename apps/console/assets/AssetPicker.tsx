@@ -13,8 +13,8 @@ export interface AssetChoices {
 
 export function useAssetChoices(kind: 'video' | 'image'): AssetChoices {
   const [search, setSearch] = useState('');
-  const { value } = useLivePage('asset', { kind, status: 'ready', limit: MOST_LISTED, search: search.trim() });
-  const searchBox = (search || (value?.total ?? 0) > MOST_LISTED) && (
+  const { data } = useLivePage('asset', { kind, status: 'ready', limit: MOST_LISTED, search: search.trim() });
+  const searchBox = (search || (data?.total ?? 0) > MOST_LISTED) && (
     <input
       type="search"
       aria-label="Find in the library"
@@ -24,7 +24,7 @@ export function useAssetChoices(kind: 'video' | 'image'): AssetChoices {
       onChange={(event) => setSearch(event.target.value)}
     />
   );
-  return { items: value?.items ?? [], loaded: !!value, searchBox };
+  return { items: data?.items ?? [], loaded: !!data, searchBox };
 }
 
 interface Props {

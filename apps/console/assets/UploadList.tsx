@@ -1,4 +1,4 @@
-import { type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { dropUpload, uploads } from '../api/uploads.js';
 import { IconButton, Progress } from '../common/controls.js';
 import { capitalise, formatSize } from '../common/format.js';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { Choice, Field } from './controls.js';
+import { Choice, Field } from '../common/controls.js';
 
 export const FORMATS = { ts: 'Transport stream', mpg: 'Program stream', m2v: 'Video only' };
 
@@ -28,3 +28,12 @@ export function OutputFields({ output, onChange }: { output: Output; onChange(ou
     </>
   );
 }
+
+export const CORNERS = {
+  'top-left': 'Top left',
+  'top-right': 'Top right',
+  'bottom-left': 'Bottom left',
+  'bottom-right': 'Bottom right',
+};
+
+export type Corner = keyof typeof CORNERS;

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
+import { Action } from '../api/Action.js';
 import { assetUrl, send } from '../api/client.js';
 import type { Asset } from '../api/types.js';
-import { Action } from '../common/Action.js';
 import { Icon } from '../common/icons.js';
 import { navigate } from '../common/route.js';
 
