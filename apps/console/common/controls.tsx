@@ -1,5 +1,5 @@
 import { type ButtonHTMLAttributes, Fragment, type InputHTMLAttributes, type ReactNode, useRef, useState } from 'react';
-import { clamp, percent } from './format.js';
+import { capitalise, clamp, percent } from './format.js';
 import { Icon, type IconName } from './icons.js';
 
 type ButtonProps = ButtonHTMLAttributes<HTMLButtonElement>;
@@ -94,12 +94,15 @@ interface ChoiceProps<Value> {
   value: Value;
   options: Record<NoInfer<Value> & string, string>;
   label?: string;
+  /** What an empty first choice is called. */
+  none?: string;
   onChange(value: NoInfer<Value>): void;
 }
 
-export function Choice<Value extends string>({ value, options, label, onChange }: ChoiceProps<Value>): ReactNode {
+export function Choice<Value extends string>({ value, options, label, none, onChange }: ChoiceProps<Value>): ReactNode {
   return (
     <select aria-label={label} value={value} onChange={(event) => onChange(event.target.value as Value)}>
+      {none && <option value="">{none}</option>}
       {Object.entries<string>(options).map(([option, text]) => (
         <option key={option} value={option}>
           {text}
@@ -166,6 +169,16 @@ export function Panel({
   );
 }
 
+/** A monitor, with its children as panels beside it. */
+export function Workspace({ monitor, children }: { monitor: ReactNode; children: ReactNode }): ReactNode {
+  return (
+    <div className="workspace">
+      <div className="monitor">{monitor}</div>
+      <aside>{children}</aside>
+    </div>
+  );
+}
+
 /** Names and values; a value that is absent is left out. */
 export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNode {
   const known = Object.entries(facts).filter(([, value]) => value !== undefined && value !== null && value !== false);
@@ -186,6 +199,16 @@ export function Progress({ share, label }: { share: number; label: string }): Re
     <div className="progress" role="progressbar" aria-label={label} aria-valuenow={Math.round(share * 100)}>
       <i className="done" style={{ width: percent(share) }} />
     </div>
+  );
+}
+
+export function ErrorText({ text }: { text: string | undefined }): ReactNode {
+  return (
+    text && (
+      <p className="fault" role="alert">
+        {capitalise(text)}
+      </p>
+    )
   );
 }
 

@@ -31,6 +31,9 @@ export const capitalise = (text: string): string =>
 /** How people write a word of the API, such as `layer2`. */
 export const properName = (word: string): string => PROPER_NAMES.get(word) ?? capitalise(word);
 
+/** The same for a name such as `muxRate` or `top-left`. */
+export const inWords = (name: string): string => properName(name.replace(/-|(?=[A-Z])/g, ' ').toLowerCase());
+
 /** Never rounds a part to none or to all. */
 export function formatShare(part: number, whole: number): string {
   if (part === 0 || part === whole) return part ? '100%' : '0%';

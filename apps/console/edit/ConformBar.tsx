@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
-import { formatBitRate, parseBitRate } from '#support';
+import { formatBitRate } from '#support';
+import { conformOptions } from '../../../libs/jobs/conform/options.js';
 import { Action } from '../api/Action.js';
 import { startJob } from '../api/jobs.js';
 import type { ConformPlan } from '../api/types.js';
@@ -7,14 +8,15 @@ import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
 import { Choice, Entry } from '../common/controls.js';
 import { capitalise, formatShare, plural } from '../common/format.js';
 import { attempt } from '../common/notices.js';
-import { CORNERS, FORMATS } from '../forms/OutputFields.js';
+import { CORNERS, DEFAULT_CORNER } from '../forms/corners.js';
+import { readOption } from '../forms/options.js';
+import { FormatChoice } from '../forms/OutputFields.js';
 import { type ConformOptions, conformRequest, type Edit } from './edit.js';
+import type { Planning } from './use-edit.js';
 
 interface Props {
   edit: Edit;
-  plan: ConformPlan | undefined;
-  /** Why there is no plan; a fault also rules the conform out. */
-  absence: { text: string; isFault: boolean };
+  planning: Planning;
   options: ConformOptions;
   onOptions(options: ConformOptions): void;
 }
@@ -40,11 +42,17 @@ function PlanSummary({ plan }: { plan: ConformPlan }): ReactNode {
   );
 }
 
-export function ConformBar({ edit, plan, absence, options, onOptions }: Props): ReactNode {
+export function ConformBar({ edit, planning, options, onOptions }: Props): ReactNode {
   const images = useAssetChoices('image').items;
-  const { bitrate, imageId, corner = 'top-right', format = 'ts' } = options;
-  const typeRate = (text: string): unknown =>
-    attempt(() => onOptions({ ...options, bitrate: text ? parseBitRate(text) : undefined }));
+  const { plan, absence } = planning;
+  const { fields, formats } = conformOptions;
+  const { bitrate, imageId, corner = DEFAULT_CORNER } = options;
+  const change = (changes: ConformOptions): void => onOptions({ ...options, ...changes });
+  const typeRate = (text: string): void => {
+    const { value, fault } = readOption('bitrate', fields.bitrate, text.replace(/bit\/s$/, ''));
+    if (fault) throw new Error(fault);
+    change({ bitrate: value });
+  };
   const conform = async (): Promise<void> => startJob(await conformRequest(edit, options));
   return (
     <div className="bar foot">
@@ -60,30 +68,18 @@ export function ConformBar({ edit, plan, absence, options, onOptions }: Props): 
         none="No logo"
         choices={images}
         chosen={images.find(({ id }) => id === imageId)}
-        onChoose={(image) => onOptions({ ...options, imageId: image?.id, corner: image && corner })}
+        onChoose={(image) => change({ imageId: image?.id, corner: image && corner })}
       />
-      {imageId && (
-        <Choice
-          label="Corner"
-          value={corner}
-          options={CORNERS}
-          onChange={(to) => onOptions({ ...options, corner: to })}
-        />
-      )}
+      {imageId && <Choice label="Corner" value={corner} options={CORNERS} onChange={(to) => change({ corner: to })} />}
       <Entry
         className="label"
         aria-label="Bit rate"
         placeholder="Sources' rate"
         title="Such as 6M; empty keeps the sources' rate"
         value={bitrate ? formatBitRate(Number(bitrate)) : ''}
-        onCommit={(text) => typeRate(text.replace(/bit\/s$/, ''))}
+        onCommit={(text) => attempt(() => typeRate(text))}
       />
-      <Choice
-        label="Format"
-        value={format}
-        options={FORMATS}
-        onChange={(chosen) => onOptions({ ...options, format: chosen })}
-      />
+      <FormatChoice formats={formats} output={options} onChange={change} />
       <Action className="primary" disabled={absence.isFault} run={conform}>
         Conform
       </Action>

@@ -27,7 +27,7 @@ function exportCmx({ name, edl }: Edit): void {
 
 function Editor({ current: { clips, file }, edit }: { current: Draft; edit: Edit }): ReactNode {
   const [options, setOptions] = useState<ConformOptions>({});
-  const { plan, faults, absence } = usePlan(edit, options);
+  const planning = usePlan(edit, options);
   const last = useRef<Player>(undefined);
   const player = useMemo(() => new Player(new ProgrammeMaterial(edit), last.current?.frame), [edit]);
   useEffect(() => void (last.current = player), [player]);
@@ -35,15 +35,15 @@ function Editor({ current: { clips, file }, edit }: { current: Draft; edit: Edit
     <>
       <div className="editor">
         <div className="list">
-          {file ? <EdlFileView file={file} edit={edit} planFaults={faults} /> : <ClipTable clips={clips} />}
+          {file ? <EdlFileView file={file} edit={edit} planFaults={planning.faults} /> : <ClipTable clips={clips} />}
         </div>
         <div className="monitor">
           <Screen player={player} />
           <Transport player={player} />
         </div>
       </div>
-      <TimelineView edit={edit} plan={plan} player={player} />
-      <ConformBar edit={edit} plan={plan} absence={absence} options={options} onOptions={setOptions} />
+      <TimelineView edit={edit} plan={planning.plan} player={player} />
+      <ConformBar edit={edit} planning={planning} options={options} onOptions={setOptions} />
     </>
   );
 }

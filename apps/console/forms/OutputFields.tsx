@@ -1,21 +1,38 @@
 import type { ReactNode } from 'react';
 import { Choice, Field } from '../common/controls.js';
-
-export const FORMATS = { ts: 'Transport stream', mpg: 'Program stream', m2v: 'Video only' };
+import { choicesOf } from './options.js';
 
 /** The part of a job's request that says what to write. */
-export interface Output {
+export interface Output<Format> {
   name?: string;
-  format: keyof typeof FORMATS;
+  format?: Format;
 }
 
-export const DEFAULT_OUTPUT: Output = { format: 'ts' };
+interface Props<Format> {
+  /** The first is the default. */
+  formats: readonly Format[];
+  output: Output<Format>;
+  onChange(output: Output<Format>): void;
+}
 
-export function OutputFields({ output, onChange }: { output: Output; onChange(output: Output): void }): ReactNode {
+export function FormatChoice<Format extends string>({ formats, output, onChange }: Props<Format>): ReactNode {
+  const options = choicesOf(formats) as Record<Format, string>;
+  return (
+    <Choice
+      label="Format"
+      value={output.format ?? formats[0]}
+      options={options}
+      onChange={(format) => onChange({ ...output, format })}
+    />
+  );
+}
+
+export function OutputFields<Format extends string>(props: Props<Format>): ReactNode {
+  const { output, onChange } = props;
   return (
     <>
       <Field label="Format">
-        <Choice value={output.format} options={FORMATS} onChange={(format) => onChange({ ...output, format })} />
+        <FormatChoice {...props} />
       </Field>
       <Field label="Name">
         <input
@@ -28,12 +45,3 @@ export function OutputFields({ output, onChange }: { output: Output; onChange(ou
     </>
   );
 }
-
-export const CORNERS = {
-  'top-left': 'Top left',
-  'top-right': 'Top right',
-  'bottom-left': 'Bottom left',
-  'bottom-right': 'Bottom right',
-};
-
-export type Corner = keyof typeof CORNERS;

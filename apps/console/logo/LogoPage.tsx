@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { logoOptions } from '../../../libs/jobs/logo/options.js';
 import { Action } from '../api/Action.js';
 import { assetUrl } from '../api/client.js';
 import { startJob } from '../api/jobs.js';
@@ -8,7 +9,8 @@ import { UploadList } from '../assets/UploadList.js';
 import { Amount, Check, Field, FileButton, Panel, ToolButton } from '../common/controls.js';
 import { clamp } from '../common/format.js';
 import { useStore } from '../common/store.js';
-import { type Corner, DEFAULT_OUTPUT, OutputFields } from '../forms/OutputFields.js';
+import { type Corner, DEFAULT_CORNER } from '../forms/corners.js';
+import { type Output, OutputFields } from '../forms/OutputFields.js';
 import { SourcePage } from '../forms/SourcePage.js';
 import { takeFiles } from '../library/take-files.js';
 import { MarkFields } from '../player/MarkFields.js';
@@ -25,7 +27,7 @@ import { PlacementPanel } from './PlacementPanel.js';
 
 /** Keeps the logo on the chroma's grid. */
 const FINE_STEP = 2;
-const MOST_FADE_FRAMES = 10_000;
+const { fields, formats } = logoOptions;
 
 /** How far the logo has faded in at a frame, from 0 to 1. */
 function presence(frame: number, { in: start = 0, out }: Marks, frames: number, fade: number): number {
@@ -39,19 +41,19 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
   const marking = useMarking(`logo ${id}`);
   const images = useAssetChoices('image');
   const [chosen, setChosen] = useState<Asset>();
-  const [place, setPlace] = useState<Point | Corner>('top-right');
+  const [place, setPlace] = useState<Point | Corner>(DEFAULT_CORNER);
   const [height, setHeight] = useState<number>();
   const [square, setSquare] = useState(true);
   const [snapped, setSnapped] = useState(false);
   const [guides, setGuides] = useState(true);
   const [opacity, setOpacity] = useState(1);
   const [fade, setFade] = useState(0);
-  const [output, setOutput] = useState(DEFAULT_OUTPUT);
+  const [output, setOutput] = useState<Output<(typeof formats)[number]>>({});
 
   const image: Asset | undefined = chosen ?? images.items[0];
   const own = image?.image;
   const sampleAspect = (square && video.sampleAspect.numerator / video.sampleAspect.denominator) || 1;
-  const mostLines = own ? tallest(own, video, sampleAspect) : video.height;
+  const mostLines = Math.min(own ? tallest(own, video, sampleAspect) : video.height, fields.height.most);
   const logo = own && sizeOnPicture(own, Math.min(height ?? own.height, mostLines), sampleAspect);
   const step = snapped ? MACROBLOCK : FINE_STEP;
   const at =
@@ -114,7 +116,14 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
           <UploadList />
           {!image && <p className="dim">Drop a PNG or SVG here; its transparency is kept.</p>}
           {logo && (
-            <Amount label="Height" unit="lines" value={logo.height} least={1} most={mostLines} onChange={setHeight} />
+            <Amount
+              label="Height"
+              unit="lines"
+              value={logo.height}
+              least={fields.height.least}
+              most={mostLines}
+              onChange={setHeight}
+            />
           )}
           <Field label="Opacity">
             <span className="row">
@@ -143,10 +152,17 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
         )}
         <Panel title="Time">
           <MarkFields player={player} marking={marking} />
-          <Amount label="Fade" unit="frames" value={fade} most={MOST_FADE_FRAMES} onChange={setFade} />
+          <Amount
+            label="Fade"
+            unit="frames"
+            value={fade}
+            least={fields.fade.least}
+            most={fields.fade.most}
+            onChange={setFade}
+          />
         </Panel>
         <Panel title="Output">
-          <OutputFields output={output} onChange={setOutput} />
+          <OutputFields formats={formats} output={output} onChange={setOutput} />
           <Action className="primary wide" disabled={!at} run={start}>
             Insert the logo
           </Action>

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Check, Panel, ToolButton, WholeNumber } from '../common/controls.js';
 import { formatShare, plural } from '../common/format.js';
-import { type Corner, CORNERS } from '../forms/OutputFields.js';
+import { type Corner, CORNERS } from '../forms/corners.js';
 import { MACROBLOCK, type Point, type Size } from '../player/raster.js';
 import { footprint, isSafe } from './placement.js';
 

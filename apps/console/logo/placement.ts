@@ -1,6 +1,6 @@
 // Where a logo lies on a picture. All is in samples.
 import { clamp } from '../common/format.js';
-import type { Corner } from '../forms/OutputFields.js';
+import type { Corner } from '../forms/corners.js';
 import { MACROBLOCK, type Point, type Size } from '../player/raster.js';
 
 /** EBU R 95: the margin at each edge, as a share of the picture. */

@@ -7,10 +7,10 @@ import { Facts, Panel, Progress, ToolButton } from '../common/controls.js';
 import { useKeys } from '../common/keys.js';
 import { Await, Empty, Failed, Waiting } from '../common/states.js';
 import { useStore } from '../common/store.js';
+import { AssetMonitor } from '../player/AssetMonitor.js';
 import type { Player } from '../player/player.js';
 import { isPlayable, type PlayableAsset } from '../player/proxy.js';
 import { Screen } from '../player/Screen.js';
-import { Scrubber } from '../player/Scrubber.js';
 import { Transport } from '../player/Transport.js';
 import { useAssetPlayer, useStopKeys } from '../player/use-player.js';
 import { MacroblockLayer, TreatmentPatterns } from './MacroblockLayer.js';
@@ -102,19 +102,8 @@ function WithoutMacroblocks({ job, children }: { job: Job; children: ReactNode }
   );
 }
 
-function OutputPlayer({ asset }: { asset: PlayableAsset }): ReactNode {
-  const player = useAssetPlayer(asset);
-  return (
-    <>
-      <Screen player={player} />
-      <Scrubber player={player} marks={{}} />
-      <Transport player={player} />
-    </>
-  );
-}
-
 function Output({ asset }: { asset: Asset }): ReactNode {
-  if (isPlayable(asset)) return <OutputPlayer asset={asset} />;
+  if (isPlayable(asset)) return <AssetMonitor asset={asset} />;
   if (asset.status === 'failed') return <Failed title="The output has no browse copy" reason={asset.error ?? ''} />;
   if (asset.status === 'ready')
     return (

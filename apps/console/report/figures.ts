@@ -1,9 +1,7 @@
 import { formatBitRate } from '#support';
-import { formatCount, formatSize, properName } from '../common/format.js';
+import { formatCount, formatSize, inWords, properName } from '../common/format.js';
 
 const SHOWN_ELSEWHERE = ['type', 'output', 'warnings', 'macroblocks'];
-
-const inWords = (key: string): string => properName(key.replace(/[A-Z]/g, ' $&').toLowerCase());
 
 function describeFigure([key, value]: [string, unknown]): [name: string, text: string] {
   if (typeof value === 'boolean') return [inWords(key), value ? 'Yes' : 'No'];

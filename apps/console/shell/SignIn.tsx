@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { describeError } from '#support';
 import { hasStatus, UNAUTHORISED } from '../api/client.js';
 import { signIn } from '../api/session.js';
-import { capitalise } from '../common/format.js';
+import { ErrorText } from '../common/controls.js';
 
 export function SignIn(): ReactNode {
   const [key, setKey] = useState('');
@@ -33,11 +33,7 @@ export function SignIn(): ReactNode {
         value={key}
         onChange={(event) => setKey(event.target.value)}
       />
-      {error && (
-        <p className="fault" role="alert">
-          {capitalise(error)}
-        </p>
-      )}
+      <ErrorText text={error} />
       <button className="primary">Sign in</button>
       <p className="dim">
         This service needs a key. Make one on its machine with <code>molecast keys create NAME</code>.

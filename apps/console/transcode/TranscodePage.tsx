@@ -1,29 +1,22 @@
 import { type ReactNode, useState } from 'react';
-import { describeError, formatBitRate, parseBitRate } from '#support';
+import { formatBitRate } from '#support';
+import { transcodeOptions } from '../../../libs/jobs/transcode/options.js';
 import { Action } from '../api/Action.js';
 import { startJob } from '../api/jobs.js';
 import { useFetched } from '../api/queries.js';
 import type { Page, Preset } from '../api/types.js';
-import { Check, Choice, Field, Panel } from '../common/controls.js';
-import { capitalise, formatShare, formatSize } from '../common/format.js';
-import { DEFAULT_OUTPUT, OutputFields } from '../forms/OutputFields.js';
+import { ErrorText, Panel, Workspace } from '../common/controls.js';
+import { formatShare, formatSize } from '../common/format.js';
+import { OptionField } from '../forms/OptionField.js';
+import { type Given, plainOptions, readOptions } from '../forms/options.js';
+import { type Output, OutputFields } from '../forms/OutputFields.js';
 import { SourcePage } from '../forms/SourcePage.js';
+import { AssetMonitor } from '../player/AssetMonitor.js';
 import type { PlayableAsset } from '../player/proxy.js';
-import { Screen } from '../player/Screen.js';
-import { Scrubber } from '../player/Scrubber.js';
-import { Transport } from '../player/Transport.js';
-import { useAssetPlayer } from '../player/use-player.js';
 
-const EFFORTS = { '': 'Default', fast: 'Fast', normal: 'Normal', best: 'Best' };
-const QUANTISERS = { '': 'Default', map: 'MAP', mse: 'Least squared error', tm5: 'Test Model 5' };
-
-function readRate(text: string): { bitrate?: number; fault?: string } {
-  try {
-    return { bitrate: parseBitRate(text) };
-  } catch (error) {
-    return { fault: describeError(error) };
-  }
-}
+const CODING = ['effort', 'quantiser', 'vbr'];
+/** Every other option of the job, so that a new one needs nothing here. */
+const MORE = plainOptions(transcodeOptions).filter((name) => !['bitrate', 'preset', ...CODING].includes(name));
 
 function Estimate({ asset, bitrate }: { asset: PlayableAsset; bitrate: number }): ReactNode {
   const { bitRate } = asset.video;
@@ -37,73 +30,87 @@ function Estimate({ asset, bitrate }: { asset: PlayableAsset; bitrate: number })
   );
 }
 
-function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
-  const player = useAssetPlayer(asset);
+interface RateProps {
+  asset: PlayableAsset;
+  given: Record<string, Given>;
+  /** Of the rate that is typed. */
+  children: ReactNode;
+  onChange(changes: Record<string, Given>): void;
+}
+
+function RatePanel({ asset, given, children, onChange }: RateProps): ReactNode {
   const presets = useFetched<Page<Preset>>('/v1/presets');
-  const [preset, setPreset] = useState<string>();
-  const [rate, setRate] = useState(`${Math.max(0.1, +(asset.video.bitRate / 2e6).toFixed(1))}M`);
-  const [vbr, setVbr] = useState(false);
-  const [effort, setEffort] = useState<keyof typeof EFFORTS>('');
-  const [quantiser, setQuantiser] = useState<keyof typeof QUANTISERS>('');
-  const [output, setOutput] = useState(DEFAULT_OUTPUT);
-  const { bitrate, fault } = preset ? {} : readRate(rate);
-  const coding = { vbr: vbr || undefined, effort: effort || undefined, quantiser: quantiser || undefined };
+  const choose = (preset?: string) => () => onChange({ preset });
   return (
-    <div className="workspace">
-      <div className="monitor">
-        <Screen player={player} originalOf={asset.id} />
-        <Scrubber player={player} marks={{}} />
-        <Transport player={player} />
-      </div>
-      <aside>
-        <Panel title="Rate" aside={<span className="dim">Source: {formatBitRate(asset.video.bitRate)}</span>}>
-          <label className="option">
-            <input type="radio" name="preset" checked={!preset} onChange={() => setPreset(undefined)} />
-            <span className="row">
-              <b className="grows">A rate</b>
-              <input
-                className="label"
-                aria-label="Bit rate"
-                value={rate}
-                onFocus={() => setPreset(undefined)}
-                onChange={(event) => setRate(event.target.value)}
-              />
-            </span>
-          </label>
-          {fault && <p className="fault">{fault}</p>}
-          {bitrate && <Estimate asset={asset} bitrate={bitrate} />}
-          {presets.data?.items.map(({ name, description }) => (
-            <label key={name} className="option">
-              <input type="radio" name="preset" checked={preset === name} onChange={() => setPreset(name)} />
-              <span>
-                <b>{name}</b>
-                <small>{description}</small>
-              </span>
-            </label>
-          ))}
-          {presets.error && <p className="fault">{capitalise(presets.error.message)}</p>}
-        </Panel>
-        <Panel title="Coding">
-          <Field label="Effort">
-            <Choice value={effort} options={EFFORTS} onChange={setEffort} />
-          </Field>
-          <Field label="Quantiser">
-            <Choice value={quantiser} options={QUANTISERS} onChange={setQuantiser} />
-          </Field>
-          <Check label="Variable bit rate" checked={vbr} onChange={setVbr} />
-        </Panel>
-        <Panel title="Output">
-          <OutputFields output={output} onChange={setOutput} />
-          <Action
-            className="primary wide"
-            disabled={!!fault}
-            run={() => startJob({ type: 'transcode', assetId: asset.id, preset, bitrate, ...coding, ...output })}
-          >
-            Transcode
-          </Action>
-        </Panel>
-      </aside>
-    </div>
+    <Panel title="Rate" aside={<span className="dim">Source: {formatBitRate(asset.video.bitRate)}</span>}>
+      <label className="option">
+        <input type="radio" name="preset" checked={!given.preset} onChange={choose()} />
+        <span className="row">
+          <b className="grows">A rate</b>
+          <input
+            className="label"
+            aria-label="Bit rate"
+            value={String(given.bitrate)}
+            onFocus={choose()}
+            onChange={(event) => onChange({ bitrate: event.target.value })}
+          />
+        </span>
+      </label>
+      {children}
+      {presets.data?.items.map(({ name, description }) => (
+        <label key={name} className="option">
+          <input type="radio" name="preset" checked={given.preset === name} onChange={choose(name)} />
+          <span>
+            <b>{name}</b>
+            <small>{description}</small>
+          </span>
+        </label>
+      ))}
+      <ErrorText text={presets.error?.message} />
+    </Panel>
+  );
+}
+
+function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
+  const halfRate = `${Math.max(0.1, +(asset.video.bitRate / 2e6).toFixed(1))}M`;
+  const [given, setGiven] = useState<Record<string, Given>>({ bitrate: halfRate });
+  const [output, setOutput] = useState<Output<(typeof transcodeOptions.formats)[number]>>({});
+  const change = (changes: Record<string, Given>): void => setGiven({ ...given, ...changes });
+  const { values, faults, conflict } = readOptions(transcodeOptions, given.preset ? { ...given, bitrate: '' } : given);
+  const lacksRate = !given.preset && !given.bitrate;
+  const isFaulty = lacksRate || !!conflict || Object.keys(faults).length > 0;
+  const field = (name: string): ReactNode => (
+    <OptionField
+      key={name}
+      job={transcodeOptions}
+      name={name}
+      given={given[name]}
+      fault={faults[name]}
+      onChange={(to) => change({ [name]: to })}
+    />
+  );
+  const start = (): unknown => startJob({ type: 'transcode', assetId: asset.id, ...values, ...output });
+  return (
+    <Workspace monitor={<AssetMonitor asset={asset} originalOf={asset.id} />}>
+      <RatePanel asset={asset} given={given} onChange={change}>
+        <ErrorText text={lacksRate ? 'type a rate, such as 3M, or pick a preset' : faults.bitrate} />
+        {typeof values.bitrate === 'number' && <Estimate asset={asset} bitrate={values.bitrate} />}
+      </RatePanel>
+      <Panel title="Coding">
+        {CODING.map(field)}
+        <details>
+          <summary className={MORE.some((name) => faults[name]) ? 'fault' : 'dim'}>More options</summary>
+          {MORE.map(field)}
+        </details>
+        <ErrorText text={conflict} />
+      </Panel>
+      <Panel title="Output">
+        <OutputFields formats={transcodeOptions.formats} output={output} onChange={setOutput} />
+        <Action className="primary wide" disabled={isFaulty} run={start}>
+          Transcode
+        </Action>
+      </Panel>
+    </Workspace>
   );
 }
 

@@ -2,8 +2,8 @@ import { keepPreviousData, useQuery, type UseQueryResult } from '@tanstack/react
 import { type ReactNode, useEffect, useState } from 'react';
 import { assetUrl, get } from '../api/client.js';
 import type { IndexEntry } from '../api/types.js';
-import { Facts, Panel } from '../common/controls.js';
-import { capitalise, formatCount } from '../common/format.js';
+import { ErrorText, Facts, Panel } from '../common/controls.js';
+import { formatCount } from '../common/format.js';
 import { useStore } from '../common/store.js';
 import type { Player } from '../player/player.js';
 import type { PlayableAsset } from '../player/proxy.js';
@@ -50,7 +50,7 @@ export function IndexPanel({ asset, player }: { asset: PlayableAsset; player: Pl
           <Facts facts={facts} />
         </div>
       )}
-      {error && <p className="fault">{capitalise(error.message)}</p>}
+      <ErrorText text={error?.message} />
       {!indexed && <p className="dim">Frame {formatCount(frame)}. Only MPEG video has an index.</p>}
     </Panel>
   );
