@@ -22,9 +22,13 @@ async function startService(data: string): Promise<Service> {
   const env = { ...process.env, MOLECAST_LOG_LEVEL: 'error' };
   const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
+  const stop = (): Promise<unknown> => {
+    child.kill();
+    return exited;
+  };
   for await (const line of createInterface(child.stdout)) {
     const url = /listening on (\S+)$/.exec(line)?.[1];
-    if (url) return { url, stop: () => (child.kill(), exited) };
+    if (url) return { url, stop };
   }
   throw new Error('the service did not start');
 }
@@ -82,7 +86,8 @@ async function playing(page: Page, name: string, keys: string[]): Promise<Row> {
     observer.disconnect();
     return seen;
   }, PLAY_SECONDS * 1000);
-  const [first, last] = [paints[0], paints[paints.length - 1]];
+  const first = paints[0];
+  const last = paints[paints.length - 1];
   const rate = (1000 * (paints.length - 1)) / (last.time - first.time);
   const passed = Math.abs(last.frame - first.frame) + 1;
   return {

@@ -6,7 +6,8 @@ import { ffmpeg, onPath } from '../support/environment.js';
 
 export const CHROMIUM =
   process.env.MOLECAST_CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map(onPath).find(Boolean);
-export const [WIDTH, HEIGHT] = [352, 288];
+export const WIDTH = 352;
+export const HEIGHT = 288;
 const BARS = 11;
 
 /** `npm test` builds all but the console. */
@@ -27,52 +28,22 @@ export function makeNumberedClip(path, firstNumber, timecode, frames = 75) {
   const pictures = Array.from({ length: frames }, (_, n) => {
     const picture = Buffer.alloc(WIDTH * HEIGHT * 1.5, 128);
     for (let at = 0; at < WIDTH * HEIGHT; at++) {
-      const [x, y] = [at % WIDTH, Math.floor(at / WIDTH)];
+      const x = at % WIDTH;
+      const y = Math.floor(at / WIDTH);
       const bit = ((firstNumber + n) >> Math.floor((x * BARS) / WIDTH)) & 1;
       picture[at] = y < HEIGHT / 4 ? 40 + 170 * bit : 100 + 40 * Math.sin((x + 2 * n) / 7) * Math.cos(y / 9);
     }
     return picture;
   });
   writeFileSync(`${path}.yuv`, Buffer.concat(pictures));
+  const raw = `-f rawvideo -s ${WIDTH}x${HEIGHT} -r 25`;
+  const tone = `-f lavfi -i sine=f=440:r=48000 -t ${frames / 25} -c:a mp2 -ac 2`;
+  const video = `-c:v mpeg2video -g 12 -bf 2 -b:v 2M -maxrate 4M -bufsize 1835k -aspect 16:9 -threads 1`;
   ffmpeg(
-    '-f',
-    'rawvideo',
-    '-s',
-    `${WIDTH}x${HEIGHT}`,
-    '-r',
-    25,
+    ...raw.split(' '),
     '-i',
     `${path}.yuv`,
-    '-f',
-    'lavfi',
-    '-i',
-    'sine=f=440:r=48000',
-    '-t',
-    frames / 25,
-    '-c:v',
-    'mpeg2video',
-    '-g',
-    12,
-    '-bf',
-    2,
-    '-b:v',
-    '2M',
-    '-maxrate',
-    '4M',
-    '-bufsize',
-    '1835k',
-    '-aspect',
-    '16:9',
-    '-threads',
-    1,
-    '-timecode',
-    timecode,
-    '-c:a',
-    'mp2',
-    '-ac',
-    2,
-    '-f',
-    'mpegts',
+    ...`${tone} ${video} -timecode ${timecode} -f mpegts`.split(' '),
     path,
   );
   return path;

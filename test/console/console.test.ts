@@ -7,7 +7,8 @@ import { describeNeeding, ffmpeg, molecast, scratchFolder } from '../support/env
 import { buildConsoleIfStale, CHROMIUM, HEIGHT, makeNumberedClip, User, WIDTH } from './browser.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
-const [FIRST, SECOND] = ['first.ts', `second ${MARKUP}.ts`];
+const FIRST = 'first.ts';
+const SECOND = `second ${MARKUP}.ts`;
 const SECOND_NUMBER = 1000;
 
 stopProcessesAfterAll();
@@ -30,7 +31,7 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
       serve(scratch('data'), ['--threads', 1], { MOLECAST_LEASE_SECONDS: '30' }),
       User.arrive(),
     ]);
-    ({ page } = user);
+    page = user.page;
     await page.goto(server.api.url);
   });
   afterEach(() => expect(user.complaints.splice(0)).toEqual([]));
@@ -179,10 +180,8 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
     await page.getByRole('link', { name: 'Add a logo…' }).click();
     await page.locator('img.original:visible').waitFor();
     expect(await page.locator('.safe').count()).toBe(2);
-    const [screen, logo] = [
-      await page.locator('canvas').boundingBox(),
-      await user.field('Logo position').boundingBox(),
-    ];
+    const screen = await page.locator('canvas').boundingBox();
+    const logo = await user.field('Logo position').boundingBox();
     expect(logo.width / logo.height).toBeCloseTo(48 / 32, 1);
     await page.mouse.move(logo.x + 4, logo.y + 4);
     await page.mouse.down();
@@ -249,8 +248,10 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
   });
 
   test('opens an edit that the first release stored', async () => {
-    const stored = `{"title":"Kept","clips":[{"assetId":"${(await assetNamed(FIRST)).id}","name":"first.ts","reel":null,
-      "video":{"frameRate":{"numerator":25,"denominator":1},"dropFrame":false,"startTimecode":"10:00:00:00","timecodeJumps":[],"frames":75},
+    const stored = `{"title":"Kept","clips":[{"assetId":"${(await assetNamed(FIRST)).id}",
+      "name":"first.ts","reel":null,
+      "video":{"frameRate":{"numerator":25,"denominator":1},"dropFrame":false,"startTimecode":"10:00:00:00",
+      "timecodeJumps":[],"frames":75},
       "in":7,"out":30,"dissolveFrames":0}]}`;
     await page.evaluate((text) => localStorage.setItem('molecast.edit.1', text), stored);
     await page.reload();
@@ -263,19 +264,8 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
   });
 
   test('conforms the marked pictures of a feed at 10 pictures a second', async () => {
-    ffmpeg(
-      '-r',
-      10,
-      '-f',
-      'rawvideo',
-      '-s',
-      `${WIDTH}x${HEIGHT}`,
-      '-i',
-      scratch(`${FIRST}.yuv`),
-      '-frames:v',
-      20,
-      scratch('slow.y4m'),
-    );
+    const raw = `-r 10 -f rawvideo -s ${WIDTH}x${HEIGHT}`.split(' ');
+    ffmpeg(...raw, '-i', scratch(`${FIRST}.yuv`), '-frames:v', 20, scratch('slow.y4m'));
     await server.api.ingest(readFileSync(scratch('slow.y4m')), { name: 'slow.y4m' });
     await user.click('Clear');
     await user.openAsset('slow.y4m');
@@ -323,6 +313,45 @@ describeNeeding('Chromium (on the PATH, or set MOLECAST_CHROMIUM)', CHROMIUM, 't
       9,
       expect.stringContaining('Width 352 Height 288 Frames 75'),
     ]);
+  });
+
+  test("offers the transcode's own options, checks them as the job does, and sends them by their names", async () => {
+    await page.goto(`${server.api.url}/#/transcode/${(await assetNamed(FIRST)).id}`);
+    const start = page.getByRole('button', { name: 'Transcode', exact: true });
+    await page.getByText('More options').click();
+    await user.field('GOP').fill('0');
+    await user.sees('GOP takes a whole number from 1 to 300, not 0');
+    expect(await start.isDisabled()).toBe(true);
+    await user.field('GOP').fill('6');
+    await user.field('Variable bit rate').check();
+    await user.field('Constant bit rate').check();
+    await user.sees('Constant bit rate cannot go with Variable bit rate');
+    expect(await start.isDisabled()).toBe(true);
+    await user.field('Constant bit rate').uncheck();
+    await user.field('Bit rate').fill('700k');
+    await page.getByRole('combobox', { name: 'Effort' }).selectOption('Fast');
+    await user.field('Format').selectOption('Video only');
+    await start.click();
+    const { request } = await server.api.get(`/v1/jobs/${await user.jobId()}`);
+    expect(request).toMatchObject({ bitrate: 700_000, gop: 6, vbr: true, effort: 'fast', format: 'm2v' });
+    expect(request).not.toHaveProperty('cbr');
+    await overlay().waitFor();
+  });
+
+  test('follows a change and a deletion that are made elsewhere, and goes back through its pages', async () => {
+    const address = `/v1/assets/${(await assetNamed('off-air.ts')).id}`;
+    await user.openAsset('off-air.ts');
+    await user.panel('Index entry').getByText('Byte offset').waitFor();
+    await server.api.ok('PATCH', address, { name: 'renamed.ts' });
+    await page.getByRole('heading', { name: 'renamed.ts' }).waitFor();
+    await server.api.ok('DELETE', address);
+    await user.sees('Could not load the asset');
+    expect(user.complaints.splice(0)).toEqual([expect.stringMatching(/404.*\/v1\/assets\//)]);
+    await page.goBack();
+    await page.getByRole('link', { name: FIRST, exact: true }).waitFor();
+    expect(await page.locator('.row-link').allInnerTexts()).not.toContain('renamed.ts');
+    await page.goto(`${server.api.url}/#/nowhere`);
+    await user.sees('There is no such page');
   });
 
   test('asks for a key where one is needed, and cancels and retries a transcode', async () => {

@@ -1,10 +1,13 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { readEdl, resolveTimeline } from '#edl';
+import { choice, defineOptions, option, path, toggle, wholeNumber } from '#jobs/options';
 import { FRAME_RATES } from '#timecode';
 import { Clock } from '../../apps/console/assets/clock.js';
 import { capitalise, formatShare } from '../../apps/console/common/format.js';
 import { placeClips, writeClipList } from '../../apps/console/edit/clip-list.js';
+import { DEFAULT_CORNER } from '../../apps/console/forms/corners.js';
+import { plainOptions, readOptions } from '../../apps/console/forms/options.js';
 import { inCorner, isSafe, settle } from '../../apps/console/logo/placement.js';
 import { readTypedPosition } from '../../apps/console/player/typed-position.js';
 import { columnsOf } from '../../apps/console/report/series.js';
@@ -116,6 +119,33 @@ test('a logo stays on the picture, and in a corner is safe', () => {
     }),
     SEEDED,
   );
+});
+
+describe('a form', () => {
+  const fields = {
+    input: option(path, 'a file'),
+    force: option(toggle, 'replace it', { local: true }),
+    lineCount: option(wholeNumber(1, 9), 'lines'),
+    depth: option(choice('bits', [8, 10]), 'bits'),
+    dither: option(toggle, 'add noise'),
+  };
+  const faultOf = ({ dither, depth }) => (dither && !depth ? '--dither needs --depth' : undefined);
+  const job = defineOptions({ type: 'new', summary: '', formats: ['ts'], fields, faultOf });
+
+  test('takes options that the console has never heard of', () => {
+    expect(plainOptions(job)).toEqual(['lineCount', 'depth', 'dither']);
+    expect(readOptions(job, { lineCount: ' 3 ', depth: '10', dither: false })).toEqual({
+      values: { lineCount: 3, depth: 10 },
+      faults: {},
+    });
+    expect(readOptions(job, { lineCount: 'x', depth: '', dither: true })).toEqual({
+      values: { dither: true },
+      faults: { lineCount: 'Line count takes a whole number from 1 to 9, not "x"' },
+      conflict: 'Dither needs Depth',
+    });
+  });
+
+  test("starts a logo in the job's own corner", () => expect(DEFAULT_CORNER).toBe('top-right'));
 });
 
 describe('a report', () => {

@@ -1,15 +1,12 @@
-import { type ButtonHTMLAttributes, type ReactNode, useState } from 'react';
+import { type ReactNode, useState } from 'react';
+import type { ButtonProps } from '../common/controls.js';
 import { attempt } from '../common/notices.js';
 import { useReadOnly } from './session.js';
 
 /**
  * A button that changes something in the service. It is off for a read-only key, and while its last press is under way.
  */
-export function Action({
-  run,
-  disabled,
-  ...rest
-}: { run(): unknown } & ButtonHTMLAttributes<HTMLButtonElement>): ReactNode {
+export function Action({ run, disabled, ...rest }: { run(): unknown } & ButtonProps): ReactNode {
   const readOnly = useReadOnly();
   const [busy, setBusy] = useState(false);
   const press = async (): Promise<void> => {

@@ -27,7 +27,9 @@ export class ApiError extends Error {
 export const hasStatus = (error: unknown, status: number): boolean =>
   error instanceof ApiError && error.status === status;
 
-/** Reads a failed response, which a proxy on the way may have written. A key that has been revoked is asked for again. */
+/**
+ * Reads a failed response, which a proxy on the way may have written. A key that has been revoked is asked for again.
+ */
 export function refusal(status: number, body: string): ApiError {
   if (status === UNAUTHORISED) session.set(SIGNED_OUT);
   try {

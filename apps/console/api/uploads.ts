@@ -53,7 +53,8 @@ async function sendWaiting(): Promise<void> {
 
 export function startUploads(files: File[]): void {
   for (const file of files) {
-    uploads.set([...uploads.value, { id: ++lastId, file, status: 'waiting', sentBytes: 0 }]);
+    lastId++;
+    uploads.set([...uploads.value, { id: lastId, file, status: 'waiting', sentBytes: 0 }]);
     void sendWaiting();
   }
 }
@@ -64,7 +65,6 @@ export function dropUpload(id: number): void {
   uploads.set(uploads.value.filter((upload) => upload.id !== id));
 }
 
-window.addEventListener(
-  'beforeunload',
-  (event) => uploads.value.some(({ status }) => status !== 'failed') && event.preventDefault(),
-);
+window.addEventListener('beforeunload', (event) => {
+  if (uploads.value.some(({ status }) => status !== 'failed')) event.preventDefault();
+});

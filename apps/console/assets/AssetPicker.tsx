@@ -4,17 +4,17 @@ import type { Asset } from '../api/types.js';
 
 const MOST_LISTED = 200;
 
-/** The ready assets of one kind: the newest, or those that a search finds once there are too many to list. */
-export interface AssetChoices {
+/** The ready assets, perhaps of one kind: the newest, or those that a search finds once there are too many to list. */
+interface AssetChoices {
   items: Asset[];
   loaded: boolean;
   searchBox: ReactNode;
 }
 
-export function useAssetChoices(kind: 'video' | 'image'): AssetChoices {
+export function useAssetChoices(kind?: 'video' | 'image', limit = MOST_LISTED): AssetChoices {
   const [search, setSearch] = useState('');
-  const { data } = useLivePage('asset', { kind, status: 'ready', limit: MOST_LISTED, search: search.trim() });
-  const searchBox = (search || (data?.total ?? 0) > MOST_LISTED) && (
+  const { data } = useLivePage('asset', { kind, status: 'ready', limit, search: search.trim() });
+  const searchBox = (search || (data?.total ?? 0) > limit) && (
     <input
       type="search"
       aria-label="Find in the library"

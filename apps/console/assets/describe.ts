@@ -16,22 +16,20 @@ export function formatDuration({ video, durationSeconds }: Asset): string {
   return durationSeconds ? formatSeconds(durationSeconds) : '';
 }
 
-export function displayAspect({
-  width,
-  height,
-  sampleAspect,
-}: Pick<Video, 'width' | 'height' | 'sampleAspect'>): number {
+export function displayAspect({ width, height, sampleAspect }: Video): number {
   return (width / height) * (sampleAspect.numerator / sampleAspect.denominator || 1);
 }
 
-export function formatAspect(aspect: number): string {
+function formatAspect(aspect: number): string {
   const named = NAMED_ASPECTS.find(([across, down]) => Math.abs((aspect * down) / across - 1) < ASPECT_TOLERANCE);
   return named ? named.join(':') : `${aspect.toFixed(2)}:1`;
 }
 
+export const formatDimensions = ({ width, height }: Pick<Video, 'width' | 'height'>): string => `${width}×${height}`;
 export const formatCodec = ({ codec, chroma }: Video): string => `${properName(codec)} ${properName(chroma)}`;
 
 export function formatRaster(video: Video): string {
   const scan = video.fieldOrder === 'progressive' ? 'p' : 'i';
-  return `${video.width}×${video.height}${scan}${formatFrameRate(video.frameRate)} ${formatAspect(displayAspect(video))}`;
+  const aspect = formatAspect(displayAspect(video));
+  return `${formatDimensions(video)}${scan}${formatFrameRate(video.frameRate)} ${aspect}`;
 }

@@ -1,20 +1,18 @@
 import { type ButtonHTMLAttributes, Fragment, type InputHTMLAttributes, type ReactNode, useRef, useState } from 'react';
 import { capitalise, clamp, percent } from './format.js';
 import { Icon, type IconName } from './icons.js';
+import { link, type PageName } from './route.js';
 
-type ButtonProps = ButtonHTMLAttributes<HTMLButtonElement>;
+export type ButtonProps = ButtonHTMLAttributes<HTMLButtonElement>;
 
 /** A click leaves the focus where it was, so that the space bar still plays. */
 export function ToolButton(props: ButtonProps): ReactNode {
   return <button type="button" className="tool" onMouseDown={(event) => event.preventDefault()} {...props} />;
 }
 
-export function IconButton({
-  icon,
-  label,
-  keys,
-  ...rest
-}: { icon: IconName; label: string; keys?: string } & ButtonProps): ReactNode {
+type IconButtonProps = { icon: IconName; label: string; keys?: string } & ButtonProps;
+
+export function IconButton({ icon, label, keys, ...rest }: IconButtonProps): ReactNode {
   return (
     <ToolButton aria-label={label} title={keys ? `${label} (${keys})` : label} {...rest}>
       <Icon name={icon} />
@@ -85,8 +83,10 @@ interface WholeNumberProps {
 }
 
 export function WholeNumber({ value, least = 0, most, label, onChange }: WholeNumberProps): ReactNode {
-  const commit = (text: string): unknown =>
-    Number.isFinite(Number(text)) && onChange(clamp(Math.round(Number(text)), least, most));
+  const commit = (text: string): void => {
+    const typed = Math.round(Number(text));
+    if (Number.isFinite(typed)) onChange(clamp(typed, least, most));
+  };
   return <Entry className="number" inputMode="numeric" aria-label={label} value={String(value)} onCommit={commit} />;
 }
 
@@ -112,15 +112,13 @@ export function Choice<Value extends string>({ value, options, label, none, onCh
   );
 }
 
-export function Check({
-  label,
-  checked,
-  onChange,
-}: {
+interface CheckProps {
   label: string;
   checked: boolean;
   onChange(checked: boolean): void;
-}): ReactNode {
+}
+
+export function Check({ label, checked, onChange }: CheckProps): ReactNode {
   return (
     <label className="check">
       <input type="checkbox" checked={checked} onChange={(event) => onChange(event.target.checked)} />
@@ -149,15 +147,13 @@ export function Amount({ label, unit, ...number }: WholeNumberProps & { label: s
   );
 }
 
-export function Panel({
-  title,
-  aside,
-  children,
-}: {
+interface PanelProps {
   title: string;
   aside?: ReactNode;
   children: ReactNode;
-}): ReactNode {
+}
+
+export function Panel({ title, aside, children }: PanelProps): ReactNode {
   return (
     <section className="panel" aria-label={title}>
       <header>
@@ -222,5 +218,17 @@ export function Warnings({ warnings }: { warnings: readonly string[] }): ReactNo
         ))}
       </ul>
     </Panel>
+  );
+}
+
+/** The way back to the list that a page belongs to. */
+export function Parent({ page }: { page: PageName }): ReactNode {
+  return (
+    <>
+      <a className="dim" href={link(page)}>
+        {capitalise(page)}
+      </a>
+      <span className="dim">/</span>
+    </>
   );
 }

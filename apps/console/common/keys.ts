@@ -15,16 +15,27 @@ export function isSpokenFor(event: KeyboardEvent): boolean {
   );
 }
 
-/** Shortcuts for as long as the component is shown, by `KeyboardEvent.key` in lower case. */
-export function useKeys(actions: Record<string, ((event: KeyboardEvent) => void) | undefined>): void {
-  const onKey = useEffectEvent((event: KeyboardEvent) => {
+/** Listens for as long as the component is shown. */
+export function useWindowEvent<Type extends keyof WindowEventMap>(
+  type: Type,
+  listener: (event: WindowEventMap[Type]) => void,
+  capture = false,
+): void {
+  const hear = useEffectEvent(listener);
+  useEffect(() => {
+    window.addEventListener(type, hear, capture);
+    return () => window.removeEventListener(type, hear, capture);
+  }, []);
+}
+
+/** By `KeyboardEvent.key` in lower case. */
+export type Shortcuts = Record<string, (event: KeyboardEvent) => void>;
+
+export function useKeys(actions: Shortcuts): void {
+  useWindowEvent('keydown', (event) => {
     const action = actions[event.key?.toLowerCase()];
     if (!action || isSpokenFor(event)) return;
     event.preventDefault();
     action(event);
   });
-  useEffect(() => {
-    window.addEventListener('keydown', onKey);
-    return () => window.removeEventListener('keydown', onKey);
-  }, []);
 }

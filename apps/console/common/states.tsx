@@ -1,6 +1,6 @@
 // What stands in for content that is absent, on its way, or could not be had.
 import type { ReactNode } from 'react';
-import { capitalise, formatCount } from './format.js';
+import { capitalise } from './format.js';
 
 export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
   return (
@@ -53,32 +53,4 @@ export function Await<Value>({ loaded, what, children }: AwaitProps<Value>): Rea
   if (loaded.data) return children(loaded.data);
   if (!loaded.error) return <Waiting />;
   return <Failed title={`Could not load ${what}`} reason={loaded.error.message} retry={() => loaded.refetch()} />;
-}
-
-export const PAGE_SIZE = 100;
-
-export function Pager({
-  offset,
-  total,
-  onChange,
-}: {
-  offset: number;
-  total: number;
-  onChange(offset: number): void;
-}): ReactNode {
-  if (total <= PAGE_SIZE && offset === 0) return null;
-  const end = Math.min(total, offset + PAGE_SIZE);
-  return (
-    <div className="row pager">
-      <button type="button" disabled={offset === 0} onClick={() => onChange(offset - PAGE_SIZE)}>
-        Previous
-      </button>
-      <span className="dim">
-        {formatCount(Math.min(offset + 1, end))} to {formatCount(end)} of {formatCount(total)}
-      </span>
-      <button type="button" disabled={end === total} onClick={() => onChange(offset + PAGE_SIZE)}>
-        Next
-      </button>
-    </div>
-  );
 }

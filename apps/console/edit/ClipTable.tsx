@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react';
 import { Clock } from '../assets/clock.js';
 import { Choice, Entry, IconButton, WholeNumber } from '../common/controls.js';
+import { capitalise } from '../common/format.js';
 import { attempt } from '../common/notices.js';
 import { link } from '../common/route.js';
+import { Table } from '../common/tables.js';
 import { setMarks } from '../player/marks.js';
 import { readTypedPosition } from '../player/typed-position.js';
 import { cue } from '../player/use-player.js';
@@ -19,14 +21,18 @@ function ClipRow({ clips, placed, n }: { clips: MarkedClip[]; placed: PlacedClip
   const change = (changes: Partial<MarkedClip>): void =>
     changeDraft({ clips: clips.with(n, { ...clips[n], ...changes }) });
   const move = (to: number): void => changeDraft({ clips: clips.with(n, clips[to]).with(to, clips[n]) });
-  const retype =
-    (mark: 'in' | 'out', first: number, last: number) =>
-    (text: string): unknown =>
-      attempt(() => change({ [mark]: readTypedPosition(text, placed[mark], clock, first, last) }));
+  const markEntry = (mark: 'in' | 'out', label: string, first: number, last: number): ReactNode => (
+    <Entry
+      className="mono label"
+      aria-label={`${capitalise(mark)} of clip ${n + 1}`}
+      value={label}
+      onCommit={(text) => attempt(() => change({ [mark]: readTypedPosition(text, placed[mark], clock, first, last) }))}
+    />
+  );
   const review = (): void => {
-    const [first, last] = [placed.in, placed.out - 1].map((frame) => Math.floor(frame * (placed.scale ?? 1)));
-    setMarks(assetId, { in: first, out: last + 1 });
-    cue(assetId, first);
+    const ownFrame = (frame: number): number => Math.floor(frame * (placed.scale ?? 1));
+    setMarks(assetId, { in: ownFrame(placed.in), out: ownFrame(placed.out - 1) + 1 });
+    cue(assetId, ownFrame(placed.in));
   };
   return (
     <tr>
@@ -36,22 +42,8 @@ function ClipRow({ clips, placed, n }: { clips: MarkedClip[]; placed: PlacedClip
           {name}
         </a>
       </td>
-      <td>
-        <Entry
-          className="mono label"
-          aria-label={`In of clip ${n + 1}`}
-          value={clock.label(placed.in)}
-          onCommit={retype('in', 0, placed.out - 1)}
-        />
-      </td>
-      <td>
-        <Entry
-          className="mono label"
-          aria-label={`Out of clip ${n + 1}`}
-          value={clock.label(placed.out - 1, 1)}
-          onCommit={retype('out', placed.in + 1, video.frames)}
-        />
-      </td>
+      <td>{markEntry('in', clock.label(placed.in), 0, placed.out - 1)}</td>
+      <td>{markEntry('out', clock.label(placed.out - 1, 1), placed.in + 1, video.frames)}</td>
       <td>
         <div className="row tight">
           <Choice
@@ -92,24 +84,10 @@ function ClipRow({ clips, placed, n }: { clips: MarkedClip[]; placed: PlacedClip
 
 export function ClipTable({ clips }: { clips: MarkedClip[] }): ReactNode {
   return (
-    <div className="scrolls">
-      <table className="compact" aria-label="Clips">
-        <thead>
-          <tr>
-            <td />
-            <th>Clip</th>
-            <th>In</th>
-            <th>Out</th>
-            <th>Transition</th>
-            <td />
-          </tr>
-        </thead>
-        <tbody>
-          {placeClips(clips).map((placed, n) => (
-            <ClipRow key={n} clips={clips} placed={placed} n={n} />
-          ))}
-        </tbody>
-      </table>
-    </div>
+    <Table label="Clips" className="compact" titles={['', 'Clip', 'In', 'Out', 'Transition', '']}>
+      {placeClips(clips).map((placed, n) => (
+        <ClipRow key={n} clips={clips} placed={placed} n={n} />
+      ))}
+    </Table>
   );
 }

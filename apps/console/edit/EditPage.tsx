@@ -21,16 +21,22 @@ import { useEdit, usePlan } from './use-edit.js';
 
 function exportCmx({ name, edl }: Edit): void {
   const href = URL.createObjectURL(new Blob([writeCmx(edl)], { type: 'text/plain' }));
-  Object.assign(document.createElement('a'), { href, download: name.replace(/(\.[^.]*)?$/, '.edl') }).click();
+  const anchor = document.createElement('a');
+  anchor.href = href;
+  anchor.download = name.replace(/(\.[^.]*)?$/, '.edl');
+  anchor.click();
   setTimeout(() => URL.revokeObjectURL(href));
 }
 
-function Editor({ current: { clips, file }, edit }: { current: Draft; edit: Edit }): ReactNode {
+function Editor({ current, edit }: { current: Draft; edit: Edit }): ReactNode {
+  const { clips, file } = current;
   const [options, setOptions] = useState<ConformOptions>({});
   const planning = usePlan(edit, options);
   const last = useRef<Player>(undefined);
   const player = useMemo(() => new Player(new ProgrammeMaterial(edit), last.current?.frame), [edit]);
-  useEffect(() => void (last.current = player), [player]);
+  useEffect(() => {
+    last.current = player;
+  }, [player]);
   return (
     <>
       <div className="editor">

@@ -1,7 +1,6 @@
-import { type ReactNode, useRef, useState } from 'react';
+import { type ReactNode, useRef } from 'react';
 import type { Notice } from '#edl';
-import { useLivePage } from '../api/live.js';
-import { AssetPicker } from '../assets/AssetPicker.js';
+import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
 import { Panel } from '../common/controls.js';
 import { capitalise, formatCount, plural } from '../common/format.js';
 import { changeDraft, type EdlFile } from './draft.js';
@@ -15,23 +14,13 @@ interface LineNotice extends Notice {
 }
 
 function Reels({ file, edit }: { file: EdlFile; edit: Edit }): ReactNode {
-  const [search, setSearch] = useState('');
-  const library = useLivePage('asset', { status: 'ready', limit: MOST_CHOICES, search: search.trim() }).data;
+  const library = useAssetChoices(undefined, MOST_CHOICES);
   const unbound = [...edit.reels.values()].filter((asset) => !asset).length;
   const choose = (name: string, id = ''): void =>
     changeDraft({ file: { ...file, reels: { ...file.reels, [name]: id } } });
   return (
     <Panel title="Reels" aside={unbound > 0 && <span className="fault">{formatCount(unbound)} not bound</span>}>
-      {(search || (library?.total ?? 0) > MOST_CHOICES) && (
-        <input
-          type="search"
-          aria-label="Find in the library"
-          placeholder="Narrow the choices"
-          maxLength={255}
-          value={search}
-          onChange={(event) => setSearch(event.target.value)}
-        />
-      )}
+      {library.searchBox}
       {[...edit.reels].map(([name, asset]) => (
         <div key={name} className="field reel">
           <span className={asset ? 'mono clipped' : 'mono clipped fault'} title={name}>
@@ -40,7 +29,7 @@ function Reels({ file, edit }: { file: EdlFile; edit: Edit }): ReactNode {
           <AssetPicker
             label={`Asset for reel ${name}`}
             none="Not bound"
-            choices={library?.items ?? []}
+            choices={library.items}
             chosen={asset}
             onChoose={(chosen) => choose(name, chosen?.id)}
           />
@@ -52,15 +41,9 @@ function Reels({ file, edit }: { file: EdlFile; edit: Edit }): ReactNode {
 
 function Notices({ notices, goTo }: { notices: LineNotice[]; goTo(line: number): void }): ReactNode {
   const faults = notices.filter(({ kind }) => kind === 'fault').length;
+  const counts = `${plural(faults, 'fault')}, ${plural(notices.length - faults, 'warning')}`;
   return (
-    <Panel
-      title="Check"
-      aside={
-        <span className="dim">
-          {plural(faults, 'fault')}, {plural(notices.length - faults, 'warning')}
-        </span>
-      }
-    >
+    <Panel title="Check" aside={<span className="dim">{counts}</span>}>
       <ul className="picks">
         {notices.slice(0, MOST_NOTICES).map(({ kind, line, message }, n) => (
           <li key={n}>
@@ -78,16 +61,14 @@ function Notices({ notices, goTo }: { notices: LineNotice[]; goTo(line: number):
   );
 }
 
-/** A list's text, which can be mended in place, over its faults and its reels. */
-export function EdlFileView({
-  file,
-  edit,
-  planFaults,
-}: {
+interface Props {
   file: EdlFile;
   edit: Edit;
   planFaults: Notice[];
-}): ReactNode {
+}
+
+/** A list's text, which can be mended in place, over its faults and its reels. */
+export function EdlFileView({ file, edit, planFaults }: Props): ReactNode {
   const box = useRef<HTMLTextAreaElement>(null);
   const lines = file.text.split('\n');
   const marked = (notices: Notice[], kind: LineNotice['kind']): LineNotice[] =>

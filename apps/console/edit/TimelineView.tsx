@@ -1,4 +1,4 @@
-import { type ReactNode, useMemo } from 'react';
+import type { ReactNode } from 'react';
 import type { Span } from '#edl';
 import type { ConformPlan } from '../api/types.js';
 import { percent, plural } from '../common/format.js';
@@ -24,11 +24,11 @@ function ClipLane({ edit, spans, kind }: { edit: Edit; spans: Span[]; kind: 'vid
         const source = clip && sourceOf(clip.event);
         const asset = source === undefined ? undefined : edit.reels.get(source);
         const name = asset?.name ?? source ?? (kind === 'video' ? 'Black' : '');
-        const state = !clip ? 'black' : asset ? '' : 'unbound';
+        const boundState = asset ? '' : 'unbound';
         return (
           <div
             key={start}
-            className={`clip ${state}`}
+            className={`clip ${clip ? boundState : 'black'}`}
             style={spanStyle(start, end - start, frames)}
             title={`${name}: ${plural(end - start, 'frame')}`}
           >
@@ -41,47 +41,31 @@ function ClipLane({ edit, spans, kind }: { edit: Edit; spans: Span[]; kind: 'vid
   );
 }
 
-function PlanLane({ plan }: { plan: ConformPlan | undefined }): ReactNode {
-  const drawn = (action: 'copy' | 'recode'): ReactNode =>
-    plan &&
-    thinned(
-      plan.runs.filter((run) => run.action === action),
-      ({ from, frames }) => from + frames,
-      plan.frames,
-    ).map((run) => (
-      <i
-        key={run.from}
-        className={action}
-        style={spanStyle(run.from, run.frames, plan.frames)}
-        title={`${run.recordIn}: ${action} ${plural(run.frames, 'frame')}`}
-      />
-    ));
-  return (
-    <div className="lane plan">
-      {drawn('copy')}
-      {drawn('recode')}
-    </div>
-  );
+function Runs({ plan, action }: { plan: ConformPlan; action: 'copy' | 'recode' }): ReactNode {
+  const runs = plan.runs.filter((run) => run.action === action);
+  return thinned(runs, ({ from, frames }) => from + frames, plan.frames).map((run) => (
+    <i
+      key={run.from}
+      className={action}
+      style={spanStyle(run.from, run.frames, plan.frames)}
+      title={`${run.recordIn}: ${action} ${plural(run.frames, 'frame')}`}
+    />
+  ));
 }
 
-export function TimelineView({
-  edit,
-  plan,
-  player,
-}: {
+interface Props {
   edit: Edit;
   plan: ConformPlan | undefined;
   player: Player;
-}): ReactNode {
+}
+
+export function TimelineView({ edit, plan, player }: Props): ReactNode {
   const { video, sound } = edit.timeline;
   const tracks = sound
     .map((spans, n) => ({ spans, name: `A${n + 1}` }))
     .filter(({ spans }) => spans.length)
     .slice(0, MOST_SOUND_LANES);
-  useStopKeys(
-    player,
-    useMemo(() => video.map(({ start }) => start), [video]),
-  );
+  useStopKeys(player, () => video.map(({ start }) => start));
   return (
     <div className="lanes">
       <div className="lane-names">
@@ -99,7 +83,10 @@ export function TimelineView({
         {tracks.map(({ name, spans }) => (
           <ClipLane key={name} edit={edit} spans={spans} kind="sound" />
         ))}
-        <PlanLane plan={plan} />
+        <div className="lane plan">
+          {plan && <Runs plan={plan} action="copy" />}
+          {plan && <Runs plan={plan} action="recode" />}
+        </div>
       </Track>
     </div>
   );

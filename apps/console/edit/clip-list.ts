@@ -5,11 +5,13 @@ import type { Video } from '../api/types.js';
 import { Clock } from '../assets/clock.js';
 import { clamp, perSecond } from '../common/format.js';
 
+type Timing = Pick<Video, 'frameRate' | 'dropFrame'>;
+
 export interface MarkedClip {
   assetId: string;
   name: string;
   reel: string | null;
-  video: Pick<Video, 'frameRate' | 'dropFrame' | 'startTimecode' | 'timecodeJumps' | 'frames'>;
+  video: Timing & Pick<Video, 'startTimecode' | 'timecodeJumps' | 'frames'>;
   /** Set where `video` and the marks are restated at the edit's rate: the asset's own frames to each of those. */
   scale?: number;
   /** Frames of the asset; `out` is exclusive. */
@@ -33,24 +35,15 @@ const REEL_LETTERS = 8;
 const RESERVED_REELS = [BLACK_REEL, 'BLK', 'BLACK', 'AX'];
 
 /** No timecode counts at a rate such as 10 Hz, so a conform labels such a reel at the list's rate. */
-export const hasOwnTimecode = ({ frameRate }: Pick<Video, 'frameRate'>): boolean =>
-  !!standardFrameRate(perSecond(frameRate));
+export const hasOwnTimecode = ({ frameRate }: Timing): boolean => !!standardFrameRate(perSecond(frameRate));
 
 /** A clip of such a reel, as the list will count it. */
-export function restated(
-  clip: MarkedClip,
-  { frameRate, dropFrame }: Pick<Video, 'frameRate' | 'dropFrame'>,
-): MarkedClip {
+export function restated(clip: MarkedClip, { frameRate, dropFrame }: Timing): MarkedClip {
   const scale = perSecond(clip.video.frameRate) / perSecond(frameRate);
   const frames = Math.max(1, Math.floor(clip.video.frames / scale + ROUNDING));
   const firstShowing = (frame: number): number => Math.ceil(frame / scale - ROUNDING);
-  const video = {
-    frameRate,
-    dropFrame,
-    startTimecode: framesToLabel(0, timebaseOf(frameRate, dropFrame)),
-    timecodeJumps: [],
-    frames,
-  };
+  const startTimecode = framesToLabel(0, timebaseOf(frameRate, dropFrame));
+  const video = { frameRate, dropFrame, startTimecode, timecodeJumps: [], frames };
   const start = Math.min(firstShowing(clip.in), frames - 1);
   return { ...clip, video, scale, in: start, out: clamp(firstShowing(clip.out), start + 1, frames) };
 }
@@ -76,11 +69,8 @@ function nameReels(clips: readonly MarkedClip[]): Map<string, string> {
   const taken = new Set(RESERVED_REELS);
   for (const { assetId, reel, name } of clips) {
     if (reels.has(assetId)) continue;
-    const wanted =
-      (reel ?? name.replace(/\.[^.]*$/, ''))
-        .toUpperCase()
-        .replace(/[^A-Z0-9_]+/g, '_')
-        .replace(/^_+|_+$/g, '') || 'REEL';
+    const given = (reel ?? name.replace(/\.[^.]*$/, '')).toUpperCase();
+    const wanted = given.replace(/[^A-Z0-9_]+/g, '_').replace(/^_+|_+$/g, '') || 'REEL';
     let free = wanted.slice(0, REEL_LETTERS);
     for (let n = 2; taken.has(free); n++) free = `${wanted.slice(0, REEL_LETTERS - String(n).length)}${n}`;
     taken.add(free);

@@ -12,7 +12,7 @@ import {
 } from '#edl';
 import { formatFrameRate } from '#timecode';
 import { assetUrl, get, hasStatus, NOT_FOUND, send, url } from '../api/client.js';
-import type { Asset, ConformPlan, EdlSummary, JobRequest, Page } from '../api/types.js';
+import type { Asset, ConformPlan, EdlSummary, JobRequest, Page, Video } from '../api/types.js';
 import { hasOwnTimecode, writeClipList } from './clip-list.js';
 import type { Draft, EdlFile } from './draft.js';
 
@@ -43,13 +43,10 @@ function match(event: EdlEvent, assets: Asset[]): Asset | undefined {
 async function findSource(event: EdlEvent, newest: Page<Asset>): Promise<Asset | undefined> {
   const found = match(event, newest.items);
   if (found || newest.total <= LIBRARY_PAGE) return found;
-  const pages = await Promise.all(
-    sourceNames(event).map((name) => findReady(name.replace(/(?<=.)\.[^.]*$/, '').slice(0, 255))),
-  );
-  return match(
-    event,
-    pages.flatMap(({ items }) => items),
-  );
+  const stems = sourceNames(event).map((name) => name.replace(/(?<=.)\.[^.]*$/, '').slice(0, 255));
+  const pages = await Promise.all(stems.map(findReady));
+  const candidates = pages.flatMap(({ items }) => items);
+  return match(event, candidates);
 }
 
 async function assetIfThere(id: string, newest: Page<Asset>): Promise<Asset | undefined> {
@@ -67,10 +64,8 @@ async function bind(edl: Edl, chosen: Record<string, string>): Promise<Edit['ree
   for (const event of edl.events) {
     const name = sourceOf(event);
     if (name === BLACK_REEL || reels.has(name)) continue;
-    reels.set(
-      name,
-      await (Object.hasOwn(chosen, name) ? assetIfThere(chosen[name], newest) : findSource(event, newest)),
-    );
+    const finding = Object.hasOwn(chosen, name) ? assetIfThere(chosen[name], newest) : findSource(event, newest);
+    reels.set(name, await finding);
   }
   return reels;
 }
@@ -88,18 +83,11 @@ export async function loadEdit({ title, clips, file }: Draft): Promise<Edit | nu
   // A CMX list does not state its rate.
   const videos = [...reels.values()].flatMap((asset) => asset?.video ?? []).filter(hasOwnTimecode);
   const model = file ? (videos.find(({ codec }) => codec.startsWith('mpeg')) ?? videos.at(0)) : clips[0].video;
-  const edl =
-    guessed.format === 'cmx3600'
-      ? readEdl(text, model?.frameRate, (event) => reels.get(sourceOf(event))?.video?.frameRate)
-      : guessed;
-  const timeline = resolveTimeline(edl);
-  return {
-    name,
-    text,
-    edl,
-    timeline: { ...timeline, faults: distinct(timeline.faults), warnings: distinct(timeline.warnings) },
-    reels,
-  };
+  const rateOf = (event: EdlEvent): Video['frameRate'] | undefined => reels.get(sourceOf(event))?.video?.frameRate;
+  const edl = guessed.format === 'cmx3600' ? readEdl(text, model?.frameRate, rateOf) : guessed;
+  const resolved = resolveTimeline(edl);
+  const timeline = { ...resolved, faults: distinct(resolved.faults), warnings: distinct(resolved.warnings) };
+  return { name, text, edl, timeline, reels };
 }
 
 export function reelIds({ reels }: Edit): Record<string, string> {

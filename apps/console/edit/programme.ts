@@ -14,8 +14,9 @@ interface Place {
 }
 
 /** The last span that starts by a position, if it reaches it. */
-export function spanAt(spans: readonly Span[], position: number): Span | undefined {
-  let [low, high] = [0, spans.length];
+function spanAt(spans: readonly Span[], position: number): Span | undefined {
+  let low = 0;
+  let high = spans.length;
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (spans[middle].start <= position) low = middle;
@@ -41,7 +42,10 @@ export class ProgrammeMaterial implements Material {
     this.frames = Math.max(1, frames);
     this.framesPerSecond = perSecond(rate);
     this.clock = new Clock(timebaseOf(rate, dropFrame), recordStart);
-    ({ width: this.width, height: this.height, aspect: this.aspect } = [...this.proxies.values()][0] ?? BLANK_RASTER);
+    const [raster = BLANK_RASTER] = this.proxies.values();
+    this.width = raster.width;
+    this.height = raster.height;
+    this.aspect = raster.aspect;
   }
 
   has(frame: number): boolean {

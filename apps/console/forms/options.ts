@@ -57,7 +57,7 @@ export function readOption<Read>(name: string, field: Value<unknown, Read>, give
   return error ? { fault: refusal(labelOf(name), field, written, error.issues[0]).message } : { value: data };
 }
 
-export interface ReadOptions {
+interface ReadOptions {
   /** As a request gives them. */
   values: Record<string, unknown>;
   faults: Record<string, string>;

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { useLiveItem } from '../api/live.js';
 import type { Job } from '../api/types.js';
+import { Parent } from '../common/controls.js';
 import { capitalise, formatCount } from '../common/format.js';
 import { link } from '../common/route.js';
 import { Await, Empty, Failed } from '../common/states.js';
@@ -40,10 +41,7 @@ export function JobPage({ id }: { id: string }): ReactNode {
       {(job) => (
         <>
           <div className="bar">
-            <a className="dim" href={link('jobs')}>
-              Jobs
-            </a>
-            <span className="dim">/</span>
+            <Parent page="jobs" />
             <h1 className="clipped">{job.name}</h1>
             <span className="tag">{capitalise(job.type)}</span>
             <span className="grows">

@@ -5,8 +5,8 @@ import type { Job } from '../api/types.js';
 import { Choice } from '../common/controls.js';
 import { capitalise, formatInstant, formatShare, plural } from '../common/format.js';
 import { link } from '../common/route.js';
-import { useRowKeys } from '../common/rows.js';
-import { Await, Empty, PAGE_SIZE, Pager } from '../common/states.js';
+import { Await, Empty } from '../common/states.js';
+import { PAGE_SIZE, Pager, Table, useRowKeys } from '../common/tables.js';
 import { totalOf, TREATMENTS } from '../report/treatments.js';
 import { describeProgress, JobActions, JobStatus, Segments } from './job-parts.js';
 
@@ -45,46 +45,38 @@ function Outcome({ job }: { job: Job }): ReactNode {
   );
 }
 
-function JobTable({ jobs }: { jobs: Job[] }): ReactNode {
+function JobRow({ job }: { job: Job }): ReactNode {
   return (
-    <div className="scrolls">
-      <table aria-label="Jobs">
-        <thead>
-          <tr>
-            <th>Output</th>
-            <th>Job</th>
-            <th>Status</th>
-            <th>Progress and result</th>
-            <th className="figure">Submitted</th>
-            <th className="figure">Took</th>
-            <td />
-          </tr>
-        </thead>
-        <tbody>
-          {jobs.map((job) => (
-            <tr key={job.id}>
-              <td className="name">
-                <a className="row-link" href={link('jobs', job.id)} title={job.name}>
-                  {job.name}
-                </a>
-              </td>
-              <td>{capitalise(job.type)}</td>
-              <td>
-                <JobStatus job={job} />
-              </td>
-              <td className="wraps result">
-                <Outcome job={job} />
-              </td>
-              <td className="figure dim">{formatInstant(job.createdAt)}</td>
-              <td className="figure">{timeTaken(job)}</td>
-              <td className="tools">
-                <JobActions job={job} />
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </div>
+    <tr>
+      <td className="name">
+        <a className="row-link" href={link('jobs', job.id)} title={job.name}>
+          {job.name}
+        </a>
+      </td>
+      <td>{capitalise(job.type)}</td>
+      <td>
+        <JobStatus job={job} />
+      </td>
+      <td className="wraps result">
+        <Outcome job={job} />
+      </td>
+      <td className="figure dim">{formatInstant(job.createdAt)}</td>
+      <td className="figure">{timeTaken(job)}</td>
+      <td className="tools">
+        <JobActions job={job} />
+      </td>
+    </tr>
+  );
+}
+
+function JobTable({ jobs }: { jobs: Job[] }): ReactNode {
+  const figures = ['Submitted', 'Took'];
+  return (
+    <Table label="Jobs" titles={['Output', 'Job', 'Status', 'Progress and result', ...figures, '']} figures={figures}>
+      {jobs.map((job) => (
+        <JobRow key={job.id} job={job} />
+      ))}
+    </Table>
   );
 }
 
@@ -118,11 +110,7 @@ export function JobsPage(): ReactNode {
       <Await loaded={page} what="the jobs">
         {({ items }) => (items.length ? <JobTable jobs={items} /> : nothing)}
       </Await>
-      <Pager
-        offset={query.offset}
-        total={page.data?.total ?? 0}
-        onChange={(offset) => setQuery({ ...query, offset })}
-      />
+      <Pager offset={query.offset} total={page.data?.total} onChange={(offset) => setQuery({ ...query, offset })} />
     </>
   );
 }

@@ -18,7 +18,8 @@ export function JobStatus({ job }: { job: Job }): ReactNode {
 }
 
 /** A cell for each segment; a plain bar for a job that runs in one piece. */
-export function Segments({ job: { segments, progress } }: { job: Job }): ReactNode {
+export function Segments({ job }: { job: Job }): ReactNode {
+  const { segments, progress } = job;
   if (segments.length < 2) return <Progress share={progress} label="Progress" />;
   const runs = segments.length > MOST_SPACED ? (segments.match(/(.)\1*/g) as string[]) : [...segments];
   return (
@@ -37,7 +38,8 @@ export function Segments({ job: { segments, progress } }: { job: Job }): ReactNo
 
 export function describeProgress({ status, progress, remainingSeconds }: Job): string {
   if (status === 'queued') return 'Waiting for a worker';
-  return `${Math.floor(progress * 100)}%${remainingSeconds === null ? '' : `, ${formatSeconds(remainingSeconds)} left`}`;
+  const done = `${Math.floor(progress * 100)}%`;
+  return remainingSeconds === null ? done : `${done}, ${formatSeconds(remainingSeconds)} left`;
 }
 
 export function JobActions({ job }: { job: Job }): ReactNode {

@@ -2,13 +2,14 @@ import type { ReactNode } from 'react';
 import { formatBitRate } from '#support';
 import type { Asset } from '../api/types.js';
 import { DeleteAsset, DownloadLink, RetryIngest } from '../assets/asset-actions.js';
-import { formatCodec, formatDuration, formatRaster } from '../assets/describe.js';
+import { formatCodec, formatDimensions, formatDuration, formatRaster } from '../assets/describe.js';
 import { Thumbnail } from '../assets/Thumbnail.js';
 import { Progress } from '../common/controls.js';
 import { capitalise, formatInstant, formatSize, plural } from '../common/format.js';
 import { link } from '../common/route.js';
 
 const DESCRIBING_COLUMNS = 4;
+const SEPARATOR = ' · ';
 
 function Description({ asset }: { asset: Asset }): ReactNode {
   const { status, video, image, tracks } = asset;
@@ -44,7 +45,7 @@ function Description({ asset }: { asset: Asset }): ReactNode {
         )}
         {image && (
           <>
-            {image.width}×{image.height}
+            {formatDimensions(image)}
             <small>Image</small>
           </>
         )}
@@ -78,14 +79,14 @@ export function AssetRow({ asset }: { asset: Asset }): ReactNode {
           {formatInstant(asset.createdAt)}
           {jobId && (
             <>
-              {' '}
-              · <a href={link('jobs', jobId)}>report</a>
+              {SEPARATOR}
+              <a href={link('jobs', jobId)}>report</a>
             </>
           )}
           {damagedFrames > 0 && (
             <>
-              {' '}
-              · <span className="warning">▲ {plural(damagedFrames, 'damaged frame')}</span>
+              {SEPARATOR}
+              <span className="warning">▲ {plural(damagedFrames, 'damaged frame')}</span>
             </>
           )}
         </small>

@@ -6,38 +6,21 @@ import { UploadList } from '../assets/UploadList.js';
 import { Choice, FileButton } from '../common/controls.js';
 import { plural } from '../common/format.js';
 import { useKeys } from '../common/keys.js';
-import { useRowKeys } from '../common/rows.js';
-import { Await, Empty, PAGE_SIZE, Pager } from '../common/states.js';
+import { Await, Empty } from '../common/states.js';
+import { PAGE_SIZE, Pager, Table, useRowKeys } from '../common/tables.js';
 import { AssetRow } from './AssetRow.js';
 import { takeFiles } from './take-files.js';
 
 const KINDS = { '': 'All kinds', video: 'Video', audio: 'Sound', image: 'Images' };
 
 function AssetTable({ assets }: { assets: Asset[] }): ReactNode {
+  const figures = ['Rate', 'Timecode', 'Duration', 'Size'];
   return (
-    <div className="scrolls">
-      <table aria-label="Assets">
-        <thead>
-          <tr>
-            <td />
-            <th>Name</th>
-            <th>Reel</th>
-            <th>Format</th>
-            {['Rate', 'Timecode', 'Duration', 'Size'].map((title) => (
-              <th key={title} className="figure">
-                {title}
-              </th>
-            ))}
-            <td />
-          </tr>
-        </thead>
-        <tbody>
-          {assets.map((asset) => (
-            <AssetRow key={asset.id} asset={asset} />
-          ))}
-        </tbody>
-      </table>
-    </div>
+    <Table label="Assets" titles={['', 'Name', 'Reel', 'Format', ...figures, '']} figures={figures}>
+      {assets.map((asset) => (
+        <AssetRow key={asset.id} asset={asset} />
+      ))}
+    </Table>
   );
 }
 
@@ -87,11 +70,7 @@ export function LibraryPage(): ReactNode {
       <Await loaded={page} what="the library">
         {({ items }) => (items.length ? <AssetTable assets={items} /> : nothing)}
       </Await>
-      <Pager
-        offset={query.offset}
-        total={page.data?.total ?? 0}
-        onChange={(offset) => setQuery({ ...query, offset })}
-      />
+      <Pager offset={query.offset} total={page.data?.total} onChange={(offset) => setQuery({ ...query, offset })} />
     </>
   );
 }

@@ -5,8 +5,9 @@ import { assetUrl } from '../api/client.js';
 import { startJob } from '../api/jobs.js';
 import type { Asset } from '../api/types.js';
 import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
+import { formatDimensions } from '../assets/describe.js';
 import { UploadList } from '../assets/UploadList.js';
-import { Amount, Check, Field, FileButton, Panel, ToolButton } from '../common/controls.js';
+import { Amount, Check, Field, FileButton, Panel, ToolButton, Workspace } from '../common/controls.js';
 import { clamp } from '../common/format.js';
 import { useStore } from '../common/store.js';
 import { type Corner, DEFAULT_CORNER } from '../forms/corners.js';
@@ -67,108 +68,99 @@ function LogoEditor({ asset }: { asset: PlayableAsset }): ReactNode {
   const look = { height: logo?.height, pixels: square ? 'square' : 'samples', opacity, fade } as const;
   const start = (): unknown =>
     at && startJob({ type: 'logo', assetId: id, imageId: image.id, at, ...look, ...span, ...output });
-  return (
-    <div className="workspace">
-      <div className="monitor">
-        <Screen player={player} originalOf={id}>
-          {guides && <SafeAreas />}
-          {at && (
-            <LogoLayer
-              address={assetUrl(image.id, 'content')}
-              logo={logo}
-              picture={video}
-              at={at}
-              step={step}
-              opacity={opacity * presence(frame, marks, video.frames, fade)}
-              onMove={setPlace}
-            />
-          )}
-        </Screen>
-        <Scrubber player={player} marks={marks} />
-        <Transport player={player} marking={marking}>
-          <ToolButton aria-pressed={guides} title="EBU R 95: action and graphics" onClick={() => setGuides(!guides)}>
-            Safe areas
-          </ToolButton>
-        </Transport>
-      </div>
-      <aside>
-        <Panel
-          title="Image"
-          aside={
-            own && (
-              <span className="dim">
-                {own.width}×{own.height}
-              </span>
-            )
-          }
-        >
-          {images.searchBox}
-          <div className="row">
-            <AssetPicker
-              label="Image"
-              none={image ? 'The newest' : 'None in the library'}
-              choices={images.items}
-              chosen={image}
-              onChoose={setChosen}
-            />
-            <FileButton label="Add…" accept=".png,.svg" onFiles={takeFiles} />
-          </div>
-          <UploadList />
-          {!image && <p className="dim">Drop a PNG or SVG here; its transparency is kept.</p>}
-          {logo && (
-            <Amount
-              label="Height"
-              unit="lines"
-              value={logo.height}
-              least={fields.height.least}
-              most={mostLines}
-              onChange={setHeight}
-            />
-          )}
-          <Field label="Opacity">
-            <span className="row">
-              <input
-                type="range"
-                min={0.05}
-                max={1}
-                step={0.05}
-                value={opacity}
-                onChange={(event) => setOpacity(event.target.valueAsNumber)}
-              />
-              <span className="amount">{Math.round(opacity * 100)}%</span>
-            </span>
-          </Field>
-          <Check label="Keep its shape on screen" checked={square} onChange={setSquare} />
-        </Panel>
+  const monitor = (
+    <>
+      <Screen player={player} originalOf={id}>
+        {guides && <SafeAreas />}
         {at && (
-          <PlacementPanel
+          <LogoLayer
+            address={assetUrl(image.id, 'content')}
             logo={logo}
             picture={video}
             at={at}
-            snapped={snapped}
-            onPlace={setPlace}
-            onSnapped={setSnapped}
+            step={step}
+            opacity={opacity * presence(frame, marks, video.frames, fade)}
+            onMove={setPlace}
           />
         )}
-        <Panel title="Time">
-          <MarkFields player={player} marking={marking} />
-          <Amount
-            label="Fade"
-            unit="frames"
-            value={fade}
-            least={fields.fade.least}
-            most={fields.fade.most}
-            onChange={setFade}
+      </Screen>
+      <Scrubber player={player} marks={marks} />
+      <Transport player={player} marking={marking}>
+        <ToolButton aria-pressed={guides} title="EBU R 95: action and graphics" onClick={() => setGuides(!guides)}>
+          Safe areas
+        </ToolButton>
+      </Transport>
+    </>
+  );
+  return (
+    <Workspace monitor={monitor}>
+      <Panel title="Image" aside={own && <span className="dim">{formatDimensions(own)}</span>}>
+        {images.searchBox}
+        <div className="row">
+          <AssetPicker
+            label="Image"
+            none={image ? 'The newest' : 'None in the library'}
+            choices={images.items}
+            chosen={image}
+            onChoose={setChosen}
           />
-        </Panel>
-        <Panel title="Output">
-          <OutputFields formats={formats} output={output} onChange={setOutput} />
-          <Action className="primary wide" disabled={!at} run={start}>
-            Insert the logo
-          </Action>
-        </Panel>
-      </aside>
-    </div>
+          <FileButton label="Add…" accept=".png,.svg" onFiles={takeFiles} />
+        </div>
+        <UploadList />
+        {!image && <p className="dim">Drop a PNG or SVG here; its transparency is kept.</p>}
+        {logo && (
+          <Amount
+            label="Height"
+            unit="lines"
+            value={logo.height}
+            least={fields.height.least}
+            most={mostLines}
+            onChange={setHeight}
+          />
+        )}
+        <Field label="Opacity">
+          <span className="row">
+            <input
+              type="range"
+              min={0.05}
+              max={1}
+              step={0.05}
+              value={opacity}
+              onChange={(event) => setOpacity(event.target.valueAsNumber)}
+            />
+            <span className="amount">{Math.round(opacity * 100)}%</span>
+          </span>
+        </Field>
+        <Check label="Keep its shape on screen" checked={square} onChange={setSquare} />
+      </Panel>
+      {at && (
+        <PlacementPanel
+          logo={logo}
+          picture={video}
+          at={at}
+          snapped={snapped}
+          onPlace={setPlace}
+          onSnapped={setSnapped}
+        />
+      )}
+      <Panel title="Time">
+        <MarkFields player={player} marking={marking} />
+        <Amount
+          label="Fade"
+          unit="frames"
+          value={fade}
+          least={fields.fade.least}
+          most={fields.fade.most}
+          onChange={setFade}
+        />
+      </Panel>
+      <Panel title="Output">
+        <OutputFields formats={formats} output={output} onChange={setOutput} />
+        <Action className="primary wide" disabled={!at} run={start}>
+          Insert the logo
+        </Action>
+      </Panel>
+    </Workspace>
   );
 }
 

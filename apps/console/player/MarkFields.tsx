@@ -12,14 +12,10 @@ export function MarkFields({ player, marking }: { player: Player; marking: Marki
   const { marks } = marking;
   const { in: start = 0, out: end = frames } = marks;
   const outLabel = clock.label(end - 1, 1);
-  const typeIn = (text: string): unknown =>
-    attempt(() =>
-      text ? marking.markIn(readTypedPosition(text, start, clock, 0, frames - 1)) : marking.set({ out: marks.out }),
-    );
-  const typeOut = (text: string): unknown =>
-    attempt(() =>
-      text ? marking.markOut(readTypedPosition(text, end, clock, 1, frames) - 1) : marking.set({ in: marks.in }),
-    );
+  const typeIn = (text: string): void =>
+    text ? marking.markIn(readTypedPosition(text, start, clock, 0, frames - 1)) : marking.set({ out: marks.out });
+  const typeOut = (text: string): void =>
+    text ? marking.markOut(readTypedPosition(text, end, clock, 1, frames) - 1) : marking.set({ in: marks.in });
   return (
     <>
       <Field label="In">
@@ -27,7 +23,7 @@ export function MarkFields({ player, marking }: { player: Player; marking: Marki
           className="mono"
           placeholder={clock.label(0)}
           value={marks.in === undefined ? '' : clock.label(start)}
-          onCommit={typeIn}
+          onCommit={(text) => attempt(() => typeIn(text))}
         />
       </Field>
       <Field label="Out">
@@ -35,7 +31,7 @@ export function MarkFields({ player, marking }: { player: Player; marking: Marki
           className="mono"
           placeholder={outLabel}
           value={marks.out === undefined ? '' : outLabel}
-          onCommit={typeOut}
+          onCommit={(text) => attempt(() => typeOut(text))}
         />
       </Field>
       <div className="field">

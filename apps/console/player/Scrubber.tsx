@@ -7,15 +7,13 @@ import { Ruler, spanStyle, Track } from './Track.js';
 /** Damage closer than one of these parts of the bar shares a flag. */
 const FLAG_PLACES = 500;
 
-export function Scrubber({
-  player,
-  marks,
-  damaged,
-}: {
+interface Props {
   player: Player;
   marks: Marks;
   damaged?: readonly { frame: number }[];
-}): ReactNode {
+}
+
+export function Scrubber({ player, marks, damaged }: Props): ReactNode {
   const { frames } = player.material;
   const flags = useMemo(() => {
     const places = new Set(damaged?.map(({ frame }) => Math.round(((frame + 0.5) / frames) * FLAG_PLACES)));

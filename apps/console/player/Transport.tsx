@@ -1,7 +1,7 @@
-import { type ReactNode, useEffect, useRef } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { Entry, IconButton } from '../common/controls.js';
 import { clamp, percent } from '../common/format.js';
-import { isSpokenFor, useKeys } from '../common/keys.js';
+import { isSpokenFor, type Shortcuts, useKeys, useWindowEvent } from '../common/keys.js';
 import { attempt } from '../common/notices.js';
 import { useStore } from '../common/store.js';
 import type { Marking } from './marks.js';
@@ -11,33 +11,36 @@ import { readTypedPosition } from './typed-position.js';
 const METER_RANGE_DECIBELS = 60;
 const TIMECODE_ID = 'current-timecode';
 
+function markingKeys(player: Player, { marks, markIn, markOut, set }: Marking): Shortcuts {
+  const { in: start = 0, out: end = player.material.frames } = marks;
+  return {
+    i: (event) => (event.shiftKey ? player.park(start) : markIn(player.frame)),
+    o: (event) => (event.shiftKey ? player.park(end - 1) : markOut(player.frame)),
+    x: () => set({}),
+  };
+}
+
 /** J and L step a frame while K is held, as in an edit suite. Typing a digit starts a timecode. */
 function useTransportKeys(player: Player, marking: Marking | undefined): void {
   const holdingK = useRef(false);
-  useEffect(() => {
-    const press = (event: KeyboardEvent): void => {
-      if (/^[\d+#-]$/.test(event.key) && !isSpokenFor(event)) document.getElementById(TIMECODE_ID)?.focus();
-    };
-    const release = (): boolean => (holdingK.current = false);
-    const lift = (event: KeyboardEvent): unknown => event.key?.toLowerCase() === 'k' && release();
-    const listening = new AbortController();
-    window.addEventListener('keydown', press, listening);
-    window.addEventListener('keyup', lift, listening);
-    window.addEventListener('blur', release, listening);
-    return () => listening.abort();
-  }, []);
+  const releaseK = (): void => {
+    holdingK.current = false;
+  };
+  useWindowEvent('keyup', (event) => event.key?.toLowerCase() === 'k' && releaseK());
+  useWindowEvent('blur', releaseK);
+  useWindowEvent('keydown', (event) => {
+    if (/^[\d+#-]$/.test(event.key) && !isSpokenFor(event)) document.getElementById(TIMECODE_ID)?.focus();
+  });
 
   const { frames, clock } = player.material;
-  const shuttle =
-    (direction: 1 | -1) =>
-    (event: KeyboardEvent): void => {
-      if (holdingK.current) player.step(direction);
-      else if (!event.repeat) player.shuttle(direction);
-    };
+  const shuttle = (event: KeyboardEvent, direction: 1 | -1): void => {
+    if (holdingK.current) player.step(direction);
+    else if (!event.repeat) player.shuttle(direction);
+  };
   const stride = (event: KeyboardEvent): number => (event.shiftKey ? clock.timebase.framesPerSecond : 1);
   useKeys({
-    j: shuttle(-1),
-    l: shuttle(1),
+    j: (event) => shuttle(event, -1),
+    l: (event) => shuttle(event, 1),
     k: () => {
       holdingK.current = true;
       player.play(0);
@@ -48,12 +51,8 @@ function useTransportKeys(player: Player, marking: Marking | undefined): void {
     home: () => player.park(0),
     end: () => player.park(frames - 1),
     m: () => player.toggleMuted(),
-    i: marking && ((event) => (event.shiftKey ? player.park(marking.marks.in ?? 0) : marking.markIn(player.frame))),
-    o:
-      marking &&
-      ((event) => (event.shiftKey ? player.park((marking.marks.out ?? frames) - 1) : marking.markOut(player.frame))),
-    x: marking && (() => marking.set({})),
   });
+  useKeys(marking ? markingKeys(player, marking) : {});
 }
 
 function Meter({ peaks }: { peaks: number[] }): ReactNode {
@@ -79,16 +78,14 @@ function Meter({ peaks }: { peaks: number[] }): ReactNode {
   );
 }
 
-/** The player's timecode, buttons and keys. `children` go among the tools at the right. */
-export function Transport({
-  player,
-  marking,
-  children,
-}: {
+interface Props {
   player: Player;
   marking?: Marking;
   children?: ReactNode;
-}): ReactNode {
+}
+
+/** The player's timecode, buttons and keys. `children` go among the tools at the right. */
+export function Transport({ player, marking, children }: Props): ReactNode {
   const { frame, speed, muted, peaks } = useStore(player.state);
   const { frames, clock } = player.material;
   useTransportKeys(player, marking);

@@ -4,7 +4,7 @@ import { Store } from '../common/store.js';
 import type { Material } from './material.js';
 import { Speaker } from './speaker.js';
 
-export interface PlayerState {
+interface PlayerState {
   /** Where the player is. */
   frame: number;
   /** What the screen shows: `frame`, once that has arrived. */
@@ -131,8 +131,8 @@ export class Player {
     const { material, speaker } = this;
     const { speed, shown } = this.state.value;
     const elapsed = now - (this.lastTick ?? now);
-    const position =
-      this.position + (elapsed > LONGEST_TICK_MILLISECONDS ? 0 : (elapsed / 1000) * material.framesPerSecond * speed);
+    const playedSeconds = elapsed > LONGEST_TICK_MILLISECONDS ? 0 : elapsed / 1000;
+    const position = this.position + playedSeconds * material.framesPerSecond * speed;
     const frame = this.within(position);
     this.lastTick = now;
     this.nextTick = requestAnimationFrame(this.tick);

@@ -30,14 +30,12 @@ export class Speaker {
   /** Fetches what `follow` will need. Sound that cannot be had is silence; the pictures report a lost service. */
   prepare(position: SoundPosition | undefined): void {
     if (!position) return;
-    const unit = Math.floor((position.seconds * position.track.sampleRate) / FRAME_SAMPLES);
-    const loads = [
-      fetchKernel('audio'),
-      position.track.units.load(unit),
-      position.track.units.load(unit + FRAMES_IN_BUFFER),
-    ];
-    Promise.all(loads).then(
-      () => (this.ready = true),
+    const { units, sampleRate } = position.track;
+    const unit = Math.floor((position.seconds * sampleRate) / FRAME_SAMPLES);
+    Promise.all([fetchKernel('audio'), units.load(unit), units.load(unit + FRAMES_IN_BUFFER)]).then(
+      () => {
+        this.ready = true;
+      },
       () => undefined,
     );
   }
@@ -55,7 +53,9 @@ export class Speaker {
       this.start(track, origin, seconds);
     const run = this.run as Run;
     const unitSeconds = FRAME_SAMPLES / track.sampleRate;
-    while (run.nextUnit * unitSeconds < seconds + AHEAD_SECONDS && this.schedule(run));
+    while (run.nextUnit * unitSeconds < seconds + AHEAD_SECONDS) {
+      if (!this.schedule(run)) break;
+    }
     const heard = Math.floor(seconds / unitSeconds);
     for (const unit of run.peaks.keys()) if (unit < heard) run.peaks.delete(unit);
     return run.peaks.get(heard) ?? [];
@@ -108,9 +108,8 @@ export class Speaker {
   private schedule(run: Run): boolean {
     const { units, sampleRate } = run.track;
     const { context, gain } = this.output as NonNullable<Speaker['output']>;
-    const frames = Array.from({ length: Math.min(FRAMES_IN_BUFFER, units.total - run.nextUnit) }, (_, n) =>
-      units.peek(run.nextUnit + n),
-    );
+    const length = Math.min(FRAMES_IN_BUFFER, units.total - run.nextUnit);
+    const frames = Array.from({ length }, (_, n) => units.peek(run.nextUnit + n));
     if (!frames.length || frames.includes(undefined)) return false;
     const startsAt = run.origin + (run.nextUnit * FRAME_SAMPLES) / sampleRate;
     const source = new AudioBufferSourceNode(context, { buffer: decodeBuffer(run, frames) });
@@ -136,7 +135,8 @@ function decodeBuffer(run: Run, frames: (Uint8Array | undefined)[]): AudioBuffer
       }
       return peak;
     });
-    run.peaks.set(run.nextUnit++, peaks);
+    run.peaks.set(run.nextUnit, peaks);
+    run.nextUnit++;
   });
   return buffer;
 }

@@ -21,6 +21,6 @@ export function useAssetPlayer(asset: PlayableAsset, firstFrame = 0): Player {
 }
 
 /** The up and down arrows go to the stop before or after. */
-export function useStopKeys(player: Player, stops: readonly number[]): void {
-  useKeys({ arrowup: () => player.jump(stops, -1), arrowdown: () => player.jump(stops, 1) });
+export function useStopKeys(player: Player, stops: () => readonly number[]): void {
+  useKeys({ arrowup: () => player.jump(stops(), -1), arrowdown: () => player.jump(stops(), 1) });
 }

@@ -29,15 +29,13 @@ export function TreatmentPatterns(): ReactNode {
   );
 }
 
-export function MacroblockLayer({
-  picture,
-  columns,
-  raster,
-}: {
+interface Props {
   picture: PictureReport;
   columns: number;
   raster: Size;
-}): ReactNode {
+}
+
+export function MacroblockLayer({ picture, columns, raster }: Props): ReactNode {
   const runs = runsOf(picture);
   const viewBox = `0 0 ${raster.width / MACROBLOCK} ${raster.height / MACROBLOCK}`;
   return (

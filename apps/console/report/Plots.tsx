@@ -59,7 +59,7 @@ export function Plots({ pictures, player }: { pictures: PictureReport[]; player:
           <path className="fill" d={area(rates)} />
           <path className="line" d={steps(rates)} />
         </Plot>
-        <Plot label="Buffer level" columns={length}>
+        <Plot label="Buffer fullness" columns={length}>
           <path className="band" d={band.join('')} />
           <path className="line" d={steps(columns.map(({ fullestBits }) => fullestBits / topBits))} />
         </Plot>

@@ -57,6 +57,11 @@ export function JobPanels({ job }: { job: Job }): ReactNode {
       {more > 0 && `and ${more} more`}
     </>
   );
+  const download = (
+    <a href={jobUrl(job.id, 'report')} download="report.json">
+      JSON
+    </a>
+  );
   const facts = { From: sources, Submitted: formatInstant(job.createdAt), Took: timeTaken(job) };
   return (
     <>
@@ -66,19 +71,12 @@ export function JobPanels({ job }: { job: Job }): ReactNode {
         </Panel>
       )}
       <Warnings warnings={report?.warnings ?? []} />
-      <Panel
-        title="Job"
-        aside={
-          <a href={jobUrl(job.id, 'report')} download="report.json">
-            JSON
-          </a>
-        }
-      >
+      <Panel title="Job" aside={download}>
         <Facts facts={facts} />
       </Panel>
       {figureGroups(report ?? {}).map(({ title, figures }) => (
         <Panel key={title} title={title}>
-          <div className="ledger">
+          <div className="totals">
             <Facts facts={figures} />
           </div>
         </Panel>

@@ -3,7 +3,7 @@ import { jobUrl } from '../api/client.js';
 import { useLiveItem } from '../api/live.js';
 import { useFetched } from '../api/queries.js';
 import type { Asset, Job, PictureReport, Report } from '../api/types.js';
-import { Facts, Panel, Progress, ToolButton } from '../common/controls.js';
+import { Facts, Panel, Progress, ToolButton, Workspace } from '../common/controls.js';
 import { useKeys } from '../common/keys.js';
 import { Await, Empty, Failed, Waiting } from '../common/states.js';
 import { useStore } from '../common/store.js';
@@ -64,41 +64,30 @@ function PictureReportView({ job, asset, pictures, columns }: PictureReportProps
   const changes = useMemo(() => changesOf(pictures, asset.proxy.frames), [pictures]);
   const player = useAssetPlayer(asset, changes[0]);
   const [overlaid, setOverlaid] = useState(true);
-  useStopKeys(player, changes);
+  useStopKeys(player, () => changes);
   useKeys({ v: () => setOverlaid(!overlaid) });
-  return (
-    <div className="workspace">
-      <div className="monitor">
-        <Screen player={player} originalOf={asset.id}>
-          {overlaid && <Overlay player={player} pictures={pictures} columns={columns} asset={asset} />}
-        </Screen>
-        <Transport player={player}>
-          <ToolButton
-            aria-pressed={overlaid}
-            title="Show each macroblock's treatment (V)"
-            onClick={() => setOverlaid(!overlaid)}
-          >
-            Macroblocks
-          </ToolButton>
-        </Transport>
-        <Plots pictures={pictures} player={player} />
-      </div>
-      <aside>
-        <FramePanel player={player} pictures={pictures} />
-        <JobPanels job={job} />
-      </aside>
-    </div>
+  const monitor = (
+    <>
+      <Screen player={player} originalOf={asset.id}>
+        {overlaid && <Overlay player={player} pictures={pictures} columns={columns} asset={asset} />}
+      </Screen>
+      <Transport player={player}>
+        <ToolButton
+          aria-pressed={overlaid}
+          title="Show each macroblock's treatment (V)"
+          onClick={() => setOverlaid(!overlaid)}
+        >
+          Macroblocks
+        </ToolButton>
+      </Transport>
+      <Plots pictures={pictures} player={player} />
+    </>
   );
-}
-
-function WithoutMacroblocks({ job, children }: { job: Job; children: ReactNode }): ReactNode {
   return (
-    <div className="workspace">
-      <div className="monitor">{children}</div>
-      <aside>
-        <JobPanels job={job} />
-      </aside>
-    </div>
+    <Workspace monitor={monitor}>
+      <FramePanel player={player} pictures={pictures} />
+      <JobPanels job={job} />
+    </Workspace>
   );
 }
 
@@ -125,16 +114,19 @@ function OutputReport({ job, assetId }: { job: Job; assetId: string }): ReactNod
   if (isPlayable(output.data) && pictures?.length && macroblocks) {
     return <PictureReportView job={job} asset={output.data} pictures={pictures} columns={macroblocks.columns} />;
   }
+  const monitor = (
+    <Await loaded={report} what="the report">
+      {() => (
+        <Await loaded={output} what="the output">
+          {(asset) => <Output asset={asset} />}
+        </Await>
+      )}
+    </Await>
+  );
   return (
-    <WithoutMacroblocks job={job}>
-      <Await loaded={report} what="the report">
-        {() => (
-          <Await loaded={output} what="the output">
-            {(asset) => <Output asset={asset} />}
-          </Await>
-        )}
-      </Await>
-    </WithoutMacroblocks>
+    <Workspace monitor={monitor}>
+      <JobPanels job={job} />
+    </Workspace>
   );
 }
 
@@ -145,9 +137,9 @@ export function ReportView({ job }: { job: Job }): ReactNode {
       {job.outputAssetId ? (
         <OutputReport job={job} assetId={job.outputAssetId} />
       ) : (
-        <WithoutMacroblocks job={job}>
-          <Empty title="The output has been deleted" />
-        </WithoutMacroblocks>
+        <Workspace monitor={<Empty title="The output has been deleted" />}>
+          <JobPanels job={job} />
+        </Workspace>
       )}
     </>
   );

@@ -2,7 +2,7 @@
 import type { PictureReport } from '../api/types.js';
 import { totalOf } from './treatments.js';
 
-export interface Column {
+interface Column {
   /** Shares of the column's macroblocks. A few that were recoded stay visible, however many were not. */
   fresh: number;
   recoded: number;
@@ -30,7 +30,8 @@ export function columnsOf(pictures: readonly PictureReport[], picturesPerSecond:
   const count = Math.min(pictures.length, MOST_COLUMNS);
   const rateAt = rates(pictures, picturesPerSecond);
   return Array.from({ length: count }, (_, n) => {
-    const [first, end] = [n, n + 1].map((edge) => Math.floor((edge * pictures.length) / count));
+    const first = Math.floor((n * pictures.length) / count);
+    const end = Math.floor(((n + 1) * pictures.length) / count);
     const group = pictures.slice(first, end);
     const sum = (part: (picture: PictureReport) => number): number =>
       group.reduce((total, picture) => total + part(picture), 0);

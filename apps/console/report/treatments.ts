@@ -1,7 +1,7 @@
 import type { PictureReport } from '../api/types.js';
 
 export const TREATMENTS = ['cloned', 'refitted', 'fresh'] as const;
-export type Treatment = (typeof TREATMENTS)[number];
+type Treatment = (typeof TREATMENTS)[number];
 export type Counts = Record<Treatment, number>;
 
 export interface Run {

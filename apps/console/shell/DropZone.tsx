@@ -1,4 +1,5 @@
-import { type ReactNode, useEffect, useState } from 'react';
+import { type ReactNode, useState } from 'react';
+import { useWindowEvent } from '../common/keys.js';
 import { takeFiles } from '../library/take-files.js';
 
 const holdsFiles = (event: DragEvent): boolean => !!event.dataTransfer?.types.includes('Files');
@@ -6,30 +7,20 @@ const holdsFiles = (event: DragEvent): boolean => !!event.dataTransfer?.types.in
 /** Takes files that are dropped anywhere on the console. */
 export function DropZone(): ReactNode {
   const [hovering, setHovering] = useState(false);
-  useEffect(() => {
-    const listening = new AbortController();
-    window.addEventListener(
-      'dragover',
-      (event) => {
-        if (!holdsFiles(event)) return;
-        event.preventDefault();
-        setHovering(true);
-      },
-      listening,
-    );
-    window.addEventListener('dragleave', (event) => event.relatedTarget ?? setHovering(false), listening);
-    window.addEventListener(
-      'drop',
-      (event) => {
-        if (!holdsFiles(event)) return;
-        event.preventDefault();
-        setHovering(false);
-        takeFiles([...(event.dataTransfer as DataTransfer).files]);
-      },
-      listening,
-    );
-    return () => listening.abort();
-  }, []);
+  useWindowEvent('dragover', (event) => {
+    if (!holdsFiles(event)) return;
+    event.preventDefault();
+    setHovering(true);
+  });
+  useWindowEvent('dragleave', (event) => {
+    if (!event.relatedTarget) setHovering(false);
+  });
+  useWindowEvent('drop', (event) => {
+    if (!holdsFiles(event)) return;
+    event.preventDefault();
+    setHovering(false);
+    takeFiles([...(event.dataTransfer as DataTransfer).files]);
+  });
   return (
     hovering && (
       <div className="drop-zone">

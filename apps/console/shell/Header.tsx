@@ -6,7 +6,7 @@ import { useLivePage } from '../api/live.js';
 import { signOut } from '../api/session.js';
 import { uploads } from '../api/uploads.js';
 import { capitalise } from '../common/format.js';
-import { isSpokenFor } from '../common/keys.js';
+import { isSpokenFor, useWindowEvent } from '../common/keys.js';
 import { attempt } from '../common/notices.js';
 import { link, navigate, type PageName } from '../common/route.js';
 import { useStore } from '../common/store.js';
@@ -20,19 +20,16 @@ const CONNECTION_TEXT = { connecting: 'Connecting…', live: 'Live', lost: 'Conn
 /** Listens in the capture phase, so that the second key does not also reach the player. */
 function usePageKeys(): void {
   const armed = useRef(false);
-  useEffect(() => {
-    const press = (event: KeyboardEvent): void => {
-      if (isSpokenFor(event)) return;
-      const key = event.key?.toLowerCase();
-      if (armed.current && PAGES[key]) {
-        event.preventDefault();
-        navigate(PAGES[key]);
-      }
-      armed.current = key === 'g';
-    };
-    window.addEventListener('keydown', press, true);
-    return () => window.removeEventListener('keydown', press, true);
-  }, []);
+  const press = (event: KeyboardEvent): void => {
+    if (isSpokenFor(event)) return;
+    const key = event.key?.toLowerCase();
+    if (armed.current && PAGES[key]) {
+      event.preventDefault();
+      navigate(PAGES[key]);
+    }
+    armed.current = key === 'g';
+  };
+  useWindowEvent('keydown', press, true);
 }
 
 export function Header(): ReactNode {
@@ -48,7 +45,9 @@ export function Header(): ReactNode {
     jobs: useLivePage('job', { status: 'running', limit: 1 }).data?.total,
   };
   usePageKeys();
-  useEffect(() => void (document.title = `${capitalise(shown)} · Molecast`), [shown]);
+  useEffect(() => {
+    document.title = `${capitalise(shown)} · Molecast`;
+  }, [shown]);
   return (
     <header className="top">
       <span className="brand">

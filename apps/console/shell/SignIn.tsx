@@ -7,9 +7,8 @@ import { ErrorText } from '../common/controls.js';
 export function SignIn(): ReactNode {
   const [key, setKey] = useState('');
   const [error, setError] = useState<string>();
-  const refused = (failure: unknown): void => {
+  const refused = (failure: unknown): void =>
     setError(hasStatus(failure, UNAUTHORISED) ? 'that key is not known' : describeError(failure));
-  };
   return (
     <form
       className="sign-in"

@@ -3,7 +3,7 @@ import { formatBitRate } from '#support';
 import { assetUrl, send } from '../api/client.js';
 import { useReadOnly } from '../api/session.js';
 import type { Asset } from '../api/types.js';
-import { formatCodec, formatDuration, formatRaster } from '../assets/describe.js';
+import { formatCodec, formatDimensions, formatDuration, formatRaster } from '../assets/describe.js';
 import { Entry, Facts, Field, Panel, Warnings } from '../common/controls.js';
 import { formatInstant, formatSize, properName } from '../common/format.js';
 import { attempt } from '../common/notices.js';
@@ -18,7 +18,7 @@ export function AssetDetails({ asset }: { asset: Asset }): ReactNode {
     .filter(({ kind }) => kind === 'audio')
     .map(({ codec, language }) => properName(codec) + (language ? ` (${language})` : ''));
   const facts = {
-    Picture: video ? formatRaster(video) : image && `${image.width}×${image.height}`,
+    Picture: video ? formatRaster(video) : image && formatDimensions(image),
     Scan: video && SCANS[video.fieldOrder],
     Coding: video && `${formatCodec(video)}, ${formatBitRate(video.bitRate)}`,
     Sound: sound.join(', ') || (video && 'None'),

@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { type ReactNode, useEffect, useRef } from 'react';
 import { Action } from '../api/Action.js';
 import { startJob } from '../api/jobs.js';
 import type { Damage } from '../api/types.js';
@@ -13,21 +13,16 @@ import { useStopKeys } from '../player/use-player.js';
 const LISTED_AT_ONCE = 50;
 
 /** A long list is shown a page at a time: the one that the player is in. */
-function DamageList({ damage: { items, total }, player }: { damage: Damage; player: Player }): ReactNode {
+function DamageList({ damage, player }: { damage: Damage; player: Player }): ReactNode {
+  const { items, total } = damage;
   const { frame } = useStore(player.state);
-  useStopKeys(
-    player,
-    useMemo(() => items.map((item) => item.frame), [items]),
-  );
-  const reached = Math.max(
-    0,
-    items.findLastIndex((item) => item.frame <= frame),
-  );
+  useStopKeys(player, () => items.map((item) => item.frame));
+  const lastPassed = items.findLastIndex((item) => item.frame <= frame);
+  const reached = Math.max(0, lastPassed);
   const list = useRef<HTMLUListElement>(null);
-  useEffect(
-    () => void list.current?.querySelector('[aria-current=true]')?.scrollIntoView({ block: 'nearest' }),
-    [reached],
-  );
+  useEffect(() => {
+    list.current?.querySelector('[aria-current=true]')?.scrollIntoView({ block: 'nearest' });
+  }, [reached]);
   const first = reached - (reached % LISTED_AT_ONCE);
   const listed = items.slice(first, first + LISTED_AT_ONCE + 1);
   return (
@@ -60,15 +55,13 @@ function DamageList({ damage: { items, total }, player }: { damage: Damage; play
   );
 }
 
-export function DamagePanel({
-  asset,
-  damage,
-  player,
-}: {
+interface Props {
   asset: PlayableAsset;
   damage: Loaded<Damage>;
   player: Player;
-}): ReactNode {
+}
+
+export function DamagePanel({ asset, damage, player }: Props): ReactNode {
   return (
     <Panel title="Damage" aside={<span className="warning">▲ {plural(asset.damagedFrames, 'frame')}</span>}>
       <Await loaded={damage} what="the damage">

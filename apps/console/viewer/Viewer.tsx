@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { assetUrl } from '../api/client.js';
 import { useFetched } from '../api/queries.js';
 import type { Damage } from '../api/types.js';
-import { Panel, ToolButton } from '../common/controls.js';
+import { Panel, ToolButton, Workspace } from '../common/controls.js';
 import { plural } from '../common/format.js';
 import { useKeys } from '../common/keys.js';
 import { announce, attempt } from '../common/notices.js';
@@ -30,32 +30,32 @@ export function Viewer({ asset }: { asset: PlayableAsset }): ReactNode {
       announce(`added ${plural(end - start, 'frame')} to the edit`);
     });
   useKeys({ e: add });
+  const monitor = (
+    <>
+      <Screen player={player} originalOf={original ? asset.id : undefined} />
+      <Scrubber player={player} marks={marking.marks} damaged={damage.data?.items} />
+      <Transport player={player} marking={marking}>
+        <ToolButton
+          aria-pressed={original}
+          title="While paused, show the original's frame"
+          onClick={() => setOriginal(!original)}
+        >
+          Full size
+        </ToolButton>
+      </Transport>
+    </>
+  );
   return (
-    <div className="workspace">
-      <div className="monitor">
-        <Screen player={player} originalOf={original ? asset.id : undefined} />
-        <Scrubber player={player} marks={marking.marks} damaged={damage.data?.items} />
-        <Transport player={player} marking={marking}>
-          <ToolButton
-            aria-pressed={original}
-            title="While paused, show the original's frame"
-            onClick={() => setOriginal(!original)}
-          >
-            Full size
-          </ToolButton>
-        </Transport>
-      </div>
-      <aside>
-        <Panel title="Marks">
-          <MarkFields player={player} marking={marking} />
-          <ToolButton className="primary wide" title="Add to edit (E)" onClick={add}>
-            Add to edit
-          </ToolButton>
-        </Panel>
-        <IndexPanel asset={asset} player={player} />
-        {asset.damagedFrames > 0 && <DamagePanel asset={asset} damage={damage} player={player} />}
-        <AssetDetails asset={asset} />
-      </aside>
-    </div>
+    <Workspace monitor={monitor}>
+      <Panel title="Marks">
+        <MarkFields player={player} marking={marking} />
+        <ToolButton className="primary wide" title="Add to edit (E)" onClick={add}>
+          Add to edit
+        </ToolButton>
+      </Panel>
+      <IndexPanel asset={asset} player={player} />
+      {asset.damagedFrames > 0 && <DamagePanel asset={asset} damage={damage} player={player} />}
+      <AssetDetails asset={asset} />
+    </Workspace>
   );
 }

@@ -3,7 +3,7 @@ import { assetUrl } from '../api/client.js';
 import { useLiveItem } from '../api/live.js';
 import type { Asset } from '../api/types.js';
 import { DeleteAsset, DownloadLink, RetryIngest } from '../assets/asset-actions.js';
-import { Progress } from '../common/controls.js';
+import { Parent, Progress, Workspace } from '../common/controls.js';
 import { link } from '../common/route.js';
 import { Await, Empty, Failed, Waiting } from '../common/states.js';
 import { isPlayable } from '../player/proxy.js';
@@ -38,10 +38,7 @@ function AssetView({ asset }: { asset: Asset }): ReactNode {
   return (
     <>
       <div className="bar">
-        <a className="dim" href={link('library')}>
-          Library
-        </a>
-        <span className="dim">/</span>
+        <Parent page="library" />
         <h1 className="clipped grows">{name}</h1>
         {asset.status === 'failed' && <RetryIngest asset={asset} />}
         {jobId && (
@@ -50,14 +47,14 @@ function AssetView({ asset }: { asset: Asset }): ReactNode {
           </a>
         )}
         {isPlayable(asset) && (
-          <a className="button" href={link('logo', id)}>
-            Add a logo…
-          </a>
-        )}
-        {isPlayable(asset) && (
-          <a className="button" href={link('transcode', id)}>
-            Transcode…
-          </a>
+          <>
+            <a className="button" href={link('logo', id)}>
+              Add a logo…
+            </a>
+            <a className="button" href={link('transcode', id)}>
+              Transcode…
+            </a>
+          </>
         )}
         <div className="row tight">
           <DownloadLink id={id} name={name} />
@@ -67,14 +64,9 @@ function AssetView({ asset }: { asset: Asset }): ReactNode {
       {isPlayable(asset) ? (
         <Viewer asset={asset} />
       ) : (
-        <div className="workspace">
-          <div className="monitor">
-            <Unplayable asset={asset} />
-          </div>
-          <aside>
-            <AssetDetails asset={asset} />
-          </aside>
-        </div>
+        <Workspace monitor={<Unplayable asset={asset} />}>
+          <AssetDetails asset={asset} />
+        </Workspace>
       )}
     </>
   );
