@@ -7,12 +7,10 @@ export { type BufferSummary, checkVbv } from './conformance/vbv.js';
 export * from './formats/other/describe.js';
 export { decodeForeignSound } from './formats/other/sound.js';
 export * from './formats/table.js';
-export { checkTransport } from './formats/ts/check.js';
 export { v210FrameBytes } from './formats/v210/codec.js';
 export * from './formats/v210/read.js';
 export * from './formats/wav/read.js';
 export * from './formats/wav/write.js';
-export { FRAME_MARKER } from './formats/y4m/header.js';
 export * from './formats/y4m/read.js';
 export * from './former.js';
 export * from './index-file/frame-index.js';
@@ -26,7 +24,7 @@ export { type Fault, type FaultCheck, FaultLog, type TransportSummary } from './
 export { type Format, type ProgrammeFormat, trackCapacity } from './model/format.js';
 export * from './model/media.js';
 export type { FrameWriter, OutputProgramme, OutputTrack } from './model/output.js';
-export * from './model/stream-types.js';
+export { STREAM_TYPE } from './model/stream-types.js';
 export * from './mux/multiplexer.js';
 export * from './mux/mux-rate.js';
 export * from './mux/tracks.js';
@@ -38,7 +36,6 @@ export {
   MAX_PES_LENGTH,
   type PesFields,
   pesHeader,
-  pesHeaderBytes,
   PRIVATE_STREAM_1,
   readPesHeader,
   writePesHeader,

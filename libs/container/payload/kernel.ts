@@ -46,7 +46,7 @@ export type TransportKernel = Kernel<TransportExports>;
 /** How much of a file is read at once: little enough to stay in the CPU's cache between the passes over it. */
 export const CHUNK_BYTES = 256 * 1024;
 /** Room before the payload, where the start-code scan puts the end of the chunk before. */
-export const HEADROOM_BYTES = 320;
+const HEADROOM_BYTES = 320;
 export const PID_COUNT = 8192;
 export const GATHERING_WORDS = 13;
 export const MARK_WORDS = 8;

@@ -35,7 +35,7 @@ export function clockDifference(ticks: number): number {
   return ticks - Math.round(ticks / CLOCK_PERIOD) * CLOCK_PERIOD;
 }
 
-export function readStamp(bytes: Uint8Array, at: number): number {
+function readStamp(bytes: Uint8Array, at: number): number {
   const low = (bytes[at + 1] << 22) | ((bytes[at + 2] >> 1) << 15) | (bytes[at + 3] << 7) | (bytes[at + 4] >> 1);
   return ((bytes[at] >> 1) & 7) * 2 ** 30 + low;
 }

@@ -1,4 +1,3 @@
 export * from './programme-writer.js';
-export * from './frame-pipe.js';
 export * from './write-baseband.js';
 export * from './write-h261.js';

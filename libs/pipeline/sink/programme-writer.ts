@@ -1,5 +1,4 @@
 import {
-  type FileKind,
   FORMATS,
   type FrameWriter,
   type Locator,
@@ -31,9 +30,6 @@ export function outputFormat(output: Locator | ProgrammeSink): ProgrammeFormat {
   return typeof output === 'string' ? programmeFormat(output) : FORMATS[output.kind];
 }
 
-/** `programmeFormat` replaces it. */
-export const programmeKind = (path: string): FileKind => programmeFormat(path).kind;
-
 /** Writes a job's video, unaltered, with its side tracks. A file appears only once `finish` has returned. */
 export class ProgrammeWriter {
   private readonly name: string;
@@ -58,11 +54,6 @@ export class ProgrammeWriter {
   writeFrame(frame: Uint8Array): void {
     this.multiplexer.writeFrame(frame);
     this.frames++;
-  }
-
-  /** `writeFrame` replaces it. */
-  write(frame: Uint8Array): void {
-    this.writeFrame(frame);
   }
 
   finish(): ProgrammeSummary {

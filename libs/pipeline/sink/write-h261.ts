@@ -23,10 +23,6 @@ export interface H261Options extends OutputOptions {
 
 const DEFAULT_BIT_RATE = 64_000;
 
-export function isH261Path(path: string): boolean {
-  return formatNamed(path) === FORMATS.h261;
-}
-
 /** Writes a file that appears only if `write` succeeds. */
 export async function writeH261File(
   output: string,
@@ -45,7 +41,7 @@ export async function writeH261File(
 
 /** Refuses an output that is named for another format. */
 export function checkH261Output(output: string): void {
-  if (!isH261Path(output))
+  if (formatNamed(output) !== FORMATS.h261)
     throw new UsageError(`${output}: the output is H.261, so its name must end in ${listExtensions([FORMATS.h261])}`);
 }
 

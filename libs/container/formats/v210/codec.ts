@@ -8,7 +8,7 @@ const BLOCK_BYTES = 128;
 
 type Size = Pick<FrameFormat, 'width' | 'height'>;
 
-export const v210LineBytes = (width: number): number => Math.ceil(width / BLOCK_PIXELS) * BLOCK_BYTES;
+const v210LineBytes = (width: number): number => Math.ceil(width / BLOCK_PIXELS) * BLOCK_BYTES;
 export const v210FrameBytes = ({ width, height }: Size): number => v210LineBytes(width) * height;
 
 /** Converts between planar frames and v210. */
