@@ -1,6 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { ButtonProps } from '../common/controls.js';
-import { attempt } from '../common/notices.js';
+import { attempt, type ButtonProps } from '../common/index.js';
 import { useReadOnly } from './session.js';
 
 /**

@@ -1,6 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { useLivePage } from '../api/live.js';
-import type { Asset } from '../api/types.js';
+import { type Asset, useLivePage } from '../api/index.js';
 
 const MOST_LISTED = 200;
 

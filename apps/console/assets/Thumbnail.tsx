@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
-import { assetUrl } from '../api/client.js';
-import type { Asset } from '../api/types.js';
-import { Icon } from '../common/icons.js';
+import { type Asset, assetUrl } from '../api/index.js';
+import { Icon } from '../common/index.js';
 
 export function Thumbnail({ asset }: { asset: Asset }): ReactNode {
   const { id, status, kind } = asset;

@@ -1,8 +1,6 @@
 import type { ReactNode } from 'react';
-import { dropUpload, uploads } from '../api/uploads.js';
-import { IconButton, Progress } from '../common/controls.js';
-import { capitalise, formatSize } from '../common/format.js';
-import { useStore } from '../common/store.js';
+import { dropUpload, uploads } from '../api/index.js';
+import { capitalise, formatSize, IconButton, Progress, useStore } from '../common/index.js';
 
 export function UploadList(): ReactNode {
   const list = useStore(uploads);

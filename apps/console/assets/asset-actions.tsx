@@ -1,9 +1,6 @@
 import type { ReactNode } from 'react';
-import { Action } from '../api/Action.js';
-import { assetUrl, send } from '../api/client.js';
-import type { Asset } from '../api/types.js';
-import { Icon } from '../common/icons.js';
-import { navigate } from '../common/route.js';
+import { Action, type Asset, assetUrl, send } from '../api/index.js';
+import { Icon, navigate } from '../common/index.js';
 
 export function DownloadLink({ id, name }: Pick<Asset, 'id' | 'name'>): ReactNode {
   const address = assetUrl(id, 'content', { download: 'true' });

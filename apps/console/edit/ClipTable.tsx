@@ -1,13 +1,7 @@
 import type { ReactNode } from 'react';
-import { Clock } from '../assets/clock.js';
-import { Choice, Entry, IconButton, WholeNumber } from '../common/controls.js';
-import { capitalise } from '../common/format.js';
-import { attempt } from '../common/notices.js';
-import { link } from '../common/route.js';
-import { Table } from '../common/tables.js';
-import { setMarks } from '../player/marks.js';
-import { readTypedPosition } from '../player/typed-position.js';
-import { cue } from '../player/use-player.js';
+import { Clock } from '../assets/index.js';
+import { attempt, capitalise, Choice, Entry, IconButton, link, Table, WholeNumber } from '../common/index.js';
+import { cue, readTypedPosition, setMarks } from '../player/index.js';
 import { type MarkedClip, placeClips, type PlacedClip } from './clip-list.js';
 import { changeDraft } from './draft.js';
 

@@ -1,16 +1,10 @@
 import type { ReactNode } from 'react';
 import { formatBitRate } from '#support';
 import { conformOptions } from '../../../libs/jobs/conform/options.js';
-import { Action } from '../api/Action.js';
-import { startJob } from '../api/jobs.js';
-import type { ConformPlan } from '../api/types.js';
-import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
-import { Choice, Entry } from '../common/controls.js';
-import { capitalise, formatShare, plural } from '../common/format.js';
-import { attempt } from '../common/notices.js';
-import { CORNERS, DEFAULT_CORNER } from '../forms/corners.js';
-import { readOption } from '../forms/options.js';
-import { FormatChoice } from '../forms/OutputFields.js';
+import { Action, type ConformPlan, startJob } from '../api/index.js';
+import { AssetPicker, useAssetChoices } from '../assets/index.js';
+import { attempt, capitalise, Choice, Entry, formatShare, plural } from '../common/index.js';
+import { CORNERS, DEFAULT_CORNER, FormatChoice, readOption } from '../forms/index.js';
 import { type ConformOptions, conformRequest, type Edit } from './edit.js';
 import type { Planning } from './use-edit.js';
 

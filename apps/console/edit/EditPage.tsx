@@ -1,15 +1,9 @@
 import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 import { writeCmx } from '#edl';
 import { formatFrameRate } from '#timecode';
-import { UploadList } from '../assets/UploadList.js';
-import { Entry, FileButton } from '../common/controls.js';
-import { attempt } from '../common/notices.js';
-import { link } from '../common/route.js';
-import { Await, Empty } from '../common/states.js';
-import { useStore } from '../common/store.js';
-import { Player } from '../player/player.js';
-import { Screen } from '../player/Screen.js';
-import { Transport } from '../player/Transport.js';
+import { UploadList } from '../assets/index.js';
+import { attempt, Await, Empty, Entry, FileButton, link, useStore } from '../common/index.js';
+import { Player, Screen, Transport } from '../player/index.js';
 import { ClipTable } from './ClipTable.js';
 import { ConformBar } from './ConformBar.js';
 import { changeDraft, type Draft, draft, draftKept, openEdlFile } from './draft.js';

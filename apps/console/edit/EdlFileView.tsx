@@ -1,8 +1,7 @@
 import { type ReactNode, useRef } from 'react';
 import type { Notice } from '#edl';
-import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
-import { Panel } from '../common/controls.js';
-import { capitalise, formatCount, plural } from '../common/format.js';
+import { AssetPicker, useAssetChoices } from '../assets/index.js';
+import { capitalise, formatCount, Panel, plural } from '../common/index.js';
 import { changeDraft, type EdlFile } from './draft.js';
 import type { Edit } from './edit.js';
 

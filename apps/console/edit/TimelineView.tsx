@@ -1,10 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Span } from '#edl';
-import type { ConformPlan } from '../api/types.js';
-import { percent, plural } from '../common/format.js';
-import type { Player } from '../player/player.js';
-import { Ruler, spanStyle, Track } from '../player/Track.js';
-import { useStopKeys } from '../player/use-player.js';
+import type { ConformPlan } from '../api/index.js';
+import { percent, plural } from '../common/index.js';
+import { type Player, Ruler, spanStyle, Track, useStopKeys } from '../player/index.js';
 import { type Edit, sourceOf } from './edit.js';
 
 /** Of the things that end within one of these parts of a lane, one is drawn. */

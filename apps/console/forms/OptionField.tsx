@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { JobOptions } from '#jobs/options';
-import { Check, Choice, ErrorText, Field } from '../common/controls.js';
+import { Check, Choice, ErrorText, Field } from '../common/index.js';
 import { choicesOf, defaultOf, type Given, labelOf, withLabels } from './options.js';
 
 interface Props {

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { Choice, Field } from '../common/controls.js';
+import { Choice, Field } from '../common/index.js';
 import { choicesOf } from './options.js';
 
 /** The part of a job's request that says what to write. */

@@ -1,11 +1,8 @@
 import type { ReactNode } from 'react';
-import { useLiveItem } from '../api/live.js';
-import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
-import { formatRaster } from '../assets/describe.js';
-import { Thumbnail } from '../assets/Thumbnail.js';
-import { link, navigate, type PageName } from '../common/route.js';
-import { Await, Empty, Waiting } from '../common/states.js';
-import { isPlayable, type PlayableAsset } from '../player/proxy.js';
+import { useLiveItem } from '../api/index.js';
+import { AssetPicker, formatRaster, Thumbnail, useAssetChoices } from '../assets/index.js';
+import { Await, Empty, link, navigate, type PageName, Waiting } from '../common/index.js';
+import { isPlayable, type PlayableAsset } from '../player/index.js';
 
 interface Props {
   page: PageName;

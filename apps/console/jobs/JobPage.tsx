@@ -1,10 +1,6 @@
 import type { ReactNode } from 'react';
-import { useLiveItem } from '../api/live.js';
-import type { Job } from '../api/types.js';
-import { Parent } from '../common/controls.js';
-import { capitalise, formatCount } from '../common/format.js';
-import { link } from '../common/route.js';
-import { Await, Empty, Failed } from '../common/states.js';
+import { type Job, useLiveItem } from '../api/index.js';
+import { Await, capitalise, Empty, Failed, formatCount, link, Parent } from '../common/index.js';
 import { ReportView } from '../report/ReportView.js';
 import { describeProgress, JobActions, JobStatus, Segments } from './job-parts.js';
 

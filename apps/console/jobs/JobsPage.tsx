@@ -1,12 +1,19 @@
 import { type ReactNode, useState } from 'react';
-import { isActive, timeTaken } from '../api/jobs.js';
-import { useLivePage } from '../api/live.js';
-import type { Job } from '../api/types.js';
-import { Choice } from '../common/controls.js';
-import { capitalise, formatInstant, formatShare, plural } from '../common/format.js';
-import { link } from '../common/route.js';
-import { Await, Empty } from '../common/states.js';
-import { PAGE_SIZE, Pager, Table, useRowKeys } from '../common/tables.js';
+import { isActive, type Job, timeTaken, useLivePage } from '../api/index.js';
+import {
+  Await,
+  capitalise,
+  Choice,
+  Empty,
+  formatInstant,
+  formatShare,
+  link,
+  PAGE_SIZE,
+  Pager,
+  plural,
+  Table,
+  useRowKeys,
+} from '../common/index.js';
 import { totalOf, TREATMENTS } from '../report/treatments.js';
 import { describeProgress, JobActions, JobStatus, Segments } from './job-parts.js';
 

@@ -1,13 +1,7 @@
 import type { ReactNode } from 'react';
-import { Action } from '../api/Action.js';
-import { jobUrl, send } from '../api/client.js';
-import { isActive } from '../api/jobs.js';
-import type { Job } from '../api/types.js';
-import { DownloadLink } from '../assets/asset-actions.js';
-import { Progress } from '../common/controls.js';
-import { capitalise, formatSeconds } from '../common/format.js';
-import { Icon } from '../common/icons.js';
-import { navigate } from '../common/route.js';
+import { Action, isActive, type Job, jobUrl, send } from '../api/index.js';
+import { DownloadLink } from '../assets/index.js';
+import { capitalise, formatSeconds, Icon, navigate, Progress } from '../common/index.js';
 
 const SEGMENT_STATES: Record<string, string> = { d: 'done', r: 'running', w: 'waiting' };
 /** More segments than this are drawn without gaps between them. */

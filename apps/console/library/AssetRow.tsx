@@ -1,12 +1,17 @@
 import type { ReactNode } from 'react';
 import { formatBitRate } from '#support';
-import type { Asset } from '../api/types.js';
-import { DeleteAsset, DownloadLink, RetryIngest } from '../assets/asset-actions.js';
-import { formatCodec, formatDimensions, formatDuration, formatRaster } from '../assets/describe.js';
-import { Thumbnail } from '../assets/Thumbnail.js';
-import { Progress } from '../common/controls.js';
-import { capitalise, formatInstant, formatSize, plural } from '../common/format.js';
-import { link } from '../common/route.js';
+import type { Asset } from '../api/index.js';
+import {
+  DeleteAsset,
+  DownloadLink,
+  formatCodec,
+  formatDimensions,
+  formatDuration,
+  formatRaster,
+  RetryIngest,
+  Thumbnail,
+} from '../assets/index.js';
+import { capitalise, formatInstant, formatSize, link, plural, Progress } from '../common/index.js';
 
 const DESCRIBING_COLUMNS = 4;
 const SEPARATOR = ' · ';

@@ -1,13 +1,18 @@
 import { type ReactNode, useRef, useState } from 'react';
-import { useLivePage } from '../api/live.js';
-import { useReadOnly } from '../api/session.js';
-import type { Asset } from '../api/types.js';
-import { UploadList } from '../assets/UploadList.js';
-import { Choice, FileButton } from '../common/controls.js';
-import { plural } from '../common/format.js';
-import { useKeys } from '../common/keys.js';
-import { Await, Empty } from '../common/states.js';
-import { PAGE_SIZE, Pager, Table, useRowKeys } from '../common/tables.js';
+import { type Asset, useLivePage, useReadOnly } from '../api/index.js';
+import { UploadList } from '../assets/index.js';
+import {
+  Await,
+  Choice,
+  Empty,
+  FileButton,
+  PAGE_SIZE,
+  Pager,
+  plural,
+  Table,
+  useKeys,
+  useRowKeys,
+} from '../common/index.js';
 import { AssetRow } from './AssetRow.js';
 import { takeFiles } from './take-files.js';
 

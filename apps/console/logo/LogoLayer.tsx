@@ -1,6 +1,6 @@
 import { type CSSProperties, type KeyboardEvent, type PointerEvent, type ReactNode, useRef } from 'react';
-import { percent } from '../common/format.js';
-import { MACROBLOCK, type Point, type Size } from '../player/raster.js';
+import { percent } from '../common/index.js';
+import { MACROBLOCK, type Point, type Size } from '../player/index.js';
 import { footprint, SAFE_MARGINS } from './placement.js';
 
 const ARROWS: Record<string, Point> = {

@@ -1,27 +1,22 @@
 import { type ReactNode, useState } from 'react';
 import { logoOptions } from '../../../libs/jobs/logo/options.js';
-import { Action } from '../api/Action.js';
-import { assetUrl } from '../api/client.js';
-import { startJob } from '../api/jobs.js';
-import type { Asset } from '../api/types.js';
-import { AssetPicker, useAssetChoices } from '../assets/AssetPicker.js';
-import { formatDimensions } from '../assets/describe.js';
-import { UploadList } from '../assets/UploadList.js';
-import { Amount, Check, Field, FileButton, Panel, ToolButton, Workspace } from '../common/controls.js';
-import { clamp } from '../common/format.js';
-import { useStore } from '../common/store.js';
-import { type Corner, DEFAULT_CORNER } from '../forms/corners.js';
-import { type Output, OutputFields } from '../forms/OutputFields.js';
-import { SourcePage } from '../forms/SourcePage.js';
+import { Action, type Asset, assetUrl, startJob } from '../api/index.js';
+import { AssetPicker, formatDimensions, UploadList, useAssetChoices } from '../assets/index.js';
+import { Amount, Check, clamp, Field, FileButton, Panel, ToolButton, useStore, Workspace } from '../common/index.js';
+import { type Corner, DEFAULT_CORNER, type Output, OutputFields, SourcePage } from '../forms/index.js';
 import { takeFiles } from '../library/take-files.js';
-import { MarkFields } from '../player/MarkFields.js';
-import { type Marks, useMarking } from '../player/marks.js';
-import type { PlayableAsset } from '../player/proxy.js';
-import { MACROBLOCK, type Point } from '../player/raster.js';
-import { Screen } from '../player/Screen.js';
-import { Scrubber } from '../player/Scrubber.js';
-import { Transport } from '../player/Transport.js';
-import { useAssetPlayer } from '../player/use-player.js';
+import {
+  MACROBLOCK,
+  MarkFields,
+  type Marks,
+  type PlayableAsset,
+  type Point,
+  Screen,
+  Scrubber,
+  Transport,
+  useAssetPlayer,
+  useMarking,
+} from '../player/index.js';
 import { LogoLayer, SafeAreas } from './LogoLayer.js';
 import { inCorner, settle, sizeOnPicture, tallest } from './placement.js';
 import { PlacementPanel } from './PlacementPanel.js';

@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
-import { Check, Panel, ToolButton, WholeNumber } from '../common/controls.js';
-import { formatShare, plural } from '../common/format.js';
-import { type Corner, CORNERS } from '../forms/corners.js';
-import { MACROBLOCK, type Point, type Size } from '../player/raster.js';
+import { Check, formatShare, Panel, plural, ToolButton, WholeNumber } from '../common/index.js';
+import { type Corner, CORNERS } from '../forms/index.js';
+import { MACROBLOCK, type Point, type Size } from '../player/index.js';
 import { footprint, isSafe } from './placement.js';
 
 const CORNER_GLYPHS: Record<Corner, string> = {

@@ -1,7 +1,5 @@
 import type { ReactNode } from 'react';
-import { Entry, Field } from '../common/controls.js';
-import { plural } from '../common/format.js';
-import { attempt } from '../common/notices.js';
+import { attempt, Entry, Field, plural } from '../common/index.js';
 import type { Marking } from './marks.js';
 import type { Player } from './player.js';
 import { readTypedPosition } from './typed-position.js';

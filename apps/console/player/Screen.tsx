@@ -1,7 +1,6 @@
 import { type CSSProperties, type ReactNode, useEffect, useRef, useState } from 'react';
-import { assetUrl } from '../api/client.js';
-import { Failed } from '../common/states.js';
-import { useStore } from '../common/store.js';
+import { assetUrl } from '../api/index.js';
+import { Failed, useStore } from '../common/index.js';
 import type { Player } from './player.js';
 
 const SETTLE_MILLISECONDS = 200;

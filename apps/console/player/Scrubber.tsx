@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import { percent } from '../common/format.js';
+import { percent } from '../common/index.js';
 import type { Marks } from './marks.js';
 import type { Player } from './player.js';
 import { Ruler, spanStyle, Track } from './Track.js';

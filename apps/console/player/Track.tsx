@@ -1,6 +1,5 @@
 import type { PointerEvent, ReactNode } from 'react';
-import { percent } from '../common/format.js';
-import { useStore } from '../common/store.js';
+import { percent, useStore } from '../common/index.js';
 import type { Player } from './player.js';
 
 const MOST_LABELS = 9;

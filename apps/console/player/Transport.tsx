@@ -1,9 +1,16 @@
 import { type ReactNode, useRef } from 'react';
-import { Entry, IconButton } from '../common/controls.js';
-import { clamp, percent } from '../common/format.js';
-import { isSpokenFor, type Shortcuts, useKeys, useWindowEvent } from '../common/keys.js';
-import { attempt } from '../common/notices.js';
-import { useStore } from '../common/store.js';
+import {
+  attempt,
+  clamp,
+  Entry,
+  IconButton,
+  isSpokenFor,
+  percent,
+  type Shortcuts,
+  useKeys,
+  useStore,
+  useWindowEvent,
+} from '../common/index.js';
 import type { Marking } from './marks.js';
 import type { Player } from './player.js';
 import { readTypedPosition } from './typed-position.js';

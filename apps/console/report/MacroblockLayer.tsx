@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import type { PictureReport } from '../api/types.js';
-import { MACROBLOCK, type Size } from '../player/raster.js';
+import type { PictureReport } from '../api/index.js';
+import { MACROBLOCK, type Size } from '../player/index.js';
 import { type Run, runsOf, TREATMENTS } from './treatments.js';
 
 /** A run's rectangles, one for each row that it reaches, in macroblocks. */

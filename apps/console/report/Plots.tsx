@@ -1,8 +1,7 @@
 import { type ReactNode, useMemo } from 'react';
 import { formatBitRate } from '#support';
-import type { PictureReport } from '../api/types.js';
-import type { Player } from '../player/player.js';
-import { Ruler, Track } from '../player/Track.js';
+import type { PictureReport } from '../api/index.js';
+import { type Player, Ruler, Track } from '../player/index.js';
 import { columnsOf, roundUp } from './series.js';
 
 export const formatBits = (bits: number): string => formatBitRate(bits).replace('/s', '');

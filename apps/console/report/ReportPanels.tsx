@@ -1,11 +1,6 @@
 import type { ReactNode } from 'react';
-import { jobUrl } from '../api/client.js';
-import { timeTaken } from '../api/jobs.js';
-import { useLiveItem } from '../api/live.js';
-import type { Job } from '../api/types.js';
-import { Facts, Panel, Warnings } from '../common/controls.js';
-import { capitalise, formatCount, formatInstant, formatShare } from '../common/format.js';
-import { link } from '../common/route.js';
+import { type Job, jobUrl, timeTaken, useLiveItem } from '../api/index.js';
+import { capitalise, Facts, formatCount, formatInstant, formatShare, link, Panel, Warnings } from '../common/index.js';
 import { figureGroups } from './figures.js';
 import { type Counts, totalOf, TREATMENTS } from './treatments.js';
 

@@ -1,18 +1,36 @@
 import { type ReactNode, useMemo, useState } from 'react';
-import { jobUrl } from '../api/client.js';
-import { useLiveItem } from '../api/live.js';
-import { useFetched } from '../api/queries.js';
-import type { Asset, Job, PictureReport, Report } from '../api/types.js';
-import { Facts, Panel, Progress, ToolButton, Workspace } from '../common/controls.js';
-import { useKeys } from '../common/keys.js';
-import { Await, Empty, Failed, Waiting } from '../common/states.js';
-import { useStore } from '../common/store.js';
-import { AssetMonitor } from '../player/AssetMonitor.js';
-import type { Player } from '../player/player.js';
-import { isPlayable, type PlayableAsset } from '../player/proxy.js';
-import { Screen } from '../player/Screen.js';
-import { Transport } from '../player/Transport.js';
-import { useAssetPlayer, useStopKeys } from '../player/use-player.js';
+import {
+  type Asset,
+  type Job,
+  jobUrl,
+  type PictureReport,
+  type Report,
+  useFetched,
+  useLiveItem,
+} from '../api/index.js';
+import {
+  Await,
+  Empty,
+  Facts,
+  Failed,
+  Panel,
+  Progress,
+  ToolButton,
+  useKeys,
+  useStore,
+  Waiting,
+  Workspace,
+} from '../common/index.js';
+import {
+  AssetMonitor,
+  isPlayable,
+  type PlayableAsset,
+  type Player,
+  Screen,
+  Transport,
+  useAssetPlayer,
+  useStopKeys,
+} from '../player/index.js';
 import { MacroblockLayer, TreatmentPatterns } from './MacroblockLayer.js';
 import { formatBits, Plots } from './Plots.js';
 import { JobPanels, TreatmentTable } from './ReportPanels.js';

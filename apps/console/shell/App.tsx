@@ -1,13 +1,8 @@
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useEffect } from 'react';
 import { Redirect, Route, Switch, useLocation } from 'wouter';
-import { session } from '../api/client.js';
-import { followEvents } from '../api/events.js';
-import { loadSession } from '../api/session.js';
-import { NoticeBar } from '../common/notices.js';
-import { link } from '../common/route.js';
-import { Await, Empty } from '../common/states.js';
-import { useStore } from '../common/store.js';
+import { followEvents, loadSession, session } from '../api/index.js';
+import { Await, Empty, link, NoticeBar, useStore } from '../common/index.js';
 import { EditPage } from '../edit/EditPage.js';
 import { JobPage } from '../jobs/JobPage.js';
 import { JobsPage } from '../jobs/JobsPage.js';

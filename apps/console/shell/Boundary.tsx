@@ -1,6 +1,6 @@
 import { Component, type ReactNode } from 'react';
 import { describeError } from '#support';
-import { Failed } from '../common/states.js';
+import { Failed } from '../common/index.js';
 
 /** Keeps a page that throws from blanking the whole console. */
 export class Boundary extends Component<{ children: ReactNode }, { reason?: string }> {

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { useWindowEvent } from '../common/keys.js';
+import { useWindowEvent } from '../common/index.js';
 import { takeFiles } from '../library/take-files.js';
 
 const holdsFiles = (event: DragEvent): boolean => !!event.dataTransfer?.types.includes('Files');

@@ -1,15 +1,16 @@
 import { type ReactNode, useEffect, useRef } from 'react';
 import { useLocation } from 'wouter';
-import { session } from '../api/client.js';
-import { connection } from '../api/events.js';
-import { useLivePage } from '../api/live.js';
-import { signOut } from '../api/session.js';
-import { uploads } from '../api/uploads.js';
-import { capitalise } from '../common/format.js';
-import { isSpokenFor, useWindowEvent } from '../common/keys.js';
-import { attempt } from '../common/notices.js';
-import { link, navigate, type PageName } from '../common/route.js';
-import { useStore } from '../common/store.js';
+import { connection, session, signOut, uploads, useLivePage } from '../api/index.js';
+import {
+  attempt,
+  capitalise,
+  isSpokenFor,
+  link,
+  navigate,
+  type PageName,
+  useStore,
+  useWindowEvent,
+} from '../common/index.js';
 import { draft } from '../edit/draft.js';
 import { KeyHelp } from './KeyHelp.js';
 

@@ -1,6 +1,5 @@
 import { Fragment, type ReactNode, useRef } from 'react';
-import { IconButton } from '../common/controls.js';
-import { useKeys } from '../common/keys.js';
+import { IconButton, useKeys } from '../common/index.js';
 
 const GROUPS: Record<string, [keys: string[], action: string][]> = {
   Playing: [

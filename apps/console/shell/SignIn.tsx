@@ -1,8 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { describeError } from '#support';
-import { hasStatus, UNAUTHORISED } from '../api/client.js';
-import { signIn } from '../api/session.js';
-import { ErrorText } from '../common/controls.js';
+import { hasStatus, signIn, UNAUTHORISED } from '../api/index.js';
+import { ErrorText } from '../common/index.js';
 
 export function SignIn(): ReactNode {
   const [key, setKey] = useState('');

@@ -1,18 +1,18 @@
 import { type ReactNode, useState } from 'react';
 import { formatBitRate } from '#support';
 import { transcodeOptions } from '../../../libs/jobs/transcode/options.js';
-import { Action } from '../api/Action.js';
-import { startJob } from '../api/jobs.js';
-import { useFetched } from '../api/queries.js';
-import type { Page, Preset } from '../api/types.js';
-import { ErrorText, Panel, Workspace } from '../common/controls.js';
-import { formatShare, formatSize } from '../common/format.js';
-import { OptionField } from '../forms/OptionField.js';
-import { type Given, plainOptions, readOptions } from '../forms/options.js';
-import { type Output, OutputFields } from '../forms/OutputFields.js';
-import { SourcePage } from '../forms/SourcePage.js';
-import { AssetMonitor } from '../player/AssetMonitor.js';
-import type { PlayableAsset } from '../player/proxy.js';
+import { Action, type Page, type Preset, startJob, useFetched } from '../api/index.js';
+import { ErrorText, formatShare, formatSize, Panel, Workspace } from '../common/index.js';
+import {
+  type Given,
+  OptionField,
+  type Output,
+  OutputFields,
+  plainOptions,
+  readOptions,
+  SourcePage,
+} from '../forms/index.js';
+import { AssetMonitor, type PlayableAsset } from '../player/index.js';
 
 const CODING = ['effort', 'quantiser', 'vbr'];
 /** Every other option of the job, so that a new one needs nothing here. */

@@ -1,12 +1,18 @@
 import type { ReactNode } from 'react';
 import { formatBitRate } from '#support';
-import { assetUrl, send } from '../api/client.js';
-import { useReadOnly } from '../api/session.js';
-import type { Asset } from '../api/types.js';
-import { formatCodec, formatDimensions, formatDuration, formatRaster } from '../assets/describe.js';
-import { Entry, Facts, Field, Panel, Warnings } from '../common/controls.js';
-import { formatInstant, formatSize, properName } from '../common/format.js';
-import { attempt } from '../common/notices.js';
+import { type Asset, assetUrl, send, useReadOnly } from '../api/index.js';
+import { formatCodec, formatDimensions, formatDuration, formatRaster } from '../assets/index.js';
+import {
+  attempt,
+  Entry,
+  Facts,
+  Field,
+  formatInstant,
+  formatSize,
+  Panel,
+  properName,
+  Warnings,
+} from '../common/index.js';
 
 const SCANS = { progressive: 'Progressive', tff: 'Top field first', bff: 'Bottom field first' };
 

@@ -1,14 +1,7 @@
 import { type ReactNode, useEffect, useRef } from 'react';
-import { Action } from '../api/Action.js';
-import { startJob } from '../api/jobs.js';
-import type { Damage } from '../api/types.js';
-import { Panel } from '../common/controls.js';
-import { formatCount, plural } from '../common/format.js';
-import { Await, type Loaded } from '../common/states.js';
-import { useStore } from '../common/store.js';
-import type { Player } from '../player/player.js';
-import type { PlayableAsset } from '../player/proxy.js';
-import { useStopKeys } from '../player/use-player.js';
+import { Action, type Damage, startJob } from '../api/index.js';
+import { Await, formatCount, type Loaded, Panel, plural, useStore } from '../common/index.js';
+import { type PlayableAsset, type Player, useStopKeys } from '../player/index.js';
 
 const LISTED_AT_ONCE = 50;
 

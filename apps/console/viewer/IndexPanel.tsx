@@ -1,12 +1,8 @@
 import { keepPreviousData, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useState } from 'react';
-import { assetUrl, get } from '../api/client.js';
-import type { IndexEntry } from '../api/types.js';
-import { ErrorText, Facts, Panel } from '../common/controls.js';
-import { formatCount } from '../common/format.js';
-import { useStore } from '../common/store.js';
-import type { Player } from '../player/player.js';
-import type { PlayableAsset } from '../player/proxy.js';
+import { assetUrl, get, type IndexEntry } from '../api/index.js';
+import { ErrorText, Facts, formatCount, Panel, useStore } from '../common/index.js';
+import type { PlayableAsset, Player } from '../player/index.js';
 
 /** While playing, the entry is looked up this often. */
 const PLAYING_MILLISECONDS = 200;

@@ -1,19 +1,16 @@
 import { type ReactNode, useState } from 'react';
-import { assetUrl } from '../api/client.js';
-import { useFetched } from '../api/queries.js';
-import type { Damage } from '../api/types.js';
-import { Panel, ToolButton, Workspace } from '../common/controls.js';
-import { plural } from '../common/format.js';
-import { useKeys } from '../common/keys.js';
-import { announce, attempt } from '../common/notices.js';
+import { assetUrl, type Damage, useFetched } from '../api/index.js';
+import { announce, attempt, Panel, plural, ToolButton, useKeys, Workspace } from '../common/index.js';
 import { addClip } from '../edit/draft.js';
-import { MarkFields } from '../player/MarkFields.js';
-import { useMarking } from '../player/marks.js';
-import type { PlayableAsset } from '../player/proxy.js';
-import { Screen } from '../player/Screen.js';
-import { Scrubber } from '../player/Scrubber.js';
-import { Transport } from '../player/Transport.js';
-import { useAssetPlayer } from '../player/use-player.js';
+import {
+  MarkFields,
+  type PlayableAsset,
+  Screen,
+  Scrubber,
+  Transport,
+  useAssetPlayer,
+  useMarking,
+} from '../player/index.js';
 import { AssetDetails } from './AssetDetails.js';
 import { DamagePanel } from './DamagePanel.js';
 import { IndexPanel } from './IndexPanel.js';

@@ -1,12 +1,8 @@
 import type { ReactNode } from 'react';
-import { assetUrl } from '../api/client.js';
-import { useLiveItem } from '../api/live.js';
-import type { Asset } from '../api/types.js';
-import { DeleteAsset, DownloadLink, RetryIngest } from '../assets/asset-actions.js';
-import { Parent, Progress, Workspace } from '../common/controls.js';
-import { link } from '../common/route.js';
-import { Await, Empty, Failed, Waiting } from '../common/states.js';
-import { isPlayable } from '../player/proxy.js';
+import { type Asset, assetUrl, useLiveItem } from '../api/index.js';
+import { DeleteAsset, DownloadLink, RetryIngest } from '../assets/index.js';
+import { Await, Empty, Failed, link, Parent, Progress, Waiting, Workspace } from '../common/index.js';
+import { isPlayable } from '../player/index.js';
 import { AssetDetails } from './AssetDetails.js';
 import { Viewer } from './Viewer.js';
 
