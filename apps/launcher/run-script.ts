@@ -7,27 +7,23 @@ const { fileURLToPath } = process.getBuiltinModule('node:url');
 
 type Bundle = (require: (id: string) => unknown, importMetaUrl: string) => void;
 
-function locate(name: string): { url: URL; filename: string; cache: string } {
+interface Compiled {
+  run(): void;
+  /** The cache holds the functions that have run so far. */
+  storeCache(): void;
+}
+
+/** Compiles `dist/scripts/NAME.js`. Its cache is ignored under another Node or other V8 flags than it was made with. */
+export function compileScript(name: string): Compiled {
   const url = new URL(`scripts/${name}.js`, import.meta.url);
   const filename = fileURLToPath(url);
-  return { url, filename, cache: `${filename}.${process.version}-${process.arch}` };
-}
-
-/**
- * Runs `dist/scripts/NAME.js`. Under another Node or other V8 flags than its cache was made with, it is compiled as
- * usual.
- */
-export function runScript(name: string): void {
-  const { url, filename, cache } = locate(name);
+  const cache = `${filename}.${process.version}-${process.arch}`;
   const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-  const bundle = new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext() as Bundle;
-  bundle(
-    (id) => process.getBuiltinModule(id) ?? process.getBuiltinModule('node:module').createRequire(url)(id),
-    url.href,
-  );
-}
-
-export function storeCache(name: string): void {
-  const { filename, cache } = locate(name);
-  writeFileSync(cache, new Script(readFileSync(filename, 'utf8'), { filename }).createCachedData());
+  const script = new Script(readFileSync(filename, 'utf8'), { filename, cachedData });
+  const load = (id: string): unknown =>
+    process.getBuiltinModule(id) ?? process.getBuiltinModule('node:module').createRequire(url)(id);
+  return {
+    run: () => (script.runInThisContext() as Bundle)(load, url.href),
+    storeCache: () => writeFileSync(cache, script.createCachedData()),
+  };
 }

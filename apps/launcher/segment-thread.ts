@@ -1,5 +1,5 @@
-import { runScript } from './run-script.js';
+import { compileScript } from './run-script.js';
 import { renewTuning } from './v8-flags.js';
 
 renewTuning();
-runScript('segment');
+compileScript('segment').run();
