@@ -59,6 +59,13 @@ test('a job runs on threads, and its output can be verified and searched', () =>
   ).toEqual([200, true, 50]);
 });
 
+test('a rate may be written as the command line takes it', () => {
+  expect(
+    run(`const rateOf = async (bitrate) => (await molecast.transcode({ input, output, bitrate, force: true })).bitrate;
+    return (await rateOf('0.2M')) === (await rateOf(200000));`),
+  ).toBe(true);
+});
+
 test('mistakes are errors that say what is wrong', () => {
   expect(run('await molecast.transcode({ input })')).toEqual({
     name: 'UsageError',

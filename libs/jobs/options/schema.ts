@@ -1,5 +1,5 @@
 // How a job declares its options. The flags, the HTTP request, the library's types and the checks all come from this.
-import * as z from 'zod/mini';
+import type * as z from 'zod/mini';
 import type { JobSpec } from '#pipeline/job';
 import type { Value } from './values.js';
 
@@ -57,7 +57,8 @@ export interface JobOptions<Type extends string = string, Of extends Fields = Fi
   fields: Of;
   /** What is wrong with these options together, if anything. */
   faultOf?(options: Values<Of, 'schema'>): string | undefined;
-  schema: z.ZodMiniType<Record<string, unknown>>;
+  /** Checks the options, and gives them in the forms that the job reads. Any that it does not know are left out. */
+  parse(given: object): JobSpec;
 }
 
 /** The options as a job reads them. */
@@ -67,16 +68,6 @@ export type SpecOf<Job extends { type: string; fields: Fields }> = Values<Job['f
     /** What messages call the files, by path. Only the service gives it. */
     names?: Record<string, string>;
   };
-
-export function defineOptions<const Type extends string, Of extends Fields, const Format extends string>(
-  job: Omit<JobOptions<Type, Of, Format>, 'schema'>,
-): JobOptions<Type, Of, Format> {
-  const entries = Object.entries(job.fields).map(([name, { schema, required }]) => [
-    name,
-    required ? schema : z.optional(schema),
-  ]);
-  return { ...job, schema: z.object(Object.fromEntries(entries)) };
-}
 
 export function flagOf(name: string, { alias = name, flagIsAlias }: Traits = {}): string {
   return `--${(flagIsAlias ? alias : name).replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;

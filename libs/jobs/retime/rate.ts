@@ -23,9 +23,8 @@ export function parseRetimeRate(rate: string | number | Rational): Rational {
   const exact = typeof rate === 'object' ? rational(rate.numerator, rate.denominator) : readFraction(rate);
   const value = exact.numerator / exact.denominator;
   if (!(value >= MIN_RATE && value <= MAX_RATE)) {
-    throw new UsageError(
-      `${JSON.stringify(rate)} is not a frame rate from ${MIN_RATE} to ${MAX_RATE}; write it as 50, 29.97 or 30000/1001`,
-    );
+    const range = `from ${MIN_RATE} to ${MAX_RATE}`;
+    throw new UsageError(`${JSON.stringify(rate)} is not a frame rate ${range}; write it as 50, 29.97 or 30000/1001`);
   }
   return exact;
 }

@@ -6,8 +6,7 @@ import { jobKind, jobOptions, type JobType, type Written } from './kinds.js';
 
 /** Checks a job's options, in any of their spellings, and gives them as the job reads them. */
 export async function parseSpec(given: { type: JobType; output: string }): Promise<JobSpec> {
-  const { parseOptions } = await import('../options/index.js');
-  return parseOptions(await jobOptions(given.type), given);
+  return (await jobOptions(given.type)).parse(given);
 }
 
 /**

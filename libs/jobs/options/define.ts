@@ -1,10 +1,12 @@
-import type * as z from 'zod/mini';
+// Makes a job's schema from its declaration, and words what the schema refuses.
+import * as z from 'zod/mini';
 import type { JobSpec } from '#pipeline/job';
 import { UsageError } from '#support';
-import { flagOf, type JobOptions } from './schema.js';
+import { type Fields, flagOf, type JobOptions } from './schema.js';
 import type { Value } from './values.js';
 
 type Given = Record<string, unknown>;
+type Declaration = Omit<JobOptions, 'parse'>;
 
 function shown(given: unknown): string {
   return typeof given === 'string' || typeof given === 'object' ? JSON.stringify(given) : String(given);
@@ -17,7 +19,7 @@ export function refusal(label: string, { takes }: Value, given: unknown, issue?:
 }
 
 /** The job's options under their own names. One that is null counts as absent. */
-function withoutAliases({ type, fields }: JobOptions, given: Given): Given {
+function withoutAliases({ type, fields }: Declaration, given: Given): Given {
   const options: Given = {};
   for (const [name, { alias, required }] of Object.entries(fields)) {
     const own = given[name] ?? undefined;
@@ -32,10 +34,17 @@ function withoutAliases({ type, fields }: JobOptions, given: Given): Given {
   return options;
 }
 
-/** Checks a job's options, and gives them in the forms that it reads. Any that it does not know are left out. */
-export function parseOptions(job: JobOptions, given: object): JobSpec {
-  const options = withoutAliases(job, given as Given);
-  const { data, error } = job.schema.safeParse(options);
+function schemaOf(fields: Fields): z.ZodMiniType<Given> {
+  const entries = Object.entries(fields).map(([name, { schema, required }]) => [
+    name,
+    required ? schema : z.optional(schema),
+  ]);
+  return z.object(Object.fromEntries(entries));
+}
+
+function parse(job: Declaration, given: Given): JobSpec {
+  const options = withoutAliases(job, given);
+  const { data, error } = schemaOf(job.fields).safeParse(options);
   if (error) {
     const [issue] = error.issues;
     const name = String(issue.path[0]);
@@ -45,6 +54,12 @@ export function parseOptions(job: JobOptions, given: object): JobSpec {
   const fault = job.faultOf?.(data);
   if (fault) throw new UsageError(fault);
   // The service sets these two. They are not options.
-  const { durable, names } = given as Given;
+  const { durable, names } = given;
   return { ...data, type: job.type, durable, names } as unknown as JobSpec;
+}
+
+export function defineOptions<const Type extends string, Of extends Fields, const Format extends string>(
+  job: Omit<JobOptions<Type, Of, Format>, 'parse'>,
+): JobOptions<Type, Of, Format> {
+  return { ...job, parse: (given) => parse(job as Declaration, given as Given) };
 }
