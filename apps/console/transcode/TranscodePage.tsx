@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { formatBitRate } from '#support';
 import { transcodeOptions } from '../../../libs/jobs/transcode/options.js';
 import { Action, type Page, type Preset, startJob, useFetched } from '../api/index.js';
-import { ErrorText, formatShare, formatSize, Panel, Workspace } from '../common/index.js';
+import { ErrorText, formatShare, formatSize, Panel, ToolButton, Workspace } from '../common/index.js';
 import {
   type Given,
   OptionField,
@@ -75,6 +75,7 @@ function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
   const halfRate = `${Math.max(0.1, +(asset.video.bitRate / 2e6).toFixed(1))}M`;
   const [given, setGiven] = useState<Record<string, Given>>({ bitrate: halfRate });
   const [output, setOutput] = useState<Output<(typeof transcodeOptions.formats)[number]>>({});
+  const [showsMore, setShowsMore] = useState(false);
   const change = (changes: Record<string, Given>): void => setGiven({ ...given, ...changes });
   const { values, faults, conflict } = readOptions(transcodeOptions, given.preset ? { ...given, bitrate: '' } : given);
   const lacksRate = !given.preset && !given.bitrate;
@@ -89,6 +90,11 @@ function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
       onChange={(to) => change({ [name]: to })}
     />
   );
+  const moreButton = (
+    <ToolButton aria-pressed={showsMore} onClick={() => setShowsMore(!showsMore)}>
+      More options
+    </ToolButton>
+  );
   const start = (): unknown => startJob({ type: 'transcode', assetId: asset.id, ...values, ...output });
   return (
     <Workspace monitor={<AssetMonitor asset={asset} originalOf={asset.id} />}>
@@ -96,12 +102,10 @@ function TranscodeForm({ asset }: { asset: PlayableAsset }): ReactNode {
         <ErrorText text={lacksRate ? 'type a rate, such as 3M, or pick a preset' : faults.bitrate} />
         {typeof values.bitrate === 'number' && <Estimate asset={asset} bitrate={values.bitrate} />}
       </RatePanel>
-      <Panel title="Coding">
+      <Panel title="Coding" aside={moreButton}>
         {CODING.map(field)}
-        <details>
-          <summary className={MORE.some((name) => faults[name]) ? 'fault' : 'dim'}>More options</summary>
-          {MORE.map(field)}
-        </details>
+
+        {MORE.filter((name) => showsMore || name in given).map(field)}
         <ErrorText text={conflict} />
       </Panel>
       <Panel title="Output">
