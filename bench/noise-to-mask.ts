@@ -40,16 +40,20 @@ const FLAT_SPREAD = spread(table(BANDS, () => 1));
 
 /** The magnitudes, as the inner ear gets them, of one channel's window from the sample `start`. */
 function spectrum(samples: Float32Array, channels: number, start: number): Float64Array {
-  const [real, imaginary] = [new Float64Array(SIZE), new Float64Array(SIZE)];
+  const real = new Float64Array(SIZE);
+  const imaginary = new Float64Array(SIZE);
   for (let n = 0, reversed = 0; n < SIZE; n++) {
     real[reversed] = (samples[start + n * channels] * (1 - COSINES[n])) / 2;
     for (let bit = HOP; bit > 0 && !((reversed ^= bit) & bit);) bit >>= 1;
   }
   for (let span = 1; span < SIZE; span *= 2) {
     for (let a = 0; a < SIZE; a = (a + 1 + span) & ~span) {
-      const [b, turn] = [a + span, (a % span) * (HOP / span)];
-      const [cos, sin] = [COSINES[turn], COSINES[turn + SIZE / 4]];
-      const [x, y] = [real[b] * cos - imaginary[b] * sin, real[b] * sin + imaginary[b] * cos];
+      const b = a + span;
+      const turn = (a % span) * (HOP / span);
+      const cos = COSINES[turn];
+      const sin = COSINES[turn + SIZE / 4];
+      const x = real[b] * cos - imaginary[b] * sin;
+      const y = real[b] * sin + imaginary[b] * cos;
       real[b] = real[a] - x;
       imaginary[b] = imaginary[a] - y;
       real[a] += x;
@@ -61,7 +65,8 @@ function spectrum(samples: Float32Array, channels: number, start: number): Float
 
 function bandEnergies(magnitudes: Float64Array): Float64Array {
   return CENTRES.map((_, band) => {
-    const [low, high] = [EDGE_BINS[band], EDGE_BINS[band + 1]];
+    const low = EDGE_BINS[band];
+    const high = EDGE_BINS[band + 1];
     let sum = 0;
     for (let bin = Math.floor(low); bin < high; bin++)
       sum += magnitudes[bin] ** 2 * (Math.min(bin + 1, high) - Math.max(bin, low));
@@ -85,7 +90,8 @@ function spread(energies: Float64Array): Float64Array {
 /** Both are interleaved and aligned, full scale being 1. */
 export function noiseToMask(reference: Float32Array, coded: Float32Array, channels: number): NoiseToMask {
   const frames = Math.floor(Math.min(reference.length, coded.length) / channels / HOP) - 1;
-  let [total, disturbed] = [0, 0];
+  let total = 0;
+  let disturbed = 0;
   for (let channel = 0; channel < channels; channel++) {
     const lingering = new Float64Array(BANDS);
     for (let frame = 0; frame < frames; frame++) {

@@ -23,10 +23,12 @@ function stroke(curve: Curve, n: number): string {
 
 /** Round numbers that span some values, and where a value lies among them, from 0 to 1. */
 function axis(values: number[]): { ticks: number[]; share(value: number): number } {
-  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const least = Math.min(...values);
+  const most = Math.max(...values);
   const unit = 10 ** Math.floor(Math.log10((most - least) / MOST_TICKS));
   const step = unit * ([1, 2, 5].find((times) => (most - least) / (times * unit) <= MOST_TICKS) ?? 10);
-  const [first, last] = [Math.floor(least / step), Math.ceil(most / step)];
+  const first = Math.floor(least / step);
+  const last = Math.ceil(most / step);
   const ticks = Array.from({ length: last - first + 1 }, (_, n) => Number(((first + n) * step).toPrecision(6)));
   return { ticks, share: (value) => (value / step - first) / (last - first) };
 }
@@ -34,7 +36,8 @@ function axis(values: number[]): { ticks: number[]; share(value: number): number
 function panel(curves: Curve[], measure: 'psnr' | 'ssim', title: string, left: number): string[] {
   const { width, height, top } = PANEL;
   const points = curves.flatMap((curve) => curve.points);
-  const [across, up] = [axis(points.map(({ rate }) => rate)), axis(points.map((point) => point[measure]))];
+  const across = axis(points.map(({ rate }) => rate));
+  const up = axis(points.map((point) => point[measure]));
   const x = (rate: number): number => Math.round(left + width * across.share(rate));
   const y = (value: number): number => Math.round(top + height * (1 - up.share(value)));
   const path = (curve: Curve): string => curve.points.map((point) => `${x(point.rate)},${y(point[measure])}`).join(' ');
@@ -56,7 +59,8 @@ function panel(curves: Curve[], measure: 'psnr' | 'ssim', title: string, left: n
 export function plotCurves(title: string, curves: Curve[]): string {
   const { width, height, left, top, gap } = PANEL;
   const legend = curves.map((curve, n) => {
-    const [x, y] = [left + (n % LEGEND_COLUMNS) * 290, top + height + 66 + Math.floor(n / LEGEND_COLUMNS) * 22];
+    const x = left + (n % LEGEND_COLUMNS) * 290;
+    const y = top + height + 66 + Math.floor(n / LEGEND_COLUMNS) * 22;
     return `<path d="M${x} ${y}h30" ${stroke(curve, n)}/>${label(x + 38, y + 4, curve.name, 'start')}`;
   });
   const size = `width="${left + 2 * width + gap + 30}" height="${top + height + 110}"`;

@@ -26,7 +26,9 @@ function filteredError(wanted: Luma, { samples, width }: Luma, at: number, shift
   let error = 0;
   for (let y = 0; y < MACROBLOCK; y++) {
     for (let x = 0; x < MACROBLOCK; x++) {
-      const [n, across, down] = [at + y * width + x, reach(x), reach(y) * width];
+      const n = at + y * width + x;
+      const across = reach(x);
+      const down = reach(y) * width;
       const row = (centre: number): number => samples[centre - across] + 2 * samples[centre] + samples[centre + across];
       error +=
         (wanted.samples[n] - ((row(n + shift - down) + 2 * row(n + shift) + row(n + shift + down) + 8) >> 4)) ** 2;
@@ -45,11 +47,15 @@ export function blockMatchingErrors(wanted: Luma, before: Luma): { plain: number
   for (let top = 0; top < height; top += MACROBLOCK) {
     for (let left = 0; left < width; left += MACROBLOCK) {
       const at = top * width + left;
-      let [least, best] = [matchError(wanted, before, at, 0, Infinity), 0];
+      let least = matchError(wanted, before, at, 0, Infinity);
+      let best = 0;
       for (let y = Math.max(-RANGE, -top); y <= Math.min(RANGE, height - MACROBLOCK - top); y++) {
         for (let x = Math.max(-RANGE, -left); x <= Math.min(RANGE, width - MACROBLOCK - left); x++) {
           const error = matchError(wanted, before, at, y * width + x, least);
-          if (error < least) [least, best] = [error, y * width + x];
+          if (error < least) {
+            least = error;
+            best = y * width + x;
+          }
         }
       }
       errors.plain += least;
@@ -83,11 +89,14 @@ function sampleAt({ samples, width, height }: Luma, quartersX: number, quartersY
 export function denseFieldError(wanted: Luma, before: Luma, { cells, columns, rows }: MotionField): number {
   let error = 0;
   for (let n = 0; n < wanted.width * wanted.height; n++) {
-    const [x, y] = [n % wanted.width, Math.floor(n / wanted.width)];
-    const [across, down] = [(x + 0.5) / BLOCK - 0.5, (y + 0.5) / BLOCK - 0.5];
+    const x = n % wanted.width;
+    const y = Math.floor(n / wanted.width);
+    const across = (x + 0.5) / BLOCK - 0.5;
+    const down = (y + 0.5) / BLOCK - 0.5;
     let predicted = 0;
     for (let corner = 0; corner < 4; corner++) {
-      const [column, row] = [Math.floor(across) + (corner & 1), Math.floor(down) + (corner >> 1)];
+      const column = Math.floor(across) + (corner & 1);
+      const row = Math.floor(down) + (corner >> 1);
       const cell = (within(row, rows) * columns + within(column, columns)) * VALUES_PER_CELL;
       const weight = (1 - Math.abs(across - column)) * (1 - Math.abs(down - row));
       predicted += weight * sampleAt(before, 4 * x + cells[cell], 4 * y + cells[cell + 1]);

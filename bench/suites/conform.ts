@@ -51,7 +51,8 @@ function* rows(name: string, ours: string, peer: string): Generator<Row> {
 }
 
 export const suite: Suite = function* () {
-  const [a, b] = [reel('blocks_720p30.mp4', 12, 1), reel('bedroom_540p30.mp4', 15, 1)];
+  const a = reel('blocks_720p30.mp4', 12, 1);
+  const b = reel('bedroom_540p30.mp4', 15, 1);
   const six = Array.from({ length: 6 }, (_, n): Cut => ['AB'[n % 2], 5 + 211 * n, 255 + 211 * n]);
   const recoding = `${FFMPEG} -i ${a} -t 60 ${CODING} -g 12 -c:a copy ${PEERS}`;
   yield* rows('a minute of 6 events (peer: ffmpeg recoding a minute)', conformCommand(six, { A: a, B: b }), recoding);

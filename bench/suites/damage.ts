@@ -44,7 +44,8 @@ function* lossRows(): Generator<Row> {
     'damage-clean.ts',
     (output) => `${FFMPEG} -stream_loop -1 -i ${source('flower_720p30.264')} ${coding} ${output}`,
   );
-  const [damaged, repaired] = [scratch('damage-lossy.ts'), scratch('damage-repaired.ts')];
+  const damaged = scratch('damage-lossy.ts');
+  const repaired = scratch('damage-repaired.ts');
   const repair = `${MOLECAST} repair ${damaged} -o ${repaired} --force`;
   for (const lost of LOSS_PERCENTS) {
     writeFileSync(damaged, withLoss(readFileSync(clean), lost / 100));

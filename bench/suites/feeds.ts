@@ -46,10 +46,8 @@ function psnr(made: Uint8Array[], wanted: Uint8Array[]): string {
 }
 
 function* retimeRows(clip: keyof typeof CLIPS): Generator<Row> {
-  const [full, thin] = [
-    footage(clip, 'CIF', 1, RETIMED_FRAMES),
-    footage(clip, 'CIF', 3, Math.ceil(RETIMED_FRAMES / 3)),
-  ];
+  const full = footage(clip, 'CIF', 1, RETIMED_FRAMES);
+  const thin = footage(clip, 'CIF', 3, Math.ceil(RETIMED_FRAMES / 3));
   const [ours, peers] = ['feeds-ours.y4m', 'feeds-peer.y4m'].map(scratch);
   const commands = [
     `${MOLECAST} retime ${thin} --rate 30 -o ${ours} --force`,
@@ -62,7 +60,8 @@ function* retimeRows(clip: keyof typeof CLIPS): Generator<Row> {
 }
 
 function h261Row(clip: keyof typeof CLIPS, size: Size): Row {
-  const [source, coded] = [footage(clip, size, 3), scratch('feeds.h261')];
+  const source = footage(clip, size, 3);
+  const coded = scratch('feeds.h261');
   const wanted = lumas(source, size);
   const kilobits = (): number => Math.round((8 * statSync(coded).size) / wanted.length / 100);
   const judged = (command: string): string => {

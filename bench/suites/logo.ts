@@ -16,7 +16,8 @@ import {
 
 const BIT_RATE = 5e6;
 const AREA = { x: 592, y: 32, width: 96, height: 48 };
-const [WIDTH, HEIGHT] = [720, 576];
+const WIDTH = 720;
+const HEIGHT = 576;
 
 function image(): string {
   const drawing = `-f lavfi -i testsrc=s=${AREA.width}x${AREA.height} -vf format=rgba,colorchannelmixer=aa=0.8 -frames:v 1`;
@@ -32,7 +33,8 @@ const peer = (input: string, output: string, coding: string): string =>
 const lumaOf = (path: string): Buffer => shell(`${FFMPEG} -i ${path} -vsync 0 -vf extractplanes=y -f rawvideo -`);
 
 function identicalShare(before: Buffer, after: Buffer): string {
-  let [same, count] = [0, 0];
+  let same = 0;
+  let count = 0;
   for (let top = 0; top < before.length / WIDTH; top += 16) {
     const besideLogo = top % HEIGHT >= AREA.y && top % HEIGHT < AREA.y + AREA.height;
     for (let x = 0; x < WIDTH; x += 16) {
@@ -46,7 +48,8 @@ function identicalShare(before: Buffer, after: Buffer): string {
 }
 
 function untouched(master: Master): Row {
-  const [first, output] = [peerCoding(master, master.path, BIT_RATE, true), scratch('logo.m2v')];
+  const first = peerCoding(master, master.path, BIT_RATE, true);
+  const output = scratch('logo.m2v');
   const before = lumaOf(first);
   const [mine, theirs] = [ours(first, output), peer(first, output, master.coding(BIT_RATE))].map((command) => {
     shell(command);
@@ -56,7 +59,8 @@ function untouched(master: Master): Row {
 }
 
 export const suite: Suite = function* () {
-  const [master, output] = [quadMaster(), scratch('logo.ts')];
+  const master = quadMaster();
+  const output = scratch('logo.ts');
   const minute = programme(master, BIT_RATE);
   yield race('a logo on a minute of 576i', ours(minute, output), peer(minute, output, master.coding(BIT_RATE)));
   yield { name: 'on ten minutes of it', ours: describeUsage(measure(ours(programme(master, BIT_RATE, 10), output))) };

@@ -6,7 +6,8 @@ import { MOLECAST, type Row, scratch, shell, type Suite } from '../harness.js';
 import { type Curve, plotCurves } from '../plot.js';
 
 const OUTPUT = scratch('quality.m2v');
-const [FIRST_RATE, SECOND_RATE] = [5e6, 3e6];
+const FIRST_RATE = 5e6;
+const SECOND_RATE = 3e6;
 
 function ours(command: string, input: string, bitRate: number, options = ''): string {
   shell(`${MOLECAST} ${command} ${input} --bitrate ${bitRate} ${options} --force -o ${OUTPUT}`);

@@ -28,7 +28,8 @@ function* rows(master: Master): Generator<Row> {
       `${MOLECAST} decode ${first} ${decoding} --side ${SIDE} --force -o - 2>/dev/null | ${FFMPEG} -i - ${coding} ${TAPE}`,
     );
     shell(`${FFMPEG} -i ${TAPE} -vf setfield=tff -field_order tt -strict -1 ${PLAYED}`);
-    const [guided, blind] = [second(`--side ${SIDE}`), second(`--bitrate ${BIT_RATE} --chroma 420`)];
+    const guided = second(`--side ${SIDE}`);
+    const blind = second(`--bitrate ${BIT_RATE} --chroma 420`);
     const note = `${(guided.psnr - blind.psnr).toFixed(2)} dB better than without; first generation ${firstPsnr} dB`;
     yield { name: `${basename(master.path, '.y4m')} after ${name}`, ours: guided.text, peer: blind.text, note };
   }

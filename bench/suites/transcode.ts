@@ -8,8 +8,10 @@ function transcode(input: string, bitRate: number, options = ''): string {
 }
 
 export const suite: Suite = function* () {
-  const [standard, high] = [quadMaster(), highMaster('flower_720p30.264')];
-  const [minute, highMinute] = [programme(standard, 5e6), programme(high, 12e6)];
+  const standard = quadMaster();
+  const high = highMaster('flower_720p30.264');
+  const minute = programme(standard, 5e6);
+  const highMinute = programme(high, 12e6);
   const peer = `${FFMPEG} -i ${minute} ${standard.coding(3e6)} -c:a copy`;
   const once = (command: string): string => describeUsage(measure(command));
   yield race('a minute of 576i, 5 to 3 Mbit/s', transcode(minute, 3e6), `${peer} ${OUTPUT}`);

@@ -15,7 +15,8 @@ const BLOCK_SAMPLES = 4096;
 let sincTable: Float32Array | undefined;
 
 function besselI0(x: number): number {
-  let [sum, term] = [1, 1];
+  let sum = 1;
+  let term = 1;
   for (let k = 1; k < 32; k++) sum += term *= (x / (2 * k)) ** 2;
   return sum;
 }

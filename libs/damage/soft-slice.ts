@@ -75,7 +75,10 @@ function bestRival(trial: SliceTrial, rivals: readonly Rival[], outcome: SliceOu
     if (cost + rival.metric < (legal?.cost ?? Infinity) && end >= (legal?.end ?? 0))
       legal = { rival, cost: cost + rival.metric, end };
     const gain = (stopBit - outcome.stopBit) / USUAL_LAG_BITS - rival.metric;
-    if (gain > mostGain) [furthest, mostGain] = [rival, gain];
+    if (gain > mostGain) {
+      furthest = rival;
+      mostGain = gain;
+    }
   }
   return legal?.rival ?? furthest;
 }

@@ -30,11 +30,16 @@ function startOfFault(
   odds: readonly number[],
   weigh: (address: number) => number,
 ): number {
-  let [start, bestScore, evidence] = [end, Math.log(BLIND_ODDS), 0];
+  let start = end;
+  let bestScore = Math.log(BLIND_ODDS);
+  let evidence = 0;
   for (let address = end - 1; address >= Math.max(first, end - LOOK_BACK) && evidence > -4 * MOST_EVIDENCE; address--) {
     evidence += weigh(address);
     const score = evidence + Math.log(BLIND_ODDS + odds[address - first]) - (end - address) / USUAL_LAG;
-    if (score > bestScore) [start, bestScore] = [address, score];
+    if (score > bestScore) {
+      start = address;
+      bestScore = score;
+    }
   }
   return start;
 }
@@ -44,11 +49,16 @@ function startOfFault(
  * is none.
  */
 function endOfHarm(start: number, limit: number, odds: number, weigh: (address: number) => number): number {
-  let [end, score, bestScore] = [start, Math.min(0, Math.log(odds)), LEAST_SCORE];
+  let end = start;
+  let score = Math.min(0, Math.log(odds));
+  let bestScore = LEAST_SCORE;
   for (let address = start; address < limit; address++) {
     const evidence = weigh(address);
     score += evidence;
-    if (score > bestScore) [end, bestScore] = [address + 1, score];
+    if (score > bestScore) {
+      end = address + 1;
+      bestScore = score;
+    }
     if (evidence < 0 && (end === start || address > end)) break;
   }
   return end;
@@ -75,10 +85,15 @@ export function wrongRuns({ outcome, rivals }: DecodedSlice, kernel: Scales): Ru
  * does.
  */
 export function trustedTail(first: number, end: number, kernel: Scales): number {
-  let [start, least, evidence] = [end, 0, 0];
+  let start = end;
+  let least = 0;
+  let evidence = 0;
   for (let address = end - 1; address >= first; address--) {
     evidence += evidenceAt(address, kernel);
-    if (evidence < least) [start, least] = [address, evidence];
+    if (evidence < least) {
+      start = address;
+      least = evidence;
+    }
   }
   return start;
 }

@@ -204,7 +204,8 @@ class CmxReader {
       this.faults.push({ line: event.line, message: `event ${event.number} ${message}` });
     const longReel = this.longReels.get(event.reel.toUpperCase());
     if (longReel && longReel !== event.reel) event.longReel = longReel;
-    const [own, list] = [timebaseOf(this.sourceRate?.(event) ?? rate), timebaseOf(rate)];
+    const own = timebaseOf(this.sourceRate?.(event) ?? rate);
+    const list = timebaseOf(rate);
     const sourceTimebase = own.framesPerSecond > list.framesPerSecond ? own : list;
     for (const field of [...TIME_FIELDS, 'speedEntry'] as const) {
       const label = event[field];

@@ -58,7 +58,8 @@ export class RateControl {
     const { least, target, most } = this.boundsOf(buffer);
     const predicted = this.complexity ? (this.complexity / target) ** (1 / STEEPNESS) : this.coarseness;
     let coarseness = Math.min(Math.max(predicted, this.coarseness / 1.5, FINEST), this.coarseness * 1.5, COARSEST);
-    let [tooFine, tooCoarse] = [0, Infinity];
+    let tooFine = 0;
+    let tooCoarse = Infinity;
     let bits = attempt(coarseness);
     for (let attempts = 1; ; attempts++) {
       const canImprove =

@@ -70,7 +70,8 @@ export async function mosaicH261(
     writer.beginPicture(ticks[index], PLAIN_PICTURE_TYPE | (index ? 0 : FREEZE_RELEASE));
     // CIF's groups lie in two columns of six: 1 and 2 side by side at the top.
     for (const number of H261_SIZES.cif.groups) {
-      const [row, column] = [(number - 1) >> 1, (number - 1) & 1];
+      const row = (number - 1) >> 1;
+      const column = (number - 1) & 1;
       writer.putGroup(number, groupNumbered(groups[2 * Math.floor(row / 3) + column], H261_SIZES.qcif.groups[row % 3]));
     }
     writer.endPicture(duration);

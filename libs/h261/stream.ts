@@ -50,8 +50,10 @@ export class H261Stream {
 
   /** Valid until the next call. */
   picture(index: number): CodedPicture {
-    const [firstBit, endBit] = [this.startBits[index], this.startBits[index + 1] ?? this.sizeBytes * 8];
-    const [offset, end] = [Math.floor(firstBit / 8), Math.ceil(endBit / 8)];
+    const firstBit = this.startBits[index];
+    const endBit = this.startBits[index + 1] ?? this.sizeBytes * 8;
+    const offset = Math.floor(firstBit / 8);
+    const end = Math.ceil(endBit / 8);
     if (end - offset > MAX_PICTURE_BYTES) throw this.fault(index, 0, `is longer than ${MAX_PICTURE_BYTES} bytes`);
     if (offset < this.chunkOffset || end > this.chunkOffset + this.chunkLength) this.readChunk(offset);
     const bytes = this.chunk.subarray(offset - this.chunkOffset, end - this.chunkOffset);

@@ -46,7 +46,8 @@ function greatestCommonDivisor(a: number, b: number): number {
 /** Whether the times are a steady rate's, rounded to ticks. */
 function fitsRate(ticks: readonly number[], rate: Rational): boolean {
   const period = ticksPerPicture(rate);
-  let [least, most] = [0, 0];
+  let least = 0;
+  let most = 0;
   ticks.forEach((tick, n) => {
     least = Math.min(least, tick - n * period);
     most = Math.max(most, tick - n * period);

@@ -32,7 +32,8 @@ export function decodeH264(
 /** A frame of another size, cropped or bordered about its centre. */
 function centred({ samples, format }: H264Frame, wanted: FrameFormat): Uint8Array {
   const result = new Uint8Array(frameBytes(wanted)).fill(MID_GREY);
-  let [from, to] = [0, 0];
+  let from = 0;
+  let to = 0;
   for (const shift of [0, 1, 1]) {
     const [width, height, newWidth, newHeight] = [format.width, format.height, wanted.width, wanted.height].map(
       (size) => size >> shift,

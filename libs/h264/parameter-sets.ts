@@ -136,7 +136,8 @@ function readUsabilityInto(found: Usability, reader: RbspReader): void {
   if (reader.flag() && reader.bits(5) & 1) reader.bits(24);
   if (reader.flag()) for (const field of ['top', 'bottom']) reader.unsigned(`chroma_sample_loc_type_${field}_field`);
   if (reader.flag()) {
-    const [frameTicks, ticksPerSecond] = [2 * reader.bits(32), reader.bits(32)];
+    const frameTicks = 2 * reader.bits(32);
+    const ticksPerSecond = reader.bits(32);
     if (ticksPerSecond && ticksPerSecond <= MAX_FRAME_RATE * frameTicks)
       found.frameRate = rational(ticksPerSecond, frameTicks);
     reader.flag();
@@ -185,7 +186,8 @@ export function readSequenceParameters(payload: Uint8Array): SequenceParameters 
   const [cropLeft, cropRight, cropTop, cropBottom] = [0, 0, 0, 0].map(() =>
     isCropped ? 2 * reader.unsigned('frame_crop_offset') : 0,
   );
-  const [width, height] = [16 * columns - cropLeft - cropRight, 16 * rows - cropTop - cropBottom];
+  const width = 16 * columns - cropLeft - cropRight;
+  const height = 16 * rows - cropTop - cropBottom;
   if (width <= 0 || height <= 0) throw new H264SyntaxError('the cropping leaves no picture');
 
   const { frameRate = rational(25, 1), sampleAspect = rational(1, 1), ...usability } = readUsability(reader);

@@ -49,7 +49,10 @@ export class PictureOrder {
     let msb = this.previousMsb;
     if (this.previousLsb - orderLsb >= range / 2) msb += range;
     else if (orderLsb - this.previousLsb > range / 2) msb -= range;
-    if (unit.isReference) [this.previousMsb, this.previousLsb] = [msb, orderLsb];
+    if (unit.isReference) {
+      this.previousMsb = msb;
+      this.previousLsb = orderLsb;
+    }
     return msb + orderLsb;
   }
 }

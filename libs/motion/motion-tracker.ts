@@ -40,7 +40,8 @@ export class MotionTracker {
     kernel.exports.loadComponent(current, 0, this.staging, width);
     if (this.started) kernel.exports.estimate(current, previous, this.field, 0);
     this.started = true;
-    const [columns, rows] = [Math.ceil(width / CELL_SAMPLES), Math.ceil(height / CELL_SAMPLES)];
+    const columns = Math.ceil(width / CELL_SAMPLES);
+    const rows = Math.ceil(height / CELL_SAMPLES);
     return { columns, rows, cells: kernel.int16s(this.field, columns * rows * VALUES_PER_CELL) };
   }
 }

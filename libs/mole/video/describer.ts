@@ -112,7 +112,10 @@ export class Describer extends VideoDecoder {
       coded.data.length <= MOST_CODED_FRAME_BYTES && frame.pictures.every(({ headers }) => headers.units.length > 0);
     const described = readable ? this.describe(frame, coded.data, placing) : { frame };
     this.described.set(frame, described);
-    if (!isB) [this.anchors, this.anchorNotes] = [[forward, identity], described.notes];
+    if (!isB) {
+      this.anchors = [forward, identity];
+      this.anchorNotes = described.notes;
+    }
     const { picture, sequence } = frame.pictures[0].headers;
     const fields = this.clock.fieldsAfter(picture.type, fieldsShown(picture, sequence.progressiveSequence));
     this.buffer.remove(Math.min(8 * coded.data.length, this.buffer.fullnessBits), fields);
@@ -151,7 +154,8 @@ export class Describer extends VideoDecoder {
       const notes = { head: Uint8Array.from(data.subarray(startOffset, headers.slicesOffset)), headers };
       clonable &&= !picture.losses.length && !picture.statuses().some((status) => status !== Status.cloned);
       if (!clonable) return notes;
-      const [written, sent] = [picture.writeSlices(data.length), data.subarray(headers.slicesOffset, endOffset)];
+      const written = picture.writeSlices(data.length);
+      const sent = data.subarray(headers.slicesOffset, endOffset);
       if (Buffer.compare(written, sent) === 0) return notes;
       const patch = patchBetween(written, new Uint8Array(sent));
       clonable = patch !== undefined;
@@ -205,7 +209,8 @@ export class Describer extends VideoDecoder {
   private describeMacroblocks(picture: Picture, shown: VideoFrame, spans: number, firstOffset: number): Uint8Array {
     const { kernel, scratch, output } = this.workspace;
     const most = picture.macroblockCount * MOST_RECORD_BYTES;
-    const [scratchEnd, to] = [scratch.reserve(most) + most, output.reserve(most)];
+    const scratchEnd = scratch.reserve(most) + most;
+    const to = output.reserve(most);
     const exports = kernel.exports;
     const result = exports.describeMacroblocks(
       picture.address,

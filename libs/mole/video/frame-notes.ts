@@ -125,7 +125,8 @@ export function writeNotes(notes: FrameNotes, fields: FieldList): FieldList {
 }
 
 function readPicture(fields: FieldCursor, reader: HeaderReader): PictureNotes {
-  const [head, loaded] = [fields.string(), fields.string()];
+  const head = fields.string();
+  const loaded = fields.string();
   const headers = reader.read(head);
   if (headers.slicesOffset !== head.length) throw new MalformedMole('its headers hold slices');
   headers.matrices = loaded.length ? readMatrixExtension(loaded, headers.sequence.matrices) : headers.sequence.matrices;
@@ -153,12 +154,13 @@ export function readNotes(fields: FieldCursor): FrameNotes {
   const bits = fields.number();
   const flags = FLAG_BITS.map((n) => Boolean((bits >> n) & 1));
   const [usesForward, usesBackward, clonable, last, constantRate, twoFields, pulldown, limited] = flags;
-  const [identity, forward, backward, place] = [fields.number(), fields.number(), fields.number(), fields.number()];
-  const [codedBytes, fullnessBits, nextFullnessBits] = [
-    fields.number(MOST_CODED_FRAME_BYTES),
-    fields.number(),
-    fields.number(),
-  ];
+  const identity = fields.number();
+  const forward = fields.number();
+  const backward = fields.number();
+  const place = fields.number();
+  const codedBytes = fields.number(MOST_CODED_FRAME_BYTES);
+  const fullnessBits = fields.number();
+  const nextFullnessBits = fields.number();
   const rate = {
     bitRate: fields.number(MOST_BIT_RATE),
     vbvBufferBits: fields.number(),

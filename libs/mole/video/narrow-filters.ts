@@ -64,13 +64,16 @@ function lanczos(x: number): number {
 /** `step` is 1 for luma, and 2 for chroma, which is sited on the even luma samples. */
 export function planeFilters(lumaWidth: number, step: 1 | 2): PlaneFilters {
   const active = ACTIVE_WIDTHS.get(lumaWidth) ?? STUDIO_WIDTH;
-  const [width, left, ratio] = [lumaWidth / step, (STUDIO_WIDTH - active) / 2, active / lumaWidth];
+  const width = lumaWidth / step;
+  const left = (STUDIO_WIDTH - active) / 2;
+  const ratio = active / lumaWidth;
   const toWide = (x: number): number => ((x * step + 0.5) * ratio - 0.5 + left) / step;
   const toNarrow = (wide: number): number => ((wide * step + 0.5 - left) / ratio - 0.5) / step;
   const within = (x: number): number => Math.min(Math.max(x, 0), width - 1);
   const columnOf = (x: number): number => (within(x) * step) >> 4;
   const carrierOf = (x: number): number => Math.round(toWide(x));
-  const [activeFirst, activeEnd] = [left / step, (left + active) / step];
+  const activeFirst = left / step;
+  const activeEnd = (left + active) / step;
 
   const carriers = range(0, width).map((x) => {
     const reach = Math.min(PASSES - 1, x, width - 1 - x);

@@ -99,7 +99,8 @@ export class Recoverer {
   private recover({ frame, mole, repeated }: CarriedFrame & { repeated: boolean }): RecoveredFrame {
     if (!mole) return { frame };
     const { notes, description } = mole;
-    const [forward, backward] = [this.anchorOf(notes.forward), this.anchorOf(notes.backward)];
+    const forward = this.anchorOf(notes.forward);
+    const backward = this.anchorOf(notes.backward);
     frame.links = { forward: forward?.frame.identity, backward: backward?.frame.identity };
     let exact =
       notes.clonable &&
@@ -113,7 +114,9 @@ export class Recoverer {
         .picture()
         .describe({ ...headers, units, slicesOffset: offset + head.length }, n === 1);
       frame.pictures.push(picture.setFrames(frame, forward?.frame, backward?.frame));
-      [picture.startOffset, picture.endOffset, picture.losses] = [offset, offset, []];
+      picture.startOffset = offset;
+      picture.endOffset = offset;
+      picture.losses = [];
       const unclonable = Array.isArray(description)
         ? this.recoverFromSide(picture, description[n], notes)
         : this.recoverInBand(picture, description, notes, !(exact && mole.untouched));

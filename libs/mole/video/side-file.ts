@@ -36,9 +36,13 @@ export function thumbnailOf(frame: VideoFrame): Uint8Array {
   const samples = frame.bytes();
   const edge = (n: number, size: number): number => Math.floor((n * size) / THUMBNAIL_SIDE);
   return Uint8Array.from({ length: THUMBNAIL_SIDE ** 2 }, (_, area) => {
-    const [across, down] = [area % THUMBNAIL_SIDE, Math.floor(area / THUMBNAIL_SIDE)];
-    const [left, right, bottom] = [edge(across, width), edge(across + 1, width), edge(down + 1, height)];
-    let [sum, count] = [0, 0];
+    const across = area % THUMBNAIL_SIDE;
+    const down = Math.floor(area / THUMBNAIL_SIDE);
+    const left = edge(across, width);
+    const right = edge(across + 1, width);
+    const bottom = edge(down + 1, height);
+    let sum = 0;
+    let count = 0;
     for (let y = edge(down, height); y < bottom; y += THUMBNAIL_STEP) {
       for (let x = left; x < right; x += THUMBNAIL_STEP, count++) sum += samples[y * stride + x];
     }
@@ -130,7 +134,8 @@ export class VideoSideFileReader {
       this.offset = start + length;
       if (!length) return undefined;
       const fields = new FieldCursor(record, MOST_RECORD_BYTES);
-      const [notes, thumbnail] = [readNotes(fields), fields.string()];
+      const notes = readNotes(fields);
+      const thumbnail = fields.string();
       return {
         notes,
         thumbnail,
@@ -151,7 +156,8 @@ export class VideoSideFileReader {
     while (this.frame < this.frameCount) {
       const notes = this.next()?.notes;
       if (!notes) continue;
-      [this.offset, this.frame] = [HEADER_BYTES, 0];
+      this.offset = HEADER_BYTES;
+      this.frame = 0;
       return notes;
     }
     throw new InputError(`${this.path}: describes no frames`);

@@ -22,7 +22,8 @@ export function writeKnownSlices(picture: Picture, stuffingLimitBytes: number): 
 /** The patch from `written` to `sent`, unless they differ too much. Zeros cost next to nothing. */
 export function patchBetween(written: Uint8Array, sent: Uint8Array): Patch | undefined {
   const shorter = Math.min(written.length, sent.length);
-  let [startBytes, endBytes] = [0, 0];
+  let startBytes = 0;
+  let endBytes = 0;
   while (startBytes < shorter && written[startBytes] === sent[startBytes]) startBytes++;
   while (startBytes + endBytes < shorter && written[written.length - 1 - endBytes] === sent[sent.length - 1 - endBytes])
     endBytes++;

@@ -143,7 +143,8 @@ export class StudioPicture {
   /** The records of the valid cells. Call it once, after `unearth`. */
   unpackRecords({ columns, rows }: Workspace): MacroblockRecords {
     const capacity = (this.cellCount + 1) * MESSAGE_BYTES;
-    const [records, spans] = [this.records.reserve(capacity), this.spans.reserve(SPAN_BYTES * columns * rows)];
+    const records = this.records.reserve(capacity);
+    const spans = this.spans.reserve(SPAN_BYTES * columns * rows);
     const length = this.exports.unpackRecords(records, capacity, spans, columns, rows);
     return {
       records: this.kernel.bytes(records, length).slice(),

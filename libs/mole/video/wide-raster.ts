@@ -37,7 +37,8 @@ export class WideRaster {
     this.planes = narrow.map(({ address, width }, n) => {
       const step = n ? 2 : 1;
       const { carriers, lowPass, fillers } = planeFilters(narrow[0].width, step);
-      const [wide, wideWidth] = [at, STUDIO_WIDTH / step];
+      const wide = at;
+      const wideWidth = STUDIO_WIDTH / step;
       kernel.int16s(wide, wideWidth * height).fill(BLACK[n]);
       at += 2 * wideWidth * height;
       const tables = { carriers: this.table(carriers), lowPass: this.table(lowPass), fillers: this.table(fillers) };

@@ -45,7 +45,8 @@ function headersOf(frame: VideoFrame, { headers }: Picture, header: PictureHeade
       ({ offsetBytes: at, lengthBytes = 0 }) => at < offset + bytes.length && at + lengthBytes > offset,
     );
   const pictureAt = units.findIndex(({ code }) => code === PICTURE_START);
-  const [before, after] = [units.slice(0, pictureAt), units.slice(pictureAt + 1)];
+  const before = units.slice(0, pictureAt);
+  const after = units.slice(pictureAt + 1);
   const rewritten = [
     ...(headers.hasSequenceHeader ? [writeSequenceHeader(sequence)] : []),
     ...(group ? [writeGroupHeader(group)] : []),

@@ -29,10 +29,12 @@ function inOrder<Slice extends { row: number }>(slices: readonly Slice[], rows: 
     lengths[n] = longestFromRow[slices[n].row] + 1;
     for (let row = slices[n].row; row >= 0 && longestFromRow[row] < lengths[n]; row--) longestFromRow[row] = lengths[n];
   }
-  let [wanted, leastRow] = [longestFromRow[0], 0];
+  let wanted = longestFromRow[0];
+  let leastRow = 0;
   return slices.filter(({ row }, n) => {
     if (lengths[n] !== wanted || row < leastRow) return false;
-    [wanted, leastRow] = [wanted - 1, row];
+    wanted = wanted - 1;
+    leastRow = row;
     return true;
   });
 }

@@ -74,11 +74,14 @@ export function writeGroupHeader({ timeCode, closedGop, brokenLink }: GroupHeade
 /** Reads a picture header and, in MPEG-2, its coding extension. */
 export function readPictureHeader(unit: Uint8Array, extension?: Uint8Array): PictureHeader {
   const reader = new FieldReader(unit, START_CODE_BYTES);
-  const [temporalReference, typeCode, vbvDelay] = [reader.read(10), reader.read(3), reader.read(16)];
+  const temporalReference = reader.read(10);
+  const typeCode = reader.read(3);
+  const vbvDelay = reader.read(16);
   const type = PICTURE_TYPES[typeCode - 1];
   if (!type) throw new VideoSyntaxError(`picture_coding_type ${typeCode} is not I, P or B`);
   const [forward, backward] = [type !== 'I', type === 'B'].map((present) => (present ? reader.read(4) : 0));
-  const [forwardCode, backwardCode] = [forward & 7 || UNUSED_F_CODE, backward & 7 || UNUSED_F_CODE];
+  const forwardCode = forward & 7 || UNUSED_F_CODE;
+  const backwardCode = backward & 7 || UNUSED_F_CODE;
   const header: PictureHeader = {
     ...plainPictureHeader({ progressiveSequence: true, chroma: '420' }),
     temporalReference,

@@ -82,10 +82,8 @@ export function codingHeaders(recoder: PictureRecoder, scale: number, preserve: 
     ) as typeof fCodes;
   }
   if (mpeg1) {
-    const [forward, backward] = [
-      Math.min(Math.max(fCodes[0], fCodes[1]), 7),
-      Math.min(Math.max(fCodes[2], fCodes[3]), 7),
-    ];
+    const forward = Math.min(Math.max(fCodes[0], fCodes[1]), 7);
+    const backward = Math.min(Math.max(fCodes[2], fCodes[3]), 7);
     return { ...headers, picture: { ...headers.picture, fCodes: [forward, forward, backward, backward] } };
   }
   if (old && (preserve || effort === 'fast')) {

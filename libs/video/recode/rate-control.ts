@@ -30,7 +30,10 @@ const HEADERS_GIVE_WAY_SCALE = 40;
 function rememberedPower(exponent: number): (base: number) => number {
   const last = { base: 1, result: 1 };
   return (base) => {
-    if (base !== last.base) [last.base, last.result] = [base, base ** exponent];
+    if (base !== last.base) {
+      last.base = base;
+      last.result = base ** exponent;
+    }
     return last.result;
   };
 }
@@ -103,7 +106,8 @@ export function spareBits(channel: Channel, demands: readonly Demand[], limits: 
 /** The finest scale that keeps within the limits; Infinity where none does. */
 export function finestScale(channel: Channel, demands: readonly Demand[], limits: Limits): number {
   if (spareBits(channel, demands, limits, COARSEST_SCALE) < 0) return Infinity;
-  let [fine, coarse] = [FINEST_SCALE, COARSEST_SCALE];
+  let fine = FINEST_SCALE;
+  let coarse = COARSEST_SCALE;
   for (let n = 0; n < BISECTIONS; n++) {
     const middle = Math.sqrt(fine * coarse);
     if (spareBits(channel, demands, limits, middle) < 0) fine = middle;

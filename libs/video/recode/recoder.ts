@@ -169,8 +169,10 @@ export class Recoder {
     ) {
       if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale)))
         scale = coarserScale(scale, excess, frame.preserve);
-      else if (frame.preserve) [frame.preserve, scale] = [false, Math.min(scale, this.recentScale)];
-      else break;
+      else if (frame.preserve) {
+        frame.preserve = false;
+        scale = Math.min(scale, this.recentScale);
+      } else break;
     }
     if (!frame.preserve && scale < 112) this.recentScale = Math.sqrt(this.recentScale * scale);
     return written;

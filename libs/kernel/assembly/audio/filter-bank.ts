@@ -65,15 +65,15 @@ export function prepareFilterBank(): void {
 /** Makes 32 rows, each the weighted sum of 16 rows of `source`. */
 function combine(table: usize, source: usize, target: usize, targetStride: usize): void {
   for (let term = table; term < table + SUBBANDS * SUM_BYTES; target += targetStride) {
-    let a = f32x4.splat(0),
-      b = a,
-      c = a,
-      d = a,
-      e = a,
-      f = a,
-      g = a,
-      h = a,
-      i = a;
+    let a = f32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    let e = a;
+    let f = a;
+    let g = a;
+    let h = a;
+    let i = a;
     const end = term + SUM_BYTES;
     do {
       const weight = v128.load32_splat(term);

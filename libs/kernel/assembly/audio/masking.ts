@@ -133,10 +133,10 @@ function transform(pcmChannels: i32): void {
       const cos = v128.load32_splat(TWIDDLES + k * twiddleStride);
       const sin = v128.load32_splat(TWIDDLES + k * twiddleStride, 4);
       for (let a = SPECTRUM + k * 32; a < SPECTRUM + POINTS * 32; a += 2 * gap) {
-        const bReal = v128.load(a + gap),
-          bImaginary = v128.load(a + gap, 16);
-        const aReal = v128.load(a),
-          aImaginary = v128.load(a, 16);
+        const bReal = v128.load(a + gap);
+        const bImaginary = v128.load(a + gap, 16);
+        const aReal = v128.load(a);
+        const aImaginary = v128.load(a, 16);
         const real = f32x4.sub(f32x4.mul(bReal, cos), f32x4.mul(bImaginary, sin));
         const imaginary = f32x4.add(f32x4.mul(bReal, sin), f32x4.mul(bImaginary, cos));
         v128.store(a, f32x4.add(aReal, real));
@@ -153,8 +153,8 @@ function measurePower(): void {
   for (let bin = 0; bin < BINS; bin++) {
     const point = SPECTRUM + bin * 32;
     const mirror = SPECTRUM + ((POINTS - bin) & (POINTS - 1)) * 32;
-    const cos = v128.load32_splat(TWIDDLES + bin * 8),
-      sin = v128.load32_splat(TWIDDLES + bin * 8, 4);
+    const cos = v128.load32_splat(TWIDDLES + bin * 8);
+    const sin = v128.load32_splat(TWIDDLES + bin * 8, 4);
     const evenReal = f32x4.add(v128.load(point), v128.load(mirror));
     const evenImaginary = f32x4.sub(v128.load(point, 16), v128.load(mirror, 16));
     const oddReal = f32x4.add(v128.load(point, 16), v128.load(mirror, 16));
@@ -180,8 +180,8 @@ function findTones(): void {
 function gatherMaskers(): void {
   for (let index = 0; index < partitionCount; index++) {
     const partition = partitionAt(index);
-    const toneIndex = f32x4.splat(partition.toneIndex),
-      noiseIndex = f32x4.splat(partition.noiseIndex);
+    const toneIndex = f32x4.splat(partition.toneIndex);
+    const noiseIndex = f32x4.splat(partition.noiseIndex);
     let sum = f32x4.splat(0);
     for (let at = <usize>partition.firstBin * 16; at < <usize>partition.endBin * 16; at += 16) {
       // The window spreads a tone over the bins on either side.

@@ -54,9 +54,9 @@ export function measureParts(): void {
   for (let unit = 0; unit < UNITS; unit++) {
     for (let part = 0; part < PARTS; part++) {
       const samples = SAMPLES + partOffset(unit, part);
-      const a = v128.load(samples),
-        b = v128.load(samples, 16),
-        c = v128.load(samples, 32);
+      const a = v128.load(samples);
+      const b = v128.load(samples, 16);
+      const c = v128.load(samples, 32);
       let peaks = f32x4.pmax(f32x4.pmax(f32x4.abs(a), f32x4.abs(b)), f32x4.abs(c));
       peaks = f32x4.pmax(peaks, v128.shuffle<f32>(peaks, peaks, 2, 3, 0, 1));
       peaks = f32x4.pmax(peaks, v128.shuffle<f32>(peaks, peaks, 1, 0, 3, 2));

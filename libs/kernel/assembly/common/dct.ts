@@ -40,14 +40,14 @@ function forwardPass(
   first: bool,
 ): void {
   const shift = first ? FIRST_SHIFT : SECOND_SHIFT;
-  const sum0 = i16x8.add(r0, r7),
-    sum1 = i16x8.add(r1, r6),
-    sum2 = i16x8.add(r2, r5),
-    sum3 = i16x8.add(r3, r4);
-  const gap0 = i16x8.sub(r0, r7),
-    gap1 = i16x8.sub(r1, r6),
-    gap2 = i16x8.sub(r2, r5),
-    gap3 = i16x8.sub(r3, r4);
+  const sum0 = i16x8.add(r0, r7);
+  const sum1 = i16x8.add(r1, r6);
+  const sum2 = i16x8.add(r2, r5);
+  const sum3 = i16x8.add(r3, r4);
+  const gap0 = i16x8.sub(r0, r7);
+  const gap1 = i16x8.sub(r1, r6);
+  const gap2 = i16x8.sub(r2, r5);
+  const gap3 = i16x8.sub(r3, r4);
 
   let low = interleaveLow16(i16x8.add(sum0, sum3), i16x8.add(sum1, sum2));
   let high = interleaveHigh16(i16x8.add(sum0, sum3), i16x8.add(sum1, sum2));
@@ -58,10 +58,10 @@ function forwardPass(
   const f2 = rounded(weighPair(low, EVEN_2), weighPair(high, EVEN_2), shift);
   const f6 = rounded(weighPair(low, EVEN_6), weighPair(high, EVEN_6), shift);
 
-  const low01 = interleaveLow16(gap0, gap1),
-    high01 = interleaveHigh16(gap0, gap1);
-  const low23 = interleaveLow16(gap2, gap3),
-    high23 = interleaveHigh16(gap2, gap3);
+  const low01 = interleaveLow16(gap0, gap1);
+  const high01 = interleaveHigh16(gap0, gap1);
+  const low23 = interleaveLow16(gap2, gap3);
+  const high23 = interleaveHigh16(gap2, gap3);
   const f1 = rounded(weighFour(low01, low23, ODD_0), weighFour(high01, high23, ODD_0), shift);
   const f3 = rounded(weighFour(low01, low23, ODD_1), weighFour(high01, high23, ODD_1), shift);
   const f5 = rounded(weighFour(low01, low23, ODD_2), weighFour(high01, high23, ODD_2), shift);

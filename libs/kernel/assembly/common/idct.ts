@@ -55,14 +55,14 @@ function inversePass(from: usize, shift: i32, to: usize, stride: i32, sink: i32)
   const high57 = interleaveHigh16(v128.load(from, 80), v128.load(from, 112));
 
   // Rows 0, 3, 4 and 7, then rows 1, 2, 5 and 6: each half needs few enough registers.
-  let baseLow = i32x4.add(weighPair(low04, EVEN_0), half),
-    baseHigh = i32x4.add(weighPair(high04, EVEN_0), half);
-  let turnLow = weighPair(low26, EVEN_2),
-    turnHigh = weighPair(high26, EVEN_2);
-  let evenLow = i32x4.add(baseLow, turnLow),
-    evenHigh = i32x4.add(baseHigh, turnHigh);
-  let oddLow = weighFour(low13, low57, ODD_0),
-    oddHigh = weighFour(high13, high57, ODD_0);
+  let baseLow = i32x4.add(weighPair(low04, EVEN_0), half);
+  let baseHigh = i32x4.add(weighPair(high04, EVEN_0), half);
+  let turnLow = weighPair(low26, EVEN_2);
+  let turnHigh = weighPair(high26, EVEN_2);
+  let evenLow = i32x4.add(baseLow, turnLow);
+  let evenHigh = i32x4.add(baseHigh, turnHigh);
+  let oddLow = weighFour(low13, low57, ODD_0);
+  let oddHigh = weighFour(high13, high57, ODD_0);
   const row0 = descale(i32x4.add(evenLow, oddLow), i32x4.add(evenHigh, oddHigh), shift);
   const row7 = descale(i32x4.sub(evenLow, oddLow), i32x4.sub(evenHigh, oddHigh), shift);
   evenLow = i32x4.sub(baseLow, turnLow);

@@ -116,16 +116,16 @@ function smoothSideStrongly(
   smallGap: v128,
   betaBound: v128,
 ): void {
-  const s0 = v128.load(at),
-    s1 = v128.load(at + outward),
-    s2 = v128.load(at + 2 * outward),
-    s3 = v128.load(at + 3 * outward);
+  const s0 = v128.load(at);
+  const s1 = v128.load(at + outward);
+  const s2 = v128.load(at + 2 * outward);
+  const s3 = v128.load(at + 3 * outward);
   const wide = v128.and(smallGap, isNear(s2, s0, betaBound));
   const two = i16x8.splat(2);
   const innerLow = i16x8.add(i16x8.add(low(s1), low(s0)), i16x8.add(low(t0), two));
   const innerHigh = i16x8.add(i16x8.add(high(s1), high(s0)), i16x8.add(high(t0), two));
-  const sumLow = i16x8.add(innerLow, low(s2)),
-    sumHigh = i16x8.add(innerHigh, high(s2));
+  const sumLow = i16x8.add(innerLow, low(s2));
+  const sumHigh = i16x8.add(innerHigh, high(s2));
   const first = i8x16.narrow_i16x8_u(
     i16x8.shr_u(i16x8.add(i16x8.add(sumLow, innerLow), low(t1)), 3),
     i16x8.shr_u(i16x8.add(i16x8.add(sumHigh, innerHigh), high(t1)), 3),
@@ -142,21 +142,21 @@ function smoothSideStrongly(
 
 /** Smooths sixteen samples across the edge above the line at `at`. False if none of them qualified. */
 function smoothLines(at: usize, stride: i32, strengths: u32, isChroma: bool): bool {
-  const p1 = v128.load(at - 2 * stride),
-    p0 = v128.load(at - stride),
-    q0 = v128.load(at),
-    q1 = v128.load(at + stride);
+  const p1 = v128.load(at - 2 * stride);
+  const p0 = v128.load(at - stride);
+  const q0 = v128.load(at);
+  const q1 = v128.load(at + stride);
   const quarters = i32x4.splat(strengths);
   const strength = isChroma
     ? i8x16.shuffle(quarters, quarters, 0, 0, 1, 1, 2, 2, 3, 3, 0, 0, 1, 1, 2, 2, 3, 3)
     : i8x16.shuffle(quarters, quarters, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3);
-  const zero = i8x16.splat(0),
-    betaBound = i8x16.splat(<i8>(beta - 1));
+  const zero = i8x16.splat(0);
+  const betaBound = i8x16.splat(<i8>(beta - 1));
   const flat = v128.and(isNear(p1, p0, betaBound), isNear(q1, q0, betaBound));
   const active = v128.and(v128.and(flat, isNear(p0, q0, i8x16.splat(<i8>(alpha - 1)))), i8x16.gt_s(strength, zero));
   if (!v128.any_true(active)) return false;
-  const before = (sides & SIDE_BEFORE) != 0,
-    after = (sides & SIDE_AFTER) != 0;
+  const before = (sides & SIDE_BEFORE) != 0;
+  const after = (sides & SIDE_AFTER) != 0;
 
   if (strengths == STRONGEST) {
     if (isChroma) {
@@ -174,11 +174,11 @@ function smoothLines(at: usize, stride: i32, strengths: u32, isChroma: bool): bo
   // A true lane is -1, so subtracting a mask adds one.
   let tc = i8x16.sub(tc0, active);
   if (!isChroma) {
-    const p2 = v128.load(at - 3 * stride),
-      q2 = v128.load(at + 2 * stride),
-      middle = i8x16.avgr_u(p0, q0);
-    const flatP = v128.and(isNear(p2, p0, betaBound), active),
-      flatQ = v128.and(isNear(q2, q0, betaBound), active);
+    const p2 = v128.load(at - 3 * stride);
+    const q2 = v128.load(at + 2 * stride);
+    const middle = i8x16.avgr_u(p0, q0);
+    const flatP = v128.and(isNear(p2, p0, betaBound), active);
+    const flatQ = v128.and(isNear(q2, q0, betaBound), active);
     if (before) v128.store(at - 2 * stride, secondSample(p2, p1, middle, v128.and(tc0, flatP)));
     if (after) v128.store(at + stride, secondSample(q2, q1, middle, v128.and(tc0, flatQ)));
     tc = i8x16.sub(i8x16.sub(tc0, flatP), flatQ);
@@ -187,8 +187,8 @@ function smoothLines(at: usize, stride: i32, strengths: u32, isChroma: bool): bo
     step(low(p1), low(p0), low(q0), low(q1)),
     step(high(p1), high(p0), high(q0), high(q1)),
   );
-  const rise = i8x16.min_u(i8x16.max_s(delta, zero), tc),
-    fall = i8x16.min_u(i8x16.max_s(i8x16.sub_sat_s(zero, delta), zero), tc);
+  const rise = i8x16.min_u(i8x16.max_s(delta, zero), tc);
+  const fall = i8x16.min_u(i8x16.max_s(i8x16.sub_sat_s(zero, delta), zero), tc);
   if (before) v128.store(at - stride, i8x16.sub_sat_u(i8x16.add_sat_u(p0, rise), fall));
   if (after) v128.store(at, i8x16.sub_sat_u(i8x16.add_sat_u(q0, fall), rise));
   return true;
@@ -228,14 +228,14 @@ function storeHalves(first: usize, second: usize, value: v128): void {
 /** Turns the 8x8 samples at `from` about their diagonal. */
 @inline
 function turnSquare(to: usize, toStride: i32, from: usize, stride: i32): void {
-  const a = twoRows(from, stride),
-    b = twoRows(from + 2 * stride, stride);
-  const c = twoRows(from + 4 * stride, stride),
-    d = twoRows(from + 6 * stride, stride);
-  const e = zip16(a, b),
-    f = zip16High(a, b),
-    g = zip16(c, d),
-    h = zip16High(c, d);
+  const a = twoRows(from, stride);
+  const b = twoRows(from + 2 * stride, stride);
+  const c = twoRows(from + 4 * stride, stride);
+  const d = twoRows(from + 6 * stride, stride);
+  const e = zip16(a, b);
+  const f = zip16High(a, b);
+  const g = zip16(c, d);
+  const h = zip16High(c, d);
   storeHalves(to, to + toStride, i32x4.shuffle(e, g, 0, 4, 1, 5));
   storeHalves(to + 2 * toStride, to + 3 * toStride, i32x4.shuffle(e, g, 2, 6, 3, 7));
   storeHalves(to + 4 * toStride, to + 5 * toStride, i32x4.shuffle(f, h, 0, 4, 1, 5));
@@ -250,22 +250,22 @@ function storeLinePair(line: i32, upper: v128, lower: v128): void {
 
 /** Turns two squares of 8x8 samples into LINES, writing whole lines so that they can be read back without a stall. */
 function gatherColumns(upper: usize, lower: usize, stride: i32): void {
-  const a = twoRows(upper, stride),
-    b = twoRows(upper + 2 * stride, stride);
-  const c = twoRows(upper + 4 * stride, stride),
-    d = twoRows(upper + 6 * stride, stride);
-  const e = zip16(a, b),
-    f = zip16High(a, b),
-    g = zip16(c, d),
-    h = zip16High(c, d);
-  const i = twoRows(lower, stride),
-    j = twoRows(lower + 2 * stride, stride);
-  const k = twoRows(lower + 4 * stride, stride),
-    l = twoRows(lower + 6 * stride, stride);
-  const m = zip16(i, j),
-    n = zip16High(i, j),
-    o = zip16(k, l),
-    p = zip16High(k, l);
+  const a = twoRows(upper, stride);
+  const b = twoRows(upper + 2 * stride, stride);
+  const c = twoRows(upper + 4 * stride, stride);
+  const d = twoRows(upper + 6 * stride, stride);
+  const e = zip16(a, b);
+  const f = zip16High(a, b);
+  const g = zip16(c, d);
+  const h = zip16High(c, d);
+  const i = twoRows(lower, stride);
+  const j = twoRows(lower + 2 * stride, stride);
+  const k = twoRows(lower + 4 * stride, stride);
+  const l = twoRows(lower + 6 * stride, stride);
+  const m = zip16(i, j);
+  const n = zip16High(i, j);
+  const o = zip16(k, l);
+  const p = zip16High(k, l);
   storeLinePair(0, i32x4.shuffle(e, g, 0, 4, 1, 5), i32x4.shuffle(m, o, 0, 4, 1, 5));
   storeLinePair(2, i32x4.shuffle(e, g, 2, 6, 3, 7), i32x4.shuffle(m, o, 2, 6, 3, 7));
   storeLinePair(4, i32x4.shuffle(f, h, 0, 4, 1, 5), i32x4.shuffle(n, p, 0, 4, 1, 5));
@@ -291,8 +291,8 @@ export function smoothLumaAbove(at: usize, stride: i32, strengths: u32): void {
 
 /** Smooths the edge to the left of the sixteen luma lines that start at `at`. */
 export function smoothLumaLeft(at: usize, stride: i32, strengths: u32): void {
-  const upper = at - 4,
-    lower = upper + 8 * stride;
+  const upper = at - 4;
+  const lower = upper + 8 * stride;
   gatherColumns(upper, lower, stride);
   if (!smoothLines(LINE_Q0, LINE_BYTES, strengths, false)) return;
   turnSquare(upper, stride, LINES, LINE_BYTES);
@@ -316,8 +316,8 @@ export function smoothChromaAbove(cb: usize, cr: usize, stride: i32, strengths: 
 export function smoothChromaLeft(cb: usize, cr: usize, stride: i32, strengths: u32): void {
   gatherColumns(cb - 4, cr - 4, stride);
   if (!smoothLines(LINE_Q0, LINE_BYTES, strengths, true)) return;
-  const p0 = v128.load(LINE_Q0 - LINE_BYTES),
-    q0 = v128.load(LINE_Q0);
+  const p0 = v128.load(LINE_Q0 - LINE_BYTES);
+  const q0 = v128.load(LINE_Q0);
   storeSamplePairs(cb - 1, stride, zip8(p0, q0));
   storeSamplePairs(cr - 1, stride, zip8High(p0, q0));
 }

@@ -188,8 +188,8 @@ function findVector(): void {
     considerVector(nearestAllowed(x, left, width), nearestAllowed(y, top, height));
   }
   for (let before = f32.MAX_VALUE; foundCost < before;) {
-    const x = foundX,
-      y = foundY;
+    const x = foundX;
+    const y = foundY;
     before = foundCost;
     for (let n = 0; n < 9; n++) {
       if (n != 4) considerVector(x + (n % 3) - 1, y + n / 3 - 1);

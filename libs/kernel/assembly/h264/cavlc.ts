@@ -31,9 +31,9 @@ function addCodeword(table: usize, code: i32, length: i32, value: i32): void {
 function buildTables(first: usize, lists: StaticArray<string>): void {
   for (let list = 0; list < lists.length; list++) {
     const text = lists[list];
-    let value = 0,
-      code = 0,
-      length = 0;
+    let value = 0;
+    let code = 0;
+    let length = 0;
     for (let n = 0; n <= text.length; n++) {
       const character = text.charCodeAt(n);
       if ((character | 1) == '1'.charCodeAt(0)) {
@@ -85,12 +85,12 @@ function failed(): i32 {
  */
 export function readBlock(block: usize, context: i32, scan: usize, capacity: i32): i32 {
   const origin = readerOrigin();
-  let bit = bitPosition,
-    window = wordAt(origin, bit);
+  let bit = bitPosition;
+  let window = wordAt(origin, bit);
   const token =
     context < 8 ? lookUp(COEFF_TOKEN, load<u8>(TABLE_OF_CONTEXT + 1 + context), window) : fixedToken(window);
-  const total = token >> 7,
-    trailingOnes = (token >> 5) & 3;
+  const total = token >> 7;
+  const trailingOnes = (token >> 5) & 3;
   if (!token || total > capacity) return failed();
   bit += token & 31;
   if (!total) {
@@ -103,8 +103,8 @@ export function readBlock(block: usize, context: i32, scan: usize, capacity: i32
   store<i32>(LEVELS, ((<i32>(window << 1)) >> 31) | 1, 4);
   store<i32>(LEVELS, ((<i32>(window << 2)) >> 31) | 1, 8);
   bit += trailingOnes;
-  let suffixLength = i32(total > 10) & i32(trailingOnes < 3),
-    bias = trailingOnes < 3 ? 2 : 0;
+  let suffixLength = i32(total > 10) & i32(trailingOnes < 3);
+  let bias = trailingOnes < 3 ? 2 : 0;
   for (let n = trailingOnes; n < total; n++) {
     window = wordAt(origin, bit);
     const prefix = <i32>clz(window);
@@ -116,8 +116,8 @@ export function readBlock(block: usize, context: i32, scan: usize, capacity: i32
       if (prefix == 15 && !suffixLength) bias += 15;
     }
     const code = (prefix << suffixLength) + <i32>((window << prefix) >> (31 - suffixBits)) - (1 << suffixBits) + bias;
-    const magnitude = (code + 2) >> 1,
-      sign = -(code & 1);
+    const magnitude = (code + 2) >> 1;
+    const sign = -(code & 1);
     store<i32>(LEVELS + 4 * n, (magnitude ^ sign) - sign);
     bit += prefix + 1 + suffixBits;
     bias = 0;

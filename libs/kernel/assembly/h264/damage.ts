@@ -15,8 +15,8 @@ export function describeDamage(cells: usize, reference: usize): void {
   canvas.fields = PROGRESSIVE;
   canvas.forward = reference;
   for (let address = 0; address < columns * rows; address++) {
-    const macroblock = macroblockAt(address),
-      cell = canvas.cell(address, 0);
+    const macroblock = macroblockAt(address);
+    const cell = canvas.cell(address, 0);
     const hasHint = macroblock.kind == INTER && load<usize>(macroblock.references) == reference;
     cell.state = macroblock.kind == MISSING ? LOST : GOOD;
     cell.forwardHint = hasHint ? load<i32>(macroblock.vectors + 4 * CENTRAL_BLOCK) : NO_HINT;

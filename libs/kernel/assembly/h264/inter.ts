@@ -6,8 +6,8 @@ const BORDERED_STRIDE = 32;
 const BORDERED = memory.data(22 * BORDERED_STRIDE, 16);
 
 function copyBordered(plane: usize, width: i32, height: i32, x: i32, y: i32, lines: i32): void {
-  const start = max(0, min(width - 8, x)),
-    step = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const start = max(0, min(width - 8, x));
+  const step = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   for (let half = 0; half < 2; half++) {
     const from = half ? max(0, min(width - 8, x + 16)) : start;
     const offset = i8x16.splat(<i8>max(-16, min(16, x + 16 * half - from)));
@@ -82,15 +82,15 @@ function halfDown(
   otherStride: i32,
 ): void {
   const toStride = stride;
-  let a = eight(from - 2 * fromStride),
-    b = eight(from - fromStride),
-    c = eight(from);
-  let d = eight(from + fromStride),
-    e = eight(from + 2 * fromStride);
+  let a = eight(from - 2 * fromStride);
+  let b = eight(from - fromStride);
+  let c = eight(from);
+  let d = eight(from + fromStride);
+  let e = eight(from + 2 * fromStride);
   from += 3 * fromStride;
   for (let line = 0; line < lines; line++, to += toStride, from += fromStride) {
-    const f = eight(from),
-      samples = toSamples(sixTap(a, b, c, d, e, f));
+    const f = eight(from);
+    const samples = toSamples(sixTap(a, b, c, d, e, f));
     put(to, other ? i8x16.avgr_u(samples, v128.load64_zero(other + line * otherStride)) : samples, isNarrow);
     a = b;
     b = c;
@@ -107,17 +107,17 @@ const WITH_TARGET = 3;
 
 function halfBothWays(to: usize, from: usize, fromStride: i32, lines: i32, isNarrow: bool, blend: i32): void {
   const toStride = stride;
-  let a = sixTapAcross(from - 2 * fromStride),
-    b = sixTapAcross(from - fromStride),
-    c = sixTapAcross(from);
-  let d = sixTapAcross(from + fromStride),
-    e = sixTapAcross(from + 2 * fromStride);
+  let a = sixTapAcross(from - 2 * fromStride);
+  let b = sixTapAcross(from - fromStride);
+  let c = sixTapAcross(from);
+  let d = sixTapAcross(from + fromStride);
+  let e = sixTapAcross(from + 2 * fromStride);
   from += 3 * fromStride;
   for (let line = 0; line < lines; line++, to += toStride, from += fromStride) {
-    const f = sixTapAcross(from),
-      outer = i16x8.add(a, f),
-      middle = i16x8.add(b, e),
-      inner = i16x8.add(c, d);
+    const f = sixTapAcross(from);
+    const outer = i16x8.add(a, f);
+    const middle = i16x8.add(b, e);
+    const inner = i16x8.add(c, d);
     // (outer - 5 middle + 20 inner) / 16 in steps that floor alike and fit 16 bits; where one saturates, the sample
     // clips anyway.
     const quarter = i16x8.add_sat_s(i16x8.sub(i16x8.shr_s(i16x8.sub(outer, middle), 2), middle), inner);
@@ -143,13 +143,13 @@ function copyBlock(to: usize, toStride: i32, from: usize, fromStride: i32, width
 }
 
 function predictLuma(reference: usize, left: i32, top: i32, width: i32, lines: i32, vectorX: i32, vectorY: i32): void {
-  const x = left + (vectorX >> 2),
-    y = top + (vectorY >> 2),
-    fractionX = vectorX & 3,
-    fractionY = vectorY & 3;
-  let to = frame + top * stride + left,
-    from = reference + y * stride + x,
-    fromStride = stride;
+  const x = left + (vectorX >> 2);
+  const y = top + (vectorY >> 2);
+  const fractionX = vectorX & 3;
+  const fractionY = vectorY & 3;
+  let to = frame + top * stride + left;
+  let from = reference + y * stride + x;
+  let fromStride = stride;
   if (x < 2 || y < 2 || x + width + 3 > stride || y + lines + 3 > 16 * rows) {
     copyBordered(reference, stride, 16 * rows, x - 2, y - 2, lines + 5);
     from = BORDERED + 2 * BORDERED_STRIDE + 2;
@@ -161,8 +161,8 @@ function predictLuma(reference: usize, left: i32, top: i32, width: i32, lines: i
   }
   const isNarrow = width == 4;
   for (let done = 0; done < width; done += 8, to += 8, from += 8) {
-    const nearColumn = from + (fractionX >> 1),
-      nearLine = from + (fractionY >> 1) * fromStride;
+    const nearColumn = from + (fractionX >> 1);
+    const nearLine = from + (fractionY >> 1) * fromStride;
     if (!fractionY) {
       halfAcross(to, from, fromStride, lines, isNarrow, fractionX & 1 ? nearColumn : 0, fromStride);
     } else if (!fractionX) {
@@ -194,14 +194,14 @@ function predictChroma(
   vectorX: i32,
   vectorY: i32,
 ): void {
-  const x = left + (vectorX >> 3),
-    y = top + (vectorY >> 3),
-    fractionX = vectorX & 7,
-    fractionY = vectorY & 7,
-    toStride = chromaStride;
-  let to = frame + planeOffset + top * toStride + left,
-    from = reference + planeOffset + y * toStride + x,
-    fromStride = toStride;
+  const x = left + (vectorX >> 3);
+  const y = top + (vectorY >> 3);
+  const fractionX = vectorX & 7;
+  const fractionY = vectorY & 7;
+  const toStride = chromaStride;
+  let to = frame + planeOffset + top * toStride + left;
+  let from = reference + planeOffset + y * toStride + x;
+  let fromStride = toStride;
   if (x < 0 || y < 0 || x + width + 1 > toStride || y + lines + 1 > 8 * rows) {
     copyBordered(reference + planeOffset, toStride, 8 * rows, x, y, lines + 1);
     from = BORDERED;
@@ -211,11 +211,11 @@ function predictChroma(
     copyBlock(to, toStride, from, fromStride, width, lines);
     return;
   }
-  const nearX = i16x8.splat(<i16>(8 - fractionX)),
-    farX = i16x8.splat(<i16>fractionX);
-  const nearY = i16x8.splat(<i16>(8 - fractionY)),
-    farY = i16x8.splat(<i16>fractionY),
-    rounding = i16x8.splat(32);
+  const nearX = i16x8.splat(<i16>(8 - fractionX));
+  const farX = i16x8.splat(<i16>fractionX);
+  const nearY = i16x8.splat(<i16>(8 - fractionY));
+  const farY = i16x8.splat(<i16>fractionY);
+  const rounding = i16x8.splat(32);
   let upper = i16x8.add(i16x8.mul(eight(from), nearX), i16x8.mul(eight(from + 1), farX));
   for (let line = 0; line < lines; line++, to += toStride) {
     from += fromStride;
@@ -230,8 +230,8 @@ function predictChroma(
 
 /** Predicts one partition of the current frame. Its place and size are in luma samples. */
 export function predictPartition(reference: usize, left: i32, top: i32, width: i32, lines: i32, vector: i32): void {
-  const vectorX = <i32>(<i16>vector),
-    vectorY = vector >> 16;
+  const vectorX = <i32>(<i16>vector);
+  const vectorY = vector >> 16;
   predictLuma(reference, left, top, width, lines, vectorX, vectorY);
   predictChroma(lumaBytes, reference, left >> 1, top >> 1, width >> 1, lines >> 1, vectorX, vectorY);
   predictChroma(lumaBytes + chromaBytes, reference, left >> 1, top >> 1, width >> 1, lines >> 1, vectorX, vectorY);

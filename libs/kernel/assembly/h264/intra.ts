@@ -50,8 +50,8 @@ function sumAlong(at: usize, step: i32, count: i32): i32 {
 /** The mean of the 2^log2Count samples at `top` and of those down from `side`, as far as they are available. */
 function meanOf(top: usize, side: usize, stride: i32, log2Count: i32, available: i32): i32 {
   const count = 1 << log2Count;
-  let sum = 0,
-    shift = log2Count - 1;
+  let sum = 0;
+  let shift = log2Count - 1;
   if (available & ABOVE) {
     sum += sumAlong(top, 1, count);
     shift++;
@@ -115,18 +115,18 @@ function predictHorizontally(at: usize, stride: i32, size: i32, available: i32):
 
 /** 8.3.3.4 and 8.3.4.4. */
 function predictPlane(at: usize, stride: i32, size: i32, available: i32): bool {
-  const centre = (size >> 1) - 1,
-    top = at - stride,
-    side = at - 1;
-  let across = 0,
-    down = 0;
+  const centre = (size >> 1) - 1;
+  const top = at - stride;
+  const side = at - 1;
+  let across = 0;
+  let down = 0;
   for (let n = 1; n <= centre + 1; n++) {
     across += n * (<i32>load<u8>(top + centre + n) - <i32>load<u8>(top + centre - n));
     down += n * (<i32>load<u8>(side + (centre + n) * stride) - <i32>load<u8>(side + (centre - n) * stride));
   }
   const gain = size == 16 ? 5 : 34;
-  const b = (gain * across + 32) >> 6,
-    c = (gain * down + 32) >> 6;
+  const b = (gain * across + 32) >> 6;
+  const c = (gain * down + 32) >> 6;
   const a = 16 * (<i32>load<u8>(top + size - 1) + <i32>load<u8>(side + (size - 1) * stride));
   let line = i16x8.add(
     i16x8.splat(<i16>(a + 16 - centre * (b + c))),
@@ -154,8 +154,8 @@ export function predictChroma(at: usize, stride: i32, mode: i32, available: i32)
   if (mode == 2) return predictVertically(at, stride, 8, available);
   if (mode == 3) return predictPlane(at, stride, 8, available);
   for (let block = 0; block < 4; block++) {
-    const x = 4 * (block & 1),
-      y = 2 * (block & 2);
+    const x = 4 * (block & 1);
+    const y = 2 * (block & 2);
     // 8.3.4.1-3: a block off the diagonal uses only the border that it touches, if it can.
     const touched = x == y ? 0 : available & (x ? ABOVE : LEFT);
     const mean = meanOf(at - stride + x, at + y * stride - 1, stride, 2, touched ? touched : available);

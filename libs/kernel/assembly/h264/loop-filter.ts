@@ -36,8 +36,8 @@ function referenceOf(macroblock: Macroblock, block: i32): i32 {
 /** Whether two blocks predict from different frames, or their vectors differ by a whole sample. */
 @inline
 function movesApart(p: Macroblock, blockP: i32, q: Macroblock, blockQ: i32): bool {
-  const a = load<i32>(p.vectors + 4 * blockP),
-    b = load<i32>(q.vectors + 4 * blockQ);
+  const a = load<i32>(p.vectors + 4 * blockP);
+  const b = load<i32>(q.vectors + 4 * blockQ);
   const isFar = i32(<u32>(<i32>(<i16>a) - <i32>(<i16>b) + 3) > 6) | i32(<u32>((a >> 16) - (b >> 16) + 3) > 6);
   return (isFar | i32(referenceOf(p, blockP) != referenceOf(q, blockQ))) != 0;
 }
@@ -70,8 +70,8 @@ function filterEdges(
   cb: usize,
   isVertical: bool,
 ): void {
-  const across = isVertical ? 1 : 4,
-    edges = q.kind == INTER && q.isWhole && !q.codedBlocks ? 1 : 4;
+  const across = isVertical ? 1 : 4;
+  const edges = q.kind == INTER && q.isWhole && !q.codedBlocks ? 1 : 4;
   for (let edge = hasOutside ? 0 : 1; edge < edges; edge++) {
     const p = edge ? q : outside;
     const strengths = strengthsOf(p, ((edge - 1) & 3) * across, q, edge * across, isVertical ? 4 : 1);
@@ -96,13 +96,13 @@ function sharesEdge(q: Macroblock, p: Macroblock): bool {
 }
 
 function filterMacroblock(column: i32, row: i32): void {
-  const address = row * columns + column,
-    q = macroblockAt(address);
+  const address = row * columns + column;
+  const q = macroblockAt(address);
   if (q.kind == MISSING || q.filterMode == FILTER_OFF) return;
-  const left = macroblockAt(address - 1),
-    above = macroblockAt(address - columns),
-    luma = lumaAt(column, row),
-    cb = cbAt(column, row);
+  const left = macroblockAt(address - 1);
+  const above = macroblockAt(address - columns);
+  const luma = lumaAt(column, row);
+  const cb = cbAt(column, row);
   filterEdges(q, left, column > 0 && sharesEdge(q, left), luma, cb, true);
   filterEdges(q, above, row > 0 && sharesEdge(q, above), luma, cb, false);
 }

@@ -52,8 +52,8 @@ function motionNear(x: i32, y: i32): i64 {
 /** 8.4.1.3. */
 @inline
 function predictVector(x: i32, y: i32, width: i32, index: i32, favourite: i32): i32 {
-  const a = motionNear(x - 1, y),
-    b = motionNear(x, y - 1);
+  const a = motionNear(x - 1, y);
+  const b = motionNear(x, y - 1);
   let c = motionNear(x + width, y - 1);
   if (indexOf(c) == NO_REFERENCE) c = motionNear(x - 1, y - 1);
   const matches = i32(indexOf(a) == index) | (i32(indexOf(b) == index) << 1) | (i32(indexOf(c) == index) << 2);
@@ -61,9 +61,9 @@ function predictVector(x: i32, y: i32, width: i32, index: i32, favourite: i32): 
   if (sole == 1 || (indexOf(b) == NO_REFERENCE && indexOf(c) == NO_REFERENCE)) return <i32>a;
   if (sole == 2) return <i32>b;
   if (sole == 4) return <i32>c;
-  const first = i32x4.splat(<i32>a),
-    second = i32x4.splat(<i32>b),
-    third = i32x4.splat(<i32>c);
+  const first = i32x4.splat(<i32>a);
+  const second = i32x4.splat(<i32>b);
+  const third = i32x4.splat(<i32>c);
   return i32x4.extract_lane(i16x8.max_s(i16x8.min_s(first, second), i16x8.min_s(i16x8.max_s(first, second), third)), 0);
 }
 
@@ -111,8 +111,8 @@ function moveWhole(index: i32, vector: i32): void {
 
 /** 8.4.1.1. */
 export function predictSkipped(): void {
-  const a = motionNear(-1, 0),
-    b = motionNear(0, -1);
+  const a = motionNear(-1, 0);
+  const b = motionNear(0, -1);
   const isStill = indexOf(a) == NO_REFERENCE || indexOf(b) == NO_REFERENCE || a == 0 || b == 0;
   moveWhole(0, isStill ? 0 : predictVector(0, 0, 4, 0, MEDIAN));
 }
@@ -122,8 +122,8 @@ function decodeQuarters(hasIndices: bool): void {
   for (let quarter = 0; quarter < 4; quarter++) types |= readUnsigned(3) << (2 * quarter);
   for (let quarter = 0; quarter < 4; quarter++) setReference(quarter, hasIndices ? readReferenceIndex() : 0);
   for (let quarter = 0; quarter < 4; quarter++, types >>= 2) {
-    const width = types & 2 ? 1 : 2,
-      height = types & 1 ? 1 : 2;
+    const width = types & 2 ? 1 : 2;
+    const height = types & 1 ? 1 : 2;
     for (let y = 0; y < 2; y += height) {
       for (let x = 0; x < 2; x += width)
         decodePartition(2 * (quarter & 1) + x, (quarter & 2) + y, width, height, MEDIAN);

@@ -102,8 +102,8 @@ function addChromaResidual(pattern: i32): void {
 function decodeInter(type: i32): void {
   startMacroblock(INTER);
   decodeMotion(type);
-  const pattern = readPattern(INTER_PATTERNS),
-    luma = lumaAt(column, row);
+  const pattern = readPattern(INTER_PATTERNS);
+  const luma = lumaAt(column, row);
   for (let quarters = pattern & 15; quarters; quarters &= quarters - 1) {
     const first = 4 * ctz(quarters);
     for (let n = first; n < first + 4; n++) addLumaBlock(luma, load<u8>(RASTER_OF_BLOCK + n), qp);
@@ -118,9 +118,9 @@ function readIntraModes(): void {
     const block = <i32>load<u8>(RASTER_OF_BLOCK + n);
     const a = <i32>load<i8>((block & 3 ? modes - 1 : left.intraModes + 3) + block);
     const b = <i32>load<i8>((block & 12 ? modes - 4 : above.intraModes + 12) + block);
-    const predicted = min(a, b) == NO_MODE ? DC_4X4 : min(a, b),
-      code = readBits(4),
-      isPredicted = code >> 3;
+    const predicted = min(a, b) == NO_MODE ? DC_4X4 : min(a, b);
+    const code = readBits(4);
+    const isPredicted = code >> 3;
     seekBits(bitPosition - 3 * isPredicted);
     store<i8>(modes + block, select(predicted, code + i32(code >= predicted), isPredicted));
   }
@@ -128,26 +128,26 @@ function readIntraModes(): void {
 
 @inline
 function neighboursOfBlock(block: i32, around: i32): i32 {
-  const x = block & 3,
-    y = block >> 2;
-  const hasLeft = x ? LEFT : around & LEFT,
-    hasAbove = y ? ABOVE : around & ABOVE;
+  const x = block & 3;
+  const y = block >> 2;
+  const hasLeft = x ? LEFT : around & LEFT;
+  const hasAbove = y ? ABOVE : around & ABOVE;
   const hasCorner = x ? hasAbove : y ? hasLeft : around & ABOVE_LEFT;
   const hasAboveRight = y ? HAS_INNER_ABOVE_RIGHT & (1 << block) : around & (x < 3 ? ABOVE : ABOVE_RIGHT);
   return hasLeft | hasAbove | (hasCorner ? ABOVE_LEFT : 0) | (hasAboveRight ? ABOVE_RIGHT : 0);
 }
 
 function predictIntraChroma(around: i32): void {
-  const mode = readUnsigned(3),
-    cb = cbAt(column, row);
+  const mode = readUnsigned(3);
+  const cb = cbAt(column, row);
   if (!predictChroma(cb, chromaStride, mode, around) || !predictChroma(cb + chromaBytes, chromaStride, mode, around))
     fault();
 }
 
 function decodeIntra4x4(): void {
   startMacroblock(INTRA_4X4);
-  const around = intraNeighbours(slice.constrainedIntra != 0),
-    luma = lumaAt(column, row);
+  const around = intraNeighbours(slice.constrainedIntra != 0);
+  const luma = lumaAt(column, row);
   readIntraModes();
   predictIntraChroma(around);
   const pattern = readPattern(INTRA_PATTERNS);
@@ -170,8 +170,8 @@ function decodeIntra4x4(): void {
 /** `variant` is mb_type less one (Table 7-11). */
 function decodeIntra16x16(variant: i32): void {
   startMacroblock(INTRA_16X16);
-  const around = intraNeighbours(slice.constrainedIntra != 0),
-    luma = lumaAt(column, row);
+  const around = intraNeighbours(slice.constrainedIntra != 0);
+  const luma = lumaAt(column, row);
   if (!predict16x16(luma, stride, variant & 3, around)) fault();
   predictIntraChroma(around);
   readQpDelta();
@@ -195,8 +195,8 @@ function decodePcm(): void {
 }
 
 function decodeMacroblock(): void {
-  const interTypes = slice.referenceCount ? INTER_TYPES : 0,
-    type = readUnsigned(interTypes + I_PCM) - interTypes;
+  const interTypes = slice.referenceCount ? INTER_TYPES : 0;
+  const type = readUnsigned(interTypes + I_PCM) - interTypes;
   if (type < 0) decodeInter(type + interTypes);
   else if (type == 0) decodeIntra4x4();
   else if (type < I_PCM) decodeIntra16x16(type - 1);

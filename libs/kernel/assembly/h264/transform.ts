@@ -40,8 +40,8 @@ export function addBlock(at: usize, stride: i32, levels: usize, qp: i32, dc: i32
   v128.store(levels, i16x8.splat(0));
   v128.store(levels, i16x8.splat(0), 16);
 
-  let one = upperHalf(first),
-    three = upperHalf(second);
+  let one = upperHalf(first);
+  let three = upperHalf(second);
   let even = i16x8.shuffle(i16x8.add(first, second), i16x8.sub(first, second), 0, 8, 1, 9, 2, 10, 3, 11);
   let odd = i16x8.shuffle(
     i16x8.add(one, i16x8.shr_s(three, 1)),
@@ -55,8 +55,8 @@ export function addBlock(at: usize, stride: i32, levels: usize, qp: i32, dc: i32
     3,
     11,
   );
-  const leftPairs = i16x8.add(even, odd),
-    rightPairs = i16x8.sub(even, odd);
+  const leftPairs = i16x8.add(even, odd);
+  const rightPairs = i16x8.sub(even, odd);
   first = i16x8.shuffle(leftPairs, rightPairs, 0, 1, 9, 8, 2, 3, 11, 10);
   second = i16x8.shuffle(leftPairs, rightPairs, 4, 5, 13, 12, 6, 7, 15, 14);
 
@@ -77,10 +77,10 @@ export function addFlatBlock(at: usize, stride: i32, dc: i32): void {
 
 @inline
 function hadamard(at: usize, step: i32): void {
-  const a: i32 = load<i16>(at),
-    b: i32 = load<i16>(at + step),
-    c: i32 = load<i16>(at + 2 * step),
-    d: i32 = load<i16>(at + 3 * step);
+  const a: i32 = load<i16>(at);
+  const b: i32 = load<i16>(at + step);
+  const c: i32 = load<i16>(at + 2 * step);
+  const d: i32 = load<i16>(at + 3 * step);
   store<i16>(at, a + b + c + d);
   store<i16>(at + step, a + b - c - d);
   store<i16>(at + 2 * step, a - b - c + d);
@@ -96,10 +96,10 @@ export function transformLumaDc(levels: usize, qp: i32): void {
 
 /** 8.5.11, in place. */
 export function transformChromaDc(levels: usize, qp: i32): void {
-  const a: i32 = load<i16>(levels),
-    b: i32 = load<i16>(levels, 2),
-    c: i32 = load<i16>(levels, 4),
-    d: i32 = load<i16>(levels, 6);
+  const a: i32 = load<i16>(levels);
+  const b: i32 = load<i16>(levels, 2);
+  const c: i32 = load<i16>(levels, 4);
+  const d: i32 = load<i16>(levels, 6);
   const scale = dcScale(qp);
   store<i16>(levels, ((a + b + c + d) * scale) >> 1);
   store<i16>(levels, ((a - b + c - d) * scale) >> 1, 2);

@@ -41,11 +41,11 @@ function vectorMedian(column: i32, row: i32): Vector {
  */
 function regress(column: i32, row: i32, median: Vector): Vector {
   // The lanes of each sum are its products with 1, dx and dy, the neighbour's offset.
-  let ones = f32x4.splat(0),
-    xs = ones,
-    ys = ones,
-    us = ones,
-    vs = ones;
+  let ones = f32x4.splat(0);
+  let xs = ones;
+  let ys = ones;
+  let us = ones;
+  let vs = ones;
   for (let dy = max(-REGRESSION_REACH, -row); dy <= min(REGRESSION_REACH, rows - 1 - row); dy++) {
     for (let dx = max(-REGRESSION_REACH, -column); dx <= min(REGRESSION_REACH, columns - 1 - column); dx++) {
       if (!(dx | dy)) continue;

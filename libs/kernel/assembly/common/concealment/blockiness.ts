@@ -16,9 +16,9 @@ function logStep(at: usize, across: i32, along: i32, count: i32): f32 {
 }
 
 function planeBlockiness(at: usize, isChroma: bool, column: i32, row: i32): f32 {
-  const stride = canvas.stride(isChroma),
-    lines = canvas.blockLines(isChroma),
-    width = isChroma ? BLOCK : 2 * BLOCK;
+  const stride = canvas.stride(isChroma);
+  const lines = canvas.blockLines(isChroma);
+  const width = isChroma ? BLOCK : 2 * BLOCK;
   let sum: f32 = 0;
   for (let x = 0; x < width; x += BLOCK) {
     if (canvas.stateAt(column, row - 1) == GOOD) sum += logStep(at + x, stride, 1, BLOCK);
@@ -35,8 +35,8 @@ export function blockiness(first: i32, end: i32): f32 {
   for (let address = first; address < end; address++) canvas.cell(address, 0).state = GOOD;
   let sum: f32 = 0;
   for (let address = first; address < end; address++) {
-    const column = address % canvas.columns,
-      row = address / canvas.columns;
+    const column = address % canvas.columns;
+    const row = address / canvas.columns;
     for (let parity = canvas.firstParity; parity <= canvas.lastParity; parity++) {
       const cb = canvas.block(column, row, parity, true);
       sum += planeBlockiness(canvas.block(column, row, parity, false), false, column, row);

@@ -8,8 +8,8 @@ import { smoothSeams } from './seams';
 
 function paint(isChroma: bool): void {
   estimate(isChroma);
-  const at = canvas.block(hole.column, hole.row, hole.parity, isChroma),
-    stride = canvas.stride(isChroma);
+  const at = canvas.block(hole.column, hole.row, hole.parity, isChroma);
+  const stride = canvas.stride(isChroma);
   for (let line = 0; line < canvas.blockLines(isChroma); line++) {
     storeLine(at + line * stride, v128.load(ESTIMATE + line * LINE_BYTES), isChroma);
   }
@@ -29,9 +29,9 @@ function concealMacroblock(column: i32, row: i32): void {
 function sweep(isUpward: bool, all: bool): void {
   const count = canvas.columns * canvas.rows;
   for (let n = 0; n < count; n++) {
-    const address = isUpward ? count - 1 - n : n,
-      column = address % canvas.columns,
-      row = address / canvas.columns;
+    const address = isUpward ? count - 1 - n : n;
+    const column = address % canvas.columns;
+    const row = address / canvas.columns;
     if (canvas.cell(column, row).state != LOST) continue;
     selectHole(column, row, 0);
     if (all || hole.sides) concealMacroblock(column, row);

@@ -46,15 +46,15 @@ function presence(side: i32, distance: v128): v128 {
 }
 
 function findNearness(lines: i32, isChroma: bool): void {
-  const width: f32 = isChroma ? 8 : 16,
-    lineHeight = <f32>(1 << canvas.fieldShift);
+  const width: f32 = isChroma ? 8 : 16;
+  const lineHeight = <f32>(1 << canvas.fieldShift);
   for (let at = 0; at < (lines + 2) * FLOAT_LINE_BYTES; at += 16) {
     const y = <f32>(at / FLOAT_LINE_BYTES);
     const x = f32x4.add(f32x4.splat(<f32>((at >> 2) & (isChroma ? 7 : 15))), f32x4(1, 2, 3, 4));
     const above = presence(ABOVE, f32x4.splat(lineHeight * max<f32>(y, 0.5)));
     const below = presence(BELOW, f32x4.splat(lineHeight * max<f32>(<f32>(lines + 1) - y, 0.5)));
-    const left = presence(LEFT, x),
-      right = presence(RIGHT, f32x4.sub(f32x4.splat(width + 1), x));
+    const left = presence(LEFT, x);
+    const right = presence(RIGHT, f32x4.sub(f32x4.splat(width + 1), x));
     const total = f32x4.add(f32x4.add(f32x4.add(above, below), f32x4.add(left, right)), f32x4.splat(1e-9));
     v128.store(NEARNESS + ABOVE * NEARNESS_BYTES + at, f32x4.div(above, total));
     v128.store(NEARNESS + BELOW * NEARNESS_BYTES + at, f32x4.div(below, total));
@@ -83,9 +83,9 @@ function spreadSample(x: i32, y: i32, isChroma: bool): v128 {
 
 /** Fills SAMPLES from the hole's borders alone. */
 function interpolateBorders(lines: i32, isChroma: bool): void {
-  const x = hole.x(isChroma),
-    y = hole.y(isChroma),
-    borders = ESTIMATE;
+  const x = hole.x(isChroma);
+  const y = hole.y(isChroma);
+  const borders = ESTIMATE;
   v128.store(borders + ABOVE * LINE_BYTES, loadLine(hole.plane(isChroma), x, y - 1, isChroma));
   v128.store(borders + BELOW * LINE_BYTES, loadLine(hole.plane(isChroma), x, y + lines, isChroma));
   for (let line = 0; line < lines + 2; line++) {
@@ -105,8 +105,8 @@ function interpolateBorders(lines: i32, isChroma: bool): void {
 
 @inline
 function storeFour(at: usize, floats: v128): void {
-  const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(floats)),
-    words = i16x8.narrow_i32x4_s(whole, whole);
+  const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(floats));
+  const words = i16x8.narrow_i32x4_s(whole, whole);
   v128.store32_lane(at, i8x16.narrow_i16x8_u(words, words), 0);
 }
 
@@ -115,18 +115,18 @@ function storeFour(at: usize, floats: v128): void {
  * it.
  */
 function findSpatialErrors(): void {
-  const at = canvas.block(hole.column, hole.row, hole.parity, false),
-    stride = canvas.stride(false),
-    lines = canvas.blockLines(false);
-  const apart = (lines >> 1) * stride,
-    top = at - stride,
-    bottom = at + lines * stride;
+  const at = canvas.block(hole.column, hole.row, hole.parity, false);
+  const stride = canvas.stride(false);
+  const lines = canvas.blockLines(false);
+  const apart = (lines >> 1) * stride;
+  const top = at - stride;
+  const bottom = at + lines * stride;
   const across = hole.has(ABOVE) && hole.has(BELOW) ? meanSquaredError(top, 0, bottom, 0, 1) : -1;
   for (let side = 0; side < SIDES; side++) {
     let error: f32 = 0;
     if (side < LEFT && hole.has(side)) {
-      const edge = side == ABOVE ? top : bottom,
-        outward = side == ABOVE ? -stride : stride;
+      const edge = side == ABOVE ? top : bottom;
+      const outward = side == ABOVE ? -stride : stride;
       error = meanSquaredError(edge, 0, edge + outward, outward, lines - 1);
     } else if (hole.has(side)) {
       const beside = side == LEFT ? at - 16 : at + 16;
@@ -148,14 +148,14 @@ function spreadResidue(outside: i32, inward: i32, lines: i32, isChroma: bool): v
       f32x4.sub(fourFloats(SAMPLES + (at >> 2)), v128.load(SUMS + outside * FLOAT_LINE_BYTES + at)),
     );
   }
-  const fading = canvas.fieldShift ? FADING : sqrt(FADING),
-    period = isChroma ? 8 : 16;
+  const fading = canvas.fieldShift ? FADING : sqrt(FADING);
+  const period = isChroma ? 8 : 16;
   for (let n = 1; n <= lines; n++) {
     const sums = SUMS + (outside + n * inward) * FLOAT_LINE_BYTES;
     let before: f32 = 0;
     for (let x = 0; x < 16; x++) {
-      const here = load<f32>(RESIDUE + 4 * x),
-        after = (x + 1) % period ? load<f32>(RESIDUE + 4 * x + 4) : here;
+      const here = load<f32>(RESIDUE + 4 * x);
+      const after = (x + 1) % period ? load<f32>(RESIDUE + 4 * x + 4) : here;
       const spread = fading * 0.25 * ((x % period ? before : here) + 2 * here + after);
       before = here;
       store<f32>(RESIDUE + 4 * x, spread);
@@ -166,8 +166,8 @@ function spreadResidue(outside: i32, inward: i32, lines: i32, isChroma: bool): v
 
 /** Fills ESTIMATE for the selected hole's luma, or after that for its chroma, from the guesses found for it. */
 export function estimate(isChroma: bool): void {
-  const lines = canvas.blockLines(isChroma),
-    floatBytes = (lines + 2) * FLOAT_LINE_BYTES;
+  const lines = canvas.blockLines(isChroma);
+  const floatBytes = (lines + 2) * FLOAT_LINE_BYTES;
   findNearness(lines, isChroma);
   memory.fill(SUMS, 0, floatBytes);
   memory.fill(WEIGHTS, 0, floatBytes);
@@ -177,8 +177,8 @@ export function estimate(isChroma: bool): void {
     addToBlend(SPATIAL_ERRORS, lines);
   }
   for (let n = 0; n < guessCount; n++) {
-    const guess = guessAt(n),
-      plane = canvas.plane(guess.frame, guess.parity, isChroma);
+    const guess = guessAt(n);
+    const plane = canvas.plane(guess.frame, guess.parity, isChroma);
     sample(SAMPLES, plane, hole.x(isChroma), hole.y(isChroma) - 1, lines + 2, guess.vector, isChroma);
     addToBlend(changetype<usize>(guess), lines);
   }

@@ -39,8 +39,8 @@ function logRatio(a: f32, b: f32): f32 {
 }
 
 function addSteps(side: i32, isChroma: bool): void {
-  const lines = canvas.blockLines(isChroma),
-    steps = stepsAt(side);
+  const lines = canvas.blockLines(isChroma);
+  const steps = stepsAt(side);
   sample(EDGE, hole.plane(isChroma), hole.x(isChroma), hole.y(isChroma) + side * lines - 2, 4, 0, isChroma);
   steps.decoded += step(EDGE + LINE_BYTES, EDGE + 2 * LINE_BYTES);
   steps.estimated += step(EDGE + (1 + side) * LINE_BYTES, ESTIMATE + side * (lines - 1) * LINE_BYTES);
@@ -53,10 +53,10 @@ function addSteps(side: i32, isChroma: bool): void {
  * the estimate was the better.
  */
 export function weighMacroblock(address: i32): f32 {
-  const column = address % canvas.columns,
-    row = address / canvas.columns;
-  let departure: f32 = 0,
-    expected: f32 = 0;
+  const column = address % canvas.columns;
+  const row = address / canvas.columns;
+  let departure: f32 = 0;
+  let expected: f32 = 0;
   memory.fill(STEPS, 0, 2 * offsetof<Steps>());
   for (let parity = canvas.firstParity; parity <= canvas.lastParity; parity++) {
     selectHole(column, row, parity);
@@ -64,8 +64,8 @@ export function weighMacroblock(address: i32): f32 {
     if (!hole.sides) return 0;
     findGuesses();
     for (let plane = 0; plane < 2; plane++) {
-      const isChroma = plane == 1,
-        lines = canvas.blockLines(isChroma);
+      const isChroma = plane == 1;
+      const lines = canvas.blockLines(isChroma);
       estimate(isChroma);
       sample(DECODED, hole.plane(isChroma), hole.x(isChroma), hole.y(isChroma), lines, 0, isChroma);
       departure += meanSquaredError(DECODED, LINE_BYTES, ESTIMATE, LINE_BYTES, lines);
@@ -73,8 +73,8 @@ export function weighMacroblock(address: i32): f32 {
     }
     expected += expectedError();
   }
-  const above = stepsAt(ABOVE),
-    below = stepsAt(BELOW);
+  const above = stepsAt(ABOVE);
+  const below = stepsAt(BELOW);
   const fromEstimate = logRatio(departure, expected);
   const worseFit = logRatio(above.decoded + below.decoded, above.estimated + below.estimated);
   const seam =

@@ -61,20 +61,20 @@ export function guessAt(index: i32): Guess {
 }
 
 function errorOn(side: i32, vector: i32): f32 {
-  const lines = canvas.blockLines(false),
-    band = BAND_LINES << (1 - canvas.fieldShift),
-    stride = canvas.stride(false);
+  const lines = canvas.blockLines(false);
+  const band = BAND_LINES << (1 - canvas.fieldShift);
+  const stride = canvas.stride(false);
   const x = hole.x(false) + (side < LEFT ? 0 : side == LEFT ? -16 : 16);
-  const y = hole.y(false) + (side == ABOVE ? -band : side == BELOW ? lines : 0),
-    count = side < LEFT ? band : lines;
+  const y = hole.y(false) + (side == ABOVE ? -band : side == BELOW ? lines : 0);
+  const count = side < LEFT ? band : lines;
   sample(BAND, canvas.plane(frame, parity, false), x, y, count, vector, false);
   return meanSquaredError(BAND, LINE_BYTES, hole.plane(false) + y * stride + x, stride, count);
 }
 
 /** `vector` is the whole way from the backward reference to the forward one. */
 function errorBetweenReferences(vector: i32): f32 {
-  const x = hole.x(false),
-    y = hole.y(false) + (canvas.blockLines(false) >> 1) - 8;
+  const x = hole.x(false);
+  const y = hole.y(false) + (canvas.blockLines(false) >> 1) - 8;
   sample(BAND, canvas.plane(canvas.forward, parity, false), x, y, 16, scaled(vector, canvas.share), false);
   sample(OTHER_BAND, canvas.plane(canvas.backward, parity, false), x, y, 16, scaled(vector, canvas.share - 1), false);
   return meanSquaredError(BAND, LINE_BYTES, OTHER_BAND, LINE_BYTES, 16);
@@ -121,8 +121,8 @@ function hintAt(column: i32, row: i32, direction: i32): i32 {
 
 /** The hint, of the hole and those around it, that is nearest to all the others; no motion if there is none. */
 function centralHint(direction: i32): i32 {
-  let central = 0,
-    least = i32.MAX_VALUE;
+  let central = 0;
+  let least = i32.MAX_VALUE;
   for (let n = 0; n < 9; n++) {
     const hint = hintAt(hole.column + (n % 3) - 1, hole.row + n / 3 - 1, direction);
     let distances = 0;
@@ -182,8 +182,8 @@ function guessFrom(reference: usize, field: i32, start: i32, direction: i32, isT
 }
 
 function keepHint(direction: i32, vector: i32): void {
-  const cell = canvas.cell(hole.column, hole.row),
-    hint = pack(xOf(vector), yOf(vector) << canvas.fieldShift);
+  const cell = canvas.cell(hole.column, hole.row);
+  const hint = pack(xOf(vector), yOf(vector) << canvas.fieldShift);
   if (direction) cell.backwardHint = hint;
   else cell.forwardHint = hint;
 }
@@ -211,8 +211,8 @@ function guessBlind(): void {
 export function findGuesses(): void {
   guessCount = 0;
   // The other field's lines lie half a line of this one's away.
-  const otherParity = 1 - hole.parity,
-    toOtherField = hole.parity ? 2 : -2;
+  const otherParity = 1 - hole.parity;
+  const toOtherField = hole.parity ? 2 : -2;
   if (canvas.hasFirstField) {
     if (hole.sides) {
       guessFrom(canvas.target, otherParity, pack(0, toOtherField), 0, false);

@@ -25,8 +25,8 @@ function loadClamped(line: usize, x: i32, width: i32): v128 {
 
 @inline
 export function loadLine(plane: usize, x: i32, y: i32, isChroma: bool): v128 {
-  const line = plane + clamp(y, 0, canvas.lines(isChroma) - 1) * canvas.stride(isChroma),
-    width = canvas.width(isChroma);
+  const line = plane + clamp(y, 0, canvas.lines(isChroma) - 1) * canvas.stride(isChroma);
+  const width = canvas.width(isChroma);
   const first = loadClamped(line, x, width);
   return isChroma ? i64x2.shuffle(first, loadClamped(line + canvas.cbToCr, x, width), 0, 2) : first;
 }
@@ -50,11 +50,11 @@ function sampleLines(to: usize, plane: usize, x: i32, y: i32, count: i32, dx: i3
     return;
   }
   for (let n = 0; n < count + 3; n++) {
-    let low = i16x8.splat(0),
-      high = low;
+    let low = i16x8.splat(0);
+    let high = low;
     for (let tap = dx & 3 ? 0 : 1, end = dx & 3 ? 4 : 2; tap < end; tap++) {
-      const samples = loadLine(plane, x + tap - 1, y + n - 1, isChroma),
-        weight = v128.load16_splat(TAPS + 8 * (dx & 3) + 2 * tap);
+      const samples = loadLine(plane, x + tap - 1, y + n - 1, isChroma);
+      const weight = v128.load16_splat(TAPS + 8 * (dx & 3) + 2 * tap);
       low = i16x8.add(low, i16x8.mul(i16x8.extend_low_i8x16_u(samples), weight));
       high = i16x8.add(high, i16x8.mul(i16x8.extend_high_i8x16_u(samples), weight));
     }
@@ -62,8 +62,8 @@ function sampleLines(to: usize, plane: usize, x: i32, y: i32, count: i32, dx: i3
     v128.store(FILTERED + 32 * n, i16x8.shr_s(high, 2), 16);
   }
   for (let n = 0; n < count; n++) {
-    let low = i16x8.splat(32),
-      high = low;
+    let low = i16x8.splat(32);
+    let high = low;
     for (let tap = 0; tap < 4; tap++) {
       const weight = v128.load16_splat(TAPS + 8 * (dy & 3) + 2 * tap);
       low = i16x8.add(low, i16x8.mul(v128.load(FILTERED + 32 * (n + tap)), weight));
@@ -84,11 +84,11 @@ export function sample(to: usize, plane: usize, x: i32, y: i32, count: i32, vect
 export function meanSquaredError(a: usize, strideA: i32, b: usize, strideB: i32, count: i32): f32 {
   let sums = i32x4.splat(0);
   for (let n = 0; n < count; n++) {
-    const first = v128.load(a + n * strideA),
-      second = v128.load(b + n * strideB);
+    const first = v128.load(a + n * strideA);
+    const second = v128.load(b + n * strideB);
     const difference = v128.or(i8x16.sub_sat_u(first, second), i8x16.sub_sat_u(second, first));
-    const low = i16x8.extend_low_i8x16_u(difference),
-      high = i16x8.extend_high_i8x16_u(difference);
+    const low = i16x8.extend_low_i8x16_u(difference);
+    const high = i16x8.extend_high_i8x16_u(difference);
     sums = i32x4.add(sums, i32x4.add(i32x4.dot_i16x8_s(low, low), i32x4.dot_i16x8_s(high, high)));
   }
   return f32(sumOfLanes32(sums)) / 16 / f32(count);

@@ -18,17 +18,17 @@ const SEAM_STRENGTHS: u32 = 2 * ALL_QUARTERS;
 
 /** Lets the smoothing change only the concealed sides of an edge. False if neither is. */
 function selectSeam(column: i32, row: i32, columnBefore: i32, rowBefore: i32): bool {
-  const before = canvas.stateAt(columnBefore, rowBefore) == CONCEALED,
-    after = canvas.stateAt(column, row) == CONCEALED;
+  const before = canvas.stateAt(columnBefore, rowBefore) == CONCEALED;
+  const after = canvas.stateAt(column, row) == CONCEALED;
   setSides((before ? SIDE_BEFORE : 0) | (after ? SIDE_AFTER : 0));
   return canvas.holds(columnBefore, rowBefore) && (before || after);
 }
 
 /** Smooths a macroblock's left edge. Each line is smoothed on its own, so the two fields of a frame go together. */
 export function smoothLeftEdge(column: i32, row: i32, strengths: u32): void {
-  const parity = canvas.firstParity,
-    together = canvas.lastParity - parity,
-    chromaStride = canvas.stride(true) >> together;
+  const parity = canvas.firstParity;
+  const together = canvas.lastParity - parity;
+  const chromaStride = canvas.stride(true) >> together;
   smoothLumaLeft(canvas.block(column, row, parity, false), canvas.stride(false) >> together, strengths);
   for (let half = 0; half <= i32(canvas.chroma422); half++) {
     const cb = canvas.block(column, row, parity, true) + 8 * half * chromaStride;

@@ -20,8 +20,8 @@ function indexOfScale(scale: i32): i32 {
 }
 
 function smoothInnerEdges(column: i32, row: i32, fieldDct: bool, strengths: u32): void {
-  const parity = canvas.firstParity,
-    luma = canvas.block(column, row, parity, false);
+  const parity = canvas.firstParity;
+  const luma = canvas.block(column, row, parity, false);
   const stride = canvas.stride(false) >> (canvas.lastParity - parity);
   smoothLumaLeft(luma + 8, stride, strengths);
   if (!fieldDct) smoothLumaAbove(luma + 8 * stride, stride, strengths);

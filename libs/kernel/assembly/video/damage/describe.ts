@@ -14,8 +14,8 @@ function hintOf(subject: Picture, macroblock: Macroblock, direction: i32): i32 {
       ? subject.concealmentVectors && !direction
       : (macroblock.type & directionFlag(direction)) != 0;
   if (macroblock.status == MISSING || !hasVector) return NO_HINT;
-  const vector = macroblock.vector(direction),
-    inFrameLines = subject.structure == FRAME_PICTURE && macroblock.motion == MOTION_FRAME;
+  const vector = macroblock.vector(direction);
+  const inFrameLines = subject.structure == FRAME_PICTURE && macroblock.motion == MOTION_FRAME;
   return pack(2 * vectorX(vector), (inFrameLines ? 2 : 4) * vectorY(vector));
 }
 
@@ -45,8 +45,8 @@ export function describeDamage(
   canvas.hasFirstField = subject.secondField;
   canvas.share = share;
   for (let address = 0; address < subject.macroblockCount; address++) {
-    const macroblock = subject.macroblock(address),
-      cell = canvas.cell(address, 0);
+    const macroblock = subject.macroblock(address);
+    const cell = canvas.cell(address, 0);
     cell.state = macroblock.status == MISSING ? LOST : GOOD;
     cell.forwardHint = hintOf(subject, macroblock, 0);
     cell.backwardHint = hintOf(subject, macroblock, 1);
@@ -66,8 +66,8 @@ export function borrowHints(lender: Picture, scale: f32): void {
 
 /** The mean quantiser_scale of a picture's good macroblocks; 0 if it has none. */
 export function meanScale(subject: Picture): f32 {
-  let sum = 0,
-    count = 0;
+  let sum = 0;
+  let count = 0;
   for (let address = 0; address < subject.macroblockCount; address++) {
     const macroblock = subject.macroblock(address);
     if (macroblock.status == MISSING) continue;

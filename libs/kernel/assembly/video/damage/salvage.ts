@@ -51,8 +51,8 @@ function read(guess: usize): i32 {
 }
 
 function stepAcross(column: i32, y: i32, parity: i32, isChroma: bool): f32 {
-  const plane = canvas.plane(canvas.target, parity, isChroma),
-    x = (16 * column) >> i32(isChroma);
+  const plane = canvas.plane(canvas.target, parity, isChroma);
+  const x = (16 * column) >> i32(isChroma);
   v128.store(EDGE, loadLine(plane, x, y - 1, isChroma));
   v128.store(EDGE + LINE_BYTES, loadLine(plane, x, y, isChroma));
   return meanSquaredError(EDGE, 0, EDGE + LINE_BYTES, 0, 1);
@@ -63,8 +63,8 @@ function mismatchAt(column: i32, row: i32): f32 {
   let product: f32 = 1;
   for (let below = 0; below < 2; below++) {
     if (canvas.stateAt(column, row + 2 * below - 1) != GOOD) continue;
-    let luma = NOISE,
-      chroma = NOISE;
+    let luma = NOISE;
+    let chroma = NOISE;
     for (let parity = canvas.firstParity; parity <= canvas.lastParity; parity++) {
       luma += stepAcross(column, (row + below) * canvas.blockLines(false), parity, false);
       chroma += stepAcross(column, (row + below) * canvas.blockLines(true), parity, true);
@@ -78,8 +78,8 @@ function mismatchAt(column: i32, row: i32): f32 {
 function paintTail(count: i32, wanted: i32): f32 {
   let mismatch: f32 = 0;
   for (let back = wanted; back > 0; back--) {
-    const column = (endAddress - back) % picture.columns,
-      row = (endAddress - back) / picture.columns;
+    const column = (endAddress - back) % picture.columns;
+    const row = (endAddress - back) / picture.columns;
     reconstructMacroblock(picture.target, tailMacroblock(count - back), column, row);
     mismatch += mismatchAt(column, row);
   }
@@ -100,8 +100,8 @@ function improves(word: i32, value: i32, otherWord: i32 = -1, otherValue: i32 = 
 }
 
 function searchDc(component: i32): void {
-  const word = FIRST_DC + component,
-    most = (256 << picture.intraDcPrecision) - 1;
+  const word = FIRST_DC + component;
+  const most = (256 << picture.intraDcPrecision) - 1;
   for (let step = 32 << picture.intraDcPrecision; step; step >>= 1) {
     while (improves(word, min(most, guessed(BEST, word) + step)) || improves(word, max(0, guessed(BEST, word) - step)));
   }
@@ -120,8 +120,8 @@ function predictorLeftBy(macroblock: Macroblock, slot: i32): i32 {
 
 /** Lists the changes to a predictor that would give a macroblock the same vector as its neighbour above or below. */
 function suggestShifts(slot: i32): i32 {
-  const count = read(BEST),
-    flag = directionFlag(slot & 1);
+  const count = read(BEST);
+  const flag = directionFlag(slot & 1);
   let suggestions = 0;
   for (let n = 0, asked = 0; n < count && asked < SUGGESTING_MACROBLOCKS; n++) {
     if (!(tailMacroblock(n).type & flag)) continue;
@@ -129,8 +129,8 @@ function suggestShifts(slot: i32): i32 {
     for (let below = 0; below < 2; below++) {
       const address = endAddress - count + n + (2 * below - 1) * picture.columns;
       if (<u32>address >= <u32>picture.macroblockCount || !(picture.macroblock(address).type & flag)) continue;
-      const own = predictorLeftBy(tailMacroblock(n), slot),
-        wanted = predictorLeftBy(picture.macroblock(address), slot);
+      const own = predictorLeftBy(tailMacroblock(n), slot);
+      const wanted = predictorLeftBy(picture.macroblock(address), slot);
       store<i32>(
         SUGGESTIONS + 4 * suggestions++,
         packVector(vectorX(wanted) - vectorX(own), vectorY(wanted) - vectorY(own)),
@@ -151,15 +151,15 @@ function improvesShifted(slot: i32, from: i32, secondFrom: i32, shift: i32): boo
 }
 
 function searchVector(slot: i32): void {
-  const word = FIRST_VECTOR + slot,
-    secondWord = FIRST_VECTOR + (slot | 2);
-  const from = guessed(BEST, word),
-    secondFrom = guessed(BEST, secondWord);
+  const word = FIRST_VECTOR + slot;
+  const secondWord = FIRST_VECTOR + (slot | 2);
+  const from = guessed(BEST, word);
+  const secondFrom = guessed(BEST, secondWord);
   for (let n = suggestShifts(slot) - 1; n >= 0; n--)
     improvesShifted(slot, from, secondFrom, load<i32>(SUGGESTIONS + 4 * n));
   for (let n = 0; n < 8; n++) {
-    const step = (n & 1 ? -1 : 1) * (n & 4 ? 1 : 2),
-      shift = n & 2 ? packVector(0, step) : packVector(step, 0);
+    const step = (n & 1 ? -1 : 1) * (n & 4 ? 1 : 2);
+    const shift = n & 2 ? packVector(0, step) : packVector(step, 0);
     while (improvesShifted(slot, guessed(BEST, word), guessed(BEST, secondWord), shift));
   }
 }
@@ -186,8 +186,8 @@ function quantiserBefore(address: i32): i32 {
 
 /** Finds the first bit from which the tail is legal, and gives its macroblocks' number. */
 function fallIntoStep(fromBit: i32): i32 {
-  const middle = 128 << picture.intraDcPrecision,
-    shades = picture.type == I_PICTURE ? 3 : 1;
+  const middle = 128 << picture.intraDcPrecision;
+  const shades = picture.type == I_PICTURE ? 3 : 1;
   for (let component = 0; component < 3; component++) store<i32>(BEST + 4 * (FIRST_DC + component), middle);
   for (let bit = fromBit; bit < min(lengthBits, fromBit + MOST_SEARCH_BITS); bit++) {
     store<i32>(BEST + 4 * START_BIT, bit);

@@ -47,11 +47,11 @@ function setPredictors(guess: usize): void {
 export function readTail(guess: usize, lengthBits: i32, room: i32): i32 {
   setPredictors(guess);
   seekBits(guessed(guess, START_BIT));
-  let count = 0,
-    quantiserScaleCode = guessed(guess, QUANTISER);
+  let count = 0;
+  let quantiserScaleCode = guessed(guess, QUANTISER);
   while (peekBits(23)) {
-    const startBit = bitPosition,
-      increment = readIncrement();
+    const startBit = bitPosition;
+    const increment = readIncrement();
     if (increment == NO_CODE || !picture.hasRoomAt(picture.levelsEnd)) return 0;
     if (increment > 1 && picture.type == I_PICTURE) return 0;
     const end = count ? count + increment - 1 : 0;
@@ -59,8 +59,8 @@ export function readTail(guess: usize, lengthBits: i32, room: i32): i32 {
     if (increment > 1) resetDcPredictors();
     if (increment > 1 && picture.type == P_PICTURE) resetVectorPredictors();
     for (; count < end; count++) {
-      const previousType = <i32>tailMacroblock(count - 1).type,
-        skipped = tailMacroblock(count);
+      const previousType = <i32>tailMacroblock(count - 1).type;
+      const skipped = tailMacroblock(count);
       if (picture.type != P_PICTURE && previousType & INTRA) return 0;
       skipped.clear();
       predictAsSkipped(skipped, previousType);

@@ -47,9 +47,9 @@ export function trySlice(
     subject.levelsEnd = outcome.levels;
   }
   outcome.levels = subject.levelsEnd;
-  const slices = subject.slices,
-    sliceCount = subject.sliceCount,
-    lossCount = subject.lossCount;
+  const slices = subject.slices;
+  const sliceCount = subject.sliceCount;
+  const lossCount = subject.lossCount;
   store<i32>(BOUNDS, offset);
   store<i32>(BOUNDS, endOffset, 4);
   subject.slices = BOUNDS;

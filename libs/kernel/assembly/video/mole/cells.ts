@@ -132,21 +132,21 @@ function scramble(parities: usize, firstLine: i32): void {
 
 /** Fills SCANNED. The digest leaves out every sample's low bit. */
 function scanCell(cell: i32, luma: usize, cb: usize): void {
-  const multipliers = v128.load(MULTIPLIERS),
-    zero = i16x8.splat(0);
-  const lumaStride = 2 * studio.width,
-    chromaStride = 2 * studio.chromaWidth,
-    toCr = studio.cr - studio.cb;
-  let leftSum = zero,
-    rightSum = zero,
-    cbSum = zero,
-    crSum = zero,
-    lumaBits = zero;
+  const multipliers = v128.load(MULTIPLIERS);
+  const zero = i16x8.splat(0);
+  const lumaStride = 2 * studio.width;
+  const chromaStride = 2 * studio.chromaWidth;
+  const toCr = studio.cr - studio.cb;
+  let leftSum = zero;
+  let rightSum = zero;
+  let cbSum = zero;
+  let crSum = zero;
+  let lumaBits = zero;
   for (let line = 0, at = luma; line < 16; line++, at += lumaStride, cb += chromaStride) {
-    const left = v128.load(at),
-      right = v128.load(at, 16),
-      blue = v128.load(cb),
-      red = v128.load(cb + toCr);
+    const left = v128.load(at);
+    const right = v128.load(at, 16);
+    const blue = v128.load(cb);
+    const red = v128.load(cb + toCr);
     store<u16>(
       SCANNED + 2 * line,
       paritiesOf(v128.xor(left, interleaveLow16(blue, red)), v128.xor(right, interleaveHigh16(blue, red))),
@@ -176,8 +176,8 @@ function flip(samples: usize, bits: v128, masks: v128, ones: v128): void {
 }
 
 function writeCell(cell: i32, luma: usize, cb: usize): void {
-  const message = messageOf(cell),
-    ones = v128.load(ONES);
+  const message = messageOf(cell);
+  const ones = v128.load(ONES);
   if (usesLuma(message)) {
     for (let line = 0, at = luma; line < 16; line++, at += 2 * studio.width) {
       const bits = v128.load16_splat(message + 2 * line, LUMA_AT);
@@ -187,10 +187,10 @@ function writeCell(cell: i32, luma: usize, cb: usize): void {
   }
   scanCell(cell, luma, cb);
   store<u32>(message, checkOf(message, cell), CHECK_AT);
-  const cbMasks = v128.load(CB_BITS),
-    crMasks = v128.load(CR_BITS);
-  const chromaStride = 2 * studio.chromaWidth,
-    toCr = studio.cr - studio.cb;
+  const cbMasks = v128.load(CB_BITS);
+  const crMasks = v128.load(CR_BITS);
+  const chromaStride = 2 * studio.chromaWidth;
+  const toCr = studio.cr - studio.cb;
   for (let at = 0; at < LUMA_AT; at += 2, cb += chromaStride) {
     const wrong = i16x8.splat(<i16>(load<u16>(message + at) ^ load<u16>(SCANNED + at)));
     flip(cb, wrong, cbMasks, ones);
@@ -236,8 +236,8 @@ function frameMark(cell: i32): i32 {
  * Reads every message and sets every state. Where frames are mixed, the majority's cells are valid. Gives their number.
  */
 export function readCells(): i32 {
-  let mark = 0,
-    lead = 0;
+  let mark = 0;
+  let lead = 0;
   for (let row = 0, cell = 0; row < studio.cellRows; row++) {
     for (let column = 0; column < studio.cellColumns; column++, cell++) {
       const intact = readCell(cell, lumaOfCell(column, row), cbOfCell(column, row));

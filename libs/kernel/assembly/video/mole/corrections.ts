@@ -17,8 +17,8 @@ function gapOrder(count: i32, outright: bool): i32 {
 
 /** With `outright`, `amounts` are the levels themselves, and the samples are not used. */
 export function writeCorrections(amounts: usize, positions: u64, outright: bool, escaped: u64): void {
-  const count = <i32>popcnt(positions),
-    order = gapOrder(count, outright);
+  const count = <i32>popcnt(positions);
+  const order = gapOrder(count, outright);
   let large = false;
   for (let left = positions; left; left &= left - 1)
     large = large || abs(<i32>load<i16>(levelAt(amounts, <i32>ctz(left)))) > 1;
@@ -27,8 +27,8 @@ export function writeCorrections(amounts: usize, positions: u64, outright: bool,
   else writeBits(0, 1);
   writeUnsigned(count, 1);
   for (let next = 0; positions; positions &= positions - 1) {
-    const position = <i32>ctz(positions),
-      amount = <i32>load<i16>(levelAt(amounts, position));
+    const position = <i32>ctz(positions);
+    const amount = <i32>load<i16>(levelAt(amounts, position));
     writeUnsigned(position - next, order);
     if (large) writeUnsigned(abs(amount) - 1, 0);
     writeBits(amount >>> 31, 1);
@@ -40,17 +40,17 @@ export function writeCorrections(amounts: usize, positions: u64, outright: bool,
 
 /** Corrects a block's levels, and gives the number of corrections; -1 if they are illegal or run past `endBits`. */
 export function readCorrections(levels: usize, endBits: i32): i32 {
-  const flags = readBits(1) ? readBits(3) : 0,
-    outright = (flags & 4) != 0,
-    large = (flags & 2) != 0;
+  const flags = readBits(1) ? readBits(3) : 0;
+  const outright = (flags & 4) != 0;
+  const large = (flags & 2) != 0;
   let hasEscape = flags & 1;
-  const count = readUnsigned(1),
-    order = gapOrder(max(count, 1), outright);
+  const count = readUnsigned(1);
+  const order = gapOrder(max(count, 1), outright);
   if (outright) clearBlock(levels);
   for (let n = 0, position = 0; n < count; n++, position++) {
     position += readUnsigned(order);
-    const size = large ? readUnsigned(0) + 1 : 1,
-      amount = readBits(1) ? -size : size;
+    const size = large ? readUnsigned(0) + 1 : 1;
+    const amount = readBits(1) ? -size : size;
     if (position > 63 || bitPosition > endBits) return -1;
     store<i16>(levelAt(levels, position), <i32>load<i16>(levelAt(levels, position)) + amount);
   }

@@ -68,8 +68,8 @@ export function writeDecisions(macroblock: Macroblock): void {
 }
 
 function hasLegalModes(macroblock: Macroblock): bool {
-  const type = (<i32>macroblock.type) & ~QUANT,
-    motion = <i32>macroblock.motion;
+  const type = (<i32>macroblock.type) & ~QUANT;
+  const motion = <i32>macroblock.motion;
   if (macroblock.quantiserScaleCode == 0 || motion == 0) return false;
   const inFrame = picture.structure == FRAME_PICTURE;
   if (macroblock.fieldDct && (!inFrame || picture.framePredFrameDct)) return false;
@@ -95,9 +95,9 @@ function fitsFCode(part: i32, fCode: i32): bool {
 function readVectors(macroblock: Macroblock): bool {
   let legal = true;
   for (let slots = slotsInUse(macroblock); slots; slots &= slots - 1) {
-    const slot = ctz(slots),
-      x = readSigned(VECTOR_ORDER),
-      y = readSigned(VECTOR_ORDER);
+    const slot = ctz(slots);
+    const x = readSigned(VECTOR_ORDER);
+    const y = readSigned(VECTOR_ORDER);
     legal = legal && fitsFCode(x, picture.fCode(slot & 1, 0)) && fitsFCode(y, picture.fCode(slot & 1, 1));
     macroblock.setVector(slot, packVector(x, y));
   }

@@ -59,9 +59,9 @@ function quantiserFor(block: i32, code: i32, intra: bool): usize {
 
 @inline
 function quantiseRow(row: usize, quantiser: usize): void {
-  const coefficients = v128.load(row),
-    signs = i16x8.shr_s(coefficients, 15),
-    sizes = i16x8.abs(coefficients);
+  const coefficients = v128.load(row);
+  const signs = i16x8.shr_s(coefficients, 15);
+  const sizes = i16x8.abs(coefficients);
   const levels = i16x8.q15mulr_sat_s(i16x8.add(sizes, v128.load(quantiser)), v128.load(quantiser, 128));
   v128.store(row, i16x8.sub(v128.xor(v128.and(levels, i16x8.gt_s(sizes, v128.load(quantiser, 256))), signs), signs));
 }
@@ -93,14 +93,14 @@ export function deriveBlock(
   cb: i32,
   prediction: usize,
 ): void {
-  const intra = (macroblock.type & INTRA) != 0,
-    fieldDct = <i32>macroblock.fieldDct;
-  const offset = blockOffset(luma, cb, fieldDct, block),
-    stride = blockStride(fieldDct, block);
+  const intra = (macroblock.type & INTRA) != 0;
+  const fieldDct = <i32>macroblock.fieldDct;
+  const offset = blockOffset(luma, cb, fieldDct, block);
+  const stride = blockStride(fieldDct, block);
   if (intra) dctOfSamples(samples + offset, stride, levels);
   else dctOfResidual(samples + offset, prediction + offset, stride, levels);
-  const dc = <i32>load<i16>(levels),
-    code = <i32>macroblock.quantiserScaleCode;
+  const dc = <i32>load<i16>(levels);
+  const code = <i32>macroblock.quantiserScaleCode;
   const twoSteps = quantiserScale(code) * <i32>load<u16>(picture.matrix(false, block));
   const flat = !intra && twoSteps < 32 * FLAT_DOUBT && isFlat(levels);
   const quantiser = quantiserFor(block, code, intra);

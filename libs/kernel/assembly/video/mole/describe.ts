@@ -52,11 +52,11 @@ function needlessEscapes(entries: usize, intra: bool): u64 {
 /** Turns a block's derived levels into the true ones less those, and gives the address after its entries. */
 @inline
 function subtractFromTruth(block: i32, entries: usize, intra: bool): usize {
-  const amounts = AMOUNTS + 128 * block,
-    scan = scanTable();
+  const amounts = AMOUNTS + 128 * block;
+  const scan = scanTable();
   let entry: i32;
-  let flags = 0,
-    end = entries;
+  let flags = 0;
+  let end = entries;
   do {
     entry = load<i32>(end);
     end += LEVEL_BYTES;
@@ -74,17 +74,17 @@ function subtractFromTruth(block: i32, entries: usize, intra: bool): usize {
 }
 
 function describeLevels(macroblock: Macroblock, column: i32, row: i32, prediction: usize): void {
-  const intra = (macroblock.type & INTRA) != 0,
-    luma = lumaOffset(column, row),
-    cb = cbOffset(column, row);
+  const intra = (macroblock.type & INTRA) != 0;
+  const luma = lumaOffset(column, row);
+  const cb = cbOffset(column, row);
   const hidden = hiddenBlocks(column, row, macroblock.fieldDct);
   if (!intra) predictMacroblock(prediction, macroblock, column, row, ALL_PLANES);
-  let corrected = 0,
-    outright = hidden,
-    entries = macroblock.levels;
+  let corrected = 0;
+  let outright = hidden;
+  let entries = macroblock.levels;
   for (let pattern = <i32>macroblock.pattern; pattern; pattern ^= 0x80 >> firstBlock(pattern)) {
-    const block = firstBlock(pattern),
-      flag = 0x80 >> block;
+    const block = firstBlock(pattern);
+    const flag = 0x80 >> block;
     if (hidden & flag) clearBlock(AMOUNTS + 128 * block);
     else deriveBlock(AMOUNTS + 128 * block, macroblock, block, luma, cb, prediction);
     const end = subtractFromTruth(block, entries, intra);
@@ -106,12 +106,12 @@ function describeLevels(macroblock: Macroblock, column: i32, row: i32, predictio
 
 function writeBlocks(pattern: i32, corrected: i32, outright: i32, hidden: i32): void {
   for (; pattern; pattern ^= 0x80 >> firstBlock(pattern)) {
-    const block = firstBlock(pattern),
-      flag = 0x80 >> block;
+    const block = firstBlock(pattern);
+    const flag = 0x80 >> block;
     writeBits(<i32>((corrected & flag) != 0), 1);
     if (!(corrected & flag)) continue;
-    const wrong = load<u64>(WRONG + 8 * block),
-      escaped = load<u64>(ESCAPED + 8 * block);
+    const wrong = load<u64>(WRONG + 8 * block);
+    const escaped = load<u64>(ESCAPED + 8 * block);
     writeCorrections(AMOUNTS + 128 * block, wrong, (outright & flag) != 0, escaped);
     if (hidden & flag) tallies.hiddenLevels += <i32>(popcnt(wrong) + popcnt(escaped));
     else tallies.corrections += <i32>(popcnt(wrong) + popcnt(escaped));
@@ -148,8 +148,8 @@ export function describeMacroblocks(
   let directions = 0;
   for (let row = 0; row < picture.rows; row++) {
     for (let column = 0; column < picture.columns; column++) {
-      const macroblock = picture.macroblock(row * picture.columns + column),
-        start = bitsWritten() >> 3;
+      const macroblock = picture.macroblock(row * picture.columns + column);
+      const start = bitsWritten() >> 3;
       if (macroblock.status != MISSING) {
         directions |= directionsOf(macroblock);
         if (spans) writeDecisions(macroblock);

@@ -6,8 +6,8 @@ const MOST_ZEROS = 25;
 
 @inline
 export function writeUnsigned(value: i32, order: i32): void {
-  const code = value + (1 << order),
-    length = 32 - clz(code);
+  const code = value + (1 << order);
+  const length = 32 - clz(code);
   writeBits(0, length - 1 - order);
   writeBits(code, length);
 }

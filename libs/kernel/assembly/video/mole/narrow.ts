@@ -63,8 +63,8 @@ export function liftLines(narrow: usize, width: i32, carriers: usize): void {
   for (let line = 0; line < studio.height; line++, narrow += 2 * width) {
     for (let pass = 0; pass < PASSES; pass++) {
       for (let x = pass; x < width; x += PASSES) {
-        const carrier = filterAt(carriers, x),
-          sample = <i32>load<u16>(narrow + 2 * x);
+        const carrier = filterAt(carriers, x);
+        const sample = <i32>load<u16>(narrow + 2 * x);
         const lifted = (weigh(narrow, carrier) + carrier.own * sample + 2 * HALF) >> (WEIGHT_BITS + 1);
         store<u16>(narrow + 2 * x, 2 * clamp(lifted, sample >> 2, (sample >> 2) + 256));
       }
@@ -78,8 +78,8 @@ export function unliftLines(narrow: usize, width: i32, carriers: usize): void {
     for (let x = 0; x < width; x++) store<u16>(narrow + 2 * x, min(<i32>load<u16>(narrow + 2 * x), 1023) & ~1);
     for (let pass = PASSES - 1; pass >= 0; pass--) {
       for (let x = pass; x < width; x += PASSES) {
-        const carrier = filterAt(carriers, x),
-          lifted = (<i32>load<u16>(narrow + 2 * x)) >> 1;
+        const carrier = filterAt(carriers, x);
+        const lifted = (<i32>load<u16>(narrow + 2 * x)) >> 1;
         const sample = ((lifted << (WEIGHT_BITS + 1)) - weigh(narrow, carrier) + 2 * carrier.own) / (4 * carrier.own);
         store<u16>(narrow + 2 * x, 4 * clamp(clamp(sample, lifted - 256, lifted), 0, 255));
       }
@@ -104,8 +104,8 @@ export function seedFillers(wide: usize, wideWidth: i32, fillers: usize, count: 
   for (let line = 0; line < studio.height; line++, wide += 2 * wideWidth) {
     const seeds = studio.seeds + 4 * nearestCell(0, line >> 4);
     for (let n = 0; n < count; n++) {
-      const filler = filterAt(fillers, n),
-        seed = seeds + 4 * filler.column;
+      const filler = filterAt(fillers, n);
+      const seed = seeds + 4 * filler.column;
       store<i32>(seed, mixedSeed(load<i32>(seed), load<u16>(wide + 2 * filler.wide)));
     }
   }

@@ -36,19 +36,19 @@ const NOT_RESTORED = -1;
 /** Lists a block's levels, held to what the syntax can say, and gives the address after them. */
 @inline
 function listLevels(entries: usize, intra: bool, escaped: u64): usize {
-  const scan = scanTable(),
-    most = picture.mpeg1 ? 255 : 2047,
-    least = picture.mpeg1 ? -255 : -2048;
-  let positions = occupiedPositions(LEVELS),
-    end = entries;
+  const scan = scanTable();
+  const most = picture.mpeg1 ? 255 : 2047;
+  const least = picture.mpeg1 ? -255 : -2048;
+  let positions = occupiedPositions(LEVELS);
+  let end = entries;
   if (intra) {
     store<i32>(end, clamp(load<i16>(LEVELS), 0, (256 << picture.intraDcPrecision) - 1) << LEVEL_SHIFT);
     end += LEVEL_BYTES;
     positions &= ~(<u64>1);
   }
   for (; positions; positions &= positions - 1, end += LEVEL_BYTES) {
-    const position = <i32>ctz(positions),
-      level = <i32>load<i16>(LEVELS + ((<i32>load<u8>(scan + position)) << 1));
+    const position = <i32>ctz(positions);
+    const level = <i32>load<i16>(LEVELS + ((<i32>load<u8>(scan + position)) << 1));
     store<i32>(
       end,
       (clamp(level, least, most) << LEVEL_SHIFT) |
@@ -62,17 +62,17 @@ function listLevels(entries: usize, intra: bool, escaped: u64): usize {
 
 /** False if some corrections are lost. The levels are legal either way. */
 function recoverLevels(macroblock: Macroblock, column: i32, row: i32, prediction: usize, endBits: i32): bool {
-  const intra = (macroblock.type & INTRA) != 0,
-    luma = lumaOffset(column, row),
-    cb = cbOffset(column, row);
+  const intra = (macroblock.type & INTRA) != 0;
+  const luma = lumaOffset(column, row);
+  const cb = cbOffset(column, row);
   const hidden = hiddenBlocks(column, row, macroblock.fieldDct);
-  let intact = bitPosition < endBits,
-    entries = picture.levelsEnd;
+  let intact = bitPosition < endBits;
+  let entries = picture.levelsEnd;
   const corrected = intact && readBits(1) != 0;
   macroblock.levels = entries;
   for (let pattern = <i32>macroblock.pattern; pattern; pattern ^= 0x80 >> firstBlock(pattern)) {
-    const block = firstBlock(pattern),
-      flag = 0x80 >> block;
+    const block = firstBlock(pattern);
+    const flag = 0x80 >> block;
     if (hidden & flag) clearBlock(LEVELS);
     else deriveBlock(LEVELS, macroblock, block, luma, cb, prediction);
     let escaped: u64 = 0;
@@ -168,8 +168,8 @@ export function acceptRestored(subject: Picture, spare: usize, errors: usize, li
   let unclonable = 0;
   for (let row = 0, address = 0; row < picture.rows; row++) {
     for (let column = 0; column < picture.columns; column++, address++) {
-      const error = load<i32>(errors + 4 * address),
-        macroblock = picture.macroblock(address);
+      const error = load<i32>(errors + 4 * address);
+      const macroblock = picture.macroblock(address);
       if (error > limit) macroblock.status = <u8>REFITTED;
       else if (error > 0 || (error == 0 && isCutByEdge(column, row)))
         copyMacroblockSamples(picture.target, spare, column, row);
@@ -180,12 +180,12 @@ export function acceptRestored(subject: Picture, spare: usize, errors: usize, li
 }
 
 function pointsOutside(macroblock: Macroblock, slot: i32, column: i32, row: i32): bool {
-  const shift = verticalShift(macroblock.motion),
-    halves = picture.structure != FRAME_PICTURE && macroblock.motion == MOTION_16X8;
-  const top = ((row * 16) >> shift) + (halves ? 8 * (slot >> 1) : 0),
-    lines = shift || halves ? 8 : 16;
-  const x = 32 * column + vectorX(macroblock.vector(slot)),
-    y = 2 * top + vectorY(macroblock.vector(slot));
+  const shift = verticalShift(macroblock.motion);
+  const halves = picture.structure != FRAME_PICTURE && macroblock.motion == MOTION_16X8;
+  const top = ((row * 16) >> shift) + (halves ? 8 * (slot >> 1) : 0);
+  const lines = shift || halves ? 8 : 16;
+  const x = 32 * column + vectorX(macroblock.vector(slot));
+  const y = 2 * top + vectorY(macroblock.vector(slot));
   return x < 0 || y < 0 || x > 2 * (picture.stride - 16) || y > 2 * (((picture.rows * 16) >> shift) - lines);
 }
 

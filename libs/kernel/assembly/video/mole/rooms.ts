@@ -77,8 +77,8 @@ export function packRooms(
 ): i32 {
   memory.fill(studio.messages, 0, studio.cellCount * MESSAGE_BYTES);
   for (let cell = 0; cell < studio.cellCount; cell++) {
-    const message = messageOf(cell),
-      span = spanOfCell(spans, columns, cell);
+    const message = messageOf(cell);
+    const span = spanOfCell(spans, columns, cell);
     store<u8>(message, SYNC_CODE, SYNC_AT);
     store<u8>(message, slots, SLOTS_AT);
     store<u16>(message, count + cell, COUNT_AT);
@@ -105,8 +105,8 @@ export function packRooms(
 /** Puts the picture data together from whichever copies survive, in up to 64 KB at `data`. Gives its length, or 0. */
 export function unpackPictureData(data: usize): i32 {
   memory.fill(SLOTS_SEEN, 0, 256);
-  let slots = 0,
-    seen = 0;
+  let slots = 0;
+  let seen = 0;
   for (let cell = 0; cell < studio.cellCount && (seen < slots || !slots); cell++) {
     if (!isValidCell(cell)) continue;
     slots = load<u8>(messageOf(cell), SLOTS_AT);
@@ -127,8 +127,8 @@ function unpackOwnRecord(message: usize, to: usize, capacity: i32): i32 {
   if (capacity < MESSAGE_BYTES) return 0;
   for (let at = 0; at < MESSAGE_BYTES; at += 16) v128.store(to + at, v128.load(message + at, ROOM_AT));
   if (!(length & SPILLS)) return length;
-  const own = ROOM_BYTES - POINTER_BYTES,
-    rest = <i32>load<u16>(message, POINTER_AT + 3);
+  const own = ROOM_BYTES - POINTER_BYTES;
+  const rest = <i32>load<u16>(message, POINTER_AT + 3);
   const address = load<i32>(message, POINTER_AT) & 0xffffff;
   poolCell = address / MESSAGE_BYTES;
   poolAt = address % MESSAGE_BYTES;
@@ -140,8 +140,8 @@ function unpackOwnRecord(message: usize, to: usize, capacity: i32): i32 {
  */
 export function unpackRecords(records: usize, capacity: i32, spans: usize, columns: i32, rows: i32): i32 {
   memory.fill(spans, 0, 8 * columns * rows);
-  let filled = 0,
-    intact = true;
+  let filled = 0;
+  let intact = true;
   for (let row = 0, span = spans; row < rows; row++) {
     for (let column = 0; column < columns && intact; column++, span += 8) {
       if (hasCell(column, row)) continue;
@@ -156,8 +156,8 @@ export function unpackRecords(records: usize, capacity: i32, spans: usize, colum
   }
   for (let cell = 0; cell < studio.cellCount; cell++) {
     if (!isValidCell(cell)) continue;
-    const span = spanOfCell(spans, columns, cell),
-      length = unpackOwnRecord(messageOf(cell), records + filled, capacity - filled);
+    const span = spanOfCell(spans, columns, cell);
+    const length = unpackOwnRecord(messageOf(cell), records + filled, capacity - filled);
     store<i32>(span, filled);
     store<i32>(span, length, 4);
     filled += length;

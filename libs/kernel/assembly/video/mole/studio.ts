@@ -57,8 +57,8 @@ export function isValidCell(cell: i32): bool {
 
 /** Copies samples, held from 1 to 254: SDI keeps the other two values for its timing. `length` is a multiple of 16. */
 export function limitSamples(to: usize, from: usize, length: i32): void {
-  const least = i8x16.splat(1),
-    most = i8x16.splat(<i8>254);
+  const least = i8x16.splat(1);
+  const most = i8x16.splat(<i8>254);
   for (let at = 0; at < length; at += 16)
     v128.store(to + at, i8x16.min_u(i8x16.max_u(v128.load(from + at), least), most));
 }
@@ -100,18 +100,18 @@ const THREE_SIXTEENTHS = 6144;
  * neighbours, whose mean, weighed by the siting of H.262 figures 6-1 and 6-2, rounds back to it.
  */
 export function raiseChroma(to: usize, from: usize, fromStride: i32, fromLines: i32, byField: i32): void {
-  const width = studio.chromaWidth,
-    step = 1 << byField;
+  const width = studio.chromaWidth;
+  const step = 1 << byField;
   const slope = i16x8.splat(<i16>(byField ? THREE_SIXTEENTHS : EIGHTH));
-  const least = i16x8.splat(1),
-    most = i16x8.splat(254);
+  const least = i16x8.splat(1);
+  const most = i16x8.splat(254);
   for (let line = 0; line < studio.height; line++, to += 2 * width) {
-    const parity = line & byField,
-      second = (line >> byField) & 1;
+    const parity = line & byField;
+    const second = (line >> byField) & 1;
     const source = ((line >> (byField + 1)) << byField) + parity;
     const own = from + source * fromStride;
-    const above = source >= step ? own - step * fromStride : own,
-      below = source + step < fromLines ? own + step * fromStride : own;
+    const above = source >= step ? own - step * fromStride : own;
+    const below = source + step < fromLines ? own + step * fromStride : own;
     const reach = byField && second == parity ? THIRD : WHOLE;
     const share = i16x8.splat(<i16>(second ? reach : -reach));
     for (let x = 0; x < width; x += 8) {
@@ -143,25 +143,25 @@ function lowPassChroma(offset: i32, weights: usize): v128 {
  * low-passed.
  */
 export function lowerChroma(to: usize, toStride: i32, from: usize, byField: i32): void {
-  const width = studio.chromaWidth,
-    height = studio.height,
-    step = 1 << byField;
+  const width = studio.chromaWidth;
+  const height = studio.height;
+  const step = 1 << byField;
   // The MOLE's bit adds up to 4, and the slope's rounding 4 either way, to a sum in sixteenths.
   const rounding = i16x8.splat(7);
   for (let line = 0; line < (height + 1) >> 1; line++, to += toStride) {
-    const parity = line & byField,
-      first = ((line >> byField) << (byField + 1)) + parity;
+    const parity = line & byField;
+    const first = ((line >> byField) << (byField + 1)) + parity;
     const last = max(height - 1 - ((height - 1 - parity) & byField), 0);
     for (let tap = 0; tap < LOW_PASS_TAPS; tap++) {
       store<usize>(LINES + 4 * tap, from + 2 * width * clamp(first + (tap - 2) * step, parity, last));
     }
-    const upper = load<usize>(LINES, 8),
-      lower = load<usize>(LINES, 12);
+    const upper = load<usize>(LINES, 8);
+    const lower = load<usize>(LINES, 12);
     const upperWeight = byField ? 3 - 2 * parity : 2;
-    const upperWeights = i16x8.splat(<i16>upperWeight),
-      lowerWeights = i16x8.splat(<i16>(4 - upperWeight));
-    const cells = nearestCell(0, line >> 3),
-      lastColumn = max(studio.cellColumns - 1, 0);
+    const upperWeights = i16x8.splat(<i16>upperWeight);
+    const lowerWeights = i16x8.splat(<i16>(4 - upperWeight));
+    const cells = nearestCell(0, line >> 3);
+    const lastColumn = max(studio.cellColumns - 1, 0);
     for (let x = 0; x < width; x += 8) {
       let samples: v128;
       if (isValidCell(cells + min(x >> 3, lastColumn))) {

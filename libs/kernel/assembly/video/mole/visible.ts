@@ -70,13 +70,13 @@ function cutBlockError(a: usize, b: usize, offset: i32, stride: i32): i32 {
 
 /** The squared error between two frames, over what shows of a macroblock. */
 export function visibleError(a: usize, b: usize, column: i32, row: i32): i32 {
-  const luma = lumaOffset(column, row),
-    cb = cbOffset(column, row),
-    cut = isCutByEdge(column, row);
+  const luma = lumaOffset(column, row);
+  const cb = cbOffset(column, row);
+  const cut = isCutByEdge(column, row);
   let sum = 0;
   for (let block = 0; block < picture.blockCount; block++) {
-    const offset = blockOffset(luma, cb, 0, block),
-      stride = blockStride(0, block);
+    const offset = blockOffset(luma, cb, 0, block);
+    const stride = blockStride(0, block);
     sum += cut ? cutBlockError(a, b, offset, stride) : squaredError8x8(a + offset, b + offset, stride);
   }
   return sum;

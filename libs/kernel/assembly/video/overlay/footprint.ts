@@ -32,12 +32,12 @@ function visitArea(
 ): void {
   const address = referenceOf(partial, direction, fields);
   if (!address) return;
-  const reference = changetype<PartialFrame>(address),
-    cellShift = fields == BOTH ? 5 : 4;
+  const reference = changetype<PartialFrame>(address);
+  const cellShift = fields == BOTH ? 5 : 4;
   const x = clamp(column * 32 + vectorX(vector), 0, (picture.columns - 1) * 32);
   const y = clamp(top * 2 + vectorY(vector), 0, (picture.frameRows << cellShift) - 2 * lines);
-  const left = x >> 5,
-    right = (x + 31) >> 5;
+  const left = x >> 5;
+  const right = (x + 31) >> 5;
   for (let row = y >> cellShift; row <= (y + 2 * lines - 1) >> cellShift; row++) {
     if (asking) {
       reference.need(left, row, fields);
@@ -52,8 +52,8 @@ function visitArea(
 }
 
 function visitDualPrime(partial: PartialFrame, macroblock: Macroblock, column: i32, row: i32): void {
-  const inFrame = picture.structure == FRAME_PICTURE,
-    lines = inFrame ? 8 : 16;
+  const inFrame = picture.structure == FRAME_PICTURE;
+  const lines = inFrame ? 8 : 16;
   for (let bottom = 0; bottom < 2; bottom++) {
     if (!inFrame && bottom != <i32>(picture.structure == BOTTOM_FIELD)) continue;
     const distance = inFrame && bottom == <i32>picture.topFieldFirst ? 3 : 1;
@@ -76,8 +76,8 @@ function walk(partial: PartialFrame, macroblock: Macroblock, column: i32, row: i
     visitDualPrime(partial, macroblock, column, row);
     return;
   }
-  const inFrame = picture.structure == FRAME_PICTURE,
-    halves = hasTwoVectors(macroblock.motion);
+  const inFrame = picture.structure == FRAME_PICTURE;
+  const halves = hasTwoVectors(macroblock.motion);
   for (let slot = 0; slot < 2 + 2 * <i32>halves; slot++) {
     if (!(macroblock.type & directionFlag(slot & 1))) continue;
     const fields =

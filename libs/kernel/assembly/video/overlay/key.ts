@@ -13,8 +13,8 @@ export function keyPlane(
   topGain: i32,
   bottomGain: i32,
 ): void {
-  const one = i16x8.splat(256),
-    half = i16x8.splat(128);
+  const one = i16x8.splat(256);
+  const half = i16x8.splat(128);
   for (let line = 0; line < height; line++, to += stride, from += stride, fill += width, key += width) {
     const gain = i16x8.splat(<i16>(line & 1 ? bottomGain : topGain));
     for (let x = 0; x < width; x += 8) {

@@ -58,8 +58,8 @@ function valueOf(pixel: usize): f32 {
 export function makeLayer(fill: usize, key: usize, width: i32, height: i32, across: i32, down: i32): void {
   for (let line = 0; line < height; line++) {
     for (let column = 0; column < width; column++) {
-      let alpha = 0,
-        colour: f32 = 0;
+      let alpha = 0;
+      let colour: f32 = 0;
       for (let rows = tapsOf(down, line), y = (line << i32(down != SAME)) - 1 - imageY; rows; rows >>= 4, y++) {
         for (
           let taps = tapsOf(across, column), x = (column << i32(across != SAME)) - 1 - imageX;
@@ -67,8 +67,8 @@ export function makeLayer(fill: usize, key: usize, width: i32, height: i32, acro
           taps >>= 4, x++
         ) {
           if (<u32>x >= <u32>imageWidth || <u32>y >= <u32>imageHeight) continue;
-          const pixel = pixels + 4 * (y * imageWidth + x),
-            share = (rows & 15) * (taps & 15) * <i32>load<u8>(pixel, 3);
+          const pixel = pixels + 4 * (y * imageWidth + x);
+          const share = (rows & 15) * (taps & 15) * <i32>load<u8>(pixel, 3);
           alpha += share;
           colour += <f32>share * valueOf(pixel);
         }

@@ -26,8 +26,8 @@ export const SUMMARY = ROW_BYTES - 1;
  */
 export function parseRow(subject: Picture, partial: PartialFrame, row: i32, scratch: usize): void {
   if (hasFlag(partial, SUMMARY, row, PARSED)) return;
-  const first = picture.mpeg1 ? 0 : row,
-    end = picture.mpeg1 ? picture.rows : row + 1;
+  const first = picture.mpeg1 ? 0 : row;
+  const end = picture.mpeg1 ? picture.rows : row + 1;
   parseSlices(subject, first, end, scratch);
   for (let parsed = first; parsed < end; parsed++) raise(partial.summary(parsed << fieldShift()), ownFields() * PARSED);
 }

@@ -55,9 +55,9 @@ function reachInRows(direction: i32, dualPrime: bool): i32 {
 /** Whether, going by the picture's header alone, a row could predict from a changed cell. */
 function mayPredictFromChange(partial: PartialFrame, row: i32, dualPrime: bool): bool {
   if (picture.type == I_PICTURE) return false;
-  const first = row << fieldShift(),
-    last = first + fieldShift(),
-    reach = reachInRows(0, dualPrime);
+  const first = row << fieldShift();
+  const last = first + fieldShift();
+  const reach = reachInRows(0, dualPrime);
   if (changedWithin(partial.forward, first - reach, last + reach)) return true;
   if (picture.type == P_PICTURE)
     return picture.secondField && changedWithin(changetype<usize>(partial), first - reach, last + reach);
@@ -89,8 +89,8 @@ export function markReach(
   clearMarks();
   let count = 0;
   for (let row = 0; row < picture.rows; row++) {
-    const cellRow = row << fieldShift(),
-      cells = coverage + cellRow * picture.columns;
+    const cellRow = row << fieldShift();
+    const cells = coverage + cellRow * picture.columns;
     const covered = coverage != 0 && cellRow + fieldShift() >= firstRow && cellRow < endRow;
     if (!covered && !mayPredictFromChange(partial, row, dualPrime)) continue;
     parseRow(subject, partial, row, scratch);

@@ -75,8 +75,8 @@ function tryStill(best: Macroblock, trial: Macroblock, type: i32): void {
 }
 
 function choosePrediction(best: Macroblock, old: Macroblock, mark: i32): void {
-  const trial = spareRecord(1),
-    oldType = (<i32>old.type) & (FORWARD | BACKWARD);
+  const trial = spareRecord(1);
+  const oldType = (<i32>old.type) & (FORWARD | BACKWARD);
   leastCost = f32.MAX_VALUE;
   if (old.status != MISSING && oldType) {
     trial.copyFrom(old);
@@ -136,8 +136,8 @@ function recodeMarked(macroblock: Macroblock, old: Macroblock, mark: i32): void 
 
 /** Codes a marked macroblock as the next of the slice being written. */
 export function writeMarked(address: i32, maySkip: bool): void {
-  const macroblock = spareRecord(0),
-    mark = markAt(address);
+  const macroblock = spareRecord(0);
+  const mark = markAt(address);
   moveTo(address % picture.columns, address / picture.columns);
   current.maySkip = maySkip;
   current.previousType = typeBefore();

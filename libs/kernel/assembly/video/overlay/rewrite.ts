@@ -31,8 +31,8 @@ function writeRows(firstRow: i32, endRow: i32, scratchEnd: usize, output: usize)
 
 /** Copies a slice without its stuffing. */
 function copySlice(subject: Picture, slice: i32, output: usize): i32 {
-  const start = subject.data + sliceStart(subject, slice),
-    length = sliceStart(subject, slice + 1) - sliceStart(subject, slice);
+  const start = subject.data + sliceStart(subject, slice);
+  const length = sliceStart(subject, slice + 1) - sliceStart(subject, slice);
   let content = length;
   while (content >= 8 && load<u64>(start + content - 8) == 0) content -= 8;
   while (load<u8>(start + content - 1) == 0) content--;
@@ -52,11 +52,11 @@ export function rewriteSlices(subject: Picture, partial: PartialFrame, scratchEn
   for (let row = 0; picture.mpeg1 && row < picture.rows; row++) {
     if (rowMark(row) >= REFIT) return writeRows(0, picture.rows, scratchEnd, output);
   }
-  let length = 0,
-    nextRow = 0;
+  let length = 0;
+  let nextRow = 0;
   for (let slice = 0; slice <= subject.sliceCount; slice++) {
-    const last = slice == subject.sliceCount,
-      row = last ? picture.rows - 1 : sliceRow(subject, slice);
+    const last = slice == subject.sliceCount;
+    const row = last ? picture.rows - 1 : sliceRow(subject, slice);
     const inPicture = row < picture.rows;
     for (; inPicture && nextRow <= row; nextRow++) {
       if (rowMark(nextRow) >= REFIT) length += writeRows(nextRow, nextRow + 1, scratchEnd, output + length);

@@ -77,8 +77,8 @@ function writeHeader(first: i32): void {
 /** Writes a macroblock that keeps its levels. Gives whether the writer is then as the source's was. */
 @inline
 function writeAndCompare(old: Macroblock, maySkip: bool): bool {
-  const sent = writeOld(old, maySkip),
-    wasSent = !(old.form & SKIPPED);
+  const sent = writeOld(old, maySkip);
+  const wasSent = !(old.form & SKIPPED);
   if (sent != wasSent) astray = FORWARD | BACKWARD;
   if (!sent || !wasSent) return false;
   astray &= picture.type != B_PICTURE || (old.type & INTRA && !picture.concealmentVectors) ? 0 : ~(<i32>old.type);
@@ -87,16 +87,16 @@ function writeAndCompare(old: Macroblock, maySkip: bool): bool {
 
 /** Writes the macroblocks from `first` to `end` as one slice at `output`, and gives its length. */
 export function spliceSlice(first: i32, end: i32, scratchEnd: usize, output: usize): i32 {
-  let firstMarked = first,
-    lastMarked = end - 1;
+  let firstMarked = first;
+  let lastMarked = end - 1;
   while (firstMarked < end && markAt(firstMarked) < REFIT) firstMarked++;
   while (lastMarked > firstMarked && markAt(lastMarked) < REFIT) lastMarked--;
   if (firstMarked < end) totals.rewrittenSlices++;
   else totals.copiedSlices++;
-  const intact = isIntact(first, end),
-    slice = picture.data + picture.macroblock(first).sliceOffset;
-  let address = intact ? firstMarked : first,
-    length = 0;
+  const intact = isIntact(first, end);
+  const slice = picture.data + picture.macroblock(first).sliceOffset;
+  let address = intact ? firstMarked : first;
+  let length = 0;
   while (address > first && picture.macroblock(address - 1).form & SKIPPED) address--;
   startWriting(scratchEnd);
   if (address > first) length = copyHead(slice, first, address - 1, scratchEnd, output);

@@ -69,10 +69,10 @@ function copyArea(
   let upperOdd = v128.xor(loadLine(from, gap, chroma), loadLine(from + 1, gap, chroma));
   do {
     from += stride;
-    const left = loadLine(from, gap, chroma),
-      next = loadLine(from + 1, gap, chroma);
-    const lower = i8x16.avgr_u(left, next),
-      lowerOdd = v128.xor(left, next);
+    const left = loadLine(from, gap, chroma);
+    const next = loadLine(from + 1, gap, chroma);
+    const lower = i8x16.avgr_u(left, next);
+    const lowerOdd = v128.xor(left, next);
     storeLine(to, meanOfFour(upper, upperOdd, lower, lowerOdd, ones), gap, chroma, average);
     upper = lower;
     upperOdd = lowerOdd;

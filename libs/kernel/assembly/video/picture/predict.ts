@@ -73,10 +73,10 @@ export function fieldReference(direction: i32, bottom: i32): usize {
 
 /** The vector to the field of opposite parity, `distance` field periods away (7.6.3.6). */
 export function dualPrimeVector(macroblock: Macroblock, distance: i32, toBottom: i32): i32 {
-  const x = vectorX(macroblock.vector0Forward),
-    y = vectorY(macroblock.vector0Forward);
-  const scaledX = (x * distance + <i32>(x > 0)) >> 1,
-    scaledY = (y * distance + <i32>(y > 0)) >> 1;
+  const x = vectorX(macroblock.vector0Forward);
+  const y = vectorY(macroblock.vector0Forward);
+  const scaledX = (x * distance + <i32>(x > 0)) >> 1;
+  const scaledY = (y * distance + <i32>(y > 0)) >> 1;
   return packVector(
     scaledX + ((<i32>macroblock.dualPrime) & 3) - 1,
     scaledY + ((<i32>macroblock.dualPrime) >> 2) - 1 + (toBottom ? 1 : -1),

@@ -49,8 +49,8 @@ export function dequantiseBlock(
 
 @inline
 function transformBlocks(to: usize, macroblock: Macroblock, column: i32, row: i32, intra: bool, mpeg1: bool): void {
-  const luma = lumaOffset(column, row),
-    cb = cbOffset(column, row);
+  const luma = lumaOffset(column, row);
+  const cb = cbOffset(column, row);
   const scale = quantiserScale(macroblock.quantiserScaleCode);
   const fieldDct = <i32>macroblock.fieldDct;
   let levels = macroblock.levels;

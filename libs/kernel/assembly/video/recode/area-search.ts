@@ -80,9 +80,9 @@ export function trySeed(guess: i32): void {
 export function descend(step: i32): void {
   let before = bestVector;
   for (let n = 0; n < MAX_STEPS; n++) {
-    const centre = bestVector,
-      x = vectorX(centre),
-      y = vectorY(centre);
+    const centre = bestVector;
+    const x = vectorX(centre);
+    const y = vectorY(centre);
     if (vectorX(before) >= x) tryVector(x - step, y);
     if (vectorX(before) <= x) tryVector(x + step, y);
     if (vectorY(before) >= y) tryVector(x, y - step);
@@ -94,8 +94,8 @@ export function descend(step: i32): void {
 
 /** For motion that no neighbour foretold: rings of eight points, further and further out. */
 export function scatter(farthest: i32): void {
-  const x = vectorX(bestVector),
-    y = vectorY(bestVector);
+  const x = vectorX(bestVector);
+  const y = vectorY(bestVector);
   for (let reach = 8; reach <= farthest; reach *= 2) {
     for (let n = 0; n < 9; n++) if (n != 4) tryVector(x + ((n % 3) - 1) * reach, y + (n / 3 - 1) * (reach >> 1));
   }
@@ -103,8 +103,8 @@ export function scatter(farthest: i32): void {
 
 /** Tries the four half-sample neighbours, the corner between the better two, and the predicted vector. */
 export function refineToHalfSample(): void {
-  const x = vectorX(bestVector),
-    y = vectorY(bestVector);
+  const x = vectorX(bestVector);
+  const y = vectorY(bestVector);
   const across = tryVector(x - 1, y) < tryVector(x + 1, y) ? -1 : 1;
   const down = tryVector(x, y - 1) < tryVector(x, y + 1) ? -1 : 1;
   tryVector(x + across, y + down);

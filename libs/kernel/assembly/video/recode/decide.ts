@@ -124,10 +124,10 @@ function tryPrediction(best: Macroblock, trial: Macroblock, draft: Macroblock, c
 }
 
 function tryOtherQuantisers(best: Macroblock, draft: Macroblock): void {
-  const trial = spareRecord(0),
-    tried = <i32>best.quantiserScaleCode;
-  const ideal = nearestCode(current.scale),
-    old = draft.status == FRESH ? ideal : nearestCode(<f32>firstScale(draft));
+  const trial = spareRecord(0);
+  const tried = <i32>best.quantiserScaleCode;
+  const ideal = nearestCode(current.scale);
+  const old = draft.status == FRESH ? ideal : nearestCode(<f32>firstScale(draft));
   trial.copyFrom(best);
   prepare(trial);
   for (let n = 0; n < 3; n++) {
@@ -164,8 +164,8 @@ export function hasGoneStale(draft: Macroblock): bool {
 
 /** Searches again in the references as they were coded, and codes every likely candidate to see which is best. */
 export function decideThoroughly(macroblock: Macroblock, draft: Macroblock, prediction: usize): usize {
-  const end = listCandidates(macroblock, draft),
-    code = <i32>macroblock.quantiserScaleCode;
+  const end = listCandidates(macroblock, draft);
+  const code = <i32>macroblock.quantiserScaleCode;
   let leastEstimate = f32.MAX_VALUE;
   for (let n = FIRST_CANDIDATE; n < end; n++) {
     const estimate = spareRecord(n).type ? estimateCost(spareRecord(n), scratchFrame(0), ENERGIES) : f32.MAX_VALUE;
@@ -174,8 +174,8 @@ export function decideThoroughly(macroblock: Macroblock, draft: Macroblock, pred
   }
   leastCost = f32.MAX_VALUE;
   for (let n = FIRST_CANDIDATE; n < end; n++) {
-    const candidate = spareRecord(n),
-      estimate = load<f32>(ESTIMATES + n * 4);
+    const candidate = spareRecord(n);
+    const estimate = load<f32>(ESTIMATES + n * 4);
     if (!candidate.type || (n != FIRST_CANDIDATE && estimate > leastEstimate * TRIAL_RATIO)) continue;
     tryPrediction(macroblock, candidate, draft, code);
     if (estimate > leastEstimate * POLISH_RATIO) continue;

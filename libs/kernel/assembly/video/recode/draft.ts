@@ -60,8 +60,8 @@ function keepIfCheaper(best: Macroblock, trial: Macroblock): void {
 
 /** Decides a macroblock afresh, and gives its activity. */
 function decideAfresh(draft: Macroblock, guess: Macroblock): f32 {
-  const best = spareRecord(0),
-    trial = spareRecord(1);
+  const best = spareRecord(0);
+  const trial = spareRecord(1);
   makeIntra(best);
   if (picture.type != I_PICTURE) {
     leastCost = estimateCost(best, 0, ENERGIES);
@@ -140,8 +140,8 @@ export function draftRows(
     current.previousType = INTRA;
     for (let column = 0; column < picture.columns; column++) {
       const address = row * picture.columns + column;
-      const draft = picture.macroblock(address),
-        old = guided ? guide.macroblock(address) : none;
+      const draft = picture.macroblock(address);
+      const old = guided ? guide.macroblock(address) : none;
       let activity: f32;
       if (stillServes(old, servingDirections) && isUnchanged(guideSamples, column, row)) {
         draft.copyFrom(old);
@@ -179,10 +179,10 @@ export function neededFCodes(subject: Picture, outliers: i32): i32 {
     const macroblock = picture.macroblock(address);
     for (let slot = 0; slot < (hasTwoVectors(macroblock.motion) ? 4 : 2); slot++) {
       if (!(macroblock.type & directionFlag(slot & 1))) continue;
-      const vector = macroblock.vector(slot),
-        counts = F_CODE_COUNTS + (slot & 1) * 128;
-      const x = counts + 4 * fCodeFor(vectorX(vector)),
-        y = counts + 64 + 4 * fCodeFor(vectorY(vector) << verticalShift(macroblock.motion));
+      const vector = macroblock.vector(slot);
+      const counts = F_CODE_COUNTS + (slot & 1) * 128;
+      const x = counts + 4 * fCodeFor(vectorX(vector));
+      const y = counts + 64 + 4 * fCodeFor(vectorY(vector) << verticalShift(macroblock.motion));
       store<i32>(x, load<i32>(x) + 1);
       store<i32>(y, load<i32>(y) + 1);
     }

@@ -24,13 +24,13 @@ function squaresOfHigh(bytes: v128): v128 {
 /** The energies of two blocks side by side: of luma, or of Cb and Cr. */
 @inline
 function measurePair(prediction: usize, offset: i32, stride: i32, chroma: bool, energies: usize): void {
-  const wanted = settings.wanted,
-    gap = cbToCr();
-  let left = i32x4.splat(0),
-    right = i32x4.splat(0);
+  const wanted = settings.wanted;
+  const gap = cbToCr();
+  let left = i32x4.splat(0);
+  let right = i32x4.splat(0);
   for (let line = 0; line < 8; line++, offset += stride) {
-    const a = wanted + offset,
-      b = prediction + offset;
+    const a = wanted + offset;
+    const b = prediction + offset;
     const gaps = absoluteDifference(
       chroma ? loadTwoRows(a, a + gap) : v128.load(a),
       chroma ? loadTwoRows(b, b + gap) : v128.load(b),
@@ -65,8 +65,8 @@ export function measureVariance(fieldDct: i32, blocks: i32, energies: usize): vo
   for (let block = 0; block < blocks; block++) {
     const stride = blockStride(fieldDct, block);
     let samples = settings.wanted + blockOffset(current.luma, current.cb, fieldDct, block);
-    let sums = i16x8.splat(0),
-      squares = i32x4.splat(0);
+    let sums = i16x8.splat(0);
+    let squares = i32x4.splat(0);
     for (let line = 0; line < 8; line++, samples += stride) {
       const row = v128.load8x8_u(samples);
       sums = i16x8.add(sums, row);
@@ -89,8 +89,8 @@ export function sumOfFloats(lanes: v128): f32 {
  */
 @inline
 export function likelyCost(energies: usize): f32 {
-  const energy = v128.load(energies),
-    knee = f32x4.splat(KNEE_BITS * current.lambda);
+  const energy = v128.load(energies);
+  const knee = f32x4.splat(KNEE_BITS * current.lambda);
   const root = f32x4.sqrt(f32x4.mul(energy, knee));
   return sumOfFloats(v128.bitselect(energy, f32x4.sub(f32x4.add(root, root), knee), f32x4.lt(energy, knee)));
 }
@@ -102,8 +102,8 @@ export function mayUseFieldDct(): bool {
 
 /** Whether lines of one field are more alike than neighbouring lines, in the samples. */
 export function samplesPreferFieldDct(): bool {
-  const samples = settings.wanted + current.luma,
-    stride = lineStride();
+  const samples = settings.wanted + current.luma;
+  const stride = lineStride();
   return (
     sad16(samples, stride, samples + 2 * stride, stride, 14) < sad16(samples, stride, samples + stride, stride, 14)
   );
@@ -117,10 +117,10 @@ function residualLine(prediction: usize, offset: i32): v128 {
 
 export function residualPrefersFieldDct(prediction: usize): bool {
   const stride = lineStride();
-  let above = residualLine(prediction, current.luma),
-    middle = residualLine(prediction, current.luma + stride);
-  let inFrame = i16x8.splat(0),
-    inField = i16x8.splat(0);
+  let above = residualLine(prediction, current.luma);
+  let middle = residualLine(prediction, current.luma + stride);
+  let inFrame = i16x8.splat(0);
+  let inField = i16x8.splat(0);
   for (let line = 2; line < 16; line++) {
     const below = residualLine(prediction, current.luma + line * stride);
     inFrame = addBytes(inFrame, absoluteDifference(middle, below));

@@ -68,8 +68,8 @@ export function polishVectors(
   if (macroblock.type & INTRA || macroblock.motion == MOTION_DUAL_PRIME) return cost;
   for (let slot = 0; slot < (hasTwoVectors(macroblock.motion) ? 4 : 2); slot++) {
     if (!(macroblock.type & directionFlag(slot & 1))) continue;
-    const x = vectorX(macroblock.vector(slot)),
-      y = vectorY(macroblock.vector(slot));
+    const x = vectorX(macroblock.vector(slot));
+    const y = vectorY(macroblock.vector(slot));
     for (let n = 0; n < 9; n++) {
       const vector =
         n == 4 ? predictedVector(slot, verticalShift(macroblock.motion)) : packVector(x + (n % 3) - 1, y + n / 3 - 1);

@@ -40,14 +40,14 @@ export function estimateOriginal(old: Macroblock, block: i32, coefficients: usiz
   for (let earlier = popcnt((<i32>old.pattern) >> (8 - block)); earlier; levels += LEVEL_BYTES)
     earlier -= (load<i32>(levels) >> 7) & 1;
   const intra = (old.type & INTRA) != 0;
-  const scan = scanOf(guide.alternateScan),
-    matrix = guide.matrix(intra, block),
-    table = offsets + (intra ? 0 : 512);
+  const scan = scanOf(guide.alternateScan);
+  const matrix = guide.matrix(intra, block);
+  const table = offsets + (intra ? 0 : 512);
   const halfScale = <f32>firstScale(old) / 2;
   for (let entry = 0; !(entry & LEVEL_LAST); levels += LEVEL_BYTES) {
     entry = load<i32>(levels);
-    const place = <i32>load<u8>(scan + (entry & LEVEL_POSITION)),
-      sign = entry >> 31;
+    const place = <i32>load<u8>(scan + (entry & LEVEL_POSITION));
+    const sign = entry >> 31;
     const offset = load<f32>(table + place * 8 + ((<i32>(abs(entry >> LEVEL_SHIFT) > 1)) << 2));
     const move = <i32>nearest<f32>(offset * halfScale * <f32>load<u16>(matrix + place * 2));
     store<i16>(coefficients + place * 2, <i32>load<i16>(coefficients + place * 2) + ((move ^ sign) - sign));
@@ -70,8 +70,8 @@ function countLevel(histogram: usize, entry: i32): void {
 
 /** Gives the address after the block's levels. */
 function countBlock(first: usize, scan: usize, table: usize): usize {
-  let end = first,
-    highLevels = 0;
+  let end = first;
+  let highLevels = 0;
   for (let entry = 0; !(entry & LEVEL_LAST); end += LEVEL_BYTES) {
     entry = load<i32>(end);
     countLevel(table + <i32>load<u8>(scan + (entry & LEVEL_POSITION)) * 16, entry);

@@ -38,11 +38,11 @@ function add(at: usize, amount: f32): void {
 function spread(importances: usize, x: i32, y: i32, amount: f32): void {
   x = clamp(x, 0, (picture.columns - 1) * 32);
   y = clamp(y, 0, (picture.frameRows - 1) * 32);
-  const upper = importances + ((y >> 5) * picture.columns + (x >> 5)) * 4,
-    lower = upper + picture.columns * 4;
-  const right = <f32>(x & 31) / 32,
-    below = amount * (<f32>(y & 31) / 32),
-    above = amount - below;
+  const upper = importances + ((y >> 5) * picture.columns + (x >> 5)) * 4;
+  const lower = upper + picture.columns * 4;
+  const right = <f32>(x & 31) / 32;
+  const below = amount * (<f32>(y & 31) / 32);
+  const above = amount - below;
   add(upper, above - above * right);
   add(upper + 4, above * right);
   add(lower, below - below * right);
@@ -65,8 +65,8 @@ export function propagateImportance(
   const shift = fieldShift();
   for (let row = 0; row < picture.rows; row++) {
     for (let column = 0; column < picture.columns; column++) {
-      const address = row * picture.columns + column,
-        macroblock = picture.macroblock(address);
+      const address = row * picture.columns + column;
+      const macroblock = picture.macroblock(address);
       if (macroblock.type & INTRA) continue;
       const weight: f32 = own ? 1 + importanceAt(own, column, row) : 1;
       // The more bits its residual gets, the more of the error is corrected and the less is inherited.
@@ -74,11 +74,11 @@ export function propagateImportance(
       let amount = (weight * INHERITED_SHARE) / (<f32>1 + residualBits / HALVING_BITS);
       if ((macroblock.type & (FORWARD | BACKWARD)) == (FORWARD | BACKWARD)) amount /= 2;
       for (let direction = 0; direction < 2; direction++) {
-        const reference = direction ? backward : forward,
-          vector = macroblock.vector(direction);
+        const reference = direction ? backward : forward;
+        const vector = macroblock.vector(direction);
         if (!reference || !(macroblock.type & directionFlag(direction))) continue;
-        const x = column * 32 + vectorX(vector),
-          y = (row * 32 + (vectorY(vector) << verticalShift(macroblock.motion))) << shift;
+        const x = column * 32 + vectorX(vector);
+        const y = (row * 32 + (vectorY(vector) << verticalShift(macroblock.motion))) << shift;
         spread(reference, x, y, shift ? amount / 2 : amount);
         if (shift) spread(reference, x, y + 32, amount / 2);
       }
@@ -92,15 +92,15 @@ export function propagateImportance(
  */
 export function sumDraft(draft: Picture, activities: usize, importances: usize, sums: usize): void {
   selectPicture(draft);
-  let clonable = 0,
-    clonableBits = 0,
-    codes = 0;
-  let clonableLoad: f32 = 0,
-    otherLoad: f32 = 0;
+  let clonable = 0;
+  let clonableBits = 0;
+  let codes = 0;
+  let clonableLoad: f32 = 0;
+  let otherLoad: f32 = 0;
   for (let row = 0; row < picture.rows; row++) {
     for (let column = 0; column < picture.columns; column++) {
-      const address = row * picture.columns + column,
-        macroblock = picture.macroblock(address);
+      const address = row * picture.columns + column;
+      const macroblock = picture.macroblock(address);
       const share = load<f32>(activities + address * 4) / scaleShare(importances, column, row);
       if (macroblock.status == CLONED) {
         clonable++;

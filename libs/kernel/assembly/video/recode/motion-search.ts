@@ -66,8 +66,8 @@ function seedFromHint(address: i32, direction: i32): void {
   if (!hint || other.structure != picture.structure || address >= picture.macroblockCount) return;
   const macroblock = other.macroblock(address);
   if (macroblock.status == MISSING || !(macroblock.type & FORWARD)) return;
-  const vector = motionOf(macroblock, 0),
-    factor = direction ? hintToBackward : hintToForward;
+  const vector = motionOf(macroblock, 0);
+  const factor = direction ? hintToBackward : hintToForward;
   trySeed(packVector(<i32>(<f32>vectorX(vector) * factor), <i32>(<f32>vectorY(vector) * factor)));
 }
 
@@ -92,17 +92,17 @@ function searchWhole(origin: usize, direction: i32, guess: Macroblock): void {
 }
 
 function beginFieldSearch(slot: i32, fromBottom: i32): void {
-  const frame = slot & 1 ? picture.backward : picture.forward,
-    stride = picture.stride;
+  const frame = slot & 1 ? picture.backward : picture.forward;
+  const stride = picture.stride;
   const samples = settings.wanted + current.luma + (slot >> 1) * stride;
   beginSearch(samples, frame + current.luma + fromBottom * stride, 2 * stride, 8, predictedVector(slot, 1), slot & 1);
 }
 
 /** Searches one field of a frame picture's macroblock in both fields of the reference, near the frame's vector. */
 function searchOneField(found: Macroblock, slot: i32, frameVector: i32): i32 {
-  let vector = 0,
-    cost = i32.MAX_VALUE,
-    select = 0;
+  let vector = 0;
+  let cost = i32.MAX_VALUE;
+  let select = 0;
   boundVectors(MOTION_FIELD, slot);
   for (let fromBottom = 0; fromBottom < 2; fromBottom++) {
     beginFieldSearch(slot, fromBottom);
@@ -162,8 +162,8 @@ function blankFound(n: i32, type: i32): Macroblock {
 }
 
 function combine(n: i32, forward: i32, backward: i32): void {
-  const both = spareRecord(FIRST_FOUND + n),
-    later = spareRecord(FIRST_FOUND + backward);
+  const both = spareRecord(FIRST_FOUND + n);
+  const later = spareRecord(FIRST_FOUND + backward);
   both.copyFrom(spareRecord(FIRST_FOUND + forward));
   both.type = <u8>(FORWARD | BACKWARD);
   both.vector0Backward = later.vector0Backward;
@@ -174,8 +174,8 @@ function combine(n: i32, forward: i32, backward: i32): void {
 /** Gives the number of predictions found. `guess` is an earlier decision for this macroblock, or is MISSING. */
 export function searchMotion(guess: Macroblock): i32 {
   const bidirectional = (settings.directions & (FORWARD | BACKWARD)) == (FORWARD | BACKWARD);
-  let count = 0,
-    leastCost = i32.MAX_VALUE;
+  let count = 0;
+  let leastCost = i32.MAX_VALUE;
   for (let direction = 0; direction < 2; direction++) {
     if (!(settings.directions & directionFlag(direction))) continue;
     leastCost = min(leastCost, searchPlain(blankFound(count++, directionFlag(direction)), direction, guess));
@@ -187,8 +187,8 @@ export function searchMotion(guess: Macroblock): i32 {
     picture.structure == FRAME_PICTURE && !picture.framePredFrameDct && settings.effort != EFFORT_FAST;
   if (!fieldsAllowed || <f32>leastCost < FIELD_SEARCH_SCALES * current.scale) return count;
   for (let n = 0; n < plainCount; n++) {
-    const plain = spareRecord(FIRST_FOUND + n),
-      direction = <i32>(plain.type == BACKWARD);
+    const plain = spareRecord(FIRST_FOUND + n);
+    const direction = <i32>(plain.type == BACKWARD);
     const byField = blankFound(count++, plain.type);
     byField.motion = <u8>MOTION_FIELD;
     searchOneField(byField, direction, plain.vector(direction));

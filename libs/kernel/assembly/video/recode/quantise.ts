@@ -66,13 +66,13 @@ export function quantisePlainly(
   openingBits: f32,
   levels: usize,
 ): usize {
-  let error: f32 = 0,
-    bits = openingBits;
+  let error: f32 = 0;
+  let bits = openingBits;
   for (let next = <i32>intra; positions; positions &= positions - 1, levels += LEVEL_BYTES) {
-    const position = <i32>ctz(positions),
-      place = (<i32>load<u8>(scanTable() + position)) << 1;
-    const coefficient = <i32>load<i16>(coefficients + place),
-      doubleStep = scale * <i32>load<u16>(matrix + place);
+    const position = <i32>ctz(positions);
+    const place = (<i32>load<u8>(scanTable() + position)) << 1;
+    const coefficient = <i32>load<i16>(coefficients + place);
+    const doubleStep = scale * <i32>load<u16>(matrix + place);
     const size = min(max(<i32>(<f32>(abs(coefficient) << 1) / <f32>doubleStep + rounding), 1), largestLevel());
     store<i32>(levels, levelEntry(size, coefficient, position));
     error += errorChange(abs(coefficient), size, doubleStep, intra);
@@ -103,15 +103,15 @@ export function quantiseByPrior(
   intra: bool,
   levels: usize,
 ): usize {
-  const lambda = current.lambda * SQUARED_UNIT,
-    first = levels;
+  const lambda = current.lambda * SQUARED_UNIT;
+  const first = levels;
   const bitsOfOne = codeBitsOf(intra) + 256;
   const rounding = (intra ? <f32>0.5 : <f32>0) - RARITY_SHIFT;
   for (let next = <i32>intra; positions;) {
-    const position = <i32>ctz(positions),
-      place = (<i32>load<u8>(scanTable() + position)) << 1;
-    const coefficient = <i32>load<i16>(coefficients + place),
-      doubleStep = scale * <i32>load<u16>(matrix + place);
+    const position = <i32>ctz(positions);
+    const place = (<i32>load<u8>(scanTable() + position)) << 1;
+    const coefficient = <i32>load<i16>(coefficients + place);
+    const doubleStep = scale * <i32>load<u16>(matrix + place);
     const size = min(max(<i32>(<f32>(abs(coefficient) << 1) / <f32>doubleStep + rounding), 1), largestLevel());
     let bits = load<f32>(bitsOfOne + (position - next) * 4);
     positions &= positions - 1;
@@ -174,9 +174,9 @@ export function quantiseByTrellis(
   openingBits: f32,
   levels: usize,
 ): usize {
-  const lambda = current.lambda * SQUARED_UNIT,
-    scan = scanTable(),
-    largest = largestLevel();
+  const lambda = current.lambda * SQUARED_UNIT;
+  const scan = scanTable();
+  const largest = largestLevel();
   const codeBits = codeBitsOf(intra);
   let path = changetype<Path>(PATHS);
   path.cost = 0;
@@ -184,13 +184,13 @@ export function quantiseByTrellis(
   store<Path>(SURVIVORS, path);
   let survivors = 1;
   for (; positions; positions &= positions - 1) {
-    const position = <i32>ctz(positions),
-      place = (<i32>load<u8>(scan + position)) << 1;
-    const coefficient = <i32>load<i16>(coefficients + place),
-      magnitude = abs(coefficient);
+    const position = <i32>ctz(positions);
+    const place = (<i32>load<u8>(scan + position)) << 1;
+    const coefficient = <i32>load<i16>(coefficients + place);
+    const magnitude = abs(coefficient);
     const doubleStep = scale * <i32>load<u16>(matrix + place);
-    const upper = min(max((2 * magnitude + (intra ? doubleStep >> 1 : 0)) / doubleStep, 1), largest),
-      lower = max(upper - 1, 1);
+    const upper = min(max((2 * magnitude + (intra ? doubleStep >> 1 : 0)) / doubleStep, 1), largest);
+    const lower = max(upper - 1, 1);
     // A non-intra block's first level has a shorter code if it is 1 at position 0.
     const bonus: f32 = !intra && position == 0 ? lambda : 0;
     const upperError = errorChange(magnitude, upper, doubleStep, intra) - (upper == 1 ? bonus : 0);
@@ -198,15 +198,15 @@ export function quantiseByTrellis(
     const upperBits = codeBits + (min(upper, TABLE_LEVELS) << 8) + (position << 2);
     const lowerBits = codeBits + (min(lower, TABLE_LEVELS) << 8) + (position << 2);
 
-    let cost = f32.MAX_VALUE,
-      size = 0,
-      before: usize = 0;
+    let cost = f32.MAX_VALUE;
+    let size = 0;
+    let before: usize = 0;
     for (let n = 0; n < survivors; n++) {
       const earlier = survivor(n);
       const withUpper = earlier.cost + upperError + lambda * load<f32>(upperBits - earlier.next);
       const withLower = earlier.cost + lowerError + lambda * load<f32>(lowerBits - earlier.next);
-      const cheaper = select(withLower, withUpper, withLower < withUpper),
-        better = cheaper < cost;
+      const cheaper = select(withLower, withUpper, withLower < withUpper);
+      const better = cheaper < cost;
       size = select(select(lower, upper, withLower < withUpper), size, better);
       before = select(changetype<usize>(earlier), before, better);
       cost = select(cheaper, cost, better);

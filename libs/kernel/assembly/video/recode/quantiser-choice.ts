@@ -25,8 +25,8 @@ const NEAREST_CODES = memory.data(2 * QUARTERS, 16);
 
 export function defineNearestCodes(): void {
   for (let n = 0; n < 2 * QUARTERS; n++) {
-    const nonLinear = n >= QUARTERS,
-      quarters = n % QUARTERS;
+    const nonLinear = n >= QUARTERS;
+    const quarters = n % QUARTERS;
     let code = 1;
     while (code < 31 && quarters * quarters > 16 * scaleOfCode(code, nonLinear) * scaleOfCode(code + 1, nonLinear))
       code++;
@@ -46,8 +46,8 @@ export function nearestCode(scale: f32): i32 {
 @inline
 function ditheredCode(scale: f32): i32 {
   const nearestScale = <f32>quantiserScale(nearestCode(scale));
-  const lower = max(nearestCode(scale) - <i32>(nearestScale > scale), 1),
-    upper = min(lower + 1, 31);
+  const lower = max(nearestCode(scale) - <i32>(nearestScale > scale), 1);
+  const upper = min(lower + 1, 31);
   const share = <f32>((current.row * 5) & 7) / 8 + <f32>0.0625;
   return scale > <f32>quantiserScale(lower) * (1 - share) + <f32>quantiserScale(upper) * share ? upper : lower;
 }
@@ -65,7 +65,7 @@ export function chooseQuantiser(draft: Macroblock, inForce: i32): i32 {
   if (scale < old * reach && scale * finerReach > old) scale = old;
   else if (draft.type & INTRA && scale > old && scale < old * DOUBLING_REACH) scale = 2 * old;
   if (!inForce) return nearestCode(scale);
-  const kept = <f32>quantiserScale(inForce),
-    tolerance = scale == old && draft.type & INTRA ? <f32>1 : IN_FORCE_REACH;
+  const kept = <f32>quantiserScale(inForce);
+  const tolerance = scale == old && draft.type & INTRA ? <f32>1 : IN_FORCE_REACH;
   return kept < scale * tolerance && scale < kept * tolerance ? inForce : nearestCode(scale);
 }

@@ -96,15 +96,15 @@ export function recodeRows(
   prepareQuantisers(intraDeadZone, nonIntraDeadZone);
   startWriting(scratchEnd);
   picture.levelsEnd = picture.levels;
-  const first = firstRow * picture.columns,
-    end = endRow * picture.columns;
+  const first = firstRow * picture.columns;
+  const end = endRow * picture.columns;
   for (let row = firstRow; row < endRow; row++) {
     for (let column = 0; column < picture.columns; column++) {
       moveTo(column, row);
       setScale(baseScale * scaleShare(importances, column, row));
-      const address = current.address,
-        macroblock = picture.macroblock(address),
-        drafted = draft.macroblock(address);
+      const address = current.address;
+      const macroblock = picture.macroblock(address);
+      const drafted = draft.macroblock(address);
       const opens = address == first || opensSlice(draft, address, column);
       if (opens) openSlice(drafted);
       current.maySkip =

@@ -80,11 +80,11 @@ function quantise(positions: u64, matrix: usize, scale: i32, intra: bool, levels
 }
 
 function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
-  const code = <i32>macroblock.quantiserScaleCode,
-    scale = quantiserScale(code),
-    fieldDct = <i32>macroblock.fieldDct;
-  const precision = picture.intraDcPrecision,
-    estimates = levelsApply(old, macroblock);
+  const code = <i32>macroblock.quantiserScaleCode;
+  const scale = quantiserScale(code);
+  const fieldDct = <i32>macroblock.fieldDct;
+  const precision = picture.intraDcPrecision;
+  const estimates = levelsApply(old, macroblock);
   let levels = macroblock.levels;
   let cost = current.lambda * <f32>(bitsIfCoded + quantiserChangeBits(code) + INTRA_BLOCK_BITS * picture.blockCount);
   for (let block = 0; block < picture.blockCount; block++) {
@@ -97,8 +97,8 @@ function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
     store<i32>(levels, clamp(dc, 0, (256 << precision) - 1) << LEVEL_SHIFT);
     levels += LEVEL_BYTES;
     if (estimates) estimateOriginal(old, block, COEFFICIENTS);
-    const matrix = picture.matrix(true, block),
-      positions = significantPositions(COEFFICIENTS, matrix, code) & ~1;
+    const matrix = picture.matrix(true, block);
+    const positions = significantPositions(COEFFICIENTS, matrix, code) & ~1;
     if (positions) {
       levels = quantise(positions, matrix, scale, true, levels);
       cost += levelsGain;
@@ -112,24 +112,24 @@ function codeIntra(macroblock: Macroblock, old: Macroblock): f32 {
 }
 
 function codePredicted(macroblock: Macroblock, old: Macroblock, prediction: usize, energies: usize): f32 {
-  const code = <i32>macroblock.quantiserScaleCode,
-    scale = quantiserScale(code),
-    fieldDct = <i32>macroblock.fieldDct;
-  const plain = settings.effort == EFFORT_FAST,
-    estimates = levelsApply(old, macroblock);
+  const code = <i32>macroblock.quantiserScaleCode;
+  const scale = quantiserScale(code);
+  const fieldDct = <i32>macroblock.fieldDct;
+  const plain = settings.effort == EFFORT_FAST;
+  const estimates = levelsApply(old, macroblock);
   const weight = <f32>load<u16>(picture.matrix(false, 0)) / 16;
   const least =
     max<f32>(leastEnergy * <f32>(scale * scale), leastIdealEnergy * current.scale * current.scale) * weight * weight;
-  let levels = macroblock.levels,
-    pattern = 0,
-    gain: f32 = 0;
+  let levels = macroblock.levels;
+  let pattern = 0;
+  let gain: f32 = 0;
   for (let block = 0; block < picture.blockCount; block++) {
     if (load<f32>(energies + block * 4) < least) continue;
     const offset = blockOffset(current.luma, current.cb, fieldDct, block);
     dctOfResidual(settings.wanted + offset, prediction + offset, blockStride(fieldDct, block), COEFFICIENTS);
     if (estimates) estimateOriginal(old, block, COEFFICIENTS);
-    const matrix = picture.matrix(false, block),
-      positions = significantPositions(COEFFICIENTS, matrix, code);
+    const matrix = picture.matrix(false, block);
+    const positions = significantPositions(COEFFICIENTS, matrix, code);
     if (!positions) continue;
     const end = quantise(positions, matrix, scale, false, levels);
     if (end == levels) continue;

@@ -32,8 +32,8 @@ export function boundVectors(motion: i32, slot: i32): void {
   const codes = limitCodes >> (slot & 1 ? 0 : 8);
   const shift = verticalShift(motion);
   // 7.6.3.2: in a frame picture, field vectors have half the vertical range.
-  const rangeX = 8 << ((codes >> 4) & 15),
-    rangeY = (8 << (codes & 15)) >> shift;
+  const rangeX = 8 << ((codes >> 4) & 15);
+  const rangeY = (8 << (codes & 15)) >> shift;
   const halves = picture.structure != FRAME_PICTURE && hasTwoVectors(motion);
   const top = ((current.row * 16) >> shift) + (halves ? (slot >> 1) * 8 : 0);
   const lines = shift || halves ? 8 : 16;

@@ -199,8 +199,8 @@ function defineTable(table: i32, endOfBlock: string): void {
     for (let level = 1; level <= TABLE_ZERO[run].length; level++) {
       const differs = table == 1 && run < TABLE_ONE.length && level <= TABLE_ONE[run].length;
       const word = codeWord(differs ? TABLE_ONE[run][level - 1] : TABLE_ZERO[run][level - 1]);
-      const bits = (word >> 8) << 1,
-        length = (word & 0xff) + 1;
+      const bits = (word >> 8) << 1;
+      const length = (word & 0xff) + 1;
       store<i32>(coefficientWords(table) + (level << 8) + (run << 2), (bits << 8) | length);
       defineLookup(table, bits, length, level, run + 1);
       defineLookup(table, bits | 1, length, -level, run + 1);

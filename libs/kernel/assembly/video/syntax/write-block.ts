@@ -19,9 +19,9 @@ function escapeWord(run: i32, level: i32): u64 {
 /** Writes the levels that follow `entry`, which was at scan position `place`, and the end of the block. */
 @inline
 function writeLevels(levels: usize, words: usize, entry: i32, place: i32): usize {
-  let cursor = writeCursor,
-    bits = pendingBits,
-    count = pendingCount;
+  let cursor = writeCursor;
+  let bits = pendingBits;
+  let count = pendingCount;
   while (!(entry & LEVEL_LAST)) {
     entry = load<i32>(levels);
     levels += LEVEL_BYTES;

@@ -68,8 +68,8 @@ function writeVectors(macroblock: Macroblock, direction: i32): void {
   const motion = <i32>macroblock.motion;
   for (let slot = direction; slot < (hasTwoVectors(motion) ? 4 : 2); slot += 2) {
     if (hasFieldSelect(motion)) writeBits(((<i32>macroblock.fieldSelect) >> slot) & 1, 1);
-    const vector = macroblock.vector(slot),
-      predicted = predictedVector(slot, verticalShift(motion));
+    const vector = macroblock.vector(slot);
+    const predicted = predictedVector(slot, verticalShift(motion));
     writeVectorPart(macroblock, slot, 0, vectorX(vector) - vectorX(predicted));
     if (motion == MOTION_DUAL_PRIME) writeDualPrimePart(macroblock.dualPrime & 3);
     writeVectorPart(macroblock, slot, 1, vectorY(vector) - vectorY(predicted));
