@@ -19,7 +19,8 @@ const bounce = (n = 0): string =>
 const input = (clip: string): string => `-r 50 -i ${quoted(join(CORPUS, 'source', clip))}`;
 
 function constantRate(bitRate: number, bufferBits: number): string {
-  return `-vsync 0 -c:v mpeg2video -g 12 -bf 2 -b:v ${bitRate} -minrate ${bitRate} -maxrate ${bitRate} -bufsize ${bufferBits}`;
+  const rates = `-b:v ${bitRate} -minrate ${bitRate} -maxrate ${bitRate}`;
+  return `-vsync 0 -c:v mpeg2video -g 12 -bf 2 ${rates} -bufsize ${bufferBits}`;
 }
 
 function interlaced(name: string, inputs: string, graph: string): Master {

@@ -82,7 +82,11 @@ export function describeUsage({ seconds, peakMegabytes }: Usage): string {
  * untimed.
  */
 export function race(name: string, ours: string, peer: string, prepare = ':'): Row {
-  const pairs = Array.from({ length: PAIRS }, () => [ours, peer].map((command) => (shell(prepare), measure(command))));
+  const run = (command: string): Usage => {
+    shell(prepare);
+    return measure(command);
+  };
+  const pairs = Array.from({ length: PAIRS }, () => [run(ours), run(peer)]);
   const ratio = ([mine, theirs]: Usage[]): number => theirs.seconds / mine.seconds;
   const median = pairs.sort((a, b) => ratio(a) - ratio(b))[PAIRS >> 1];
   return {

@@ -44,7 +44,10 @@ function spectrum(samples: Float32Array, channels: number, start: number): Float
   const imaginary = new Float64Array(SIZE);
   for (let n = 0, reversed = 0; n < SIZE; n++) {
     real[reversed] = (samples[start + n * channels] * (1 - COSINES[n])) / 2;
-    for (let bit = HOP; bit > 0 && !((reversed ^= bit) & bit);) bit >>= 1;
+    for (let bit = HOP; bit > 0; bit >>= 1) {
+      reversed ^= bit;
+      if (reversed & bit) break;
+    }
   }
   for (let span = 1; span < SIZE; span *= 2) {
     for (let a = 0; a < SIZE; a = (a + 1 + span) & ~span) {

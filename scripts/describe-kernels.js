@@ -28,14 +28,14 @@ function interfaceOf(kernel, entry, program) {
 
 /** The compiler works out their values, so they may be any constant expression. */
 async function constantsOf(entry, flags) {
-  let binary;
-  const writeFile = (_name, contents) => (binary = contents);
+  const files = new Map();
+  const writeFile = (name, contents) => files.set(name, contents);
   const { error } = await asc.main([entry, '--outFile', 'constants.wasm', ...flags], {
     stderr: process.stderr,
     writeFile,
   });
   if (error) throw new Error(`${entry}: ${error.message}`);
-  const { instance } = await WebAssembly.instantiate(binary);
+  const { instance } = await WebAssembly.instantiate(files.get('constants.wasm'));
   return Object.entries(instance.exports)
     .filter(([, exported]) => exported instanceof WebAssembly.Global)
     .map(([name, { value }]) => `export const ${name} = ${value};\n`);

@@ -32,7 +32,8 @@ function* speedRows(): Generator<Row> {
     scratch(`audio-${name}`),
   );
   const roundTrip = `${MOLECAST} decode ${first} -o ${wav} --force && ${MOLECAST} encode ${wav} -o ${second} --force`;
-  const peerRoundTrip = `${FFMPEG} -i ${first} -c:a pcm_s24le ${peerWav} && ${FFMPEG} -i ${peerWav} -b:a 192k ${peerSecond}`;
+  const peerDecode = `${FFMPEG} -i ${first} -c:a pcm_s24le ${peerWav}`;
+  const peerRoundTrip = `${peerDecode} && ${FFMPEG} -i ${peerWav} -b:a 192k ${peerSecond}`;
   yield race('5 min of Layer II to 24-bit WAV and back (peer: ffmpeg)', roundTrip, peerRoundTrip);
   const ours = `${(SPEED_SECONDS / measure(roundTrip).seconds).toFixed(0)}x real time`;
   yield {

@@ -18,8 +18,10 @@ const [OURS, PEERS] = ['conform-ours.ts', 'conform-peer.ts'].map(scratch);
 /** 576i at 5 Mbit/s in open GOPs, with Layer II sound. One loop is coded, and the rest are copies of it. */
 function reel(clip: string, gop: number, minutes: number): string {
   const fields = 'scale=720:576,setpts=N/50/TB,tinterlace=interleave_top,setfield=tff';
-  const inputs = `-stream_loop 2 -r 50 -i ${quoted(join(CORPUS, 'source', clip))} -f lavfi -i anoisesrc=c=pink:r=48000:seed=${gop}`;
-  const coding = `-map 0:v -map 1 -vf ${fields} -r 25 -t ${LOOP_FRAMES / 25} ${CODING} ${LOOPING} -g ${gop} -ac 2 -c:a mp2 -b:a 192k`;
+  const noise = `-f lavfi -i anoisesrc=c=pink:r=48000:seed=${gop}`;
+  const inputs = `-stream_loop 2 -r 50 -i ${quoted(join(CORPUS, 'source', clip))} ${noise}`;
+  const video = `-vf ${fields} -r 25 -t ${LOOP_FRAMES / 25} ${CODING} ${LOOPING} -g ${gop}`;
+  const coding = `-map 0:v -map 1 ${video} -ac 2 -c:a mp2 -b:a 192k`;
   const loop = cached(`conform-${gop}.ts`, (output) => `${FFMPEG} ${inputs} ${coding} ${output}`);
   const loops = Math.ceil((minutes * MINUTE_FRAMES) / LOOP_FRAMES);
   return cached(

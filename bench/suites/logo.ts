@@ -20,7 +20,8 @@ const WIDTH = 720;
 const HEIGHT = 576;
 
 function image(): string {
-  const drawing = `-f lavfi -i testsrc=s=${AREA.width}x${AREA.height} -vf format=rgba,colorchannelmixer=aa=0.8 -frames:v 1`;
+  const pattern = `testsrc=s=${AREA.width}x${AREA.height}`;
+  const drawing = `-f lavfi -i ${pattern} -vf format=rgba,colorchannelmixer=aa=0.8 -frames:v 1`;
   return cached('logo.png', (output) => `${FFMPEG} ${drawing} ${output}`);
 }
 

@@ -24,9 +24,8 @@ function* rows(master: Master): Generator<Row> {
   };
   const firstPsnr = qualityOf(first, master).psnr.toFixed(2);
   for (const { name, decoding, coding } of TAPES) {
-    shell(
-      `${MOLECAST} decode ${first} ${decoding} --side ${SIDE} --force -o - 2>/dev/null | ${FFMPEG} -i - ${coding} ${TAPE}`,
-    );
+    const decode = `${MOLECAST} decode ${first} ${decoding} --side ${SIDE} --force -o - 2>/dev/null`;
+    shell(`${decode} | ${FFMPEG} -i - ${coding} ${TAPE}`);
     shell(`${FFMPEG} -i ${TAPE} -vf setfield=tff -field_order tt -strict -1 ${PLAYED}`);
     const guided = second(`--side ${SIDE}`);
     const blind = second(`--bitrate ${BIT_RATE} --chroma 420`);

@@ -25,6 +25,13 @@ function defaultBitRate(sampleRate: number, channels: number): number {
   return channels * (sampleRate < 32000 ? 64000 : 128000);
 }
 
+function usualMode(sampleRate: number, channels: number, bitRate: number, like?: Layer2Format): Layer2Format['mode'] {
+  if (channels === 1) return 'mono';
+  if (like?.mode === 'dual') return 'dual';
+  const joint = bitRate === like?.bitRate ? like.mode === 'joint' : bitRate / sampleRate < JOINT_BELOW_BITS_PER_SAMPLE;
+  return joint ? 'joint' : 'stereo';
+}
+
 /** The format to code PCM in: that of `like`, an earlier generation, where there is one, but for what was chosen. */
 export function chooseFormat(
   sampleRate: number,
@@ -40,8 +47,7 @@ export function chooseFormat(
       `the mode ${choices.mode} does not suit sound with ${channels === 1 ? 'one channel' : 'two channels'}`,
     );
   }
-  const joint = bitRate === like?.bitRate ? like.mode === 'joint' : bitRate / sampleRate < JOINT_BELOW_BITS_PER_SAMPLE;
-  const mode = choices.mode ?? (channels === 1 ? 'mono' : like?.mode === 'dual' ? 'dual' : joint ? 'joint' : 'stereo');
+  const mode = choices.mode ?? usualMode(sampleRate, channels, bitRate, like);
   const { privateBit = false, copyright = false, original = true, emphasis = 0, crc = false } = like ?? {};
   return { sampleRate, bitRate, mode, freeFormat, crc: choices.crc ?? crc, privateBit, copyright, original, emphasis };
 }

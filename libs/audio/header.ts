@@ -9,7 +9,7 @@ export const MAX_FRAME_BYTES = 2881;
 export const SAMPLE_RATES = [44100, 48000, 32000, 22050, 24000, 16000] as const;
 const MPEG1_KILOBITS = [0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384];
 const HALF_RATE_KILOBITS = [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160];
-export const CHANNEL_MODES = ['stereo', 'joint', 'dual', 'mono'] as const;
+const CHANNEL_MODES = ['stereo', 'joint', 'dual', 'mono'] as const;
 const NO_BOUND = 32;
 
 export type ChannelMode = (typeof CHANNEL_MODES)[number];

@@ -17,7 +17,10 @@ let sincTable: Float32Array | undefined;
 function besselI0(x: number): number {
   let sum = 1;
   let term = 1;
-  for (let k = 1; k < 32; k++) sum += term *= (x / (2 * k)) ** 2;
+  for (let k = 1; k < 32; k++) {
+    term *= (x / (2 * k)) ** 2;
+    sum += term;
+  }
   return sum;
 }
 
@@ -67,7 +70,8 @@ export class Interpolator {
     const { filters, reach, bandwidth } = this;
     let filter = filters.get(phase);
     if (filter) return filter;
-    const table = (sincTable ??= makeSincTable());
+    sincTable ??= makeSincTable();
+    const table = sincTable;
     filter = new Float32Array(2 * reach);
     for (let tap = 0; tap < filter.length; tap++) {
       const place = Math.min(Math.abs(tap + 1 - reach - phase / PHASES) * bandwidth, ZERO_CROSSINGS) * TABLE_STEPS;

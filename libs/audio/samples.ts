@@ -45,7 +45,8 @@ export function writeSamples(samples: Float32Array, bitDepth: 16 | 24, target?: 
 /** The bias makes the number positive, so that truncating it rounds. */
 function toInteger(sample: number, fullScale: number): number {
   const biased = sample * fullScale + (fullScale + 0.5);
-  return (biased >= 2 * fullScale ? 2 * fullScale - 1 : biased > 0 ? biased | 0 : 0) - fullScale;
+  if (biased >= 2 * fullScale) return fullScale - 1;
+  return (biased > 0 ? biased | 0 : 0) - fullScale;
 }
 
 /** Each sample is written as four bytes, of which the next sample overwrites one. */

@@ -25,13 +25,10 @@ export function* encodeLayer2(chunks: Iterable<Float32Array>, format: Layer2Form
   const encoder = new Layer2Encoder(audioModule());
   const pcm = new PcmBuffer(chunks, channelsOf(format));
   try {
-    for (
-      let index = 0, position = -CODEC_DELAY_SAMPLES;
-      pcm.reaches(Math.max(position, 0));
-      index++, position += FRAME_SAMPLES
-    ) {
+    for (let index = 0, position = -CODEC_DELAY_SAMPLES; pcm.reaches(Math.max(position, 0)); index++) {
       pcm.release(position);
       yield encoder.encode(pcm.read(position, WINDOW_SAMPLES), format, { index });
+      position += FRAME_SAMPLES;
     }
   } finally {
     pcm.close();

@@ -150,9 +150,8 @@ export function correctedMacroblocks(slices: readonly DecodedSlice[]): number[] 
 
 /** The addresses of the macroblocks whose decoding is legal but unlikely. */
 export function unlikelyMacroblocks(slices: readonly DecodedSlice[]): number[] {
-  return slices.flatMap(({ outcome, rivals }) =>
-    rivals.length
-      ? oddsOfRivals(outcome, rivals).flatMap((odds, n) => (odds > UNLIKELY_ODDS ? [outcome.first + n] : []))
-      : [],
+  const doubted = slices.filter(({ rivals }) => rivals.length);
+  return doubted.flatMap(({ outcome, rivals }) =>
+    oddsOfRivals(outcome, rivals).flatMap((odds, n) => (odds > UNLIKELY_ODDS ? [outcome.first + n] : [])),
   );
 }

@@ -71,12 +71,9 @@ class CmxReader {
   read(text: string, givenRate: Rational | undefined): Edl {
     for (const raw of text.split(/\r*\n|[\r\u0085\u2028\u2029]/)) {
       this.line++;
-      if (this.events.length > MAX_EVENTS || this.faults.length >= MAX_FAULTS) {
-        this.fault(
-          this.events.length > MAX_EVENTS
-            ? `a list may hold ${MAX_EVENTS} events at most`
-            : 'too many faults to read on',
-        );
+      const isFull = this.events.length > MAX_EVENTS;
+      if (isFull || this.faults.length >= MAX_FAULTS) {
+        this.fault(isFull ? `a list may hold ${MAX_EVENTS} events at most` : 'too many faults to read on');
         break;
       }
       const line = tidy(raw);
@@ -101,14 +98,18 @@ class CmxReader {
   }
 
   private readLine(text: string): void {
-    let match: RegExpExecArray | null;
+    const title = /^TITLE ?: ?(.*)/i.exec(text);
+    const mode = /^FCM ?:? ?(NON)?[- _]?DROP/i.exec(text);
+    const tracks = /^AUD((?: \d+)+)$/i.exec(text);
+    const split = SPLIT.exec(text);
+    const source = /^>>> ?SOURCE (\S+) (\S+)/i.exec(text);
     if (/^(\*|#|REM\b|COMMENT\b)/i.test(text)) this.readNote(text.replace(/^[*# ]+/, ''));
-    else if ((match = /^TITLE ?: ?(.*)/i.exec(text))) this.title ||= match[1];
-    else if ((match = /^FCM ?:? ?(NON)?[- _]?DROP/i.exec(text))) this.readFrameCodeMode(!match[1]);
+    else if (title) this.title ||= title[1];
+    else if (mode) this.readFrameCodeMode(!mode[1]);
     else if (/^M2 /i.test(text)) this.readMotion(text);
-    else if ((match = /^AUD((?: \d+)+)$/i.exec(text))) this.readSoundTracks(match[1]);
-    else if ((match = SPLIT.exec(text))) this.pendingSplit = match;
-    else if ((match = /^>>> ?SOURCE (\S+) (\S+)/i.exec(text))) this.readSourceTable(match[1], match[2]);
+    else if (tracks) this.readSoundTracks(tracks[1]);
+    else if (split) this.pendingSplit = split;
+    else if (source) this.readSourceTable(source[1], source[2]);
     else if (looksLikeEvent(text) || /^\d+[A-Z]? .*\d\d[:;.]\d\d/i.test(text)) this.readEvent(text);
     else if (!this.readNote(text)) this.warn(`${excerpt(text)} is not understood, and is passed over`);
   }
@@ -130,7 +131,8 @@ class CmxReader {
     this.edit = continues && this.edit.length < 8 ? [...this.edit, event] : [event];
     this.events.push(event);
     if (this.pendingSplit) this.splits.set(event, this.pendingSplit);
-    this.pendingSplit = this.lastNamed = undefined;
+    this.pendingSplit = undefined;
+    this.lastNamed = undefined;
   }
 
   private readMotion(text: string): void {
@@ -142,8 +144,7 @@ class CmxReader {
     );
     const startsThere = candidates.filter((event) => event.sourceIn.replace(/\D/g, '') === entry.replace(/\D/g, ''));
     const events = startsThere.length ? startsThere : candidates.slice(-1);
-    if (!events.length)
-      return this.edit.length ? this.fault(`M2 names reel ${reel}, which the event before it does not use`) : undefined;
+    if (!events.length && this.edit.length) this.fault(`M2 names reel ${reel}, which the event before it does not use`);
     for (const event of events) {
       this.motions.set(event, Number(sign + value.replace(',', '.')));
       if (!startsThere.length && sign === '-') event.speedEntry = entry;
@@ -168,21 +169,21 @@ class CmxReader {
 
   /** Gives whether the note was understood. */
   private readNote(text: string): boolean {
-    let match: RegExpExecArray | null;
+    const clip = /^(?:FROM |TO |KEY )?CLIP NAME ?: ?(.+)/i.exec(text);
+    const file = /^(?:SOURCE FILE|(?:FROM|TO) (?:FILE|CLIP)) ?: ?(.+)/i.exec(text);
+    const reel = /^FINAL CUT PRO REEL ?: ?(.+) REPLACED BY ?: ?(\S+)/i.exec(text);
     const incoming = this.edit.filter((event) => event.transition !== 'cut' && event.transition !== 'background');
     const outgoing = this.edit.filter((event) => !incoming.includes(event));
-    if ((match = /^(FROM |TO |KEY )?CLIP NAME ?: ?(.+)/i.exec(text))) {
+    if (clip) {
       const named = /^(TO|KEY)/i.test(text) || !outgoing.length ? incoming : outgoing;
-      for (const event of named) this.nameClip(event, match[2]);
-    } else if ((match = /^(SOURCE FILE|(?:FROM|TO) (?:FILE|CLIP)) ?: ?(.+)/i.exec(text))) {
-      const event = /^TO/i.test(text)
-        ? incoming[0]
-        : /^FROM/i.test(text)
-          ? this.edit[0]
-          : (this.lastNamed ?? this.edit.at(-1));
-      if (event) event.sourceFile = match[2];
-    } else if ((match = /^FINAL CUT PRO REEL ?: ?(.+) REPLACED BY ?: ?(\S+)/i.exec(text))) {
-      this.longReels.set(match[2].toUpperCase(), match[1]);
+      for (const event of named) this.nameClip(event, clip[1]);
+    } else if (file) {
+      let event = this.lastNamed ?? this.edit.at(-1);
+      if (/^TO/i.test(text)) event = incoming[0];
+      if (/^FROM/i.test(text)) event = this.edit[0];
+      if (event) event.sourceFile = file[1];
+    } else if (reel) {
+      this.longReels.set(reel[2].toUpperCase(), reel[1]);
     } else {
       const what = NOT_RENDERED.find(([pattern]) => pattern.test(text))?.[1];
       if (what) this.warn(`${what} is not rendered: ${excerpt(text)}`);

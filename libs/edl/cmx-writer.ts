@@ -34,14 +34,13 @@ function eventLine(event: EventToWrite, number: number): string {
 function notes(event: EventToWrite, framesPerSecond: number): string[] {
   const lines: string[] = [];
   if (event.speed !== undefined) {
-    const value = Math.abs(event.speed * framesPerSecond)
-      .toFixed(1)
-      .padStart(5, '0');
-    lines.push(
-      `M2   ${reelField(event.reel)}       ${event.speed < 0 ? '-' : ''}${value}    ${event.speedEntry ?? event.sourceIn}`,
-    );
+    const sign = event.speed < 0 ? '-' : '';
+    const value = Math.abs(event.speed * framesPerSecond).toFixed(1);
+    const entry = event.speedEntry ?? event.sourceIn;
+    lines.push(`M2   ${reelField(event.reel)}       ${sign}${value.padStart(5, '0')}    ${entry}`);
   }
-  const role = !isSecondLine(event) ? 'FROM' : event.transition.startsWith('key') ? 'KEY' : 'TO';
+  const secondRole = event.transition.startsWith('key') ? 'KEY' : 'TO';
+  const role = isSecondLine(event) ? secondRole : 'FROM';
   if (event.clipName) lines.push(`* ${role} CLIP NAME: ${tidy(event.clipName)}`);
   if (event.sourceFile) lines.push(`* ${role === 'FROM' ? 'FROM' : 'TO'} FILE: ${tidy(event.sourceFile)}`);
   if (event.longReel)
@@ -67,19 +66,16 @@ function editsOf(events: readonly EventToWrite[]): EventToWrite[][] {
 
 /** Writes a list as CMX 3600, with CRLF line ends. */
 export function writeCmx(edl: Pick<Edl, 'title' | 'rate' | 'dropFrame'> & { events: readonly EventToWrite[] }): string {
-  const { framesPerSecond } = timebaseOf(edl.rate);
+  const timebase = timebaseOf(edl.rate);
   const lines = [`TITLE: ${tidy(edl.title)}`, `FCM: ${edl.dropFrame ? 'DROP FRAME' : 'NON-DROP FRAME'}`];
   editsOf(edl.events).forEach((edit, n) => {
     const { split, channels } = edit[0];
     const further = channels.filter((channel) => !FIRST_TRACKS.includes(channel)).map((channel) => channel.slice(1));
     lines.push('');
-    if (split)
-      lines.push(
-        `SPLIT:    ${split.delayed.toUpperCase()} DELAY=  ${framesToLabel(split.frames, timebaseOf(edl.rate))}`,
-      );
+    if (split) lines.push(`SPLIT:    ${split.delayed.toUpperCase()} DELAY=  ${framesToLabel(split.frames, timebase)}`);
     lines.push(...edit.map((event) => eventLine(event, n + 1)));
     if (further.length) lines.push(`AUD  ${further.join('    ')}`);
-    lines.push(...edit.flatMap((event) => notes(event, framesPerSecond)));
+    lines.push(...edit.flatMap((event) => notes(event, timebase.framesPerSecond)));
   });
   return `${lines.join('\r\n')}\r\n`;
 }

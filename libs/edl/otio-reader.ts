@@ -230,15 +230,14 @@ function readTimeline(timeline: Node, edl: Edl): void {
   const layers: [Channel[], Node[]][] = [[['V'], tracks.filter((track) => !isSound(track))]];
   sound.forEach((track, n) => layers.push([[`A${2 * n + 1}`, `A${2 * n + 2}`], [track]]));
   edl.title = words(timeline.name);
-  edl.events = layers
-    .flatMap(([channels, children]) =>
-      reader.placed({ ...stack, children }, 0).pieces.map((piece) => ({ piece, channels })),
-    )
-    .sort((a, b) => a.piece.start - b.piece.start)
-    .map(({ piece, channels }, n) => ({
-      number: String(n + 1).padStart(3, '0'),
-      ...eventOf(piece, channels, recordStart, edl.rate),
-    }));
+  const pieces = layers.flatMap(([channels, children]) =>
+    reader.placed({ ...stack, children }, 0).pieces.map((piece) => ({ piece, channels })),
+  );
+  pieces.sort((a, b) => a.piece.start - b.piece.start);
+  edl.events = pieces.map(({ piece, channels }, n) => ({
+    number: String(n + 1).padStart(3, '0'),
+    ...eventOf(piece, channels, recordStart, edl.rate),
+  }));
   edl.warnings = reader.warnings;
 }
 
@@ -253,10 +252,8 @@ export function readOtio(text: string, givenRate: Rational | undefined): Edl {
     if (!(error instanceof OtioFault || error instanceof SyntaxError)) throw error;
     const position = /position (\d+)/.exec(error instanceof SyntaxError ? error.message : '');
     const line = position ? text.slice(0, Number(position[1])).split('\n').length : 0;
-    edl.faults.push({
-      line,
-      message: error instanceof SyntaxError ? `the JSON is broken: ${tidy(error.message)}` : error.message,
-    });
+    const message = error instanceof SyntaxError ? `the JSON is broken: ${tidy(error.message)}` : error.message;
+    edl.faults.push({ line, message });
   }
   return edl;
 }

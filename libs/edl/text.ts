@@ -10,7 +10,7 @@ export interface DecodedText {
 function codeUnits(bytes: Uint8Array): { width: 1 | 2 | 4; littleEndian: boolean } {
   const sample = bytes.subarray(0, SAMPLE_BYTES);
   const zeros = [0, 0, 0, 0];
-  sample.forEach((byte, n) => (zeros[n % 4] += byte === 0 ? 1 : 0));
+  for (const [n, byte] of sample.entries()) if (byte === 0) zeros[n % 4]++;
   const [first, second, third, fourth] = zeros.map((count) => count > sample.length / 8);
   if (second && third && first !== fourth) return { width: 4, littleEndian: fourth };
   if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (second && fourth && !first)) return { width: 2, littleEndian: true };

@@ -48,7 +48,8 @@ class PictureCoder {
   private bits = 0;
 
   constructor(size: H261Size, format: FrameFormat) {
-    const kernel = (this.kernel = h261Kernel(size));
+    const kernel = h261Kernel(size);
+    this.kernel = kernel;
     this.tracker = new MotionTracker(format.width, format.height);
     this.source = kernel.allocate(frameBytes(format));
     this.field = kernel.allocate(((format.width * format.height) / 64) * VALUES_PER_CELL * 2);

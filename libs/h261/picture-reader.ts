@@ -1,4 +1,4 @@
-import { type H261Exports, type Kernel, READER_PADDING_BYTES } from '#kernel';
+import { type H261Exports, type Kernel, MID_GREY, READER_PADDING_BYTES } from '#kernel';
 import { frameBytes, InputError } from '#support';
 import { h261Kernel, H261_SIZES } from './format.js';
 import { type H261Stream, MAX_PICTURE_BYTES } from './stream.js';
@@ -17,7 +17,6 @@ const FAULTS = [
 ];
 const CUT_SHORT = 1;
 const SPAN_VALUES = 3;
-const MID_GREY = 128;
 
 /** A group of blocks without its start code, its number or any stuffing, as runs of the bits of `bytes`. */
 export interface CodedGroup {
@@ -37,7 +36,8 @@ export class PictureReader {
   private lastGroup: number;
 
   constructor(private readonly stream: H261Stream) {
-    const kernel = (this.kernel = h261Kernel(stream.size));
+    const kernel = h261Kernel(stream.size);
+    this.kernel = kernel;
     this.frameSize = frameBytes({ ...H261_SIZES[stream.size], chroma: '420', bitDepth: 8 });
     this.lastGroup = Math.max(...H261_SIZES[stream.size].groups);
     this.data = kernel.allocate(MAX_PICTURE_BYTES);

@@ -21,7 +21,7 @@ const BUFFER_SECONDS = 1;
 /** The share of the buffer that is kept full, so that easy pictures can lend to hard ones and the reverse. */
 const RESTING_SHARE = 0.6;
 const FIRST_PICTURE_SHARE = 0.9;
-/** A backlog that is off its resting level is put right over this long. */
+/** A backlog that is off its resting size is put right over this long. */
 const RECOVERY_SECONDS = 2.5;
 /** Near the end, the backlog may be no more than this share of each picture to come can pay off. */
 const REPAYABLE_SHARE = 0.25;

@@ -2,19 +2,9 @@ import { rational, type Rational } from '#support';
 import { TICKS_PER_SECOND, TR_MODULUS } from './format.js';
 
 /** Rates that coders fit to the clock by dropping a tick now and then. */
+// prettier-ignore
 const FITTED_RATES = [
-  [25, 1],
-  [24, 1],
-  [20, 1],
-  [15, 1],
-  [25, 2],
-  [12, 1],
-  [10, 1],
-  [25, 3],
-  [8, 1],
-  [25, 4],
-  [6, 1],
-  [5, 1],
+  [25, 1], [24, 1], [20, 1], [15, 1], [25, 2], [12, 1], [10, 1], [25, 3], [8, 1], [25, 4], [6, 1], [5, 1],
 ];
 
 export interface Timing {
@@ -35,8 +25,9 @@ export function ticksOf(temporalReferences: readonly number[]): number[] {
     .map((value, n) => (value - temporalReferences[n] + TR_MODULUS) % TR_MODULUS);
   // The same TR twice means 32 ticks; but a coder that repeats it often is not counting, or is running too fast.
   const repeatTicks = 4 * steps.filter((step) => !step).length > steps.length ? 1 : TR_MODULUS;
-  let tick = 0;
-  return [0, ...steps.map((step) => (tick += step || repeatTicks))];
+  const ticks = [0];
+  steps.forEach((step, n) => ticks.push(ticks[n] + (step || repeatTicks)));
+  return ticks;
 }
 
 function greatestCommonDivisor(a: number, b: number): number {

@@ -2,6 +2,7 @@
 //
 //   const source = openH264('camera.264', () => [{ bytes }]);
 //   for (const frame of source.frames) ...
+import { MID_GREY } from '#kernel';
 import { type FrameFormat, frameBytes, type FrameSource, InputError } from '#support';
 import { accessUnits } from './access-units.js';
 import { decodePictures, type H264Frame } from './decoder.js';
@@ -18,8 +19,6 @@ export interface H264Source extends FrameSource {
   /** What was damaged or odd in the frames given so far. */
   warnings(): string[];
 }
-
-const MID_GREY = 128;
 
 /** Every frame, with what was wrong with it. */
 export function decodeH264(
@@ -43,10 +42,8 @@ function centred({ samples, format }: H264Frame, wanted: FrameFormat): Uint8Arra
     );
     for (let y = Math.max(0, -down); y < Math.min(height, newHeight - down); y++) {
       const start = from + y * width + Math.max(0, -across);
-      result.set(
-        samples.subarray(start, start + Math.min(width, newWidth)),
-        to + (y + down) * newWidth + Math.max(0, across),
-      );
+      const line = samples.subarray(start, start + Math.min(width, newWidth));
+      result.set(line, to + (y + down) * newWidth + Math.max(0, across));
     }
     from += width * height;
     to += newWidth * newHeight;
@@ -83,9 +80,8 @@ export function openH264(name: string, read: () => Iterable<StreamChunk>): H264S
 
   function* frames(): Generator<Uint8Array> {
     let number = 0;
-    for (const frame of decodeH264(read(), () =>
-      tally.add('units left out, as their headers cannot be read', number),
-    )) {
+    const onFault = (): void => tally.add('units left out, as their headers cannot be read', number);
+    for (const frame of decodeH264(read(), onFault)) {
       const fits = frame.format.width === format.width && frame.format.height === format.height;
       if (frame.isLost) tally.add('lost frames, shown as the frame before', number);
       if (frame.concealed) tally.add('frames with concealed macroblocks', number);

@@ -1,5 +1,5 @@
 import { type DecodedSlice, decodeSoftly, flipBit, type SliceOutcome, wrongRuns } from '#damage';
-import { type H264Exports, Kernel, kernelModule, READER_PADDING_BYTES } from '#kernel';
+import { type H264Exports, Kernel, kernelModule, MID_GREY, READER_PADDING_BYTES } from '#kernel';
 import { frameBytes } from '#support';
 import type { SequenceParameters } from './parameter-sets.js';
 import type { Slice } from './slice-header.js';
@@ -13,7 +13,6 @@ export interface PictureDamage {
 }
 
 const HEADER_WORDS = 12 + 32;
-const MID_GREY = 128;
 
 /** Decodes pictures of one size, in a kernel of its own. Frames are addresses in that kernel. */
 export class PictureDecoder {
@@ -50,10 +49,11 @@ export class PictureDecoder {
 
   /** A frame that is none of those in use. */
   spareFrame(inUse: readonly number[]): number {
-    return (
-      this.frames.find((frame) => !inUse.includes(frame)) ??
-      this.frames[this.frames.push(this.kernel.allocate(this.frameBytes)) - 1]
-    );
+    const spare = this.frames.find((frame) => !inUse.includes(frame));
+    if (spare !== undefined) return spare;
+    const frame = this.kernel.allocate(this.frameBytes);
+    this.frames.push(frame);
+    return frame;
   }
 
   /** A frame's samples after cropping, laid out as in Y4M. They last until the next picture is decoded. */
@@ -62,11 +62,8 @@ export class PictureDecoder {
     if (frameBytes(format) === whole.length) return whole;
     const cropped = Buffer.allocUnsafe(frameBytes(format));
     let to = 0;
-    for (const [offset, shift] of [
-      [0, 0],
-      [256 * this.count, 1],
-      [320 * this.count, 1],
-    ]) {
+    for (const offset of [0, 256 * this.count, 320 * this.count]) {
+      const shift = offset ? 1 : 0;
       const [stride, width, lines] = [16 * this.columns, format.width, format.height].map((size) => size >> shift);
       const start = offset + (cropTop >> shift) * stride + (cropLeft >> shift);
       const runs = width === stride ? 1 : lines;
@@ -112,12 +109,8 @@ export class PictureDecoder {
     isSoft: boolean,
   ): DecodedSlice {
     const { kernel } = this;
-    const {
-      unit: { payload, rivals },
-      parameters,
-      firstMacroblock: first,
-      startBit,
-    } = slice;
+    const { payload, rivals } = slice.unit;
+    const { parameters, firstMacroblock: first, startBit } = slice;
     if (payload.length > this.payloadCapacity) {
       this.payloadCapacity = 2 * payload.length;
       this.payload = kernel.allocate(2 * this.payloadCapacity + READER_PADDING_BYTES);
@@ -128,29 +121,12 @@ export class PictureDecoder {
     const decode = (): SliceOutcome => {
       const last = bytes[bytes.length - 1];
       const endBit = 8 * bytes.length - 1 - Math.min(7, 31 - Math.clz32(last & -last || 0x80));
-      kernel
-        .int32s(this.header, HEADER_WORDS)
-        .set([
-          number,
-          first,
-          limit,
-          startBit,
-          endBit,
-          slice.qp,
-          parameters.chromaQpOffset,
-          Number(parameters.constrainedIntra),
-          slice.filterMode,
-          slice.alphaOffset,
-          slice.betaOffset,
-          references.length,
-          ...references,
-        ]);
-      const result = kernel.exports.decodeSlice(
-        this.header,
-        this.payload,
-        this.payload + this.payloadCapacity,
-        this.endBits,
-      );
+      const place = [number, first, limit, startBit, endBit];
+      const coding = [slice.qp, parameters.chromaQpOffset, Number(parameters.constrainedIntra)];
+      const filter = [slice.filterMode, slice.alphaOffset, slice.betaOffset];
+      kernel.int32s(this.header, HEADER_WORDS).set([...place, ...coding, ...filter, references.length, ...references]);
+      const scratch = this.payload + this.payloadCapacity;
+      const result = kernel.exports.decodeSlice(this.header, this.payload, scratch, this.endBits);
       const end = result < 0 ? ~result : result;
       kernel.exports.discard(end, limit);
       const endBits = kernel.int32s(this.endBits + 4 * first, limit - first);
@@ -160,10 +136,8 @@ export class PictureDecoder {
       return { first, end, isLegal, endBits: rivals.length ? endBits.slice() : [], stopBit };
     };
     const mismatch = ({ end }: SliceOutcome): number => kernel.exports.blockiness(first, end);
-    return decodeSoftly(
-      { decode, flip: (bit) => flipBit(bytes, bit), mismatch },
-      rivals.filter(({ bit }) => isSoft && bit >= startBit),
-    );
+    const inSliceData = rivals.filter(({ bit }) => isSoft && bit >= startBit);
+    return decodeSoftly({ decode, flip: (bit) => flipBit(bytes, bit), mismatch }, inSliceData);
   }
 
   /** Discards the macroblocks that are decoded but wrong, and gives a map of all that are missing, if any are. */

@@ -6,7 +6,7 @@ function expectedCount(order: OrderCoding & { type: 1 }, absoluteNumber: number,
   const { cycle, nonReferenceOffset } = order;
   const steps = cycle.length ? Math.max(0, absoluteNumber - (isReference ? 0 : 1)) : 0;
   let count = isReference ? 0 : nonReferenceOffset;
-  cycle.forEach((offset, n) => (count += offset * Math.ceil(Math.max(0, steps - n) / cycle.length)));
+  for (const [n, offset] of cycle.entries()) count += offset * Math.ceil(Math.max(0, steps - n) / cycle.length);
   return count;
 }
 
@@ -19,12 +19,8 @@ export class PictureOrder {
 
   /** The count of the next picture. One that restarts the numbering gets 0. */
   next(slice: Slice): number {
-    const {
-      sequence,
-      frameNumber,
-      orderDeltas,
-      unit: { isReference },
-    } = slice;
+    const { sequence, frameNumber, orderDeltas } = slice;
+    const { isReference } = slice.unit;
     const { order } = sequence;
     if (slice.idrId !== undefined) this.restart(0);
     if (frameNumber < this.previousNumber) this.numberOffset += 2 ** sequence.frameNumberBits;

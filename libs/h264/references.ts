@@ -15,10 +15,11 @@ export class References {
   previousNumber: number | undefined;
 
   frames(): number[] {
-    return [
-      ...this.shortTerm.map(({ frame }) => frame),
-      ...[...this.longTerm].sort(([a], [b]) => a - b).map(([, frame]) => frame),
-    ];
+    return [...this.shortTerm.map(({ frame }) => frame), ...this.longTermInOrder().map(([, frame]) => frame)];
+  }
+
+  private longTermInOrder(): [index: number, frame: number][] {
+    return [...this.longTerm].sort(([a], [b]) => a - b);
   }
 
   clear(): void {
@@ -32,17 +33,15 @@ export class References {
     // Frames that fill a gap in the numbering share an address, so entries are told apart by name.
     const entries = new Map<string, number>([
       ...this.shortTerm.map((entry) => [`short ${entry.frameNumber}`, entry.frame] as const),
-      ...[...this.longTerm].sort(([a], [b]) => a - b).map(([index, frame]) => [`long ${index}`, frame] as const),
+      ...this.longTermInOrder().map(([index, frame]) => [`long ${index}`, frame] as const),
     ]);
     let names = [...entries.keys()].slice(0, referenceCount);
     let number = frameNumber;
     listChanges.forEach((change, place) => {
       if ('step' in change) number = wrapped(number + change.step, sequence);
       const name = 'step' in change ? `short ${number}` : `long ${change.longTermIndex}`;
-      names = [...names.slice(0, place), name, ...names.slice(place).filter((other) => other !== name)].slice(
-        0,
-        referenceCount,
-      );
+      const later = names.slice(place).filter((other) => other !== name);
+      names = [...names.slice(0, place), name, ...later].slice(0, referenceCount);
     });
     return Array.from({ length: referenceCount }, (_, place) => entries.get(names[place]) ?? substitute);
   }

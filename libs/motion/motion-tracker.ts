@@ -23,7 +23,8 @@ export class MotionTracker {
     private readonly width: number,
     private readonly height: number,
   ) {
-    const kernel = (this.kernel = motionKernel({ width, height, chroma: '420' }));
+    const kernel = motionKernel({ width, height, chroma: '420' });
+    this.kernel = kernel;
     this.staging = kernel.allocate(width * height);
     this.field = kernel.allocate(kernel.exports.fieldBytes());
     this.pictures = [0, 1].map(() => kernel.allocate(kernel.exports.pictureBytes()));

@@ -132,7 +132,8 @@ test('sources bind by reel, source table, file or clip name', () => {
   const times = '01:00:00:00 01:00:01:00 00:00:00:00 00:00:01:00';
   const edl =
     readEdl(`001 tape1 V C ${times}\n002 A001C002 V C ${times}\n003 AX V C ${times}\n* FROM CLIP NAME: Beach Day.mov
-004 AX V C ${times}\n* FROM FILE: S:\\media\\take.mxf\n005 LOST V C ${times}\n006 BL V C ${times}\n>>> SOURCE A001C002_LONG A001C002 0`);
+004 AX V C ${times}\n* FROM FILE: S:\\media\\take.mxf
+005 LOST V C ${times}\n006 BL V C ${times}\n>>> SOURCE A001C002_LONG A001C002 0`);
   const { bound, missing } = bindSources(
     edl,
     ['TAPE1.ts', 'A001C002_LONG.ts', 'beach day.ts', 'take.mxf'].map((name, n) => [name, n]),

@@ -217,7 +217,8 @@ export function randomStream(seed, textured) {
     writeGroupHeader({ timeCode: 1 << 12, closedGop: true, brokenLink: false }),
   ];
   for (const [type, temporalReference, dualPrime] of FRAMES) {
-    const structures = random.flag() ? ['frame'] : topFirst ? ['top', 'bottom'] : ['bottom', 'top'];
+    const fields = topFirst ? ['top', 'bottom'] : ['bottom', 'top'];
+    const structures = random.flag() ? ['frame'] : fields;
     const intraDcPrecision = random.between(0, chroma === '420' ? 2 : 3);
     for (const structure of structures) {
       const [isFrame, concealmentMotionVectors] = [structure === 'frame', random.flag()];

@@ -76,13 +76,10 @@ export class MoleEncoder {
     this.records = options.side ?? new InBandReader(this.pcm, source.name);
     this.derivation = new Derivation(source.channels);
     this.first = this.records.find(0, OPENING_SECONDS * source.sampleRate);
-    this.format = chooseFormat(
-      source.sampleRate,
-      source.channels,
-      options,
-      this.first && this.checked(this.first.header),
-    );
-    this.start = this.position = this.first ? this.startFor(this.first) : -CODEC_DELAY_SAMPLES;
+    const like = this.first && this.checked(this.first.header);
+    this.format = chooseFormat(source.sampleRate, source.channels, options, like);
+    this.start = this.first ? this.startFor(this.first) : -CODEC_DELAY_SAMPLES;
+    this.position = this.start;
     this.delaySamples = options.timestamped ? 0 : -this.start;
     if (this.first) this.offsetSamples = this.delaySamples + this.first.record.offsetSamples;
   }

@@ -13,7 +13,7 @@ import {
   writeRecord,
 } from './record.js';
 
-export const AUDIO_MOLE_VERSION = 1;
+const AUDIO_MOLE_VERSION = 1;
 
 /** Which bit of the PCM, counted from the top, carries the MOLE. */
 export type MoleForm = 20 | 16;
@@ -149,12 +149,8 @@ export class InBandReader implements RecordSource {
       kernel.exports.extractBlock(values, carrierBit);
       if (view.getUint32(checked.length) !== crc32(checked)) continue;
       const read = readRecord(this.recordInBlock(position));
-      return (this.found = read && {
-        record: read.record,
-        header: read.header,
-        position,
-        ignoredBits: ignoredBitsOf(form),
-      });
+      this.found = read && { ...read, position, ignoredBits: ignoredBitsOf(form) };
+      return this.found;
     }
     return undefined;
   }

@@ -69,7 +69,10 @@ export function readRecord(bytes: Uint8Array): Pick<LocatedRecord, 'record' | 'h
   if (bytes.length < HEAD_BYTES || declaredRecordBytes(bytes) > bytes.length) return undefined;
   const head = new DataView(bytes.buffer, bytes.byteOffset, HEAD_BYTES);
   let at = HEAD_BYTES;
-  const field = (length: number): Uint8Array => bytes.subarray(at, (at += length));
+  const field = (length: number): Uint8Array => {
+    at += length;
+    return bytes.subarray(at - length, at);
+  };
   const record: MoleRecord = {
     last: Boolean(head.getUint8(0) & LAST_FLAG),
     offsetSamples: head.getInt16(1),

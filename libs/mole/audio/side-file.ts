@@ -12,7 +12,7 @@ import {
   writeRecord,
 } from './record.js';
 
-export const AUDIO_SIDE_FILE_VERSION = 1;
+const AUDIO_SIDE_FILE_VERSION = 1;
 
 const MAGIC = 'MOLESND\0';
 const HEAD_BYTES = 16;

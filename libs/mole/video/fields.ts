@@ -63,6 +63,7 @@ export class FieldCursor {
   string(): Uint8Array {
     const length = this.number();
     if (length > this.bytes.length - this.at) throw new MalformedMole('a string is cut short');
-    return this.bytes.subarray(this.at, (this.at += length));
+    this.at += length;
+    return this.bytes.subarray(this.at - length, this.at);
   }
 }

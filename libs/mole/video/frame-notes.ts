@@ -71,7 +71,7 @@ export interface FrameNotes {
   /** How many B frames are shown between the I or P frame before and it. */
   place: number;
   codedBytes: number;
-  /** The buffer's level before it leaves and, for an I or P frame, before the next such frame does. */
+  /** The buffer's fullness before it leaves and, for an I or P frame, before the next such frame does. */
   fullnessBits: number;
   nextFullnessBits: number;
   rate: SourceRate;
@@ -112,11 +112,8 @@ export function writeNotes(notes: FrameNotes, fields: FieldList): FieldList {
     rate.averageBitRate,
   );
   fields.strings(pictures[0].headers.hasSequenceHeader ? NOTHING : writeSequenceHeader(pictures[0].headers.sequence));
-  for (const {
-    head,
-    headers: { matrices, sequence },
-    patch,
-  } of pictures) {
+  for (const { head, headers, patch } of pictures) {
+    const { matrices, sequence } = headers;
     const loaded = sameMatrices(matrices, sequence.matrices) ? NOTHING : writeMatrixExtension(matrices);
     fields.strings(head, loaded).numbers(Number(Boolean(patch)));
     if (patch) fields.numbers(patch.startBytes, patch.endBytes).strings(patch.middle);
@@ -130,23 +127,15 @@ function readPicture(fields: FieldCursor, reader: HeaderReader): PictureNotes {
   const headers = reader.read(head);
   if (headers.slicesOffset !== head.length) throw new MalformedMole('its headers hold slices');
   headers.matrices = loaded.length ? readMatrixExtension(loaded, headers.sequence.matrices) : headers.sequence.matrices;
-  return {
-    head,
-    headers,
-    patch: fields.number(1)
-      ? { startBytes: fields.number(), endBytes: fields.number(), middle: fields.string() }
-      : undefined,
-  };
+  if (!fields.number(1)) return { head, headers, patch: undefined };
+  return { head, headers, patch: { startBytes: fields.number(), endBytes: fields.number(), middle: fields.string() } };
 }
 
-function checkStructure([first, second]: readonly PictureHeaders[]): void {
-  const sound = second
-    ? first.picture.structure !== 'frame' &&
-      second.picture.structure === (first.picture.structure === 'top' ? 'bottom' : 'top') &&
-      (first.picture.type === 'B') === (second.picture.type === 'B') &&
-      !second.hasSequenceHeader
-    : first.picture.structure === 'frame';
-  if (!sound) throw new MalformedMole('its pictures do not make a frame');
+function makesFrame([first, second]: readonly PictureHeaders[]): boolean {
+  const { structure, type } = first.picture;
+  if (!second) return structure === 'frame';
+  const isOpposite = structure !== 'frame' && second.picture.structure === (structure === 'top' ? 'bottom' : 'top');
+  return isOpposite && (type === 'B') === (second.picture.type === 'B') && !second.hasSequenceHeader;
 }
 
 /** Throws MalformedMole for anything that a writer would not send. */
@@ -173,7 +162,8 @@ export function readNotes(fields: FieldCursor): FrameNotes {
     const inForce = fields.string();
     const reader = new HeaderReader(inForce.length ? readSequenceHeader(inForce) : undefined);
     const pictures = Array.from({ length: twoFields ? 2 : 1 }, () => readPicture(fields, reader));
-    checkStructure(pictures.map((picture) => picture.headers));
+    if (!makesFrame(pictures.map(({ headers }) => headers)))
+      throw new MalformedMole('its pictures do not make a frame');
     const trailer = fields.string();
     return {
       identity,

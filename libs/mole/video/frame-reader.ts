@@ -33,7 +33,8 @@ export class MoleFinder {
     const [{ kernel, width, height }] = this.candidates;
     const widths = width === STUDIO_WIDTH ? [width, ...ACTIVE_WIDTHS.keys()] : [width];
     for (const [n, codedWidth] of widths.entries()) {
-      const studio = (this.candidates[n] ??= new StudioPicture(kernel, codedWidth, height, true));
+      this.candidates[n] ??= new StudioPicture(kernel, codedWidth, height, true);
+      const studio = this.candidates[n];
       studio.bytes().set(samples);
       const { pictureData } = studio.unearth();
       const notes = pictureData && unpackPictureData(pictureData, this.name);

@@ -1,5 +1,6 @@
 // The filters between a narrow line and the studio's 720 samples. Stored baseband depends on the lifting filters' every
 // bit, so they are Lagrange polynomials, which need only arithmetic that is the same on every machine.
+import { NARROW_PASSES, NARROW_WEIGHT_BITS } from '#kernel';
 
 export const STUDIO_WIDTH = 720;
 /** For each narrow width, how many of the studio's samples its picture covers; the rest is black, half on each side. */
@@ -12,10 +13,8 @@ export const ACTIVE_WIDTHS: ReadonlyMap<number, number> = new Map([
   [640, 720],
 ]);
 
-/** As in libs/kernel/assembly/video/mole/narrow.ts. */
-const WEIGHT_ONE = 1 << 12;
+const WEIGHT_ONE = 1 << NARROW_WEIGHT_BITS;
 const TAPS = 8;
-const PASSES = 4;
 const LOBES = 2;
 
 export interface Filter {
@@ -76,9 +75,9 @@ export function planeFilters(lumaWidth: number, step: 1 | 2): PlaneFilters {
   const activeEnd = (left + active) / step;
 
   const carriers = range(0, width).map((x) => {
-    const reach = Math.min(PASSES - 1, x, width - 1 - x);
+    const reach = Math.min(NARROW_PASSES - 1, x, width - 1 - x);
     const nodes = range(x - reach, x + reach + 1).map((other) =>
-      other % PASSES < x % PASSES ? toNarrow(carrierOf(other)) : other,
+      other % NARROW_PASSES < x % NARROW_PASSES ? toNarrow(carrierOf(other)) : other,
     );
     const weights = lagrange(nodes, toNarrow(carrierOf(x)));
     return {

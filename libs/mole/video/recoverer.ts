@@ -124,7 +124,8 @@ export class Recoverer {
       const stuffingLimitBytes = notes.codedBytes + (Array.isArray(description) ? description[n].slices.length : 0) + 1;
       const slices = patched(writeKnownSlices(picture, stuffingLimitBytes), patch);
       parts.push(head, slices);
-      picture.endOffset = offset += head.length + slices.length;
+      offset += head.length + slices.length;
+      picture.endOffset = offset;
     });
     takeTallies(this.workspace.kernel, this.levels);
     const coded = exact ? joinBytes([...parts, notes.trailer]) : undefined;
@@ -149,10 +150,7 @@ export class Recoverer {
 
   /** Where a light codec has been in the path, the levels that come nearest restore the first generation's picture. */
   private recoverFromSide(picture: Picture, { slices, corrections }: SidePicture, notes: FrameNotes): number {
-    const {
-      exports,
-      workspace: { kernel, scratch, raster },
-    } = this;
+    const { exports, kernel, scratch, raster } = this.workspace;
     exports.describeLosses(picture.address, 0, 0);
     exports.findSlices(picture.address, this.description.hold(slices), 0, slices.length);
     exports.omitLevels(picture.address, true);
@@ -160,13 +158,9 @@ export class Recoverer {
     exports.omitLevels(picture.address, false);
     this.derive(picture, corrections, 0, notes, true);
     const median = kernel.int32s(this.errors, picture.macroblockCount).toSorted()[picture.macroblockCount >> 1];
-    const limit = Math.min(CHANGE_RATIO * Math.max(median, 0), MOST_NOISE * (raster.chroma === '420' ? 384 : 512));
-    return exports.acceptRestored(
-      picture.address,
-      this.spare.address,
-      this.errors,
-      Math.max(limit, limitingError(notes)),
-    );
+    const noise = Math.min(CHANGE_RATIO * Math.max(median, 0), MOST_NOISE * (raster.chroma === '420' ? 384 : 512));
+    const limit = Math.max(noise, limitingError(notes));
+    return exports.acceptRestored(picture.address, this.spare.address, this.errors, limit);
   }
 
   private derive(

@@ -1,13 +1,11 @@
-import { type Kernel, MESSAGE_BYTES, type VideoExports } from '#kernel';
+import { type Kernel, MESSAGE_BYTES, SLOT_BYTES, type VideoExports } from '#kernel';
 import { Region, type VideoFrame, type Workspace } from '#video';
 import { STUDIO_WIDTH } from './narrow-filters.js';
 import { type StudioPlane, WideRaster } from './wide-raster.js';
 
-/** As in libs/kernel/assembly/video/mole. */
-const SLOT_BYTES = 4;
 const MOST_SLOTS = 255;
 const LEAST_COPIES = 5;
-export const MOST_PICTURE_DATA_BYTES = 0xffff;
+const MOST_PICTURE_DATA_BYTES = 0xffff;
 
 /**
  * Every macroblock's decisions and corrections. `spans` has two words for each: its offset in `records`, and its

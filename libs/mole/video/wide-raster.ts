@@ -1,7 +1,6 @@
-import type { Kernel, VideoExports } from '#kernel';
+import { type Kernel, NARROW_FILTER_BYTES, type VideoExports } from '#kernel';
 import { type Filter, planeFilters, STUDIO_WIDTH } from './narrow-filters.js';
 
-const FILTER_BYTES = 32;
 const BLACK = [64, 512, 512];
 
 /** A plane of 10-bit samples in a kernel's memory. */
@@ -33,7 +32,8 @@ export class WideRaster {
   ) {
     this.exports = kernel.exports;
     this.sizeBytes = 4 * STUDIO_WIDTH * height;
-    let at = (this.address = kernel.allocate(this.sizeBytes));
+    this.address = kernel.allocate(this.sizeBytes);
+    let at = this.address;
     this.planes = narrow.map(({ address, width }, n) => {
       const step = n ? 2 : 1;
       const { carriers, lowPass, fillers } = planeFilters(narrow[0].width, step);
@@ -76,10 +76,10 @@ export class WideRaster {
   }
 
   private table(filters: readonly Filter[]): number {
-    const address = this.kernel.allocate(filters.length * FILTER_BYTES);
+    const address = this.kernel.allocate(filters.length * NARROW_FILTER_BYTES);
     filters.forEach(({ first, wide, own, column, weights }, n) => {
-      this.kernel.int32s(address + n * FILTER_BYTES, 4).set([first, wide, own, column]);
-      this.kernel.int16s(address + n * FILTER_BYTES + FILTER_BYTES / 2, weights.length).set(weights);
+      this.kernel.int32s(address + n * NARROW_FILTER_BYTES, 4).set([first, wide, own, column]);
+      this.kernel.int16s(address + n * NARROW_FILTER_BYTES + NARROW_FILTER_BYTES / 2, weights.length).set(weights);
     });
     return address;
   }

@@ -95,10 +95,8 @@ export function concealPicture(frame: VideoFrame, picture: Picture): void {
   const slices = reparse(frame, picture);
   picture.reconstruct();
   describe(frame, picture);
-  forget(
-    picture,
-    slices.flatMap((slice) => wrongRuns(slice, exports)),
-  );
+  const wrong = slices.flatMap((slice) => wrongRuns(slice, exports));
+  forget(picture, wrong);
   describe(frame, picture);
   const salvaged = slices.flatMap((slice, n) => salvage(frame, picture, slice, slices[n + 1]));
   exports.concealCanvas();

@@ -26,8 +26,8 @@ function parseSlice(frame: VideoFrame, picture: Picture, span: SliceSpan, endsRo
     exports.trySlice(picture.address, span.offset, span.intactEnd, again, scratch, outcome);
     again = true;
     const [first, end, parsed, stopBit] = kernel.int32s(outcome, OUTCOME_WORDS);
-    let bit = SLICE_HEADER_BITS;
-    const endBits = kernel.int32s(outcome + 4 * OUTCOME_WORDS, end - first).map((bits) => (bit += bits));
+    const endBits = kernel.int32s(outcome + 4 * OUTCOME_WORDS, end - first).slice();
+    for (let n = 0; n < endBits.length; n++) endBits[n] += n ? endBits[n - 1] : SLICE_HEADER_BITS;
     // A slice that is read up to a gap has done nothing wrong.
     const isLegal = isCut
       ? stopBit > 8 * (span.intactEnd - start) - 64

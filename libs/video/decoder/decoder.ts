@@ -81,8 +81,10 @@ export class VideoDecoder {
     const before = this.reader.sequence;
     try {
       const headers = this.reader.read(data, from);
-      if (this.workspace.fits(headers.sequence) && headers.sequence.mpeg1 === this.sequence.mpeg1)
-        return (this.lastHeaders = headers);
+      if (this.workspace.fits(headers.sequence) && headers.sequence.mpeg1 === this.sequence.mpeg1) {
+        this.lastHeaders = headers;
+        return headers;
+      }
       this.reader.sequence = before;
       frame.faults.push('a sequence header changes the picture format');
     } catch (error) {

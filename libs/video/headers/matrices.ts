@@ -8,10 +8,12 @@ export type Matrix = readonly number[];
 export type Matrices = readonly [Matrix, Matrix, Matrix, Matrix];
 
 /** H.262 6.3.11. */
+// prettier-ignore
 export const DEFAULT_INTRA_MATRIX: Matrix = [
-  8, 16, 16, 19, 16, 19, 22, 22, 22, 22, 22, 22, 26, 24, 26, 27, 27, 27, 26, 26, 26, 26, 27, 27, 27, 29, 29, 29, 34, 34,
-  34, 29, 29, 29, 27, 27, 29, 29, 32, 32, 34, 34, 37, 38, 37, 35, 35, 34, 35, 38, 38, 40, 40, 40, 48, 48, 46, 46, 56,
-  56, 58, 69, 69, 83,
+  8, 16, 16, 19, 16, 19, 22, 22, 22, 22, 22, 22, 26, 24, 26, 27,
+  27, 27, 26, 26, 26, 26, 27, 27, 27, 29, 29, 29, 34, 34, 34, 29,
+  29, 29, 27, 27, 29, 29, 32, 32, 34, 34, 37, 38, 37, 35, 35, 34,
+  35, 38, 38, 40, 40, 40, 48, 48, 46, 46, 56, 56, 58, 69, 69, 83,
 ];
 export const DEFAULT_NON_INTRA_MATRIX: Matrix = new Array<number>(64).fill(16);
 
@@ -22,7 +24,7 @@ export function matricesOf(
   return [intra, nonIntra, intra, nonIntra];
 }
 
-export function sameMatrix(a: Matrix, b: Matrix): boolean {
+function sameMatrix(a: Matrix, b: Matrix): boolean {
   return a === b || a.every((weight, n) => weight === b[n]);
 }
 

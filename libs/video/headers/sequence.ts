@@ -53,15 +53,9 @@ export interface SequenceHeader {
 }
 
 /** Table 6-4, from code 1. */
+// prettier-ignore
 const FRAME_RATES = [
-  [24000, 1001],
-  [24, 1],
-  [25, 1],
-  [30000, 1001],
-  [30, 1],
-  [50, 1],
-  [60000, 1001],
-  [60, 1],
+  [24000, 1001], [24, 1], [25, 1], [30000, 1001], [30, 1], [50, 1], [60000, 1001], [60, 1],
 ];
 /** Table 6-3, from code 2. */
 const DISPLAY_ASPECTS = [
@@ -139,13 +133,10 @@ export function readSequenceUnits(units: readonly HeaderUnit[]): SequenceHeader 
     else if (sequence && extension === SEQUENCE_SCALABLE_EXTENSION)
       throw new VideoSyntaxError('scalable streams are not supported');
   }
-  if (
-    sequence &&
-    !(sequence.width && sequence.height && sequence.width <= MAX_WIDTH && sequence.height <= MAX_HEIGHT)
-  ) {
-    throw new VideoSyntaxError(
-      `the picture is ${sequence.width}x${sequence.height}; the limit is ${MAX_WIDTH}x${MAX_HEIGHT}`,
-    );
+  if (!sequence) return undefined;
+  const { width, height } = sequence;
+  if (!width || !height || width > MAX_WIDTH || height > MAX_HEIGHT) {
+    throw new VideoSyntaxError(`the picture is ${width}x${height}; the limit is ${MAX_WIDTH}x${MAX_HEIGHT}`);
   }
   return sequence;
 }
@@ -172,44 +163,28 @@ export function frameRateCodes({ numerator, denominator }: Rational): [number, n
 
 /** Writes the header and its extensions. It carries the luma matrices only. */
 export function writeSequenceHeader(sequence: SequenceHeader): Uint8Array {
-  const codes = frameRateCodes(sequence.frameRate);
-  if (!codes)
-    throw new VideoSyntaxError(
-      `MPEG-2 has no frame rate of ${sequence.frameRate.numerator}/${sequence.frameRate.denominator}`,
-    );
+  const { frameRate } = sequence;
+  const codes = frameRateCodes(frameRate);
+  if (!codes) throw new VideoSyntaxError(`MPEG-2 has no frame rate of ${frameRate.numerator}/${frameRate.denominator}`);
   const bitRate = Math.ceil(sequence.bitRate / BIT_RATE_UNIT);
   const bufferSize = Math.ceil(sequence.vbvBufferBits / BUFFER_SIZE_UNIT);
   const writer = new FieldWriter().startCode(SEQUENCE_START).write(sequence.width, 12).write(sequence.height, 12);
-  writer
-    .write(sequence.aspectRatioInformation, 4)
-    .write(codes[0], 4)
-    .write(bitRate, 18)
-    .write(1, 1)
-    .write(bufferSize, 10)
-    .write(0, 1);
+  writer.write(sequence.aspectRatioInformation, 4).write(codes[0], 4);
+  writer.write(bitRate, 18).write(1, 1).write(bufferSize, 10).write(0, 1);
   writeMatrix(writer, sequence.matrices[0], DEFAULT_INTRA_MATRIX);
   writeMatrix(writer, sequence.matrices[1], DEFAULT_NON_INTRA_MATRIX);
   if (sequence.mpeg1) return writer.finish();
 
-  writer
-    .startCode(EXTENSION_START)
-    .write(SEQUENCE_EXTENSION, 4)
-    .write(sequence.profileAndLevel, 8)
-    .flags(sequence.progressiveSequence);
-  writer
-    .write(sequence.chroma === '420' ? 1 : 2, 2)
-    .write(0, 4)
-    .write(bitRate >> 18, 12)
-    .write(1, 1)
-    .write(bufferSize >> 10, 8);
+  writer.startCode(EXTENSION_START).write(SEQUENCE_EXTENSION, 4);
+  writer.write(sequence.profileAndLevel, 8).flags(sequence.progressiveSequence);
+  writer.write(sequence.chroma === '420' ? 1 : 2, 2).write(0, 4);
+  writer.write(bitRate >> 18, 12).write(1, 1);
+  writer.write(bufferSize >> 10, 8);
   writer.flags(sequence.lowDelay).write(codes[1], 2).write(codes[2], 5);
   const { display } = sequence;
   if (display) {
-    writer
-      .startCode(EXTENSION_START)
-      .write(SEQUENCE_DISPLAY_EXTENSION, 4)
-      .write(display.videoFormat, 3)
-      .flags(Boolean(display.colour));
+    writer.startCode(EXTENSION_START).write(SEQUENCE_DISPLAY_EXTENSION, 4);
+    writer.write(display.videoFormat, 3).flags(Boolean(display.colour));
     for (const code of display.colour ?? []) writer.write(code, 8);
     writer.write(display.width, 14).write(1, 1).write(display.height, 14);
   }

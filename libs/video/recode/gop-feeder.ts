@@ -37,7 +37,7 @@ export class GopFeeder {
     return length ? this.code(length, (this.budget.frameCount ?? Infinity) - this.coded - length, {}) : [];
   }
 
-  /** Codes what is left. `ending` overrides the run's budget, for an end level that was not known at the start. */
+  /** Codes what is left. `ending` overrides the run's budget, for an end fullness that was not known at the start. */
   finish(ending: GroupBudget = {}): RecodedFrame[] {
     return this.code(this.waiting.length, 0, ending);
   }

@@ -34,17 +34,17 @@ export const OFFSETS_BYTES = 2 * 64 * 2 * 4;
 const COUNTS = 264;
 
 /** The Laplacian's decay over one step: the logarithm of how many more levels reach a size than pass it. */
-export function decayPerStep(reaching: number, passing: number): number {
+function decayPerStep(reaching: number, passing: number): number {
   return Math.log((reaching + 1.5) / (passing + 0.4));
 }
 
 /** The centroid of a Laplacian over one step, from the step's inner edge. */
-export function centroidInStep(decay: number): number {
+function centroidInStep(decay: number): number {
   return decay < 1e-4 ? 0.5 : 1 / decay - 1 / Math.expm1(decay);
 }
 
 /** Its median. A decision level inside the step leaves more probability on the median's side. */
-export function medianInStep(decay: number): number {
+function medianInStep(decay: number): number {
   return decay < 1e-4 ? 0.5 : -Math.log((1 + Math.exp(-decay)) / 2) / decay;
 }
 

@@ -1,4 +1,12 @@
-import { BACKWARD, FORWARD, MAX_CODED_MACROBLOCK_BYTES, OWN_FRAME_ONLY } from '#kernel';
+import {
+  BACKWARD,
+  FORWARD,
+  MAX_CODED_MACROBLOCK_BYTES,
+  OWN_FRAME_ONLY,
+  RULE_DEAD_ZONE,
+  RULE_PRIOR,
+  RULE_TRELLIS,
+} from '#kernel';
 import type { PictureHeaders } from '../headers/header-reader.js';
 import { type PictureHeader, UNUSED_F_CODE } from '../headers/picture-header.js';
 import type { VideoFrame } from '../workspace/frame.js';
@@ -53,8 +61,6 @@ export interface DraftSums {
 
 export type RowRange = readonly [first: number, end: number];
 
-/** How coefficients become levels, in the kernel's order. */
-const RULES = ['trellis', 'prior', 'deadZone'];
 const SCRATCH_FRAMES = 3;
 /** The f_code by which a draft counts its vectors' bits. */
 const DRAFT_F_CODE = 2;
@@ -152,16 +158,16 @@ export class PictureRecoder {
     const { guide, quantiser } = this.task;
     const starved = coding.scale > COARSEST_PLAIN_SCALE;
     const effort = this.task.effort === 'fast' && starved ? 'normal' : this.task.effort;
-    const rule =
-      starved || (quantiser === 'map' && effort !== 'fast') ? 'trellis' : quantiser === 'map' ? 'prior' : 'deadZone';
+    let rule = quantiser === 'map' ? RULE_PRIOR : RULE_DEAD_ZONE;
+    if (starved || (quantiser === 'map' && effort !== 'fast')) rule = RULE_TRELLIS;
     // A trellis gains nothing from the estimate of the original; docs/transcode.md has the figures.
-    const estimates = guide && quantiser !== 'tm5' && rule !== 'trellis' && !coding.preserve;
+    const estimates = guide && quantiser !== 'tm5' && rule !== RULE_TRELLIS && !coding.preserve;
     if (estimates)
       this.offsets ??= fitOffsets(guide.picture, quantiser, this.activities + this.notesBytes - OFFSETS_BYTES);
     picture.setFrames(coding.target, coding.forward, coding.backward);
     this.configure(effort);
     exports.describeFirstGeneration(guide?.picture.address ?? picture.address, (estimates && this.offsets) || 0);
-    exports.configureQuantiser(coding.scale, coding.importances, coding.preserve, RULES.indexOf(rule));
+    exports.configureQuantiser(coding.scale, coding.importances, coding.preserve, rule);
     const deadZones = DEAD_ZONES[quantiser];
     const most = (rows[1] - rows[0]) * columns * MAX_CODED_MACROBLOCK_BYTES + (guide ? guide.samples.codedBytes : 0);
     const to = output.reserve(most);

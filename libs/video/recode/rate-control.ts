@@ -78,7 +78,7 @@ export interface Demand {
 
 export interface Limits {
   fullnessBits: number;
-  /** The least level after the last frame. */
+  /** The least fullness after the last frame. */
   endFullnessBits: number;
   /** The most that the frames may take in all. */
   budgetBits: number;

@@ -50,17 +50,13 @@ export class Recoder {
     readonly options: RecoderOptions,
   ) {
     const { channel, sequence } = options;
-    this.buffer = new BufferModel(
-      channel,
-      (channel.constantRate ? USUAL_FULLNESS_SHARE : 1) * maxFullnessBits(channel),
-    );
+    const startShare = channel.constantRate ? USUAL_FULLNESS_SHARE : 1;
+    this.buffer = new BufferModel(channel, startShare * maxFullnessBits(channel));
     this.clock = new RemovalClock(sequence.lowDelay);
     this.types = new TypeChooser(options);
     this.stream = { anchor: undefined, display: 0, gopStart: 0, sequence };
-    this.recentScale = Math.min(
-      Math.max((SCALE_TIMES_BITS * workspace.columns * workspace.rows) / (2 * bitsPerField(channel)), 3),
-      40,
-    );
+    const likelyScale = (SCALE_TIMES_BITS * workspace.columns * workspace.rows) / (2 * bitsPerField(channel));
+    this.recentScale = Math.min(Math.max(likelyScale, 3), 40);
   }
 
   /**
@@ -111,11 +107,8 @@ export class Recoder {
       return frames.map((frame, n) => {
         const written = kept[n] ?? this.writeWithin(frame, gopPlaces[n], rate, n);
         rate.spend(8 * written.data.length);
-        return this.pass(
-          frame,
-          written,
-          n === frames.length - 1 && budget.stuffToEnd ? budget.endFullnessBits : undefined,
-        );
+        const stuffsToEnd = n === frames.length - 1 && budget.stuffToEnd;
+        return this.pass(frame, written, stuffsToEnd ? budget.endFullnessBits : undefined);
       });
     } finally {
       for (const frame of frames) frame.release();
@@ -138,7 +131,8 @@ export class Recoder {
   private writeWithin(frame: PlannedFrame, gop: GopPlace, rate: GroupRate, n: number): WrittenFrame {
     const { fullnessBits } = this.buffer;
     let scale = rate.scaleFor(n, fullnessBits);
-    const target = frame.anchor ? (frame.anchor.decoded = this.workspace.frame()) : frame.input.samples;
+    if (frame.anchor) frame.anchor.decoded = this.workspace.frame();
+    const target = frame.anchor?.decoded ?? frame.input.samples;
     const attempt = (): WrittenFrame => {
       const written = writeFrame(this.workspace, frame, gop, scale, target, this.matricesInForce);
       const clonedShare = written.counts.cloned / frame.macroblocks;
@@ -150,8 +144,10 @@ export class Recoder {
     let written = attempt();
     if (unfamiliar) {
       const revised = rate.scaleFor(n, fullnessBits);
-      if (Math.max(revised / scale, scale / revised) > SURPRISE_RATIO)
-        [scale, written] = [(scale = revised), attempt()];
+      if (Math.max(revised / scale, scale / revised) > SURPRISE_RATIO) {
+        scale = revised;
+        written = attempt();
+      }
     }
     // What a full buffer would turn into stuffing is free, however coarse the rest of the group is planned to be.
     const freeBits = 8 * this.buffer.stuffingBytes(0, frame.fields);
@@ -160,19 +156,20 @@ export class Recoder {
       16 * written.data.length < freeBits &&
       written.counts.cloned < frame.macroblocks / 2
     ) {
-      [scale, written] = [(scale /= 2), attempt()];
+      scale /= 2;
+      written = attempt();
     }
-    for (
-      let excess;
-      (excess = (8 * written.data.length) / Math.max(rate.mostBits(n, fullnessBits, scale), 1)) > 1;
-      written = attempt()
-    ) {
-      if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale)))
+    const measureExcess = (): number => (8 * written.data.length) / Math.max(rate.mostBits(n, fullnessBits, scale), 1);
+    for (let excess = measureExcess(); excess > 1; excess = measureExcess()) {
+      if (scale < COARSEST_SCALE && !(frame.preserve && rate.shouldYield(scale))) {
         scale = coarserScale(scale, excess, frame.preserve);
-      else if (frame.preserve) {
+      } else if (frame.preserve) {
         frame.preserve = false;
         scale = Math.min(scale, this.recentScale);
-      } else break;
+      } else {
+        break;
+      }
+      written = attempt();
     }
     if (!frame.preserve && scale < 112) this.recentScale = Math.sqrt(this.recentScale * scale);
     return written;

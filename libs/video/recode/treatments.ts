@@ -1,10 +1,7 @@
-import { Status } from '../workspace/picture.js';
+import { CLONED, FRESH, MISSING, REFITTED } from '#kernel';
 import type { MacroblockCounts } from './types.js';
 
-const LETTERS = { [Status.missing]: 'f', [Status.cloned]: 'c', [Status.refitted]: 'r', [Status.fresh]: 'f' } as Record<
-  number,
-  string
->;
+const LETTERS: Record<number, string> = { [MISSING]: 'f', [CLONED]: 'c', [REFITTED]: 'r', [FRESH]: 'f' };
 
 /** Counts a frame's macroblocks from its pictures' statuses. Two fields' rows are taken by turns. */
 export function countTreatments(pictures: readonly Uint8Array[], columns: number): MacroblockCounts {

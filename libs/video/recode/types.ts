@@ -63,17 +63,19 @@ export interface FrameToCode {
 }
 
 export interface GroupBudget {
-  /** The level before the first frame leaves. By default, where the last group ended; at first, nearly full. */
+  /**
+   * The buffer's fullness before the first frame leaves. By default, where the last group ended; at first, nearly full.
+   */
   startFullnessBits?: number;
-  /** The least level after the last frame. */
+  /** The least fullness after the last frame. */
   endFullnessBits?: number;
-  /** Stuff the last frame, so that the level ends at `endFullnessBits` and not above it. */
+  /** Stuff the last frame, so that the fullness ends at `endFullnessBits` and not above it. */
   stuffToEnd?: boolean;
   /** The most that the group may take in all; for a variable rate. */
   budgetBits?: number;
   /**
-   * How many frames follow the group. The end level and the budget are then aims for the end of those, and not limits.
-   * Infinity will do.
+   * How many frames follow the group. The end fullness and the budget are then aims for the end of those, and not
+   * limits. Infinity will do.
    */
   framesAfter?: number;
   /** That of the first frame shown, where the group goes on with a GOP that was copied. */
@@ -94,7 +96,7 @@ export interface RecodedFrame extends FrameLayout {
   stuffingBytes: number;
   /** Its place among all the frames given to the recoder. */
   display: number;
-  /** The level just before it leaves the buffer. */
+  /** The buffer's fullness just before it leaves. */
   bufferBits: number;
   counts: MacroblockCounts;
   /** Set where macroblocks that could have been cloned gave up bits to keep the buffer legal. */

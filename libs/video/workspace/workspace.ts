@@ -1,4 +1,4 @@
-import { Kernel, kernelModule, type VideoExports } from '#kernel';
+import { Kernel, kernelModule, MID_GREY, type VideoExports } from '#kernel';
 import type { SequenceHeader } from '../headers/sequence.js';
 import { VideoFrame } from './frame.js';
 import { Picture } from './picture.js';
@@ -14,8 +14,6 @@ export interface Plane {
   width: number;
   height: number;
 }
-
-const MID_GREY = 128;
 
 /** H.262 6.3.3: each field of an interlaced frame is a whole number of macroblocks high. */
 export function macroblockRows({

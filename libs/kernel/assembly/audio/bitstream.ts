@@ -30,8 +30,8 @@ import {
 
 export const HEADER_BITS = 32;
 export const CRC_BITS = 16;
-export const SCFSI_BITS = 2;
-export const SCALE_FACTOR_BITS = 6;
+const SCFSI_BITS = 2;
+const SCALE_FACTOR_BITS = 6;
 const CRC_POLYNOMIAL = 0x8005;
 const TRIPLET_BYTES = 12;
 

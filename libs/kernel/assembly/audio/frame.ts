@@ -10,7 +10,7 @@ export const PART_BYTES = PART_SLOTS * 4;
 export const ROW_BYTES = SLOTS * 4;
 export const FRAME_SAMPLES = SLOTS * SUBBANDS;
 /** The PCM that a frame touches: its own samples, and the filters' tail. */
-export const WINDOW_SAMPLES = FRAME_SAMPLES + 480;
+const WINDOW_SAMPLES = FRAME_SAMPLES + 480;
 export const LAST_SCALE_FACTOR = 62;
 /** More than the largest allocation can fill, so that a lying frame reads zeros and not its neighbours. */
 export const FRAME_BUFFER_BYTES = 4864;
@@ -152,7 +152,8 @@ export function sendsScaleFactor(scfsi: i32, part: i32): bool {
 
 @inline
 export function scaleFactorCount(scfsi: i32): i32 {
-  return scfsi == 0 ? 3 : scfsi == 2 ? 1 : 2;
+  if (scfsi == 0) return 3;
+  return scfsi == 2 ? 1 : 2;
 }
 
 @inline

@@ -1,4 +1,4 @@
-// MPEG-1 and MPEG-2 Layer II. An instance holds one frame in static memory; libs/audio/kernel.ts describes the exports.
+// MPEG-1 and MPEG-2 Layer II. An instance holds one frame in static memory. Positions are in bits from its start.
 import { prepareFilterBank } from './filter-bank';
 import { allocationOf, prepareScaleFactors, scaleIndexOf } from './frame';
 import { peakIndexOf } from './scale-factors';

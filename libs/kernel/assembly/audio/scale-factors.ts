@@ -79,7 +79,9 @@ export function chooseScfsi(unit: i32): void {
   const lastTwo = (a + 2 * max(b, c)) * SCALE_FACTOR_PRICE;
   const all = max(a, max(b, c)) * 3;
   const least = min(min(separate, all), min(firstTwo, lastTwo));
-  setScfsi(unit, least == all ? 2 : least == firstTwo ? 1 : least == lastTwo ? 3 : 0);
+  if (least == all) setScfsi(unit, 2);
+  else if (least == firstTwo) setScfsi(unit, 1);
+  else setScfsi(unit, least == lastTwo ? 3 : 0);
 }
 
 @inline
@@ -125,7 +127,7 @@ function errorWith(first: usize, end: usize, scaleIndex: i32, levels: i32): f32 
  * error.
  */
 export function fitScaleFactors(unit: i32, levels: i32, headroom: i32): f32 {
-  const clippingSteps = levels <= 3 ? 3 : levels <= 9 ? 2 : levels <= 63 ? 1 : 0;
+  const clippingSteps = i32(levels <= 3) + i32(levels <= 9) + i32(levels <= 63);
   let total: f32 = 0;
   for (let part = 0; part < PARTS;) {
     const end = groupEnd(unit, part);

@@ -12,17 +12,19 @@ export const BOTH_SIDES = SIDE_BEFORE | SIDE_AFTER;
  */
 export const ALL_QUARTERS: u32 = 0x01010101;
 export const STRONGEST: u32 = 4 * ALL_QUARTERS;
-export const MAX_INDEX = 51;
+const MAX_INDEX = 51;
 
 // Tables 8-16 and 8-17, from index 16: below it nothing is filtered.
 const FIRST_INDEX = 16;
+// prettier-ignore
 const ALPHA = memory.data<u8>([
-  4, 4, 5, 6, 7, 8, 9, 10, 12, 13, 15, 17, 20, 22, 25, 28, 32, 36, 40, 45, 50, 56, 63, 71, 80, 90, 101, 113, 127, 144,
-  162, 182, 203, 226, 255, 255,
+  4, 4, 5, 6, 7, 8, 9, 10, 12, 13, 15, 17, 20, 22, 25, 28, 32, 36,
+  40, 45, 50, 56, 63, 71, 80, 90, 101, 113, 127, 144, 162, 182, 203, 226, 255, 255,
 ]);
+// prettier-ignore
 const BETA = memory.data<u8>([
-  2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 6, 6, 7, 7, 8, 8, 9, 9, 10, 10, 11, 11, 12, 12, 13, 13, 14, 14, 15, 15, 16, 16, 17, 17,
-  18, 18,
+  2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 6, 6, 7, 7, 8, 8, 9, 9,
+  10, 10, 11, 11, 12, 12, 13, 13, 14, 14, 15, 15, 16, 16, 17, 17, 18, 18,
 ]);
 /** tC0 for the strengths 0 to 3. */
 // prettier-ignore

@@ -23,7 +23,7 @@ import { deadZone, leastQuant, quantiseBlock } from './quantise';
 
 /** What a picture is coded from and with. */
 @unmanaged
-export class Task {
+class Task {
   source: usize;
   reference: usize;
   /** Receives the reconstruction. */
@@ -99,7 +99,8 @@ function thinPattern(): void {
 
 /** Tries a prediction, alone and with a residual. */
 function tryInter(x: i32, y: i32, filtered: bool): void {
-  const type = filtered ? FILTER | MVD : x | y ? MVD : 0;
+  const plainType = x | y ? MVD : 0;
+  const type = filtered ? FILTER | MVD : plainType;
   const smallest = deadZone(task.quant, task.lambda);
   predictMacroblock(task.reference, task.frame, x, y, filtered);
   let error = 0;

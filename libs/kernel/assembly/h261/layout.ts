@@ -1,8 +1,8 @@
 // Where macroblocks lie in a frame, which is Y, Cb and Cr end to end with no padding.
 import { MAX_VECTOR } from './codes';
 
-export const GROUP_COLUMNS = 11;
-export const GROUP_ROWS = 3;
+const GROUP_COLUMNS = 11;
+const GROUP_ROWS = 3;
 export const GROUP_MACROBLOCKS = GROUP_COLUMNS * GROUP_ROWS;
 export const BLOCKS = 6;
 export const BLOCK_BYTES = 128;

@@ -52,7 +52,7 @@ import {
 } from './layout';
 import { predictMacroblock } from './prediction';
 
-/** In the order of `FAULTS` in libs/feeds/h261/picture-reader.ts. */
+/** In the order of `FAULTS` in libs/h261/picture-reader.ts. */
 const enum Fault {
   None,
   CutShort,
@@ -165,7 +165,8 @@ function readMacroblock(increment: i32): Fault {
   vectorY = type & MVD ? readVector(isPredicted ? vectorY : 0) : 0;
   locateMacroblock(group, address);
   if (!isVectorAllowed(vectorX, vectorY)) return Fault.Vector;
-  const pattern = type & CBP ? readCode(PATTERN_LOOKUP, PATTERN_BITS) : type & INTRA ? 63 : 0;
+  let pattern = type & INTRA ? 63 : 0;
+  if (type & CBP) pattern = readCode(PATTERN_LOOKUP, PATTERN_BITS);
   if (type & CBP && pattern <= 0) return Fault.Pattern;
   if (frame && type & MVD) predictMacroblock(reference, frame, vectorX, vectorY, (type & FILTER) != 0);
   for (let block = 0; block < BLOCKS; block++) {

@@ -71,7 +71,8 @@ function lookUp(tables: usize, table: i32, window: u32): i32 {
 @inline
 function fixedToken(window: u32): i32 {
   const code = <i32>(window >> 26);
-  return code == 3 ? 6 : (code & 3) > (code >> 2) + 1 ? 0 : ((code + 4) << 5) | 6;
+  if (code == 3) return 6;
+  return (code & 3) > (code >> 2) + 1 ? 0 : ((code + 4) << 5) | 6;
 }
 
 @inline

@@ -168,14 +168,8 @@ function predictLuma(reference: usize, left: i32, top: i32, width: i32, lines: i
     } else if (!fractionX) {
       halfDown(to, from, fromStride, lines, isNarrow, fractionY & 1 ? nearLine : 0, fromStride);
     } else if (fractionX == 2) {
-      halfBothWays(
-        to,
-        from,
-        fromStride,
-        lines,
-        isNarrow,
-        fractionY == 2 ? ALONE : fractionY == 1 ? WITH_LINE_ABOVE : WITH_LINE_BELOW,
-      );
+      const withLine = fractionY == 1 ? WITH_LINE_ABOVE : WITH_LINE_BELOW;
+      halfBothWays(to, from, fromStride, lines, isNarrow, fractionY == 2 ? ALONE : withLine);
     } else {
       halfDown(to, nearColumn, fromStride, lines, isNarrow, 0, 0);
       if (fractionY == 2) halfBothWays(to, from, fromStride, lines, isNarrow, WITH_TARGET);

@@ -44,7 +44,10 @@ function indexOf(motion: i64): i32 {
 
 @inline
 function motionNear(x: i32, y: i32): i64 {
-  if (y < 0) return motionOf(x < 0 ? aboveLeft : x > 3 ? aboveRight : above, x & 3, 3);
+  if (y < 0) {
+    const upper = x > 3 ? aboveRight : above;
+    return motionOf(x < 0 ? aboveLeft : upper, x & 3, 3);
+  }
   if (x < 0) return motionOf(left, 3, y);
   return x < 4 && knownBlocks & (1 << (4 * y + x)) ? motionOf(current, x, y) : (<i64>NO_REFERENCE) << 32;
 }

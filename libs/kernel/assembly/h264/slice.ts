@@ -33,7 +33,7 @@ import {
 import { RASTER_OF_BLOCK, addChroma, addIntra16x16Luma, addLumaBlock, clearLevels, lumaBlockAt } from './residual';
 import { clearFault, fault, isFaulty, readSigned, readUnsigned } from './syntax';
 
-/** What the host read from a slice's header. libs/feeds/h264/picture-decoder.ts writes these words, in this order. */
+/** What the host read from a slice's header. libs/h264/picture-decoder.ts writes these words, in this order. */
 @unmanaged
 class Slice {
   /** From 1, and different for each slice of a picture. */
@@ -132,7 +132,8 @@ function neighboursOfBlock(block: i32, around: i32): i32 {
   const y = block >> 2;
   const hasLeft = x ? LEFT : around & LEFT;
   const hasAbove = y ? ABOVE : around & ABOVE;
-  const hasCorner = x ? hasAbove : y ? hasLeft : around & ABOVE_LEFT;
+  const firstHasCorner = y ? hasLeft : around & ABOVE_LEFT;
+  const hasCorner = x ? hasAbove : firstHasCorner;
   const hasAboveRight = y ? HAS_INNER_ABOVE_RIGHT & (1 << block) : around & (x < 3 ? ABOVE : ABOVE_RIGHT);
   return hasLeft | hasAbove | (hasCorner ? ABOVE_LEFT : 0) | (hasAboveRight ? ABOVE_RIGHT : 0);
 }
@@ -153,15 +154,8 @@ function decodeIntra4x4(): void {
   const pattern = readPattern(INTRA_PATTERNS);
   for (let n = 0; n < 16; n++) {
     const block = <i32>load<u8>(RASTER_OF_BLOCK + n);
-    if (
-      !predict4x4(
-        lumaBlockAt(luma, block),
-        stride,
-        load<i8>(current.intraModes + block),
-        neighboursOfBlock(block, around),
-      )
-    )
-      fault();
+    const mode = load<i8>(current.intraModes + block);
+    if (!predict4x4(lumaBlockAt(luma, block), stride, mode, neighboursOfBlock(block, around))) fault();
     if (pattern & (1 << (n >> 2))) addLumaBlock(luma, block, qp);
   }
   addChromaResidual(pattern >> 4);

@@ -43,18 +43,9 @@ export function addBlock(at: usize, stride: i32, levels: usize, qp: i32, dc: i32
   let one = upperHalf(first);
   let three = upperHalf(second);
   let even = i16x8.shuffle(i16x8.add(first, second), i16x8.sub(first, second), 0, 8, 1, 9, 2, 10, 3, 11);
-  let odd = i16x8.shuffle(
-    i16x8.add(one, i16x8.shr_s(three, 1)),
-    i16x8.sub(i16x8.shr_s(one, 1), three),
-    0,
-    8,
-    1,
-    9,
-    2,
-    10,
-    3,
-    11,
-  );
+  const oddSum = i16x8.add(one, i16x8.shr_s(three, 1));
+  const oddGap = i16x8.sub(i16x8.shr_s(one, 1), three);
+  let odd = i16x8.shuffle(oddSum, oddGap, 0, 8, 1, 9, 2, 10, 3, 11);
   const leftPairs = i16x8.add(even, odd);
   const rightPairs = i16x8.sub(even, odd);
   first = i16x8.shuffle(leftPairs, rightPairs, 0, 1, 9, 8, 2, 3, 11, 10);

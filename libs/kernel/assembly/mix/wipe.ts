@@ -2,8 +2,9 @@
 // term across and a term down, which the host works out, in one of three ways.
 import { storeNarrowed } from './blend';
 
-const JOIN_LARGER = 0;
-const JOIN_SUM = 1;
+export const JOIN_LARGER = 0;
+export const JOIN_SUM = 1;
+export const JOIN_DISTANCE = 2;
 
 @inline
 function maskLanes(across: v128, down: v128, join: i32, edge: v128, gain: v128): v128 {

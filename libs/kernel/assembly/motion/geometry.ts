@@ -9,7 +9,7 @@ export const CELL = 8;
 /** A cell is matched, and painted, through a window of this size around it. */
 export const WINDOW = 16;
 export const OVERLAP = (WINDOW - CELL) / 2;
-export const MAX_LEVELS = 7;
+const MAX_LEVELS = 7;
 
 const SHIFTS_PER_COMPONENT = 4;
 const COMPONENTS = 3;

@@ -26,13 +26,11 @@ const laterSamples = memory.data(WINDOW_BYTES, 16);
 const differences = memory.data(WINDOW_BYTES + 4 * ROW_BYTES, 16) + 2 * ROW_BYTES;
 const weights = memory.data(WINDOW_BYTES * 4, 16);
 /** sin^2, so that windows half a window apart add up to one. */
-const TAPER = memory.data<f32>(
-  [
-    0.0096, 0.0843, 0.2222, 0.4025, 0.5975, 0.7778, 0.9157, 0.9904, 0.9904, 0.9157, 0.7778, 0.5975, 0.4025, 0.2222,
-    0.0843, 0.0096,
-  ],
-  16,
-);
+// prettier-ignore
+const TAPER = memory.data<f32>([
+  0.0096, 0.0843, 0.2222, 0.4025, 0.5975, 0.7778, 0.9157, 0.9904,
+  0.9904, 0.9157, 0.7778, 0.5975, 0.4025, 0.2222, 0.0843, 0.0096,
+], 16);
 
 /** The canvas's planes of floats, laid out as a picture's planes are. */
 const enum Sum {

@@ -1,4 +1,4 @@
-// Everything that containers do for each byte or packet. The host's view of the records is libs/container/kernel.ts.
+// Everything that containers do for each byte or packet.
 export { findStartCodes } from './start-codes';
 export { gatherPayload, listPackets, nextPacketOf, nextTablePacket } from './demultiplex';
 export { packetsToSend, sendSlice } from './multiplex';

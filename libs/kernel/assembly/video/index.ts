@@ -1,4 +1,4 @@
-// The MPEG-1 and MPEG-2 video kernel. libs/video/workspace/kernel-exports.ts declares these for the host.
+// The MPEG-1 and MPEG-2 video kernel. Pictures, frames and buffers are addresses.
 import { defineCoefficientCodes } from './syntax/coefficient-codes';
 import { defineMacroblockCodes } from './syntax/macroblock-codes';
 

@@ -18,7 +18,7 @@ const NEARNESS = memory.data(SIDES * NEARNESS_BYTES, 16);
 /** A line of floats, with a spare one at each end. */
 const RESIDUE = memory.data(FLOAT_LINE_BYTES + 32, 16) + 16;
 const SPATIAL_ERRORS = memory.data(4 * SIDES, 16);
-const MID_GREY: f32 = 128;
+export const MID_GREY: f32 = 128;
 /** No match is believed to be better than this mean squared error. */
 const LEAST_ERROR: f32 = 2;
 /** Interpolation's error, as shares of the change beside the hole and of the change across it. */

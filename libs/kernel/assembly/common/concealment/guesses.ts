@@ -4,7 +4,7 @@ import { ABOVE, BELOW, LEFT, SIDES, hole } from './hole';
 import { LINE_BYTES, meanSquaredError, sample } from './sampling';
 
 @unmanaged
-export class Guess {
+class Guess {
   /** The mean squared error on each side; 0 on a side that is not there. */
   @inline
   error(side: i32): f32 {
@@ -64,8 +64,10 @@ function errorOn(side: i32, vector: i32): f32 {
   const lines = canvas.blockLines(false);
   const band = BAND_LINES << (1 - canvas.fieldShift);
   const stride = canvas.stride(false);
-  const x = hole.x(false) + (side < LEFT ? 0 : side == LEFT ? -16 : 16);
-  const y = hole.y(false) + (side == ABOVE ? -band : side == BELOW ? lines : 0);
+  const across = side == LEFT ? -16 : 16;
+  const down = side == ABOVE ? -band : lines;
+  const x = hole.x(false) + (side < LEFT ? 0 : across);
+  const y = hole.y(false) + (side < LEFT ? down : 0);
   const count = side < LEFT ? band : lines;
   sample(BAND, canvas.plane(frame, parity, false), x, y, count, vector, false);
   return meanSquaredError(BAND, LINE_BYTES, hole.plane(false) + y * stride + x, stride, count);

@@ -39,7 +39,7 @@ class Hole {
 export const hole = changetype<Hole>(memory.data(offsetof<Hole>(), 16));
 
 /** A bit for each side of a macroblock whose neighbour is in a state. */
-export function sidesIn(state: i32, column: i32, row: i32): i32 {
+function sidesIn(state: i32, column: i32, row: i32): i32 {
   return (
     (i32(canvas.stateAt(column, row - 1) == state) << ABOVE) |
     (i32(canvas.stateAt(column, row + 1) == state) << BELOW) |

@@ -38,7 +38,8 @@ export function deblockPicture(subject: Picture, frame: usize, isProgressive: bo
       if (macroblock.status == MISSING) continue;
       const index = indexOfScale(quantiserScale(macroblock.quantiserScaleCode));
       if (!setThresholds(index, index)) continue;
-      const strengths = <u32>(macroblock.type & INTRA ? 3 : macroblock.pattern ? 2 : 1) * ALL_QUARTERS;
+      const interStrength = macroblock.pattern ? 2 : 1;
+      const strengths = <u32>(macroblock.type & INTRA ? 3 : interStrength) * ALL_QUARTERS;
       if (column) smoothLeftEdge(column, row, strengths);
       if (row) smoothTopEdge(column, row, strengths);
       smoothInnerEdges(column, row, macroblock.fieldDct != 0, strengths);

@@ -25,8 +25,9 @@ export function describeCanvas(subject: Picture, target: usize, isProgressive: b
   canvas.rows = subject.rows;
   canvas.frameLines = 16 * subject.frameRows;
   canvas.chroma422 = subject.chroma422;
+  const frameFields = isProgressive ? PROGRESSIVE : BOTH_FIELDS;
   // A field's picture_structure is also the canvas's name for it.
-  canvas.fields = subject.structure != FRAME_PICTURE ? subject.structure : isProgressive ? PROGRESSIVE : BOTH_FIELDS;
+  canvas.fields = subject.structure == FRAME_PICTURE ? frameFields : subject.structure;
 }
 
 /** Fills in a cell for each macroblock. A reference that there is not is 0. */

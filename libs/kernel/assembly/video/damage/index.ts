@@ -1,4 +1,3 @@
-// libs/video/damage/kernel-exports.ts declares these for the host.
 export { blockiness } from '../../common/concealment/blockiness';
 export { cellBytes } from '../../common/concealment/canvas';
 export { concealCanvas } from '../../common/concealment/conceal';

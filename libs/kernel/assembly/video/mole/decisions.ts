@@ -74,7 +74,8 @@ function hasLegalModes(macroblock: Macroblock): bool {
   const inFrame = picture.structure == FRAME_PICTURE;
   if (macroblock.fieldDct && (!inFrame || picture.framePredFrameDct)) return false;
   if (type & INTRA) return type == INTRA && motion == plainMotion();
-  const allowed = picture.type == B_PICTURE ? FORWARD | BACKWARD : picture.type == P_PICTURE ? FORWARD : 0;
+  let allowed = picture.type == P_PICTURE ? FORWARD : 0;
+  if (picture.type == B_PICTURE) allowed = FORWARD | BACKWARD;
   if (!(type & allowed) || type & ~(allowed | PATTERN) || (<i32>macroblock.pattern) & ~fullPattern()) return false;
   if (inFrame && picture.framePredFrameDct) return motion == plainMotion();
   return (

@@ -18,7 +18,7 @@ const QUANTISERS = memory.data(4 * 32 * QUANTISER_BYTES, 16);
 const QUANTISERS_MADE = memory.data(4 * 32, 16);
 
 /** The scan position of each place in a block. */
-export const POSITIONS = memory.data(64, 16);
+const POSITIONS = memory.data(64, 16);
 
 /** The frame whose samples are derived from. */
 let samples: usize = 0;
@@ -37,7 +37,8 @@ function makeQuantiser(quantiser: usize, matrix: usize, scale: i32, intra: bool)
   for (let at = 0; at < 128; at += 2) {
     const twoSteps = scale * <i32>load<u16>(matrix + at);
     // The decoder truncates, and MPEG-1 then goes down to an odd value. Put back what that takes on average.
-    const truncated = intra ? 4 - (min(twoSteps & -twoSteps, 16) >> 2) : twoSteps & 31 ? 4 : 0;
+    let truncated = twoSteps & 31 ? 4 : 0;
+    if (intra) truncated = 4 - (min(twoSteps & -twoSteps, 16) >> 2);
     // A non-intra level stands for half a step more than itself.
     store<i16>(quantiser + at, truncated + (picture.mpeg1 ? 4 : 0) - (intra ? 0 : twoSteps >> 2));
     store<i16>(quantiser + at, min((0x10000 + (twoSteps >> 1)) / max(twoSteps, 1), 0x7fff), 128);

@@ -6,14 +6,14 @@ import { sumOfLanes32 } from '../../common/lanes';
 import { mixedSeed } from './cells';
 import { isValidCell, nearestCell, studio } from './studio';
 
-const WEIGHT_BITS = 12;
+export const WEIGHT_BITS = 12;
 const HALF = 1 << (WEIGHT_BITS - 1);
-const FILTER_BYTES = 32;
+export const FILTER_BYTES = 32;
 /**
  * Samples are lifted in this many interleaved passes, so that a pass leaves each of its samples' neighbours as they
  * are.
  */
-const PASSES = 4;
+export const PASSES = 4;
 
 /** Eight weights follow these. */
 @unmanaged

@@ -5,7 +5,7 @@ import { COUNT_AT, LENGTH_AT, MESSAGE_BYTES, messageOf, ROOM_AT, SLOT_AT, SLOTS_
 import { isValidCell, studio } from './studio';
 
 const ROOM_BYTES = MESSAGE_BYTES - ROOM_AT;
-const SLOT_BYTES = 4;
+export const SLOT_BYTES = 4;
 /** In the length byte: the room ends with the pool address (3 bytes) and the length (2) of the rest of the record. */
 const SPILLS = 0x80;
 const POINTER_BYTES = 5;

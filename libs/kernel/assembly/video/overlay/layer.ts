@@ -1,16 +1,17 @@
 // Turns an image's RGBA pixels into the fill and the key of one plane.
 
-// Where a plane's samples lie among the pixels, across or down. The host gives these numbers too.
-const SAME = 0;
-const BETWEEN = 1;
-const COSITED = 2;
+// Where a plane's samples lie among the pixels, across or down.
+export const SITING_SAME = 0;
+export const SITING_BETWEEN = 1;
+export const SITING_COSITED = 2;
+export const SITING_BY_FIELD = 3;
 
 /** In quarters, for the pixels from one before twice the sample's place to two after it. */
 @inline
 function tapsOf(siting: i32, place: i32): i32 {
-  if (siting == SAME) return 0x0040;
-  if (siting == BETWEEN) return 0x0220;
-  if (siting == COSITED) return 0x0121;
+  if (siting == SITING_SAME) return 0x0040;
+  if (siting == SITING_BETWEEN) return 0x0220;
+  if (siting == SITING_COSITED) return 0x0121;
   // H.262 figure 6-2: a field's chroma line lies a quarter of the way between two of that field's luma lines.
   return place & 1 ? 0x0301 : 0x1030;
 }
@@ -60,12 +61,10 @@ export function makeLayer(fill: usize, key: usize, width: i32, height: i32, acro
     for (let column = 0; column < width; column++) {
       let alpha = 0;
       let colour: f32 = 0;
-      for (let rows = tapsOf(down, line), y = (line << i32(down != SAME)) - 1 - imageY; rows; rows >>= 4, y++) {
-        for (
-          let taps = tapsOf(across, column), x = (column << i32(across != SAME)) - 1 - imageX;
-          taps;
-          taps >>= 4, x++
-        ) {
+      const top = (line << i32(down != SITING_SAME)) - 1 - imageY;
+      const left = (column << i32(across != SITING_SAME)) - 1 - imageX;
+      for (let rows = tapsOf(down, line), y = top; rows; rows >>= 4, y++) {
+        for (let taps = tapsOf(across, column), x = left; taps; taps >>= 4, x++) {
           if (<u32>x >= <u32>imageWidth || <u32>y >= <u32>imageHeight) continue;
           const pixel = pixels + 4 * (y * imageWidth + x);
           const share = (rows & 15) * (taps & 15) * <i32>load<u8>(pixel, 3);

@@ -18,7 +18,7 @@ const ROW_MARKS = memory.data(MOST_ROWS, 16);
 
 /** The host reads these as 32-bit integers, in this order. */
 @unmanaged
-export class Totals {
+class Totals {
   /** The macroblocks marked REFIT or KEYED, and the sum of their old quantiser_scales. */
   recoded: i32;
   oldScales: i32;

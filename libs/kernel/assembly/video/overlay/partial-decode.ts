@@ -18,7 +18,7 @@ import {
   PartialFrame,
 } from './partial-frame';
 
-export const SUMMARY = ROW_BYTES - 1;
+const SUMMARY = ROW_BYTES - 1;
 
 /**
  * Parses a row of the selected picture, if it is not parsed yet. An MPEG-1 slice can span any rows, so there it parses
@@ -32,7 +32,7 @@ export function parseRow(subject: Picture, partial: PartialFrame, row: i32, scra
   for (let parsed = first; parsed < end; parsed++) raise(partial.summary(parsed << fieldShift()), ownFields() * PARSED);
 }
 
-/** Asks a partial for the cells under one of the selected picture's macroblocks. */
+/** Asks a partial frame for the cells under one of the selected picture's macroblocks. */
 export function needPlace(partial: usize, column: i32, row: i32, fields: i32): void {
   if (!partial) return;
   changetype<PartialFrame>(partial).need(column, row << fieldShift(), fields);

@@ -3,7 +3,7 @@
 import { BOTTOM_FIELD, FRAME_PICTURE, picture } from '../picture/picture';
 
 export const TOP = 1;
-export const BOTTOM = 2;
+const BOTTOM = 2;
 export const BOTH = 3;
 
 // A flag is one of the above times one of these.
@@ -67,7 +67,8 @@ export function lower(at: usize, flags: i32): void {
 /** The fields that the selected picture holds. */
 @inline
 export function ownFields(): i32 {
-  return picture.structure == FRAME_PICTURE ? BOTH : picture.structure == BOTTOM_FIELD ? BOTTOM : TOP;
+  if (picture.structure == FRAME_PICTURE) return BOTH;
+  return picture.structure == BOTTOM_FIELD ? BOTTOM : TOP;
 }
 
 /** 1 for a field picture, whose macroblocks each span two rows of cells. */

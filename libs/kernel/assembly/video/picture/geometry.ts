@@ -9,7 +9,7 @@ export function lineStride(): i32 {
 
 /** Lines of chroma in a macroblock. */
 @inline
-export function chromaLines(): i32 {
+function chromaLines(): i32 {
   return picture.chroma422 ? 16 : 8;
 }
 
@@ -42,7 +42,8 @@ export function layOutBlocks(): void {
       const stride = luma ? lineStride() : lineStride() >> 1;
       const byField = fieldDct && (luma || picture.chroma422);
       const across = (block & 1) * (luma ? 8 : cbToCr());
-      const down = block & 2 ? (byField ? stride : 8 * stride) : 0;
+      const toLowerBlock = byField ? stride : 8 * stride;
+      const down = block & 2 ? toLowerBlock : 0;
       store<i32>(BLOCKS + fieldDct * 64 + block * 8, across + down);
       store<i32>(BLOCKS + fieldDct * 64 + block * 8, byField ? 2 * stride : stride, 4);
     }

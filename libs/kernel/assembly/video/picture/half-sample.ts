@@ -21,9 +21,14 @@ function storeLine(at: usize, line: v128, pairGap: i32, chroma: bool, average: b
 
 /** (a + b + c + d + 2) >> 2, from the rounded means of two pairs and the exclusive-or of each pair. */
 @inline
-export function meanOfFour(upper: v128, upperOdd: v128, lower: v128, lowerOdd: v128, ones: v128): v128 {
+function meanOfFour(upper: v128, upperOdd: v128, lower: v128, lowerOdd: v128, ones: v128): v128 {
   const roundedTwice = v128.and(v128.and(v128.or(upperOdd, lowerOdd), v128.xor(upper, lower)), ones);
   return i8x16.sub(i8x16.avgr_u(upper, lower), roundedTwice);
+}
+
+@inline
+function meanOfTwo(from: usize, neighbour: i32, gap: i32, chroma: bool): v128 {
+  return i8x16.avgr_u(loadLine(from, gap, chroma), loadLine(from + neighbour, gap, chroma));
 }
 
 @inline
@@ -43,22 +48,10 @@ function copyArea(
     // A whole-sample position averages each line with itself, which is cheaper than a mispredicted branch.
     const neighbour = right + down;
     do {
-      storeLine(
-        to,
-        i8x16.avgr_u(loadLine(from, gap, chroma), loadLine(from + neighbour, gap, chroma)),
-        gap,
-        chroma,
-        average,
-      );
+      storeLine(to, meanOfTwo(from, neighbour, gap, chroma), gap, chroma, average);
       from += stride;
       to += stride;
-      storeLine(
-        to,
-        i8x16.avgr_u(loadLine(from, gap, chroma), loadLine(from + neighbour, gap, chroma)),
-        gap,
-        chroma,
-        average,
-      );
+      storeLine(to, meanOfTwo(from, neighbour, gap, chroma), gap, chroma, average);
       from += stride;
       to += stride;
     } while (to < end);

@@ -11,14 +11,7 @@ const BLOCK = memory.data(128, 16);
 
 /** Fills a cleared block with the coefficients that one block's levels stand for, and gives the address after them. */
 @inline
-export function dequantiseBlock(
-  levels: usize,
-  block: usize,
-  matrix: usize,
-  scale: i32,
-  intra: bool,
-  mpeg1: bool,
-): usize {
+function dequantiseBlock(levels: usize, block: usize, matrix: usize, scale: i32, intra: bool, mpeg1: bool): usize {
   const scan = scanTable();
   let parity = 0;
   let entry = 0;

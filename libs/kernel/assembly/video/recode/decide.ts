@@ -131,7 +131,8 @@ function tryOtherQuantisers(best: Macroblock, draft: Macroblock): void {
   trial.copyFrom(best);
   prepare(trial);
   for (let n = 0; n < 3; n++) {
-    const code = n == 0 ? quantiserInForce() : n == 1 ? ideal : old;
+    let code = n == 1 ? ideal : old;
+    if (n == 0) code = quantiserInForce();
     if (code == tried || (n && code == quantiserInForce()) || (n == 2 && code == ideal)) continue;
     trial.quantiserScaleCode = <u8>code;
     tryCoding(best, trial, draft);

@@ -60,7 +60,8 @@ export function chooseQuantiser(draft: Macroblock, inForce: i32): i32 {
 
   // A step a little coarser than the first adds much error and saves few bits: the same step, with the trellis
   // dropping levels, does better.
-  const reach = draft.type & INTRA ? INTRA_REACH : picture.type == B_PICTURE ? B_REACH : P_REACH;
+  let reach = picture.type == B_PICTURE ? B_REACH : P_REACH;
+  if (draft.type & INTRA) reach = INTRA_REACH;
   const finerReach = settings.preserving ? FINER_REACH_IN_EDITS : FINER_REACH;
   if (scale < old * reach && scale * finerReach > old) scale = old;
   else if (draft.type & INTRA && scale > old && scale < old * DOUBLING_REACH) scale = 2 * old;

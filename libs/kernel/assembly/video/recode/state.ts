@@ -18,7 +18,7 @@ const LAMBDA_PER_SQUARED_SCALE: f32 = 0.16;
 export const OWN_FRAME_ONLY = 1;
 
 @unmanaged
-export class Settings {
+class Settings {
   /** The frame of wanted samples. */
   wanted: usize;
   /** Room for SCRATCH_FRAMES frames. */
@@ -31,7 +31,7 @@ export class Settings {
 }
 
 @unmanaged
-export class Current {
+class Current {
   address: i32;
   column: i32;
   row: i32;

@@ -182,12 +182,12 @@ export function writeMacroblock(macroblock: Macroblock, maySkip: bool): void {
 
 /** Whether a slice must start, or was asked to start, at an address. */
 @inline
-export function startsSlice(address: i32): bool {
+function startsSlice(address: i32): bool {
   return (picture.macroblock(address).form & STARTS_SLICE) != 0 || (!picture.mpeg1 && address % picture.columns == 0);
 }
 
 /** Writes the slice that starts at `first` and ends by `end`, without its stuffing. Gives the address after it. */
-export function writeSlice(first: i32, end: i32): i32 {
+function writeSlice(first: i32, end: i32): i32 {
   const head = picture.macroblock(first);
   const sliceQuantiserScaleCode = head.sliceQuantiserScaleCode
     ? <i32>head.sliceQuantiserScaleCode
