@@ -13,6 +13,8 @@ import {
 
 const MAX_TRACKS = 256;
 
+const studioWidth = { ...choice('n', [720]), takes: "720, the studio's raster" };
+
 export const decodeOptions = defineOptions({
   type: 'decode',
   summary: 'decode to baseband that carries the coding decisions (the MOLE)',
@@ -25,7 +27,7 @@ export const decodeOptions = defineOptions({
     deblock: option(toggle, 'smooth the block edges of MPEG pictures'),
     sdi: option(toggle, 'hold the samples from 4 to 1019, reversibly, as SDI needs and .v210 always does'),
     side: option(path, 'also write the decisions to a side file, for paths that lose the low bits'),
-    width: option(choice('n', [720]), "bring a narrower picture to the studio's raster, reversibly"),
+    width: option(studioWidth, "bring a narrower picture to the studio's raster, reversibly"),
     audio: option(path, "also write the programme's sound to this WAV"),
     audioBits: option(choice('n', [16, 24]), "the WAV's depth: 24 (default), or 16 for paths that carry no more"),
     audioTrack: option(wholeNumber(1, MAX_TRACKS), 'which sound track, from 1'),
