@@ -56,7 +56,8 @@ test.each([
 });
 
 test("a programme's sound goes with its pictures, as the same frames at the same times", () => {
-  const [source, output] = [scratch('source.ts'), scratch('output.ts')];
+  const source = scratch('source.ts');
+  const output = scratch('output.ts');
   ffmpegCoded(source, MASTER, [
     '-f',
     'lavfi',

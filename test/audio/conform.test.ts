@@ -26,11 +26,13 @@ import {
 
 const scratch = scratchFolder();
 /** One picture at 25 a second. */
-const [TICKS, SAMPLES] = [3600, 1920];
+const TICKS = 3600;
+const SAMPLES = 1920;
 const MAX_MOVE = 576;
 const [MASTER_A, MASTER_B] = [1, 2].map((seed) => music(100 * SAMPLES, { seed }));
 const [A, B] = [MASTER_A, MASTER_B].map((pcm, n) => ffmpegLayer2(scratch(`${n}.mp2`), pcm));
-const [PCM_A, PCM_B] = [decoded(A), decoded(B)];
+const PCM_A = decoded(A);
+const PCM_B = decoded(B);
 
 function sourceOf(units, description) {
   const within = (from = -Infinity, to = Infinity) =>
@@ -61,7 +63,10 @@ const event = (source, from, at, length, more = {}) => ({
 
 function endToEnd(pieces) {
   let at = 0;
-  return pieces.map(([source, from, length]) => event(source, from, (at += length) - length, length));
+  return pieces.map(([source, from, length]) => {
+    at += length;
+    return event(source, from, at - length, length);
+  });
 }
 
 function conformed(events, sources, options) {
@@ -212,7 +217,8 @@ describe('Layer II', () => {
       event(0, 0, 33, 3),
     ];
     const result = conformed(events, sources);
-    const [outgoing, incoming] = [pictures(PCM_A, 9, 18), pictures(PCM_B, 30, 39)];
+    const outgoing = pictures(PCM_A, 9, 18);
+    const incoming = pictures(PCM_B, 30, 39);
     const mix = outgoing.map((value, at) => value + ((incoming[at] - value) * at) / outgoing.length);
     const pcm = result.pcm();
     expect(signalToNoise(mix, pictures(pcm, 9, 18))).toBeGreaterThan(25);

@@ -24,7 +24,8 @@ test.each([
 });
 
 test('a MOLE of a later version is refused', () => {
-  const [values, carrierBit] = [2 * FRAME_SAMPLES, 8];
+  const values = 2 * FRAME_SAMPLES;
+  const carrierBit = 8;
   const { exports, pcm, block } = new AudioKernel(audioModule());
   pcm.set(samplesOf('v1-16th-bit').subarray(0, values));
   exports.extractBlock(values, carrierBit);

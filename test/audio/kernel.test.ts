@@ -5,7 +5,9 @@ import { AudioKernel, audioModule, FRAME_SAMPLES, frameHeader, WINDOW_SAMPLES } 
 import { coded, largestDifference, music, noise, tone } from './support.js';
 
 const { abs, cos, floor, max, min, PI, round, sin } = Math;
-const [SUBBANDS, SLOTS, TAPS] = [32, 36, 512];
+const SUBBANDS = 32;
+const SLOTS = 36;
+const TAPS = 512;
 
 /** The standard's window. The conformance streams and ffmpeg vouch for its values. */
 const HALF_WINDOW = /\(\[([^\]]+)\]/
@@ -23,10 +25,8 @@ function open() {
   const kernel = new AudioKernel(audioModule());
   const { buffer } = kernel.exports.memory;
   const { SAMPLES, CODES, WEIGHTS } = kernel.exports;
-  const [samples, weights] = [
-    new Float32Array(buffer, SAMPLES.value, 64 * SLOTS),
-    new Float32Array(buffer, WEIGHTS.value, 64),
-  ];
+  const samples = new Float32Array(buffer, SAMPLES.value, 64 * SLOTS);
+  const weights = new Float32Array(buffer, WEIGHTS.value, 64);
   return { kernel, ...kernel, samples, weights, codes: new Int32Array(buffer, CODES.value, 64 * SLOTS) };
 }
 
@@ -45,11 +45,10 @@ test.each(SHAPES)(
     exports.configure(0, channels, 32, false);
     for (const frame of [0, 1]) {
       for (let at = 0; at < channels * SUBBANDS * SLOTS; at++) {
-        const [unit, start, value] = [
-          floor(at / SLOTS),
-          frame * FRAME_SAMPLES + 32 * (at % SLOTS),
-          (samples[at] = next()),
-        ];
+        const unit = floor(at / SLOTS);
+        const start = frame * FRAME_SAMPLES + 32 * (at % SLOTS);
+        const value = next();
+        samples[at] = value;
         for (let n = 0; n < TAPS; n++) expected[(start + n) * channels + (unit >> 5)] += value * BASES[unit & 31][n];
       }
       exports.synthesise(channels);
@@ -82,7 +81,8 @@ test.each([64000, 384000])('at %i bit/s, quantising gives each sample its neares
   kernel.load(frame, frameHeader(frame));
   exports.unpackDecisions();
   const valuesOf = (code) => (codes.fill(code), exports.dequantise(), samples.slice());
-  const [lowest, far] = [valuesOf(0), valuesOf(2 ** 16)];
+  const lowest = valuesOf(0);
+  const far = valuesOf(2 ** 16);
   const steps = lowest.map((low, at) => (far[at] - low) / 2 ** 16);
   const tops = lowest.map((low, at) => round((-2 * low) / steps[at]));
   const random = noise(3);
@@ -168,7 +168,8 @@ function plainWeights(window, channel) {
 
 test('the masking weights are those of the plain model', () => {
   const { exports, pcm, weights } = open();
-  const [loud, notes] = [tone(WINDOW_SAMPLES, 1000), music(WINDOW_SAMPLES)];
+  const loud = tone(WINDOW_SAMPLES, 1000);
+  const notes = music(WINDOW_SAMPLES);
   pcm.set(notes.map((value, at) => value + (at & 1 ? loud[at] : 0)));
   exports.prepareMasking(48000);
   exports.measureMasking(2);

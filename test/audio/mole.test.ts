@@ -191,7 +191,8 @@ describe("another tool's edit", () => {
 
   test('five generations of cuts leave the sound within 12 ms', () => {
     // Alone, each of these would move what follows it 400 samples the same way.
-    let [frames, removed] = [A, 0];
+    let frames = A;
+    let removed = 0;
     for (const end of [9000, 18000, 27000, 36000, 45000]) {
       frames = moleEncoded(cut(frames, end, frames, end + 400)).frames;
       removed += 400;

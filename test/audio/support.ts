@@ -10,7 +10,10 @@ const { abs, exp, imul, log10, max, min, PI, sin } = Math;
 /** Seeded values from -1 to 1. */
 export function noise(seed) {
   let state = imul(seed + 1, 0x9e3779b9);
-  return () => (state = (imul(state, 1664525) + 1013904223) | 0) / 2 ** 31;
+  return () => {
+    state = (imul(state, 1664525) + 1013904223) | 0;
+    return state / 2 ** 31;
+  };
 }
 
 /** Struck notes over a little hiss, different for each seed and channel. */
@@ -19,7 +22,8 @@ export function music(samples, { seed = 1, channels = 2, level = 0.2 } = {}) {
   const pcm = new Float32Array(samples * channels);
   for (let start = 0; start < samples;) {
     const length = 3000 + ((3000 * abs(random())) | 0);
-    const [pitch, pan] = [0.03 + 0.15 * abs(random()), 0.4 * random()];
+    const pitch = 0.03 + 0.15 * abs(random());
+    const pan = 0.4 * random();
     for (let n = 0; n < length && start + n < samples; n++) {
       const envelope = level * exp(-n / 2500) * min(n / 100, 1, (length - n) / 100);
       const value =
@@ -51,7 +55,8 @@ export function gathered(chunks) {
 }
 
 export function signalToNoise(reference, other) {
-  let [signal, error] = [0, 0];
+  let signal = 0;
+  let error = 0;
   for (let n = min(reference.length, other.length) - 1; n >= 0; n--) {
     signal += reference[n] ** 2;
     error += (reference[n] - other[n]) ** 2;
@@ -74,12 +79,16 @@ export function sharpestBend(pcm) {
 
 /** How many samples late `pcm` has, at `position`, what `reference` has at `referencePosition`. Both are stereo. */
 export function lateness(pcm, position, reference, referencePosition, reach = 1300) {
-  let [best, least] = [NaN, Infinity];
+  let best = NaN;
+  let least = Infinity;
   for (let late = -reach; late <= reach; late++) {
     let error = 0;
     for (let n = 0; n < 300 && error < least; n++)
       error += (pcm[2 * (position + late + n)] - reference[2 * (referencePosition + n)]) ** 2;
-    if (error < least) [best, least] = [late, error];
+    if (error < least) {
+      best = late;
+      least = error;
+    }
   }
   return best;
 }

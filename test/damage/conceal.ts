@@ -49,7 +49,8 @@ test('a packet that is flagged as in error is not believed', async () => {
 test('a lost slice of a pan is put back from the motion around it, and no other row changes', async () => {
   const clean = makeClip(file('pan.m2v'), `${MPEG2} -bf 0`);
   const damaged = changeUnits(clean, file('pan-lost.m2v'), (units) => without(units, slicesAt(units, 4)[6]));
-  const [truth, { samples, report }] = [(await decoded(clean)).samples, await decoded(damaged)];
+  const truth = (await decoded(clean)).samples;
+  const { samples, report } = await decoded(damaged);
   const start = 6 * 384 * MACROBLOCKS;
   const rows = (all, first, end) => all.subarray(start + first * ROW_BYTES, start + end * ROW_BYTES);
   expect(report.video.concealedMacroblocks).toBe(WIDTH / 16);
@@ -87,6 +88,7 @@ test('a concealed macroblock has no valid MOLE, and those around it keep theirs'
 test('deblocking brings coarse pictures nearer to their source', async () => {
   const source = samplesOf(makeClip(file('source.y4m'), '-f yuv4mpegpipe'));
   const coarse = makeClip(file('coarse.m2v'), `${MPEG2} -q:v 24`);
-  const [plain, smooth] = [await decoded(coarse), await decoded(coarse, { deblock: true })];
+  const plain = await decoded(coarse);
+  const smooth = await decoded(coarse, { deblock: true });
   expect(psnr(smooth.samples, source)).toBeGreaterThan(psnr(plain.samples, source) + 0.1);
 });

@@ -16,7 +16,8 @@ import {
 } from './support.js';
 
 const file = scratchFolder();
-const [stream, video] = [file('clean.ts'), file('clean.m2v')];
+const stream = file('clean.ts');
+const video = file('clean.m2v');
 const isSlice = (unit) => unit[3] >= 1 && unit[3] <= 0xaf;
 const slicesOf = (path) =>
   unitsOf(readFileSync(path))
@@ -39,7 +40,8 @@ function timelineOf(path) {
 beforeAll(() => {
   makeClip(stream, `${MPEG2} -timecode 10:00:00:00`);
   ffmpeg('-i', stream, '-an', '-c', 'copy', video);
-  [truth, timeline] = [samplesOf(video), timelineOf(stream)];
+  truth = samplesOf(video);
+  timeline = timelineOf(stream);
 });
 
 /** Repairs a file, checks that the result is legal, and gives the report with the result's PSNR. */

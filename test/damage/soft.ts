@@ -41,7 +41,8 @@ test.each(['mpeg2', 'h264'])(
   (format) => {
     const clean = readFileSync(makeClip(file(format), CODINGS[format]));
     const score = scorer(clean, format, transmit(clean, format, 8, 1));
-    const [hard, soft] = [score('hard'), score('soft')];
+    const hard = score('hard');
+    const soft = score('soft');
     expect(soft.detected).toBeGreaterThan(Math.max(0.7, hard.detected));
     expect(soft.falseAlarms).toBeLessThan(0.03);
     expect(soft.psnr).toBeGreaterThan(hard.psnr + 2);

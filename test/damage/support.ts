@@ -3,7 +3,9 @@ import { extname } from 'node:path';
 import { runJob } from '#jobs';
 import { ffmpeg } from '../support/environment.js';
 
-export const [WIDTH, HEIGHT, FRAMES] = [176, 144, 24];
+export const WIDTH = 176;
+export const HEIGHT = 144;
+export const FRAMES = 24;
 export const MACROBLOCKS = (WIDTH * HEIGHT) / 256;
 const PACKET_BYTES = 188;
 const FRAME_MARK = 'FRAME\n';
@@ -57,7 +59,10 @@ export function changePackets(source, path, change) {
   for (let at = 0, frame = -1, place = 0; at < stream.length; at += PACKET_BYTES) {
     const packet = stream.subarray(at, at + PACKET_BYTES);
     const isVideo = (packet.readUInt16BE(1) & 0x1fff) === 0x100;
-    if (isVideo && packet[1] & 0x40) [frame, place] = [frame + 1, 0];
+    if (isVideo && packet[1] & 0x40) {
+      frame++;
+      place = 0;
+    }
     if (!isVideo || change(packet, frame, place++) !== 'drop') kept.push(packet);
   }
   writeFileSync(path, Buffer.concat(kept));

@@ -41,7 +41,8 @@ beforeAll(() => {
 
 test('the loop filter is that of 3.2.3', () => {
   const kernel = h261Kernel('qcif');
-  const [source, target] = [kernel.allocate(64), kernel.allocate(64)];
+  const source = kernel.allocate(64);
+  const target = kernel.allocate(64);
   const taps = (place) =>
     place % 7
       ? [
@@ -204,7 +205,8 @@ test('a mosaic changes no sample, and slower or shorter inputs hold their last p
         [352 * 288, 2],
         [352 * 360, 2],
       ].flatMap(([offset, scale]) => {
-        const [width, height] = [176 / scale, 144 / scale];
+        const width = 176 / scale;
+        const height = 144 / scale;
         return times(height, (y) =>
           frame.subarray(offset + ((n >> 1) * height + y) * 2 * width + (n & 1) * width).subarray(0, width),
         );
@@ -225,14 +227,16 @@ test.each([
   ['picture 30 is cut short in group', (path) => writeFileSync(path, readFileSync(theirs).subarray(0, -40))],
   ['picture 30 is cut short in group 3', (path) => writeBits(path, bitsOf(theirs).replace(/(.*)0{15}10101.*/, '$1'))],
 ])('a mosaic refuses an input that %s, and writes nothing', async (cause, make) => {
-  const [bad, output] = [scratch('bad.h261'), scratch('refused.h261')];
+  const bad = scratch('bad.h261');
+  const output = scratch('refused.h261');
   make(bad);
   await expect(run('mosaic', output, { inputs: [theirs, theirs, bad, theirs] })).rejects.toThrow(`${bad}: ${cause}`);
   expect(existsSync(output)).toBe(false);
 });
 
 test('a mutated stream gives pictures, which a copy of it gives too, or an error that names it', async () => {
-  const [path, copy] = [scratch('mutated.h261'), scratch('copy.h261')];
+  const path = scratch('mutated.h261');
+  const copy = scratch('copy.h261');
   ffmpeg('-i', master, '-frames:v', 4, '-q:v', 20, '-flags', '+loop', path);
   const whole = readFileSync(path);
   const changes = fc.array(fc.tuple(fc.nat(whole.length - 1), fc.oneof(fc.nat(255), fc.constant(0))), { maxLength: 2 });
@@ -243,7 +247,8 @@ test('a mutated stream gives pictures, which a copy of it gives too, or an error
       for (const [at, value] of edits) bytes[at] = value;
       writeFileSync(path, bytes.subarray(0, length));
       try {
-        const [frames, parts] = [ours(path), []];
+        const frames = ours(path);
+        const parts = [];
         await restuffH261(new H261Stream(path), { write: (part) => parts.push(Buffer.from(part)) });
         writeFileSync(copy, Buffer.concat(parts));
         expect(Buffer.concat(ours(copy)).equals(Buffer.concat(frames))).toBe(true);

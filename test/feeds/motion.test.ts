@@ -7,7 +7,8 @@ import { ffmpeg, molecast, psnr, scratchFolder } from '../support/environment.js
 import { decoded, frameOf, panned, QCIF, run, SCENES, times, writeY4m } from './support.js';
 
 const scratch = scratchFolder();
-const [input, out] = [scratch('in.y4m'), scratch('out.y4m')];
+const input = scratch('in.y4m');
+const out = scratch('out.y4m');
 const { width, height } = QCIF;
 const FORMAT = { ...QCIF, chroma: '420' };
 const between = (earlier, later, phase) =>
@@ -35,7 +36,8 @@ test('a pan is measured to a quarter of a sample, even across a flat patch', () 
 });
 
 test("each cell's mismatch is what plain arithmetic gives for its vector", () => {
-  const [earlier, later] = [panned(0, 1), frameOf((x, y) => SCENES[1](1.02 * x - 1, 0.97 * y + 2) + ((x * y) % 7))];
+  const earlier = panned(0, 1);
+  const later = frameOf((x, y) => SCENES[1](1.02 * x - 1, 0.97 * y + 2) + ((x * y) % 7));
   const sixTaps = (at) =>
     Math.min(Math.max([1, -5, 20, 20, -5, 1].reduce((sum, tap, n) => sum + tap * at(n - 2), 16) >> 5, 0), 255);
   const down = (x, halves) =>
@@ -46,7 +48,8 @@ test("each cell's mismatch is what plain arithmetic gives for its vector", () =>
     [0, 2, 4, 5, 6, 7, 8, 9, 10, 11, 13, 15]
       .flatMap((line) =>
         times(16, (n) => {
-          const [across, below] = [8 * column - 4 + n, 8 * row - 4 + line];
+          const across = 8 * column - 4 + n;
+          const below = 8 * row - 4 + line;
           return (
             (n >= 4 && n < 12 ? 2 : 1) *
             Math.abs(later[below * width + across] - quarter(4 * across + x, 4 * below + y))
@@ -77,9 +80,11 @@ test('an object that covers and uncovers its background stays whole', () => {
       const own = x - 16 * time;
       return own >= 48 && own < 112 && y >= 40 && y < 104 ? SCENES[1](own, y) : SCENES[0](x + 4 * time, y);
     });
-  const [earlier, later] = [at(0), at(1)];
+  const earlier = at(0);
+  const later = at(1);
   const blended = earlier.map((sample, n) => (sample + later[n] + 1) >> 1);
-  const [made, truth] = [between(earlier, later, 0.5), at(0.5)];
+  const made = between(earlier, later, 0.5);
+  const truth = at(0.5);
   const object = (frame) => Buffer.concat(times(56, (y) => frame.subarray((44 + y) * width + 60).subarray(0, 56)));
   expect(psnr(object(made), object(truth))).toBeGreaterThan(38);
   expect(psnr(made, truth)).toBeGreaterThan(psnr(blended, truth) + 4);

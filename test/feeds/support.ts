@@ -18,7 +18,8 @@ export function frameOf(luma, { width, height } = QCIF) {
   const frame = Buffer.alloc((width * height * 3) / 2);
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
-      const value = (frame[y * width + x] = luma(x, y) + 0.5);
+      const value = luma(x, y) + 0.5;
+      frame[y * width + x] = value;
       if (!((x | y) & 1)) frame[width * height + (y * width) / 4 + x / 2] = 64 + value / 2;
     }
   }

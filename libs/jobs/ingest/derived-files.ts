@@ -71,7 +71,8 @@ export class DerivedFiles {
 
   /** For MPEG video. */
   get frames(): FrameIndex {
-    return (this.index ??= openIndexFile(join(this.folder, 'frames.index'), this.name));
+    this.index ??= openIndexFile(join(this.folder, 'frames.index'), this.name);
+    return this.index;
   }
 
   timecode(video: VideoFacts): TimecodeMap {

@@ -42,7 +42,6 @@ async function storePictures(
 ): Promise<{ video: VideoFacts; proxy: ProxyFacts; track: TrackFacts; damagedFrames: number }> {
   const { codec, format, frameCount } = pictures;
   const mpeg = pictures.media?.video;
-
   const labels = new TimecodeMap(spec.name, timecode, format.frameRate);
   const writer = new ProxyWriter(files, format);
   const damage: DamageItem[] = [];
@@ -122,11 +121,11 @@ async function storeContents(
   const { track, ...facts } = await storePictures(spec, files, pictures, timecode, stage(TRACKS_DONE, PICTURES_DONE));
   tracks.push(track);
   const durationSeconds = (facts.video.frames * facts.video.frameRate.denominator) / facts.video.frameRate.numerator;
+  const soundProgress = stage(PICTURES_DONE, 1);
   const heard = sound.find(isSoundTrack);
   try {
     const made =
-      heard &&
-      storeProxySound(files, heard, spec.name, (seconds) => stage(PICTURES_DONE, 1)(seconds / durationSeconds));
+      heard && storeProxySound(files, heard, spec.name, (seconds) => soundProgress(seconds / durationSeconds));
     if (made?.sound.frames) {
       facts.proxy.sound = made.sound;
       tracks.push(made.track);

@@ -1,5 +1,5 @@
 // The only file that loads sharp. That is slow, so it waits for the first image.
-import { createRequire } from 'node:module';
+
 import type { default as Library, Sharp, SharpOptions } from 'sharp';
 
 export interface Size {
@@ -8,6 +8,7 @@ export interface Size {
 }
 
 export function openImage(input: string | Uint8Array | Uint8ClampedArray, options: SharpOptions = {}): Sharp {
+  const { createRequire } = process.getBuiltinModule('node:module');
   const sharp = createRequire(import.meta.url)('sharp') as typeof Library;
   // Its cache would hold deleted files open.
   sharp.cache(false);

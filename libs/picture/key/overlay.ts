@@ -1,5 +1,5 @@
 // Places an image on a picture, once for a job.
-import { deflateSync, inflateSync } from 'node:zlib';
+
 import { InputError } from '#support';
 import { sampleAspectOf, type SequenceHeader } from '#video';
 import { type ColourMatrix, matrixOf } from '../colour/matrix.js';
@@ -29,6 +29,9 @@ const SAFE_MARGIN = 0.05;
 const BLANKING_LINES: Record<string, number | undefined> = { '720x608': 32, '720x512': 32 };
 /** An image may have transparent margins that hang off the picture, but not more than this many pictures' worth. */
 const MOST_PICTURE_AREAS = 4;
+
+/** Loaded on first use, as most of the jobs that load this folder key nothing. */
+const zlib = (): typeof import('node:zlib') => process.getBuiltinModule('node:zlib');
 
 function blankingLines({ width, height }: SequenceHeader): number {
   return BLANKING_LINES[`${width}x${height}`] ?? 0;
@@ -100,7 +103,9 @@ export async function loadOverlay(
     ...visible,
     x,
     y,
-    pixels: deflateSync(crop(rgba, size, visible)).toString('base64'),
+    pixels: zlib()
+      .deflateSync(crop(rgba, size, visible))
+      .toString('base64'),
     opacity,
     matrix: placement.matrix ?? matrixOf(sequence),
     centredChroma: sequence.mpeg1,
@@ -108,5 +113,5 @@ export async function loadOverlay(
 }
 
 export function overlayPixels({ pixels }: Overlay): Uint8Array {
-  return inflateSync(Buffer.from(pixels, 'base64'));
+  return zlib().inflateSync(Buffer.from(pixels, 'base64'));
 }

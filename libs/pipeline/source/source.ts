@@ -58,12 +58,14 @@ export class Source {
 
   /** Its MPEG video and sound, indexed. For a file that holds something else, it throws an error that says what. */
   mpeg(): Promise<Media> {
-    return (this.indexed ??= openMedia(this.path, { ...this.options, name: this.name }));
+    this.indexed ??= openMedia(this.path, { ...this.options, name: this.name });
+    return this.indexed;
   }
 
   /** `mpeg` for a job that needs pictures. */
   async mpegVideo(): Promise<VideoMedia> {
     const media = await this.mpeg();
+    // `openVideo` says what is missing.
     return media.video ? { ...media, video: media.video } : openVideo(this.path, { ...this.options, name: this.name });
   }
 
