@@ -6,7 +6,6 @@ import type {
   DecodeReport,
   EncodeReport,
   H261Figures,
-  JobType,
   LogoReport,
   RepairReport,
   Report,
@@ -130,7 +129,7 @@ function retime({ sourceFrames, sourceRate, frames, rate, interpolated, sceneCut
 }
 
 /** A job that is not here says only what it wrote. */
-const DESCRIBERS: Partial<Record<JobType, (report: never) => string[]>> = {
+const DESCRIBERS: Partial<Record<string, (report: never) => string[]>> = {
   conform,
   transcode,
   logo,

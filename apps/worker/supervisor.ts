@@ -1,6 +1,7 @@
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { MediaStore } from '#catalog';
-import { type ArgumentOf, Config, Log, type Operations, type ResultOf, Signals, ThreadPool } from '#service';
+import { type ArgumentOf, Config, Log, type Operations, type ResultOf, OperationPool } from '#service';
+import { Signals } from '#pipeline/threads';
 
 const HEARTBEAT_MS = 400;
 
@@ -10,7 +11,7 @@ export class Interrupted extends Error {}
 /** Runs operations on the worker's threads, and stops those that should not go on. */
 @Injectable()
 export class Supervisor implements OnApplicationShutdown {
-  private readonly pool: ThreadPool;
+  private readonly pool: OperationPool;
   private readonly running = new Set<AbortController>();
   private interruption: Interrupted | undefined;
 
@@ -19,7 +20,7 @@ export class Supervisor implements OnApplicationShutdown {
     @Inject(MediaStore) private readonly media: MediaStore,
     @Inject(Log) private readonly log: Log,
   ) {
-    this.pool = new ThreadPool(config.threads, true);
+    this.pool = new OperationPool(config.threads, true);
   }
 
   /** Stops the operation when `heartbeat`, told the progress, gives false, or when the disk fills. */

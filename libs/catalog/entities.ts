@@ -9,6 +9,7 @@ import {
   UpdateDateColumn,
 } from 'typeorm';
 import type { AssetFacts, AssetKind, JobType, Report, TrackFacts } from '#jobs';
+import type { JobSpec } from '#pipeline/job';
 
 /**
  * Clients never see `receiving` or `deleting`: they record files in flux, so that a crash leaves none unaccounted for.
@@ -76,7 +77,7 @@ export class JobRow {
   @Column('integer') priority!: number;
   @Column('jsonb') request!: object;
   /** The job's specification, with portable paths; `output` is only a file name. */
-  @Column('jsonb') spec!: { type: JobType; output: string };
+  @Column('jsonb') spec!: JobSpec;
   @Column('uuid', { name: 'input_asset_ids', array: true }) inputAssetIds!: string[];
   @Column('uuid', { name: 'edl_id', nullable: true }) edlId!: string | null;
   @Column('text', { name: 'idempotency_key', nullable: true }) idempotencyKey!: string | null;

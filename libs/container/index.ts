@@ -12,7 +12,6 @@ export * from './formats/v210/read.js';
 export * from './formats/wav/read.js';
 export * from './formats/wav/write.js';
 export * from './formats/y4m/read.js';
-export * from './former.js';
 export * from './index-file/frame-index.js';
 export * from './index-file/index-file.js';
 export * from './io/reader.js';

@@ -1,4 +1,4 @@
-import { rational, type Rational } from '#support';
+import { greatestCommonDivisor, rational, type Rational } from '#support';
 import { TICKS_PER_SECOND, TR_MODULUS } from './format.js';
 
 /** Rates that coders fit to the clock by dropping a tick now and then. */
@@ -28,10 +28,6 @@ export function ticksOf(temporalReferences: readonly number[]): number[] {
   const ticks = [0];
   steps.forEach((step, n) => ticks.push(ticks[n] + (step || repeatTicks)));
   return ticks;
-}
-
-function greatestCommonDivisor(a: number, b: number): number {
-  return b ? greatestCommonDivisor(b, a % b) : a;
 }
 
 /** Whether the times are a steady rate's, rounded to ticks. */

@@ -46,7 +46,7 @@ export function frameBytes(format: Pick<FrameFormat, 'width' | 'height' | 'chrom
   return (format.width * format.height + 2 * chroma.width * chroma.height) * (format.bitDepth === 8 ? 1 : 2);
 }
 
-const greatestCommonDivisor = (a: number, b: number): number => (b ? greatestCommonDivisor(b, a % b) : a);
+export const greatestCommonDivisor = (a: number, b: number): number => (b ? greatestCommonDivisor(b, a % b) : a);
 
 /** The fraction in its lowest terms. */
 export function rational(numerator: number, denominator: number): Rational {

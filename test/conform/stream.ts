@@ -52,7 +52,8 @@ export function picturesOf(path) {
       Object.assign(picture, { sequence, order, type, delay: read(13, 16), headerEnd: at + 4, fields: 2 });
     } else if (code === 0xb5 && read(0, 4) === 8) {
       const [isField, top, repeat] = [read(22, 2) !== 3, read(24, 1), read(30, 1)];
-      const fields = isField ? 1 : sequence.progressive ? 2 + 2 * repeat * (1 + top) : 2 + repeat;
+      const frameFields = sequence.progressive ? 2 + 2 * repeat * (1 + top) : 2 + repeat;
+      const fields = isField ? 1 : frameFields;
       Object.assign(picture, { fields, topFirst: isField ? read(22, 2) === 1 : top === 1 });
     } else if (code === 0xb2) {
       picture.userData.push(data.toString('hex', at + 4, data.indexOf(PREFIX, at + 3)));

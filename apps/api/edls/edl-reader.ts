@@ -24,8 +24,8 @@ export class EdlReader {
   ) {}
 
   /**
-   * A CMX list states no rates. Its own is `rate`, or else its reels', MPEG first; each source's timecodes count at that
-   * reel's.
+   * A CMX list states no rates. Its own is `rate`, or else its reels', MPEG first; each source's timecodes count at
+   * that reel's.
    */
   async read(content: Uint8Array, rate?: Rational, chosen?: Record<string, string>): Promise<Edl> {
     const edl = readEdl(content, rate);

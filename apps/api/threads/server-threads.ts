@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { ThreadPool } from '#service';
+import { OperationPool } from '#service';
 
 const QUICK_THREADS = 2;
 const MAX_PLAYOUTS = 8;
@@ -9,8 +9,8 @@ const MAX_PLAYOUTS = 8;
  */
 @Injectable()
 export class ServerThreads implements OnApplicationShutdown {
-  readonly quick = new ThreadPool(QUICK_THREADS);
-  readonly playout = new ThreadPool(MAX_PLAYOUTS);
+  readonly quick = new OperationPool(QUICK_THREADS);
+  readonly playout = new OperationPool(MAX_PLAYOUTS);
 
   async onApplicationShutdown(): Promise<void> {
     await Promise.all([this.quick.close(), this.playout.close()]);

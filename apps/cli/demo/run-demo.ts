@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
-import { sniff } from '#container';
+import { recognise } from '#container';
 import { UsageError } from '#support';
 import { Client } from './client.js';
 import { CLIPS, makeClip } from './clips.js';
@@ -23,7 +23,7 @@ function interruption(): AbortSignal {
 }
 
 function checkFile(file: string, folder: string): void {
-  sniff(file);
+  recognise(file);
   const isOutput = (name: string): boolean =>
     Boolean(statSync(join(folder, name), { throwIfNoEntry: false })) &&
     realpathSync(join(folder, name)) === realpathSync(file);

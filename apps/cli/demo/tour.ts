@@ -16,9 +16,7 @@ import type {
 } from '#jobs';
 import { formatBitRate, InputError } from '#support';
 import type { Asset, Edl, IndexEntry, JobRequest } from '../../api/contract.js';
-import { describeCorrections } from '../describe-corrections.js';
-import { describeH261 } from '../describe-h261.js';
-import { describeMacroblocks } from '../run-and-report.js';
+import { describeCorrections, describeH261, describeMacroblocks } from '../describe-reports.js';
 import { LOGO } from './artwork.js';
 import type { Client } from './client.js';
 import { demoEdl, type Video } from './edit.js';

@@ -1,45 +1,4 @@
-import { Kernel, kernelModule } from '#kernel';
-
-/** The exports of libs/kernel/assembly/transport, where each is described. */
-export interface TransportExports {
-  findStartCodes(text: number, length: number, state: number, list: number): number;
-  listPackets(input: number, length: number, stride: number, inStep: boolean, isLast: boolean, list: number): number;
-  nextTablePacket(input: number, list: number, from: number, count: number, watched: number): number;
-  nextPacketOf(input: number, list: number, from: number, to: number, pid: number): number;
-  gatherPayload(
-    state: number,
-    input: number,
-    inputOffset: number,
-    list: number,
-    from: number,
-    to: number,
-    pid: number,
-    payload: number,
-    pieces: number,
-    marks: number,
-  ): void;
-  packetsToSend(lane: number, wantedBytes: number, carriesPcr: boolean): number;
-  sendSlice(lanes: number, laneCount: number, total: number, pcr: number, output: number): void;
-  addBlockErrors(
-    a: number,
-    b: number,
-    width: number,
-    height: number,
-    blockWidth: number,
-    blockHeight: number,
-    errors: number,
-  ): void;
-  packV210(planes: number, width: number, height: number, packed: number, lineBytes: number): void;
-  unpackV210(
-    packed: number,
-    lineBytes: number,
-    width: number,
-    height: number,
-    luma: number,
-    blue: number,
-    red: number,
-  ): void;
-}
+import { Kernel, kernelModule, type TransportExports } from '#kernel';
 
 export type TransportKernel = Kernel<TransportExports>;
 

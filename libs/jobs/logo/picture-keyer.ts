@@ -1,6 +1,7 @@
 // Keys one picture: finds what the logo reaches, and codes that within the bits allowed.
-import { MAX_CODED_MACROBLOCK_BYTES, type Picture, type Workspace } from '#video';
+import { MAX_CODED_MACROBLOCK_BYTES } from '#kernel';
 import type { PartialFrame } from '#pipeline/segment';
+import type { Picture, Workspace } from '#video';
 import type { KeyingTools } from './keying-tools.js';
 import type { Allowance, FramePlan } from './model.js';
 

@@ -26,11 +26,11 @@ export type Written<Type extends JobType> = WrittenOptions<OptionsOf<Type>['fiel
 
 export const JOB_TYPES = Object.keys(JOBS) as JobType[];
 
-export async function jobOptions(type: JobType): Promise<JobOptions> {
-  const module: Record<string, JobOptions> = await JOBS[type]();
+export async function jobOptions(type: string): Promise<JobOptions> {
+  const module: Record<string, JobOptions> = await JOBS[type as JobType]();
   return module[`${type}Options`];
 }
 
-export async function jobKind(type: JobType): Promise<JobKind> {
+export async function jobKind(type: string): Promise<JobKind> {
   return ((await import(`../${type}/job.ts`)) as { job: JobKind }).job;
 }

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import type { JobSpec, JobType, Plan, Report, SegmentOutput } from '#pipeline/job';
+import type { JobSpec, Plan, Report, SegmentOutput } from '#pipeline/job';
 import { UsageError } from '#support';
 import { SegmentRunner } from './segment-runner.js';
 import { joinJob, planJob } from './steps.js';
@@ -14,7 +14,7 @@ export interface RunOptions {
 }
 
 /** These index their input as they plan, which leaves time for a thread to start. */
-const INDEXING_JOBS: readonly JobType[] = ['conform', 'logo', 'transcode'];
+const INDEXING_JOBS: readonly string[] = ['conform', 'logo', 'transcode'];
 
 /** Plans a job, runs its segments on this machine's threads, and joins them. */
 export async function runJob<Spec extends JobSpec>(spec: Spec, options: RunOptions = {}): Promise<Report> {

@@ -1,9 +1,9 @@
-import type { JobType, SegmentOutput } from '#pipeline/job';
+import type { SegmentOutput } from '#pipeline/job';
 import type { ThreadContext } from '#pipeline/threads';
 import { runSegment } from './steps.js';
 
 async function segment(
-  task: { type: JobType; shared: unknown; segment: unknown },
+  task: { type: string; shared: unknown; segment: unknown },
   thread: ThreadContext,
 ): Promise<SegmentOutput> {
   const { data, summary } = await runSegment(task.type, task.shared, task.segment);

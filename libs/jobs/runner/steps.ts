@@ -2,10 +2,10 @@ import type { ConformOutline } from '#pipeline/edit';
 import type { JobSpec, JoinContext, Plan, Report, SegmentOutput } from '#pipeline/job';
 import { checkOutputPath } from '#support';
 import type { ConformSpec } from '../conform/options.js';
-import { jobKind, jobOptions, type JobType, type Written } from './kinds.js';
+import { jobKind, jobOptions, type Written } from './kinds.js';
 
 /** Checks a job's options, in any of their spellings, and gives them as the job reads them. */
-export async function parseSpec(given: { type: JobType; output: string }): Promise<JobSpec> {
+export async function parseSpec(given: JobSpec): Promise<JobSpec> {
   return (await jobOptions(given.type)).parse(given);
 }
 
@@ -15,7 +15,8 @@ export async function parseSpec(given: { type: JobType; output: string }): Promi
  */
 export async function previewConform(options: Omit<Written<'conform'>, 'output'>): Promise<ConformOutline> {
   const spec = await parseSpec({ ...options, type: 'conform', output: '' });
-  return (await import('../conform/preview.js')).previewConform(spec as ConformSpec);
+  const { prepareEdit } = await import('../conform/prepare.js');
+  return (await prepareEdit(spec as ConformSpec)).outline;
 }
 
 /**
@@ -31,7 +32,7 @@ export async function planJob(given: JobSpec): Promise<{ plan: Plan; opened: unk
 }
 
 /** The second step, once for each of the plan's segments, on any thread or machine. */
-export async function runSegment(type: JobType, shared: unknown, segment: unknown): Promise<SegmentOutput> {
+export async function runSegment(type: string, shared: unknown, segment: unknown): Promise<SegmentOutput> {
   const kind = await jobKind(type);
   if (!kind.runSegment) throw new Error(`a ${type} job has no segments`);
   return kind.runSegment(shared, segment);

@@ -1,11 +1,9 @@
 import type { OutputOptions } from '#support';
 import type { CodingReport } from './report.js';
 
-export type JobType = 'conform' | 'decode' | 'encode' | 'logo' | 'mosaic' | 'repair' | 'retime' | 'stuff' | 'transcode';
-
 /** What every job's specification holds. A specification is plain JSON. */
 export interface JobSpec extends OutputOptions {
-  type: JobType;
+  type: string;
   /** The output's path; its extension chooses the format. */
   output: string;
 }
@@ -27,7 +25,7 @@ export interface SegmentOutput<Summary = unknown> {
 
 /** What every job's report holds; each kind adds its own figures. Plain JSON. */
 export interface Report extends Partial<CodingReport> {
-  type: JobType;
+  type: string;
   output: string;
   warnings: string[];
 }

@@ -1,10 +1,9 @@
 // A frame of the source, decoded only where the logo needs it, beside the frame that the output will decode to.
+import { READER_PADDING_BYTES } from '#kernel';
 import type { Picture, VideoFrame, Workspace } from '#video';
 
 /** A frame keeps its references in case more of it is needed. Past this many, it is decoded whole and lets them go. */
 const MOST_DEPTH = 16;
-/** libs/kernel/assembly/common/bit-reader.ts sets this. */
-const READER_PADDING_BYTES = 256;
 
 /** libs/kernel/assembly/video/overlay/partial-frame.ts holds its maps. Counts its holders, like a frame. */
 export class PartialFrame {

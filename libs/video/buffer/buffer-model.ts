@@ -1,8 +1,6 @@
 // The video buffering verifier (H.262 Annex C). Every job that writes or checks MPEG video uses this one model.
-import type { Rational } from '#support';
+import { type Rational, TICKS_PER_SECOND } from '#support';
 import { type PictureType, VARIABLE_RATE_DELAY } from '../headers/picture-header.js';
-
-const TICKS_PER_SECOND = 90_000;
 
 /** Plain JSON. */
 export interface Channel {

@@ -10,49 +10,58 @@ import {
   type SequenceHeader,
 } from './sequence.js';
 
-interface Level {
-  name: string;
-  chroma: '420' | '422';
-  profileAndLevel: number;
+/** The most that a profile and level allow. */
+export interface Level {
   width: number;
   height: number;
-  framesPerSecond: number;
-  samplesPerSecond: number;
   bitRate: number;
   vbvBufferBits: number;
 }
 
-function level(
-  name: string,
-  profileAndLevel: number,
-  size: number[],
-  samplesPerSecond: number,
-  bitRate: number,
-  buffer: number,
-): Level {
-  const [width, height, framesPerSecond] = size;
-  const chroma = profileAndLevel & 0x80 ? '422' : '420';
-  return {
-    name,
-    chroma,
-    profileAndLevel,
-    width,
-    height,
-    framesPerSecond,
-    samplesPerSecond,
-    bitRate,
-    vbvBufferBits: buffer,
-  };
+/** Tables 8-11, 8-13 and 8-14, by profile_and_level_indication: Main, High and 4:2:2 profiles. */
+export const LEVELS: Record<number, Level> = {
+  0x4a: { width: 352, height: 288, bitRate: 4e6, vbvBufferBits: 475_136 },
+  0x48: { width: 720, height: 576, bitRate: 15e6, vbvBufferBits: 1_835_008 },
+  0x46: { width: 1440, height: 1152, bitRate: 60e6, vbvBufferBits: 7_340_032 },
+  0x44: { width: 1920, height: 1152, bitRate: 80e6, vbvBufferBits: 9_781_248 },
+  0x18: { width: 720, height: 576, bitRate: 20e6, vbvBufferBits: 2_441_216 },
+  0x16: { width: 1440, height: 1152, bitRate: 80e6, vbvBufferBits: 9_781_248 },
+  0x14: { width: 1920, height: 1152, bitRate: 100e6, vbvBufferBits: 12_222_464 },
+  0x85: { width: 720, height: 608, bitRate: 50e6, vbvBufferBits: 9_437_184 },
+  0x82: { width: 1920, height: 1152, bitRate: 300e6, vbvBufferBits: 47_185_920 },
+};
+
+/** What encoders write when they were given no rate: all ones in the sequence header's field. */
+export const UNSTATED_BIT_RATE = 0x3ffff * BIT_RATE_UNIT;
+
+interface WrittenLevel extends Level {
+  name: string;
+  profileAndLevel: number;
+  framesPerSecond: number;
+  samplesPerSecond: number;
 }
 
-/** Tables 8-8 to 8-13, smallest first. */
-const LEVELS = [
-  level('Main Profile at Main Level', 0x48, [720, 576, 30], 10_368_000, 15e6, 1_835_008),
-  level('Main Profile at High-1440 Level', 0x46, [1440, 1088, 60], 47_001_600, 60e6, 7_340_032),
-  level('Main Profile at High Level', 0x44, [1920, 1088, 60], 62_668_800, 80e6, 9_781_248),
-  level('4:2:2 Profile at Main Level', 0x85, [720, 608, 30], 11_059_200, 50e6, 9_437_184),
-  level('4:2:2 Profile at High Level', 0x82, [1920, 1088, 60], 62_668_800, 300e6, 47_185_920),
-];
+function written(
+  name: string,
+  profileAndLevel: number,
+  framesPerSecond: number,
+  samplesPerSecond: number,
+): WrittenLevel {
+  return { ...LEVELS[profileAndLevel], name, profileAndLevel, framesPerSecond, samplesPerSecond };
+}
+
+/** Those that Molecast writes, smallest first, with table 8-12's rates. */
+const WRITTEN_LEVELS = {
+  420: [
+    written('Main Profile at Main Level', 0x48, 30, 10_368_000),
+    written('Main Profile at High-1440 Level', 0x46, 60, 47_001_600),
+    written('Main Profile at High Level', 0x44, 60, 62_668_800),
+  ],
+  422: [
+    written('4:2:2 Profile at Main Level', 0x85, 30, 11_059_200),
+    written('4:2:2 Profile at High Level', 0x82, 60, 62_668_800),
+  ],
+};
 
 /**
  * When nothing but the least is sent: the bits of a frame's headers, of each slice, and of a predicted and an intra
@@ -76,10 +85,10 @@ function macroblocksPerSecond({ width, height, frameRate }: Shape): number {
 }
 
 /** The lowest level that holds these pictures; the highest, for those that none does, such as 1080p50. */
-function levelFor(shape: Shape): Level {
+function levelFor(shape: Shape): WrittenLevel {
   const perSecond = shape.frameRate.numerator / shape.frameRate.denominator;
-  const levels = LEVELS.filter(({ chroma }) => chroma === shape.chroma);
-  const holds = (limits: Level): boolean =>
+  const levels = WRITTEN_LEVELS[shape.chroma];
+  const holds = (limits: WrittenLevel): boolean =>
     shape.width <= limits.width &&
     shape.height <= limits.height &&
     perSecond <= limits.framesPerSecond &&

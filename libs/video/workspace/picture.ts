@@ -9,8 +9,6 @@ import type { Workspace } from './workspace.js';
 /** A macroblock's status. */
 export const Status = { missing: MISSING, cloned: CLONED, refitted: REFITTED, fresh: FRESH } as const;
 
-export { MAX_CODED_MACROBLOCK_BYTES };
-
 /** A frame picture or a field, with the decisions and levels of its macroblocks in the kernel's memory. */
 export class Picture {
   readonly address: number;

@@ -5,7 +5,6 @@ import { firstSequence } from '#pipeline/source';
 import type { FrameFormat } from '#support';
 import { sameFrameRate } from '#timecode';
 import {
-  BIT_RATE_UNIT,
   bitRateRange,
   channelOf,
   frameFormatOf,
@@ -14,14 +13,13 @@ import {
   sequenceAtRate,
   sequenceFor,
   type SequenceHeader,
+  UNSTATED_BIT_RATE,
   usualBitRate,
   usualGopLength,
 } from '#video';
 import type { Placements, Programme, Reel } from './model.js';
 import { startsOnBottomField } from './slots.js';
 
-/** What coders put in bit_rate when they state none. */
-const UNSTATED_BIT_RATE = 0x3ffff * BIT_RATE_UNIT;
 const ANCHOR_SPACING = 3;
 const PREFERENCE: Record<Reel['kind'], number> = { mpeg: 3, baseband: 1, still: 0, sound: 0 };
 

@@ -1,1 +1,0 @@
-export { describeCorrections } from './describe-reports.js';

@@ -1,1 +1,0 @@
-export { describeH261 } from './describe-reports.js';

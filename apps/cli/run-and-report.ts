@@ -1,1 +1,0 @@
-export { describeMacroblocks } from './describe-reports.js';

@@ -1,1 +1,0 @@
-export { type ArgumentOf, OperationPool as ThreadPool, type Operations, type ResultOf } from './operation-pool.js';
