@@ -18,6 +18,7 @@ export default tseslint.config(
   {
     languageOptions: { globals: globals.node },
     rules: {
+      curly: ['error', 'multi-line'],
       eqeqeq: 'error',
       'max-len': ['error', { code: 120 }],
       'max-lines': ['error', 500],

@@ -71,8 +71,9 @@ function bandEnergies(magnitudes: Float64Array): Float64Array {
     const low = EDGE_BINS[band];
     const high = EDGE_BINS[band + 1];
     let sum = 0;
-    for (let bin = Math.floor(low); bin < high; bin++)
+    for (let bin = Math.floor(low); bin < high; bin++) {
       sum += magnitudes[bin] ** 2 * (Math.min(bin + 1, high) - Math.max(bin, low));
+    }
     return sum;
   });
 }

@@ -42,8 +42,9 @@ export async function runCase({ target, folder }: Case, input: string, action: s
     return {};
   } catch (error) {
     if (!(error instanceof InputError)) return { fault: (error as Error).stack ?? String(error) };
-    if (!/\b(input|out|list|sided)\.\w/.test(error.message))
+    if (!/\b(input|out|list|sided)\.\w/.test(error.message)) {
       return { fault: `the message names no file: ${error.message}` };
+    }
     const left = readdirSync(outputs, { withFileTypes: true }).find((entry) => entry.isFile());
     return left ? { fault: `an output is left after: ${error.message}` } : { isRefused: true };
   }

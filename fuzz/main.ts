@@ -85,5 +85,6 @@ async function main(): Promise<void> {
 }
 
 if (isMainThread) await main();
-else
+else {
   parentPort?.on('message', (task: Task) => void runCase(...task).then((outcome) => parentPort?.postMessage(outcome)));
+}

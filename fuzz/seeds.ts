@@ -86,8 +86,9 @@ export async function makeSeeds(folder: string): Promise<void> {
     const format = name.endsWith('.264') ? ['-f', 'h264'] : [];
     execFileSync(ffmpeg, ['-nostdin', '-v', 'error', ...options.split(' '), '-threads', '1', ...format, at(name)]);
   }
-  for (const name of ['plain.m2v', 'layer2.ts', 'slices.264'])
+  for (const name of ['plain.m2v', 'layer2.ts', 'slices.264']) {
     writeFileSync(at(`${name}.soft`), modulate(readFileSync(at(name))));
+  }
   writeFileSync(at('list.edl'), EDL);
   writeFileSync(at('logo.svg'), LOGO);
   writeFileSync(at('list.otio'), JSON.stringify(otioTimeline(), null, 1));

@@ -45,11 +45,13 @@ export class WatchedThread {
     const outcome = await new Promise<Outcome>((settle) => {
       worker.on('message', settle).on('error', (error: Error) => settle({ fault: `uncaught: ${error.stack}` }));
       watch = setInterval(() => {
-        if (cpuSeconds() - startCpu > MOST_CPU_SECONDS || Date.now() - start > 1000 * MOST_SECONDS)
+        if (cpuSeconds() - startCpu > MOST_CPU_SECONDS || Date.now() - start > 1000 * MOST_SECONDS) {
           settle({ fault: 'it does not end' });
+        }
         if (residentMegabytes() > MOST_MEGABYTES) settle({ fault: `it takes over ${MOST_MEGABYTES} MB of memory` });
-        if (outputMegabytes(task[0]) > MOST_OUTPUT_MEGABYTES)
+        if (outputMegabytes(task[0]) > MOST_OUTPUT_MEGABYTES) {
           settle({ fault: `it writes over ${MOST_OUTPUT_MEGABYTES} MB` });
+        }
       }, WATCH_MILLISECONDS);
       worker.postMessage(task);
     });

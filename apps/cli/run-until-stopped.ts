@@ -2,8 +2,9 @@
 export async function runUntilStopped(start: () => Promise<{ stop(): Promise<void> }>): Promise<never> {
   let signals = 0;
   const asked = new Promise<void>((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM'] as const)
+    for (const signal of ['SIGINT', 'SIGTERM'] as const) {
       process.on(signal, () => (signals++ ? process.exit(1) : resolve()));
+    }
   });
   const service = await start().catch((error: unknown) => {
     // A client that is still trying to reach its server would keep the process alive.

@@ -65,8 +65,9 @@ export function meanFrameBytes(format: Pick<Layer2Format, 'sampleRate' | 'bitRat
  * format.
  */
 export function parseLayer2Header(bytes: Uint8Array, offset = 0, freeFrameBytes = 0): Layer2Header | undefined {
-  if (offset + HEADER_BYTES > bytes.length || bytes[offset] !== 0xff || (bytes[offset + 1] & 0xf6) !== 0xf4)
+  if (offset + HEADER_BYTES > bytes.length || bytes[offset] !== 0xff || (bytes[offset + 1] & 0xf6) !== 0xf4) {
     return undefined;
+  }
   const second = bytes[offset + 1];
   const third = bytes[offset + 2];
   const fourth = bytes[offset + 3];

@@ -154,8 +154,9 @@ export class Assets {
       { status: 'ingesting', error: null, progress: 0 },
     );
     const asset = await this.get(id);
-    if (!affected)
+    if (!affected) {
       throw new ConflictError(`only a failed ingest can be tried again, and this asset is ${asset.status}`);
+    }
     return asset;
   }
 

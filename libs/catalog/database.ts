@@ -92,8 +92,9 @@ export class Database extends DataSource {
       const [newer] = await this.query<{ name: string }[]>('SELECT name FROM migrations WHERE name <> ALL($1)', [
         known,
       ]);
-      if (newer)
+      if (newer) {
         throw new InputError(`the database belongs to a later molecast (migration ${newer.name}); upgrade this one`);
+      }
     } finally {
       await runner.query('SELECT pg_advisory_unlock($1)', [MIGRATION_LOCK]);
       await runner.release();

@@ -43,8 +43,9 @@ async function holdInputs(manager: EntityManager, { inputAssetIds, edlId }: NewJ
   });
   const gone = inputAssetIds.find((id) => !held.some((asset) => asset.id === id));
   if (gone) throw new ConflictError(`asset ${gone} has been deleted`);
-  if (edlId && !(await manager.findOne(EdlRow, { where: { id: edlId }, lock })))
+  if (edlId && !(await manager.findOne(EdlRow, { where: { id: edlId }, lock }))) {
     throw new ConflictError(`EDL ${edlId} has been deleted`);
+  }
 }
 
 /** The record of jobs. It is the truth: the queue can be rebuilt from it. */

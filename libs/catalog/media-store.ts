@@ -33,12 +33,15 @@ export class MediaStore {
   /** Checks that this is the catalogue's own folder, and makes it if `mayCreate`. */
   async open(catalogueId: string, mayCreate: boolean): Promise<void> {
     const marker = await this.marker();
-    if (!marker && !mayCreate)
+    if (!marker && !mayCreate) {
       throw new InputError(`${this.root}: is not this catalogue's media folder; check MOLECAST_MEDIA`);
-    if (marker && marker.version !== LAYOUT_VERSION)
+    }
+    if (marker && marker.version !== LAYOUT_VERSION) {
       throw new InputError(`${this.root}: layout ${marker.version} needs a later molecast`);
-    if (marker && marker.catalogue !== catalogueId)
+    }
+    if (marker && marker.catalogue !== catalogueId) {
       throw new InputError(`${this.root}: is the media folder of another database`);
+    }
     for (const folder of FOLDERS) await mkdir(join(this.root, folder), { recursive: true });
     if (marker) return;
     await this.write(this.markerPath, [

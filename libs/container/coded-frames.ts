@@ -46,10 +46,11 @@ function* framesOf(range: CodedRange, store: Uint8Array, isRecycled: boolean): G
     }
     while (filled - start < needed) {
       const next = chunks.next();
-      if (next.done)
+      if (next.done) {
         throw new InputError(
           `${range.path}: ends before coded frame ${range.first + n}; it has changed since it was indexed`,
         );
+      }
       const data = next.value.data.subarray(0, store.length - filled);
       store.set(data, filled);
       filled += data.length;

@@ -1,4 +1,3 @@
-export { TICKS_PER_SECOND } from '#support';
 export * from './baseband-writer.js';
 export * from './coded-frames.js';
 export { FrameComparer } from './conformance/frame-comparer.js';

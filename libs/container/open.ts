@@ -26,19 +26,22 @@ export async function openMedia(path: Locator, options: OpenOptions = {}): Promi
   const kind = format.kind as ContainerKind;
   const warnings: string[] = [];
   const contents = await format.open({ source, name, program, startTimecode, warnings });
-  if (!contents.video && contents.sideTracks.length === 0)
+  if (!contents.video && contents.sideTracks.length === 0) {
     throw new InputError(`${name}: holds no MPEG video or sound`);
+  }
   return { path, name, kind, sizeBytes, ...contents, warnings };
+}
+
+/** Refuses a file that has only sound. */
+export function withVideo(media: Media): VideoMedia {
+  const { name, video, programme } = media;
+  if (!video) throw new InputError(`${name}: has no video${programme ? ` in programme ${programme.number}` : ''}`);
+  return { ...media, video };
 }
 
 /** `openMedia` for a job that needs pictures. */
 export async function openVideo(path: Locator, options: OpenOptions = {}): Promise<VideoMedia> {
-  const media = await openMedia(path, options);
-  if (!media.video)
-    throw new InputError(
-      `${media.name}: has no video${media.programme ? ` in programme ${media.programme.number}` : ''}`,
-    );
-  return { ...media, video: media.video };
+  return withVideo(await openMedia(path, options));
 }
 
 /** Checks the rules of an opened file's container, if it has any that are checked. */

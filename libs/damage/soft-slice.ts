@@ -72,8 +72,9 @@ function bestRival(trial: SliceTrial, rivals: readonly Rival[], outcome: SliceOu
   let mostGain = 0;
   for (const rival of suspectsOf(rivals, outcome)) {
     const { cost, end, stopBit } = followRival(trial, rival);
-    if (cost + rival.metric < (legal?.cost ?? Infinity) && end >= (legal?.end ?? 0))
+    if (cost + rival.metric < (legal?.cost ?? Infinity) && end >= (legal?.end ?? 0)) {
       legal = { rival, cost: cost + rival.metric, end };
+    }
     const gain = (stopBit - outcome.stopBit) / USUAL_LAG_BITS - rival.metric;
     if (gain > mostGain) {
       furthest = rival;
@@ -129,8 +130,9 @@ export function oddsOfRivals({ first, end, endBits }: SliceOutcome, rivals: read
   let next = 0;
   return Array.from({ length: end - first }, (_, n) => {
     let odds = 0;
-    for (; next < rivals.length && rivals[next].bit < endBits[n]; next++)
+    for (; next < rivals.length && rivals[next].bit < endBits[n]; next++) {
       odds += Math.exp(-rivals[next].metric) * (1 + odds);
+    }
     return odds;
   });
 }

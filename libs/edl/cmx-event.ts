@@ -55,8 +55,9 @@ function parseTransition(code: string, frames = '0'): Pick<EdlEvent, 'transition
 /** Reads a tidied event line; a string says why it cannot be read. */
 export function parseEventLine(text: string, line: number): EdlEvent | string {
   const event = EVENT.exec(text);
-  if (!event)
+  if (!event) {
     return `${excerpt(text)} is not an event: it needs a number, a reel, channels, a transition and four timecodes`;
+  }
   const [, number, middle, sourceIn, sourceOut, recordIn, recordOut] = event;
   const edit = EDIT.exec(middle);
   if (!edit) return `event ${number} needs a reel, channels and a transition (C, D, Wnnn or K), not ${excerpt(middle)}`;

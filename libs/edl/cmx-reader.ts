@@ -83,8 +83,9 @@ class CmxReader {
     const flagged = (this.dropFrame ?? false) || this.events.some((event) => timecode(event.recordIn).dropFrame);
     const rate = givenRate ?? guessRate(this.events, flagged);
     const { dropFrame } = timebaseOf(rate, flagged);
-    if (flagged && !dropFrame)
+    if (flagged && !dropFrame) {
       this.warnings.push({ line: 0, message: 'the list says drop frame, which this rate does not have' });
+    }
     for (const event of this.events) this.finish(event, rate, dropFrame);
     return {
       format: 'cmx3600',
@@ -156,8 +157,9 @@ class CmxReader {
       .trim()
       .split(' ')
       .map((number) => soundTrack(Number(number)));
-    if (!tracks.every((track) => track !== undefined))
+    if (!tracks.every((track) => track !== undefined)) {
       return this.fault(`AUD${numbers} names a track that cannot exist`);
+    }
     for (const event of this.edit) event.channels = orderChannels([...event.channels, ...tracks]);
   }
 

@@ -43,8 +43,9 @@ function notes(event: EventToWrite, framesPerSecond: number): string[] {
   const role = isSecondLine(event) ? secondRole : 'FROM';
   if (event.clipName) lines.push(`* ${role} CLIP NAME: ${tidy(event.clipName)}`);
   if (event.sourceFile) lines.push(`* ${role === 'FROM' ? 'FROM' : 'TO'} FILE: ${tidy(event.sourceFile)}`);
-  if (event.longReel)
+  if (event.longReel) {
     lines.push(`* FINAL CUT PRO REEL: ${tidy(event.longReel)} REPLACED BY: ${reelField(event.reel).trim()}`);
+  }
   return lines;
 }
 

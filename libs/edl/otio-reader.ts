@@ -62,8 +62,9 @@ class OtioReader {
     const frames = Math.round(
       alike ? value : (value * own.denominator * this.rate.numerator) / (own.numerator * this.rate.denominator),
     );
-    if (!(Math.abs(frames) <= framesPerDay(timebaseOf(this.rate))))
+    if (!(Math.abs(frames) <= framesPerDay(timebaseOf(this.rate)))) {
       throw new OtioFault(`${called(owner)} has a time of over 24 hours`);
+    }
     return frames;
   }
 
@@ -130,8 +131,9 @@ class OtioReader {
     const used = range ?? available;
     if (!used) throw new OtioFault(`${called(item)} has neither a source range nor an available range`);
     const generated = schema(media) === 'GeneratorReference';
-    if (generated && !/black/i.test(words(media.generator_kind)))
+    if (generated && !/black/i.test(words(media.generator_kind))) {
       this.warn(`the generator of ${called(item)} is rendered as black`);
+    }
     const reel = generated ? BLACK_REEL : words(node(node(item.metadata).cmx_3600).reel) || undefined;
     const clip = { name: words(item.name), reel, file: fileOf(words(media.target_url)), mediaStart: available?.start };
     return {
@@ -178,15 +180,17 @@ class OtioReader {
     let speed = 1;
     for (const effect of list(item.effects)) {
       if (schema(effect) === 'FreezeFrame') speed = 0;
-      else if (schema(effect) === 'LinearTimeWarp' && typeof effect.time_scalar === 'number')
+      else if (schema(effect) === 'LinearTimeWarp' && typeof effect.time_scalar === 'number') {
         speed *= effect.time_scalar;
-      else
+      } else {
         this.warn(
           `the effect ${excerpt(words(effect.effect_name) || schema(effect))} on ${called(item)} is not rendered`,
         );
+      }
     }
-    if (!(Math.abs(speed) <= MAX_SPEED))
+    if (!(Math.abs(speed) <= MAX_SPEED)) {
       throw new OtioFault(`${called(item)} runs at over ${MAX_SPEED} times normal speed`);
+    }
     return speed;
   }
 
@@ -224,8 +228,9 @@ function readTimeline(timeline: Node, edl: Edl): void {
   const isSound = (track: Node): boolean => track.kind === 'Audio';
   const tracks = list(stack.children);
   const sound = tracks.filter(isSound);
-  if (2 * sound.length > MAX_SOUND_TRACKS)
+  if (2 * sound.length > MAX_SOUND_TRACKS) {
     throw new OtioFault(`a list may hold ${MAX_SOUND_TRACKS / 2} sound tracks at most`);
+  }
   const recordStart = timeline.global_start_time ? reader.frames(timeline.global_start_time, timeline) : 0;
   const layers: [Channel[], Node[]][] = [[['V'], tracks.filter((track) => !isSound(track))]];
   sound.forEach((track, n) => layers.push([[`A${2 * n + 1}`, `A${2 * n + 2}`], [track]]));

@@ -27,9 +27,11 @@ export function readEdl(content: Uint8Array | string, rate?: Rational, sourceRat
   const decoded = typeof content === 'string' ? { text: content, guessed: false } : decodeText(content);
   const text = decoded.text.replace(/^\ufeff+/, '');
   const edl = /^\s*\{(?!\\rtf)/.test(text) ? readOtio(text, rate) : readCmx(text, rate, sourceRate);
-  if (!edl.events.length && !edl.faults.length)
+  if (!edl.events.length && !edl.faults.length) {
     return refused('there are no events: it is not a CMX 3600 or OpenTimelineIO list', rate);
-  if (decoded.guessed)
+  }
+  if (decoded.guessed) {
     edl.warnings.push({ line: 0, message: 'the text is not Unicode, so accented letters in names may be misread' });
+  }
   return edl;
 }

@@ -28,8 +28,9 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
 export function decodeText(bytes: Uint8Array): DecodedText {
   const { width, littleEndian } = codeUnits(bytes);
   if (width === 4) return { text: decodeUtf32(bytes, littleEndian), guessed: false };
-  if (width === 2)
+  if (width === 2) {
     return { text: new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be').decode(bytes), guessed: false };
+  }
   const text = new TextDecoder().decode(bytes);
   const count = (pattern: RegExp): number => text.length - text.replace(pattern, '').length;
   const strayBytes = count(/\ufffd/g);

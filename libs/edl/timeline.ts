@@ -102,9 +102,9 @@ function placeEvents(edl: Edl, timebase: Timebase, notices: Notices): Placed[] {
     const times = [event.recordIn, event.recordOut].map(timecode);
     if (times.some((time) => timecodeFault(time, timebase))) continue;
     const [start, out] = times.map((time) => timecodeToFrames(time, timebase));
-    if (out < start && start - out < day / 2)
+    if (out < start && start - out < day / 2) {
       notices.faults.push(about(event, `ends at ${event.recordOut}, before it starts`));
-    else placed.push({ event, start, end: out < start ? out + day : out });
+    } else placed.push({ event, start, end: out < start ? out + day : out });
   }
   const first = placed[0]?.start ?? 0;
   for (const item of placed) {
@@ -118,14 +118,16 @@ function mixInto(item: Placed, previous: Placed | undefined, channel: Channel, n
   const { event, start, end } = item;
   const frames = event.transitionFrames ?? 0;
   if ((event.transition !== 'dissolve' && event.transition !== 'wipe') || !frames) return undefined;
-  if (frames > end - start)
+  if (frames > end - start) {
     notices.warnings.push(about(event, `ends ${end - start} frames into its transition of ${frames}`));
+  }
   const isWipe = event.transition === 'wipe' && channel === 'V';
   const wipe = isWipe ? wipeShape(event.wipeCode ?? 0) : undefined;
-  if (isWipe && !wipe)
+  if (isWipe && !wipe) {
     notices.warnings.push(
       about(event, `uses wipe ${event.wipeCode}, which is not known; it is rendered as a dissolve`),
     );
+  }
   return { from: previous?.end === start ? previous.clip : undefined, frames, wipe };
 }
 

@@ -78,8 +78,9 @@ export class PictureReader {
     this.lastGroup = group;
     if (!fault && !endsEarly) return bytes;
     // H.263's start code is H.261's too.
-    if (fault > CUT_SHORT && index === 0 && group === 0)
+    if (fault > CUT_SHORT && index === 0 && group === 0) {
       throw new InputError(`${this.stream.name}: is not H.261, though it starts alike`);
+    }
     const cause = `${FAULTS[(fault || CUT_SHORT) - 1]} ${group ? `group ${group}` : 'its header'}`;
     throw this.stream.fault(index, exports.bitReached() - firstBit, cause);
   }

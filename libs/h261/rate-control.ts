@@ -69,9 +69,9 @@ export class RateControl {
       else tooCoarse = coarseness;
       const aim = bits > most ? Math.max(target, 0.9 * most) : Math.min(target, 1.1 * least);
       const guess = coarseness * (bits / Math.min(aim, (3 * most + least) / 4)) ** (1 / STEEPNESS);
-      if (attempts >= MAX_ATTEMPTS - 1)
+      if (attempts >= MAX_ATTEMPTS - 1) {
         coarseness = tooCoarse < Infinity && tooCoarse > coarseness ? tooCoarse : coarseness * 2;
-      else coarseness = guess > tooFine && guess < tooCoarse ? guess : Math.sqrt(tooFine * tooCoarse);
+      } else coarseness = guess > tooFine && guess < tooCoarse ? guess : Math.sqrt(tooFine * tooCoarse);
       coarseness = Math.min(Math.max(coarseness, FINEST), COARSEST);
       bits = attempt(coarseness);
     }

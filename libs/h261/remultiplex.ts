@@ -45,8 +45,9 @@ export async function restuffH261(
 }
 
 export function checkQuarter(stream: H261Stream): void {
-  if (stream.size !== 'qcif')
+  if (stream.size !== 'qcif') {
     throw new InputError(`${stream.name}: is CIF (352x288), and a mosaic is made of QCIF (176x144) streams`);
+  }
 }
 
 /**

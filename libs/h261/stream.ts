@@ -37,8 +37,9 @@ export class H261Stream {
   ) {
     this.sizeBytes = this.attempt(() => {
       const stats = statSync(path);
-      if (!stats.isFile())
+      if (!stats.isFile()) {
         throw new Error(stats.isDirectory() ? 'is a folder, not a file' : 'is not a file that can be read twice');
+      }
       return stats.size;
     });
     this.findPictures();
@@ -99,8 +100,9 @@ export class H261Stream {
     if (header >>> 27 !== 0b10000) return;
     const startBit = 8 * (offset + at) - zerosBefore;
     this.startBits.push(startBit);
-    if (startBit + PICTURE_HEADER_BITS > 8 * this.sizeBytes)
+    if (startBit + PICTURE_HEADER_BITS > 8 * this.sizeBytes) {
       throw this.fault(this.types.length, PICTURE_HEADER_BITS, 'is cut short');
+    }
     this.temporalReferences.push((header >>> 22) & 31);
     this.types.push((header >>> 16) & 63);
   }

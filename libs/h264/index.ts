@@ -85,8 +85,9 @@ export function openH264(name: string, read: () => Iterable<StreamChunk>): H264S
       const fits = frame.format.width === format.width && frame.format.height === format.height;
       if (frame.isLost) tally.add('lost frames, shown as the frame before', number);
       if (frame.concealed) tally.add('frames with concealed macroblocks', number);
-      if (frame.slices.some(({ taken }) => taken.length))
+      if (frame.slices.some(({ taken }) => taken.length)) {
         tally.add('frames with bits corrected from soft input', number);
+      }
       if (!fits) tally.add(`frames of another size, centred in ${format.width}x${format.height}`, number);
       source.latest = frame;
       yield fits ? frame.samples : centred(frame, format);

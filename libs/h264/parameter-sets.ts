@@ -117,8 +117,9 @@ function readUsabilityInto(found: Usability, reader: RbspReader): void {
   if (reader.flag()) {
     const frameTicks = 2 * reader.bits(32);
     const ticksPerSecond = reader.bits(32);
-    if (ticksPerSecond && ticksPerSecond <= MAX_FRAME_RATE * frameTicks)
+    if (ticksPerSecond && ticksPerSecond <= MAX_FRAME_RATE * frameTicks) {
       found.frameRate = rational(ticksPerSecond, frameTicks);
+    }
     reader.flag();
   }
   if ([skipBufferModel(reader), skipBufferModel(reader)].includes(true)) reader.flag();
@@ -157,8 +158,9 @@ export function readSequenceParameters(payload: Uint8Array): SequenceParameters 
   const allowsGaps = reader.flag();
   const columns = reader.unsigned('pic_width_in_mbs_minus1', MAX_SIDE_MACROBLOCKS - 1) + 1;
   const rows = reader.unsigned('pic_height_in_map_units_minus1', MAX_SIDE_MACROBLOCKS - 1) + 1;
-  if (columns * rows > MAX_MACROBLOCKS)
+  if (columns * rows > MAX_MACROBLOCKS) {
     throw new H264SyntaxError(`${16 * columns}x${16 * rows} is larger than level 5.2 allows`);
+  }
   if (!reader.flag()) throw new UnsupportedH264('interlaced coding');
   reader.flag();
   const isCropped = reader.flag();

@@ -68,8 +68,9 @@ export class PictureDecoder {
       const start = offset + (cropTop >> shift) * stride + (cropLeft >> shift);
       const runs = width === stride ? 1 : lines;
       const runBytes = (width * lines) / runs;
-      for (let run = 0, at = start; run < runs; run++, at += stride, to += runBytes)
+      for (let run = 0, at = start; run < runs; run++, at += stride, to += runBytes) {
         cropped.set(whole.subarray(at, at + runBytes), to);
+      }
     }
     return cropped;
   }
@@ -146,8 +147,9 @@ export class PictureDecoder {
     const doubted = slices.filter(({ outcome, rivals }) => !outcome.isLegal || rivals.length);
     if (doubted.length) exports.describeDamage(this.cells, previous);
     const wrong = doubted.flatMap((slice) => wrongRuns(slice, exports));
-    if (!wrong.length && slices.reduce((sum, { outcome }) => sum + outcome.end - outcome.first, 0) === this.count)
+    if (!wrong.length && slices.reduce((sum, { outcome }) => sum + outcome.end - outcome.first, 0) === this.count) {
       return undefined;
+    }
     const missing = new Uint8Array(this.count).fill(1);
     for (const { outcome } of slices) missing.fill(0, outcome.first, outcome.end);
     for (const [first, end] of wrong) {

@@ -75,8 +75,9 @@ export class References {
     if (marking.action === 'keepAsLong') this.longTerm.set(marking.index, current);
     if (marking.action === 'dropLong') this.longTerm.delete(marking.index);
     if (marking.action === 'reset') this.clear();
-    if (marking.action === 'limitLong')
+    if (marking.action === 'limitLong') {
       for (const index of this.longTerm.keys()) if (index >= marking.count) this.longTerm.delete(index);
+    }
   }
 }
 

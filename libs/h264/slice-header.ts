@@ -109,13 +109,15 @@ export function readSlice(unit: NalUnit, sets: ParameterSets): Slice {
   const isIdr = unit.type === IDR_SLICE;
   const firstMacroblock = reader.unsigned('first_mb_in_slice');
   const type = reader.unsigned('slice_type', 9) % 5;
-  if (type !== I_SLICE && (type !== P_SLICE || isIdr))
+  if (type !== I_SLICE && (type !== P_SLICE || isIdr)) {
     throw new H264SyntaxError(`slice_type ${type} is not allowed here`);
+  }
   const parameters = sets.pictures.get(reader.unsigned('pic_parameter_set_id', 255));
   const sequence = parameters && sets.sequences.get(parameters.sequenceId);
   if (!parameters || !sequence) throw new H264SyntaxError('a slice comes before its parameter sets');
-  if (firstMacroblock >= sequence.columns * sequence.rows)
+  if (firstMacroblock >= sequence.columns * sequence.rows) {
     throw new H264SyntaxError('a slice starts outside the picture');
+  }
 
   const frameNumber = reader.bits(sequence.frameNumberBits);
   const idrId = isIdr ? reader.unsigned('idr_pic_id', 0xffff) : undefined;

@@ -1,8 +1,6 @@
 import { Kernel, kernelModule, type MotionExports } from '#kernel';
 import { type FrameFormat, InputError } from '#support';
 
-export type { MotionExports };
-
 export type PictureShape = Pick<FrameFormat, 'width' | 'height' | 'chroma'>;
 
 /** A field has one vector for each square of this many samples. */

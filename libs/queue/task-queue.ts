@@ -199,8 +199,9 @@ export class TaskQueue {
         throw new DelayedError();
       }
       const message = describeError(error);
-      if (!(error instanceof InputError) && job.attemptsMade + 1 < (job.opts.attempts ?? 1))
+      if (!(error instanceof InputError) && job.attemptsMade + 1 < (job.opts.attempts ?? 1)) {
         throw new Error(message, { cause: error });
+      }
       await handler.giveUp(job.data, message);
       throw new UnrecoverableError(message);
     }

@@ -71,8 +71,9 @@ export function readConfig(overrides: Overrides, environment: NodeJS.ProcessEnv)
     );
   }
   const settings = { ...parsed.data, ...Object.fromEntries(given) };
-  if (settings.webhookHosts.length && !settings.webhookSecret)
+  if (settings.webhookHosts.length && !settings.webhookSecret) {
     throw new UsageError('MOLECAST_WEBHOOK_HOSTS needs MOLECAST_WEBHOOK_SECRET');
+  }
   return {
     ...settings,
     data: resolve(settings.data),

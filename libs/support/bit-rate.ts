@@ -6,8 +6,9 @@ const MULTIPLIERS: Record<string, number> = { '': 1, k: 1e3, m: 1e6 };
 export function parseBitRate(text: string): number {
   const match = /^(\d+(?:\.\d+)?)\s*([km]?)$/i.exec(text.trim());
   const rate = match ? Math.round(Number(match[1]) * MULTIPLIERS[match[2].toLowerCase()]) : 0;
-  if (rate <= 0 || !Number.isSafeInteger(rate))
+  if (rate <= 0 || !Number.isSafeInteger(rate)) {
     throw new UsageError(`"${text}" is not a bit rate; write it as 3M, 3000k or 3000000`);
+  }
   return rate;
 }
 

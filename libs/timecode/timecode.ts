@@ -56,8 +56,9 @@ export function timecodeFault({ hours, minutes, seconds, frames }: Timecode, tim
   if (minutes > 59) return 'minutes run from 00 to 59';
   if (seconds > 59) return 'seconds run from 00 to 59';
   if (frames >= timebase.framesPerSecond) return `frames run from 00 to ${timebase.framesPerSecond - 1} at this rate`;
-  if (seconds === 0 && minutes % 10 !== 0 && frames < droppedPerMinute(timebase))
+  if (seconds === 0 && minutes % 10 !== 0 && frames < droppedPerMinute(timebase)) {
     return 'drop-frame timecode skips that label';
+  }
   return undefined;
 }
 

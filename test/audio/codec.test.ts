@@ -55,8 +55,9 @@ test.each(SAMPLE_RATES)(
           const stream = coded(pcm, { bitRate, mode, crc: n % 2 === 1 }, sampleRate, channels);
           expect(frameHeader(stream[0])).toMatchObject({ sampleRate, bitRate, mode, crc: n % 2 === 1 });
           const bitsPerSample = bitRate / channels / sampleRate;
-          if (bitsPerSample > 1.5)
+          if (bitsPerSample > 1.5) {
             expect(signalToNoise(pcm, aligned(decoded(stream, channels), channels))).toBeGreaterThan(20);
+          }
           return stream;
         }),
       );

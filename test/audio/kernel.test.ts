@@ -119,8 +119,9 @@ test.each([5, 9])('rounding off %i bits, and parity above them, agree with integ
   exports.extractOverflow(count);
   expect(block).toEqual(message);
   const wordAt = (bit) => Number((Buffer.from(message).readBigUInt64LE(bit >> 3) >> BigInt(bit & 7)) & 0xffffffffn);
-  for (const sample of [0, 1, 2, 3, 4, 517, 1130])
+  for (const sample of [0, 1, 2, 3, 4, 517, 1130]) {
     expect(exports.findSync(wordAt(2 * sample), 2, bits - 1)).toBe(sample);
+  }
 });
 
 /** The masking model, written from its description with a direct transform and a direct spreading sum. */

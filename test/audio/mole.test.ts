@@ -54,8 +54,9 @@ describe('untouched samples', () => {
     // The first and last frames have steps that are finer than 16 bits hold.
     const first = ffmpegLayer2(scratch('first.mp2'), MASTER, rate).slice(...(bitDepth === 16 ? [1, -2] : []));
     let frames = first;
-    for (let generation = 0; generation < 5; generation++)
+    for (let generation = 0; generation < 5; generation++) {
       frames = moleEncoded(moleDecoded(frames, { bitDepth })).frames;
+    }
     expect(sameBytes(frames, first)).toBe(true);
     expect(largestDifference(moleDecoded(first, { bitDepth }), decoded(first))).toBeLessThanOrEqual(3 * step);
   });

@@ -83,8 +83,9 @@ export function lateness(pcm, position, reference, referencePosition, reach = 13
   let least = Infinity;
   for (let late = -reach; late <= reach; late++) {
     let error = 0;
-    for (let n = 0; n < 300 && error < least; n++)
+    for (let n = 0; n < 300 && error < least; n++) {
       error += (pcm[2 * (position + late + n)] - reference[2 * (referencePosition + n)]) ** 2;
+    }
     if (error < least) {
       best = late;
       least = error;

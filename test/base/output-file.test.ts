@@ -29,8 +29,9 @@ test('an existing file is replaced only by force', () => {
 test('bit rates read the same in each spelling', () => {
   fc.assert(
     fc.property(fc.integer({ min: 1, max: 300_000 }), (kilobits) => {
-      for (const text of [`${kilobits}k`, `${kilobits / 1000}M`, `${kilobits * 1000}`])
+      for (const text of [`${kilobits}k`, `${kilobits / 1000}M`, `${kilobits * 1000}`]) {
         expect(parseBitRate(text)).toBe(kilobits * 1000);
+      }
     }),
     { seed: 1 },
   );

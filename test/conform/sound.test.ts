@@ -50,8 +50,9 @@ test('a steady tone has no gap or repeat at the joints', async () => {
   );
   const heard = sound(out);
   const steady = level(sound(tone), 9600, 4800);
-  for (let at = 0; at < report.frames * FRAME - 48; at += 48)
+  for (let at = 0; at < report.frames * FRAME - 48; at += 48) {
     expect(Math.abs(level(heard, at, 48) / steady - 1)).toBeLessThan(0.03);
+  }
   expect(Math.abs(heard.length - report.frames * FRAME)).toBeLessThan(2 * 1152);
   expect(report.sound[0].recodedFrames).toBeLessThanOrEqual(2 * 5);
 });

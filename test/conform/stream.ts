@@ -7,8 +7,9 @@ const PREFIX = Buffer.of(0, 0, 1);
 
 function bits(data, offset, position, count) {
   let value = 0;
-  for (let n = position; n < position + count; n++)
+  for (let n = position; n < position + count; n++) {
     value = 2 * value + ((data[offset + 4 + (n >> 3)] >> (7 - (n & 7))) & 1);
+  }
   return value;
 }
 
@@ -92,8 +93,9 @@ export function bufferFault(path) {
   for (const [n, picture] of pictures.entries()) {
     if (picture.sequence.rate !== rate || picture.sequence.size !== size) return `the sequence changes at picture ${n}`;
     if (isConstant && level > size + slack) return `overflow at picture ${n}`;
-    if (isConstant ? Math.abs(stated(picture) - level) > slack : picture.delay !== 0xffff)
+    if (isConstant ? Math.abs(stated(picture) - level) > slack : picture.delay !== 0xffff) {
       return `wrong vbv_delay at picture ${n}`;
+    }
     level = Math.min(level, size + slack) - 8 * (picture.end - picture.start);
     if (level < -slack) return `underflow at picture ${n}`;
     const isFirstField = picture.fields === 1 && !isSecondField;

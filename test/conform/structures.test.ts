@@ -76,8 +76,9 @@ describeWithProgram('mpeg2enc', 'pulldown', () => {
         expect(shown.filter((mark, n) => mark !== wanted[n]).length).toBeLessThanOrEqual(2 * events.length);
         expect(shown.filter((mark, n) => Math.abs(mark - wanted[n]) > 1)).toEqual([]);
         let field = 0;
-        for (const { topFirst, fields } of displayed(picturesOf(out)))
+        for (const { topFirst, fields } of displayed(picturesOf(out))) {
           [field] = [field + fields, expect(topFirst).toBe(field % 2 === 0)];
+        }
       }),
       { seed: 7, numRuns: 8, endOnFailure: true },
     );

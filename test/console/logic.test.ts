@@ -96,8 +96,9 @@ test('a list built from marks reads back as the marked frames, whatever the asse
       );
       const wanted = [];
       for (const clip of placeClips(clips)) {
-        for (let n = 0; n < clip.out - clip.in; n++)
+        for (let n = 0; n < clip.out - clip.in; n++) {
           (wanted[clip.start + n] ??= []).push(`${clip.assetId} ${clip.in + n}`);
+        }
       }
       expect(seen).toEqual(wanted);
     }),

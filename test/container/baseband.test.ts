@@ -136,8 +136,9 @@ test('Y4M is read from a pipe in pieces of any size, and one that ends inside a 
   const encode = async (name, length) => {
     const child = spawn(process.execPath, [CLI, 'encode', '-', '-o', file(name)]);
     const [closed, said] = [once(child, 'close'), child.stderr.toArray()];
-    for (let at = 0; at < length; at += 701)
+    for (let at = 0; at < length; at += 701) {
       await setTimeout(20, child.stdin.write(bytes.subarray(at, Math.min(length, at + 701))));
+    }
     child.stdin.end();
     return [(await closed)[0], (await said).join(''), readdirSync(file()).some((each) => each.includes(name))];
   };

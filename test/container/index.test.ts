@@ -31,8 +31,9 @@ test('an index file answers as the file itself does', async () => {
   expect(stored.summary).toEqual(direct.summary);
   expect(stored.find('10:00:01:01')).toMatchObject({ frame: 26, type: 'B', decodeFrom: 24, fields: 2, damaged: false });
   const bytes = readFileSync(programme());
-  for (const { offset, packetOffset } of everyFrame(stored))
+  for (const { offset, packetOffset } of everyFrame(stored)) {
     expect([bytes.readUIntBE(offset, 3), bytes[packetOffset]]).toEqual([1, 0x47]);
+  }
 });
 
 test('ffmpeg, started where the index says, gives the frame exactly', async () => {
@@ -88,8 +89,9 @@ describe('timecode', () => {
     ['gop', 0x28, '10:00:01:24', [expect.stringMatching('timecode is frozen')]],
   ])('GOP headers that never count are counted for: %s', async (source, hours, last, warnings) => {
     const bytes = readFileSync(video());
-    for (let at = 0; (at = bytes.indexOf(GROUP_START, at) + 4) > 3;)
+    for (let at = 0; (at = bytes.indexOf(GROUP_START, at) + 4) > 3;) {
       bytes.set([hours, 0x08, 0, bytes[at + 3] & 0x7f], at);
+    }
     const media = await openVideo(saved('frozen.m2v', bytes));
     expect([media.video.timecode.source, media.video.timecodeAt(49), media.warnings]).toEqual([source, last, warnings]);
   });
@@ -122,8 +124,9 @@ describe('timecode', () => {
 
   test('is read as people type it', async () => {
     const index = await openIndex(video());
-    for (const text of [' 10:00:01:05 ', '10.00.01.05', '10:00:01;05', '10:00:01.05\r\n'])
+    for (const text of [' 10:00:01:05 ', '10.00.01.05', '10:00:01;05', '10:00:01.05\r\n']) {
       expect(index.find(text).frame).toBe(30);
+    }
     expect(() => index.find('10:00:01:25')).toThrow('frames run from 00 to 24');
     expect(() => index.find('10:00:02:00')).toThrow(
       'no frame has timecode 10:00:02:00; it has 10:00:00:00 to 10:00:01:24',

@@ -170,8 +170,9 @@ test('stamps that wrap at 2^33 change nothing', async () => {
 
 test('sound that is stamped by another clock stays with the pictures that it travels with', async () => {
   const packets = packetsOf((await remultiplex(programme(), 'ours.ts')).path);
-  for (const packet of packets.filter((each) => pidOf(each) === 0x101 && startsUnit(each)))
+  for (const packet of packets.filter((each) => pidOf(each) === 0x101 && startsUnit(each))) {
     packet[payloadStart(packet) + 9] ^= 4;
+  }
   const media = await openVideo(saved('foreign.ts', packets));
   expect(media.warnings).toEqual([expect.stringMatching('the track on PID 257 is stamped by another clock')]);
   const times = [...media.sideTracks[0].units()].map(({ timeTicks }) => timeTicks);
@@ -279,8 +280,9 @@ test('files are known by content, whatever their names', () => {
     h261: made('a.h261', ...pictures(0.2)),
     still: made('a.png', ...pictures(0.04)),
   };
-  for (const [kind, path] of Object.entries(samples))
+  for (const [kind, path] of Object.entries(samples)) {
     expect(recognise(saved('named.mxf', readFileSync(path))).kind).toBe(kind);
+  }
 });
 
 test('flat v210 is not taken for transport packets', () => {

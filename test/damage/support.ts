@@ -72,8 +72,9 @@ export function changePackets(source, path, change) {
 /** A stream's units, each from its start code to the next. They share the stream's memory. */
 export function unitsOf(stream) {
   const starts = [];
-  for (let at = stream.indexOf('000001', 0, 'hex'); at >= 0; at = stream.indexOf('000001', at + 3, 'hex'))
+  for (let at = stream.indexOf('000001', 0, 'hex'); at >= 0; at = stream.indexOf('000001', at + 3, 'hex')) {
     starts.push(at);
+  }
   return starts.map((at, n) => stream.subarray(at, starts[n + 1]));
 }
 

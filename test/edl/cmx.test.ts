@@ -187,8 +187,9 @@ test('a damaged list never throws, and its spans stay in order', () => {
       const bytes = Buffer.from(LIST);
       for (const [at, value] of changes) bytes[at] = value;
       const { video, frames, faults } = timeline(bytes);
-      if (!faults.length)
+      if (!faults.length) {
         expect([0, ...video.map(({ end }) => end)]).toEqual([...video.map(({ start }) => start), frames]);
+      }
     }),
     { seed: 6, numRuns: 1500 },
   );

@@ -94,13 +94,14 @@ test('the MOLE is in the low bit alone, and that bit is noise', async () => {
     expect(words.some((word) => word & 2)).toBe(false);
     const chroma = words.subarray(area);
     expect(chroma.filter((word) => word & 1).length / area).toBeCloseTo(0.5, 1);
-    if (n === 0)
+    if (n === 0) {
       expect(
         psnr(
           chroma.map((word) => word >> 2),
           theirs[n].samples.subarray(area),
         ),
       ).toBeGreaterThan(27);
+    }
   });
 });
 
@@ -109,8 +110,9 @@ test('even on a flat picture, neighbouring low bits are unrelated', async () => 
     firstGeneration(scratch('flat.m2v'), { frames: 1 }, '-vf', 'lutyuv=y=128:u=128:v=128'),
   );
   const bits = new Uint16Array(frames[0].buffer).subarray(SIZE.width * SIZE.height).map((word) => word & 1);
-  for (const step of [1, 8, 88])
+  for (const step of [1, 8, 88]) {
     expect(bits.filter((bit, n) => bit === bits[n + step]).length / bits.length).toBeCloseTo(0.5, 1);
+  }
 });
 
 test('the commands give the same bytes through pipes and ffmpeg', () => {

@@ -105,8 +105,9 @@ test('a side file that is foreign, later, cut short or damaged is refused', asyn
   await expectRefusal(plain.path, FIRST, 'first.m2v: is not a side file for pictures');
   await expectRefusal(plain.path, sideFile(''), 'odd.mole: is not a side file for pictures');
   await expectRefusal(plain.path, sideFile(bytes.with(8, 2)), 'odd.mole: is a side file of version 2');
-  for (const length of [8, 12, 500, bytes.length - 1])
+  for (const length of [8, 12, 500, bytes.length - 1]) {
     await expectRefusal(plain.path, sideFile(bytes.subarray(0, length)), 'is cut short');
+  }
   await expectRefusal(plain.path, sideFile(bytes.with(-30, bytes.at(-30) ^ 1)), 'the record of frame 18 is damaged');
 });
 

@@ -22,8 +22,9 @@ describe('the forms of a value agree', () => {
   test('positions', () => {
     const coordinate = fc.integer({ min: -9999, max: 9999 });
     return holds(coordinate, coordinate, async (x, y) => {
-      for (const form of [{ x, y }, `${x},${y}`, ` ${x} , ${y}`])
+      for (const form of [{ x, y }, `${x},${y}`, ` ${x} , ${y}`]) {
         expect(await read('logo', 'at', form)).toEqual({ x, y });
+      }
     });
   });
 

@@ -24,8 +24,9 @@ async function rejoin(path, bitRate, constant, options = {}) {
     { writeFrame: (bytes) => frames.push(bytes.slice()) },
     { ...streamOf(sequence, channel, maxFullnessBits(channel)), ...options },
   );
-  for (const [frame] of copiedFrames(video, 0, video.frames.length))
+  for (const [frame] of copiedFrames(video, 0, video.frames.length)) {
     joiner.add({ ...frame, data: withoutTail(frame.data) });
+  }
   joiner.endSequence();
   return { ...joiner.finish(), frames, lateFrames: joiner.lateFrames };
 }

@@ -22,8 +22,9 @@ function transform(block, inverse) {
     const result = new Doubles(64);
     for (let n = 0; n < 64; n++) {
       const [to, line] = [n >> 3, n & 7];
-      for (let from = 0; from < 8; from++)
+      for (let from = 0; from < 8; from++) {
         result[n] += block[line * 8 + from] * BASIS[inverse ? from * 8 + to : to * 8 + from];
+      }
     }
     block = result;
   }

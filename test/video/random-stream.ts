@@ -137,11 +137,11 @@ class SliceWriter extends FieldWriter {
   difference(unwrapped) {
     const value = ((unwrapped + 32) & 63) - 32;
     const size = Math.abs(value) - 1;
-    if (value)
+    if (value) {
       this.code(MOTION_CODES[size >> 1])
         .flags(value < 0)
         .write(size, F_CODE - 1);
-    else this.code('1');
+    } else this.code('1');
   }
 
   intraBlocks() {
@@ -169,10 +169,11 @@ class SliceWriter extends FieldWriter {
 
   /** Every level is an escape code. */
   levels(count, endOfBlock) {
-    for (let n = 0; n < count; n++)
+    for (let n = 0; n < count; n++) {
       this.code('000001')
         .write(this.random.between(0, 14), 6)
         .write(this.random.pick([-4, -1, 1, 2]), 12);
+    }
     this.code(endOfBlock);
   }
 }

@@ -41,8 +41,9 @@ const RECALL_MS = 2000;
 function outPoint(labels: TimecodeMap, label: string, { frameRate, dropFrame }: VideoFacts): number {
   const timecode = parseTimecode(label);
   const timebase = timebaseOf(frameRate, dropFrame);
-  if (!timecode || timecodeFault(timecode, timebase))
+  if (!timecode || timecodeFault(timecode, timebase)) {
     throw new InputError(`to: ${label} is not a timecode at the asset's rate`);
+  }
   return labels.find(framesToLabel(timecodeToFrames(timecode, timebase) - 1, timebase)) + 1;
 }
 
@@ -169,8 +170,9 @@ export class BrowsingRoutes {
 
   private async ready(id: string, track?: string): Promise<ReadyAsset> {
     const { asset, files } = await this.recall(id);
-    if (track && !asset.tracks.some(({ name }) => name === track))
+    if (track && !asset.tracks.some(({ name }) => name === track)) {
       throw new NotFoundError(`${asset.name} has no stored ${track} track`);
+    }
     return { asset, files };
   }
 

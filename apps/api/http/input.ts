@@ -32,8 +32,9 @@ export class SchemaPipe implements PipeTransform {
 export function limitedBody(request: Request, limitBytes: number): AsyncIterable<Uint8Array> {
   const tooLarge = new HttpError(413, `the body may be ${limitBytes} bytes at most`);
   if (Number(request.headers['content-length']) > limitBytes) throw tooLarge;
-  if (request.is('multipart'))
+  if (request.is('multipart')) {
     throw new HttpError(415, 'send the file itself as the body, not a form (curl: -T or --data-binary)');
+  }
   return (async function* () {
     let sizeBytes = 0;
     for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Uint8Array>) {

@@ -44,8 +44,9 @@ export class ProblemFilter implements ExceptionFilter {
     const response = host.switchToHttp().getResponse<Response>();
     if (request.socket.destroyed) return;
     const [status, detail] = classify(error);
-    if (status === 500)
+    if (status === 500) {
       this.log.error({ err: error, method: request.method, url: request.originalUrl }, 'request failed');
+    }
     // Breaking the connection is the only way left to say that the body is not whole.
     if (response.headersSent) return void response.destroy();
     if (!request.complete) {

@@ -38,8 +38,9 @@ class Inputs {
   /** A job reads one programme number from all its multiplexes. */
   program(): number | undefined {
     const numbers = [...new Set([...this.rows.values()].flatMap(({ program }) => program ?? []))];
-    if (numbers.length > 1)
+    if (numbers.length > 1) {
       throw new InputError(`one job cannot read programmes ${numbers.join(' and ')}; transcode or repair one first`);
+    }
     return numbers[0];
   }
 }

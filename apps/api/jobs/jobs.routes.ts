@@ -83,8 +83,9 @@ export class JobRoutes {
   async report(@Id() id: string, @Res() response: Response): Promise<void> {
     const { jobs, media } = this;
     const job = await jobs.get(id);
-    if (job.status !== 'completed')
+    if (job.status !== 'completed') {
       throw new ConflictError(`only a completed job has a report, and this one is ${job.status}`);
+    }
     await sendFile(response, media.report(job), 'application/json');
   }
 

@@ -35,8 +35,9 @@ function checkOrigin({ headers, method }: Request, config: Config): void {
   // A browser sends no Origin for another site's <img>; following a link here is harmless.
   const followsLink = headers['sec-fetch-mode'] === 'navigate' && method === 'GET';
   const embedded = /^(cross|same)-site$/.test(String(headers['sec-fetch-site'])) && !followsLink;
-  if (embedded || (headers.origin !== undefined && !ours))
+  if (embedded || (headers.origin !== undefined && !ours)) {
     throw new HttpError(403, 'pages of other origins may not call this server');
+  }
 }
 
 export function keyOf({ headers, cookies }: Request): string | undefined {

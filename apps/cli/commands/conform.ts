@@ -18,8 +18,9 @@ async function run(options: JobArguments & { dryRun?: boolean }): Promise<void> 
     const outline = await previewConform(options as ConformSpec);
     return printReport(outline, options.json, () => describePlan(outline));
   }
-  if (options.output === undefined)
+  if (options.output === undefined) {
     throw new UsageError('give the file to write with -o, or --dry-run to see the plan');
+  }
   return runAndReport(options);
 }
 

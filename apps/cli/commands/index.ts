@@ -55,8 +55,9 @@ function describeIndex(index: FrameIndex, { output, json }: IndexOptions): strin
 
 async function run(path: string, options: IndexOptions): Promise<void> {
   const { at, frame, list, output, json = false } = options;
-  if (output === '-')
+  if (output === '-') {
     throw new UsageError('an index is written to a file, as it is searched in place; --list prints it');
+  }
   const index = await (output ? writeIndex(path, output, options) : openIndex(path, options));
   const place = at ?? frame;
   if (list) return printList(index, json);

@@ -41,8 +41,9 @@ function paint(picture: Uint8Array, { pixels, width, speed, lines }: Layer, fram
     for (let to = RGBA * y * WIDTH, end = to + RGBA * WIDTH; to < end; to += RGBA, from += RGBA) {
       const alpha = pixels[from + 3];
       if (!alpha) continue;
-      for (let c = 0; c < 3; c++)
+      for (let c = 0; c < 3; c++) {
         picture[to + c] += ((pixels[from + c] - picture[to + c]) * (alpha + (alpha >> 7))) >> 8;
+      }
     }
   }
 }

@@ -27,8 +27,9 @@ function checkFile(file: string, folder: string): void {
   const isOutput = (name: string): boolean =>
     Boolean(statSync(join(folder, name), { throwIfNoEntry: false })) &&
     realpathSync(join(folder, name)) === realpathSync(file);
-  if (Object.values(FILES).some(isOutput))
+  if (Object.values(FILES).some(isOutput)) {
     throw new UsageError(`${file}: the demo would overwrite it; give another folder with --output`);
+  }
 }
 
 async function makeClips(folder: string, scratch: string, signal: AbortSignal): Promise<string[]> {

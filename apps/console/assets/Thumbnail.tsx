@@ -4,8 +4,9 @@ import { Icon } from '../common/index.js';
 
 export function Thumbnail({ asset }: { asset: Asset }): ReactNode {
   const { id, status, kind } = asset;
-  if (status !== 'ready' || kind === 'audio')
+  if (status !== 'ready' || kind === 'audio') {
     return <span className="thumbnail">{kind === 'audio' && <Icon name="sound" />}</span>;
+  }
   return (
     <img
       className={`thumbnail ${kind}`}

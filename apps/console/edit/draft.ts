@@ -67,8 +67,9 @@ export function addClip({ id, name, reel, video }: VideoAsset, start: number, en
 }
 
 export async function openEdlFile(file: File): Promise<void> {
-  if (file.size > MOST_EDL_BYTES)
+  if (file.size > MOST_EDL_BYTES) {
     throw new InputError(`${file.name}: a list may be ${MOST_EDL_BYTES / 2 ** 20} MB at most`);
+  }
   const { text } = decodeText(new Uint8Array(await file.arrayBuffer()));
   // The line ends that the reader knows, as the one that a text box keeps.
   changeDraft({ file: { name: file.name, text: text.replace(/\r*\n|[\r\u0085\u2028\u2029]/g, '\n'), reels: {} } });

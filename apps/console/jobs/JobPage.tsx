@@ -22,12 +22,13 @@ function Underway({ job }: { job: Job }): ReactNode {
 function JobBody({ job }: { job: Job }): ReactNode {
   if (job.status === 'completed') return <ReportView job={job} />;
   if (job.status === 'failed') return <Failed title="The job failed" reason={job.error ?? ''} />;
-  if (job.status === 'cancelled')
+  if (job.status === 'cancelled') {
     return (
       <Empty title="The job was cancelled">
         <p>What it had written is removed.</p>
       </Empty>
     );
+  }
   return <Underway job={job} />;
 }
 

@@ -27,13 +27,14 @@ const STATUSES = {
 };
 
 function Outcome({ job }: { job: Job }): ReactNode {
-  if (isActive(job))
+  if (isActive(job)) {
     return (
       <div className="outcome">
         <Segments job={job} />
         <span className="dim">{describeProgress(job)}</span>
       </div>
     );
+  }
   if (job.error) return <span className="fault">{capitalise(job.error)}</span>;
   const counts = job.report?.macroblocks;
   if (!counts) return null;

@@ -12,8 +12,9 @@ export function takeFiles(files: File[]): void {
   const lists = files.filter(({ name }) => EDL_NAME.test(name));
   const media = files.filter((file) => !lists.includes(file));
   void attempt(async () => {
-    if (media.length && session.value?.access !== 'full')
+    if (media.length && session.value?.access !== 'full') {
       throw new Error('this key is read-only, so it cannot add files');
+    }
     startUploads(media);
     if (lists.length) {
       await openEdlFile(lists[0]);

@@ -49,8 +49,9 @@ export class Speaker {
     }
     const { track, seconds } = position;
     const origin = context.currentTime - (context.outputLatency || 0) - seconds;
-    if (this.run?.track !== track || Math.abs(this.run.origin - origin) > MOST_DRIFT_SECONDS)
+    if (this.run?.track !== track || Math.abs(this.run.origin - origin) > MOST_DRIFT_SECONDS) {
       this.start(track, origin, seconds);
+    }
     const run = this.run as Run;
     const unitSeconds = FRAME_SAMPLES / track.sampleRate;
     while (run.nextUnit * unitSeconds < seconds + AHEAD_SECONDS) {

@@ -16,8 +16,9 @@ function frameOf(text: string, current: number, clock: Clock): number {
   if (/^[+-]\d+$/.test(text)) return current + Number(text);
   const sign = { '+': 1, '-': -1 }[text.charAt(0)];
   const fields = typedFields(sign ? text.slice(1) : text);
-  if (!fields)
+  if (!fields) {
     throw new InputError(`"${text}" is not a timecode; type 10:00:03:12, its last digits, +25, -1:00 or #100`);
+  }
   const base = sign ? [0, 0, 0, 0] : clock.label(current).split(/[:;]/).map(Number);
   const [hours, minutes, seconds, frames] = [...base.slice(0, FIELDS - fields.length), ...fields];
   if (sign) return current + sign * (((hours * 60 + minutes) * 60 + seconds) * clock.timebase.framesPerSecond + frames);
@@ -30,7 +31,8 @@ function frameOf(text: string, current: number, clock: Clock): number {
  */
 export function readTypedPosition(text: string, current: number, clock: Clock, first: number, last: number): number {
   const frame = frameOf(text.trim(), current, clock);
-  if (frame < first || frame > last)
+  if (frame < first || frame > last) {
     throw new InputError(`${text.trim()} is outside ${clock.label(first)} to ${clock.label(last)}`);
+  }
   return frame;
 }

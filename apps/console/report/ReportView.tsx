@@ -112,12 +112,13 @@ function PictureReportView({ job, asset, pictures, columns }: PictureReportProps
 function Output({ asset }: { asset: Asset }): ReactNode {
   if (isPlayable(asset)) return <AssetMonitor asset={asset} />;
   if (asset.status === 'failed') return <Failed title="The output has no browse copy" reason={asset.error ?? ''} />;
-  if (asset.status === 'ready')
+  if (asset.status === 'ready') {
     return (
       <Empty title="The output is ready">
         <p>It has no pictures to show.</p>
       </Empty>
     );
+  }
   return (
     <Waiting title="Making the output's browse copy">
       <Progress share={asset.progress} label="Ingest" />

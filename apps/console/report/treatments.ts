@@ -17,10 +17,11 @@ export const totalOf = ({ cloned, refitted, fresh }: Counts): number => cloned +
 
 /** A picture's macroblocks as runs of one treatment. */
 export function runsOf(picture: PictureReport): Run[] {
-  if (!picture.map)
+  if (!picture.map) {
     return TREATMENTS.flatMap((treatment) =>
       picture[treatment] ? { treatment, first: 0, count: totalOf(picture) } : [],
     );
+  }
   let end = 0;
   return [...picture.map.matchAll(/(\d+)([crf])/g)].map(([, digits, letter]) => {
     const first = end;

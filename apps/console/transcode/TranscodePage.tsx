@@ -20,8 +20,9 @@ const MORE = plainOptions(transcodeOptions).filter((name) => !['bitrate', 'prese
 
 function Estimate({ asset, bitrate }: { asset: PlayableAsset; bitrate: number }): ReactNode {
   const { bitRate } = asset.video;
-  if (bitrate >= bitRate)
+  if (bitrate >= bitRate) {
     return <p className="warning">▲ That is no less than the source's {formatBitRate(bitRate)}.</p>;
+  }
   const size = formatSize((bitrate * (asset.durationSeconds ?? 0)) / 8);
   return (
     <p className="dim">

@@ -69,8 +69,9 @@ export class Cluster {
     const passwordPath = join(dataFolder, 'postgres.password');
     this.password = readIfThere(passwordPath);
     if (!this.password) {
-      if (fs.existsSync(this.folder))
+      if (fs.existsSync(this.folder)) {
         throw new InputError(`${passwordPath}: is missing; restore it from the backup of ${this.folder}`);
+      }
       this.password = randomBytes(24).toString('hex');
       fs.writeFileSync(passwordPath, this.password, { mode: 0o600, flush: true });
     }
@@ -127,8 +128,9 @@ export class Cluster {
     fs.rmSync(draft, { recursive: true, force: true });
     fs.mkdirSync(join(draft, 'cluster'), { recursive: true, mode: 0o700 });
     fs.writeFileSync(join(draft, 'password'), this.password, { mode: 0o600 });
-    if (process.getuid?.() === 0)
+    if (process.getuid?.() === 0) {
       for (const name of ['', 'cluster', 'password']) fs.chownSync(join(draft, name), NOBODY, NOBODY);
+    }
     const child = await this.run('initdb', draft, (path) => [
       `--pgdata=${path}/cluster`,
       `--pwfile=${path}/password`,
@@ -164,8 +166,9 @@ export class Cluster {
     const path = join(postgresPrograms(owner !== undefined), program);
     // That user may have no way to the folder by name (under /root, say), so it is handed the folder open.
     const byDescriptor = owner !== undefined && !isOpenToAll(join(folder, '..'));
-    if (byDescriptor && process.platform !== 'linux')
+    if (byDescriptor && process.platform !== 'linux') {
       throw new InputError(`${folder}: root cannot run a database here; be another user`);
+    }
     const log = fs.openSync(this.logPath, 'a', 0o600);
     const opened = fs.openSync(folder, 'r');
     try {

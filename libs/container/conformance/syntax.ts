@@ -45,8 +45,9 @@ function checkTemporalReferences({ frames, format }: VideoTrack, log: FaultLog):
   const lastAnchor = frames.findLast((frame) => frame.type !== 'B');
   let zeroDisplay = frames[0].display - frames[0].temporalReference;
   for (const frame of format.lowDelay ? [] : frames.slice(1)) {
-    if (frame.hasGopHeader)
+    if (frame.hasGopHeader) {
       zeroDisplay = frames[frame.coded + 1]?.type === 'B' ? frames[frame.coded + 1].display : frame.display;
+    }
     const expected = (frame.display - zeroDisplay) % TEMPORAL_REFERENCE_PERIOD;
     if (frame.temporalReference === expected || frame === lastAnchor) continue;
     log.add(
@@ -73,8 +74,9 @@ function checkJoints(video: VideoTrack, log: FaultLog): void {
     }
   }
   for (const frame of frames.slice(1)) {
-    if (frame.type !== 'I' && frame.hasGopHeader)
+    if (frame.type !== 'I' && frame.hasGopHeader) {
       log.add('syntax', 'a GOP does not start with an I picture', placeOf(frame));
+    }
     const opensGop = frame.hasGopHeader && !frame.closedGop && frames[frame.coded + 1]?.type === 'B';
     if (opensGop && (frame.brokenLink || endsAfter.has(frame.coded - 1))) {
       log.add('syntax', "an open GOP's first B pictures have lost their reference", placeOf(frames[frame.coded + 1]));
@@ -92,8 +94,9 @@ function checkLevel({ sequences }: VideoTrack, log: FaultLog): void {
     }
     if (!statesRate(format)) continue;
     if (format.bitRate > bitRate) exceeds('rate', `${formatBitRate(format.bitRate)} against ${formatBitRate(bitRate)}`);
-    if (format.vbvBufferBits > vbvBufferBits)
+    if (format.vbvBufferBits > vbvBufferBits) {
       exceeds('buffer size', `${format.vbvBufferBits} bits against ${vbvBufferBits}`);
+    }
   }
 }
 

@@ -56,8 +56,9 @@ function modelledFullness(
       const statedBits = fullnessOfDelay(channel, frame.vbvDelay, frame.headerBytes);
       const errorTicks = ((statedBits - buffer.fullnessBits) * TICKS_PER_SECOND) / channel.bitRate;
       const isWrong = Math.abs(errorTicks) > DELAY_TOLERANCE_TICKS;
-      if (isWrong && n > 0)
+      if (isWrong && n > 0) {
         log.add('vbv', "vbv_delay is not the buffer's true level", placeOf(frame), `by ${milliseconds(errorTicks)}`);
+      }
       if (isWrong || n === 0) buffer.fullnessBits = statedBits;
     }
     const { fullnessBits } = buffer;
@@ -156,8 +157,9 @@ export function checkVbv(video: VideoTrack, log: FaultLog): BufferSummary | unde
       summary.lowestBits = Math.min(summary.lowestBits, afterBits);
       summary.highestBits = Math.max(summary.highestBits, n === 0 ? Math.round(fullnessBits[0]) : beforeBits);
       // C.7: with low_delay, a big picture may be late.
-      if (afterBits < -slackBits && !format.lowDelay)
+      if (afterBits < -slackBits && !format.lowDelay) {
         log.add('vbv', 'the buffer underflows', placeOf(frame), `by ${-afterBits} bits`);
+      }
       if (beforeBits > vbvBufferBits + slackBits) {
         log.add('vbv', 'the buffer overflows', placeOf(frame), `by ${beforeBits - vbvBufferBits} bits`);
       }

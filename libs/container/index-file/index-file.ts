@@ -62,8 +62,9 @@ function readRecord(bytes: Buffer): IndexRecord | undefined {
 /** Gives the file's size. */
 export function writeIndexFile(path: Locator, { summary, recordAt }: FrameIndex, options: OutputOptions = {}): number {
   const text = Buffer.from(JSON.stringify(summary));
-  if (text.length > MAX_SUMMARY_BYTES)
+  if (text.length > MAX_SUMMARY_BYTES) {
     throw new InputError(`${path}: the timecode jumps too often to index; give a start timecode`);
+  }
   const head = Buffer.alloc(HEADER_BYTES + text.length + CRC_BYTES);
   head.write(MAGIC, 'latin1');
   head.writeUInt32LE(VERSION, VERSION_AT);

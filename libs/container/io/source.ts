@@ -25,8 +25,9 @@ class FileSource implements ByteSource {
   ) {
     const stats = onInput(name, () => statSync(locator));
     if (stats.isDirectory()) throw new InputError(`${name}: is a folder, not a file`);
-    if (!stats.isFile())
+    if (!stats.isFile()) {
       throw new InputError(`${name}: is a pipe or a device, and this needs a file that it can seek in`);
+    }
     this.sizeBytes = stats.size;
   }
 

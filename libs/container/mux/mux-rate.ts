@@ -48,10 +48,12 @@ function measuredRate(track: SideTrack): number {
 
 function sideRate(track: SideDescription | SideTrack): number {
   const { kind, audio } = track;
-  if (audio && kind === 'pcm')
+  if (audio && kind === 'pcm') {
     return Math.ceil(audio.channels / 2) * AES3_PAIR_RATE + AES3_PES_RATE * PES_OVERHEAD_BITS;
-  if (audio)
+  }
+  if (audio) {
     return audio.bitRate + Math.max(LEAST_SOUND_PES_RATE, audio.bitRate / LEAST_SOUND_PES_BITS) * PES_OVERHEAD_BITS;
+  }
   const usual = USUAL_RATES[kind] ?? USUAL_DATA_RATE;
   if (!('units' in track)) return usual;
   // Subtitles and cues come and go, so a quiet start says little of them.

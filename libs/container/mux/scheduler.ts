@@ -109,8 +109,9 @@ export class Scheduler {
     this.pictures.push({ dts: secondFieldOffset ? dts + fieldTicks(format) : dts, endBytes });
     // A slice can be planned once no frame still to come could be sent in it.
     const hasEnough = (): boolean => endBytes >= this.video.sentBytes + this.limits.videoBufferBytes;
-    while (dts > this.edge(this.slice) + MAX_DELAY_TICKS || (hasEnough() && dts > this.edge(this.slice + 1)))
+    while (dts > this.edge(this.slice) + MAX_DELAY_TICKS || (hasEnough() && dts > this.edge(this.slice + 1))) {
       this.planSlice();
+    }
   }
 
   finish(): void {
@@ -139,8 +140,9 @@ export class Scheduler {
     const { video, pictures } = this;
     const from = this.edge(this.slice);
     const to = from + this.sliceTicks;
-    while (pictures.length > 0 && pictures[0].dts <= from + ROUNDING_TICKS)
+    while (pictures.length > 0 && pictures[0].dts <= from + ROUNDING_TICKS) {
       this.decodedBytes = pictures.shift()?.endBytes ?? 0;
+    }
     const sliceBytes = (this.sendingRate * this.sliceTicks) / TICKS_PER_SECOND / 8 + PES_HEADER_ALLOWANCE_BYTES;
     // Rounding up to whole packets is paid back in the next slice, but rate that went unused is not saved up.
     this.allowedBytes = Math.min(this.allowedBytes, video.sentBytes) + sliceBytes;
@@ -157,8 +159,9 @@ export class Scheduler {
     // Video that breaks its own VBV still has to arrive in time.
     video.targetBytes = Math.max(dueBytes, Math.floor(Math.min(mostBytes, timelyBytes)));
     this.allowedBytes = Math.max(this.allowedBytes, dueBytes);
-    for (let n = 0; n < this.feeds.length; n++)
+    for (let n = 0; n < this.feeds.length; n++) {
       this.feeds[n].advance(to, this.sliceTicks, videoTicks, this.startClock, this.enqueuers[n]);
+    }
     this.send();
     if (video.sentBytes < dueBytes) throw this.tooSlow(to);
   }

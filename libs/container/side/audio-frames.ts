@@ -57,8 +57,9 @@ export const layer2Header: HeaderParser = (bytes, at) => {
 
 /** ATSC A/52 5.3: syncinfo and the start of bsi. */
 export const ac3Header: HeaderParser = (bytes, at) => {
-  if (at + 7 > bytes.length || bytes[at] !== 0x0b || bytes[at + 1] !== 0x77 || bytes[at + 5] >> 3 > LAST_AC3_BSID)
+  if (at + 7 > bytes.length || bytes[at] !== 0x0b || bytes[at + 1] !== 0x77 || bytes[at + 5] >> 3 > LAST_AC3_BSID) {
     return undefined;
+  }
   const sampleRate = AC3_SAMPLE_RATES[bytes[at + 4] >> 6];
   const bitRate = 1000 * AC3_KILOBITS[(bytes[at + 4] & 0x3f) >> 1];
   if (!sampleRate || !bitRate) return undefined;

@@ -85,8 +85,9 @@ function batchesFrom({ kind, audio }: SideDescription, source: SideSource, offse
 }
 
 function* unpacked(batches: Iterable<Batch>, channels: number): Generator<Batch> {
-  for (const { units, endOffset } of batches)
+  for (const { units, endOffset } of batches) {
     yield { units: units.flatMap((unit) => unpackAes3(unit, channels) ?? []), endOffset };
+  }
 }
 
 function pcmFormat({ chunks, timeline, firstOffset = 0 }: SideSource): AudioFormat | undefined {
@@ -130,8 +131,9 @@ export function sideTrack(listed: SideDescription, found: SideSource): SideTrack
   const frames = parse ? firstFrames(found, parse) : [];
   const audio = listed.kind === 'pcm' ? pcmFormat(found) : frames[0] && formatOf(frames[0].header);
   const source = { ...found, shiftTicks: found.timeline.isStamped ? foreignClockShift(frames, found.timeline) : 0 };
-  if (source.shiftTicks)
+  if (source.shiftTicks) {
     found.warn?.('is stamped by another clock than the pictures, so it is timed by its place in the multiplex');
+  }
   const description: SideDescription =
     (parse || listed.kind === 'pcm') && !audio ? { ...listed, kind: 'audio' } : { ...listed, audio };
   return {

@@ -127,8 +127,9 @@ export function setBufferFullness(
   let fullnessBits = channels[0].vbvBufferBits;
   for (const frame of frames) {
     const channel = channels[frame.sequence];
-    if (constantRate && frame.vbvDelay !== VARIABLE_RATE_DELAY)
+    if (constantRate && frame.vbvDelay !== VARIABLE_RATE_DELAY) {
       fullnessBits = fullnessOfDelay(channel, frame.vbvDelay, frame.headerBytes);
+    }
     frame.bufferBits = Math.round(fullnessBits);
     const buffer = new BufferModel(channel, fullnessBits);
     buffer.remove(Math.min(fullnessBits, 8 * frame.sizeBytes), clock.fieldsAfter(frame.type, frame.fields));

@@ -37,8 +37,9 @@ export function locateFrames(
   first: number,
   end: number,
 ): CodedRange {
-  if (!(first >= 0 && first < end && end <= frames.length))
+  if (!(first >= 0 && first < end && end <= frames.length)) {
     throw new RangeError(`frames ${first} to ${end} of ${frames.length}`);
+  }
   const { offset, packetOffset, sequence } = frames[first];
   const endOffset = frames[end]?.offset ?? source.sizeBytes;
   const sizes: number[] = [];

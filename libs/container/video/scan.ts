@@ -145,8 +145,9 @@ export class PictureScanner {
   ): void {
     const code = bytes[at + 3];
     if (this.nextMark < this.marks.length) this.takeMarks(streamOffset);
-    if (this.sequenceParts.length && (code === PICTURE_START || code === GROUP_START || code === SEQUENCE_START))
+    if (this.sequenceParts.length && (code === PICTURE_START || code === GROUP_START || code === SEQUENCE_START)) {
       this.endSequenceHeader();
+    }
     if (code === PICTURE_START) {
       if (!PICTURE_TYPES[bitsAt(bytes, at, 10, 3) - 1]) return;
       const picture = this.pictureForHeader(streamOffset, previousCode, zeros);

@@ -78,8 +78,9 @@ function fromGops(sources: TimecodeSources, warn: (text: string) => void): Timec
     const timecode = unpackGopTimeCode(timeCode);
     return timecodeFault(timecode, timebase) ? [] : [{ label: timecodeToFrames(timecode, timebase), period }];
   });
-  if (labels.length < gops.length)
+  if (labels.length < gops.length) {
     warn(`${gops.length - labels.length} of ${gops.length} GOP headers have an impossible timecode`);
+  }
   const isFrozen = labels.every(({ label }) => label === labels[0].label);
   if (labels.length === 0 || (isFrozen && labels[0].label === 0)) return countFrom(0, 'zero', timebase, length);
   const runs = runsOf(labels, timebase, sources);

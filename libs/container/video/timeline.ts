@@ -109,8 +109,12 @@ export class Timeline {
       const ticks = local + distanceIn(n);
       return (n === 0 || ticks >= epochs[n].startTicks) && !(ticks >= epochs[n + 1]?.startTicks);
     });
-    if (chosen === undefined || Math.abs(distanceIn(chosen)) > Math.abs(distanceIn(nearby[0])) + EPOCH_PREFERENCE_TICKS)
+    if (
+      chosen === undefined ||
+      Math.abs(distanceIn(chosen)) > Math.abs(distanceIn(nearby[0])) + EPOCH_PREFERENCE_TICKS
+    ) {
       return undefined;
+    }
     return local + distanceIn(chosen);
   }
 }

@@ -82,8 +82,9 @@ function usedSequences(
     typeof format !== 'string' && isCompatible(first, format);
   let place = 0;
   for (const [n, frame] of frames.entries()) {
-    if (frame.sizeBytes > MAX_FRAME_BYTES)
+    if (frame.sizeBytes > MAX_FRAME_BYTES) {
       throw new InputError(`${name}: the picture at byte ${frame.offset} is over the limit of 64 MB`);
+    }
     if (!places.has(frame.sequence)) {
       const header = headers[frame.sequence];
       const format = readVideoFormat(header);
@@ -150,10 +151,11 @@ function warnings(
   });
   const damaged = frames.filter((frame) => frame.losses);
   const lost = damaged.filter((frame) => frame.standInHeader).length;
-  if (damaged.length)
+  if (damaged.length) {
     texts.push(
       `packets were lost or flagged in ${counted(damaged.length, 'frame')}, first frame ${damaged[0].display}`,
     );
+  }
   if (lost) texts.push(`${counted(lost, 'lost picture header')} made up, to keep the timeline`);
   if (epochs.length > 1) {
     const where = Math.round(epochs[1].startTicks / ticksPerField / 2);

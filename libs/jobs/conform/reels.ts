@@ -16,8 +16,9 @@ function mediaFiles(folder: string, depth = 0, found: string[] = []): string[] {
     if (entry.name.startsWith('.') || SIDECARS.test(extname(entry.name))) continue;
     if (!entry.isDirectory()) found.push(join(folder, entry.name));
     else if (depth < MAX_MEDIA_DEPTH) mediaFiles(join(folder, entry.name), depth + 1, found);
-    if (found.length > MAX_MEDIA_FILES)
+    if (found.length > MAX_MEDIA_FILES) {
       throw new InputError(`${folder}: a media folder may hold ${MAX_MEDIA_FILES} files at most`);
+    }
   }
   return found;
 }
@@ -70,10 +71,12 @@ export class ReelShelf {
     const key = found?.sources.join('\n') ?? `\n${name}`;
     if (this.opened.has(key)) return this.opened.get(key);
     this.opened.set(key, undefined);
-    if (!found)
+    if (!found) {
       return fault(`needs reel ${name}, which is not given${this.options.media ? ` or in ${this.options.media}` : ''}`);
-    if (found.sources.length > 1)
+    }
+    if (found.sources.length > 1) {
       return fault(`needs reel ${found.name}, which could be any of ${found.sources.join(', ')}`);
+    }
     try {
       const { names, program } = this.options;
       const startTimecode = this.starts.find(event)?.sources[0];

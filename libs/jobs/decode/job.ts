@@ -21,8 +21,9 @@ function checkOutputs(spec: DecodeSpec): void {
     const choices = listExtensions(OUTPUT_FORMATS, '- for Y4M on standard output');
     throw new UsageError(`${output}: baseband is written to ${choices}`);
   }
-  if (isSoundOnly(spec) && (audio || spec.width))
+  if (isSoundOnly(spec) && (audio || spec.width)) {
     throw new UsageError(`${output}: holds sound alone, so --audio and --width do not apply`);
+  }
   const paths = [output, side, audio, audioSide].filter((path) => path !== undefined);
   const twice = paths.find((path, n) => paths.findIndex((other) => resolve(other) === resolve(path)) < n);
   if (twice) throw new UsageError(`${twice}: is named for two outputs`);

@@ -1,10 +1,16 @@
 import type { RawFormat } from '#container';
 import { VideoSideFileReader } from '#mole';
-import { type Destination, type Encoded, encodeFrames, writeEncoded } from '#pipeline/encode';
+import {
+  type Destination,
+  type Encoded,
+  encodeFrames,
+  type EncodeInput,
+  openInput,
+  writeEncoded,
+} from '#pipeline/encode';
 import type { JoinContext, SegmentOutput } from '#pipeline/job';
 import { type CodedSummary, type Joiner, unpackFrames } from '#pipeline/join';
 import type { EncodedTrack } from '#pipeline/sound';
-import { type EncodeInput, openInput } from '#pipeline/source';
 import type { EncodeSpec } from './options.js';
 import type { EncodeReport } from './report.js';
 import type { EncodeShared } from './segments.js';
@@ -43,8 +49,9 @@ export async function encodeMpegVideo(
   const track = await openAudio(spec);
   const destination = { output, force, durable, muxRate, sideTracks: track && [track] };
   const joinSegments = async (joiner: Joiner): Promise<void> => {
-    for await (const segment of outputs)
+    for await (const segment of outputs) {
       for (const frame of unpackFrames(segment, joiner.frameCount)) joiner.add(frame);
+    }
     joiner.endSequence();
   };
   const encoded = await (settings

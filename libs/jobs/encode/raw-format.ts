@@ -50,8 +50,9 @@ export function rawFormatOf({ input, rawSize, rawRate, rawFields }: EncodeSpec):
     ? [givenSize(rawSize)]
     : USUAL_SIZES.filter(([width, height]) => sizeBytes % v210FrameBytes({ width, height }) === 0);
   const frameRate = rawRate === undefined ? undefined : parseFrameRate(rawRate);
-  if (rawRate !== undefined && !frameRate)
+  if (rawRate !== undefined && !frameRate) {
     throw new UsageError(`--raw-rate takes a frame rate such as 25 or 29.97, not "${rawRate}"`);
+  }
   for (const [width, height] of sizes) {
     if (rawSize && frameRate) return { width, height, frameRate, fieldOrder: rawFields };
     const found = formatFromMole(input, width, height);

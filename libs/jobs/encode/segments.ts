@@ -1,11 +1,10 @@
 // A file with no old decisions is coded in segments that start with a closed GOP and meet at one buffer fullness.
 import type { RawFormat } from '#container';
 import { closingFullnessBits, type EncodeSettings, FrameReader, openingFullnessBits } from '#mole';
-import { GopClock } from '#pipeline/encode';
+import { fitted, GopClock, openInput } from '#pipeline/encode';
 import type { SegmentOutput } from '#pipeline/job';
 import { type CodedSummary, packFrames } from '#pipeline/join';
 import { chooseCuts, runsBetween, type SegmentContext, withSegmentContext } from '#pipeline/segment';
-import { fitted, openInput } from '#pipeline/source';
 import { InputError } from '#support';
 import { GopFeeder, type RecodedFrame, Recoder, type RunBudget, usualGopLength } from '#video';
 import type { EncodeSpec } from './options.js';

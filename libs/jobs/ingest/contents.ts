@@ -23,8 +23,9 @@ async function soundOf({ path, name }: Source): Promise<SideTrack[]> {
 async function otherContents(source: Source): Promise<Contents> {
   // Where this fails, opening the pictures or the sound either fails with a better message, or needs no ffmpeg.
   const described = await source.describe().catch(() => undefined);
-  if (source.content === 'sound' || described?.hasPictures === false)
+  if (source.content === 'sound' || described?.hasPictures === false) {
     return { sound: await soundOf(source), warnings: [] };
+  }
   const pictures = await source.pictures();
   const { warnings } = pictures;
   const sound = await soundOf(source).catch((error: unknown) => {

@@ -1,7 +1,7 @@
-import { openSource, TICKS_PER_SECOND, TimecodeMap, type TimecodeTrack } from '#container';
+import { openSource, TimecodeMap, type TimecodeTrack } from '#container';
 import { isSoundTrack } from '#pipeline/sound';
 import { type Pictures, withSource } from '#pipeline/source';
-import { InputError } from '#support';
+import { InputError, TICKS_PER_SECOND } from '#support';
 import { packGopTimeCode, parseTimecode, timebaseOf, type Timecode, timecodeFault } from '#timecode';
 import { type Contents, contentsOf } from './contents.js';
 import { DerivedFiles, plainTimecode } from './derived-files.js';

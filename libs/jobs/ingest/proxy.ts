@@ -105,8 +105,9 @@ export function storeProxySound(
   });
   const pcm = resampled(pcmOf(source, name, channels), sampleRate);
   const writer = new TrackWriter(files, 'proxy-sound');
-  for (const frame of encodeLayer2(advanced(pcm.chunks, channels), format))
+  for (const frame of encodeLayer2(advanced(pcm.chunks, channels), format)) {
     progress((8 * writer.add(frame)) / format.bitRate);
+  }
   return {
     track: writer.commit('proxy', 'layer2', source.language),
     sound: { sampleRate, channels, frames: writer.units },

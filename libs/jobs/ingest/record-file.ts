@@ -83,8 +83,9 @@ export function readRecords(path: string, from: number, count: number): { values
     const header = Buffer.alloc(HEADER_BYTES);
     readSync(file, header);
     if (header.toString('latin1', 0, MAGIC.length) !== MAGIC) throw new Error(`${path}: is not an index`);
-    if (header.readUInt32LE(MAGIC.length) > VERSION)
+    if (header.readUInt32LE(MAGIC.length) > VERSION) {
       throw new InputError('the index was made by a later molecast; upgrade this one');
+    }
     const recordBytes = header.readUInt32LE(MAGIC.length + 4) * FIELD_BYTES;
     const total = Math.floor((fstatSync(file).size - HEADER_BYTES) / recordBytes);
     const bytes = Buffer.alloc(Math.max(0, Math.min(count, total - from)) * recordBytes);

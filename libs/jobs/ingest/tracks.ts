@@ -8,10 +8,10 @@ import {
   PRIVATE_STREAM_1,
   type SideTrack,
   type SideUnit,
-  TICKS_PER_SECOND,
   type VideoMedia,
 } from '#container';
 import { codedInputs } from '#pipeline/source';
+import { TICKS_PER_SECOND } from '#support';
 import type { DerivedFiles } from './derived-files.js';
 import type { TrackFacts } from './facts.js';
 import { BufferedFile, RecordWriter } from './record-file.js';

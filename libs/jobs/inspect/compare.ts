@@ -62,8 +62,9 @@ async function compareFrames(
   const { format } = file;
   const size = `${format.width}x${format.height}`;
   const sourceSize = `${source.format.width}x${source.format.height}`;
-  if (size !== sourceSize)
+  if (size !== sourceSize) {
     throw new InputError(`${file.name} is ${size} and ${source.name} is ${sourceSize}, so they cannot be compared`);
+  }
   const withChroma = format.chroma === source.format.chroma;
   if (!withChroma) warnings.push(`${source.name}: its chroma format is another, so only luma is compared`);
   if (options.maps !== undefined) mkdirSync(options.maps, { recursive: true });

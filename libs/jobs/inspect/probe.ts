@@ -1,19 +1,18 @@
 import {
   type AudioFormat,
   type FileKind,
-  openSource,
   type Media,
   type OpenOptions,
+  openSource,
   openWav,
   type ProgrammeListing,
   type SideKind,
   statesRate,
-  TICKS_PER_SECOND,
   type TimecodeTrack,
   type VideoTrack,
 } from '#container';
 import { type Pictures, type Source, withSource } from '#pipeline/source';
-import { type FrameFormat, InputError } from '#support';
+import { type FrameFormat, InputError, TICKS_PER_SECOND } from '#support';
 
 export interface ProbedTimecode {
   /**

@@ -1,6 +1,7 @@
 // The room that the source leaves in the decoder's buffer.
-import { TICKS_PER_SECOND, type VideoTrack } from '#container';
+import type { VideoTrack } from '#container';
 import { leastFullness, type Removal, VbvBudget } from '#pipeline/budget';
+import { TICKS_PER_SECOND } from '#support';
 import { bitsPerField, BufferModel, channelOf, maxFullnessBits } from '#video';
 import type { VbvHeadroom } from './model.js';
 

@@ -26,10 +26,12 @@ function warningsOf(media: VideoMedia, yielded: LogoReport['yielded'], damagedFr
       `the logo needed more bits than its macroblocks had, so ${where} gave some up to keep the buffer legal`,
     );
   }
-  if (damagedFrames)
+  if (damagedFrames) {
     warnings.push(`the picture under the logo is damaged in ${counted(damagedFrames, 'frame')}; repair it first`);
-  if (ignoresItsBuffer(media.video))
+  }
+  if (ignoresItsBuffer(media.video)) {
     warnings.push('has frames larger than its own decoder buffer, so the logo was given no limit on bits');
+  }
   return warnings.map((warning) => `${media.name}: ${warning}`);
 }
 

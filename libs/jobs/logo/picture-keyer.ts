@@ -106,10 +106,11 @@ export class PictureKeyer {
       const slices = this.write();
       const extraBits = 8 * slices.length - hadBits;
       if (extraBits <= Math.min(terms.softBits, terms.hardBits)) return slices;
-      if (this.totals.recoded && this.scale < terms.coarsestScale)
+      if (this.totals.recoded && this.scale < terms.coarsestScale) {
         this.scale = Math.min(this.scale * SCALE_STEP, terms.coarsestScale);
-      else if (extraBits <= terms.hardBits || !terms.mayYield || !this.squeeze(extraBits - terms.hardBits))
+      } else if (extraBits <= terms.hardBits || !terms.mayYield || !this.squeeze(extraBits - terms.hardBits)) {
         return slices;
+      }
     }
   }
 

@@ -105,8 +105,9 @@ export async function planLogo(
   const logoShare = (overlays[0].width * overlays[0].height) / (format.width * format.height);
   boundaries.forEach((boundary, n) => {
     const start = Math.max(boundary, 0);
-    if (plans[start])
+    if (plans[start]) {
       plans[start].boundary = boundaryAllowance(frames, headrooms, start, boundaries[n + 1] ?? start, logoShare);
+    }
   });
   const ends = boundaries.map((start) => (start < 0 ? 0 : Math.min(endOfLeadIn(frames, start), frames.length)));
   const segments = boundaries.slice(0, -1).map((boundary, n): LogoSegment => {

@@ -87,8 +87,9 @@ class Attempt {
       summary.copiedSlices += totals.copiedSlices;
       summary.rewrittenSlices += totals.rewrittenSlices;
     }
-    if (count < headrooms.length)
+    if (count < headrooms.length) {
       budget.record(budget.terms(1), { extraBits: 0, spentBits: 0, scale: 1, yielded: true });
+    }
     if (!given) return;
     const sizeBytes = tools.bytes.length - startBytes;
     summary.frames.push({ sizeBytes, pictures: [], counts: this.countMacroblocks(partial), debtBits: 0, yielded });

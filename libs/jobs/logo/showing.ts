@@ -18,8 +18,9 @@ function periodOf({ name, video }: VideoMedia, text: string): number {
   if (!/^\d+$/.test(text.trim())) {
     return digitsOf(text) === digitsOf(video.timecodeAt(video.length)) ? video.length : video.findTimecode(text);
   }
-  if (Number(text) > video.length)
+  if (Number(text) > video.length) {
     throw new InputError(`${name}: has no frame ${text}; it is ${video.length} frames long`);
+  }
   return Number(text);
 }
 

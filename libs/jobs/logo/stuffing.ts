@@ -1,6 +1,6 @@
 // The stuffing and the vbv_delays that a segment's pictures call for, at their new sizes.
-import { TICKS_PER_SECOND } from '#container';
 import type { SettledPicture } from '#pipeline/join';
+import { TICKS_PER_SECOND } from '#support';
 import { VARIABLE_RATE_DELAY } from '#video';
 import { mostDebts } from './headroom.js';
 import type { VbvHeadroom } from './model.js';

@@ -38,8 +38,9 @@ export function converted<Written, Read>(
 ): Value<Written, Read> {
   const written = forms.check(({ value: input, issues }) => {
     try {
-      if (read(input) === undefined)
+      if (read(input) === undefined) {
         issues.push({ code: 'invalid_value', values: [], input, message: `takes ${takes}` });
+      }
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       issues.push({ code: 'custom', input, message: error.message });

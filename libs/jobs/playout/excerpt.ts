@@ -46,8 +46,9 @@ export function writeExcerpt(media: VideoMedia, from: number, to: number, delive
   const edit = planConform(timeline, placements, chooseProgramme(reel, timeline, undefined, media.name));
 
   async function* outputs(): AsyncGenerator<SegmentOutput<CodedSummary>> {
-    for (const segment of segmentsOf(edit))
+    for (const segment of segmentsOf(edit)) {
       yield await renderSegment({ name: media.name, programme: edit.programme }, segment);
+    }
   }
   return writeEdit(edit, outputs(), delivery);
 }

@@ -1,7 +1,7 @@
 // The paper's playout (5.2.3): a stretch of an asset as a transport stream, on the clock of a schedule.
-import { type OpenOptions, TICKS_PER_SECOND } from '#container';
+import type { OpenOptions } from '#container';
 import { Source } from '#pipeline/source';
-import { InputError, type Rational } from '#support';
+import { InputError, type Rational, TICKS_PER_SECOND } from '#support';
 import { framesToLabel, labelToFrames, type Timebase, timebaseOf, TimecodeError } from '#timecode';
 import { writeExcerpt } from './excerpt.js';
 

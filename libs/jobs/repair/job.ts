@@ -36,8 +36,9 @@ async function repair(spec: RepairSpec, source: Source, context: JoinContext): P
       `${name}: the rate and the buffer that it declares are not legal for its frames; the output declares ${now}`,
     );
   }
-  if (lateFrames)
+  if (lateFrames) {
     warnings.push(`${spec.output}: the decoder's buffer runs empty at ${lateFrames} frames; transcode it to mend that`);
+  }
   return {
     type: 'repair',
     output: spec.output,

@@ -26,8 +26,9 @@ function checkOptions(spec: RetimeSpec): void {
   const { output, bitrate, size } = spec;
   const rate = perSecond(spec.rate);
   const kind = outputKind(output);
-  if (kind === 'baseband' && bitrate !== undefined)
+  if (kind === 'baseband' && bitrate !== undefined) {
     throw new UsageError('--bitrate is for a coded output, and Y4M is not coded');
+  }
   if (kind !== 'h261' && size !== undefined) throw new UsageError('--size is for an H.261 output');
   if (kind === 'mpeg' && !standardFrameRate(rate)) {
     throw new UsageError(`MPEG video takes a --rate of ${Object.keys(FRAME_RATES).sort().join(', ')}, not ${rate}`);

@@ -19,8 +19,9 @@ const INDEXING_JOBS: readonly string[] = ['conform', 'logo', 'transcode'];
 /** Plans a job, runs its segments on this machine's threads, and joins them. */
 export async function runJob<Spec extends JobSpec>(spec: Spec, options: RunOptions = {}): Promise<Report> {
   const threads = options.threads ?? availableParallelism();
-  if (!Number.isInteger(threads) || threads < 1)
+  if (!Number.isInteger(threads) || threads < 1) {
     throw new UsageError(`the number of threads is a whole number from 1, not ${threads}`);
+  }
   let furthest = 0;
   const progress = (share: number): void => {
     options.signal?.throwIfAborted();

@@ -69,8 +69,9 @@ export class SegmentRunner {
   private feedThreads(plan: Plan): void {
     // Near the end, a task in reserve would leave the caller's thread with nothing to do.
     const tasksEach = plan.segments.length - this.nextToStart < this.threads ? 1 : TASKS_PER_THREAD;
-    while (this.pool.busy < tasksEach * (this.threads - 1) && this.mayStart(plan))
+    while (this.pool.busy < tasksEach * (this.threads - 1) && this.mayStart(plan)) {
       void this.runThere(plan, this.nextToStart++);
+    }
   }
 
   private async runThere(plan: Plan, index: number): Promise<void> {

@@ -1,6 +1,7 @@
-import { programmeFormat, TICKS_PER_SECOND, type VideoMedia } from '#container';
+import { programmeFormat, type VideoMedia } from '#container';
 import type { JobKind } from '#pipeline/job';
 import { firstSequence, Source } from '#pipeline/source';
+import { TICKS_PER_SECOND } from '#support';
 import { maxFullnessBits, USUAL_FULLNESS_SHARE, usualGopLength } from '#video';
 import { fitsAsItIs } from './fit.js';
 import { writeTranscode } from './join.js';

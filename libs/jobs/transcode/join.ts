@@ -1,7 +1,8 @@
 // Writes a transcode's output, from its segments or from the source's own frames, with the side tracks.
-import { TICKS_PER_SECOND, type VideoMedia } from '#container';
+import type { VideoMedia } from '#container';
 import { type JoinContext, pacedProgress, type SegmentOutput } from '#pipeline/job';
 import { copiedFrames, streamOf, timeCodeIn, unpackFrames, writeProgramme } from '#pipeline/join';
+import { TICKS_PER_SECOND } from '#support';
 import { maxFullnessBits, withoutTail } from '#video';
 import type { TranscodeSpec } from './options.js';
 import { programmeFor } from './programme.js';

@@ -85,13 +85,15 @@ function ratesFor(sequence: SequenceHeader, spec: TranscodeSpec): { average: num
   const average = spec.bitrate ?? preset?.bitrate[sequence.height > STANDARD_DEFINITION_LINES ? 'high' : 'standard'];
   if (average === undefined) throw new UsageError('a transcode needs a bit rate (--bitrate) or a preset (--preset)');
   const vbr = !spec.cbr && (spec.vbr ?? preset?.vbr ?? false);
-  if (spec.maxBitrate !== undefined && !vbr)
+  if (spec.maxBitrate !== undefined && !vbr) {
     throw new UsageError('a cap (--max-bitrate) is for a variable rate (--vbr)');
+  }
   const range = bitRateRange(sequence);
   const most = Math.min(range.most, preset?.maxBitrate ?? Infinity);
   const cap = vbr ? (spec.maxBitrate ?? Math.max(average, Math.min(2 * average, most))) : average;
-  if (cap < average)
+  if (cap < average) {
     throw new UsageError(`the cap of ${formatBitRate(cap)} is below the average of ${formatBitRate(average)}`);
+  }
   if (preset && cap > most) {
     const allowed = `from ${formatBitRate(range.least)} to ${formatBitRate(most)}`;
     throw new UsageError(`${formatBitRate(cap)} is more than the ${spec.preset} preset allows; use a rate ${allowed}`);

@@ -84,8 +84,9 @@ export class MoleDecoder {
       blocks.copyWithin(0, values);
       blocks.set(this.rounded(this.decoder.decode(frame ?? undefined)), values);
       if (previous) this.mark(previous, window, position, frame === null);
-      if (position >= start && position > -FRAME_SAMPLES)
+      if (position >= start && position > -FRAME_SAMPLES) {
         yield blocks.subarray(Math.max(-position, 0) * channels, values);
+      }
       position += FRAME_SAMPLES;
       previous = frame ?? undefined;
       if (frame === undefined) this.counts.mutedFrames++;

@@ -105,8 +105,9 @@ export class MoleEncoder {
     }
     const { side } = this.options;
     side?.checkAgainst({ ...this.source, sampleCount: this.source.sampleCount ?? this.position });
-    if (side && this.likeness.isOtherSound)
+    if (side && this.likeness.isOtherSound) {
       throw new InputError(`${side.path}: was made from other sound than ${this.source.name}`);
+    }
   }
 
   private checked(header: Layer2Header): Layer2Header {

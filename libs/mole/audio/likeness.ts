@@ -32,8 +32,8 @@ export class Likeness {
     if (moves.length < MIN_BANDS) return;
     // A fade or a compressor moves all sub-bands together.
     const common = moves.sort((a, b) => a - b)[moves.length >> 1];
-    if (moves.reduce((sum, move) => sum + Math.abs(move - common), 0) / moves.length > UNLIKE_MEAN_CHANGE)
+    if (moves.reduce((sum, move) => sum + Math.abs(move - common), 0) / moves.length > UNLIKE_MEAN_CHANGE) {
       this.unlike++;
-    else this.like++;
+    } else this.like++;
   }
 }

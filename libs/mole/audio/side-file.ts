@@ -80,8 +80,9 @@ export class AudioSideFileReader implements RecordSource {
 
   constructor(readonly path: string) {
     const head = this.read(0, HEAD_BYTES);
-    if (head.toString('latin1', 0, MAGIC.length) !== MAGIC)
+    if (head.toString('latin1', 0, MAGIC.length) !== MAGIC) {
       throw new InputError(`${path}: is not a side file for sound`);
+    }
     if (this.sizeBytes < HEAD_BYTES + TRAILER_BYTES) throw new InputError(`${path}: is cut short`);
     const [version, channels, ignoredBits] = head.subarray(MAGIC.length);
     if (version !== AUDIO_SIDE_FILE_VERSION) {
@@ -90,8 +91,9 @@ export class AudioSideFileReader implements RecordSource {
       );
     }
     const trailer = this.read(this.sizeBytes - TRAILER_BYTES, TRAILER_BYTES);
-    if (this.checkValue() !== trailer.readUInt32BE(POSITION_BYTES))
+    if (this.checkValue() !== trailer.readUInt32BE(POSITION_BYTES)) {
       throw new InputError(`${path}: is cut short or damaged`);
+    }
     this.shape = { channels, ignoredBits, sampleRate: head.readUInt32BE(12) };
     this.sampleCount = trailer.readUIntBE(0, POSITION_BYTES);
     this.entries = this.readEntries();
@@ -101,10 +103,12 @@ export class AudioSideFileReader implements RecordSource {
   checkAgainst({ name, sampleRate, channels, sampleCount }: Omit<PcmSource, 'chunks'>): void {
     const mismatch = (its: string, theirs: string): InputError =>
       new InputError(`${this.path}: is for ${its}, but ${name} has ${theirs}`);
-    if (sampleRate !== this.shape.sampleRate)
+    if (sampleRate !== this.shape.sampleRate) {
       throw mismatch(`sound at ${this.shape.sampleRate} Hz`, `${sampleRate} Hz`);
-    if (channels !== this.shape.channels)
+    }
+    if (channels !== this.shape.channels) {
       throw mismatch(this.shape.channels === 1 ? '1 channel' : '2 channels', `${channels}`);
+    }
     if (sampleCount !== undefined && Math.abs(sampleCount - this.sampleCount) > LENGTH_TOLERANCE_SAMPLES) {
       throw mismatch(`a clip of ${this.sampleCount} samples`, `${sampleCount}`);
     }
@@ -139,8 +143,9 @@ export class AudioSideFileReader implements RecordSource {
   private checkValue(): number {
     const end = this.sizeBytes - 4;
     let check = 0;
-    for (let offset = 0; offset < end; offset += PIECE_BYTES)
+    for (let offset = 0; offset < end; offset += PIECE_BYTES) {
       check = crc32(this.read(offset, Math.min(PIECE_BYTES, end - offset)), check);
+    }
     return check;
   }
 

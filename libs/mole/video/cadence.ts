@@ -48,8 +48,9 @@ export class Cadence {
   /** Takes a frame that is copied, or whose own timing is known to fit. */
   follow(timing: FrameTiming): void {
     this.topIsNext = timing.topFieldFirst !== timing.repeatFirstField;
-    if (this.fieldsPerFrame !== 2)
+    if (this.fieldsPerFrame !== 2) {
       this.leadFields += fieldsShown(timing, this.progressiveSequence) - this.fieldsPerFrame;
+    }
   }
 
   /**
@@ -78,8 +79,9 @@ export class Cadence {
   private unguided(): FrameTiming {
     const isFilm = this.fieldsPerFrame !== 2;
     const isBehind = this.leadFields < 0;
-    if (this.progressiveSequence)
+    if (this.progressiveSequence) {
       return { topFieldFirst: isFilm && isBehind, repeatFirstField: isFilm, progressiveFrame: true };
+    }
     if (!isFilm && !this.usual.progressiveFrame) return this.usual;
     return { topFieldFirst: this.topIsNext ?? true, repeatFirstField: isFilm && isBehind, progressiveFrame: true };
   }

@@ -128,8 +128,9 @@ export class Describer extends VideoDecoder {
 
   /** An I or P frame is shown only after the B frames that follow it, so its notes can speak of them. */
   private readonly anchorEnded = (last: boolean): void => {
-    if (this.anchorNotes)
+    if (this.anchorNotes) {
       Object.assign(this.anchorNotes, { last, place: this.bFrames, nextFullnessBits: this.fullnessBits });
+    }
     this.bFrames = 0;
   };
 
@@ -185,8 +186,9 @@ export class Describer extends VideoDecoder {
     const { kernel, columns, rows } = this.workspace;
     const spans = this.spans.reserve(SPAN_BYTES * columns * rows);
     const parts: Uint8Array[] = [];
-    for (const picture of frame.pictures)
+    for (const picture of frame.pictures) {
       parts.push(this.describeMacroblocks(picture, shown, spans, parts[0]?.length ?? 0));
+    }
     takeTallies(kernel, this.levels);
     return {
       records: parts.length > 1 ? joinBytes(parts) : parts[0],

@@ -162,8 +162,9 @@ export function readNotes(fields: FieldCursor): FrameNotes {
     const inForce = fields.string();
     const reader = new HeaderReader(inForce.length ? readSequenceHeader(inForce) : undefined);
     const pictures = Array.from({ length: twoFields ? 2 : 1 }, () => readPicture(fields, reader));
-    if (!makesFrame(pictures.map(({ headers }) => headers)))
+    if (!makesFrame(pictures.map(({ headers }) => headers))) {
       throw new MalformedMole('its pictures do not make a frame');
+    }
     const trailer = fields.string();
     return {
       identity,

@@ -123,8 +123,9 @@ export class FrameReader {
     this.assume(true);
     this.fill(frame, record?.notes);
     if (!usable) return { frame };
-    if (resembles(frame, record.thumbnail))
+    if (resembles(frame, record.thumbnail)) {
       return { frame, mole: { notes: record.notes, description: record.pictures, untouched: false } };
+    }
     if (++this.strangers === SIDE_TRIAL_FRAMES && this.frameCount === SIDE_TRIAL_FRAMES) throw this.anotherClip(side);
     return { frame };
   }

@@ -75,8 +75,9 @@ export class Recoverer {
     this.lastIdentity = mole?.notes.identity;
     if (!mole || this.repeats > MOST_REPEATS) return [...this.flush(), { frame }];
     const carried = { frame, mole, repeated: this.repeats > 0 };
-    if (mole.notes.pictures[0].headers.picture.type === 'B')
+    if (mole.notes.pictures[0].headers.picture.type === 'B') {
       return this.waiting.push(carried) > MOST_B_FRAMES ? this.flush() : [];
+    }
     const anchor = this.recover(carried);
     const twin = this.anchorOf(mole.notes.identity);
     if (twin) frame.identity = twin.frame.identity;
@@ -129,8 +130,9 @@ export class Recoverer {
     });
     takeTallies(this.workspace.kernel, this.levels);
     const coded = exact ? joinBytes([...parts, notes.trailer]) : undefined;
-    if (coded && identityOf(coded, notes.forward, notes.backward) === notes.identity)
+    if (coded && identityOf(coded, notes.forward, notes.backward) === notes.identity) {
       return { frame, notes, coded, repeated };
+    }
     for (const picture of frame.pictures) this.exports.distrustWildVectors(picture.address);
     return { frame, notes, repeated };
   }

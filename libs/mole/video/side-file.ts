@@ -100,8 +100,9 @@ export class VideoSideFileReader {
     try {
       const stats = fstatSync(this.descriptor);
       const header = stats.isFile() ? this.read(0, HEADER_BYTES) : Buffer.alloc(0);
-      if (header.toString('latin1', 0, MAGIC.length) !== MAGIC)
+      if (header.toString('latin1', 0, MAGIC.length) !== MAGIC) {
         throw new InputError(`${path}: is not a side file for pictures`);
+      }
       const version = header.length < HEADER_BYTES ? VIDEO_MOLE_VERSION : header.readUInt32LE(MAGIC.length);
       if (version !== VIDEO_MOLE_VERSION) {
         throw new InputError(

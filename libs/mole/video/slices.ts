@@ -25,8 +25,12 @@ export function patchBetween(written: Uint8Array, sent: Uint8Array): Patch | und
   let startBytes = 0;
   let endBytes = 0;
   while (startBytes < shorter && written[startBytes] === sent[startBytes]) startBytes++;
-  while (startBytes + endBytes < shorter && written[written.length - 1 - endBytes] === sent[sent.length - 1 - endBytes])
+  while (
+    startBytes + endBytes < shorter &&
+    written[written.length - 1 - endBytes] === sent[sent.length - 1 - endBytes]
+  ) {
     endBytes++;
+  }
   const middle = sent.slice(startBytes, sent.length - endBytes);
   return middle.reduce((count, byte) => count + Number(byte !== 0), 0) <= MOST_PATCH_BYTES
     ? { startBytes, endBytes, middle }

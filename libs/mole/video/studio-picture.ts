@@ -83,9 +83,9 @@ export class StudioPicture {
     this.select();
     this.planes.forEach(({ address, width }, n) => {
       const { offset, stride, lines } = planes[n];
-      if (n && raster.chroma === '420')
+      if (n && raster.chroma === '420') {
         this.exports.raiseChroma(address, frame.address + offset, stride, lines, Number(byField));
-      else this.exports.raisePlane(address, frame.address + offset, stride, width, this.height);
+      } else this.exports.raisePlane(address, frame.address + offset, stride, width, this.height);
     });
     this.wide?.lift();
   }
@@ -166,9 +166,9 @@ export class StudioPicture {
     this.wide?.unlift();
     this.planes.forEach(({ address }, n) => {
       const { offset, stride, lines, width, height } = planes[n];
-      if (n && raster.chroma === '420')
+      if (n && raster.chroma === '420') {
         this.exports.lowerChroma(frame.address + offset, stride, address, Number(byField));
-      else this.exports.lowerPlane(frame.address + offset, stride, address, width, height);
+      } else this.exports.lowerPlane(frame.address + offset, stride, address, width, height);
       if (width < stride || height < lines) this.exports.padPlane(frame.address + offset, stride, width, height, lines);
     });
   }

@@ -71,8 +71,9 @@ export class WideRaster {
   }
 
   seedCells(): void {
-    for (const { pair, fillers, fillerCount } of this.planes)
+    for (const { pair, fillers, fillerCount } of this.planes) {
       this.exports.seedFillers(pair[0], pair[1], fillers, fillerCount);
+    }
   }
 
   private table(filters: readonly Filter[]): number {

@@ -24,8 +24,9 @@ function readWhole(path: string, name: string): Buffer {
   try {
     const stats = statSync(path);
     if (!stats.isFile()) throw new InputError(`${name}: is not a file`);
-    if (stats.size > MAX_FILE_BYTES)
+    if (stats.size > MAX_FILE_BYTES) {
       throw new InputError(`${name}: is ${stats.size} bytes; the limit for an image is 16 MiB`);
+    }
     return readFileSync(path);
   } catch (error) {
     if (error instanceof InputError) throw error;

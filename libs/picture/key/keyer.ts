@@ -1,4 +1,5 @@
 // Blends an overlay onto frames in a video workspace.
+import { SITING_BETWEEN, SITING_BY_FIELD, SITING_COSITED, SITING_SAME } from '#kernel';
 import type { VideoFrame, Workspace } from '#video';
 import { componentWeights } from '../colour/matrix.js';
 import { type Area, type Overlay, overlayPixels } from './overlay.js';
@@ -16,8 +17,6 @@ interface Layer {
   key: number;
 }
 
-/** As in libs/kernel/assembly/video/overlay/layer.ts. */
-const Siting = { same: 0, between: 1, cosited: 2, byField: 3 } as const;
 const GAIN_ONE = 256;
 
 export class Keyer {
@@ -88,14 +87,14 @@ export class Keyer {
 
   private makeLayers(progressiveFrame: boolean): Layer[] {
     const { kernel, exports, planes, raster } = this.workspace;
-    const chromaAcross = this.overlay.centredChroma ? Siting.between : Siting.cosited;
-    const down420 = progressiveFrame ? Siting.between : Siting.byField;
-    const chromaDown = raster.chroma === '422' ? Siting.same : down420;
+    const chromaAcross = this.overlay.centredChroma ? SITING_BETWEEN : SITING_COSITED;
+    const down420 = progressiveFrame ? SITING_BETWEEN : SITING_BY_FIELD;
+    const chromaDown = raster.chroma === '422' ? SITING_SAME : down420;
     const layers = componentWeights(this.overlay.matrix).map((weights, n): Layer => {
-      const across = n ? chromaAcross : Siting.same;
-      const down = n ? chromaDown : Siting.same;
-      const stepAcross = across === Siting.same ? 1 : 2;
-      const stepDown = down === Siting.same ? 1 : 2;
+      const across = n ? chromaAcross : SITING_SAME;
+      const down = n ? chromaDown : SITING_SAME;
+      const stepAcross = across === SITING_SAME ? 1 : 2;
+      const stepDown = down === SITING_SAME ? 1 : 2;
       const width = this.area.width / stepAcross;
       const height = this.area.height / stepDown;
       const fill = kernel.allocate(width * height);

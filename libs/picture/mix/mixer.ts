@@ -1,4 +1,5 @@
 import type { WipeShape } from '#edl';
+import { JOIN_DISTANCE, JOIN_LARGER, JOIN_SUM } from '#kernel';
 import { frameBytes, type FrameFormat } from '#support';
 import { displayAspect, type PackedPlane, packedPlanes } from '../planes.js';
 import type { MixKernel } from './mix-kernel.js';
@@ -6,8 +7,6 @@ import type { MixKernel } from './mix-kernel.js';
 const WEIGHT_ONE = 256;
 /** The width of a wipe's edge, as a share of its travel: enough to hide the steps of a diagonal. */
 const WIPE_SOFTNESS = 0.004;
-/** As in libs/kernel/assembly/mix/wipe.ts. */
-const Join = { larger: 0, sum: 1, distance: 2 } as const;
 
 type Term = (place: number, aspect: number) => number;
 const none: Term = () => 0;
@@ -21,22 +20,22 @@ const halved =
 
 /** Each shape's term across, its term down, and how they join. */
 const WIPES: Record<WipeShape, [Term, Term, number]> = {
-  leftToRight: [forwards, none, Join.larger],
-  topToBottom: [none, forwards, Join.larger],
-  topLeft: [forwards, forwards, Join.larger],
-  topRight: [backwards, forwards, Join.larger],
-  bottomRight: [backwards, backwards, Join.larger],
-  bottomLeft: [forwards, backwards, Join.larger],
-  barnVertical: [outwards, none, Join.larger],
-  barnHorizontal: [none, outwards, Join.larger],
-  diagonalTopLeft: [halved(forwards), halved(forwards), Join.sum],
-  diagonalTopRight: [halved(backwards), halved(forwards), Join.sum],
-  box: [outwards, outwards, Join.larger],
-  diamond: [halved(outwards), halved(outwards), Join.sum],
+  leftToRight: [forwards, none, JOIN_LARGER],
+  topToBottom: [none, forwards, JOIN_LARGER],
+  topLeft: [forwards, forwards, JOIN_LARGER],
+  topRight: [backwards, forwards, JOIN_LARGER],
+  bottomRight: [backwards, backwards, JOIN_LARGER],
+  bottomLeft: [forwards, backwards, JOIN_LARGER],
+  barnVertical: [outwards, none, JOIN_LARGER],
+  barnHorizontal: [none, outwards, JOIN_LARGER],
+  diagonalTopLeft: [halved(forwards), halved(forwards), JOIN_SUM],
+  diagonalTopRight: [halved(backwards), halved(forwards), JOIN_SUM],
+  box: [outwards, outwards, JOIN_LARGER],
+  diamond: [halved(outwards), halved(outwards), JOIN_SUM],
   circle: [
     (place, aspect) => (outwards(place, aspect) * aspect) / Math.hypot(aspect, 1),
     (place, aspect) => outwards(place, aspect) / Math.hypot(aspect, 1),
-    Join.distance,
+    JOIN_DISTANCE,
   ],
 };
 

@@ -1,5 +1,5 @@
-import type { Kernel } from '#kernel';
-import { type MotionExports, motionKernel, type PictureShape } from '#motion';
+import type { Kernel, MotionExports } from '#kernel';
+import { motionKernel, type PictureShape } from '#motion';
 import { frameBytes, type FrameFormat } from '#support';
 import { type PackedPlane, packedPlanes } from '../planes.js';
 

@@ -83,8 +83,9 @@ export class Converter {
     const lineStep = this.from.fieldOrder === 'progressive' ? 1 : 2;
     for (const { from, to, rows, columns } of this.plans) {
       const input = this.input + from.offset;
-      if (rows)
+      if (rows) {
         exports.resampleRows(this.between, to.width, to.width, input, from.width, from.height, rows.address, rows.taps);
+      }
       const lines = rows ? this.between : input;
       const output = this.output + to.offset;
       exports.resampleColumns(output, to.stride, to.height, lines, to.width, lineStep, columns.address, columns.taps);
@@ -118,8 +119,9 @@ export class Converter {
   /** Each field is made from the source's field of the same moment; a progressive frame, from the first. */
   private columnWindow(line: number, fromLines: number, toLines: number, linesPerLumaLine: number): Window {
     const scale = fromLines / toLines;
-    if (this.from.fieldOrder === 'progressive')
+    if (this.from.fieldOrder === 'progressive') {
       return { first: 0, step: 1, count: fromLines, centre: (line + 0.5) * scale - 0.5 };
+    }
     const swapped = this.to.fieldOrder !== 'progressive' && this.to.fieldOrder !== this.from.fieldOrder;
     const parity =
       this.to.fieldOrder === 'progressive' ? Number(this.from.fieldOrder === 'bff') : (line & 1) ^ Number(swapped);

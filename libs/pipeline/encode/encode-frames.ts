@@ -10,8 +10,8 @@ import {
 import { type CodingReport, type JoinContext, pacedProgress } from '#pipeline/job';
 import { type Joiner, writeProgramme } from '#pipeline/join';
 import type { ProgrammeOptions } from '#pipeline/sink';
-import { type EncodeInput, fitted } from '#pipeline/source';
 import { InputError } from '#support';
+import { type EncodeInput, fitted } from './encode-input.js';
 import { findFirstMole } from './first-mole.js';
 import { VideoMoleEncoder, type VideoMoleEncoderCounts } from './mole-encoder.js';
 

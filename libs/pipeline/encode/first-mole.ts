@@ -1,7 +1,7 @@
 // The output takes its format and rate from the first MOLE in the input, which need not be in its first frame.
 import { canCarryMole, type FrameNotes, MoleFinder } from '#mole';
 import { frameBytes } from '#support';
-import { derivedInput, type EncodeInput } from '#pipeline/source';
+import { derivedInput, type EncodeInput } from './encode-input.js';
 
 /** A pipe is read ahead by at most this much. */
 const LOOK_AHEAD_BYTES = 64 << 20;

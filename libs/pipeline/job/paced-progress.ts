@@ -4,11 +4,11 @@ const TURN_MILLISECONDS = 50;
 
 /** Reports progress, and now and then lets the event loop turn: signals and cancellations arrive only between turns. */
 export function pacedProgress(progress: (share: number) => void = () => undefined): (share: number) => Promise<void> {
-  let lastTurn = performance.now();
+  let lastTurn = Date.now();
   return async (share) => {
-    if (performance.now() - lastTurn > TURN_MILLISECONDS) {
+    if (Math.abs(Date.now() - lastTurn) > TURN_MILLISECONDS) {
       await nextTurn();
-      lastTurn = performance.now();
+      lastTurn = Date.now();
     }
     progress(share);
   };

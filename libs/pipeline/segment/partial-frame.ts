@@ -44,9 +44,11 @@ export class PartialFrame {
   meetNeeds(): number {
     const { exports } = this.workspace;
     const pending = exports.isPending(this.address);
-    if (pending)
-      for (const picture of this.pictures.toReversed())
+    if (pending) {
+      for (const picture of this.pictures.toReversed()) {
         exports.traceNeeds(picture.address, this.address, this.readerScratch);
+      }
+    }
     let lost = 0;
     for (const reference of [this.backward, this.forward]) {
       if (reference && exports.isPending(reference.address)) lost += reference.meetNeeds();

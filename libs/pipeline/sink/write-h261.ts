@@ -41,8 +41,9 @@ export async function writeH261File(
 
 /** Refuses an output that is named for another format. */
 export function checkH261Output(output: string): void {
-  if (formatNamed(output) !== FORMATS.h261)
+  if (formatNamed(output) !== FORMATS.h261) {
     throw new UsageError(`${output}: the output is H.261, so its name must end in ${listExtensions([FORMATS.h261])}`);
+  }
 }
 
 /** Keeps every second or third frame, and so on, of a source that is too fast, and scales one of another size. */

@@ -11,10 +11,12 @@ export const AC3_DELAY_SAMPLES = 256;
 function filter(input: Uint8Array, from: string[], to: string[], name: string, purpose: string): Buffer {
   const args = ['-v', 'error', '-protocol_whitelist', 'pipe', ...from, '-i', 'pipe:0', ...to, 'pipe:1'];
   const { stdout, stderr, status, error } = spawnSync('ffmpeg', args, { input, maxBuffer: 2 ** 28, env: process.env });
-  if (errorCode(error) === 'ENOENT')
+  if (errorCode(error) === 'ENOENT') {
     throw new InputError(`${name}: ffmpeg is needed to ${purpose}, and is not on the PATH`);
-  if (status !== 0)
+  }
+  if (status !== 0) {
     throw new InputError(`${name}: ffmpeg could not ${purpose}: ${String(stderr).trim().split('\n').at(-1)}`);
+  }
   return stdout;
 }
 

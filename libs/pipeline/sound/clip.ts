@@ -1,6 +1,6 @@
 import { Interpolator } from '#audio';
-import { TICKS_PER_SECOND } from '#container';
 import { slipOnto } from '#mole';
+import { TICKS_PER_SECOND } from '#support';
 import type { SoundEvent, SoundSource } from './events.js';
 import {
   FrameReader,
@@ -154,8 +154,9 @@ export class Clip {
     const stride = channel === undefined ? 1 : channels;
     for (let n = first; n < end; n++) {
       const gain = this.gainAt(position + n);
-      for (let at = n * channels + (channel ?? 0); at < (n + 1) * channels; at += stride)
+      for (let at = n * channels + (channel ?? 0); at < (n + 1) * channels; at += stride) {
         target[at] += gain * samples[at];
+      }
     }
   }
 

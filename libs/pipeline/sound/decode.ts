@@ -1,8 +1,8 @@
 import { FRAME_SAMPLES } from '#audio';
-import { type Media, openSink, type Sink, TICKS_PER_SECOND, WavWriter } from '#container';
+import { type Media, openSink, type Sink, WavWriter } from '#container';
 import { MoleDecoder, type MoleDecoderCounts } from '#mole';
 import { pacedProgress } from '#pipeline/job';
-import { InputError, type OutputOptions, UsageError } from '#support';
+import { InputError, type OutputOptions, TICKS_PER_SECOND, UsageError } from '#support';
 import { isSoundTrack, Layer2Reader, pcmOf, type SoundTrack } from './readers.js';
 import type { SoundDecodeReport } from './report.js';
 import { ticksToSamples } from './time.js';
@@ -34,8 +34,9 @@ export interface DecodedSound {
 function chooseSoundTrack(media: Media, number = 1): SoundTrack {
   const tracks = media.sideTracks.filter(isSoundTrack);
   if (tracks[number - 1]) return tracks[number - 1];
-  if (tracks.length > 0)
+  if (tracks.length > 0) {
     throw new UsageError(`${media.name}: has no sound track ${number}; its tracks run from 1 to ${tracks.length}`);
+  }
   const foreign = media.sideTracks.some(({ kind }) => kind === 'audio');
   throw new InputError(`${media.name}: ${foreign ? 'its sound is not Layer II, AC-3 or PCM' : 'has no sound'}`);
 }
@@ -69,12 +70,14 @@ function layer2Warnings(
 ): string[] {
   const warnings: string[] = [];
   if (mutedFrames) warnings.push(`${name}: ${mutedFrames} frames of sound are lost or damaged, and are silent`);
-  if (foreignFrames)
+  if (foreignFrames) {
     warnings.push(`${name}: ${foreignFrames} frames of sound are left out, as the sample rate changes`);
-  if (inexactFrames)
+  }
+  if (inexactFrames) {
     warnings.push(
       `${name}: the MOLE has too little room in ${inexactFrames} of ${frames} frames, which will not clone`,
     );
+  }
   return warnings;
 }
 
@@ -85,8 +88,9 @@ export async function decodeSound(
   options: DecodeSoundOptions = {},
 ): Promise<DecodedSound> {
   const track = chooseSoundTrack(media, options.track);
-  if (options.side && track.kind !== 'layer2')
+  if (options.side && track.kind !== 'layer2') {
     throw new UsageError(`${media.name}: its sound is not Layer II, so it has no side file`);
+  }
   const { sampleRate, channels, bitRate } = track.audio;
   const { bitDepth = 24 } = options;
   const progress = pacedProgress(options.progress);

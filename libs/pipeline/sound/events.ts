@@ -42,8 +42,9 @@ export function offsetChanges(track: SideTrack): OffsetChange[] {
   const intoFrameTicks = samplesToTicks(FRAME_SAMPLES / 2, track.audio.sampleRate);
   for (const { timeTicks, data } of track.units()) {
     const lateSamples = readOffsetTag(data);
-    if (lateSamples !== undefined)
+    if (lateSamples !== undefined) {
       changes.push({ timeTicks: changes.length ? timeTicks + intoFrameTicks : -Infinity, lateSamples });
+    }
     if (changes.length === 0) break;
   }
   return changes;

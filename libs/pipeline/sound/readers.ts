@@ -1,6 +1,7 @@
 // Random access to a sound track's frames and samples. Reading is cheap going forwards, and possible going back.
 import { audioModule, FRAME_SAMPLES, Layer2Decoder, PcmBuffer, type PcmSource, readSamples } from '#audio';
-import { type AudioFormat, type SideTrack, type SideUnit, TICKS_PER_SECOND } from '#container';
+import type { AudioFormat, SideTrack, SideUnit } from '#container';
+import { TICKS_PER_SECOND } from '#support';
 import { AC3_FRAME_SAMPLES, decodeAc3 } from './ac3.js';
 import { samplesToTicks, ticksToSamples } from './time.js';
 
@@ -220,8 +221,9 @@ class Ac3Reader extends FrameReader {
     this.batch = Math.min(2 * this.batch, LAST_AC3_BATCH);
     const samples = decodeAc3(frames, { sampleRate: this.track.audio.sampleRate, channels: this.channels }, this.name);
     const values = AC3_FRAME_SAMPLES * this.channels;
-    for (let n = skipped; n < frames.length; n++)
+    for (let n = skipped; n < frames.length; n++) {
       this.blocks.set(index + n - skipped, samples.subarray(n * values, (n + 1) * values));
+    }
   }
 }
 

@@ -1,4 +1,5 @@
-import { type SideUnit, TICKS_PER_SECOND } from '#container';
+import type { SideUnit } from '#container';
+import { TICKS_PER_SECOND } from '#support';
 
 export function ticksToSamples(ticks: number, sampleRate: number): number {
   return (ticks * sampleRate) / TICKS_PER_SECOND;

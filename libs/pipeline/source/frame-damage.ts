@@ -39,8 +39,9 @@ export function mpegDamage(frame: VideoFrame, { losses = [], standInHeader }: Fr
 }
 
 export function h264Damage({ isLost, concealed, format, slices }: H264Frame): FrameDamage | undefined {
-  if (isLost)
+  if (isLost) {
     return { macroblocks: Math.ceil(format.width / 16) * Math.ceil(format.height / 16), cause: 'lost picture' };
+  }
   const isFaulty = slices.some(({ outcome }) => !outcome.isLegal);
   const macroblocks = concealed?.reduce((sum, flag) => sum + flag, 0) ?? 0;
   return withSoftFindings(macroblocks, isFaulty ? ['damaged slices'] : [], slices);

@@ -1,6 +1,5 @@
 export * from './baseband-reader.js';
 export * from './coded-input.js';
-export * from './encode-input.js';
 export { type FrameDamage, mpegDamage } from './frame-damage.js';
 export { decodeRange, firstSequence, rangeSequence } from './mpeg.js';
 

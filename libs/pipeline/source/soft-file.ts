@@ -18,10 +18,11 @@ export class SoftFile {
 
   constructor(private readonly source: ByteSource) {
     const phase = findPhase(this.values(0, 8 * CHUNK_BYTES));
-    if (!phase)
+    if (!phase) {
       throw new InputError(
         `${source.name}: no start codes were found in it as soft input, which is one signed byte for each bit`,
       );
+    }
     this.phase = phase;
     this.sizeBytes = Math.floor((source.sizeBytes - phase.firstBit) / 8);
   }

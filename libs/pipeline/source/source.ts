@@ -14,11 +14,11 @@ import {
   openMedia,
   type OpenOptions,
   openSource,
-  openVideo,
   openWav,
   type RawFormat,
   recognise,
   type VideoMedia,
+  withVideo,
 } from '#container';
 import { type Content, DECODERS } from './decoders.js';
 import type { PictureOptions, Pictures } from './pictures.js';
@@ -64,9 +64,7 @@ export class Source {
 
   /** `mpeg` for a job that needs pictures. */
   async mpegVideo(): Promise<VideoMedia> {
-    const media = await this.mpeg();
-    // `openVideo` says what is missing.
-    return media.video ? { ...media, video: media.video } : openVideo(this.path, { ...this.options, name: this.name });
+    return withVideo(await this.mpeg());
   }
 
   /** `mpeg` for a job that also takes other things, for which this gives nothing. */

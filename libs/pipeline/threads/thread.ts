@@ -65,8 +65,9 @@ export class Thread {
       const fail = (error: Error): void => settle(() => reject(error));
       const hear = (reply: Reply): void => {
         if ('result' in reply) return settle(() => resolve(reply.result));
-        if ('error' in reply)
+        if ('error' in reply) {
           return fail(Object.assign(reviveError(reply.error), { stack: reply.stack, faults: reply.faults }));
+        }
         delivering = delivering
           .then(() => onChunk?.(reply.chunk))
           .catch(() => signals.cancel())

@@ -56,8 +56,9 @@ async function loadPlan(place: Workplace): Promise<StoredPlan> {
   const { folder, mediaRoot } = place;
   if (lastPlan?.folder === folder) return lastPlan.stored;
   const stored = toLocal(JSON.parse(readFileSync(planPath(folder), 'utf8')) as StoredPlan, mediaRoot);
-  if (stored.version > PLAN_VERSION)
+  if (stored.version > PLAN_VERSION) {
     throw new InputError('the job was planned by a later release of molecast; retry it');
+  }
   if (stored.version < PLAN_VERSION) return storePlan(place, stored.plan.spec).then(() => loadPlan(place));
   lastPlan = { folder, stored };
   return stored;

@@ -47,8 +47,9 @@ export function stampFrame(
   let underflow = false;
   if (secondFieldOffset) {
     const zeros = model.stuffingBytes(secondFieldOffset * 8, 1);
-    if (zeros)
+    if (zeros) {
       data = joinBytes([data.subarray(0, secondFieldOffset), new Uint8Array(zeros), data.subarray(secondFieldOffset)]);
+    }
     secondFieldOffset += zeros;
     stampPicture(model, data, 0);
     underflow = model.remove(secondFieldOffset * 8, 1) === 'underflow';

@@ -108,7 +108,8 @@ export function concealPicture(frame: VideoFrame, picture: Picture): void {
 /** A copy of a decoded frame with its block edges smoothed. The caller releases it. */
 export function deblockFrame(frame: VideoFrame): VideoFrame {
   const copy = frame.copy();
-  for (const { address, header } of frame.pictures)
+  for (const { address, header } of frame.pictures) {
     frame.workspace.exports.deblockPicture(address, copy.address, header.progressiveFrame);
+  }
   return copy;
 }

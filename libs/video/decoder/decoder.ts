@@ -98,8 +98,9 @@ export class VideoDecoder {
     const first = frame.pictures[0].headers;
     const structure = first.picture.structure === 'top' ? 'bottom' : 'top';
     const second = this.readHeaders(frame, data, from);
-    if (second?.picture.structure === structure && (second.picture.type === 'B') === (first.picture.type === 'B'))
+    if (second?.picture.structure === structure && (second.picture.type === 'B') === (first.picture.type === 'B')) {
       return second;
+    }
     frame.faults.push('a field picture has no partner');
     const picture = { ...first.picture, structure } as const;
     return { ...first, hasSequenceHeader: false, group: undefined, picture, units: [], slicesOffset: data.length };

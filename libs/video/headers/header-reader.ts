@@ -54,8 +54,9 @@ export class HeaderReader {
       throw new VideoSyntaxError('a progressive sequence has a field picture');
     }
     let matrices = sent?.matrices ?? this.matrices ?? sequence.matrices;
-    for (const unit of extensions)
+    for (const unit of extensions) {
       if (unit.extension === QUANT_MATRIX_EXTENSION) matrices = readMatrixExtension(unit.bytes, matrices);
+    }
 
     this.sequence = sequence;
     this.matrices = matrices;

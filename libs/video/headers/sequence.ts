@@ -128,10 +128,11 @@ export function readSequenceUnits(units: readonly HeaderUnit[]): SequenceHeader 
   for (const { code, extension, bytes } of units) {
     if (code === SEQUENCE_START) sequence = readBaseHeader(bytes);
     else if (sequence?.mpeg1 && extension === SEQUENCE_EXTENSION) sequence = readExtension(bytes, sequence);
-    else if (sequence?.mpeg1 === false && extension === SEQUENCE_DISPLAY_EXTENSION)
+    else if (sequence?.mpeg1 === false && extension === SEQUENCE_DISPLAY_EXTENSION) {
       sequence.display = readDisplay(bytes);
-    else if (sequence && extension === SEQUENCE_SCALABLE_EXTENSION)
+    } else if (sequence && extension === SEQUENCE_SCALABLE_EXTENSION) {
       throw new VideoSyntaxError('scalable streams are not supported');
+    }
   }
   if (!sequence) return undefined;
   const { width, height } = sequence;

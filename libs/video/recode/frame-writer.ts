@@ -85,8 +85,9 @@ export function writeFrame(
     if (n) secondFieldOffset = parts.reduce((sum, part) => sum + part.length, 0);
     const headers = codingHeaders(recoder, scale, frame.preserve);
     parts.push(writePictureHeader({ ...headers.picture, temporalReference: gop.temporalReference }, sequence.mpeg1));
-    if (!sequence.mpeg1 && !(matrices && sameMatrices(matrices, headers.matrices)))
+    if (!sequence.mpeg1 && !(matrices && sameMatrices(matrices, headers.matrices))) {
       parts.push(writeMatrixExtension(headers.matrices));
+    }
     matrices = headers.matrices;
     const picture = workspace.picture().describe(headers, n === 1);
     const slices = recoder.code(picture, {

@@ -54,8 +54,9 @@ export class GopFeeder {
     let length = 0;
     for (const [n, { type }] of this.waiting.entries()) {
       if (type === 'B') continue;
-      if (length >= LEAST_GROUP_FRAMES && (type === 'I' || n >= most))
+      if (length >= LEAST_GROUP_FRAMES && (type === 'I' || n >= most)) {
         return left - length >= LEAST_GROUP_FRAMES ? length : 0;
+      }
       length = n + 1;
     }
     return 0;

@@ -167,8 +167,9 @@ export class GroupRate {
       const fields = this.fields[from + n];
       const { keep } = frame.input;
       const chance = frame.cloneChance;
-      if (frame.anchor && !frame.anchor.decoded)
+      if (frame.anchor && !frame.anchor.decoded) {
         frame.anchor.clonedShare = keep ? 1 : (chance * frame.sums.clonable) / frame.macroblocks;
+      }
       if (keep) return { fixedBits: frame.keptBits, variableBits: () => 0, fields };
       const work = frame.workload(chance);
       const fixedBits = headerBits(frame) + chance * frame.sums.clonableBits;

@@ -162,8 +162,9 @@ export class PictureRecoder {
     if (starved || (quantiser === 'map' && effort !== 'fast')) rule = RULE_TRELLIS;
     // A trellis gains nothing from the estimate of the original; docs/transcode.md has the figures.
     const estimates = guide && quantiser !== 'tm5' && rule !== RULE_TRELLIS && !coding.preserve;
-    if (estimates)
+    if (estimates) {
       this.offsets ??= fitOffsets(guide.picture, quantiser, this.activities + this.notesBytes - OFFSETS_BYTES);
+    }
     picture.setFrames(coding.target, coding.forward, coding.backward);
     this.configure(effort);
     exports.describeFirstGeneration(guide?.picture.address ?? picture.address, (estimates && this.offsets) || 0);

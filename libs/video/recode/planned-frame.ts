@@ -156,8 +156,9 @@ export class PlannedFrame {
     const { guide, type, timing } = this.input;
     if (guide?.type !== type) return undefined;
     const { kernel, columns, rows } = guide.workspace;
-    if (kernel !== this.workspace.kernel || columns !== this.workspace.columns || rows !== this.workspace.rows)
+    if (kernel !== this.workspace.kernel || columns !== this.workspace.columns || rows !== this.workspace.rows) {
       return undefined;
+    }
     if (guide.pictures.length === 1) return guide.pictures;
     const sameOrder =
       !timing || (timing.topFieldFirst === (guide.pictures[0].header.structure === 'top') && !timing.repeatFirstField);
@@ -176,8 +177,9 @@ export class PlannedFrame {
       return anchor && same ? Direction[direction] : 0;
     };
     const serving = linked('forward', forward) | linked('backward', backward);
-    if (this.type === 'I' && !serving)
+    if (this.type === 'I' && !serving) {
       return { directions: Direction.forward | Direction.ownFrameOnly, serving: Direction.forward };
+    }
     return { directions: (forward ? Direction.forward : 0) | (backward ? Direction.backward : 0), serving };
   }
 }

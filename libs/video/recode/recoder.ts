@@ -112,8 +112,9 @@ export class Recoder {
       });
     } finally {
       for (const frame of frames) frame.release();
-      for (const anchor of [before, ...frames.map((frame) => frame.anchor)])
+      for (const anchor of [before, ...frames.map((frame) => frame.anchor)]) {
         if (anchor !== this.stream.anchor) releaseAnchor(anchor);
+      }
     }
   }
 

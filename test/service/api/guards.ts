@@ -65,8 +65,9 @@ export function guardTests(site) {
       list(site.clip),
       `ffconcat version 1.0\nfile ${site.clip}\n`,
     ];
-    for (const text of texts)
+    for (const text of texts) {
       expect((await site.api.ingest(Buffer.from(text), { name: 'list.m3u8' })).status).toBe('failed');
+    }
     expect(site.listener.calls.length).toBe(before);
   });
 

@@ -49,10 +49,11 @@ function sideTracksOf(
   const leftOut = streams
     .filter(({ kind }) => !kind)
     .map(({ streamId, substreamId }) => `0x${(substreamId ?? streamId).toString(16)}`);
-  if (leftOut.length)
+  if (leftOut.length) {
     warnings.push(
       `${name}: streams that are not the first video, Layer II or AC-3 are left out: ${leftOut.join(', ')}`,
     );
+  }
   return streams.flatMap(({ streamId, substreamId, kind, firstOffset }) => {
     if (!kind) return [];
     const chunks = (span: ReadSpan): Iterable<Chunk> => programStreamChunks(source, { streamId, substreamId }, span);

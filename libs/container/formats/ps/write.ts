@@ -105,8 +105,9 @@ export class ProgramStreamPacketiser implements Packetiser {
       const isFirstWanted = (): boolean => queues[0].isStarted && !queues[n].isStarted;
       const isDue = (): boolean =>
         units.length > 0 && (isFirstWanted() || decodeClock(units[0]) < toClock + SOUND_MARGIN_TICKS);
-      while (lanes[n].queuedBytes - lanes[n].sentBytes >= PACK_BYTES || isDue())
+      while (lanes[n].queuedBytes - lanes[n].sentBytes >= PACK_BYTES || isDue()) {
         lanes[n].sentBytes += this.writePack(queues[n]);
+      }
     }
     // At a given rate, what does not fit has to wait.
     while (lanes[0].sentBytes < lanes[0].targetBytes && (!layout.muxRate || this.clock < toClock)) {
@@ -183,8 +184,9 @@ export class ProgramStreamPacketiser implements Packetiser {
   /** Whether a unit may start in a packet that has some of the one before it, and `roomBytes` to spare. */
   private mayFollow(before: Unit, unit: Unit, roomBytes: number): boolean {
     if (decodeClock(unit) > this.clock + MAX_DELAY_TICKS) return false;
-    if (isVideoStream(unit.pes.streamId))
+    if (isVideoStream(unit.pes.streamId)) {
       return roomBytes >= LEAST_PICTURE_BYTES && !unit.isEntry && !before.isFieldPair;
+    }
     return roomBytes > 0 && !unit.isEntry;
   }
 

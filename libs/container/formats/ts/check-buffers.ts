@@ -84,10 +84,11 @@ export class DecoderBuffer {
       const { removalTicks, place, ...unit } = this.units[0];
       const missingBytes = Math.floor(unit.endBytes - arrivedBy(removalTicks + ROUNDING_TICKS));
       const excessBytes = Math.floor(arrivedBy(removalTicks - ROUNDING_TICKS) - unit.startBytes - this.sizeBytes);
-      if (missingBytes > 0)
+      if (missingBytes > 0) {
         this.log.add('t-std', `${this.what} arrives after its decoding time`, place, `${missingBytes} bytes short`);
-      else if (excessBytes > 0)
+      } else if (excessBytes > 0) {
         this.log.add('t-std', `${this.what} overflows its buffer`, place, `by ${excessBytes} bytes`);
+      }
       this.units.shift();
     }
   }

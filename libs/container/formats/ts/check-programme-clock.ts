@@ -51,11 +51,12 @@ export class ProgrammeClock {
     const step = last ? clockDifference(ticks - last.ticks) : 0;
     const isJump = step <= 0 || step > JUMP_TICKS;
     if (last && !isDiscontinuity) {
-      if (isJump)
+      if (isJump) {
         this.log.add('pcr', 'the PCR jumps with no discontinuity_indicator', { offset }, `by ${milliseconds(step)}`);
-      else this.longestTicks = Math.max(this.longestTicks, step);
-      if (!isJump && step > MAX_INTERVAL_TICKS + 1)
+      } else this.longestTicks = Math.max(this.longestTicks, step);
+      if (!isJump && step > MAX_INTERVAL_TICKS + 1) {
         this.log.add('pcr', 'PCRs are more than 100 ms apart', { offset }, milliseconds(step));
+      }
     }
     const timeBase = (last?.timeBase ?? 0) + Number(isJump || isDiscontinuity);
     this.readings.push({ offset, ticks: (last?.ticks ?? ticks) + step, timeBase, afterLoss: this.afterLoss });

@@ -33,8 +33,9 @@ export class StreamModel {
   /** `place` is the packet's. */
   take(_packet: Uint8Array, passage: Passage, place: Required<Omit<FaultPlace, 'frame'>>): void {
     const excessBytes = this.transport.pass(passage) - this.transport.sizeBytes;
-    if (excessBytes > 0)
+    if (excessBytes > 0) {
       this.log.add('t-std', 'packets come faster than their transport buffer drains', place, `by ${excessBytes} bytes`);
+    }
   }
 
   /** Forgets what is under way, after lost packets or a new time base. */
@@ -81,13 +82,15 @@ abstract class PesModel extends StreamModel {
   protected abstract findUnits(data: Uint8Array, passage: Passage, place: FaultPlace, offset: number): void;
 
   private readHeader(payload: Uint8Array, place: FaultPlace): void {
-    if (payload[0] !== 0 || payload[1] !== 0 || payload[2] !== 1)
+    if (payload[0] !== 0 || payload[1] !== 0 || payload[2] !== 1) {
       return this.log.add('packets', 'a PES packet has no start code', place);
+    }
     const header = readPesHeader(payload, 0);
     this.headerBytesLeft = header.headerBytes || 0;
     const { pts } = header;
-    if (pts !== undefined && header.headerBytes <= payload.length)
+    if (pts !== undefined && header.headerBytes <= payload.length) {
       this.stamp = { ...header, pts, positionBytes: this.positionBytes };
+    }
   }
 }
 
@@ -180,8 +183,9 @@ export class VideoModel extends PesModel {
     const { frames } = this.video;
     const arrivalTicks = passage.fromTicks;
     const excessBytes = this.multiplexing.pass(passage, data.length) - this.multiplexing.sizeBytes;
-    if (excessBytes > 0)
+    if (excessBytes > 0) {
       this.log.add('t-std', 'video comes faster than its multiplexing buffer drains', place, `by ${excessBytes} bytes`);
+    }
     for (;;) {
       const { opened } = this;
       if (opened && opened.startBytes + opened.frame.headerBytes <= this.positionBytes + data.length) {

@@ -31,13 +31,16 @@ const carries = (map: ProgramMap, kind: string): boolean =>
 
 /** The programmes to try, in order. */
 function candidates(maps: readonly ProgramMap[], program: number | undefined, name: string): ProgramMap[] {
-  if (maps.length === 0)
+  if (maps.length === 0) {
     throw new InputError(`${name}: the transport stream lists no programme, and has no MPEG video or sound`);
-  if (program === undefined)
+  }
+  if (program === undefined) {
     return maps.some((map) => carries(map, 'video')) ? maps.filter((map) => carries(map, 'video')) : [maps[0]];
+  }
   const chosen = maps.filter((map) => map.number === program);
-  if (chosen.length === 0)
+  if (chosen.length === 0) {
     throw new InputError(`${name}: has no programme ${program}; it has ${maps.map((map) => map.number).join(', ')}`);
+  }
   return chosen;
 }
 
@@ -84,8 +87,9 @@ function sideTracksOf(
   return tracks.flatMap((track) => {
     const { kind, pid, pids, streamType, descriptors } = track;
     if (kind === 'video' || kind === 'other video') {
-      if (track !== main)
+      if (track !== main) {
         context.warnings.push(`${context.name}: the programme's other video, on PID ${pid}, is left out`);
+      }
       return [];
     }
     const carriage = { packetBytes, pids };

@@ -76,7 +76,8 @@ export function programmeTables({ format, sideTracks, programme, name }: Multipl
   const descriptors = sideTracks.some((track) => track.kind === 'scte35') ? registered(kept, 'CUEI') : kept;
   const number = programme.number ?? 1;
   const pmt = buildPmt({ number, pcrPid: video.pid, descriptors, streams });
-  if (pmt.length > MAX_SECTION_BYTES)
+  if (pmt.length > MAX_SECTION_BYTES) {
     throw new InputError(`${name}: ${streams.length} tracks and their descriptors do not fit in one PMT`);
+  }
   return { pids, pmtPid, pat: buildPat(number, pmtPid), pmt };
 }

@@ -131,8 +131,9 @@ export function streamKind({ streamType, descriptors }: ListedStream, programmeD
   if (streamType === STREAM_TYPE.mpeg1Audio || streamType === STREAM_TYPE.mpeg2Audio) return 'layer2';
   if (streamType === STREAM_TYPE.ac3) return 'ac3';
   if (streamType === STREAM_TYPE.privatePes) return privateKind(descriptors);
-  if (streamType >= CABLE_VIDEO && streamType <= STREAM_TYPE.scte35 && hasRegistration(programmeDescriptors, 'HDMV'))
+  if (streamType >= CABLE_VIDEO && streamType <= STREAM_TYPE.scte35 && hasRegistration(programmeDescriptors, 'HDMV')) {
     return 'audio';
+  }
   if (streamType === CABLE_VIDEO) return 'video';
   if (streamType === STREAM_TYPE.scte35) return 'scte35';
   if (OTHER_VIDEO_TYPES.includes(streamType)) return 'other video';

@@ -44,8 +44,9 @@ export class V210Reader implements BasebandSource {
   readInto(target: Uint8Array): boolean {
     const { packed } = this.codec;
     if (this.frame >= this.frameCount) return false;
-    if (this.source.readAt(packed, this.frame * packed.length) < packed.length)
+    if (this.source.readAt(packed, this.frame * packed.length) < packed.length) {
       throw endsInsideFrame(this.name, this.frame);
+    }
     this.codec.unpack(target);
     this.frame++;
     return true;

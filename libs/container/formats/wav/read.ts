@@ -46,19 +46,22 @@ function readFormat(body: Buffer, name: string): WavFormat {
   const sampleRate = body.readUInt32LE(4);
   const blockBytes = body.readUInt16LE(12);
   const tag = body.readUInt16LE(body.readUInt16LE(0) === EXTENSIBLE && body.length >= 26 ? 24 : 0);
-  if (channels < 1 || channels > MAX_CHANNELS)
+  if (channels < 1 || channels > MAX_CHANNELS) {
     throw new InputError(`${name}: has ${channels} channels; 1 to ${MAX_CHANNELS} can be read`);
+  }
   if (sampleRate < MIN_SAMPLE_RATE || sampleRate > MAX_SAMPLE_RATE) {
     throw new InputError(
       `${name}: has a sample rate of ${sampleRate} Hz; ${MIN_SAMPLE_RATE} to ${MAX_SAMPLE_RATE} can be read`,
     );
   }
-  if (!ENCODINGS[tag])
+  if (!ENCODINGS[tag]) {
     throw new InputError(`${name}: holds sound of format 0x${tag.toString(16).padStart(4, '0')}, which is not PCM`);
+  }
   // The block size, not the count of valid bits, says how a sample is stored: 20-bit files use three bytes.
   const encoding = ENCODINGS[tag][blockBytes / channels];
-  if (!encoding)
+  if (!encoding) {
     throw new InputError(`${name}: its blocks of ${blockBytes} bytes do not suit ${channels} channels of PCM`);
+  }
   return { sampleRate, channels, encoding };
 }
 

@@ -59,8 +59,9 @@ export class Y4mReader implements BasebandSource {
   private frameOffsets(first: number, fileBytes: number): { count: number; at(frame: number): number } {
     const size = frameBytes(this.format);
     const stride = FRAME_MARKER.length + size;
-    if ((fileBytes - first) % stride === 0)
+    if ((fileBytes - first) % stride === 0) {
       return { count: (fileBytes - first) / stride, at: (frame) => first + frame * stride };
+    }
     const offsets = [first];
     for (this.frame = 0; this.readFrameLine(); this.frame++) {
       const end = this.input.offset + size;
@@ -86,8 +87,13 @@ export class Y4mReader implements BasebandSource {
     const { line } = this;
     let length = this.input.read(line.subarray(0, word.length + 1));
     if (line.toString('latin1', 0, Math.min(length, word.length)) === word) {
-      while (line[length - 1] !== NEWLINE && length < line.length && this.input.read(line.subarray(length, length + 1)))
+      while (
+        line[length - 1] !== NEWLINE &&
+        length < line.length &&
+        this.input.read(line.subarray(length, length + 1))
+      ) {
         length++;
+      }
     }
     return line.toString('latin1', 0, length);
   }

@@ -170,8 +170,9 @@ export function packDecisions(): i32 {
     const unit = interleavedUnit(n);
     if (!allocationOf(unit)) continue;
     for (let part = 0; part < PARTS; part++) {
-      if (sendsScaleFactor(scfsiOf(unit), part))
+      if (sendsScaleFactor(scfsiOf(unit), part)) {
         position = appendBits(FRAME_DATA, position, scaleIndexOf(unit, part), SCALE_FACTOR_BITS);
+      }
     }
   }
   return position;

@@ -40,8 +40,9 @@ export function keepTrueCodes(): void {
 @inline
 function differs(offset: usize, bytes: usize): bool {
   let any = i32x4.splat(0);
-  for (let at = offset; at < offset + bytes; at += 16)
+  for (let at = offset; at < offset + bytes; at += 16) {
     any = v128.or(any, v128.xor(v128.load(CODES + at), v128.load(TRUE_CODES + at)));
+  }
   return v128.any_true(any);
 }
 

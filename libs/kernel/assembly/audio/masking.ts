@@ -75,8 +75,9 @@ function quietThreshold(hertz: f64): f32 {
 function prepareTransform(): void {
   // The scale makes the bins' powers add up to the mean square of the samples.
   const scale = Math.sqrt(2 / (0.375 * FFT_SIZE * FFT_SIZE)) / 2;
-  for (let n = 0; n < FFT_SIZE; n++)
+  for (let n = 0; n < FFT_SIZE; n++) {
     store<f32>(HANN + n * 4, <f32>(scale * (0.5 - 0.5 * Math.cos((2 * Math.PI * n) / FFT_SIZE))));
+  }
   for (let n = 0; n < POINTS; n++) {
     store<f32>(TWIDDLES + n * 8, <f32>Math.cos((2 * Math.PI * n) / FFT_SIZE));
     store<f32>(TWIDDLES + n * 8, <f32>-Math.sin((2 * Math.PI * n) / FFT_SIZE), 4);

@@ -50,8 +50,9 @@ export function clearLowBits(count: i32, bits: i32, round: bool): void {
   const half = i32x4.splat(round ? (1 << bits) >> 1 : 0);
   const mask = i32x4.splat(-1 << bits);
   const top = i32x4.splat(<i32>FULL_SCALE - 1);
-  for (let at = PCM; at < PCM + count * 4; at += 16)
+  for (let at = PCM; at < PCM + count * 4; at += 16) {
     storeIntegers(at, v128.and(i32x4.min_s(i32x4.add(integersAt(at), half), top), mask));
+  }
 }
 
 /** Puts BLOCK into `count` values of PCM, whose carrier bit and those below it must be clear. */

@@ -63,8 +63,9 @@ export function dequantise(): void {
       const step = f32x4.splat(stepSize(scaleIndexOf(unit, part), levels));
       const codes = codesFor(unit, part);
       const samples = SAMPLES + partOffset(unit, part);
-      for (let at: usize = 0; at < <usize>PART_BYTES; at += 16)
+      for (let at: usize = 0; at < <usize>PART_BYTES; at += 16) {
         v128.store(samples + at, valuesAt(codes + at, middle, step));
+      }
     }
   }
 }

@@ -24,8 +24,9 @@ export function defineCode(lookup: usize, longest: i32, words: usize, value: i32
   const word = codeWord(pattern);
   const spare = longest - (word & 0xff);
   store<i32>(words + value * 4, word);
-  for (let n = 0; n < 1 << spare; n++)
+  for (let n = 0; n < 1 << spare; n++) {
     store<u16>(lookup + ((((word >> 8) << spare) + n) << 1), ((value + 1) << 8) | (word & 0xff));
+  }
 }
 
 /** Adds patterns that stand for `firstValue` and the values after it. */

@@ -57,8 +57,9 @@ function judgeTrial(): void {
   if (trial.pattern && trial.quant != quantInForce) trial.type |= MQUANT;
   let bits = trial.type ? addressBits + codeLength(MTYPE_WORDS, trial.type) : 0;
   if (trial.type & MQUANT) bits += 5;
-  if (trial.type & MVD)
+  if (trial.type & MVD) {
     bits += vectorDifferenceBits(trial.vectorX - predictedX) + vectorDifferenceBits(trial.vectorY - predictedY);
+  }
   if (trial.type & CBP) bits += codeLength(PATTERN_WORDS, trial.pattern);
   trial.cost += task.lambda * <f32>bits;
   if (trial.cost >= best.cost) return;
@@ -142,8 +143,9 @@ function tryInter(x: i32, y: i32, filtered: bool): void {
 /** The squared error of sending no coefficient of a block. */
 function energyOf(block: usize): f32 {
   let sums = i32x4.splat(0);
-  for (let at = 0; at < BLOCK_BYTES; at += 16)
+  for (let at = 0; at < BLOCK_BYTES; at += 16) {
     sums = i32x4.add(sums, i32x4.dot_i16x8_s(v128.load(block + at), v128.load(block + at)));
+  }
   return <f32>sumOfLanes32(sums) / 64;
 }
 
@@ -226,7 +228,8 @@ export function chooseCoding(
     if (mustRefresh && best.type) best.cost = f32.MAX_VALUE;
   }
   if (best.cost > task.lambda * <f32>(BLOCKS * INTRA_BLOCK_BITS)) tryIntra();
-  if (!(best.type & INTRA))
+  if (!(best.type & INTRA)) {
     predictMacroblock(task.reference, task.frame, best.vectorX, best.vectorY, (best.type & FILTER) != 0);
+  }
   return best;
 }

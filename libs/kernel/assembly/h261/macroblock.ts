@@ -44,8 +44,9 @@ const coefficients = memory.data(BLOCK_BYTES, 16);
 /** A bit for each scan position that has a level. */
 function positionsSent(levels: usize): u64 {
   let zeros: u64 = 0;
-  for (let at = 0; at < 64; at += 16)
+  for (let at = 0; at < 64; at += 16) {
     zeros |= (<u64>i8x16.bitmask(i8x16.eq(v128.load(levels + at), i8x16.splat(0)))) << at;
+  }
   return ~zeros;
 }
 

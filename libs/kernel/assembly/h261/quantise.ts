@@ -96,8 +96,9 @@ export function quantiseBlock(coefficients: usize, levels: usize, isIntra: bool,
     best = count;
     bestCost = node(count).cost;
   }
-  for (let index = best; index; index = node(index).previous)
+  for (let index = best; index; index = node(index).previous) {
     store<i8>(levels + node(index).position, node(index).level);
+  }
   return bestCost;
 }
 

@@ -128,8 +128,9 @@ function decodeQuarters(hasIndices: bool): void {
     const width = types & 2 ? 1 : 2;
     const height = types & 1 ? 1 : 2;
     for (let y = 0; y < 2; y += height) {
-      for (let x = 0; x < 2; x += width)
+      for (let x = 0; x < 2; x += width) {
         decodePartition(2 * (quarter & 1) + x, (quarter & 2) + y, width, height, MEDIAN);
+      }
     }
   }
 }

@@ -141,8 +141,9 @@ function neighboursOfBlock(block: i32, around: i32): i32 {
 function predictIntraChroma(around: i32): void {
   const mode = readUnsigned(3);
   const cb = cbAt(column, row);
-  if (!predictChroma(cb, chromaStride, mode, around) || !predictChroma(cb + chromaBytes, chromaStride, mode, around))
+  if (!predictChroma(cb, chromaStride, mode, around) || !predictChroma(cb + chromaBytes, chromaStride, mode, around)) {
     fault();
+  }
 }
 
 function decodeIntra4x4(): void {

@@ -65,8 +65,9 @@ function carryCells(field: usize, opposite: usize, travel: f32, isLater: bool): 
       );
       const landedColumn = (x + CELL / 2) >> 3;
       const landedRow = (y + CELL / 2) >> 3;
-      if (<u32>landedColumn < <u32>columns && <u32>landedRow < <u32>rows)
+      if (<u32>landedColumn < <u32>columns && <u32>landedRow < <u32>rows) {
         store<u8>(covered + landedRow * columns + landedColumn, 1);
+      }
     }
   }
 }

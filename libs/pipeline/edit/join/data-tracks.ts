@@ -1,14 +1,7 @@
 // Subtitles, teletext and cues follow their pictures.
-import {
-  type OutputTrack,
-  type SideDescription,
-  type SideKind,
-  type SideTrack,
-  type SideUnit,
-  TICKS_PER_SECOND,
-} from '#container';
+import type { OutputTrack, SideDescription, SideKind, SideTrack, SideUnit } from '#container';
 import type { Clip, Timeline } from '#edl';
-import type { Rational } from '#support';
+import { type Rational, TICKS_PER_SECOND } from '#support';
 import type { Placement, Placements, Reel } from '../plan/model.js';
 import { rateOf } from '../plan/placements.js';
 import { positionAt } from '../plan/slots.js';

@@ -1,6 +1,7 @@
 // Cutting DVB subtitles (ETSI EN 300 743). A page stays up until it is replaced, and builds on earlier pages of its
 // epoch. So a cut must take the old page down, and put up the one that was showing at the in point.
-import { type SideTrack, type SideUnit, TICKS_PER_SECOND } from '#container';
+import type { SideTrack, SideUnit } from '#container';
+import { TICKS_PER_SECOND } from '#support';
 
 const SYNC_BYTE = 0x0f;
 const PAGE_COMPOSITION = 0x10;
@@ -66,8 +67,9 @@ export class SubtitleCutter {
   *cutTo(track: SideTrack | undefined, sourceTicks: number, recordTicks: number): Generator<SideUnit> {
     const building = track ? unitsBuilding(track, sourceTicks) : [];
     if (track && building.length) {
-      for (const [n, unit] of building.entries())
+      for (const [n, unit] of building.entries()) {
         yield this.adopt({ ...unit, timeTicks: recordTicks + n }, track, n === 0);
+      }
     } else if (this.showing) {
       const id = [this.pageIds[0] >> 8, this.pageIds[0] & 255];
       const page = [SYNC_BYTE, PAGE_COMPOSITION, ...id, 0, 2, 1, (this.nextVersion() << 4) | (MODE_CHANGE << 2) | 3];

@@ -34,8 +34,9 @@ function paired(left: SideTrack, right: SideTrack): SideTrack {
 }
 
 async function tracksOf({ media, kind, path, name }: Reel): Promise<SideTrack[]> {
-  if (!media)
+  if (!media) {
     return [kind === 'still' ? undefined : await openSound(path, name)].filter((track) => track !== undefined);
+  }
   const tracks: SideTrack[] = media.sideTracks.filter(isSoundTrack);
   for (let n = 0; n < tracks.length; n++) {
     if (isMonoPcm(tracks[n]) && isMonoPcm(tracks[n + 1])) tracks.splice(n, 2, paired(tracks[n], tracks[n + 1]));

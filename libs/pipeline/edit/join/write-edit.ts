@@ -1,5 +1,5 @@
 // Joins an edit's copied runs and recoded segments into the programme.
-import { type FrameEntry, TICKS_PER_SECOND, trackCapacity, type VideoTrack } from '#container';
+import { type FrameEntry, trackCapacity, type VideoTrack } from '#container';
 import { pacedProgress, type SegmentOutput } from '#pipeline/job';
 import {
   type CodedSummary,
@@ -13,6 +13,7 @@ import {
   type WrittenProgramme,
 } from '#pipeline/join';
 import { outputFormat, type ProgrammeOptions, type ProgrammeSink } from '#pipeline/sink';
+import { TICKS_PER_SECOND } from '#support';
 import { framesToTimecode, packGopTimeCode, timebaseOf } from '#timecode';
 import { withoutTail } from '#video';
 import type { Edit, Run, Slot } from '../plan/model.js';

@@ -95,8 +95,9 @@ class RunSharer {
       if (shortBits > 0 && effect.leastBits <= this.full) {
         const hasRoom = fullnesses[earlier + 1] + shortBits <= this.full;
         const madeUp = !drastically && hasRoom && this.recodeTail(demands[earlier], shortBits);
-        if (!madeUp && demand.fixedBits)
+        if (!madeUp && demand.fixedBits) {
           this.recodeGroup(demand.action === 'copy' ? demand.first : demand.end - 1, demand, drastically);
+        }
       }
       if (demand.action === 'copy') this.recodeWhatNeverFits(demand, drastically);
       else if (demand.fixedBits > this.full) this.slots[demand.end - 1].copyable = false;

@@ -115,8 +115,9 @@ function place(clip: Clip, use: Use, reel: Reel, timeline: Timeline, notices: No
   const note = (list: Notice[], message: string): undefined =>
     void list.push({ line: event.line, message: `event ${event.number} ${message}` });
   const needs = `needs reel ${sourceNames(event)[0]}`;
-  if (use.seen && reel.kind === 'sound')
+  if (use.seen && reel.kind === 'sound') {
     return note(notices.faults, `needs pictures, but ${reel.name} has none that can be read`);
+  }
   const own = rateOf(reel, timeline.rate);
   const { rate } = timeline;
   const step =
@@ -145,11 +146,12 @@ function place(clip: Clip, use: Use, reel: Reel, timeline: Timeline, notices: No
     );
   }
   const [first, last] = reach();
-  if (first < 0)
+  if (first < 0) {
     return note(
       notices.faults,
       `${needs} from ${locator.label(first)}, but ${reel.name} starts at ${locator.label(0)}`,
     );
+  }
   const length =
     reel.seconds === undefined ? reel.length : Math.ceil((reel.seconds * rate.numerator) / rate.denominator);
   if (last < length) return placement;

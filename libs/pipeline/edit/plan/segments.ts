@@ -26,8 +26,9 @@ function decodingOf(
   const needed = new Set<FrameEntry>();
   for (const frame of [...displays].map((display) => video.displayed[display])) {
     needed.add(frame);
-    for (let coded = frame.decodeFrom; coded < frame.coded; coded++)
+    for (let coded = frame.decodeFrom; coded < frame.coded; coded++) {
       if (video.frames[coded].type !== 'B') needed.add(video.frames[coded]);
+    }
   }
   const places = [...needed].map((frame) => frame.coded).sort((a, b) => a - b);
   const first = places[0];

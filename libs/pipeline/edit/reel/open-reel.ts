@@ -30,8 +30,9 @@ async function countFrames(pictures: Pictures): Promise<number> {
 /** Anything but MPEG is measured as it is opened, so that a range outside it is found before any work. */
 async function otherReel(source: Source, start: string | undefined): Promise<Reel> {
   const { path, name } = source;
-  if (source.content === 'still')
+  if (source.content === 'still') {
     return { path, name, start, kind: 'still', format: await stillFormat(path, name), length: Infinity };
+  }
   const { hasPictures, seconds, timecode } = await source.describe();
   const identity = { path, name, start: start ?? timecode };
   if (!hasPictures) return { ...identity, kind: 'sound', length: Infinity, seconds };

@@ -18,8 +18,9 @@ const isAfd = (unit: Uint8Array): boolean =>
 
 /** H.262 6.3.10: in a progressive sequence the two flags count repeated frames. */
 function timingOf({ fields, topFieldFirst }: Recipe, { sequence }: Programme, progressiveFrame: boolean): FrameTiming {
-  if (sequence.progressiveSequence)
+  if (sequence.progressiveSequence) {
     return { topFieldFirst: fields === 6, repeatFirstField: fields > 2, progressiveFrame: true };
+  }
   return { topFieldFirst, repeatFirstField: fields === 3, progressiveFrame: progressiveFrame || fields === 3 };
 }
 

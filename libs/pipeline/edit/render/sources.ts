@@ -88,8 +88,9 @@ export class BasebandSource {
   }
 
   async take(frame: number): Promise<Uint8Array> {
-    while (this.unread[0] <= frame)
+    while (this.unread[0] <= frame) {
       this.held.set(this.unread[0], await this.reader.read(this.unread.shift() as number));
+    }
     const samples = this.held.get(frame) as Uint8Array;
     if (this.uses.spend(frame)) this.held.delete(frame);
     return samples;

@@ -67,8 +67,9 @@ function findNearness(lines: i32, isChroma: bool): void {
 function addToBlend(errors: usize, lines: i32): void {
   for (let at = 0; at < (lines + 2) * FLOAT_LINE_BYTES; at += 16) {
     let error = f32x4.splat(LEAST_ERROR);
-    for (let side = 0; side < SIDES; side++)
+    for (let side = 0; side < SIDES; side++) {
       error = f32x4.add(error, f32x4.mul(nearness(side, at), v128.load32_splat(errors + 4 * side)));
+    }
     const weight = f32x4.div(f32x4.splat(1), f32x4.mul(f32x4.mul(error, error), error));
     v128.store(WEIGHTS + at, f32x4.add(v128.load(WEIGHTS + at), weight));
     v128.store(SUMS + at, f32x4.add(v128.load(SUMS + at), f32x4.mul(weight, fourFloats(SAMPLES + (at >> 2)))));
@@ -182,12 +183,14 @@ export function estimate(isChroma: bool): void {
     sample(SAMPLES, plane, hole.x(isChroma), hole.y(isChroma) - 1, lines + 2, guess.vector, isChroma);
     addToBlend(changetype<usize>(guess), lines);
   }
-  for (let at = 0; at < floatBytes; at += 16)
+  for (let at = 0; at < floatBytes; at += 16) {
     v128.store(SUMS + at, f32x4.div(v128.load(SUMS + at), v128.load(WEIGHTS + at)));
+  }
   if (hole.has(ABOVE)) spreadResidue(0, 1, lines, isChroma);
   if (hole.has(BELOW)) spreadResidue(lines + 1, -1, lines, isChroma);
-  for (let at = 0; at < lines * FLOAT_LINE_BYTES; at += 16)
+  for (let at = 0; at < lines * FLOAT_LINE_BYTES; at += 16) {
     storeFour(ESTIMATE + (at >> 2), v128.load(SUMS + FLOAT_LINE_BYTES + at));
+  }
 }
 
 /** The mean squared error to expect of the luma estimate that was made last. */

@@ -233,7 +233,8 @@ export function findGuesses(): void {
     const reference = direction ? canvas.backward : canvas.forward;
     const vector = guessFrom(reference, hole.parity, centralHint(direction), direction, true);
     keepHint(direction, vector);
-    if (canvas.fieldShift)
+    if (canvas.fieldShift) {
       guessFrom(reference, otherParity, pack(xOf(vector), yOf(vector) + toOtherField), direction, false);
+    }
   }
 }

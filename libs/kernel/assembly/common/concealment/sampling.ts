@@ -75,9 +75,9 @@ function sampleLines(to: usize, plane: usize, x: i32, y: i32, count: i32, dx: i3
 
 /** Copies up to 18 lines from (x, y) of a plane, displaced by a luma vector in quarter samples. */
 export function sample(to: usize, plane: usize, x: i32, y: i32, count: i32, vector: i32, isChroma: bool): void {
-  if (isChroma)
+  if (isChroma) {
     sampleLines(to, plane, x, y, count, xOf(vector) / 2, canvas.chroma422 ? yOf(vector) : yOf(vector) / 2, true);
-  else sampleLines(to, plane, x, y, count, xOf(vector), yOf(vector), false);
+  } else sampleLines(to, plane, x, y, count, xOf(vector), yOf(vector), false);
 }
 
 /** The mean squared difference between two runs of lines. */

@@ -155,8 +155,9 @@ function searchVector(slot: i32): void {
   const secondWord = FIRST_VECTOR + (slot | 2);
   const from = guessed(BEST, word);
   const secondFrom = guessed(BEST, secondWord);
-  for (let n = suggestShifts(slot) - 1; n >= 0; n--)
+  for (let n = suggestShifts(slot) - 1; n >= 0; n--) {
     improvesShifted(slot, from, secondFrom, load<i32>(SUGGESTIONS + 4 * n));
+  }
   for (let n = 0; n < 8; n++) {
     const step = (n & 1 ? -1 : 1) * (n & 4 ? 1 : 2);
     const shift = n & 2 ? packVector(0, step) : packVector(step, 0);
@@ -176,8 +177,9 @@ function searchQuantiser(first: i32): void {
 }
 
 function quantiserBefore(address: i32): i32 {
-  for (let n = address - 1; n >= 0; n--)
+  for (let n = address - 1; n >= 0; n--) {
     if (picture.macroblock(n).status != MISSING) return picture.macroblock(n).quantiserScaleCode;
+  }
   for (let n = address; n < picture.macroblockCount; n++) {
     if (picture.macroblock(n).status != MISSING) return picture.macroblock(n).quantiserScaleCode;
   }
@@ -208,8 +210,9 @@ function searchPredictors(count: i32): void {
   for (let round = 0; round < directions; round++) {
     for (let direction = 0; direction < directions; direction++) searchVector(direction);
   }
-  for (let direction = 0; direction < directions && !picture.framePredFrameDct; direction++)
+  for (let direction = 0; direction < directions && !picture.framePredFrameDct; direction++) {
     searchVector(2 + direction);
+  }
   searchQuantiser(endAddress - count);
 }
 

@@ -38,8 +38,9 @@ export function tailMacroblock(index: i32): Macroblock {
 }
 
 function setPredictors(guess: usize): void {
-  for (let component = 0; component < 3; component++)
+  for (let component = 0; component < 3; component++) {
     store<i32>(dcPredictor(3 + component), guessed(guess, FIRST_DC + component));
+  }
   setVectorPredictors(guess + 4 * FIRST_VECTOR);
 }
 

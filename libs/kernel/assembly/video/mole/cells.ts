@@ -211,8 +211,9 @@ function cbOfCell(column: i32, row: i32): usize {
 /** Checks and buries every message. The luma's low bits must be zero. */
 export function writeCells(): void {
   for (let row = 0, cell = 0; row < studio.cellRows; row++) {
-    for (let column = 0; column < studio.cellColumns; column++)
+    for (let column = 0; column < studio.cellColumns; column++) {
       writeCell(cell++, lumaOfCell(column, row), cbOfCell(column, row));
+    }
   }
 }
 

@@ -20,11 +20,12 @@ export function writeCorrections(amounts: usize, positions: u64, outright: bool,
   const count = <i32>popcnt(positions);
   const order = gapOrder(count, outright);
   let large = false;
-  for (let left = positions; left; left &= left - 1)
+  for (let left = positions; left; left &= left - 1) {
     large = large || abs(<i32>load<i16>(levelAt(amounts, <i32>ctz(left)))) > 1;
-  if (outright || large || escaped)
+  }
+  if (outright || large || escaped) {
     writeBits(8 | ((<i32>outright) << 2) | ((<i32>large) << 1) | (<i32>(escaped != 0)), 4);
-  else writeBits(0, 1);
+  } else writeBits(0, 1);
   writeUnsigned(count, 1);
   for (let next = 0; positions; positions &= positions - 1) {
     const position = <i32>ctz(positions);
@@ -34,8 +35,9 @@ export function writeCorrections(amounts: usize, positions: u64, outright: bool,
     writeBits(amount >>> 31, 1);
     next = position + 1;
   }
-  for (; escaped; escaped &= escaped - 1)
+  for (; escaped; escaped &= escaped - 1) {
     writeBits(((<i32>ctz(escaped)) << 1) | (<i32>((escaped & (escaped - 1)) != 0)), 7);
+  }
 }
 
 /** Corrects a block's levels, and gives the number of corrections; -1 if they are illegal or run past `endBits`. */
@@ -54,7 +56,8 @@ export function readCorrections(levels: usize, endBits: i32): i32 {
     if (position > 63 || bitPosition > endBits) return -1;
     store<i16>(levelAt(levels, position), <i32>load<i16>(levelAt(levels, position)) + amount);
   }
-  for (escapedPositions = 0; hasEscape && bitPosition <= endBits; hasEscape = readBits(1))
+  for (escapedPositions = 0; hasEscape && bitPosition <= endBits; hasEscape = readBits(1)) {
     escapedPositions |= (<u64>1) << (<u64>readBits(6));
+  }
   return bitPosition > endBits ? -1 : count + <i32>popcnt(escapedPositions);
 }

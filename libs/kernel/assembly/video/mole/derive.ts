@@ -129,8 +129,9 @@ export function occupiedPositions(levels: usize): u64 {
     (zerosAmong16(levels + 64, zero) << 32) |
     (zerosAmong16(levels + 96, zero) << 48);
   let positions: u64 = 0;
-  for (let places = ~empty; places; places &= places - 1)
+  for (let places = ~empty; places; places &= places - 1) {
     positions |= (<u64>1) << (<u64>load<u8>(POSITIONS + <i32>ctz(places)));
+  }
   return positions;
 }
 

@@ -42,8 +42,9 @@ function needlessEscapes(entries: usize, intra: bool): u64 {
   for (let entry = 0, next = 0; !(entry & LEVEL_LAST); entries += LEVEL_BYTES) {
     entry = load<i32>(entries);
     const position = entry & LEVEL_POSITION;
-    if (entry & LEVEL_ESCAPED && coefficientWord(words, position - next, abs(entry >> LEVEL_SHIFT)))
+    if (entry & LEVEL_ESCAPED && coefficientWord(words, position - next, abs(entry >> LEVEL_SHIFT))) {
       positions |= (<u64>1) << (<u64>position);
+    }
     next = position + 1;
   }
   return positions;
@@ -122,8 +123,9 @@ function writeBlocks(pattern: i32, corrected: i32, outright: i32, hidden: i32): 
 @inline
 function directionsOf(macroblock: Macroblock): i32 {
   const directions = (<i32>macroblock.type) & (FORWARD | BACKWARD);
-  if (!picture.secondField || picture.type != P_PICTURE || !directions || macroblock.motion == MOTION_DUAL_PRIME)
+  if (!picture.secondField || picture.type != P_PICTURE || !directions || macroblock.motion == MOTION_DUAL_PRIME) {
     return directions;
+  }
   const slots = slotsInUse(macroblock);
   return ((<i32>macroblock.fieldSelect) & slots) == (picture.structure == TOP_FIELD ? slots : 0) ? 0 : directions;
 }

@@ -117,8 +117,9 @@ export function lowPassUntrusted(wide: usize, wideWidth: i32, narrow: usize, wid
     const cells = nearestCell(0, line >> 4);
     for (let x = 0; x < width; x++) {
       const filter = filterAt(filters, x);
-      if (!isValidCell(cells + filter.column))
+      if (!isValidCell(cells + filter.column)) {
         store<u16>(narrow + 2 * x, clamp((weigh(wide, filter) + HALF) >> WEIGHT_BITS, 0, 1023));
+      }
     }
   }
 }

@@ -105,8 +105,9 @@ function recoverMacroblock(
   restore: bool,
 ): i32 {
   const cut = isCutByEdge(column, row);
-  if (!(macroblock.type & INTRA) && (macroblock.pattern || restore || cut))
+  if (!(macroblock.type & INTRA) && (macroblock.pattern || restore || cut)) {
     predictMacroblock(spare, macroblock, column, row, ALL_PLANES);
+  }
   if (macroblock.pattern && !recoverLevels(macroblock, column, row, spare, endBits)) {
     macroblock.status = <u8>REFITTED;
     return NOT_RESTORED;
@@ -145,9 +146,9 @@ export function recoverMacroblocks(
         seekBits(8 * load<i32>(span));
         endBits = bitPosition + 8 * load<i32>(span, 4);
         macroblock.clear();
-        if (bitPosition < endBits && readDecisions(macroblock) && bitPosition <= endBits)
+        if (bitPosition < endBits && readDecisions(macroblock) && bitPosition <= endBits) {
           macroblock.status = <u8>CLONED;
-        else macroblock.clear();
+        } else macroblock.clear();
       }
       const error =
         macroblock.status == MISSING
@@ -171,8 +172,9 @@ export function acceptRestored(subject: Picture, spare: usize, errors: usize, li
       const error = load<i32>(errors + 4 * address);
       const macroblock = picture.macroblock(address);
       if (error > limit) macroblock.status = <u8>REFITTED;
-      else if (error > 0 || (error == 0 && isCutByEdge(column, row)))
+      else if (error > 0 || (error == 0 && isCutByEdge(column, row))) {
         copyMacroblockSamples(picture.target, spare, column, row);
+      }
       unclonable += <i32>(macroblock.status != CLONED);
     }
   }
@@ -198,8 +200,9 @@ export function distrustWildVectors(subject: Picture): void {
     const macroblock = picture.macroblock(address);
     if (macroblock.status != CLONED || macroblock.type & INTRA) continue;
     for (let slots = slotsInUse(macroblock); slots; slots &= slots - 1) {
-      if (pointsOutside(macroblock, ctz(slots), address % picture.columns, address / picture.columns))
+      if (pointsOutside(macroblock, ctz(slots), address % picture.columns, address / picture.columns)) {
         macroblock.status = <u8>REFITTED;
+      }
     }
   }
 }

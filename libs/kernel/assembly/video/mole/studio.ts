@@ -59,8 +59,9 @@ export function isValidCell(cell: i32): bool {
 export function limitSamples(to: usize, from: usize, length: i32): void {
   const least = i8x16.splat(1);
   const most = i8x16.splat(<i8>254);
-  for (let at = 0; at < length; at += 16)
+  for (let at = 0; at < length; at += 16) {
     v128.store(to + at, i8x16.min_u(i8x16.max_u(v128.load(from + at), least), most));
+  }
 }
 
 /** 8-bit samples to 10. Writes up to 15 words past the end. */

@@ -32,8 +32,9 @@ export function isCutByEdge(column: i32, row: i32): bool {
 
 /** A 4:2:0 chroma line counts only if both of the 4:2:2 lines made from it are there. */
 function isVisible(offset: i32): bool {
-  if (offset < picture.cbOffset)
+  if (offset < picture.cbOffset) {
     return offset % picture.stride < visibleWidth && offset / picture.stride < visibleHeight;
+  }
   offset -= offset < picture.crOffset ? picture.cbOffset : picture.crOffset;
   const stride = picture.stride >> 1;
   return (

@@ -85,8 +85,9 @@ export function makeLayer(fill: usize, key: usize, width: i32, height: i32, acro
 export function markCoverage(coverage: usize, columns: i32): void {
   for (let y = 0; y < imageHeight; y++) {
     for (let x = 0; x < imageWidth; x++) {
-      if (load<u8>(pixels + 4 * (y * imageWidth + x), 3))
+      if (load<u8>(pixels + 4 * (y * imageWidth + x), 3)) {
         store<u8>(coverage + ((imageY + y) >> 4) * columns + ((imageX + x) >> 4), 1);
+      }
     }
   }
 }

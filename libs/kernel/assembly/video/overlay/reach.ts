@@ -59,8 +59,9 @@ function mayPredictFromChange(partial: PartialFrame, row: i32, dualPrime: bool):
   const last = first + fieldShift();
   const reach = reachInRows(0, dualPrime);
   if (changedWithin(partial.forward, first - reach, last + reach)) return true;
-  if (picture.type == P_PICTURE)
+  if (picture.type == P_PICTURE) {
     return picture.secondField && changedWithin(changetype<usize>(partial), first - reach, last + reach);
+  }
   return changedWithin(partial.backward, first - reachInRows(1, false), last + reachInRows(1, false));
 }
 

@@ -122,16 +122,18 @@ function recodeMarked(macroblock: Macroblock, old: Macroblock, mark: i32): void 
   macroblock.levels = LEVELS;
   if (!(macroblock.type & INTRA)) {
     predictMacroblock(picture.target, macroblock, current.column, current.row, ALL_PLANES);
-    if (macroblock.status == FRESH || !old.pattern)
+    if (macroblock.status == FRESH || !old.pattern) {
       macroblock.fieldDct = <u8>(mayUseFieldDct() && residualPrefersFieldDct(picture.target));
+    }
     measureLuma(picture.target, macroblock.fieldDct, ENERGIES);
     measureChroma(picture.target, macroblock.fieldDct, ENERGIES);
   }
   countHeaderBits(macroblock);
   codeResidual(macroblock, old, picture.target, ENERGIES);
   freeForm(macroblock);
-  if (macroblock.pattern && picture.type != B_PICTURE)
+  if (macroblock.pattern && picture.type != B_PICTURE) {
     addResidual(picture.target, macroblock, current.column, current.row);
+  }
 }
 
 /** Codes a marked macroblock as the next of the slice being written. */

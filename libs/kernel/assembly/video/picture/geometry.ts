@@ -76,8 +76,9 @@ export function firstBlock(pattern: i32): i32 {
 /** Copies one macroblock's samples between frames. */
 export function copyMacroblockSamples(to: usize, from: usize, column: i32, row: i32): void {
   const stride = lineStride();
-  for (let line = 0, at = lumaOffset(column, row); line < 16; line++, at += stride)
+  for (let line = 0, at = lumaOffset(column, row); line < 16; line++, at += stride) {
     v128.store(to + at, v128.load(from + at));
+  }
   for (let line = 0, at = cbOffset(column, row); line < chromaLines(); line++, at += stride >> 1) {
     store<u64>(to + at, load<u64>(from + at));
     store<u64>(to + at + cbToCr(), load<u64>(from + at + cbToCr()));

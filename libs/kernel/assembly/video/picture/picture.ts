@@ -98,8 +98,9 @@ export const picture = changetype<Picture>(memory.data(PICTURE_BYTES, 16));
 
 /** Every exported routine starts with this. Changes to `picture` do not reach the original. */
 export function selectPicture(chosen: Picture): void {
-  for (let at = 0; at < PICTURE_BYTES; at += 16)
+  for (let at = 0; at < PICTURE_BYTES; at += 16) {
     v128.store(changetype<usize>(picture) + at, v128.load(changetype<usize>(chosen) + at));
+  }
 }
 
 /** A damaged picture may hold more slices than macroblocks; those past this many are ignored. */
@@ -197,6 +198,7 @@ export function clearMacroblocks(subject: Picture): void {
 
 /** Writes each macroblock's status as a byte. */
 export function copyStatuses(subject: Picture, to: usize): void {
-  for (let address = 0; address < subject.macroblockCount; address++)
+  for (let address = 0; address < subject.macroblockCount; address++) {
     store<u8>(to + address, subject.macroblock(address).status);
+  }
 }

@@ -10,8 +10,9 @@ export function padPlane(plane: usize, stride: i32, width: i32, height: i32, pad
     const edge = plane + line * stride + width;
     if (stride > width) memory.fill(edge, load<u8>(edge - 1), stride - width);
   }
-  for (let line = height; line < paddedHeight; line++)
+  for (let line = height; line < paddedHeight; line++) {
     memory.copy(plane + line * stride, plane + max(line - 2, 0) * stride, stride);
+  }
 }
 
 /** The mean absolute difference between two frames' luma, from two lines of each macroblock. */
@@ -19,8 +20,9 @@ export function lumaDifference(a: usize, b: usize, columns: i32, rows: i32): f32
   const stride = columns * 16;
   let sum = 0;
   for (let row = 0; row < rows; row++) {
-    for (let at = row * 16 * stride, end = at + stride; at < end; at += 16)
+    for (let at = row * 16 * stride, end = at + stride; at < end; at += 16) {
       sum += sad16(a + at, 8 * stride, b + at, 8 * stride, 2);
+    }
   }
   return <f32>sum / <f32>(columns * rows * 32);
 }

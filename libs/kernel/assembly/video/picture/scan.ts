@@ -47,6 +47,7 @@ export function quantiserScale(code: i32): i32 {
 
 /** Takes four matrices of 64 bytes in zigzag order. */
 export function describeMatrices(subject: Picture, matrices: usize): void {
-  for (let n = 0; n < 4 * 64; n++)
+  for (let n = 0; n < 4 * 64; n++) {
     store<u16>(subject.matrices + ((n & ~63) + load<u8>(ZIGZAG + (n & 63))) * 2, load<u8>(matrices + n));
+  }
 }

@@ -48,8 +48,9 @@ function halfSampleSad(from: usize, right: i32, down: i32): i32 {
   let sums = i16x8.splat(0);
   for (let at = 0; at < lines * stride; at += stride) {
     let line = i8x16.avgr_u(v128.load(from + at), v128.load(from + at + right + down));
-    if (right && down)
+    if (right && down) {
       line = i8x16.avgr_u(line, i8x16.avgr_u(v128.load(from + at + right), v128.load(from + at + down)));
+    }
     sums = addBytes(sums, absoluteDifference(line, v128.load(source + at)));
   }
   return sumOfLanes16(sums);

@@ -50,8 +50,9 @@ function chromaStaysUncoded(macroblock: Macroblock, draft: Macroblock, energies:
 function finish(macroblock: Macroblock, draft: Macroblock, prediction: usize, energies: usize): usize {
   if (!(macroblock.type & INTRA)) {
     const calm = chromaStaysUncoded(macroblock, draft, energies);
-    if (!calm || picture.type != B_PICTURE)
+    if (!calm || picture.type != B_PICTURE) {
       predictMacroblock(prediction, macroblock, current.column, current.row, CHROMA_ONLY);
+    }
     if (calm) v128.store(energies, f32x4.splat(0), 16);
     else measureChroma(prediction, macroblock.fieldDct, energies);
   }

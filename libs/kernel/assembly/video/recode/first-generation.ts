@@ -37,8 +37,9 @@ export function levelsApply(old: Macroblock, macroblock: Macroblock): bool {
 export function estimateOriginal(old: Macroblock, block: i32, coefficients: usize): void {
   if (!((<i32>old.pattern) & (0x80 >> block))) return;
   let levels = old.levels;
-  for (let earlier = popcnt((<i32>old.pattern) >> (8 - block)); earlier; levels += LEVEL_BYTES)
+  for (let earlier = popcnt((<i32>old.pattern) >> (8 - block)); earlier; levels += LEVEL_BYTES) {
     earlier -= (load<i32>(levels) >> 7) & 1;
+  }
   const intra = (old.type & INTRA) != 0;
   const scan = scanOf(guide.alternateScan);
   const matrix = guide.matrix(intra, block);
@@ -97,7 +98,8 @@ export function countLevels(subject: Picture, counts: usize): void {
     if (macroblock.status != CLONED) continue;
     const table = counts + (macroblock.type & INTRA ? 0 : BUSY_COUNTS + 32);
     let levels = macroblock.levels;
-    for (let blocks = popcnt((<i32>macroblock.pattern) >> 4); blocks; blocks--)
+    for (let blocks = popcnt((<i32>macroblock.pattern) >> 4); blocks; blocks--) {
       levels = countBlock(levels, scan, table);
+    }
   }
 }

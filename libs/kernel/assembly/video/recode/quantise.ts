@@ -155,8 +155,9 @@ function survivor(n: i32): Path {
 function emitPath(last: Path, levels: usize): usize {
   let end = levels;
   for (let path = last; path.before; path = changetype<Path>(path.before)) end += LEVEL_BYTES;
-  for (let path = last, at = end; path.before; path = changetype<Path>(path.before))
+  for (let path = last, at = end; path.before; path = changetype<Path>(path.before)) {
     store<i32>((at -= LEVEL_BYTES), path.entry);
+  }
   return end;
 }
 

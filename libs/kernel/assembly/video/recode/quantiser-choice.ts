@@ -28,8 +28,9 @@ export function defineNearestCodes(): void {
     const nonLinear = n >= QUARTERS;
     const quarters = n % QUARTERS;
     let code = 1;
-    while (code < 31 && quarters * quarters > 16 * scaleOfCode(code, nonLinear) * scaleOfCode(code + 1, nonLinear))
+    while (code < 31 && quarters * quarters > 16 * scaleOfCode(code, nonLinear) * scaleOfCode(code + 1, nonLinear)) {
       code++;
+    }
     store<u8>(NEAREST_CODES + n, code);
   }
 }

@@ -73,8 +73,9 @@ function quantiserChangeBits(code: i32): i32 {
 @inline
 function quantise(positions: u64, matrix: usize, scale: i32, intra: bool, levels: usize): usize {
   const openingBits: f32 = intra ? 0 : END_OF_BLOCK_BITS + PATTERN_BITS_PER_BLOCK;
-  if (settings.rule == RULE_TRELLIS)
+  if (settings.rule == RULE_TRELLIS) {
     return quantiseByTrellis(COEFFICIENTS, positions, matrix, scale, intra, openingBits, levels);
+  }
   if (settings.rule == RULE_PRIOR) return quantiseByPrior(COEFFICIENTS, positions, matrix, scale, intra, levels);
   return quantisePlainly(COEFFICIENTS, positions, matrix, scale, intra, intra ? intraRounding : 0, openingBits, levels);
 }

@@ -13,8 +13,9 @@ export function defineScanMasks(): void {
       const place = <i32>load<u8>(scanOf(alternate == 1) + position);
       const table = SCAN_MASKS + (alternate * 8 + (place >> 3)) * 2048;
       for (let byte = 0; byte < 256; byte++) {
-        if ((byte >> (place & 7)) & 1)
+        if ((byte >> (place & 7)) & 1) {
           store<u64>(table + byte * 8, load<u64>(table + byte * 8) | ((<u64>1) << position));
+        }
       }
     }
   }

@@ -100,8 +100,9 @@ function readIntra(macroblock: Macroblock, levels: usize): usize {
   }
   macroblock.pattern = <u8>fullPattern();
   if (picture.withoutLevels) return levels;
-  for (let block = 0; block < picture.blockCount && levels != BAD_BLOCK; block++)
+  for (let block = 0; block < picture.blockCount && levels != BAD_BLOCK; block++) {
     levels = readIntraBlock(levels, block);
+  }
   return levels;
 }
 

@@ -112,8 +112,9 @@ export function predictsAsSkipped(macroblock: Macroblock, previousType: i32): bo
   const type = (<i32>macroblock.type) & (FORWARD | BACKWARD | INTRA);
   if (type & INTRA || macroblock.motion != plainMotion()) return false;
   const usedSelects = (type & FORWARD ? 1 : 0) | (type & BACKWARD ? 2 : 0);
-  if (picture.structure != FRAME_PICTURE && (macroblock.fieldSelect & usedSelects) != sameParitySelect(type))
+  if (picture.structure != FRAME_PICTURE && (macroblock.fieldSelect & usedSelects) != sameParitySelect(type)) {
     return false;
+  }
   if (picture.type == P_PICTURE) return macroblock.vector0Forward == 0;
   if (type != (previousType & (FORWARD | BACKWARD | INTRA))) return false;
   for (let direction = 0; direction < 2; direction++) {

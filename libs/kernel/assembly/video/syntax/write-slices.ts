@@ -108,8 +108,9 @@ function writeIntra(macroblock: Macroblock): void {
     resetVectorPredictors();
   }
   if (picture.withoutLevels) return;
-  for (let block = 0, levels = macroblock.levels; block < picture.blockCount; block++)
+  for (let block = 0, levels = macroblock.levels; block < picture.blockCount; block++) {
     levels = writeIntraBlock(levels, block);
+  }
 }
 
 function writePredicted(macroblock: Macroblock, type: i32): void {
@@ -122,8 +123,9 @@ function writePredicted(macroblock: Macroblock, type: i32): void {
   writeCode(PATTERN_WORDS, pattern >> 2);
   if (picture.chroma422) writeBits(pattern & 3, 2);
   if (picture.withoutLevels) return;
-  for (let levels = macroblock.levels; pattern; pattern ^= 0x80 >> firstBlock(pattern))
+  for (let levels = macroblock.levels; pattern; pattern ^= 0x80 >> firstBlock(pattern)) {
     levels = writeNonIntraBlock(levels);
+  }
 }
 
 /** Writes the header of a slice whose first macroblock is at `address`. */

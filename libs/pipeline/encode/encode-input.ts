@@ -2,7 +2,7 @@
 import type { BasebandSource, RawFormat } from '#container';
 import { frameBytes, type FrameFormat } from '#support';
 import type { SequenceHeader } from '#video';
-import { Source } from './source.js';
+import { Source } from '#pipeline/source';
 
 export interface EncodeInput extends Omit<BasebandSource, 'frames'> {
   warnings?: string[];
