@@ -15,7 +15,7 @@ import {
 } from '#video';
 import { ByteRun } from './byte-run.js';
 import type { FrameToJoin, Settlement } from './frame.js';
-import { Restamper, restampFrame, type RestampOptions, withEntryHeaders } from './restamper.js';
+import { Restamper, type RestampOptions, withEntryHeaders } from './restamper.js';
 
 export interface JoinOptions extends RestampOptions {
   /** The output's raster. */
@@ -128,7 +128,8 @@ export class Joiner {
 
   private holdSettled(frame: FrameToJoin, { pictures = [] }: Settlement): void {
     const { data, stamps, secondFieldOffset } = withEntryHeaders(frame);
-    if (stamps) restampFrame(data, stamps, secondFieldOffset);
+    if (stamps) restamp(data, stamps);
+    if (stamps && secondFieldOffset) restamp(data, stamps, secondFieldOffset);
     let start = 0;
     let end = data.length - frame.data.length;
     for (const { sizeBytes, stuffingBytes, vbvDelay } of pictures) {

@@ -6,6 +6,7 @@ import {
   joinBytes,
   PICTURE_START,
   restamp,
+  restampUnits,
   SEQUENCE_START,
   type Stamps,
   TEMPORAL_REFERENCES,
@@ -34,11 +35,6 @@ export function withEntryHeaders(frame: FrameToJoin): FrameToJoin {
   return { ...frame, data: headed, secondFieldOffset: secondFieldOffset && secondFieldOffset + addedBytes };
 }
 
-export function restampFrame(data: Uint8Array, stamps: Stamps, secondFieldOffset: number): void {
-  restamp(data, stamps);
-  if (secondFieldOffset) restamp(data, stamps, secondFieldOffset);
-}
-
 export class Restamper {
   /** The place in display order of the current GOP's first frame. */
   private gopStart = 0;
@@ -48,16 +44,19 @@ export class Restamper {
   /** Frames may have been left out or put in, so each is numbered by the place that it now has. */
   stamp(frame: FrameToJoin, coded: number): void {
     const { data, display, secondFieldOffset } = frame;
-    const startsGop = headerUnits(data).units.some((unit) => unit.code === GROUP_START);
+    const { units } = headerUnits(data);
+    const startsGop = units.some((unit) => unit.code === GROUP_START);
     // All the frames that are coded before a GOP are shown before it.
     if (startsGop) this.gopStart = coded;
-    const stamps = {
-      ...this.options.stamps,
-      ...(startsGop && this.gopStamps(frame)),
-      ...frame.stamps,
-      temporalReference: (display - this.gopStart) % TEMPORAL_REFERENCES,
-    };
-    restampFrame(data, stamps, secondFieldOffset);
+    const temporalReference = (display - this.gopStart) % TEMPORAL_REFERENCES;
+    const stamps = Object.assign(
+      { temporalReference },
+      this.options.stamps,
+      startsGop && this.gopStamps(frame),
+      frame.stamps,
+    );
+    restampUnits(units, stamps);
+    if (secondFieldOffset) restamp(data, stamps, secondFieldOffset);
   }
 
   private gopStamps({ display, closed }: FrameToJoin): Stamps {

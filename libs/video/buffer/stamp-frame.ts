@@ -1,6 +1,6 @@
 import { joinBytes } from '../headers/bits.js';
 import type { PictureType } from '../headers/picture-header.js';
-import { restamp } from '../headers/restamp.js';
+import { restampUnits } from '../headers/restamp.js';
 import { headerUnits, PICTURE_START, START_CODE_BYTES } from '../headers/start-codes.js';
 import type { BufferModel, RemovalClock } from './buffer-model.js';
 
@@ -15,7 +15,7 @@ export interface FrameLayout {
 
 function stampPicture(model: BufferModel, data: Uint8Array, from: number): void {
   const header = headerUnits(data, from).units.find((unit) => unit.code === PICTURE_START);
-  if (header) restamp(data, { vbvDelay: model.vbvDelay(header.offset + START_CODE_BYTES - from) }, header.offset);
+  if (header) restampUnits([header], { vbvDelay: model.vbvDelay(header.offset + START_CODE_BYTES - from) });
 }
 
 export interface StampedFrame {

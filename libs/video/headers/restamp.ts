@@ -3,6 +3,7 @@ import { writeGroupHeader } from './picture-header.js';
 import { BIT_RATE_UNIT, BUFFER_SIZE_UNIT } from './sequence.js';
 import {
   GROUP_START,
+  type HeaderUnit,
   headerUnits,
   PICTURE_START,
   SEQUENCE_EXTENSION,
@@ -24,9 +25,14 @@ export interface Stamps {
 
 /** Changes, in place, fixed-length fields in the headers of the picture at `from`. */
 export function restamp(data: Uint8Array, stamps: Stamps, from = 0): void {
+  restampUnits(headerUnits(data, from).units, stamps);
+}
+
+/** As `restamp`, for headers that have been found already. */
+export function restampUnits(units: readonly HeaderUnit[], stamps: Stamps): void {
   const rate = stamps.bitRate === undefined ? undefined : Math.ceil(stamps.bitRate / BIT_RATE_UNIT);
   const size = stamps.vbvBufferBits === undefined ? undefined : Math.ceil(stamps.vbvBufferBits / BUFFER_SIZE_UNIT);
-  for (const { code, extension, bytes } of headerUnits(data, from).units) {
+  for (const { code, extension, bytes } of units) {
     const set = (positionBits: number, count: number, value: number | boolean | undefined): void => {
       if (value !== undefined) overwriteField(bytes, START_CODE_BYTES * 8 + positionBits, count, Number(value));
     };

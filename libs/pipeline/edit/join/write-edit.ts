@@ -40,8 +40,10 @@ function* copiedRun(slots: readonly Slot[], run: Run): Generator<FrameToJoin> {
   for (const [frame, source] of copiedFrames(video, sources[0].coded, sources[sources.length - 1].coded + 1)) {
     // The B frames that lead an open group are not part of the run.
     if (source !== sources[n]) continue;
-    const entry = n === 0 && source.type === 'I' ? entryAt(video, source, true) : undefined;
-    yield { ...frame, data: withoutTail(frame.data, source.stuffingBytes), display: order[n++], entry };
+    frame.entry = n === 0 && source.type === 'I' ? entryAt(video, source, true) : undefined;
+    frame.data = withoutTail(frame.data, source.stuffingBytes);
+    frame.display = order[n++];
+    yield frame;
   }
 }
 
@@ -77,7 +79,8 @@ export async function writeEdit(
       const frames =
         run.action === 'copy' ? copiedRun(slots, run) : unpackFrames((await segments.next()).value, run.first);
       for (const frame of frames) {
-        joiner.add({ ...frame, closed: slots[frame.display].closed });
+        frame.closed = slots[frame.display].closed;
+        joiner.add(frame);
         await report(joiner.frameCount / slots.length);
       }
     }
