@@ -13,6 +13,7 @@ import {
   readBytes,
   trackCapacity,
 } from '#container';
+import { MPEG_FORMATS } from '#jobs/options';
 import { codedFrames, file, programme, remultiplex, same, unitBytes, videoBytes, write } from './support.js';
 
 test('each extension asks for one format, in either case', () => {
@@ -61,4 +62,9 @@ test('a file is read by range or in order, and a pipe only in order', () => {
     expect(reader.seek !== undefined).toBe(locator === path);
     reader.close();
   }
+});
+
+test('the options offer every format that MPEG video is written to', () => {
+  const offered = PROGRAMME_FORMATS.filter(({ isInternal }) => !isInternal).map(({ extensions }) => extensions[0]);
+  expect(MPEG_FORMATS.map((name) => `.${name}`)).toEqual(offered);
 });

@@ -4,6 +4,7 @@ import { choice, path, timecode, toggle, wholeNumber } from './values.js';
 
 const MAX_PROGRAM_NUMBER = 65535;
 
+/** A browser cannot load the table of formats, so a test holds these to it. */
 export const MPEG_FORMATS = ['ts', 'mpg', 'm2v'] as const;
 
 export const programNumber = wholeNumber(1, MAX_PROGRAM_NUMBER);
@@ -22,7 +23,7 @@ export const VIDEO_INPUT = {
 } as const;
 export const MEDIA_INPUT = { ...VIDEO_INPUT, asset: { field: 'assetId', kinds: ['video', 'audio'] } } as const;
 
-export const mpegOutput = option(path, 'the file to write: .ts, .mpg or .m2v', { required: true });
+export const mpegOutput = option(path, `the file to write: .${MPEG_FORMATS.join(', .')}`, { required: true });
 
 export const h261Output = option(path, 'the .h261 file to write', { required: true });
 

@@ -2,6 +2,7 @@ import type { Report } from '#pipeline/job';
 import type { H261Figures } from '#pipeline/sink';
 
 export interface RetimeReport extends Report {
+  type: 'retime';
   sourceRate: number;
   rate: number;
   sourceFrames: number;
