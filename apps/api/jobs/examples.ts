@@ -4,7 +4,7 @@ import type { JobRequest } from './jobs.schemas.js';
 const assetId = '3f0c8a52-7d1e-4b6a-9c41-52e8d0a7b913';
 const otherId = 'b7e41d09-52c3-4f8e-a6d1-0c9f3e27a845';
 
-export const JOB_EXAMPLES: { [Type in JobRequest['type']]: JobRequest & { type: Type } } = {
+export const JOB_EXAMPLES: { [Type in JobRequest['type']]?: JobRequest & { type: Type } } = {
   transcode: { type: 'transcode', assetId, bitrate: 3_000_000 },
   logo: {
     type: 'logo',

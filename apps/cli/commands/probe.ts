@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { FORMATS } from '#container';
 import {
   probe,
   type ProbedCoding,
@@ -12,11 +13,8 @@ import { formatFrameRate } from '#timecode';
 import { type CommonOptions, withCommonOptions } from '../options.js';
 import { printReport } from '../print-report.js';
 
-const CONTAINERS: Record<ProbeReport['container'], string> = {
-  es: 'video elementary stream',
-  mp2: 'Layer II sound',
-  ts: 'transport stream',
-  ps: 'program stream',
+/** The formats that are not headed by the name that messages give them. */
+const HEADINGS: Partial<Record<ProbeReport['container'], string>> = {
   pes: 'PES file',
   mxf: 'MXF',
   mov: 'MOV or MP4',
@@ -24,9 +22,11 @@ const CONTAINERS: Record<ProbeReport['container'], string> = {
   wav: 'WAV',
   h261: 'H.261 stream',
   h264: 'H.264 stream',
-  still: 'still picture',
+
   other: 'read by ffmpeg',
 };
+const headingOf = (kind: ProbeReport['container']): string => HEADINGS[kind] ?? FORMATS[kind].name.replace(/^an? /, '');
+
 const CODECS: Record<ProbedVideo['codec'], string> = {
   mpeg1: 'MPEG-1',
   mpeg2: 'MPEG-2',
@@ -131,7 +131,7 @@ function describe({
 }: ProbeReport): string[] {
   const others = programmes.length > 1 && `of ${programmes.map(({ number }) => number).join(', ')}`;
   return [
-    line('file', CONTAINERS[container], `${sizeBytes} bytes`, durationSeconds && `${durationSeconds.toFixed(2)} s`),
+    line('file', headingOf(container), `${sizeBytes} bytes`, durationSeconds && `${durationSeconds.toFixed(2)} s`),
     ...(programme === undefined ? [] : [line('programme', programme, others)]),
     ...(video ? describeVideo(video) : []),
     ...tracks.map(describeTrack),
