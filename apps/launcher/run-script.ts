@@ -9,7 +9,7 @@ type Bundle = (require: (id: string) => unknown, importMetaUrl: string) => void;
 
 interface Compiled {
   run(): void;
-  /** The cache holds the functions that have run so far. */
+  /** The cache holds the functions that have been compiled so far. */
   storeCache(): void;
 }
 

@@ -31,3 +31,13 @@ export function tuneV8(): void {
 export function renewTuning(): void {
   if (getEnvironmentData(TUNED)) holdYoungGenerations();
 }
+
+/**
+ * Has `compile` compile every function, as reading them all from a cache costs a job less than compiling those it runs.
+ */
+export function eagerly<Result>(compile: () => Result): Result {
+  setFlag('--no-lazy');
+  const result = compile();
+  setFlag('--lazy');
+  return result;
+}
