@@ -53,7 +53,7 @@ test('a file is read by range or in order, and a pipe only in order', () => {
   const pipe = file('digits.pipe');
   execFileSync('mkfifo', [pipe]);
   expect(() => openSource(pipe, 'feed')).toThrow('feed: is a pipe or a device');
-  spawn('cp', [path, pipe]);
+  spawn(process.execPath, ['-e', 'fs.writeFileSync(process.argv[1], fs.readFileSync(process.argv[2]))', pipe, path]);
   for (const locator of [path, pipe]) {
     const reader = openReader(locator);
     const bytes = Buffer.alloc(12);
