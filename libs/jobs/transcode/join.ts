@@ -1,13 +1,21 @@
 // Writes a transcode's output, from its segments or from the source's own frames, with the side tracks.
-import type { VideoMedia } from '#container';
+import type { VideoMedia, VideoTrack } from '#container';
 import { type JoinContext, pacedProgress, type SegmentOutput } from '#pipeline/job';
-import { copiedFrames, streamOf, timeCodeIn, unpackFrames, writeProgramme } from '#pipeline/join';
+import { copiedFrames, type Joiner, streamOf, timeCodeIn, unpackFrames, writeProgramme } from '#pipeline/join';
 import { TICKS_PER_SECOND } from '#support';
 import { maxFullnessBits, withoutTail } from '#video';
 import type { TranscodeSpec } from './options.js';
 import { programmeFor } from './programme.js';
 import type { TranscodeReport } from './report.js';
 import type { SegmentSummary, Shared } from './run-segment.js';
+
+async function copyFrames(video: VideoTrack, joiner: Joiner, context: JoinContext): Promise<void> {
+  const progress = pacedProgress(context.progress);
+  for (const [frame, source] of copiedFrames(video, 0, video.frames.length)) {
+    joiner.add({ ...frame, data: withoutTail(frame.data, source.stuffingBytes) });
+    await progress(joiner.frameCount / video.frames.length);
+  }
+}
 
 /** `outputs` is absent where the source is copied. */
 export async function writeTranscode(
@@ -23,15 +31,12 @@ export async function writeTranscode(
   const startFullnessBits = outputs ? jointFullnessBits : maxFullnessBits(channel);
   const timeCodeAt = (display: number): number | undefined => timeCodeIn(video, display);
   const options = { ...programme.options, ...streamOf(sequence, channel, startFullnessBits), timeCodeAt };
-  const progress = pacedProgress(context.progress);
+
   let concealedMacroblocks = 0;
   let codedBits = 0;
   let stuffingBits = 0;
   const { macroblocks, pictures, ...written } = await writeProgramme(spec.output, options, async (joiner) => {
-    for (const [frame, source] of copiedFrames(video, 0, outputs ? 0 : video.frames.length)) {
-      joiner.add({ ...frame, data: withoutTail(frame.data, source.stuffingBytes) });
-      await progress(joiner.frameCount / video.frames.length);
-    }
+    if (!outputs) await copyFrames(video, joiner, context);
     for await (const output of outputs ?? []) {
       for (const frame of unpackFrames(output, joiner.frameCount)) joiner.add(frame);
       concealedMacroblocks += output.summary.concealedMacroblocks;

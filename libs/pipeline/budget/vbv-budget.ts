@@ -1,4 +1,4 @@
-// What coded frames ask of the decoder's buffer. Every job plans its bits with this, and reads no media to do so.
+// What coded frames ask of the decoder's buffer. Plans are built on this, and read no media.
 import type { FrameEntry } from '#container';
 import {
   bitsPerField,
@@ -51,7 +51,7 @@ export class VbvBudget {
     this.clock = new RemovalClock(lowDelay);
   }
 
-  /** The next frame's removals. H.262 C.11: a field pair leaves as one field period, and then the rest. */
+  /** The next frame's removals. A field pair leaves as one field period, and then the rest. */
   next({ type, fields, secondFieldOffset }: FrameLayout, bits: number): Removal[] {
     const fieldsAfter = this.clock.fieldsAfter(type, fields);
     const firstBits = 8 * secondFieldOffset;
